@@ -4,7 +4,7 @@ use channels::Level;
 use detect::Detector;
 use montecarlo::{Cell, Estimate, Tally};
 
-use crate::link::{Ladder, Rig};
+use crate::link::{Ladder, Rig, Trust};
 use crate::stop::Evidence;
 use crate::{
     DesignedCode, DetectorSpec, ExperimentError, Lab, Link, Sampling, Signal, SnrThreshold, Stop,
@@ -74,7 +74,7 @@ impl ErrorRates {
         let mut sampler =
             Rig::new(&self.link, &code.code).sampler(self.level, "rates", ladders.clone(), lab)?;
 
-        let mut parts = ladders.iter().enumerate();
+        let (mut parts, trust) = (ladders.iter().enumerate(), Trust::of(&self.link));
         let mut measure = |detector: Option<Detector>| {
             let Some((detector, (part, ladder))) =
                 detector.and_then(|detector| Some((detector, parts.next()?)))
@@ -97,15 +97,11 @@ impl ErrorRates {
                     precision: tep.relative_precision().max(uep.relative_precision()),
                 }
             };
-            let (tally, precise) =
-                self.stop.run(&mut sampler, part, self.link.min_frames(), evidence)?;
+            let (tally, precise) = self.stop.run(&mut sampler, part, trust.min_frames, evidence)?;
             let [(errors, tep), (undetected_errors, uep)] = rates(&tally);
             let (frames, ber) =
-                (tally.frames, self.link.estimate(Ladder::bit_errors(&tally), tally.frames));
-            let trusted = self.link.trusts(tep)
-                && self.link.trusts(uep)
-                && frames >= self.link.min_frames()
-                && self.link.is_long_enough(frames, uep.value);
+                (tally.frames, trust.estimate(Ladder::bit_errors(&tally), tally.frames));
+            let trusted = trust.believes(tep, frames) && trust.believes(uep, frames);
             Ok(Some(Rates {
                 code: code.clone(),
                 detector,
@@ -127,7 +123,7 @@ impl ErrorRates {
 
     fn rate(&self, cell: Cell, frames: u64) -> (u64, Estimate) {
         if self.link.is_weighted() {
-            (cell.effective_count() as u64, self.link.estimate(cell, frames))
+            (cell.effective_count() as u64, Trust::of(&self.link).estimate(cell, frames))
         } else {
             (cell.count(), Estimate::binomial(cell.count(), frames))
         }

@@ -11,7 +11,7 @@ use crate::ExperimentError;
 
 /// Raised by every change that alters what a frame adds to a tally: the random draws, a decoder, a
 /// detector or the meaning of a cell. Stored work of another method is then not reused.
-const METHOD: u32 = 1;
+const METHOD: u32 = 2;
 
 /// A seed, an instruction set and a [`Context`].
 pub struct Lab<'a> {

@@ -11,7 +11,7 @@ use montecarlo::search::{Effort, Outcome, Search};
 use montecarlo::{Estimate, Sampler};
 use numerics::{gaussian, solve};
 
-use crate::link::{Chain, Ladder, Rig};
+use crate::link::{Chain, Ladder, Rig, Trust};
 use crate::{DesignedCode, DetectorSpec, ExperimentError, Lab, Link, Signal, Target};
 
 /// The decibels that a search may visit.
@@ -203,7 +203,7 @@ impl<'a, 'b> Bench<'a, 'b> {
             return Ok(None);
         };
 
-        let SnrThreshold { link, target, .. } = self.experiment;
+        let is_short = matches!(effort, Effort::FramesEach(each) if each < Trust::of(&self.experiment.link).min_frames);
         let level = self.experiment.level_at(crossing.x.value)?;
         let (one, other) =
             (self.experiment.level_at(crossing.x.low)?, self.experiment.level_at(crossing.x.high)?);
@@ -219,12 +219,7 @@ impl<'a, 'b> Bench<'a, 'b> {
             uep: crossing.rates[1],
             frames: pick.frames + frames,
             precise: crossing.precise,
-            trusted: link.is_long_enough(frames, target.uep())
-                && crossing
-                    .rates
-                    .iter()
-                    .zip([target.tep(), target.uep()])
-                    .all(|(&rate, target)| link.trusts(rate) || rate.high < target / 4.0),
+            trusted: crossing.resolved && !is_short,
         }))
     }
 
@@ -237,7 +232,7 @@ impl<'a, 'b> Bench<'a, 'b> {
         start: Vec<f64>,
         effort: Effort,
     ) -> Result<Option<Outcome>, ExperimentError> {
-        let link = &self.experiment.link;
+        let (link, trust) = (&self.experiment.link, Trust::of(&self.experiment.link));
         let targets = [self.experiment.target.tep(), self.experiment.target.uep()];
         if let Effort::Precision { max_frames: frames, .. } | Effort::FramesEach(frames) = effort
             && !link.is_weighted()
@@ -258,11 +253,12 @@ impl<'a, 'b> Bench<'a, 'b> {
             let errors = self.ladders[part].errors(sampler.tally(part, frames)?);
             Ok(errors[rungs.clone()]
                 .iter()
-                .map(|cells| cells.map(|cell| link.estimate(cell, frames)))
+                .map(|cells| cells.map(|cell| trust.estimate(cell, frames)))
                 .collect())
         };
-        Search { targets, range: RANGE, start, min_frames: link.min_frames(), effort }
-            .run(self.lab.context.progress, measure)
-            .map(Some)
+        let mut search = Search::new(targets, RANGE, effort);
+        (search.start, search.min_frames, search.loosest) =
+            (start, trust.min_frames, trust.loosest);
+        search.run(self.lab.context.progress, measure).map(Some)
     }
 }

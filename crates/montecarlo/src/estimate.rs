@@ -61,6 +61,12 @@ impl Estimate {
         if self.value > 0.0 { (self.high - self.low) / (2.0 * self.value) } else { f64::INFINITY }
     }
 
+    /// Whether [`Estimate::relative_precision`] is under `loosest`, or else nothing was seen at all
+    /// and only the upper end speaks.
+    pub fn is_resolved(&self, loosest: f64) -> bool {
+        self.value == 0.0 || self.relative_precision() < loosest
+    }
+
     /// With nothing above `limit`.
     pub fn at_most(self, limit: f64) -> Self {
         Self { value: self.value.min(limit), low: self.low.min(limit), high: self.high.min(limit) }

@@ -20,6 +20,9 @@ pub enum UnitError {
 pub struct Probability(f64);
 
 impl Probability {
+    /// Never.
+    pub const ZERO: Self = Self(0.0);
+
     /// Checks the range.
     pub fn new(value: f64) -> Result<Self, UnitError> {
         // Adding zero turns −0 into +0.

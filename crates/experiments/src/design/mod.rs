@@ -15,7 +15,7 @@ use montecarlo::search::Effort;
 use polar_core::OuterCode;
 
 use self::proposals::Proposer;
-use crate::link::{Ladder, Rig};
+use crate::link::{Ladder, Rig, Trust};
 use crate::{
     CodeSpec, DetectorSpec, ExperimentError, Lab, Link, Profile, Sampling, SnrThreshold, Target,
     Threshold,
@@ -159,7 +159,7 @@ impl Design {
                 }
                 // The middle of an interval, so that a short run that saw little does not look good.
                 let missed = |cell, target: f64| {
-                    let estimate = link.estimate(cell, frames);
+                    let estimate = Trust::of(link).estimate(cell, frames);
                     ((estimate.low + estimate.high) / 2.0 / target).ln()
                 };
                 let rungs = ladder.errors(sampler.tally(0, frames)?);

@@ -8,9 +8,8 @@ use montecarlo::{Part, Sampler, Simulation, Stream, Tally};
 use polar_core::{DecoderSettings, List, Segmented, SegmentedDecoder};
 
 use super::ladder::Score;
-use super::light_words::{self, Supports};
-use super::proposal::{LANES, LIGHT_WORDS, Lanes, Proposal};
 use super::source::Sent;
+use super::weighted::{Draws, LANES, LightWords, Proposal};
 use super::{Ladder, Link, Signal};
 use crate::code_spec::{describe, describe_decoder};
 use crate::{ExperimentError, Lab};
@@ -20,7 +19,7 @@ pub(crate) struct Rig {
     link: Link,
     code: Segmented,
     /// For weighted sampling.
-    words: Option<[Supports; 2]>,
+    words: Option<LightWords>,
 }
 
 impl Rig {
@@ -28,7 +27,7 @@ impl Rig {
         Self {
             link: link.clone(),
             code: code.clone(),
-            words: link.is_weighted().then(|| light_words::search(code, LIGHT_WORDS)),
+            words: link.is_weighted().then(|| LightWords::of(code)),
         }
     }
 
@@ -109,13 +108,13 @@ pub(crate) struct Worker {
     sent: Vec<Sent>,
     llrs: Vec<f32>,
     weights: Vec<f64>,
-    ratios: Vec<Lanes>,
+    draws: Draws,
 }
 
 impl Chain {
     /// Fills the worker's inputs, LLRs and weights for `count` frames from number `first`.
     fn draw(&self, worker: &mut Worker, first: u64, count: usize) {
-        let Worker { sent, llrs, weights, ratios, .. } = worker;
+        let Worker { sent, llrs, weights, draws, .. } = worker;
         for (slot, (sent, llrs)) in
             sent.iter_mut().zip(llrs.chunks_exact_mut(self.code.n())).take(count).enumerate()
         {
@@ -131,12 +130,9 @@ impl Chain {
                 continue;
             };
             let lane = slot % LANES;
-            weights[slot] = proposal.transmit(sent.frame.words(), &mut rng, llrs, ratios, lane);
+            proposal.transmit(sent.frame.words(), &mut rng, llrs, draws, lane);
             if lane == LANES - 1 || slot == count - 1 {
-                weights[slot - lane..=slot]
-                    .iter_mut()
-                    .zip(proposal.weigh(ratios))
-                    .for_each(|(weight, factor)| *weight *= factor);
+                weights[slot - lane..=slot].copy_from_slice(&proposal.weigh(draws)[..=lane]);
             }
         }
     }
@@ -203,10 +199,10 @@ impl Simulation for Chain {
     fn worker(&self) -> Result<Worker, ExperimentError> {
         let (decoder, n) = (SegmentedDecoder::new(&self.code, self.settings)?, self.code.n());
         let frames = decoder.batch_size().max(self.granule() as usize);
-        let ratios = vec![[0.0; LANES]; if self.proposal.is_some() { n } else { 0 }];
+        let draws = Draws::new(if self.proposal.is_some() { n } else { 0 });
         let (sent, llrs, weights) =
             (vec![Sent::new(self.sender()); frames], vec![0.0; frames * n], vec![1.0; frames]);
-        Ok(Worker { decoder, sent, llrs, weights, ratios })
+        Ok(Worker { decoder, sent, llrs, weights, draws })
     }
 
     fn run(

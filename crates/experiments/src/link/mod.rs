@@ -2,17 +2,17 @@
 
 mod chain;
 mod ladder;
-mod light_words;
-mod proposal;
 mod source;
+mod trust;
+mod weighted;
 
 use channels::Model;
 use detect::Detector;
-use montecarlo::{Cell, Estimate};
 use polar_core::{Arithmetic, DecoderSettings};
 
 pub(crate) use self::chain::{Chain, Rig};
 pub(crate) use self::ladder::Ladder;
+pub(crate) use self::trust::Trust;
 use crate::{CodeSpec, ExperimentError};
 
 /// Everything from the message to the list, but for the noise level.
@@ -79,36 +79,6 @@ impl Link {
 
     fn is_gaussian(&self) -> bool {
         matches!(self.model, Model::BiAwgn | Model::PhaseNoise { .. })
-    }
-
-    /// The frames before which no estimate is believed. Weights vary, and a short run may well
-    /// miss the heavy ones without showing it.
-    pub(crate) fn min_frames(&self) -> u64 {
-        if self.is_weighted() { 20_000 } else { 0 }
-    }
-
-    /// Whether `frames` can have met the errors that the weights serve badly. Those at a large phase
-    /// error are drawn hardly more often than by plain sampling, so the run must be as long as a
-    /// plain one that would see about 20 errors at `rate`.
-    pub(crate) fn is_long_enough(&self, frames: u64, rate: f64) -> bool {
-        !self.is_weighted()
-            || !matches!(self.model, Model::PhaseNoise { .. })
-            || frames as f64 * rate >= 20.0
-    }
-
-    /// A rate from its cell, with an interval that is quick to compute.
-    pub(crate) fn estimate(&self, cell: Cell, frames: u64) -> Estimate {
-        let mut estimate = Estimate::mean(cell, frames);
-        if self.is_weighted() && estimate.value == 0.0 {
-            estimate.high *= proposal::MAX_WEIGHT;
-        }
-        estimate.at_most(1.0)
-    }
-
-    /// Whether a weighted estimate rests on enough effective events, about 20, for its interval to
-    /// hold. With none at all, the interval allows for the heaviest weight there can be.
-    pub(crate) fn trusts(&self, estimate: Estimate) -> bool {
-        !self.is_weighted() || estimate.value == 0.0 || estimate.relative_precision() < 0.5
     }
 
     pub(crate) fn validate(&self, detectors: &[DetectorSpec]) -> Result<(), ExperimentError> {

@@ -57,7 +57,7 @@ fn weighted_matches_plain_for_every_detector_on_both_channels() {
         (Model::BiAwgn, 8, 3.0, 200_000),
         (Model::BiAwgn, 1, 4.0, 200_000),
         (Model::PhaseNoise { pilots: 10 }, 8, 4.0, 200_000),
-        (Model::PhaseNoise { pilots: 1 }, 4, 9.0, 500_000),
+        (Model::PhaseNoise { pilots: 1 }, 4, 9.0, 200_000),
     ] {
         let rates = |sampling, frames, seed| {
             estimates(&run(
@@ -84,31 +84,33 @@ fn weighted_matches_plain_for_every_detector_on_both_channels() {
     }
 }
 
+/// The runs are as short as a trusted one can be, and together they make the long one.
 #[test]
 fn intervals_cover_a_long_run_about_95_times_in_100() {
-    let link = crc_aided(Model::BiAwgn, 8);
-    let rates =
-        |frames, seed| estimates(&run(&link, Sampling::Weighted, 5.0, frames, &detectors(), seed));
-    let truth = rates(3_000_000, 0);
-    let mut misses = vec![0; truth.len()];
-    for seed in 1..=100 {
-        for ((misses, estimate), truth) in misses.iter_mut().zip(rates(30_000, seed)).zip(&truth) {
-            *misses += u32::from(!(estimate.low..=estimate.high).contains(&truth.value));
-        }
+    for (model, ebn0_db) in [(Model::BiAwgn, 5.0), (Model::PhaseNoise { pilots: 10 }, 5.7)] {
+        let rates = |seed| {
+            run(&crc_aided(model, 8), Sampling::Weighted, ebn0_db, 20_000, &detectors(), seed)
+        };
+        let runs: Vec<Vec<Estimate>> = (0..100).map(|seed| estimates(&rates(seed))).collect();
+        let misses = |rate: usize| {
+            let truth = runs.iter().map(|run| run[rate].value).sum::<f64>() / 100.0;
+            runs.iter().filter(|run| !(run[rate].low..=run[rate].high).contains(&truth)).count()
+        };
+        let misses: Vec<usize> = (0..runs[0].len()).map(misses).collect();
+        // Five misses are expected of each, with a standard deviation of 2.2; none at all would mean slack intervals.
+        assert!(
+            misses.iter().all(|&misses| misses <= 12) && misses.iter().sum::<usize>() >= 5,
+            "{model}: {misses:?}"
+        );
     }
-    // Five misses are expected of each, with a standard deviation of 2.2; none at all would mean slack intervals.
-    assert!(
-        misses.iter().all(|&misses| misses <= 12) && misses.iter().sum::<u32>() >= 5,
-        "{misses:?}"
-    );
 }
 
 #[test]
 fn rates_near_one_in_a_billion_match_known_answers() {
-    let measure = |n, k, list_size, ebn0_db: f64| {
+    let measure = |model, n, k, list_size, ebn0_db: f64| {
         let link = Link::new(
             CodeSpec::new(n, k, OuterCode::None, Profile::ReedMuller(None)),
-            Model::BiAwgn,
+            model,
             list_size,
         );
         let rates =
@@ -125,9 +127,20 @@ fn rates_near_one_in_a_billion_match_known_answers() {
     let pairwise = |weight: f64, rate: f64, ebn0_db: f64| {
         gaussian::tail((2.0 * weight * rate * 10_f64.powf(ebn0_db / 10.0)).sqrt())
     };
-    assert_agrees(measure(16, 1, 1, 12.5), pairwise(16.0, 1.0 / 16.0, 12.5));
+    assert_agrees(measure(Model::BiAwgn, 16, 1, 1, 12.5), pairwise(16.0, 1.0 / 16.0, 12.5));
     // RM(1, 4) has 30 words of weight 8 and one of 16. Two at once win 500 times less often than one.
-    assert_agrees(measure(16, 5, 32, 9.3), 30.0 * pairwise(8.0, 5.0 / 16.0, 9.3));
+    assert_agrees(measure(Model::BiAwgn, 16, 5, 32, 9.3), 30.0 * pairwise(8.0, 5.0 / 16.0, 9.3));
+
+    // A phase error φ scales the repetition code's sum of LLRs by cos φ. φ is the argument of 1 plus
+    // the noise on the mean of 8 pilots, each with an Es/N0 of 2·Eb/N0/16.
+    let (ebn0, nodes) = (10_f64.powf(1.35), gaussian::nodes(0.05, 9.0));
+    let deviation = (2.0 * 8.0 * ebn0 / 8.0).sqrt().recip();
+    let term = |((x, x_weight), (y, y_weight)): ((f64, f64), (f64, f64))| {
+        let cosine = (deviation * y).atan2(1.0 + deviation * x).cos();
+        x_weight * y_weight * gaussian::tail((2.0 * ebn0).sqrt() * cosine)
+    };
+    let truth = nodes.clone().flat_map(|x| nodes.clone().map(move |y| (x, y))).map(term).sum();
+    assert_agrees(measure(Model::PhaseNoise { pilots: 8 }, 16, 1, 1, 13.5), truth);
 }
 
 #[test]
@@ -136,13 +149,4 @@ fn a_short_weighted_run_says_that_it_cannot_be_trusted() {
         !run(&crc_aided(Model::BiAwgn, 8), Sampling::Weighted, 7.0, 300, &detectors(), 1)[2]
             .trusted
     );
-}
-
-#[test]
-fn with_phase_noise_only_a_run_as_long_as_a_plain_one_is_trusted() {
-    let link = crc_aided(Model::PhaseNoise { pilots: 10 }, 8);
-    let is_trusted = |ebn0_db| {
-        run(&link, Sampling::Weighted, ebn0_db, 50_000, &[Detector::Reference.into()], 1)[0].trusted
-    };
-    assert!(is_trusted(2.5) && !is_trusted(5.5));
 }

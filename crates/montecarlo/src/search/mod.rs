@@ -37,6 +37,7 @@ pub enum Effort {
 
 /// A search, in units of x over which the rates change as they do over a decibel.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub struct Search {
     /// The largest value allowed for each rate.
     pub targets: [f64; 2],
@@ -46,6 +47,9 @@ pub struct Search {
     pub start: Vec<f64>,
     /// The fewest frames for a point, where the effort leaves that open.
     pub min_frames: u64,
+    /// If given, the search goes on until each rate at the crossing [is resolved](Estimate::is_resolved)
+    /// this well, or is surely under a quarter of its target.
+    pub loosest: Option<f64>,
     /// When to stop.
     pub effort: Effort,
 }
@@ -64,6 +68,8 @@ pub struct Crossing {
     pub bracket: [f64; 2],
     /// False if the frames ran out before the precision was reached.
     pub precise: bool,
+    /// False if they ran out before [`Search::loosest`] was met.
+    pub resolved: bool,
 }
 
 /// The end of a search.
@@ -79,10 +85,15 @@ pub struct Outcome {
 enum Step {
     Add(f64),
     Grow(usize),
-    Stop { precise: bool },
+    Stop,
 }
 
 impl Search {
+    /// A search that starts in the middle of `range`, and asks for nothing beyond `effort`.
+    pub fn new(targets: [f64; 2], range: [f64; 2], effort: Effort) -> Self {
+        Self { targets, range, start: Vec::new(), min_frames: 0, loosest: None, effort }
+    }
+
     /// Runs the search. `measure(x, frames)` gives both rates of every candidate at x, from the
     /// first `frames` frames there; frames at different x must be independent.
     pub fn run<E>(
@@ -98,9 +109,9 @@ impl Search {
         };
         let mut curve = Curve { points: Vec::new() };
         let mut spent = 0_u64;
-        let precise = loop {
+        loop {
             let (x, before, frames) = match self.next_step(&curve, spent, progress) {
-                Step::Stop { precise } => break precise,
+                Step::Stop => break,
                 Step::Add(x) => (x, 0, first_frames),
                 Step::Grow(index) => {
                     let Point { x, frames, .. } = curve.points[index];
@@ -109,7 +120,7 @@ impl Search {
             };
             let added = (frames - before).min(max_frames - spent);
             if added == 0 {
-                break false;
+                break;
             }
             spent += added;
             let excesses = |rates: [Estimate; 2]| {
@@ -119,8 +130,8 @@ impl Search {
             curve.points.retain(|point| point.x != x);
             let index = curve.points.partition_point(|point| point.x < x);
             curve.points.insert(index, Point { x, frames: before + added, candidates });
-        };
-        Ok(Outcome { crossing: self.read(&curve, precise), frames: spent })
+        }
+        Ok(Outcome { crossing: self.read(&curve), frames: spent })
     }
 
     fn next_step(&self, curve: &Curve, spent: u64, progress: &dyn Progress) -> Step {
@@ -139,10 +150,7 @@ impl Search {
             return self.extend(points);
         };
         let [low, x, high] = places.map(|place| curve.x(place));
-        let half_width = match self.effort {
-            Effort::Precision { half_width, .. } => half_width,
-            Effort::FramesEach(_) => f64::INFINITY,
-        };
+        let half_width = self.half_width();
         let shortfall = (x - low).max(high - x) / half_width;
         progress.expect((spent as f64 * (shortfall * shortfall - 1.0).clamp(0.0, 1e4)) as u64);
 
@@ -158,11 +166,9 @@ impl Search {
                 return Step::Add((left.x + right.x) / 2.0);
             }
         }
-        if shortfall <= 1.0 {
-            Step::Stop { precise: true }
-        } else {
-            Step::Grow(neediest(points, places))
-        }
+        let is_done = half_width.is_infinite()
+            || shortfall <= 1.0 && self.read(curve).is_some_and(|crossing| crossing.resolved);
+        if is_done { Step::Stop } else { Step::Grow(neediest(points, places)) }
     }
 
     /// A new outermost point on the side where the crossing is not yet fenced in.
@@ -181,20 +187,32 @@ impl Search {
         // Past a point that stayed vague, only a long stride can decide anything.
         let step = if edge.is_vague() { 2.0 * step } else { step.min(2.0) };
         let x = (edge.x + if downward { -step } else { step }).clamp(self.range[0], self.range[1]);
-        if x == edge.x { Step::Stop { precise: false } } else { Step::Add(x) }
+        if x == edge.x { Step::Stop } else { Step::Add(x) }
     }
 
-    fn read(&self, curve: &Curve, precise: bool) -> Option<Crossing> {
+    fn half_width(&self) -> f64 {
+        match self.effort {
+            Effort::Precision { half_width, .. } => half_width,
+            Effort::FramesEach(_) => f64::INFINITY,
+        }
+    }
+
+    fn read(&self, curve: &Curve) -> Option<Crossing> {
         let places = curve.crossing()?;
         let [low, value, high] = places.map(|place| curve.x(place));
         let candidate = curve.best_candidate(places[1]);
         let excesses = curve.at(places[1]).nth(candidate)?;
+        let rates = [0, 1].map(|rate| excesses[rate].rate(self.targets[rate]));
+        let is_resolved = |(rate, target): (&Estimate, f64)| {
+            self.loosest.is_none_or(|loosest| rate.is_resolved(loosest) || rate.high < target / 4.0)
+        };
         Some(Crossing {
             x: Estimate { value, low: low.min(value), high: high.max(value) },
             candidate,
-            rates: [0, 1].map(|rate| excesses[rate].rate(self.targets[rate])),
+            rates,
             bracket: [0, 1].map(|side| curve.points[places[1].segment + side].x),
-            precise,
+            precise: (value - low).max(high - value) <= self.half_width(),
+            resolved: rates.iter().zip(self.targets).all(is_resolved),
         })
     }
 }

@@ -12,6 +12,11 @@ const TARGETS: [f64; 2] = [1e-3, 1e-5];
 
 /// Searches rates that are known exactly but seen through binomial noise.
 fn search(seed: u64, effort: Effort, rates: impl Fn(f64) -> Vec<[f64; 2]>) -> Outcome {
+    run(Search::new(TARGETS, [-10.0, 30.0], effort), seed, rates)
+}
+
+fn run(mut search: Search, seed: u64, rates: impl Fn(f64) -> Vec<[f64; 2]>) -> Outcome {
+    search.start = vec![2.0];
     let mut rng = Stream::new(1, "search").rng(seed);
     let mut seen: HashMap<u64, (u64, Vec<[u64; 2]>)> = HashMap::new();
     let measure = |x: f64, frames: u64| {
@@ -28,9 +33,7 @@ fn search(seed: u64, effort: Effort, rates: impl Fn(f64) -> Vec<[f64; 2]>) -> Ou
                 .collect(),
         )
     };
-    Search { targets: TARGETS, range: [-10.0, 30.0], start: vec![2.0], min_frames: 0, effort }
-        .run(&(), measure)
-        .unwrap()
+    search.run(&(), measure).unwrap()
 }
 
 /// A rate that meets `target` at `crossing`, and bends as error rates do.
@@ -104,4 +107,20 @@ fn too_few_frames_give_a_wide_interval_or_none() {
     assert_eq!(limited(300_000).crossing, None);
     assert_eq!(search(1, Effort::FramesEach(300_000), rates).crossing, None);
     assert!(search(1, Effort::FramesEach(3_000_000), rates).crossing.unwrap().precise);
+}
+
+#[test]
+fn a_search_goes_on_until_the_rates_at_the_crossing_are_resolved() {
+    let crossing = |loosest, max_frames| {
+        let mut search =
+            Search::new(TARGETS, [-10.0, 30.0], Effort::Precision { half_width: 0.3, max_frames });
+        search.loosest = loosest;
+        let rates = |x| vec![TARGETS.map(|target| waterfall(x, 3.1, 3.0, target))];
+        run(search, 1, rates).crossing.unwrap()
+    };
+    assert!(crossing(None, 1 << 40).rates[1].relative_precision() > 0.1);
+    let resolved = crossing(Some(0.1), 1 << 40);
+    assert!(resolved.resolved && resolved.rates[1].relative_precision() < 0.1);
+    let cut_short = crossing(Some(0.01), 100_000_000);
+    assert!(cut_short.precise && !cut_short.resolved);
 }

@@ -13,17 +13,26 @@ use rand::seq::SliceRandom;
 /// Word operations to spend on one search: a few hundredths of a second.
 const EFFORT: usize = 30_000_000;
 
-/// The positions of the ones of each word, lightest first.
-pub(crate) type Supports = Vec<Vec<u32>>;
+/// How many words of each kind to keep.
+const WORDS: usize = 2048;
 
-/// Up to `count` light words of the code, and up to `count` of the polar code without its outer code.
-pub(super) fn search(code: &Segmented, count: usize) -> [Supports; 2] {
-    let code = match code.blocks() {
-        [code] if is_affordable(code.info_set().len(), code.n()) => code,
-        _ => return Default::default(),
-    };
-    let words = |valid| lightest(code.generator(valid), code.n(), count);
-    [words(true), if code.outer().parity_bits() > 0 { words(false) } else { Vec::new() }]
+/// The positions of the ones of each word, lightest first.
+pub(super) type Supports = Vec<Vec<u32>>;
+
+/// Light words of a code, and of its polar code without the outer code.
+#[derive(Default)]
+pub(crate) struct LightWords(pub(super) [Supports; 2]);
+
+impl LightWords {
+    /// None for a code of several blocks, or one too long to search.
+    pub(crate) fn of(code: &Segmented) -> Self {
+        let code = match code.blocks() {
+            [code] if is_affordable(code.info_set().len(), code.n()) => code,
+            _ => return Self::default(),
+        };
+        let words = |valid| lightest(code.generator(valid), code.n(), WORDS);
+        Self([words(true), if code.outer().parity_bits() > 0 { words(false) } else { Vec::new() }])
+    }
 }
 
 fn cost_of_round(rows: usize, n: usize) -> usize {
@@ -104,7 +113,8 @@ mod tests {
     fn finds_every_lightest_word_of_a_reed_muller_code() {
         let rows = (0..32_usize).filter(|index| index.count_ones() >= 3).collect();
         let code = PolarCode::new(32, 16, OuterCode::None, &Construction::InfoSet(rows)).unwrap();
-        let weights: Vec<usize> = search(&code.into(), 621)[0].iter().map(Vec::len).collect();
+        let weights: Vec<usize> =
+            lightest(code.generator(true), 32, 621).iter().map(Vec::len).collect();
         assert_eq!(weights, [vec![8; 620], vec![12]].concat());
     }
 }

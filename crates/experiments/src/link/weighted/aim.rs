@@ -1,0 +1,87 @@
+//! How hard and how often to push, at a given phase error.
+
+use std::f64::consts::FRAC_PI_4;
+
+use channels::{Complex64, Probability};
+use numerics::log_domain::ln_add;
+use numerics::{gaussian, solve};
+
+/// How far each law of scattered pushes is from the true one, in nats for the whole frame.
+const DIVERGENCES: [f64; SCATTERINGS] = [2.0, 4.5, 10.0];
+pub(super) const SCATTERINGS: usize = 3;
+
+/// Phase errors are rounded to this many steps up to 45°, where the weak bits carry nothing.
+const STEPS: usize = 16;
+
+/// The pushes that suit one phase error.
+pub(super) struct Aim {
+    /// δ: the mean at the weak positions, in standard deviations of the noise.
+    pub(super) push: f64,
+    /// γ: how much less readily a strong position is pushed than a weak one.
+    pub(super) damping: f64,
+    pub(super) scatterings: [Scattering; SCATTERINGS],
+}
+
+/// Independent pushes, with the odds `odds` at a weak position and γ times those at a strong one.
+pub(super) struct Scattering {
+    pub(super) odds: f64,
+    /// At a weak and at a strong position.
+    pub(super) chances: [Probability; 2],
+    /// The n-th root of the probability that nothing is pushed.
+    pub(super) calm: f64,
+}
+
+impl Aim {
+    /// For n positions that all have the mean `mean`.
+    pub(super) fn coherent(mean: f64, n: usize) -> Self {
+        Self::new(mean, 1.0, n)
+    }
+
+    /// One for each step of the phase error. No word to push along has more than `heaviest` ones.
+    pub(super) fn by_phase(mean: f64, n: usize, heaviest: usize) -> Vec<Self> {
+        let aim = |step: usize| {
+            let (sine, cosine) = (FRAC_PI_4 * step as f64 / STEPS as f64).sin_cos();
+            let (weak, gap) = (mean * (cosine - sine).max(0.0), 2.0 * mean * sine);
+            // The tilt e^(−δy) on what arrives, limited so that no word's share underflows.
+            Self::new(weak, (-weak * gap).max(-300.0 / heaviest.max(1) as f64).exp(), n)
+        };
+        (0..=STEPS).map(aim).collect()
+    }
+
+    /// The index in [`Aim::by_phase`] for the rotation that the receiver leaves.
+    pub(super) fn step(residual: Complex64) -> usize {
+        ((residual.arg().abs() / FRAC_PI_4 * STEPS as f64).round() as usize).min(STEPS)
+    }
+
+    /// With n/2 strong positions, rounded down.
+    fn new(push: f64, damping: f64, n: usize) -> Self {
+        let counts = [(n - n / 2) as f64, (n / 2) as f64];
+        let chances = |odds: f64| [odds, damping * odds].map(|odds| odds / (1.0 + odds));
+        let scattering = |goal: f64| {
+            let excess = |ln_odds: f64| {
+                let [weak, strong] = chances(ln_odds.exp()).map(|chance| divergence(push, chance));
+                counts[0] * weak + counts[1] * strong - goal
+            };
+            // Pushing more than half the positions makes errors certain long before it is needed.
+            let odds = solve::root(excess, -28.0, 0.0, 1e-4).map_or(1.0, f64::exp);
+            let ln_calm = -(counts[0] * odds.ln_1p() + counts[1] * (damping * odds).ln_1p());
+            Scattering {
+                odds,
+                chances: chances(odds)
+                    .map(|chance| Probability::new(chance).unwrap_or(Probability::ZERO)),
+                calm: (ln_calm / n as f64).exp(),
+            }
+        };
+        Self { push, damping, scatterings: DIVERGENCES.map(scattering) }
+    }
+}
+
+/// The Kullback–Leibler divergence of one position's law from the true one.
+fn divergence(push: f64, chance: f64) -> f64 {
+    let ln_ratio =
+        |noise: f64| ln_add((-chance).ln_1p(), chance.ln() - push * (noise + 0.5 * push));
+    let term = |(z, weight): (f64, f64)| {
+        weight * ((1.0 - chance) * ln_ratio(z) + chance * ln_ratio(z - push))
+    };
+    gaussian::nodes(0.5, 7.0).map(term).sum()
+}

@@ -1,0 +1,78 @@
+//! Importance sampling of the noise on the pilots.
+//!
+//! Errors come mostly from a narrow range of phase errors, whose place depends on the code, the SNR
+//! and the number of pilots. No guess is made at it: every size of phase error up to
+//! [`FARTHEST`] standard deviations is drawn about equally often.
+
+use channels::{Complex64, PhaseNoise};
+use montecarlo::FrameRng;
+use rand::RngExt;
+
+/// The share of the true law.
+pub(super) const TRUE_SHARE: f64 = 0.2;
+
+/// The largest shift. Noise beyond its reach has a probability under 1e-15.
+const FARTHEST: u32 = 7;
+
+/// A mixture of the true law and of shifts to ever larger phase errors of either sign.
+pub(super) struct Pilots {
+    shifts: Vec<Complex64>,
+}
+
+impl Pilots {
+    pub(super) fn new(channel: &PhaseNoise) -> Self {
+        // The likeliest noise that turns the estimate by φ is at right angles to the turned
+        // signal, and has the size sin φ.
+        let shift = |size: f64| {
+            let sine = size * channel.pilot_deviation();
+            (sine <= 1.0).then(|| size * Complex64::new(-sine, (1.0 - sine * sine).sqrt()))
+        };
+        let shifts = (1..=FARTHEST).filter_map(|size| shift(size.into()));
+        Self { shifts: shifts.flat_map(|shift| [shift, shift.conj()]).collect() }
+    }
+
+    /// The noise, as [`PhaseNoise::draw_pilot_noise`] scales it, and its weight.
+    pub(super) fn draw(&self, rng: &mut FrameRng) -> (Complex64, f64) {
+        let mut noise = PhaseNoise::draw_pilot_noise(rng);
+        if self.shifts.is_empty() {
+            return (noise, 1.0);
+        }
+        if !rng.random_bool(TRUE_SHARE) {
+            noise += self.shifts[rng.random_range(0..self.shifts.len() as u32) as usize];
+        }
+        let ratio = |shift: &Complex64| ((noise * shift.conj()).re - 0.5 * shift.norm_sqr()).exp();
+        let shifted = self.shifts.iter().map(ratio).sum::<f64>() / self.shifts.len() as f64;
+        (noise, (TRUE_SHARE + (1.0 - TRUE_SHARE) * shifted).recip())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use montecarlo::{Cell, Estimate, Stream};
+    use numerics::{EbN0, gaussian};
+
+    use super::*;
+
+    /// The estimate is off by more than a right angle if the noise along the signal cancels it.
+    #[test]
+    fn weights_give_the_known_probability_of_a_right_angle() {
+        for (ebn0_db, pilots) in [(-6.0, 1), (6.0, 1), (3.0, 10)] {
+            let channel = PhaseNoise::new(EbN0::from_db(ebn0_db).unwrap(), 0.5, pilots).unwrap();
+            let (law, mut rng, mut cell) =
+                (Pilots::new(&channel), Stream::new(1, "").rng(0), Cell::default());
+            for _ in 0..200_000 {
+                let (noise, weight) = law.draw(&mut rng);
+                if channel.residual(noise).re < 0.0 {
+                    cell.record(weight);
+                }
+            }
+            let estimate = Estimate::mean(cell, 200_000);
+            let truth = gaussian::tail(channel.pilot_deviation().recip());
+            assert!(
+                (estimate.value - truth).abs() < estimate.high - estimate.low
+                    && estimate.relative_precision() < 0.1,
+                "{estimate:?} against {truth}"
+            );
+        }
+    }
+}
