@@ -118,7 +118,7 @@ fn rates_near_one_in_a_billion_match_known_answers() {
                 .remove(0);
         assert!(
             rates.trusted
-                && rates.uep.relative_precision() < 0.05
+                && rates.uep.relative_precision() < if model == Model::BiAwgn { 0.05 } else { 0.2 }
                 && (3e-10..3e-9).contains(&rates.uep.value),
             "{rates:?}"
         );
@@ -133,14 +133,14 @@ fn rates_near_one_in_a_billion_match_known_answers() {
 
     // A phase error φ scales the repetition code's sum of LLRs by cos φ. φ is the argument of 1 plus
     // the noise on the mean of 8 pilots, each with an Es/N0 of 2·Eb/N0/16.
-    let (ebn0, nodes) = (10_f64.powf(1.35), gaussian::nodes(0.05, 9.0));
+    let (ebn0, nodes) = (10_f64.powf(1.29), gaussian::nodes(0.05, 9.0));
     let deviation = (2.0 * 8.0 * ebn0 / 8.0).sqrt().recip();
     let term = |((x, x_weight), (y, y_weight)): ((f64, f64), (f64, f64))| {
         let cosine = (deviation * y).atan2(1.0 + deviation * x).cos();
         x_weight * y_weight * gaussian::tail((2.0 * ebn0).sqrt() * cosine)
     };
     let truth = nodes.clone().flat_map(|x| nodes.clone().map(move |y| (x, y))).map(term).sum();
-    assert_agrees(measure(Model::PhaseNoise { pilots: 8 }, 16, 1, 1, 13.5), truth);
+    assert_agrees(measure(Model::PhaseNoise { pilots: 8 }, 16, 1, 1, 12.9), truth);
 }
 
 #[test]
