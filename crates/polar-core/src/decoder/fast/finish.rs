@@ -10,7 +10,8 @@ use super::lanes::{LANES, Lanes, Row};
 use super::shape::WORD;
 use crate::{List, PolarCode};
 
-/// Single-precision sums run over this many words before they join a double-precision total.
+/// Single-precision sums run over this many words before they join a double-precision total. A
+/// sum that takes whole words rather than one position of each runs over a quarter as many.
 const WORDS_IN_SUM: usize = 16;
 
 pub(super) struct Finisher {
@@ -45,7 +46,13 @@ impl Finisher {
     ) {
         let (n, stride) = (llrs.len() / lists.len(), self.width * LANES);
         for (frame, (list, llrs)) in lists.iter_mut().zip(llrs.chunks_exact(n)).enumerate() {
-            score(s, llrs, &cast_slice(bits)[frame * self.group..], stride, &mut list.metrics);
+            let (codewords, metrics) =
+                (&cast_slice(bits)[frame * self.group..], &mut list.metrics[..]);
+            match self.group {
+                LANES => score_across::<S, 4>(s, llrs, codewords, stride, metrics),
+                8 | 16 => score_across::<S, 1>(s, llrs, codewords, stride, metrics),
+                _ => score(s, llrs, codewords, stride, metrics),
+            }
         }
         self.transform(s, bits);
         for (frame, list) in lists.iter_mut().enumerate() {
@@ -115,6 +122,33 @@ fn score<S: Lanes>(s: S, llrs: &[f32], codewords: &[u16], stride: usize, metrics
                 sums = s.add_disagreements(sums, llrs, codewords[index * stride + path]);
             }
             *metric += f64::from(tree_sum(bytemuck::cast(sums)));
+        }
+    }
+}
+
+/// The same for 8·`R` paths at a time, which is faster where a frame has that many lanes.
+#[inline(always)]
+fn score_across<S: Lanes, const R: usize>(
+    s: S,
+    llrs: &[f32],
+    codewords: &[u16],
+    stride: usize,
+    metrics: &mut [f64],
+) {
+    let mut padded = [[0.0; WORD]];
+    let llrs = super::in_blocks(llrs, &mut padded);
+    metrics.fill(0.0);
+    for (first, metrics) in (0..).step_by(8 * R).zip(metrics.chunks_mut(8 * R)) {
+        for (part, llrs) in llrs.chunks(WORDS_IN_SUM / 4).enumerate() {
+            let mut sums = [[0.0; 8]; R];
+            for (index, llrs) in llrs.iter().enumerate() {
+                let words = &codewords[(part * WORDS_IN_SUM / 4 + index) * stride + first..];
+                s.add_costs(&mut sums, llrs, &words.as_chunks().0.as_chunks().0[0]);
+            }
+            metrics
+                .iter_mut()
+                .zip(sums.as_flattened())
+                .for_each(|(metric, &sum)| *metric += f64::from(sum));
         }
     }
 }

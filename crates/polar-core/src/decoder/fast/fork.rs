@@ -11,8 +11,23 @@ use crate::decoder::survivors::Survivors;
 pub(super) struct Decided<V> {
     /// Each survivor's codeword, position i in bit i.
     pub(super) bits: V,
-    /// The place that each survivor had on entering, or `None` if no path moved.
-    pub(super) origin: Option<V>,
+    pub(super) origin: Origin<V>,
+}
+
+/// The place that each survivor had on entering a subtree. An `Option` would be copied as
+/// misaligned bytes, which stalls the loads that follow.
+#[derive(Clone, Copy)]
+pub(super) struct Origin<V> {
+    pub(super) places: V,
+    /// If not, `places` are the lanes' own.
+    pub(super) moved: bool,
+}
+
+impl<V> Origin<V> {
+    #[inline(always)]
+    pub(super) fn moved(places: V) -> Self {
+        Self { places, moved: true }
+    }
 }
 
 pub(super) struct Paths<'a, S: Lanes, const G: usize> {
@@ -66,9 +81,24 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
             self.simd.greater(self.simd.load(&Self::PLACES), self.simd.splat(count as u16 - 1));
     }
 
+    /// The origin of paths that stay where they are.
+    #[inline(always)]
+    pub(super) fn unmoved(&self) -> Origin<S::Vector> {
+        Origin { places: self.simd.load(&Self::PLACES), moved: false }
+    }
+
+    /// The decision on `bits` with no path moving.
+    #[inline(always)]
+    pub(super) fn in_place(&self, bits: S::Vector) -> Decided<S::Vector> {
+        Decided { bits, origin: self.unmoved() }
+    }
+
     /// The largest unsigned value of each group, in all its lanes.
     #[inline(always)]
     pub(super) fn group_max(&self, mut values: S::Vector) -> S::Vector {
+        if G == LANES {
+            return self.simd.max_of_all(values);
+        }
         for_each_step!(STEP < G, {
             values = self.simd.max_u(values, self.simd.swap(values, STEP));
         });
@@ -118,7 +148,7 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
         let s = self.simd;
         let hard = s.shr(llrs, 15);
         if G == 1 {
-            return Decided { bits: hard, origin: None };
+            return self.in_place(hard);
         }
         let flipped = s.saturating_add_u(self.metrics, s.abs(llrs));
         if 2 * self.count <= self.list_size {
@@ -129,18 +159,18 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
             // How far each flipped child is ahead of the worst kept one.
             let lead = s.saturating_sub_u(worst, flipped);
             if !s.any(lead) {
-                return Decided { bits: hard, origin: None };
+                return self.in_place(hard);
             }
             if !s.any(s.saturating_sub_u(lead, s.splat(Self::MAX_DIFFERENCE - 1))) {
                 let [bits, origin] = self.replace_worst(&[hard, worst, lead]);
-                return Decided { bits, origin: Some(origin) };
+                return Decided { bits, origin: Origin::moved(origin) };
             }
         }
         let rows = [s.store(self.metrics), s.store(flipped), s.store(hard)];
         let [metrics, bits, origin] = select_by_sorting::<G>(self.survivors, self.count, rows);
         self.metrics = s.load(&metrics);
         self.set_count(self.list_size);
-        Decided { bits: s.load(&bits), origin: Some(s.load(&origin)) }
+        Decided { bits: s.load(&bits), origin: Origin::moved(s.load(&origin)) }
     }
 
     /// Both children of every path survive. Until the list is full, the lanes of a group repeat
@@ -151,7 +181,7 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
         let flips = s.greater(s.and(s.load(&Self::PLACES), s.splat(self.count as u16)), s.zero());
         self.metrics = s.select(flips, flipped, self.metrics);
         self.set_count(2 * self.count);
-        Decided { bits: s.xor(hard, s.shr(flips, 15)), origin: None }
+        self.in_place(s.xor(hard, s.shr(flips, 15)))
     }
 
     /// The r-th worst kept child meets the r-th best flipped one, and the better takes the lane.
@@ -189,9 +219,19 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
         let s = self.simd;
         let keys = s.xor(keys, s.splat(0x8000));
         let mut ranks = s.zero();
+        if G == LANES {
+            // Pairs of keys can be broadcast from memory without a shuffle. Swapped, each lane
+            // meets the other half of them.
+            let (stored, swapped, mut others) = (s.store(keys), s.swap(keys, 1), s.zero());
+            for &pair in bytemuck::cast_ref::<_, [u32; LANES / 2]>(std::hint::black_box(&stored)) {
+                ranks = s.sub(ranks, s.greater(keys, s.splat_pair(pair)));
+                others = s.sub(others, s.greater(swapped, s.splat_pair(pair)));
+            }
+            return s.add(ranks, s.swap(others, 1));
+        }
         macro_rules! count {
             ($($within:literal)*) => {$(
-                count!(@ $within, 0 8 16 24);
+                count!(@ $within, 0 8);
             )*};
             (@ $within:literal, $($block:literal)*) => {
                 let rivals = s.swap(keys, $within);

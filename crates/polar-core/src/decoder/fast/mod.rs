@@ -31,6 +31,8 @@ pub(super) struct FastDecoder {
     kinds: Vec<Kind>,
     /// The quantised LLRs of each frame of a batch.
     levels: Vec<u16>,
+    /// Those of the levels below the root, while there is one path.
+    lone_levels: Vec<i16>,
     /// The root's LLRs, followed by those of the levels below.
     llrs: Vec<Row>,
     bits: Vec<Row>,
@@ -68,6 +70,7 @@ impl FastDecoder {
             list_size,
             kinds: shape::kinds(code),
             levels: vec![0; LANES / group * n],
+            lone_levels: vec![0; n],
             llrs: vec![Row::ZERO; 2 * n * width],
             bits: vec![Row::ZERO; n.div_ceil(WORD) * width],
             memory,
@@ -140,20 +143,26 @@ impl FastDecoder {
     /// Leaves the survivors' codewords in `self.bits`.
     fn search<S: Lanes, const G: usize>(&mut self, simd: S) {
         let size = self.llrs.len() / 2;
-        let (root, scratch) = self.llrs.split_at_mut(size);
         let (kinds, steps, dropped) = (&self.kinds, self.code.steps(), self.dropped.as_mut());
         simd.enter(
             #[inline(always)]
             || match &mut self.memory {
                 Memory::Narrow(survivors) => {
-                    spread::<S, G>(simd, &self.levels, root);
                     let paths = fork::Paths::<S, G>::new(simd, self.list_size, survivors);
                     let mut tree =
                         narrow::Tree { simd, kinds, paths, dropped, steps, states: simd.zero() };
-                    tree.decode(root, scratch, &mut self.bits);
+                    if G == LANES && self.n > WORD {
+                        let levels = bytemuck::cast_slice(&self.levels);
+                        tree.lone(1, levels, &mut self.lone_levels, &mut self.llrs, &mut self.bits);
+                    } else {
+                        let (root, scratch) = self.llrs.split_at_mut(size);
+                        spread::<S, G>(simd, &self.levels, root);
+                        tree.decode(root, scratch, &mut self.bits);
+                    }
                     tree.renormalise();
                 }
                 Memory::Wide { paths, moves, bits } => {
+                    let (root, scratch) = self.llrs.split_at_mut(size);
                     for (rows, &level) in root.chunks_exact_mut(size / self.n).zip(&self.levels) {
                         rows.fill(Row([level; LANES]));
                     }

@@ -94,6 +94,59 @@ impl Lanes for V3 {
     }
 
     #[inline(always)]
+    fn splat_pair(self, pair: u32) -> Vector {
+        [self.avx._mm256_set1_epi32(pair as i32); 2]
+    }
+
+    #[inline(always)]
+    fn max_of_all(self, a: Vector) -> Vector {
+        // There is an instruction for the least of eight lanes, but none for the largest.
+        let ones = self.splat(u16::MAX);
+        let [low, high]: [__m128i; 2] = bytemuck::cast(
+            self.avx2._mm256_xor_si256(self.avx2._mm256_max_epu16(a[0], a[1]), ones[0]),
+        );
+        let least = self.sse4_1._mm_minpos_epu16(self.sse4_1._mm_min_epu16(low, high));
+        self.xor([self.avx2._mm256_broadcastw_epi16(least); 2], ones)
+    }
+
+    #[inline(always)]
+    fn add_costs<const R: usize>(
+        self,
+        sums: &mut [[f32; 8]; R],
+        llrs: &[f32; 16],
+        words: &[[u16; 8]; R],
+    ) {
+        let (avx, avx2) = (self.avx, self.avx2);
+        let (mut totals, mut bits) =
+            ([avx._mm256_setzero_ps(); R], [avx._mm256_setzero_si256(); R]);
+        for eight in 0..R {
+            totals[eight] = bytemuck::cast(sums[eight]);
+            bits[eight] = avx2._mm256_cvtepu16_epi32(bytemuck::cast(words[eight]));
+        }
+        let signs = bytemuck::cast([-0.0_f32, -0.0, 0.0, 0.0, -0.0, -0.0, 0.0, 0.0]);
+        for pair in llrs.as_chunks::<2>().0 {
+            // What 0 costs at each of the two positions, then what 1 costs; and their four sums.
+            let costs = avx._mm256_xor_ps(
+                bytemuck::cast(avx._mm256_set1_epi64x(bytemuck::cast(*pair))),
+                signs,
+            );
+            let costs = avx._mm256_max_ps(costs, avx._mm256_setzero_ps());
+            let table = avx._mm256_add_ps(
+                avx._mm256_permute_ps::<0b10_00_10_00>(costs),
+                avx._mm256_permute_ps::<0b11_11_01_01>(costs),
+            );
+            for eight in 0..R {
+                totals[eight] =
+                    avx._mm256_add_ps(totals[eight], avx._mm256_permutevar_ps(table, bits[eight]));
+                bits[eight] = avx2._mm256_srli_epi32::<2>(bits[eight]);
+            }
+        }
+        for eight in 0..R {
+            sums[eight] = bytemuck::cast(totals[eight]);
+        }
+    }
+
+    #[inline(always)]
     fn abs(self, a: Vector) -> Vector {
         [self.avx2._mm256_abs_epi16(a[0]), self.avx2._mm256_abs_epi16(a[1])]
     }

@@ -47,6 +47,26 @@ impl Lanes for V4 {
     }
 
     #[inline(always)]
+    fn splat_pair(self, pair: u32) -> __m512i {
+        self.avx512f._mm512_set1_epi32(pair as i32)
+    }
+
+    #[inline(always)]
+    fn max_of_all(self, a: __m512i) -> __m512i {
+        bytemuck::cast((*self).max_of_all(bytemuck::cast(a)))
+    }
+
+    #[inline(always)]
+    fn add_costs<const R: usize>(
+        self,
+        sums: &mut [[f32; 8]; R],
+        llrs: &[f32; 16],
+        words: &[[u16; 8]; R],
+    ) {
+        (*self).add_costs(sums, llrs, words);
+    }
+
+    #[inline(always)]
     fn greater(self, a: __m512i, b: __m512i) -> __m512i {
         self.avx512bw._mm512_movm_epi16(self.avx512bw._mm512_cmpgt_epi16_mask(a, b))
     }

@@ -56,6 +56,8 @@ pub(super) trait Lanes: Copy {
     fn enter<T>(self, work: impl FnOnce() -> T) -> T;
 
     fn splat(self, value: u16) -> Self::Vector;
+    /// Two neighbouring lanes, as they lie in memory, repeated.
+    fn splat_pair(self, pair: u32) -> Self::Vector;
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn saturating_add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
@@ -80,12 +82,24 @@ pub(super) trait Lanes: Copy {
     fn select(self, mask: Self::Vector, set: Self::Vector, clear: Self::Vector) -> Self::Vector;
     /// Whether any lane is not zero.
     fn any(self, a: Self::Vector) -> bool;
+    /// The largest unsigned lane, in every lane.
+    fn max_of_all(self, a: Self::Vector) -> Self::Vector;
+
     /// Lane i takes lane i ^ `pattern`. The pattern should be a constant.
     fn swap(self, a: Self::Vector, pattern: usize) -> Self::Vector;
     /// Prepares the permutation in which each lane takes the lane of its own group of `G` that
     /// `places` names.
     fn shuffle<const G: usize>(self, places: Self::Vector) -> Self::Shuffle;
     fn permute<const G: usize>(self, a: Self::Vector, shuffle: &Self::Shuffle) -> Self::Vector;
+    /// For each of 8·`R` words, adds to its sum the magnitudes of the LLRs whose signs disagree with
+    /// its bits. They are added two positions at a time, from the first.
+    fn add_costs<const R: usize>(
+        self,
+        sums: &mut [[f32; 8]; R],
+        llrs: &[f32; 16],
+        words: &[[u16; 8]; R],
+    );
+
     /// Adds to `sums` the magnitude of each LLR whose sign disagrees with its bit of `word`.
     fn add_disagreements(self, sums: Self::Floats, llrs: &[f32; 16], word: u16) -> Self::Floats;
 

@@ -16,6 +16,13 @@ fn each(lane: impl Fn(usize) -> u16) -> Vector {
     vector
 }
 
+/// The magnitude of one LLR if its sign disagrees with that bit of `word`.
+#[inline]
+fn cost(llrs: &[f32; 16], word: u16, position: usize) -> f32 {
+    let cost = if word & 1 << position == 0 { -llrs[position] } else { llrs[position] };
+    if cost > 0.0 { cost } else { 0.0 }
+}
+
 macro_rules! lanewise {
     ($($name:ident: $lane:ty => $operation:expr;)*) => {$(
         #[inline]
@@ -56,6 +63,30 @@ impl Lanes for Portable {
     #[inline]
     fn splat(self, value: u16) -> Vector {
         [value; LANES]
+    }
+
+    #[inline]
+    fn splat_pair(self, pair: u32) -> Vector {
+        bytemuck::cast([pair; LANES / 2])
+    }
+
+    #[inline]
+    fn max_of_all(self, a: Vector) -> Vector {
+        [a.into_iter().fold(0, u16::max); LANES]
+    }
+
+    #[inline]
+    fn add_costs<const R: usize>(
+        self,
+        sums: &mut [[f32; 8]; R],
+        llrs: &[f32; 16],
+        words: &[[u16; 8]; R],
+    ) {
+        for first in (0..16).step_by(2) {
+            for (sum, &word) in sums.as_flattened_mut().iter_mut().zip(words.as_flattened()) {
+                *sum += cost(llrs, word, first) + cost(llrs, word, first + 1);
+            }
+        }
     }
 
     #[inline]
@@ -100,9 +131,6 @@ impl Lanes for Portable {
 
     #[inline]
     fn add_disagreements(self, sums: [f32; 16], llrs: &[f32; 16], word: u16) -> [f32; 16] {
-        std::array::from_fn(|lane| {
-            let cost = if word & 1 << lane == 0 { -llrs[lane] } else { llrs[lane] };
-            sums[lane] + if cost > 0.0 { cost } else { 0.0 }
-        })
+        std::array::from_fn(|lane| sums[lane] + cost(llrs, word, lane))
     }
 }

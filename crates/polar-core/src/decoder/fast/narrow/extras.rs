@@ -104,13 +104,14 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
                     Some(step) => {
                         let bits = dynamic::expected(s, step, self.states);
                         self.frozen(&[s.store(dynamic::against(s, *llrs, bits))]);
-                        Decided { bits, origin: None }
+                        self.paths.in_place(bits)
                     }
                     None => self.fork_and_drop(*llrs),
                 };
                 if let Some(step) = step {
-                    if let Some(origin) = decided.origin {
-                        self.states = s.permute::<G>(self.states, &s.shuffle::<G>(origin));
+                    if decided.origin.moved {
+                        self.states =
+                            s.permute::<G>(self.states, &s.shuffle::<G>(decided.origin.places));
                     }
                     self.states = dynamic::after(s, step, self.states, decided.bits);
                 }
@@ -127,12 +128,13 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         let Some(dropped) = self.dropped.as_deref_mut().filter(|_| is_dropping) else {
             return decided;
         };
-        let Some(origin) = decided.origin else {
+        if !decided.origin.moved {
             dropped.pass(s, &[s.store(llrs)], false, Some(&[s.store(kept)]));
             return decided;
-        };
+        }
         // A flipped child survived if it is no worse than the worst one that took a lane.
-        let replaced = s.greater(s.xor(origin, s.load(&Paths::<S, G>::PLACES)), s.zero());
+        let replaced =
+            s.greater(s.xor(decided.origin.places, s.load(&Paths::<S, G>::PLACES)), s.zero());
         let (flipped, cut) = (
             s.saturating_add_u(kept, s.abs(llrs)),
             self.paths.group_max(s.and(self.paths.metrics, replaced)),

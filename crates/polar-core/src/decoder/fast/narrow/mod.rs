@@ -6,9 +6,10 @@
 //! weakest bit is its hard decisions.
 
 mod extras;
+mod lone;
 
 use super::dropped::Dropped;
-use super::fork::{Decided, Paths};
+use super::fork::{Decided, Origin, Paths};
 use super::lanes::{Lanes, Row};
 use super::shape::{Kind, RENORMALISE_EVERY, WORD};
 use crate::code::Step;
@@ -32,21 +33,29 @@ macro_rules! small_subtree {
             let llrs: &[Row; $size] = &llrs.as_chunks().0[0];
             if self.kinds[node] == Kind::Frozen {
                 self.frozen(llrs);
-                return Decided { bits: self.simd.zero(), origin: None };
+                return self.paths.in_place(self.simd.zero());
             }
             self.simd.enter(
                 #[inline(always)]
                 move || {
                     let (s, count) = (self.simd, self.paths.count);
                     if self.kinds[node] == Kind::Free && !self.simd.any(self.might_fork(llrs)) {
-                        return Decided { bits: self.hard_decisions(node, llrs), origin: None };
+                        let bits = self.hard_decisions(node, llrs);
+                        return self.paths.in_place(bits);
                     }
                     let ((a, b), mut child) = (llrs.split_at($size / 2), [Row::ZERO; $size / 2]);
                     let mut settled = None;
                     self.note_settled_frames(node, llrs, &mut settled);
                     self.f(a, b, &mut child);
                     let left = self.$child(2 * node, &child);
-                    self.g(a, b, &[s.store(left.bits)], left.origin, count, &mut child);
+                    self.g::<{ $size / 2 }>(
+                        a,
+                        b,
+                        &[s.store(left.bits)],
+                        left.origin,
+                        count,
+                        &mut child,
+                    );
                     let right = self.$child(2 * node + 1, &child);
                     self.restore_settled_frames(&settled);
                     self.combine(left, right, $size / 2)
@@ -71,7 +80,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         });
     }
 
-    /// Decodes 16 leaves or more into `bits`, and returns the origin of the survivors if any moved.
+    /// Decodes 16 leaves or more into `bits`, and returns the origin of the survivors.
     #[inline(always)]
     fn subtree(
         &mut self,
@@ -79,7 +88,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         llrs: &[Row],
         scratch: &mut [Row],
         bits: &mut [Row],
-    ) -> Option<S::Vector> {
+    ) -> Origin<S::Vector> {
         if llrs.len() == WORD {
             let decided = self.sixteen(node, llrs);
             bits[0] = self.simd.store(decided.bits);
@@ -91,13 +100,13 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
                 Kind::Frozen => {
                     self.frozen(llrs);
                     bits.fill(Row::ZERO);
-                    None
+                    self.paths.unmoved()
                 }
                 Kind::Free if !self.simd.any(self.might_fork(llrs)) => {
                     for (bits, llrs) in bits.iter_mut().zip(llrs.chunks_exact(WORD)) {
                         *bits = self.simd.store(self.hard_decisions(node, llrs));
                     }
-                    None
+                    self.paths.unmoved()
                 }
                 _ => self.split(node, llrs, scratch, bits),
             },
@@ -111,8 +120,8 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         llrs: &[Row],
         scratch: &mut [Row],
         bits: &mut [Row],
-    ) -> Option<S::Vector> {
-        let (s, count, half) = (self.simd, self.paths.count, llrs.len() / 2);
+    ) -> Origin<S::Vector> {
+        let (count, half) = (self.paths.count, llrs.len() / 2);
         let (a, b) = llrs.split_at(half);
         let (child, scratch) = scratch.split_at_mut(half);
         let (left, right) = bits.split_at_mut(half / WORD);
@@ -122,25 +131,38 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         if self.keeps_metrics() || self.kinds[2 * node] != Kind::Frozen {
             self.f(a, b, child);
         }
-        let mut origin = self.subtree(2 * node, child, scratch, left);
-        self.g(a, b, left, origin, count, child);
-        if let Some(right_origin) = self.subtree(2 * node + 1, child, scratch, right) {
-            let shuffle = s.shuffle::<G>(right_origin);
+        let first = self.subtree(2 * node, child, scratch, left);
+        self.g::<WORD>(a, b, left, first, count, child);
+        let second = self.subtree(2 * node + 1, child, scratch, right);
+        self.restore_settled_frames(&settled);
+        self.join(node, bits, first, second)
+    }
+
+    /// Joins two subtrees of 16 leaves or more, whose codewords are the halves of `bits`.
+    #[inline(always)]
+    fn join(
+        &mut self,
+        node: usize,
+        bits: &mut [Row],
+        mut first: Origin<S::Vector>,
+        second: Origin<S::Vector>,
+    ) -> Origin<S::Vector> {
+        let (s, (left, right)) = (self.simd, bits.split_at_mut(bits.len() / 2));
+        if G > 1 && second.moved {
+            let shuffle = s.shuffle::<G>(second.places);
             for left in left.iter_mut() {
                 *left = s.store(s.permute::<G>(s.load(left), &shuffle));
             }
-            origin =
-                Some(s.permute::<G>(origin.unwrap_or(s.load(&Paths::<S, G>::PLACES)), &shuffle));
+            first = Origin::moved(s.permute::<G>(first.places, &shuffle));
         }
         for (left, right) in left.iter_mut().zip(right.iter()) {
             *left = s.store(s.xor(s.load(left), s.load(right)));
         }
-        self.restore_settled_frames(&settled);
         // A free subtree does not raise the best metric, and whether it is entered depends on other frames.
-        if llrs.len() == RENORMALISE_EVERY && self.kinds[node] != Kind::Free {
+        if bits.len() * WORD == RENORMALISE_EVERY && self.kinds[node] != Kind::Free {
             self.renormalise();
         }
-        origin
+        first
     }
 
     small_subtree!(sixteen, 16, eight);
@@ -152,7 +174,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         let (s, mut child) = (self.simd, [Row::ZERO]);
         let (a, b) = llrs[..2].split_at(1);
         let left = self.leaf(2 * node, s.f(s.load(&a[0]), s.load(&b[0])));
-        self.g(a, b, &[s.store(left.bits)], left.origin, G, &mut child);
+        self.g::<1>(a, b, &[s.store(left.bits)], left.origin, G, &mut child);
         let right = self.leaf(2 * node + 1, s.load(&child[0]));
         self.combine(left, right, 1)
     }
@@ -165,7 +187,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             return self.paths.fork(llrs);
         }
         self.frozen(&[self.simd.store(llrs)]);
-        Decided { bits: self.simd.zero(), origin: None }
+        self.paths.in_place(self.simd.zero())
     }
 
     #[inline(always)]
@@ -176,29 +198,31 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         }
     }
 
-    /// `a` and `b` were computed for `count` paths, so their lanes repeat with that period.
+    /// `a` and `b` were computed for `count` paths, so their lanes repeat with that period. Each row
+    /// of `left` has the bits of `BITS` positions.
     #[inline(always)]
-    fn g(
+    fn g<const BITS: usize>(
         &self,
         a: &[Row],
         b: &[Row],
         left: &[Row],
-        origin: Option<S::Vector>,
+        origin: Origin<S::Vector>,
         count: usize,
         child: &mut [Row],
     ) {
-        match origin {
-            Some(origin) if G > 8 && a.len() >= 8 && count <= 8 => {
-                self.g_within::<8>(a, b, left, self.simd.and(origin, self.simd.splat(7)), child)
-            }
-            Some(origin) if G > 1 => self.g_within::<G>(a, b, left, origin, child),
-            _ => self.g_within::<1>(a, b, left, self.simd.zero(), child),
+        let (s, Origin { places, moved }) = (self.simd, origin);
+        if G == 1 || !moved {
+            self.g_within::<BITS, 1>(a, b, left, places, child);
+        } else if G > 8 && BITS >= 8 && count <= 8 {
+            self.g_within::<BITS, 8>(a, b, left, s.and(places, s.splat(7)), child);
+        } else {
+            self.g_within::<BITS, G>(a, b, left, places, child);
         }
     }
 
     /// Every lane's origin lies in its own group of `REACH` lanes.
     #[inline(always)]
-    fn g_within<const REACH: usize>(
+    fn g_within<const BITS: usize, const REACH: usize>(
         &self,
         a: &[Row],
         b: &[Row],
@@ -206,17 +230,15 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         origin: S::Vector,
         child: &mut [Row],
     ) {
-        let (s, word) = (self.simd, a.len().min(WORD));
+        let s = self.simd;
         let shuffle = s.shuffle::<REACH>(origin);
-        for (((child, a), b), left) in child
-            .chunks_exact_mut(word)
-            .zip(a.chunks_exact(word))
-            .zip(b.chunks_exact(word))
-            .zip(left)
+        let inputs = a.as_chunks::<BITS>().0.iter().zip(b.as_chunks::<BITS>().0);
+        for ((child, (a, b)), left) in
+            child.as_chunks_mut::<BITS>().0.iter_mut().zip(inputs).zip(left)
         {
             // Going downward, doubling brings each position's bit to the top in turn.
-            let mut sums = s.shl(s.load(left), (WORD - word) as u32);
-            for position in (0..word).rev() {
+            let mut sums = s.shl(s.load(left), (WORD - BITS) as u32);
+            for position in (0..BITS).rev() {
                 let (mut a, mut b) = (s.load(&a[position]), s.load(&b[position]));
                 if REACH > 1 {
                     (a, b) = (s.permute::<REACH>(a, &shuffle), s.permute::<REACH>(b, &shuffle));
@@ -237,13 +259,16 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     ) -> Decided<S::Vector> {
         let s = self.simd;
         let spread = s.or(right.bits, s.shl(right.bits, half));
-        let Some(second) = right.origin.filter(|_| G > 1) else {
+        if G == 1 || !right.origin.moved {
             return Decided { bits: s.xor(left.bits, spread), origin: left.origin };
-        };
+        }
         // The left bits ride below the left origins, so one shuffle moves both.
-        let first = left.origin.unwrap_or(s.load(&Paths::<S, G>::PLACES));
+        let (first, second) = (left.origin.places, right.origin.places);
         let moved = s.permute::<G>(s.or(s.shl(first, 8), left.bits), &s.shuffle::<G>(second));
-        Decided { bits: s.xor(s.and(moved, s.splat(0xFF)), spread), origin: Some(s.shr(moved, 8)) }
+        Decided {
+            bits: s.xor(s.and(moved, s.splat(0xFF)), spread),
+            origin: Origin::moved(s.shr(moved, 8)),
+        }
     }
 
     #[inline(always)]
