@@ -1,170 +1,19 @@
-//! A code size on a channel, and a bound's value at one noise level.
+//! A code size on a channel, and the evaluation of a bound for it.
 
 use std::f64::consts::LN_2;
 use std::ops::RangeInclusive;
 
 use channels::{Level, Model};
-use cpu::Simd;
-use montecarlo::{Context, Estimate, Stream};
+use montecarlo::Stream;
 use numerics::gaussian::Z_95;
 
-use crate::ensemble::{self, Aim, Ensemble, Frame, Terms, standard_error};
+use crate::ensemble::{self, Aim, Ensemble, Frame, standard_error};
+use crate::evaluation::Evaluation;
 use crate::random_coding::{self, RandomCoding};
-use crate::{Bound, BoundError, closed_form, converse};
+use crate::{Bound, BoundError, Rates, Settings, closed_form, converse};
 
 /// Raised by every change that alters a result, so that stored work of another method is not reused.
 const METHOD: u32 = 1;
-
-/// Samples of a first look, which sizes the run that counts.
-pub(crate) const PILOT_SAMPLES: u64 = 4000;
-
-/// How the sampled bounds are estimated. The others are exact and ignore this.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Settings<'a> {
-    /// Fixes the samples. Results do not depend on the number of threads.
-    pub seed: u64,
-    /// It never changes a result.
-    pub simd: Simd,
-    /// For a threshold: how far each end of its 95 % interval may lie from it. 0.02 dB by default.
-    pub precision_db: f64,
-    /// For rates: the same as a fraction of the rate. 0.03 by default.
-    pub precision: f64,
-    /// The fewest samples in the estimate that counts.
-    pub min_samples: u64,
-    /// The most, up to [`Settings::MAX_SAMPLES`], which is the default.
-    pub max_samples: u64,
-    /// Where each evaluation is stored, so that a search can resume.
-    pub context: Context<'a>,
-}
-
-impl Settings<'_> {
-    /// Samples are kept, at 216 bytes each, so that every parameter is tried on the same ones.
-    pub const MAX_SAMPLES: u64 = 1_000_000;
-
-    /// The samples to take next, after `samples` left an interval too wide by `shortfall`.
-    pub(crate) fn samples_after(&self, samples: u64, shortfall: f64) -> u64 {
-        // With a tenth to spare, one more run is usually enough.
-        let needed = samples as f64 * (1.1 * shortfall).powi(2).min(100.0);
-        (needed as u64).max(samples).clamp(self.min_samples, self.max_samples)
-    }
-
-    pub(crate) fn validate(&self) -> Result<(), BoundError> {
-        let samples = (100..=self.max_samples).contains(&self.min_samples)
-            && self.max_samples <= Self::MAX_SAMPLES;
-        BoundError::check("samples", self.max_samples as f64, samples, "from 100 to 1e6")?;
-        let precision = if self.precision > 0.0 { self.precision_db } else { self.precision };
-        BoundError::check("precision", precision, precision > 0.0, "above 0")
-    }
-}
-
-impl Default for Settings<'_> {
-    fn default() -> Self {
-        Self {
-            seed: 1,
-            simd: Simd::best(),
-            precision_db: 0.02,
-            precision: 0.03,
-            min_samples: 2 * PILOT_SAMPLES,
-            max_samples: Self::MAX_SAMPLES,
-            context: Context::default(),
-        }
-    }
-}
-
-/// A bound's value at one noise level. Where nothing is sampled, an interval has no width.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Rates {
-    /// The total error probability.
-    pub tep: Estimate,
-    /// The undetected error probability; `None` for the converse.
-    pub uep: Option<Estimate>,
-    /// The samples behind them, or 0.
-    pub samples: u64,
-    /// False if the samples ran out before the precision was reached.
-    pub precise: bool,
-}
-
-/// A bound at one noise level, measured against goals.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Evaluation {
-    /// With every parameter chosen.
-    pub(crate) bound: Bound,
-    pub(crate) rates: [f64; 2],
-    /// The standard errors of the logarithms of the rates.
-    pub(crate) errors: [f64; 2],
-    /// ln of the factor by which the goals are missed; at most 0 if they are met.
-    pub(crate) excess: f64,
-    pub(crate) excess_error: f64,
-    pub(crate) samples: u64,
-}
-
-impl Evaluation {
-    fn new(bound: Bound, rates: [f64; 2], errors: [f64; 2], samples: u64, goals: [f64; 2]) -> Self {
-        let excesses = [0, 1].map(|rate| (rates[rate] / goals[rate]).ln());
-        // A UEP that a parameter pins to its goal does not bind, whichever way it was rounded.
-        let binding =
-            usize::from(excesses[1] > excesses[0] && excesses[1].abs() > 1e-12 && goals[1] < 1.0);
-        Self {
-            bound,
-            rates,
-            errors,
-            excess: excesses[binding],
-            excess_error: errors[binding],
-            samples,
-        }
-    }
-
-    pub(crate) fn of(bound: Bound, terms: &[Terms; 2], is_sampled: bool, goals: [f64; 2]) -> Self {
-        let errors = terms
-            .each_ref()
-            .map(|terms| if is_sampled { standard_error(terms.shares(1.0)) } else { 0.0 });
-        let samples = if is_sampled { terms[0].0.len() as u64 } else { 0 };
-        Self::new(bound, terms.each_ref().map(Terms::total), errors, samples, goals)
-    }
-
-    fn to_numbers(self) -> Vec<f64> {
-        let (_, s, bits) = self.bound.parameters();
-        [
-            [s, bits].map(|value| value.unwrap_or(f64::NAN)),
-            self.rates,
-            self.errors,
-            [self.excess, self.excess_error],
-            [self.samples as f64, 0.0],
-        ]
-        .concat()
-    }
-
-    fn from_numbers(asked: Bound, numbers: &[f64]) -> Option<Self> {
-        let &[[s, bits], rates, errors, [excess, excess_error], [samples, _]] =
-            numbers.as_chunks().0
-        else {
-            return None;
-        };
-        let bound = match asked {
-            Bound::InfoDensity { .. } => {
-                Bound::InfoDensity { s: Some(s), log2_threshold: Some(bits) }
-            }
-            Bound::Margin { .. } => Bound::Margin { log2_threshold: Some(bits) },
-            complete => complete,
-        };
-        Some(Self { bound, rates, errors, excess, excess_error, samples: samples as u64 })
-    }
-
-    pub(crate) fn rates(&self, precise: bool) -> Rates {
-        let [tep, uep] = [0, 1].map(|rate| {
-            let (value, factor) = (self.rates[rate], (Z_95 * self.errors[rate]).exp());
-            Estimate { value, low: value / factor, high: value * factor }.at_most(1.0)
-        });
-        Rates {
-            tep,
-            uep: (self.bound != Bound::MetaConverse).then_some(uep),
-            samples: self.samples,
-            precise,
-        }
-    }
-}
 
 /// Codes of `n` bits that carry `k`, on a channel.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use numerics::solve;
 
 use crate::Bound;
 use crate::ensemble::{Aim, Ensemble, Frame, Terms, standard_error};
-use crate::problem::Evaluation;
+use crate::evaluation::Evaluation;
 
 /// ln(2^`bits` − 1), the number of rival codewords.
 fn ln_rivals(bits: usize) -> f64 {

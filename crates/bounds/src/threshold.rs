@@ -5,7 +5,8 @@ use montecarlo::Estimate;
 use numerics::gaussian::Z_95;
 use numerics::{Target, solve};
 
-use crate::problem::{Evaluation, PILOT_SAMPLES};
+use crate::evaluation::Evaluation;
+use crate::settings::PILOT_SAMPLES;
 use crate::{Bound, BoundError, Problem, Rates, Settings};
 
 /// The search ends at this Es/N0 in dB, where a bit is wrong less than once in 10⁴⁰.

@@ -3,8 +3,10 @@
 use channels::Symbol;
 use polar_core::{Bits, InputError, PolarCode, Precoding, Simd};
 
+use crate::batch::Batch;
 use crate::judge::Judge;
-use crate::sliced::{Batch, Sieve, SlicedDecoder};
+use crate::sieve::Sieve;
+use crate::sliced::SlicedDecoder;
 use crate::solver::Solver;
 use crate::{Candidates, DeletionError};
 
@@ -99,14 +101,7 @@ impl DeletionDecoder {
         received: &[Symbol],
         mut listed: impl FnMut(&Bits),
     ) -> Result<Decision<'_>, DeletionError> {
-        if received.len() != self.received_length {
-            return Err(InputError::Length {
-                unit: "symbols",
-                expected: self.received_length,
-                found: received.len(),
-            }
-            .into());
-        }
+        InputError::check_length("symbols", self.received_length, received.len())?;
         self.judge.reset();
         self.candidates.restart(received, self.deletions);
         let mut offer = |input: &Bits| {

@@ -18,9 +18,11 @@
 //! ```
 
 pub mod analysis;
+mod batch;
 mod candidates;
 mod decoder;
 mod judge;
+mod sieve;
 mod sliced;
 mod solver;
 mod ternary;

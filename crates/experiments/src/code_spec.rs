@@ -2,8 +2,7 @@
 
 use channels::Level;
 use polar_core::{
-    Arithmetic, Blueprint, Construction, DecoderSettings, DesignPoint, OuterCode, PolarCode,
-    Precoding, RateMatching, Segmented,
+    Blueprint, Construction, DesignPoint, OuterCode, PolarCode, Precoding, RateMatching, Segmented,
 };
 
 use crate::ExperimentError;
@@ -157,48 +156,4 @@ impl CodeSpec {
             design,
         })
     }
-}
-
-/// Everything about a code, for the keys of stored work.
-pub(crate) fn describe(code: &Segmented) -> String {
-    let block = |code: &PolarCode| {
-        let Blueprint {
-            mother_length,
-            outer,
-            positions,
-            padding,
-            parity_mask,
-            precoding,
-            sent,
-            shortened,
-            ..
-        } = code.blueprint();
-        let outer = match outer {
-            OuterCode::Crc(crc) => crc.to_string(),
-            OuterCode::Random { parity_bits, seed } => {
-                format!("{parity_bits} random bits from seed {seed}")
-            }
-            _ => "none".to_owned(),
-        };
-        let precoding = match precoding {
-            Precoding::Convolution(precoder) => precoder.to_string(),
-            Precoding::ParityChecks(inputs) => format!("{inputs:?}"),
-            Precoding::Systematic => "systematic".to_owned(),
-            _ => "none".to_owned(),
-        };
-        let sent = sent.as_deref().unwrap_or_default();
-        format!(
-            "{mother_length}, {positions:?}, {outer}, {padding}, {parity_mask}, {precoding}, {sent:?}, {shortened:?}"
-        )
-    };
-    format!(
-        "{} bits of {}",
-        code.n(),
-        code.blocks().iter().map(block).collect::<Vec<_>>().join(" and ")
-    )
-}
-
-/// Everything about a decoder that changes its lists.
-pub(crate) fn describe_decoder(settings: DecoderSettings) -> String {
-    format!("list {}, exact {}", settings.list_size, settings.arithmetic == Arithmetic::Exact)
 }

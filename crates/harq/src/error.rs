@@ -61,17 +61,3 @@ pub enum HarqError {
     #[error(transparent)]
     Input(#[from] InputError),
 }
-
-impl HarqError {
-    pub(crate) fn check_length(
-        unit: &'static str,
-        expected: usize,
-        found: usize,
-    ) -> Result<(), Self> {
-        if expected == found {
-            Ok(())
-        } else {
-            Err(InputError::Length { unit, expected, found }.into())
-        }
-    }
-}

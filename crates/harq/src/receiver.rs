@@ -83,7 +83,7 @@ impl Receiver {
         guesses: &[Guess],
         settings: DecoderSettings,
     ) -> Result<Self, HarqError> {
-        HarqError::check_length("guesses", scheme.rounds(), guesses.len())?;
+        InputError::check_length("guesses", scheme.rounds(), guesses.len())?;
         Ok(Self {
             decoder: BackwardDecoder::new(scheme, settings)?,
             guesses: guesses.to_vec(),
@@ -165,7 +165,7 @@ impl Receiver {
         let (scheme, n) = (&self.decoder.scheme, self.decoder.scheme.n());
         let links =
             if self.pending.is_empty() { (symbols.len() / n).max(1) } else { self.pending.len() };
-        HarqError::check_length("symbols", links * n, symbols.len())?;
+        InputError::check_length("symbols", links * n, symbols.len())?;
         if symbols.iter().fold(false, |any, symbol| any | symbol.is_nan()) {
             return Err(InputError::NotANumber(
                 symbols.iter().take_while(|symbol| !symbol.is_nan()).count(),

@@ -1,6 +1,6 @@
 //! Algorithm 1.
 
-use polar_core::Bits;
+use polar_core::{Bits, InputError};
 
 use crate::{Feedback, HarqError, Scheme};
 
@@ -29,7 +29,7 @@ impl Sender {
 
     /// Gives up any earlier message, and returns the first block of this one.
     pub fn start(&mut self, message: &Bits) -> Result<&Bits, HarqError> {
-        HarqError::check_length("message bits", self.scheme.message_bits(), message.len())?;
+        InputError::check_length("message bits", self.scheme.message_bits(), message.len())?;
         for (&position, bit) in
             self.scheme.order.iter().zip(message.iter().chain(self.scheme.check.of(message)))
         {

@@ -23,7 +23,7 @@
 mod block;
 mod tables;
 
-use polar_core::{Bits, CodeError, Crc, OuterCode, PolarCode, Precoding, Segmented};
+use polar_core::{Bits, CodeError, OuterCode, PolarCode, Precoding, Segmented};
 
 use crate::block::Block;
 
@@ -104,8 +104,9 @@ impl Channel {
     }
 }
 
-fn crc(polynomial: u128) -> OuterCode {
-    Crc::new(polynomial).map_or(OuterCode::None, OuterCode::Crc)
+/// Clause 5.1.
+fn crc(name: &str) -> OuterCode {
+    name.parse().map_or(OuterCode::None, OuterCode::Crc)
 }
 
 fn check_length(n: usize, blocks: usize, carried_bits: usize) -> Result<(), NrError> {
@@ -119,7 +120,7 @@ fn check_length(n: usize, blocks: usize, carried_bits: usize) -> Result<(), NrEr
 }
 
 fn downlink(n: usize, k: usize, rnti: Option<u16>) -> Result<Segmented, NrError> {
-    let (padded, outer) = (k.max(12), crc(tables::CRC_24C));
+    let (padded, outer) = (k.max(12), crc("nr-crc24c"));
     check_length(n, 1, padded + 24)?;
     let block = Block::new(padded + 24, 0, n, 9)?;
     // Clause 5.3.1.1: the j-th information input takes bit Π(j).
@@ -143,8 +144,7 @@ fn downlink(n: usize, k: usize, rnti: Option<u16>) -> Result<Segmented, NrError>
 
 fn uplink(n: usize, k: usize) -> Result<Segmented, NrError> {
     let blocks = if k >= 1013 || k >= 360 && n >= 1088 { 2 } else { 1 };
-    let (outer, parity_checks) =
-        if k <= 19 { (crc(tables::CRC_6), 3) } else { (crc(tables::CRC_11), 0) };
+    let (outer, parity_checks) = if k <= 19 { (crc("nr-crc6"), 3) } else { (crc("nr-crc11"), 0) };
     let carried = k.div_ceil(blocks) + outer.parity_bits();
     check_length(n, blocks, carried + parity_checks)?;
     let block = Block::new(carried, parity_checks, n / blocks, 10)?;

@@ -1,9 +1,4 @@
-//! Tables and polynomials of 3GPP TS 38.212. The reliability sequence is in `polar_core`.
-
-/// Clause 5.1, with the leading term.
-pub(crate) const CRC_6: u128 = 0x61;
-pub(crate) const CRC_11: u128 = 0xE21;
-pub(crate) const CRC_24C: u128 = 0x1B2_B117;
+//! Tables of 3GPP TS 38.212. The reliability sequence and the CRCs are in `polar_core`.
 
 /// Table 5.4.1.1-1.
 pub(crate) static SUB_BLOCK_INTERLEAVER: [u8; 32] = [

@@ -107,11 +107,8 @@ pub enum InputError {
 }
 
 impl InputError {
-    pub(crate) fn check_length(
-        unit: &'static str,
-        expected: usize,
-        found: usize,
-    ) -> Result<(), Self> {
+    /// An [`InputError::Length`] unless the two numbers of `unit` agree.
+    pub fn check_length(unit: &'static str, expected: usize, found: usize) -> Result<(), Self> {
         if expected == found { Ok(()) } else { Err(Self::Length { unit, expected, found }) }
     }
 }

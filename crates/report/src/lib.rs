@@ -28,8 +28,8 @@ pub use value::{Fields, Value};
 #[non_exhaustive]
 pub enum ReportError {
     /// The CSV writer failed.
-    #[error(transparent)]
-    Csv(#[from] csv::Error),
+    #[error("the CSV could not be written: {0}")]
+    Csv(String),
     /// The drawing library failed.
     #[error("the plot could not be drawn: {0}")]
     Drawing(String),

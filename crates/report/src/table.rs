@@ -73,12 +73,15 @@ impl Table {
 
     /// A header and one line for each row.
     pub fn to_csv(&self) -> Result<String, ReportError> {
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        writer.write_record(&self.columns)?;
-        for row in &self.rows {
-            writer.write_record(self.columns.iter().map(|column| csv_cell(row.get(column))))?;
-        }
-        let bytes = writer.into_inner().map_err(|error| csv::Error::from(error.into_error()))?;
+        let write = || {
+            let mut writer = csv::Writer::from_writer(Vec::new());
+            writer.write_record(&self.columns)?;
+            for row in &self.rows {
+                writer.write_record(self.columns.iter().map(|column| csv_cell(row.get(column))))?;
+            }
+            writer.into_inner().map_err(|error| csv::Error::from(error.into_error()))
+        };
+        let bytes = write().map_err(|error| ReportError::Csv(error.to_string()))?;
         Ok(String::from_utf8_lossy(&bytes).into_owned())
     }
 

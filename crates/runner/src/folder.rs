@@ -1,117 +1,20 @@
-//! The output folder: `results.json`, and the CSV files, plots and report made from it.
+//! Writes the output folder: `results.json`, and the CSV files, plots and report made from it.
 
 use std::fs::{self, File};
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::path::Path;
 
 use anyhow::Context;
-use report::{Page, Plot, Table};
-use serde::{Deserialize, Serialize};
+use report::Page;
 
-use crate::config::is_file_name;
-use crate::error::{BadInput, quote};
+use crate::results::{RESULTS, Results, Run, Stored};
 
-const RESULTS: &str = "results.json";
-const FORMAT_VERSION: u64 = 1;
-
-/// The contents of `results.json`.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Results {
-    format_version: u64,
-    pub(crate) title: String,
-    pub(crate) experiments: Vec<Stored>,
-    pub(crate) plots: Vec<JointPlot>,
-}
-
-/// A plot of several experiments.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct JointPlot {
-    pub(crate) name: String,
-    pub(crate) experiments: Vec<String>,
-    pub(crate) plot: Plot,
-}
-
-/// One finished experiment.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Stored {
-    #[serde(flatten)]
-    pub(crate) run: Run,
-    pub(crate) plot: Plot,
-    #[serde(flatten)]
-    pub(crate) table: Table,
-}
-
-/// How an experiment was run.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Run {
-    pub(crate) seed: u64,
-    pub(crate) build: String,
-    pub(crate) simd: String,
-    pub(crate) threads: usize,
-    pub(crate) ranks: u64,
-    pub(crate) seconds: f64,
-}
-
-impl Results {
-    pub(crate) fn empty() -> Self {
-        Self {
-            format_version: FORMAT_VERSION,
-            title: String::new(),
-            experiments: Vec::new(),
-            plots: Vec::new(),
-        }
-    }
-
-    /// What `folder` holds, or `None` if it has no results yet.
-    pub(crate) fn load(folder: &Path) -> Result<Option<Self>, BadInput> {
-        #[derive(Deserialize)]
-        struct Version {
-            format_version: u64,
-        }
-        let path = folder.join(RESULTS);
-        let bytes = match fs::read(&path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            other => other.map_err(|error| BadInput::in_file(&path, error))?,
-        };
-        let damaged = |error| {
-            BadInput::in_file(
-                &path,
-                format!(
-                    "not a readable results file ({error}); delete it, and `runner run` writes it again"
-                ),
-            )
-        };
-        let version = serde_json::from_slice::<Version>(&bytes).map_err(damaged)?.format_version;
-        if version != FORMAT_VERSION {
-            return Err(BadInput::in_file(
-                &path,
-                format!("format version {version}; this runner reads version {FORMAT_VERSION}"),
-            ));
-        }
-        let results: Self = serde_json::from_slice(&bytes).map_err(damaged)?;
-        let mut names = results
-            .experiments
-            .iter()
-            .map(|stored| &stored.table.name)
-            .chain(results.plots.iter().map(|joint| &joint.name));
-        match names.find(|name| !is_file_name(name)) {
-            Some(name) => {
-                Err(BadInput::in_file(&path, format!("`{}` is not a valid name", quote(name))))
-            }
-            None => Ok(Some(results)),
-        }
-    }
-
-    /// Adds an experiment in place of an earlier one of its name, and rewrites the folder.
-    pub(crate) fn store(&mut self, stored: Stored, folder: &Path) -> anyhow::Result<()> {
-        write(&folder.join(format!("{}.csv", stored.table.name)), &stored.table.to_csv()?)?;
-        match self.experiments.iter_mut().find(|earlier| earlier.table.name == stored.table.name) {
-            Some(earlier) => *earlier = stored,
-            None => self.experiments.push(stored),
-        }
-        write(&folder.join(RESULTS), &(serde_json::to_string(self)? + "\n"))?;
-        draw(&[("", self)], folder)
-    }
+/// Adds a finished experiment to `results`, and rewrites the folder.
+pub(crate) fn store(stored: Stored, results: &mut Results, folder: &Path) -> anyhow::Result<()> {
+    write(&folder.join(format!("{}.csv", stored.table.name)), &stored.table.to_csv()?)?;
+    results.insert(stored);
+    write(&folder.join(RESULTS), &(serde_json::to_string(results)? + "\n"))?;
+    draw(&[("", results)], folder)
 }
 
 /// Writes the plots and the report of labelled results to `folder`. Experiments of one name share a plot.

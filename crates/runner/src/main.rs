@@ -10,6 +10,7 @@ mod journal;
 mod kinds;
 mod progress;
 mod ranks;
+mod results;
 mod text;
 
 use std::process::ExitCode;

@@ -8,7 +8,7 @@ use montecarlo::{FrameRng, Stream};
 use polar_core::{Bits, DecoderSettings};
 
 use super::HarqExperiment;
-use crate::code_spec::describe_decoder;
+use crate::keys::describe_decoder;
 use crate::{ExperimentError, Lab};
 
 pub(super) struct Exchange {

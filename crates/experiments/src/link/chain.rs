@@ -11,7 +11,7 @@ use super::ladder::Score;
 use super::source::Sent;
 use super::weighted::{Draws, LANES, LightWords, Proposal};
 use super::{Ladder, Link, Signal};
-use crate::code_spec::{describe, describe_decoder};
+use crate::keys::{describe, describe_decoder};
 use crate::{ExperimentError, Lab};
 
 /// A link with its code built, ready to be run at any noise level.

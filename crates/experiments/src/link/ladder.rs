@@ -3,7 +3,7 @@
 use detect::{Detector, Reading, Verdict};
 use montecarlo::{Cell, Tally};
 
-use super::DetectorSpec;
+use crate::DetectorSpec;
 
 /// Detectors such that each erases whatever the one before it erases.
 ///

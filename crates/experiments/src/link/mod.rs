@@ -7,13 +7,12 @@ mod trust;
 mod weighted;
 
 use channels::Model;
-use detect::Detector;
 use polar_core::{Arithmetic, DecoderSettings};
 
 pub(crate) use self::chain::{Chain, Rig};
 pub(crate) use self::ladder::Ladder;
 pub(crate) use self::trust::Trust;
-use crate::{CodeSpec, ExperimentError};
+use crate::{CodeSpec, DetectorSpec, ExperimentError};
 
 /// Everything from the message to the list, but for the noise level.
 #[derive(Debug, Clone, PartialEq)]
@@ -98,45 +97,5 @@ impl Link {
         }
         DecoderSettings::list(self.list_size).validate()?;
         detectors.iter().try_for_each(|detector| detector.validate(self.code.parity_bits()))
-    }
-}
-
-/// A detector, or a family from which the best for a target is to be chosen.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub enum DetectorSpec {
-    /// This detector.
-    Fixed(Detector),
-    /// Algorithm A with its best split.
-    BestSplit,
-    /// Algorithm B with its best threshold: in steps of 1/8 bit up to 32 bits, then of 1 bit up to 96.
-    BestThreshold,
-    /// The soft output with its best threshold, from the same steps.
-    BestSoftOutput,
-}
-
-impl From<Detector> for DetectorSpec {
-    fn from(detector: Detector) -> Self {
-        Self::Fixed(detector)
-    }
-}
-
-impl DetectorSpec {
-    /// Checks the parameter against an outer code of `parity_bits`.
-    pub fn validate(&self, parity_bits: usize) -> Result<(), ExperimentError> {
-        match *self {
-            Self::Fixed(Detector::SplitCrc { prune_bits }) if prune_bits > parity_bits => {
-                Err(ExperimentError::PruneBits { prune_bits, parity_bits })
-            }
-            Self::Fixed(Detector::Threshold { log2_threshold })
-                if !(0.0..f64::INFINITY).contains(&log2_threshold) =>
-            {
-                Err(ExperimentError::Threshold(log2_threshold))
-            }
-            Self::Fixed(Detector::SoftOutput { log2_threshold }) if !log2_threshold.is_finite() => {
-                Err(ExperimentError::Threshold(log2_threshold))
-            }
-            _ => Ok(()),
-        }
     }
 }

@@ -118,7 +118,7 @@ fn rates_near_one_in_a_billion_match_known_answers() {
                 .remove(0);
         assert!(
             rates.trusted
-                && rates.uep.relative_precision() < if model == Model::BiAwgn { 0.05 } else { 0.2 }
+                && rates.uep.relative_precision() < 0.05
                 && (3e-10..3e-9).contains(&rates.uep.value),
             "{rates:?}"
         );

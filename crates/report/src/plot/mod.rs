@@ -3,6 +3,7 @@
 mod axis;
 mod draw;
 mod labels;
+mod pen;
 mod series;
 
 use serde::{Deserialize, Serialize};
@@ -37,7 +38,8 @@ const LEVELS: [&str; 3] = ["ebn0_db", "crossover", "erasure"];
 ///
 /// Each combination of settings is a curve with its own marker and colour. Results drawn together,
 /// such as TEP and UEP, are solid, dashed, dotted and dash-dotted in turn. Bars are 95 % intervals,
-/// and on a logarithmic axis an arrow down from the upper end stands for a count of zero.
+/// and on a logarithmic axis an arrow down from the upper end stands for a count of zero. A
+/// question mark stands beside the result of a row whose `trusted` is false.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Plot {

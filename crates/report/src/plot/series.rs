@@ -53,6 +53,7 @@ pub(super) struct Mark {
     pub(super) y: f64,
     pub(super) low: f64,
     pub(super) high: f64,
+    pub(super) is_doubtful: bool,
 }
 
 pub(super) struct Curve {
@@ -101,7 +102,8 @@ pub(super) fn curves(
         let mark = |entry: &&Entry<'_>| {
             let y = entry.row.get(column).as_number()?;
             let [low, high] = entry.row.interval(column).unwrap_or([y, y]);
-            Some(Mark { x: position(entry.row.get(x_column)), y, low, high })
+            let is_doubtful = *entry.row.get("trusted") == Value::Flag(false);
+            Some(Mark { x: position(entry.row.get(x_column)), y, low, high, is_doubtful })
         };
         let mut marks: Vec<Mark> = group.iter().filter_map(mark).collect();
         marks.sort_by(|a, b| a.x.unwrap_or(0.0).total_cmp(&b.x.unwrap_or(0.0)));

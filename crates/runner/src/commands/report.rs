@@ -4,7 +4,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use crate::error::BadInput;
-use crate::folder::{Results, draw};
+use crate::folder::draw;
+use crate::results::Results;
 
 #[derive(clap::Args)]
 pub(crate) struct Report {

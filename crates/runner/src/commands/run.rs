@@ -9,11 +9,12 @@ use experiments::{Cluster, Context, Lab, Store};
 use super::Selection;
 use crate::config::Config;
 use crate::error::BadInput;
-use crate::folder::{self, Results, Stored};
+use crate::folder;
 use crate::journal::{Earlier, Journal};
 use crate::kinds::Experiment;
 use crate::progress::{Bar, note};
 use crate::ranks::{SharedStore, World};
+use crate::results::{self, Results, Stored};
 
 #[derive(clap::Args)]
 pub(crate) struct Run {
@@ -80,7 +81,7 @@ impl Run {
             drop(bar);
 
             let Some(output) = &mut output else { continue };
-            let run = folder::Run {
+            let run = results::Run {
                 seed: config.seed,
                 build: format!(
                     "polarguard {} {}-{}",
@@ -95,9 +96,8 @@ impl Run {
             };
             let text = table.to_text();
             crate::kinds::warnings(&table).iter().for_each(|warning| note(warning));
-            output
-                .results
-                .store(Stored { run, plot: experiment.plot.clone(), table }, &output.path)?;
+            let stored = Stored { run, plot: experiment.plot.clone(), table };
+            folder::store(stored, &mut output.results, &output.path)?;
             // The results are on disk, so a closed pipe is no reason to skip the other experiments.
             _ = writeln!(std::io::stdout(), "{text}");
         }

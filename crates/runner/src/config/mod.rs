@@ -4,6 +4,7 @@ mod channel;
 mod code;
 mod code_file;
 mod design_file;
+mod document;
 mod link;
 mod node;
 mod order_file;
@@ -26,8 +27,8 @@ pub(crate) use self::reader::{Reader, joined};
 pub(crate) use self::schema::setting_columns;
 use self::schema::{HEADING_KEYS, LOOSE_KEYS, TABLES};
 use crate::error::{BadInput, alternatives, quote};
-use crate::folder::JointPlot;
 use crate::kinds::{Experiment, KINDS, Point, Task};
+use crate::results::JointPlot;
 
 /// Every point keeps its information set or order, so their lengths together are limited.
 const MAX_TOTAL_SIZE: usize = 10_000_000;

@@ -7,8 +7,8 @@ use report::Plot;
 use super::file_name;
 use super::node::Node;
 use crate::error::{BadInput, alternatives};
-use crate::folder::JointPlot;
 use crate::kinds::{Experiment, PLOTTABLE};
+use crate::results::JointPlot;
 
 /// A plot of several experiments, by default of all.
 pub(super) fn joint(

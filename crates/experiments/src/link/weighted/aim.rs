@@ -13,9 +13,24 @@ pub(super) const SCATTERINGS: usize = 3;
 /// Phase errors are rounded to this many steps up to 45°, where the weak bits carry nothing.
 const STEPS: usize = 16;
 
+/// How exposed a word is to a phase error.
+pub(super) struct Outline {
+    weight: f64,
+    /// Its ones that are alone in their symbols. Of the others, half are strong in every frame.
+    lone: f64,
+}
+
+impl Outline {
+    /// From the ascending positions of the ones.
+    pub(super) fn of(ones: &[u32]) -> Self {
+        let pairs = ones.windows(2).filter(|pair| pair[0] / 2 == pair[1] / 2).count();
+        Self { weight: ones.len() as f64, lone: (ones.len() - 2 * pairs) as f64 }
+    }
+}
+
 /// The pushes that suit one phase error.
 pub(super) struct Aim {
-    /// δ: the mean at the weak positions, in standard deviations of the noise.
+    /// δ, in standard deviations of the noise.
     pub(super) push: f64,
     /// γ: how much less readily a strong position is pushed than a weak one.
     pub(super) damping: f64,
@@ -37,13 +52,18 @@ impl Aim {
         Self::new(mean, 1.0, n)
     }
 
-    /// One for each step of the phase error. No word to push along has more than `heaviest` ones.
-    pub(super) fn by_phase(mean: f64, n: usize, heaviest: usize) -> Vec<Self> {
+    /// One for each step of the phase error, each with the δ that reaches halfway to the rival that
+    /// the error can bring closest. That is the weak bits' mean if no rival has both bits of a symbol.
+    pub(super) fn by_phase(mean: f64, n: usize, rivals: &[Outline]) -> Vec<Self> {
+        let heaviest = rivals.iter().map(|rival| rival.weight).fold(1.0, f64::max);
         let aim = |step: usize| {
             let (sine, cosine) = (FRAC_PI_4 * step as f64 / STEPS as f64).sin_cos();
-            let (weak, gap) = (mean * (cosine - sine).max(0.0), 2.0 * mean * sine);
+            let least_mean = |rival: &&Outline| cosine - sine * rival.lone / rival.weight;
+            let distance = |rival: &&Outline| least_mean(rival) * rival.weight.sqrt();
+            let closest = rivals.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            let push = mean * closest.as_ref().map_or(cosine - sine, least_mean).max(0.0);
             // The tilt e^(−δy) on what arrives, limited so that no word's share underflows.
-            Self::new(weak, (-weak * gap).max(-300.0 / heaviest.max(1) as f64).exp(), n)
+            Self::new(push, (-push * 2.0 * mean * sine).max(-300.0 / heaviest).exp(), n)
         };
         (0..=STEPS).map(aim).collect()
     }

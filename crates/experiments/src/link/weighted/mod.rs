@@ -13,8 +13,8 @@
 //! A frame's weight is one over the mixture of these ratios.
 //!
 //! With phase noise the pilots' noise is drawn first, with a weight of its own. The phase error
-//! leaves one bit of each symbol *weak* and the other *strong*. δ is then that of the weak bits,
-//! and each push on a strong one is less likely by a factor γ. Nothing here assumes that the
+//! leaves one bit of each symbol *weak* and the other *strong*. δ then shrinks with the weak bits' mean,
+//! and each push on a strong bit is less likely by a factor γ. Nothing here assumes that the
 //! receiver's LLRs are right.
 
 mod aim;
@@ -30,7 +30,7 @@ use montecarlo::FrameRng;
 use numerics::signs;
 use rand::RngExt;
 
-use self::aim::{Aim, SCATTERINGS};
+use self::aim::{Aim, Outline, SCATTERINGS};
 pub(super) use self::lanes::LANES;
 use self::lanes::Lanes;
 pub(super) use self::light_words::LightWords;
@@ -126,10 +126,13 @@ impl Proposal {
             / (SCATTERED_SHARE + rivals.iter().map(|(share, _)| share).sum::<f64>());
         rivals.iter_mut().for_each(|(share, _)| *share *= scale);
 
-        let heaviest = rivals.iter().map(|(_, rivals)| rivals.heaviest()).max().unwrap_or(0);
+        let words = || rivals.iter().flat_map(|(_, rivals)| rivals.words());
+        let heaviest = words().map(Vec::len).max().unwrap_or(0);
         let aims = match channel {
             Gaussian::Coherent(_) => vec![Aim::coherent(mean, n)],
-            Gaussian::Estimated(..) => Aim::by_phase(mean, n, heaviest),
+            Gaussian::Estimated(..) => {
+                Aim::by_phase(mean, n, &words().map(|word| Outline::of(word)).collect::<Vec<_>>())
+            }
         };
         let with_powers = |aim: Aim| {
             let powers = (0..=heaviest as i32).map(|power| aim.damping.powi(power)).collect();

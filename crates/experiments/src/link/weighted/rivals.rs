@@ -49,8 +49,8 @@ impl Rivals {
         Some(Self { supports, packed, shares, chooser })
     }
 
-    pub(super) fn heaviest(&self) -> usize {
-        self.supports.iter().map(Vec::len).max().unwrap_or(0)
+    pub(super) fn words(&self) -> &[Vec<u32>] {
+        &self.supports
     }
 
     #[inline(always)]

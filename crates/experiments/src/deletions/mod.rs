@@ -1,13 +1,14 @@
 //! The kind `deletion`: polar codes on the erasure channel with deletions.
 
-use std::ops::Range;
+mod frames;
 
 use channels::{BecDeletion, Level};
-use deletion::{Algorithm, Candidates, DeletionDecoder, Symbol, analysis};
-use montecarlo::{Estimate, Part, Sampler, Simulation, Stream, Tally};
-use polar_core::{Bits, Crc, OuterCode, PolarCode, Precoding, Probability, Segmented, Simd};
+use deletion::{Algorithm, Candidates, analysis};
+use montecarlo::{Estimate, Sampler, Stream, Tally};
+use polar_core::{Crc, OuterCode, Precoding, Probability, Segmented};
 
-use crate::code_spec::describe;
+use self::frames::{ERRORS, Frames, LIST_SIZE, MISSING, NOT_UNIQUE, UNDETECTED};
+use crate::keys::describe;
 use crate::stop::Evidence;
 use crate::{CodeSpec, DesignedCode, ExperimentError, Lab, Profile, Stop};
 
@@ -239,104 +240,5 @@ impl DeletionExperiment {
             stream: Stream::new(lab.seed, &name),
         };
         Sampler::new(frames, lab.context)
-    }
-}
-
-const MISSING: usize = 0;
-const NOT_UNIQUE: usize = 1;
-const ERRORS: usize = 2;
-const UNDETECTED: usize = 3;
-const LIST_SIZE: usize = 4;
-
-struct Frames {
-    part: Part,
-    code: PolarCode,
-    channel: BecDeletion,
-    deletions: usize,
-    has_adversary: bool,
-    algorithm: Algorithm,
-    simd: Simd,
-    stream: Stream,
-}
-
-struct Worker {
-    decoder: DeletionDecoder,
-    input: Bits,
-    codeword: Bits,
-    received: Vec<Symbol>,
-}
-
-impl Worker {
-    /// The value of each cell for the word at hand.
-    fn outcome(&mut self) -> Result<[usize; 5], ExperimentError> {
-        let mut found = false;
-        let decision =
-            self.decoder.decode(&self.received, |input| found |= *input == self.input)?;
-        // A maximum-likelihood list holds the sent word even if it was too long to be made.
-        let missing = !found && decision.complete;
-        let wrong = decision.input.map(|input| *input != self.input);
-        let [missing, not_unique, error, undetected] =
-            [missing, missing || decision.list_size > 1, wrong != Some(false), wrong == Some(true)]
-                .map(usize::from);
-        Ok([missing, not_unique, error, undetected, decision.list_size])
-    }
-
-    /// The largest value of each cell over the deletions of one symbol.
-    fn worst_outcome(&mut self) -> Result<[usize; 5], ExperimentError> {
-        let mut worst = [0; 5];
-        for position in 0..self.received.len() {
-            // Within a run of equal symbols, every deletion leaves the same word.
-            if position == 0 || self.received[position] != self.received[position - 1] {
-                let symbol = self.received.remove(position);
-                worst
-                    .iter_mut()
-                    .zip(self.outcome()?)
-                    .for_each(|(worst, value)| *worst = value.max(*worst));
-                self.received.insert(position, symbol);
-            }
-        }
-        Ok(worst)
-    }
-}
-
-impl Simulation for Frames {
-    type Worker = Worker;
-    type Error = ExperimentError;
-
-    fn parts(&self) -> Vec<Part> {
-        vec![self.part.clone()]
-    }
-
-    fn worker(&self) -> Result<Worker, ExperimentError> {
-        let decoder =
-            DeletionDecoder::with_simd(&self.code, self.deletions, self.algorithm, self.simd)?;
-        Ok(Worker {
-            decoder,
-            input: Bits::default(),
-            codeword: Bits::default(),
-            received: Vec::new(),
-        })
-    }
-
-    fn run(
-        &self,
-        worker: &mut Worker,
-        frames: Range<u64>,
-        tallies: &mut [Tally],
-    ) -> Result<(), ExperimentError> {
-        for frame in frames {
-            let mut rng = self.stream.rng(frame);
-            self.code.draw_input(&mut rng, &mut worker.input);
-            self.code.encode_input(worker.input.words(), &mut worker.codeword);
-            self.channel.transmit(worker.codeword.words(), &mut rng, &mut worker.received);
-            let outcome =
-                if self.has_adversary { worker.worst_outcome()? } else { worker.outcome()? };
-            for (cell, value) in
-                tallies[0].cells.iter_mut().zip(outcome).filter(|&(_, value)| value > 0)
-            {
-                cell.record(value as f64);
-            }
-        }
-        Ok(())
     }
 }
