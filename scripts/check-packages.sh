@@ -1,30 +1,51 @@
 #!/usr/bin/env bash
 # Installs the runner as users would, from git and from the packaged crates, and runs each copy
-# outside the checkout. It checks the last commit, and takes about two builds.
+# outside the checkout. It checks the last commit.
+#
+#   scripts/check-packages.sh [--unoptimised]
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
+[ "${1:-}" != --unoptimised ] || export CARGO_PROFILE_RELEASE_OPT_LEVEL=0
 
-git clone --quiet "$checkout" clone
+# A repository of its own, since a checkout may be shallow or on no branch.
+git init --quiet clone
+git -C "$checkout" archive HEAD | tar -x -C clone
+git -C clone add --all --force
+git -C clone -c user.name=check -c user.email= -c commit.gpgsign=false commit --quiet --message "Snapshot"
 cargo install --quiet --locked --git "file://$scratch/clone" --target-dir build --root from-git polarguard-runner
 
-(cd clone && cargo package --quiet --workspace --locked --no-verify)
+(cd clone && cargo package --quiet --workspace --locked --no-verify --target-dir ../build)
 mkdir unpacked
-patches=()
-for archive in clone/target/package/*.crate; do
+for archive in build/package/*.crate; do
     tar -xzf "$archive" -C unpacked
-    folder=$(basename "$archive" .crate)
-    [[ $folder == polarguard-runner-* ]] || patches+=(--config "patch.crates-io.${folder%-*}.path='$scratch/unpacked/$folder'")
 done
+# The patches stand in for the registry, and the lock file keeps the versions that are built already.
+patches=()
+for folder in unpacked/*; do
+    name=${folder#unpacked/}
+    [[ $name == polarguard-runner-* ]] || patches+=(--config "patch.crates-io.${name%-*}.path='$scratch/$folder'")
+done
+runner=$(echo unpacked/polarguard-runner-*)
+cp clone/Cargo.lock "$runner"
 rm -rf clone
-cargo install --quiet --path unpacked/polarguard-runner-* "${patches[@]}" --target-dir build --root from-packages
+cargo metadata --quiet --format-version 1 --manifest-path "$runner/Cargo.toml" "${patches[@]}" >/dev/null
+cargo install --quiet --locked --path "$runner" "${patches[@]}" --target-dir build --root from-packages
 
+cat >config.toml <<'CONFIG'
+[[experiment]]
+name = "rates"
+kind = "error-rates"
+code = { n = 32, k = 12, crc = "nr-crc6", construction = "nr" }
+channel = { type = "biawgn", ebn0_db = [1, 2] }
+decoder = { list_size = 4 }
+stop = { frames = 500 }
+CONFIG
 for copy in from-git from-packages; do
-    (cd "$copy" && bin/runner init && bin/runner run polarguard.toml --out results >/dev/null)
+    (cd "$copy" && bin/runner init && bin/runner run polarguard.toml --dry-run && bin/runner run ../config.toml --out results) >/dev/null
+    grep -q "<svg" "$copy/results/report.html"
 done
-for file in from-git/results/*.csv; do
-    cmp "$file" "from-packages/results/${file##*/}"
-done
+cmp from-git/results/rates.csv from-packages/results/rates.csv
 echo "Both installations work and agree."

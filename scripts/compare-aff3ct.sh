@@ -5,7 +5,7 @@
 #   scripts/compare-aff3ct.sh PATH_TO_AFF3CT [auto|avx512|avx2|portable]
 #
 # AFF3CT gets its fastest settings with a fixed list size: the fast source, noise, CRC and decoder,
-# and the best of its precisions and decoder variants. Each time is the best of three runs. The two
+# and the best of its precisions and decoder variants. Each time is the best of five runs. The two
 # error rates are printed to show that both did the same job.
 set -euo pipefail
 aff3ct=${1:?give the path of an aff3ct binary}
@@ -68,7 +68,7 @@ while read -r n k crc parity list db frames; do
     read -ra options <<<"$best"
     : >"$scratch/theirs"
     : >"$scratch/ours"
-    for _ in 1 2 3; do
+    for _ in 1 2 3 4 5; do
         time_aff3ct "$frames" "${common[@]}" "${options[@]}" >>"$scratch/theirs"
         time_polarguard $((20 * frames)) >>"$scratch/ours"
     done

@@ -12,4 +12,4 @@
 #SBATCH --requeue
 set -euo pipefail
 
-mpirun --bind-to none target/release/runner run "${1:?config}" --out "${2:?output folder}"
+mpirun --bind-to none "${RUNNER:-target/release/runner}" run "${1:?config}" --out "${2:?output folder}"

@@ -16,11 +16,16 @@ jobs:
       - uses: actions/checkout@v4
       - run: .ci/run
 
-  packages:
+  # The commands of the docs that need an optimised build.
+  release:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
-        with:
-          fetch-depth: 0
+      - run: cargo build --release
+      - run: cargo run --release -- run configs/quickstart.toml
+      - run: cargo install --path crates/runner
+      - run: cargo bench --workspace --bench decoder --bench pbch -- --test
+      - run: cargo bench --workspace --bench thresholds -- --test
+      - run: scripts/regenerate-results.sh undetected-errors-3
       - run: scripts/check-packages.sh

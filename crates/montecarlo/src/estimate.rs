@@ -48,7 +48,7 @@ impl Estimate {
     /// is close to [`Estimate::binomial`], and much cheaper.
     pub fn mean(cell: Cell, frames: u64) -> Self {
         let (frames, sum) = (frames.max(1) as f64, cell.sum());
-        let variance = (cell.squares.get() - sum * sum / frames).max(0.0);
+        let variance = (cell.squares() - sum * sum / frames).max(0.0);
         let extra = if sum > 0.0 { cell.largest } else { 1.0 };
         // Equal values in every frame show no variance, though a different one may yet come.
         let low = gamma_quantile(sum, variance.max(extra * extra), -Z_95);

@@ -13,6 +13,9 @@ pub(crate) struct ExactSum {
 }
 
 impl ExactSum {
+    /// The most that rounding takes from a term.
+    pub(crate) const STEP: f64 = 1.0 / (TWO_TO_THE_64 * TWO_TO_THE_64);
+
     #[inline]
     pub(crate) fn new(value: f64) -> Self {
         let whole = value as u64;

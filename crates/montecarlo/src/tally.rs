@@ -52,8 +52,14 @@ impl Cell {
     /// How many equal values would give a sum of the same relative precision: Kish's effective
     /// sample size. For values of 1 it is the count.
     pub fn effective_count(&self) -> f64 {
-        let squares = self.squares.get();
+        let squares = self.squares();
         if squares > 0.0 { self.sum() * (self.sum() / squares) } else { 0.0 }
+    }
+
+    /// The sum of their squares, rounded up. Those of values under 1e-19 are lost to rounding, which
+    /// must not pass for an absence of variance.
+    pub(crate) fn squares(&self) -> f64 {
+        self.squares.get() + self.count as f64 * ExactSum::STEP
     }
 
     /// The sum of their values.

@@ -59,3 +59,14 @@ fn the_gamma_interval_covers_the_mean_of_rare_uneven_values() {
     }
     assert_coverage(misses, 2000);
 }
+
+#[test]
+fn values_too_small_to_square_widen_the_interval() {
+    let precision = |scale: f64| {
+        let mut cell = Cell::default();
+        (1..=1000).for_each(|value| cell.record(scale * f64::from(value)));
+        Estimate::mean(cell, 100_000).relative_precision()
+    };
+    assert!((precision(1e-18) / precision(1.0) - 1.0).abs() < 1e-6);
+    assert!(precision(1e-24) > precision(1.0));
+}

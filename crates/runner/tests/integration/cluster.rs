@@ -5,18 +5,20 @@ use std::process::Command;
 use crate::Desk;
 use crate::resume::{EVERY_KIND, assert_same_results, await_journal, journal_size, signal, start};
 
+/// Containers often run tests as root, and the ranks need no network.
+const ENVIRONMENT: [(&str, &str); 3] = [
+    ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+    ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+    ("OMPI_MCA_btl", "^tcp,openib,ofi"),
+];
+
 fn mpirun(desk: &Desk, ranks: &str, arguments: &str) -> Command {
     let mut command = Command::new("mpirun");
     command
         .args(["-n", ranks, "--oversubscribe", env!("CARGO_BIN_EXE_runner")])
         .args(arguments.split(' '))
-        .current_dir(desk.path(""));
-    // Containers often run tests as root, and the ranks need no network.
-    command.envs([
-        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
-        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
-        ("OMPI_MCA_btl", "^tcp,openib,ofi"),
-    ]);
+        .current_dir(desk.path(""))
+        .envs(ENVIRONMENT);
     command
 }
 
@@ -52,4 +54,27 @@ fn an_error_on_the_leader_ends_every_rank() {
         mpirun(&desk, "2", "run c.toml --out taken").output().unwrap().status.code(),
         Some(2)
     );
+}
+
+/// Outside Slurm, `mpirun` takes the cores of this machine for the job's tasks.
+#[test]
+fn the_slurm_example_runs() {
+    let desk = Desk::new();
+    let rows = desk.rows(
+        "error-rates",
+        "code = { n = 16, k = 8 }\nchannel = { type = \"bsc\", crossover = 0.05 }",
+    );
+    let output = Command::new("bash")
+        .args([
+            concat!(env!("CARGO_MANIFEST_DIR"), "/../../scripts/slurm-example.sh"),
+            "config.toml",
+            "job",
+        ])
+        .current_dir(desk.path(""))
+        .envs(ENVIRONMENT)
+        .env("RUNNER", env!("CARGO_BIN_EXE_runner"))
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert_eq!(crate::records(&desk.path("job/a.csv")), rows);
 }

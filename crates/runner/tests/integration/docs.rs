@@ -15,35 +15,112 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     paths.filter(|path| path.extension().is_some_and(|own| own == extension)).collect()
 }
 
+fn read(file: &str) -> String {
+    std::fs::read_to_string(repository().join(file)).unwrap()
+}
+
+fn copy(desk: &Desk, file: &str) {
+    desk.write(file, read(file));
+}
+
+/// Runs a script with the runner on the path, and returns what it printed.
+#[cfg(unix)]
+fn shell(desk: &Desk, script: &str) -> String {
+    let binaries = Path::new(env!("CARGO_BIN_EXE_runner")).parent().unwrap();
+    let output = Command::new("sh")
+        .args(["-ec", script])
+        .env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()))
+        .current_dir(desk.path(""))
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
 /// Saves each TOML block under the name that the text before it gives, and runs each shell block.
 #[cfg(unix)]
 #[test]
 fn the_tutorial_works_as_written() {
-    let (desk, text) =
-        (Desk::new(), std::fs::read_to_string(repository().join("docs/tutorial.md")).unwrap());
-    let binaries = Path::new(env!("CARGO_BIN_EXE_runner")).parent().unwrap();
+    let (desk, text) = (Desk::new(), read("docs/tutorial.md"));
     let (parts, mut printed): (Vec<&str>, _) = (text.split("```").collect(), String::new());
     for pair in parts.chunks_exact(2) {
         match pair[1].split_once('\n').unwrap() {
             ("toml", contents) => _ = desk.write(pair[0].rsplit('`').nth(1).unwrap(), contents),
-            (_, script) => {
-                let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
-                let output = Command::new("sh")
-                    .args(["-ec", script])
-                    .env("PATH", path)
-                    .current_dir(desk.path(""))
-                    .output()
-                    .unwrap();
-                assert!(
-                    output.status.success(),
-                    "{script}: {}",
-                    String::from_utf8_lossy(&output.stderr)
-                );
-                printed += &String::from_utf8(output.stdout).unwrap();
-            }
+            (_, script) => printed += &shell(&desk, script),
         }
     }
     assert!(printed.contains("0,accepted,101100111000111100001010,") && printed.contains("ok: "));
+}
+
+/// Every line of a shell block, and every call of cargo or of a script in the running text.
+fn commands(page: &str) -> Vec<String> {
+    let mut commands = Vec::new();
+    for (index, part) in page.split("```").enumerate() {
+        if let Some(block) = part.strip_prefix("sh\n").filter(|_| index % 2 == 1) {
+            commands.extend(block.lines().map(str::to_owned));
+        } else if index % 2 == 0 {
+            let quoted = part.split('`').skip(1).step_by(2);
+            let calls =
+                quoted.filter(|text| text.starts_with("cargo ") || text.starts_with("scripts/"));
+            commands.extend(calls.map(|call| call.replace('\n', " ")));
+        }
+    }
+    commands
+}
+
+#[cfg(unix)]
+#[test]
+fn every_other_command_in_the_docs_is_run_here_or_by_ci() {
+    let (ci, mut count) = (read(".ci/run") + &read(".github/workflows/ci.yml"), 0);
+    for page in files("docs", "md").into_iter().chain([repository().join("README.md")]) {
+        for command in commands(&std::fs::read_to_string(&page).unwrap()) {
+            // The tutorial has its own test, and the comparison needs a program that is not ours.
+            let is_tutorials = page.ends_with("tutorial.md") && command.contains("runner ");
+            if is_tutorials || command.starts_with("scripts/compare-aff3ct.sh") {
+                continue;
+            }
+            count += 1;
+            if command.starts_with("runner ") {
+                let desk = Desk::new();
+                command
+                    .split(' ')
+                    .filter(|word| word.starts_with("configs/"))
+                    .for_each(|file| copy(&desk, file));
+                assert!(!shell(&desk, &command).is_empty());
+            } else {
+                assert!(ci.contains(&command), "{}: nothing runs `{command}`", page.display());
+            }
+        }
+    }
+    assert!(count >= 8);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_script_regenerates_stored_results() {
+    let (desk, csv) = (Desk::new(), "results/quickstart/thresholds.csv");
+    ["scripts/regenerate-results.sh", "configs/quickstart.toml"]
+        .iter()
+        .for_each(|file| copy(&desk, file));
+    shell(&desk, "RUNNER=runner bash scripts/regenerate-results.sh quickstart");
+    let (fresh, stored) =
+        (crate::records(&desk.path(csv)), crate::records(&repository().join(csv)));
+    assert!(fresh.len() == 4 && desk.path("results/quickstart/report.html").exists());
+    // The bytes are equal but for the last digits of another platform's maths library.
+    for (fresh, stored) in fresh.iter().zip(&stored) {
+        let [low, high] = ["ebn0_db_low", "ebn0_db_high"].map(|end| crate::number(stored, end));
+        assert!((crate::number(fresh, "ebn0_db") - (low + high) / 2.0).abs() < 1.5 * (high - low));
+    }
+}
+
+/// The file to write is checked after the requirement is read, and before the search.
+#[test]
+fn every_requirement_is_valid() {
+    for requirement in files("configs/requirements", "toml") {
+        let desk = Desk::new();
+        desk.write("need.toml", std::fs::read(requirement).unwrap()).write("taken.toml", "");
+        desk.refuse("design need.toml --out taken.toml", &["taken.toml", "exists"]);
+    }
 }
 
 #[test]
