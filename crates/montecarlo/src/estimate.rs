@@ -52,7 +52,10 @@ impl Estimate {
         let extra = if sum > 0.0 { cell.largest } else { 1.0 };
         // Equal values in every frame show no variance, though a different one may yet come.
         let low = gamma_quantile(sum, variance.max(extra * extra), -Z_95);
-        let high = gamma_quantile(sum + extra, variance + extra * extra, Z_95);
+        let (sum_after, variance_after) = (sum + extra, variance + extra * extra);
+        // The cube fails where the deviation is several times the mean.
+        let high = gamma_quantile(sum_after, variance_after, Z_95)
+            .max(sum_after + Z_95 * variance_after.sqrt());
         Self { value: sum / frames, low: low / frames, high: high / frames }
     }
 

@@ -44,6 +44,23 @@ impl Cell {
         Self { count, sum: ExactSum::new(sum), squares: ExactSum::new(sum * value), largest }
     }
 
+    /// For a cell that holds some of the frames of `whole`. If it has missed the rare large values,
+    /// it looks more precise than it is, so it is taken to come in values as large as those that
+    /// make up the sum of `whole`.
+    pub fn picked_from(self, whole: Self) -> Self {
+        let typical = if whole.sum() > 0.0 { whole.squares.get() / whole.sum() } else { 0.0 };
+        let squares = typical * self.sum();
+        Self {
+            squares: if squares > self.squares.get() {
+                ExactSum::new(squares)
+            } else {
+                self.squares
+            },
+            largest: self.largest.max(typical),
+            ..self
+        }
+    }
+
     /// How many frames were counted.
     pub fn count(&self) -> u64 {
         self.count

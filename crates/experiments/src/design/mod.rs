@@ -162,7 +162,7 @@ impl Design {
                     let estimate = Trust::of(link).estimate(cell, frames);
                     ((estimate.low + estimate.high) / 2.0 / target).ln()
                 };
-                let rungs = ladder.errors(sampler.tally(0, frames)?);
+                let rungs = ladder.errors_as_seen(sampler.tally(0, frames)?);
                 *excess = rungs
                     .into_iter()
                     .map(|[tep, uep]| {

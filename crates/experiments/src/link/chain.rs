@@ -151,7 +151,7 @@ impl Chain {
         if !matches!(self.heard, Heard::Own) {
             return Some((
                 lists.map(Reading::of).reduce(Reading::and)?,
-                Score { weight, wrong: 1.0, bit_errors: 0.0 },
+                Score { weight, wrong: 1.0, is_lost: true, bit_errors: 0.0 },
             ));
         }
         let (mut whole, mut wrong_bits, mut is_listed) = (None::<Reading>, 0, true);
@@ -175,7 +175,12 @@ impl Chain {
         };
         Some((
             reading,
-            Score { weight, wrong, bit_errors: f64::from(wrong_bits) / self.code.k() as f64 },
+            Score {
+                weight,
+                wrong,
+                is_lost: !is_listed,
+                bit_errors: f64::from(wrong_bits) / self.code.k() as f64,
+            },
         ))
     }
 }

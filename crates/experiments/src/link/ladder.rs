@@ -8,8 +8,8 @@ use crate::DetectorSpec;
 /// Detectors such that each erases whatever the one before it erases.
 ///
 /// A frame is then described by its *height*, the number of rungs that accept it, and by whether
-/// the word they deliver is wrong. The cells are the bit errors, and for each height the frames
-/// and the wrong ones among them.
+/// the word they deliver is wrong. The cells are the bit errors, and for each height the frames,
+/// the wrong ones whose sent word is on the list, and those whose sent word is *lost* from it.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Ladder {
     pub(crate) rungs: Vec<Detector>,
@@ -21,6 +21,7 @@ pub(crate) struct Score {
     pub(crate) weight: f64,
     /// Whether the most likely valid word is wrong: 0, 1, or the probability that it is.
     pub(crate) wrong: f64,
+    pub(crate) is_lost: bool,
     /// The fraction of the best guess's message bits that are wrong.
     pub(crate) bit_errors: f64,
 }
@@ -28,11 +29,15 @@ pub(crate) struct Score {
 const BIT_ERRORS: usize = 0;
 
 fn all(height: usize) -> usize {
-    1 + 2 * height
+    1 + 3 * height
 }
 
 fn wrong(height: usize) -> usize {
-    2 + 2 * height
+    2 + 3 * height
+}
+
+fn lost(height: usize) -> usize {
+    3 + 3 * height
 }
 
 impl Ladder {
@@ -56,7 +61,7 @@ impl Ladder {
     }
 
     pub(crate) fn cells(&self) -> usize {
-        wrong(self.rungs.len()) + 1
+        lost(self.rungs.len()) + 1
     }
 
     /// Everything about the rungs, for the keys of stored work.
@@ -82,20 +87,33 @@ impl Ladder {
             cells[all(height)].record(score.weight);
         }
         if score.wrong > 0.0 {
-            cells[wrong(height)].record(score.weight * score.wrong);
+            let cell = if score.is_lost { lost(height) } else { wrong(height) };
+            cells[cell].record(score.weight * score.wrong);
         }
         if score.bit_errors > 0.0 {
             cells[BIT_ERRORS].record(score.weight * score.bit_errors);
         }
     }
 
-    /// The total and the undetected errors of each rung.
+    /// The total and the undetected errors of each rung. Lost words have the heaviest weights and
+    /// few of them go undetected, so those few take their variance from all of them.
     pub(crate) fn errors(&self, tally: &Tally) -> Vec<[Cell; 2]> {
+        self.add_up(tally, (0..=self.rungs.len()).map(|height| tally.cells[lost(height)]).sum())
+    }
+
+    /// The same with each cell's own variance, for ranking runs that are too short for any interval.
+    pub(crate) fn errors_as_seen(&self, tally: &Tally) -> Vec<[Cell; 2]> {
+        self.add_up(tally, Cell::default())
+    }
+
+    fn add_up(&self, tally: &Tally, all_lost: Cell) -> Vec<[Cell; 2]> {
         let mut errors = vec![[Cell::default(); 2]; self.rungs.len()];
-        let (mut erased, mut undetected) = (Cell::default(), Cell::default());
+        let [mut erased, mut outranked, mut replaced] = [Cell::default(); 3];
+
         for (rung, errors) in errors.iter_mut().enumerate().rev() {
-            undetected += tally.cells[wrong(rung + 1)];
-            errors[1] = undetected;
+            outranked += tally.cells[wrong(rung + 1)];
+            replaced += tally.cells[lost(rung + 1)];
+            errors[1] = outranked + replaced.picked_from(all_lost);
         }
         for (rung, errors) in errors.iter_mut().enumerate() {
             erased += tally.cells[all(rung)];

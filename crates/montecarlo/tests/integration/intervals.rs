@@ -70,3 +70,28 @@ fn values_too_small_to_square_widen_the_interval() {
     assert!((precision(1e-18) / precision(1.0) - 1.0).abs() < 1e-6);
     assert!(precision(1e-24) > precision(1.0));
 }
+
+/// One frame in 30 is picked, so a run often holds none of the large values among the picked ones.
+#[test]
+fn a_cell_picked_from_a_larger_one_borrows_its_variance() {
+    let (mut alone, mut borrowing) = (0, 0);
+    for seed in 0..400 {
+        let (mut rng, mut whole, mut picked) =
+            (Stream::new(1, "picked").rng(seed), Cell::default(), Cell::default());
+        for _ in 0..6000 {
+            let value = if rng.random_bool(0.005) { 200.0 } else { 1.0 };
+            whole.record(value);
+            if rng.random_bool(1.0 / 30.0) {
+                picked.record(value);
+            }
+        }
+        let misses = |cell| {
+            let Estimate { low, high, .. } = Estimate::mean(cell, 6000);
+            u32::from(!(low..=high).contains(&(1.995 / 30.0)))
+        };
+        (alone, borrowing) =
+            (alone + misses(picked), borrowing + misses(picked.picked_from(whole)));
+    }
+    // No large value is picked with probability 1/e. A 95 % interval misses 20 ± 4.4 times.
+    assert!(alone > 100 && borrowing <= 37, "{alone} {borrowing}");
+}
