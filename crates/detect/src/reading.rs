@@ -24,14 +24,24 @@ pub struct Reading {
 
 impl Reading {
     /// Reads a list. Of equally likely words, the one with the lower number counts as better.
+    #[inline]
     pub fn of(list: &List) -> Self {
         let words =
             || list.metrics().iter().copied().zip(list.syndromes().iter().copied()).enumerate();
         let (mut best, mut best_metric, mut valid) = (None, f64::INFINITY, 0);
-        for (index, (metric, _)) in words().filter(|&(_, (_, syndrome))| syndrome == 0) {
-            valid += 1;
-            if metric < best_metric {
-                (best, best_metric) = (Some(index), metric);
+        for (start, syndromes) in (0..).step_by(64).zip(list.syndromes().chunks(64)) {
+            // A branch on each word would be mispredicted at every valid one.
+            let mut passing = syndromes
+                .iter()
+                .rev()
+                .fold(0, |mask, &syndrome| mask << 1 | u64::from(syndrome == 0));
+            valid += passing.count_ones();
+            while passing != 0 {
+                let index = start + passing.trailing_zeros() as usize;
+                if list.metrics()[index] < best_metric {
+                    (best, best_metric) = (Some(index), list.metrics()[index]);
+                }
+                passing &= passing - 1;
             }
         }
         let Some(best) = best else {
@@ -46,7 +56,11 @@ impl Reading {
             };
         };
         // A better word escapes pruning if its last Δ₁ parity bits are right.
-        let better = words().filter(|&(index, (metric, _))| (metric, index) < (best_metric, best));
+        let is_contested =
+            list.metrics().iter().filter(|&&metric| metric <= best_metric).count() > 1;
+        let better = words()
+            .take(if is_contested { list.len() } else { 0 })
+            .filter(|&(index, (metric, _))| (metric, index) < (best_metric, best));
         let prune_bits_needed =
             better.map(|(_, (_, syndrome))| syndrome.trailing_zeros() as usize + 1).max();
 

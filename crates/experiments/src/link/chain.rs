@@ -173,15 +173,9 @@ impl Chain {
         } else {
             f64::from(wrong_bits > 0)
         };
-        Some((
-            reading,
-            Score {
-                weight,
-                wrong,
-                is_lost: !is_listed,
-                bit_errors: f64::from(wrong_bits) / self.code.k() as f64,
-            },
-        ))
+        let bit_errors =
+            if wrong_bits > 0 { f64::from(wrong_bits) / self.code.k() as f64 } else { 0.0 };
+        Some((reading, Score { weight, wrong, is_lost: !is_listed, bit_errors }))
     }
 }
 
