@@ -5,8 +5,9 @@
 #   scripts/compare-aff3ct.sh PATH_TO_AFF3CT [auto|avx512|avx2|portable]
 #
 # AFF3CT gets its fastest settings with a fixed list size: the fast source, noise, CRC and decoder,
-# and the best of its precisions and decoder variants. Each time is the best of five runs. The two
-# error rates are printed to show that both did the same job.
+# and the best of its precisions and decoder variants. Each time is the best of twelve runs of about
+# equal length, so that both are likely to meet a quiet moment. The two error rates
+# are printed to show that both did the same job.
 set -euo pipefail
 aff3ct=${1:?give the path of an aff3ct binary}
 simd=${2:-auto}
@@ -61,16 +62,16 @@ while read -r n k crc parity list db frames; do
     common=()
     [ "$list" = 1 ] || common=(-L "$list" --crc-size "$parity" --crc-poly "$(printf '0x%X' $((crc ^ 1 << parity)))" --crc-implem FAST)
 
-    best=$(for variant in "${variants[@]}"; do
+    best=$(for variant in "${variants[@]}" "${variants[@]}" "${variants[@]}" "${variants[@]}"; do
         read -ra options <<<"$variant"
         time_aff3ct $((frames / 3)) "${common[@]}" "${options[@]}" | sed "s/ .*/ $variant/"
     done | sort -n | awk 'NR == 1' | cut -d' ' -f2-)
     read -ra options <<<"$best"
     : >"$scratch/theirs"
     : >"$scratch/ours"
-    for _ in 1 2 3 4 5; do
+    for _ in {1..12}; do
         time_aff3ct "$frames" "${common[@]}" "${options[@]}" >>"$scratch/theirs"
-        time_polarguard $((20 * frames)) >>"$scratch/ours"
+        time_polarguard $((15 * frames)) >>"$scratch/ours"
     done
     read -r theirs their_rate < <(sort -n "$scratch/theirs")
     read -r ours our_rate < <(sort -n "$scratch/ours")
