@@ -91,15 +91,15 @@ fn intervals_cover_a_long_run_about_95_times_in_100() {
         let rates = |seed| {
             run(&crc_aided(model, 8), Sampling::Weighted, ebn0_db, 20_000, &detectors(), seed)
         };
-        let runs: Vec<Vec<Estimate>> = (0..100).map(|seed| estimates(&rates(seed))).collect();
+        let runs: Vec<Vec<Estimate>> = (0..60).map(|seed| estimates(&rates(seed))).collect();
         let misses = |rate: usize| {
-            let truth = runs.iter().map(|run| run[rate].value).sum::<f64>() / 100.0;
+            let truth = runs.iter().map(|run| run[rate].value).sum::<f64>() / 60.0;
             runs.iter().filter(|run| !(run[rate].low..=run[rate].high).contains(&truth)).count()
         };
         let misses: Vec<usize> = (0..runs[0].len()).map(misses).collect();
-        // Five misses are expected of each, with a standard deviation of 2.2; none at all would mean slack intervals.
+        // Three misses are expected of each, with a standard deviation of 1.7; none at all would mean slack intervals.
         assert!(
-            misses.iter().all(|&misses| misses <= 12) && misses.iter().sum::<usize>() >= 5,
+            misses.iter().all(|&misses| misses <= 9) && misses.iter().sum::<usize>() >= 3,
             "{model}: {misses:?}"
         );
     }

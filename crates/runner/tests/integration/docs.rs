@@ -98,18 +98,17 @@ fn every_other_command_in_the_docs_is_run_here_or_by_ci() {
 #[cfg(unix)]
 #[test]
 fn the_script_regenerates_stored_results() {
-    let (desk, csv) = (Desk::new(), "results/quickstart/thresholds.csv");
-    ["scripts/regenerate-results.sh", "configs/quickstart.toml"]
+    let desk = Desk::new();
+    ["scripts/regenerate-results.sh", "configs/bounds.toml"]
         .iter()
         .for_each(|file| copy(&desk, file));
-    shell(&desk, "RUNNER=runner bash scripts/regenerate-results.sh quickstart");
-    let (fresh, stored) =
-        (crate::records(&desk.path(csv)), crate::records(&repository().join(csv)));
-    assert!(fresh.len() == 4 && desk.path("results/quickstart/report.html").exists());
-    // The bytes are equal but for the last digits of another platform's maths library.
+    shell(&desk, "RUNNER=runner bash scripts/regenerate-results.sh bounds");
+    let [fresh, stored] = [desk.path(""), repository()]
+        .map(|root| crate::records(&root.join("results/bounds/thresholds.csv")));
+    assert!(fresh.len() == stored.len() && desk.path("results/bounds/report.html").exists());
+    // Another platform's maths library may change the samples, and each run is good to 0.01 dB.
     for (fresh, stored) in fresh.iter().zip(&stored) {
-        let [low, high] = ["ebn0_db_low", "ebn0_db_high"].map(|end| crate::number(stored, end));
-        assert!((crate::number(fresh, "ebn0_db") - (low + high) / 2.0).abs() < 1.5 * (high - low));
+        assert!((crate::number(fresh, "ebn0_db") - crate::number(stored, "ebn0_db")).abs() < 0.03);
     }
 }
 
