@@ -23,6 +23,7 @@ pub struct List {
     /// Words of `inputs` for each candidate.
     pub(crate) stride: usize,
     pub(crate) unlisted_metric: Option<f64>,
+    pub(crate) leads: Vec<f64>,
 }
 
 impl List {
@@ -34,6 +35,7 @@ impl List {
             inputs: vec![0; len * stride],
             stride,
             unlisted_metric: None,
+            leads: Vec::new(),
         }
     }
 
@@ -64,6 +66,14 @@ impl List {
     /// it and the outer code's checks (Yuan, Duffy and Médard, arXiv 2412.03623).
     pub fn unlisted_metric(&self) -> Option<f64> {
         self.unlisted_metric
+    }
+
+    /// How narrowly each word stayed on the list: the smallest lead of its path metric over that of
+    /// the best pruned path, at any information bit, in nats. It is infinite if no path was pruned.
+    ///
+    /// Empty unless the decoder was made [`with_leads`](crate::Decoder::with_leads).
+    pub fn leads(&self) -> &[f64] {
+        &self.leads
     }
 
     /// Word number `index`.

@@ -111,6 +111,12 @@ impl Decoder {
         Ok(Self { engine, front, lists: vec![list; batch_size] })
     }
 
+    /// Also measures [`List::leads`], which guide rare-event sampling. The words do not change.
+    pub fn with_leads(mut self) -> Self {
+        self.lists.iter_mut().for_each(|list| list.leads = vec![f64::INFINITY; list.len()]);
+        self
+    }
+
     /// The code that this decodes.
     pub fn code(&self) -> &PolarCode {
         &self.front.code

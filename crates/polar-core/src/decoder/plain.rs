@@ -69,6 +69,8 @@ struct Paths<R> {
     states: [Vec<u16>; 2],
     /// ln of the probability of the dropped paths, each halved for every frozen bit since.
     ln_dropped: Option<f64>,
+    /// Each path's [lead](List::leads), and a copy to fork from; empty unless they are wanted.
+    leads: [Vec<f64>; 2],
     rule: PhantomData<R>,
 }
 
@@ -86,6 +88,7 @@ impl<R: Rule> PlainDecoder<R> {
                 row: vec![false; list_size],
                 states: [vec![0; list_size], vec![0; list_size]],
                 ln_dropped: tracks_drops.then_some(f64::NEG_INFINITY),
+                leads: [Vec::new(), Vec::new()],
                 rule: PhantomData,
             },
             llrs: vec![0.0; 2 * n * list_size],
@@ -102,7 +105,10 @@ impl<R: Rule> PlainDecoder<R> {
         self.paths.metrics.push(0.0);
         self.paths.states[0][0] = 0;
         self.paths.ln_dropped = self.paths.ln_dropped.map(|_| f64::NEG_INFINITY);
+        list.leads.fill(f64::INFINITY);
+        self.paths.leads.iter_mut().for_each(|leads| leads.clone_from(&list.leads));
         self.paths.subtree(0, root, scratch, &mut self.bits, &mut self.origins);
+        list.leads.copy_from_slice(&self.paths.leads[0]);
 
         if let Some(ln_dropped) = self.paths.ln_dropped {
             // Path metrics count from the total probability, and listed ones from the hard decisions.
@@ -198,6 +204,12 @@ impl<R: Rule> Paths<R> {
                 bits[step.place] = llrs[step.parent] >= 0.0;
                 // The swap leaves in `flipped` the metric of every child that is dropped.
                 std::mem::swap(&mut self.metrics[step.place], &mut self.flipped[step.parent]);
+            }
+            self.leads.swap(0, 1);
+            let [leads, before] = &mut self.leads;
+            let best_pruned = self.flipped.iter().copied().fold(f64::INFINITY, f64::min);
+            for ((lead, metric), &from) in leads.iter_mut().zip(&self.metrics).zip(&*origin) {
+                *lead = before[from].min(best_pruned - metric);
             }
         }
         if let Some(total) = &mut self.ln_dropped {

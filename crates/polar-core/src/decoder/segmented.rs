@@ -21,6 +21,11 @@ impl SegmentedDecoder {
         Ok(Self { n: code.n(), decoders, llrs: Vec::new() })
     }
 
+    /// As [`Decoder::with_leads`], for every block.
+    pub fn with_leads(self) -> Self {
+        Self { decoders: self.decoders.into_iter().map(Decoder::with_leads).collect(), ..self }
+    }
+
     /// How many frames [`SegmentedDecoder::decode_batch`] takes at once.
     pub fn batch_size(&self) -> usize {
         self.decoders.iter().map(Decoder::batch_size).min().unwrap_or(1)

@@ -105,11 +105,27 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
         values
     }
 
+    /// The smallest unsigned value of each group, in all its lanes.
+    #[inline(always)]
+    pub(super) fn group_min(&self, values: S::Vector) -> S::Vector {
+        let (s, ones) = (self.simd, self.simd.splat(u16::MAX));
+        s.xor(self.group_max(s.xor(values, ones)), ones)
+    }
+
+    /// The wrapping sum of each group, in all its lanes.
+    #[inline(always)]
+    pub(super) fn group_sum(&self, mut values: S::Vector) -> S::Vector {
+        for_each_step!(STEP < G, {
+            values = self.simd.add(values, self.simd.swap(values, STEP));
+        });
+        values
+    }
+
     /// Subtracts each group's best metric, and returns it.
     #[inline(always)]
     pub(super) fn renormalise(&mut self) -> S::Vector {
-        let (s, ones) = (self.simd, self.simd.splat(u16::MAX));
-        let best = s.xor(self.group_max(s.xor(s.or(self.metrics, self.vacant), ones)), ones);
+        let s = self.simd;
+        let best = self.group_min(s.or(self.metrics, self.vacant));
         self.metrics = s.saturating_sub_u(self.metrics, best);
         best
     }

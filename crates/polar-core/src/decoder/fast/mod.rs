@@ -40,6 +40,10 @@ pub(super) struct FastDecoder {
     finisher: Finisher,
     code: PolarCode,
     dropped: Option<Dropped>,
+    /// Each path's lead; empty unless the lists want them.
+    leads: Vec<Row>,
+    /// The units to a nat of each frame.
+    scales: [f32; LANES],
 }
 
 enum Memory {
@@ -77,6 +81,8 @@ impl FastDecoder {
             finisher: Finisher::new(code, width, group),
             code: code.clone(),
             dropped: tracks_drops.then(|| Dropped::new(width)),
+            leads: Vec::with_capacity(width),
+            scales: [1.0; LANES],
         }
     }
 
@@ -113,12 +119,15 @@ impl FastDecoder {
                     llrs.chunks_exact(self.n).zip(self.levels.chunks_exact_mut(self.n)).enumerate()
                 {
                     let scale = quantise::quantise(llrs, levels);
+                    self.scales[frame] = scale;
                     if let Some(dropped) = &mut self.dropped {
                         dropped.start(frame, group, scale);
                     }
                 }
             },
         );
+        self.leads.clear();
+        self.leads.resize(lists[0].leads.len().div_ceil(LANES), Row([u16::MAX; LANES]));
         match self.list_size {
             1 => self.search::<S, 1>(simd),
             2 => self.search::<S, 2>(simd),
@@ -131,6 +140,17 @@ impl FastDecoder {
             #[inline(always)]
             || self.finisher.finish(simd, llrs, &mut self.bits, lists),
         );
+        let leads = bytemuck::cast_slice::<_, u16>(&self.leads);
+        let leads = leads.chunks(group.max(self.list_size));
+        for ((list, leads), scale) in lists.iter_mut().zip(leads).zip(self.scales) {
+            for (lead, &units) in list.leads.iter_mut().zip(leads) {
+                *lead = if units < u16::MAX {
+                    (f32::from(units) / scale).into()
+                } else {
+                    f64::INFINITY
+                };
+            }
+        }
         let Some(dropped) = &self.dropped else { return };
         for (frame, list) in lists.iter_mut().enumerate() {
             let best = list.metrics.iter().copied().fold(f64::INFINITY, f64::min);
@@ -149,8 +169,18 @@ impl FastDecoder {
             || match &mut self.memory {
                 Memory::Narrow(survivors) => {
                     let paths = fork::Paths::<S, G>::new(simd, self.list_size, survivors);
-                    let mut tree =
-                        narrow::Tree { simd, kinds, paths, dropped, steps, states: simd.zero() };
+                    let (states, leads) = (simd.zero(), self.leads.first_mut());
+                    let has_extras = dropped.is_some() || !steps.is_empty() || leads.is_some();
+                    let mut tree = narrow::Tree {
+                        simd,
+                        kinds,
+                        paths,
+                        dropped,
+                        steps,
+                        states,
+                        leads,
+                        has_extras,
+                    };
                     if G == LANES && self.n > WORD {
                         let levels = bytemuck::cast_slice(&self.levels);
                         tree.lone(1, levels, &mut self.lone_levels, &mut self.llrs, &mut self.bits);
@@ -169,7 +199,8 @@ impl FastDecoder {
                     paths.reset();
                     let (own, moves) = moves.split_at_mut(1);
                     let scratch = wide::Scratch { llrs: scratch, moves, bits };
-                    let mut tree = wide::Tree { simd, kinds, paths, dropped, steps };
+                    let mut tree =
+                        wide::Tree { simd, kinds, paths, dropped, steps, leads: &mut self.leads };
                     tree.subtree(1, root, scratch, &mut self.bits, &mut own[0]);
                     tree.renormalise();
                 }

@@ -66,19 +66,24 @@ fn every_path_gives_the_plain_min_sum_list_ties_included() {
         let llrs: Vec<f32> = (0..frames * n)
             .map(|_| ((mean + rng.random_range(-3.0..3.0_f32)) / grain).round() * grain)
             .collect();
-        let mut plain = vec![List::new(list_size, n); frames];
+        let mut empty = List::new(list_size, n);
+        empty.leads = vec![0.0; if case % 7 < 3 { list_size } else { 0 }];
+        let mut plain = vec![empty.clone(); frames];
         for (llrs, list) in llrs.chunks(n).zip(&mut plain) {
             PlainDecoder::<MinSum>::new(&code, list_size, false).decode(&quantised(llrs), list);
         }
         for simd in Simd::available() {
-            let mut fast = vec![List::new(list_size, n); frames];
-            FastDecoder::new(&code, list_size, case % 5 == 0, simd).decode(&llrs, &mut fast);
-            for (fast, plain) in fast.iter().zip(&plain) {
+            let mut fast = vec![empty.clone(); frames];
+            let mut decoder = FastDecoder::new(&code, list_size, case % 5 == 0, simd);
+            decoder.decode(&llrs, &mut fast);
+            for ((fast, plain), scale) in fast.iter().zip(&plain).zip(decoder.scales) {
                 assert_eq!(
                     fast.inputs, plain.inputs,
                     "case {case}: n = {n}, L = {list_size}, {simd:?}"
                 );
                 assert_eq!(fast.syndromes, plain.syndromes, "case {case}");
+                let units = fast.leads.iter().map(|lead| (lead * f64::from(scale)).round());
+                assert_eq!(units.collect::<Vec<_>>(), plain.leads, "case {case}");
             }
         }
     }

@@ -97,6 +97,8 @@ pub(super) struct Tree<'a, S> {
     pub(super) dropped: Option<&'a mut Dropped>,
     /// For a precoded code.
     pub(super) steps: &'a [Step],
+    /// Each path's [lead](crate::List::leads); empty unless they are wanted.
+    pub(super) leads: &'a mut [Row],
 }
 
 /// The memory below a node: LLRs, and a list of moves and a row of short codewords for each level.
@@ -130,8 +132,11 @@ impl<S: Lanes> Tree<'_, S> {
                         return self.split(node, llrs, scratch, bits, moves);
                     } else if margin < 0 {
                         self.fork(llrs, bits, moves);
-                    } else if let Some(dropped) = &mut self.dropped {
-                        dropped.pass(self.simd, llrs, false, Some(&self.paths.metrics));
+                    } else {
+                        self.note_pruned(self.paths.count, &[]);
+                        if let Some(dropped) = &mut self.dropped {
+                            dropped.pass(self.simd, llrs, false, Some(&self.paths.metrics));
+                        }
                     }
                     self.advance_states(node, size, bits);
                 }
@@ -150,6 +155,20 @@ impl<S: Lanes> Tree<'_, S> {
         let (s, best) = (self.simd, self.paths.renormalise());
         if let Some(dropped) = self.dropping() {
             dropped.renormalise(s, s.splat(best));
+        }
+    }
+
+    /// Moves the leads, and lowers them to those over the best of the first `pruned` spare metrics.
+    #[inline(always)]
+    fn note_pruned(&mut self, pruned: usize, moves: &[Move]) {
+        if self.leads.is_empty() {
+            return;
+        }
+        let (s, pruned) = (self.simd, &cast_slice::<_, u16>(&self.paths.spare)[..pruned]);
+        let best = s.splat(pruned.iter().fold(u16::MAX, |best, &metric| best.min(metric)));
+        self.paths.carry(moves, self.leads);
+        for (leads, metrics) in self.leads.iter_mut().zip(&self.paths.metrics) {
+            *leads = s.store(s.min_u(s.load(leads), s.saturating_sub_u(best, s.load(metrics))));
         }
     }
 
@@ -312,7 +331,11 @@ impl<S: Lanes> Tree<'_, S> {
             dropped.pass(self.simd, cast_slice(llrs), false, None);
             dropped.add(self.simd, spare);
         }
-        *count = (2 * *count).min(*list_size);
+        let parents = *count;
+        *count = (2 * parents).min(*list_size);
+        if 2 * parents > *list_size {
+            self.note_pruned(parents, moves);
+        }
         if !self.steps.is_empty() {
             let mut states = std::mem::take(&mut self.paths.states);
             self.paths.carry(moves, &mut states);

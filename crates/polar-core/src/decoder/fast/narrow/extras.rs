@@ -1,5 +1,5 @@
-//! The soft output and precoding in the narrow decoder. They are compiled out of line, so that a
-//! code without them pays only for the test.
+//! The soft output, precoding and leads in the narrow decoder. They are compiled out of line, so
+//! that a code without them pays only for the test.
 
 use super::Tree;
 use crate::decoder::fast::dropped::Dropped;
@@ -9,11 +9,6 @@ use crate::decoder::fast::lanes::{LANES, Lanes, Row};
 use crate::decoder::fast::shape::{Kind, inputs};
 
 impl<S: Lanes, const G: usize> Tree<'_, S, G> {
-    #[inline(always)]
-    pub(super) fn has_extras(&self) -> bool {
-        self.dropped.is_some() || !self.steps.is_empty()
-    }
-
     /// The dropped mass, once the next fork will not fit the list.
     #[inline(always)]
     pub(super) fn dropping(&mut self) -> Option<&mut Dropped> {
@@ -39,6 +34,10 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
                 let (s, metrics) = (self.simd, [self.simd.store(self.paths.metrics)]);
                 if let Some(dropped) = self.dropping() {
                     dropped.pass(s, llrs, false, Some(&metrics));
+                }
+                if self.leads.is_some() {
+                    let kept = s.or(self.paths.metrics, self.paths.vacant);
+                    self.note_pruned(s.saturating_add_u(kept, self.weakest(llrs)));
                 }
                 if !self.steps.is_empty() {
                     self.states = dynamic::after_codeword(
@@ -120,31 +119,52 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         )
     }
 
+    /// Lowers the leads to those over the best of the `pruned` metrics.
+    #[inline(always)]
+    fn note_pruned(&mut self, pruned: S::Vector) {
+        let s = self.simd;
+        if let Some(leads) = &mut self.leads {
+            let lead = s.saturating_sub_u(self.paths.group_min(pruned), self.paths.metrics);
+            **leads = s.store(s.min_u(s.load(leads), lead));
+        }
+    }
+
     #[inline(always)]
     fn fork_and_drop(&mut self, llrs: S::Vector) -> Decided<S::Vector> {
-        let (s, is_dropping) = (self.simd, self.dropping().is_some());
+        let (s, prunes) = (self.simd, 2 * self.paths.count > self.paths.list_size);
         let kept = s.or(self.paths.metrics, self.paths.vacant);
         let decided = self.paths.fork(llrs);
-        let Some(dropped) = self.dropped.as_deref_mut().filter(|_| is_dropping) else {
+        if !prunes || self.dropped.is_none() && self.leads.is_none() {
             return decided;
-        };
+        }
+        let flipped = s.saturating_add_u(kept, s.abs(llrs));
         if !decided.origin.moved {
-            dropped.pass(s, &[s.store(llrs)], false, Some(&[s.store(kept)]));
+            self.note_pruned(flipped);
+            if let Some(dropped) = &mut self.dropped {
+                dropped.pass(s, &[s.store(llrs)], false, Some(&[s.store(kept)]));
+            }
             return decided;
         }
         // A flipped child survived if it is no worse than the worst one that took a lane.
         let replaced =
             s.greater(s.xor(decided.origin.places, s.load(&Paths::<S, G>::PLACES)), s.zero());
-        let (flipped, cut) = (
-            s.saturating_add_u(kept, s.abs(llrs)),
-            self.paths.group_max(s.and(self.paths.metrics, replaced)),
-        );
+        let cut = self.paths.group_max(s.and(self.paths.metrics, replaced));
         let survived = s.greater(s.splat(1), s.min_u(s.saturating_sub_u(flipped, cut), s.splat(1)));
         // In a frame in which no path moved, none did.
         let survived = s.and(survived, self.paths.group_max(replaced));
-        dropped.pass(s, &[s.store(llrs)], false, None);
-        dropped.add(s, &[s.store(s.or(flipped, survived))]);
-        dropped.add(s, &[s.store(s.select(replaced, kept, s.splat(u16::MAX)))]);
+        let pruned = [s.or(flipped, survived), s.select(replaced, kept, s.splat(u16::MAX))];
+        if let Some(dropped) = &mut self.dropped {
+            dropped.pass(s, &[s.store(llrs)], false, None);
+            dropped.add(s, &[s.store(pruned[0])]);
+            dropped.add(s, &[s.store(pruned[1])]);
+        }
+        if let Some(leads) = &mut self.leads {
+            **leads =
+                s.store(s.permute::<G>(s.load(leads), &s.shuffle::<G>(decided.origin.places)));
+            // If more children reach the cut than took a lane, one that ties with it was pruned.
+            let is_tied = s.greater(self.paths.group_sum(s.sub(replaced, survived)), s.zero());
+            self.note_pruned(s.select(is_tied, cut, s.min_u(pruned[0], pruned[1])));
+        }
         decided
     }
 }

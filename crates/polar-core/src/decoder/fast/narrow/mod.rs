@@ -23,6 +23,10 @@ pub(super) struct Tree<'a, S: Lanes, const G: usize> {
     /// For a precoded code, with each path's state.
     pub(super) steps: &'a [Step],
     pub(super) states: S::Vector,
+    /// Each path's [lead](crate::List::leads), if they are wanted.
+    pub(super) leads: Option<&'a mut Row>,
+    /// Whether any of the above three is in use.
+    pub(super) has_extras: bool,
 }
 
 /// Defines a subtree of a fixed size, whose codewords fit one vector and whose loops unroll.
@@ -181,7 +185,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
 
     #[inline(always)]
     fn leaf(&mut self, node: usize, llrs: S::Vector) -> Decided<S::Vector> {
-        if self.has_extras() && self.kinds[node] != Kind::Frozen {
+        if self.has_extras && self.kinds[node] != Kind::Frozen {
             return self.leaf_with_extras(node, &llrs);
         } else if self.kinds[node] == Kind::Free {
             return self.paths.fork(llrs);
@@ -310,11 +314,17 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     /// Not zero for each path that might fork in a free subtree.
     #[inline(always)]
     fn might_fork(&self, llrs: &[Row]) -> S::Vector {
+        self.paths.can_afford(self.weakest(llrs))
+    }
+
+    /// The smallest magnitude in each lane.
+    #[inline(always)]
+    fn weakest(&self, llrs: &[Row]) -> S::Vector {
         let (s, mut weakest) = (self.simd, self.simd.splat(u16::MAX));
         for row in llrs {
             weakest = s.min_u(weakest, s.abs(s.load(row)));
         }
-        self.paths.can_afford(weakest)
+        weakest
     }
 
     /// The hard decisions on up to 16 LLRs.
@@ -324,7 +334,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         for row in llrs.iter().rev() {
             signs = s.or(s.add(signs, signs), s.shr(s.load(row), 15));
         }
-        if self.has_extras() {
+        if self.has_extras {
             self.note_hard_decisions(node, llrs, &signs);
         }
         signs
