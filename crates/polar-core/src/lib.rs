@@ -39,4 +39,4 @@ pub use error::{CodeError, CrcError, InputError};
 pub use list::{Candidate, List};
 pub use numerics::{EbN0, Probability};
 pub use outer::OuterCode;
-pub use spectrum::light_spectrum;
+pub use spectrum::{Spectrum, Term, light_spectrum, lightest_codewords};

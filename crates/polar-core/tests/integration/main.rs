@@ -4,6 +4,7 @@ mod construction;
 mod decoding;
 mod encoding;
 mod simd_paths;
+mod spectrum;
 mod variants;
 
 use channels::Channel;

@@ -1,4 +1,4 @@
-//! The low end of a code's weight spectrum.
+//! A quick look at the low end of the weight spectrum, through a list decoder.
 
 use std::collections::BTreeMap;
 
@@ -9,6 +9,7 @@ use crate::{Blueprint, CodeError, Decoder, DecoderSettings, PolarCode};
 ///
 /// Such a list holds the lightest words of the polar code without its outer code. The counts are
 /// lower bounds, and those of the lowest weights are exact once the list is long enough.
+/// [`Spectrum`](crate::Spectrum) says which of its counts are exact.
 pub fn light_spectrum(
     code: &PolarCode,
     list_size: usize,
