@@ -10,6 +10,12 @@ pub trait Progress: Sync {
     /// About this many frames remain for the result at hand.
     fn expect(&self, _frames: u64) {}
 
+    /// The threshold at hand seems to lie between these two values.
+    fn narrow(&self, _low: f64, _high: f64) {}
+
+    /// Something that the user should know, as a sentence without its full stop.
+    fn warn(&self, _message: &str) {}
+
     /// The result at hand is complete.
     fn finish(&self) {}
 }

@@ -59,6 +59,30 @@ impl Estimate {
         Self { value: sum / frames, low: low / frames, high: high / frames }
     }
 
+    /// The mean of independent, unbiased replicates, each of which has added its value to `cell`.
+    ///
+    /// It is the gamma interval with Student's quantile, since the variance comes from few values.
+    /// Replicates are skewed, so the upper end allows for one more jump: the largest seen above the
+    /// mean, or `unseen`, the size of a contribution that no replicate may have met yet.
+    pub fn of_replicates(cell: Cell, replicates: u64, unseen: f64) -> Self {
+        let (count, sum) = (replicates.max(2) as f64, cell.sum());
+        let variance = (cell.squares() - sum * sum / count).max(0.0) * count / (count - 1.0);
+        let (extra, z) = ((cell.largest - sum / count).max(unseen), student_95(count - 1.0));
+        let (sum_after, variance_after) = (sum + extra, variance + extra * extra);
+        let high =
+            gamma_quantile(sum_after, variance_after, z).max(sum_after + z * variance_after.sqrt());
+        Self {
+            value: sum / count,
+            low: gamma_quantile(sum, variance, -z) / count,
+            high: high / count,
+        }
+    }
+
+    /// Every part multiplied by `factor`, which is not negative.
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { value: self.value * factor, low: self.low * factor, high: self.high * factor }
+    }
+
     /// Half the interval's width over the value; infinite at zero.
     pub fn relative_precision(&self) -> f64 {
         if self.value > 0.0 { (self.high - self.low) / (2.0 * self.value) } else { f64::INFINITY }
@@ -83,4 +107,23 @@ fn gamma_quantile(mean: f64, variance: f64, z: f64) -> f64 {
     }
     let ninth = variance / (9.0 * mean * mean);
     mean * (1.0 - ninth + z * ninth.sqrt()).max(0.0).powi(3)
+}
+
+/// The 97.5 % quantile of Student's t, by the expansion of Abramowitz and Stegun 26.7.5. It is within
+/// 0.2 % from three degrees of freedom on.
+fn student_95(degrees: f64) -> f64 {
+    Z_95 + [2.3723, 2.8225, 2.5558, 1.5895]
+        .iter()
+        .rev()
+        .fold(0.0, |sum, term| (sum + term) / degrees)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn students_quantile_matches_the_tables() {
+        for (degrees, table) in [(3.0, 3.182), (10.0, 2.228), (30.0, 2.042)] {
+            assert!((super::student_95(degrees) / table - 1.0).abs() < 0.002);
+        }
+    }
 }

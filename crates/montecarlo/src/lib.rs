@@ -16,7 +16,7 @@
 //! ```
 //!
 //! A [`Simulation`] says what a frame is; a [`Sampler`] runs it on rayon's threads; [`search`]
-//! finds where rates cross their targets.
+//! finds where rates cross their targets; [`splitting`] reaches events too rare to count.
 
 mod context;
 mod estimate;
@@ -24,6 +24,7 @@ mod exact_sum;
 mod record;
 mod sampler;
 pub mod search;
+pub mod splitting;
 mod stream;
 mod tally;
 

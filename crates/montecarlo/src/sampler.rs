@@ -12,6 +12,10 @@ use crate::{Context, Progress, StoreError, Tally};
 /// Work is stored about this often.
 const SLICE_SECONDS: f64 = 2.0;
 
+/// A record above this size is stored only if it saves [`SECONDS_A_BYTE`] of work for each byte.
+const BULKY: usize = 2000;
+const SECONDS_A_BYTE: f64 = 1e-5;
+
 /// Marks a record that only saves the way to the next checkpoint.
 const PARTIAL: &str = "partial ";
 
@@ -52,6 +56,11 @@ pub trait Simulation: Sync {
     fn granule(&self) -> u64 {
         1
     }
+
+    /// The frames that [`Progress`] is told of for each of this simulation's, if that is a whole run.
+    fn cost(&self) -> u64 {
+        1
+    }
 }
 
 /// The next frame count at which a stopping rule may look: 256, and then a quarter more each time.
@@ -70,6 +79,8 @@ struct History {
     part: Part,
     tallies: BTreeMap<u64, Tally>,
     partial: Option<u64>,
+    /// The work since the last record that was stored.
+    unsaved_seconds: f64,
 }
 
 impl History {
@@ -110,6 +121,7 @@ impl<'a, S: Simulation> Sampler<'a, S> {
                 tallies: BTreeMap::from([(0, Tally::empty(part.cells))]),
                 part,
                 partial: None,
+                unsaved_seconds: 0.0,
             };
             for record in records {
                 if let Some(tally) =
@@ -152,16 +164,21 @@ impl<'a, S: Simulation> Sampler<'a, S> {
                 .map_or(0, |(&start, _)| start);
             let goal = checkpoint_after(start).min(frames);
             let end = goal.min(start.saturating_add(self.pace));
-            let added = self.share_out(start..end)?;
+            let (added, seconds) = self.share_out(start..end)?;
             for (history, mut tally) in self.histories.iter_mut().zip(added) {
                 if let Some(before) =
                     history.tallies.get(&start).filter(|_| !history.tallies.contains_key(&end))
                 {
                     tally.merge(before);
-                    self.context.store.save(
-                        &history.part.key,
-                        &format!("{}{}", if end < goal { PARTIAL } else { "" }, tally.to_record()),
-                    )?;
+                    let record =
+                        format!("{}{}", if end < goal { PARTIAL } else { "" }, tally.to_record());
+                    history.unsaved_seconds += seconds;
+                    if record.len() <= BULKY
+                        || history.unsaved_seconds >= SECONDS_A_BYTE * record.len() as f64
+                    {
+                        self.context.store.save(&history.part.key, &record)?;
+                        history.unsaved_seconds = 0.0;
+                    }
                     history.insert(tally, end < goal);
                 }
             }
@@ -179,8 +196,9 @@ impl<'a, S: Simulation> Sampler<'a, S> {
             .sum()
     }
 
-    /// Simulates an equal share of `frames` in each process, and gives all of them the total.
-    fn share_out(&mut self, frames: Range<u64>) -> Result<Vec<Tally>, S::Error> {
+    /// Simulates an equal share of `frames` in each process, and gives all of them the total and
+    /// the seconds that it took.
+    fn share_out(&mut self, frames: Range<u64>) -> Result<(Vec<Tally>, f64), S::Error> {
         let (cluster, count, started) =
             (self.context.cluster, frames.end - frames.start, Instant::now());
         let edge = |rank: u64| {
@@ -202,7 +220,7 @@ impl<'a, S: Simulation> Sampler<'a, S> {
                     })?);
                 }
             }
-            self.context.progress.advance(count - (own.end - own.start));
+            self.context.progress.advance((count - (own.end - own.start)) * self.simulation.cost());
         }
         let seconds = self.sum_over_ranks(started.elapsed().as_micros() as u64) as f64
             / 1e6
@@ -214,7 +232,7 @@ impl<'a, S: Simulation> Sampler<'a, S> {
         } else {
             estimate.max(self.least_pace)
         };
-        Ok(tallies)
+        Ok((tallies, seconds))
     }
 }
 
@@ -239,7 +257,7 @@ fn simulate<S: Simulation>(
             let end = frames.end.min(start + piece);
             simulation.run(&mut worker, start..end, &mut tallies)?;
             tallies.iter_mut().for_each(|tally| tally.frames += end - start);
-            progress.advance(end - start);
+            progress.advance((end - start) * simulation.cost());
         }
     };
     (0..threads.min(granules)).into_par_iter().map(work).try_reduce(

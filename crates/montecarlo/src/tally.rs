@@ -73,6 +73,17 @@ impl Cell {
         if squares > 0.0 { self.sum() * (self.sum() / squares) } else { 0.0 }
     }
 
+    /// The variance over the mean of `frames` values: for sums of rare contributions, the typical
+    /// size of one.
+    pub fn dispersion(&self, frames: u64) -> f64 {
+        let (count, sum) = (frames.max(2) as f64, self.sum());
+        if sum > 0.0 {
+            (self.squares() / sum - sum / count).max(0.0) * count / (count - 1.0)
+        } else {
+            0.0
+        }
+    }
+
     /// The sum of their squares, rounded up. Those of values under 1e-19 are lost to rounding, which
     /// must not pass for an absence of variance.
     pub(crate) fn squares(&self) -> f64 {

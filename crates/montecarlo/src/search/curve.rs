@@ -31,6 +31,10 @@ impl Excess {
         self.value + self.up
     }
 
+    fn span(&self) -> f64 {
+        self.down + self.up
+    }
+
     /// The straight line from `self` to `other`, whose errors are independent and add in squares.
     fn towards(self, other: Self, fraction: f64) -> Self {
         if fraction <= 0.0 || fraction >= 1.0 {
@@ -61,6 +65,7 @@ pub(super) struct Point {
     pub(super) x: f64,
     pub(super) frames: u64,
     pub(super) candidates: Vec<[Excess; 2]>,
+    pub(super) is_trusted: bool,
 }
 
 /// Which end of the intervals, or their middle, to read.
@@ -79,13 +84,31 @@ impl Point {
     /// Whether more frames are needed before this point may steer the search. A few unlucky events
     /// must not pass for a failure, so an interval must also be narrow enough to count.
     pub(super) fn is_vague(&self) -> bool {
-        let span = |excess: &Excess| excess.down + excess.up;
         let settled = |rates: &[Excess; 2]| {
             // Spans of 1.5 and 1.0 take about 8 and 18 events.
-            rates.iter().any(|rate| rate.low() > 0.0 && span(rate) < 1.5)
-                || rates.iter().all(|rate| rate.high() <= 0.0 || span(rate) < 1.0)
+            rates.iter().any(|rate| rate.low() > 0.0 && rate.span() < 1.5)
+                || rates.iter().all(|rate| rate.high() <= 0.0 || rate.span() < 1.0)
         };
         self.excess(Excess::high) > 0.0 && !self.candidates.iter().all(settled)
+    }
+
+    /// The best candidate's rates, the one further above its target first.
+    fn binding_first(&self) -> Option<[Excess; 2]> {
+        let ordered = |&[a, b]: &[Excess; 2]| if a.value < b.value { [b, a] } else { [a, b] };
+        self.candidates.iter().map(ordered).min_by(|a, b| a[0].value.total_cmp(&b[0].value))
+    }
+
+    /// The width of the interval of the rate that decides, at most 4.
+    pub(super) fn span(&self) -> f64 {
+        self.binding_first().map_or(4.0, |[binding, _]| binding.span().min(4.0))
+    }
+
+    /// Whether each rate that matters has an interval no wider than `span`, or is far under its target.
+    pub(super) fn is_sharp(&self, span: f64) -> bool {
+        self.binding_first().is_none_or(|[binding, other]| {
+            (binding.span() <= span || binding.high() < -2.5)
+                && (other.span() <= span || other.high() <= binding.high().max(0.0))
+        })
     }
 }
 
@@ -132,6 +155,40 @@ impl Curve {
             first_zero(|excess| excess.value)?,
             first_zero(Excess::high)?,
         ])
+    }
+
+    /// The last point at which the targets are surely missed, and the next at which they are surely met.
+    pub(super) fn fence(&self) -> Option<[f64; 2]> {
+        let [low, _, high] = self.crossing()?;
+        Some([self.points[low.segment].x, self.points[high.segment + 1].x])
+    }
+
+    /// How fast the logarithm of the deciding rate falls, between points that are well apart in it.
+    pub(super) fn slope(&self, place: Place) -> f64 {
+        let value = |point: &Point| point.excess(|excess| excess.value);
+        let (before, after) = self.points.split_at(place.segment + 1);
+        let left = before.iter().rfind(|point| value(point) > 0.5).unwrap_or(&before[0]);
+        let right =
+            after.iter().find(|point| value(point) < -0.5).unwrap_or(&after[after.len() - 1]);
+        ((value(left) - value(right)) / (right.x - left.x)).max(0.01)
+    }
+
+    /// The point with the fewest frames for its weight in the estimate and in the ends of the interval.
+    pub(super) fn neediest(&self, places: [Place; 3]) -> usize {
+        let mut weights = vec![0.0; self.points.len()];
+        for (Place { segment, fraction }, share) in places.into_iter().zip([1.0, 2.0, 1.0]) {
+            weights[segment] += share * (1.0 - fraction);
+            weights[segment + 1] += share * fraction;
+        }
+        let need = |index: &usize| weights[*index] / self.points[*index].frames as f64;
+        (0..self.points.len()).max_by(|a, b| need(a).total_cmp(&need(b))).unwrap_or(0)
+    }
+
+    /// About the further frames that make the interval narrower by the factor `shortfall`.
+    pub(super) fn frames_to_narrow(&self, places: [Place; 3], shortfall: f64) -> f64 {
+        let frames: u64 =
+            self.points[places[1].segment..][..2].iter().map(|point| point.frames).sum();
+        frames as f64 * (shortfall * shortfall - 1.0).clamp(0.0, 1e4)
     }
 
     /// The candidate whose worse rate is expected to be lowest in a fresh run at `place`.

@@ -2,23 +2,28 @@
 //!
 //! Rates are measured at a few values of x and joined by straight lines in their logarithms. The
 //! interval of the crossing runs from the last x at which the targets are surely missed to the
-//! first at which they are surely met, so nothing is extrapolated. The search brackets the
-//! crossing, halves the segments around it until they are short enough to be straight, and then
-//! gives frames to the points that carry the interval, in proportion to their weight in it.
+//! first at which they are surely met, so nothing is extrapolated.
+//!
+//! The search has two stages. The first [locates](locate) the crossing by bisection. Its points are
+//! where chance sent them, and a segment that is steep by chance looks precise, so it gives no
+//! interval. The second [confirms](confirm) the crossing on fresh points, placed before any of
+//! their frames is seen.
 //!
 //! There may be several *candidates*, such as the settings of a detector, and the targets count as
 //! met where any one meets both. The best of several noisy candidates looks better than it is, so
 //! confirm [`Crossing::candidate`] by a second search on fresh frames.
 
+mod confirm;
 mod curve;
+mod locate;
 
-use self::curve::{Curve, Excess, Place, Point};
+use self::confirm::Grid;
+use self::curve::{Curve, Excess, Point};
 use crate::{Estimate, Progress, checkpoint_after};
 
-/// A segment over which the rates fall by more than e to this power is halved.
+/// Over one segment the rates should fall by no more than e to this power.
 const STEEPEST: f64 = 1.6;
 const SHORTEST: f64 = 1.0 / 1024.0;
-const FIRST_STEP: f64 = 0.5;
 
 /// How many frames to spend.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -52,6 +57,20 @@ pub struct Search {
     pub loosest: Option<f64>,
     /// When to stop.
     pub effort: Effort,
+    /// True by default. Without the second stage the interval is too narrow, which is enough to
+    /// choose a candidate.
+    pub confirms: bool,
+}
+
+/// What the frames at one x have shown.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Measurement {
+    /// Both rates of every candidate.
+    pub candidates: Vec<[Estimate; 2]>,
+    /// The frames behind them, which may be more than were asked for.
+    pub frames: u64,
+    /// Whether their intervals may carry the result. If not, the point gets more frames.
+    pub is_trusted: bool,
 }
 
 /// Where the targets are met.
@@ -68,7 +87,7 @@ pub struct Crossing {
     pub bracket: [f64; 2],
     /// False if the frames ran out before the precision was reached.
     pub precise: bool,
-    /// False if they ran out before [`Search::loosest`] was met.
+    /// False if they ran out before [`Search::loosest`] was met, or before those points were trusted.
     pub resolved: bool,
 }
 
@@ -91,7 +110,8 @@ enum Step {
 impl Search {
     /// A search that starts in the middle of `range`, and asks for nothing beyond `effort`.
     pub fn new(targets: [f64; 2], range: [f64; 2], effort: Effort) -> Self {
-        Self { targets, range, start: Vec::new(), min_frames: 0, loosest: None, effort }
+        let start = Vec::new();
+        Self { targets, range, start, min_frames: 0, loosest: None, effort, confirms: true }
     }
 
     /// Runs the search. `measure(x, frames)` gives both rates of every candidate at x, from the
@@ -101,93 +121,71 @@ impl Search {
         progress: &dyn Progress,
         mut measure: impl FnMut(f64, u64) -> Result<Vec<[Estimate; 2]>, E>,
     ) -> Result<Outcome, E> {
-        let (first_frames, max_frames) = match self.effort {
-            Effort::Precision { max_frames, .. } => {
-                (checkpoint_after(self.min_frames.saturating_sub(1)), max_frames)
-            }
-            Effort::FramesEach(frames) => (frames, u64::MAX),
+        self.run_measured(progress, |x, frames| {
+            Ok(Measurement { candidates: measure(x, frames)?, frames, is_trusted: true })
+        })
+    }
+
+    /// As [`Search::run`], for rates whose intervals need a certain number of frames.
+    pub fn run_measured<E>(
+        &self,
+        progress: &dyn Progress,
+        mut measure: impl FnMut(f64, u64) -> Result<Measurement, E>,
+    ) -> Result<Outcome, E> {
+        let mut frames = 0;
+        let located = self.trace(&mut frames, &mut measure, |curve, spent| {
+            self.next_to_locate(curve, spent, progress)
+        })?;
+        let Some(grid) = Grid::around(&located, self).filter(|_| self.confirms) else {
+            return Ok(Outcome { crossing: self.read(&located), frames });
+        };
+        let confirmed = self.trace(&mut frames, &mut measure, |curve, _| {
+            self.next_to_confirm(curve, &grid, progress)
+        })?;
+        let crossing = self.read(&confirmed).or_else(|| {
+            // Only the first stage's sure points can still be believed.
+            let (found, [low, high]) = (self.read(&located)?, located.fence()?);
+            Some(Crossing { x: Estimate { low, high, ..found.x }, precise: false, ..found })
+        });
+        Ok(Outcome { crossing, frames })
+    }
+
+    /// Measures a new curve as `next_step` says, until that stops or the frames are spent.
+    fn trace<E>(
+        &self,
+        spent: &mut u64,
+        measure: &mut impl FnMut(f64, u64) -> Result<Measurement, E>,
+        next_step: impl Fn(&Curve, u64) -> Step,
+    ) -> Result<Curve, E> {
+        let first_frames = match self.effort {
+            Effort::Precision { .. } => checkpoint_after(self.min_frames.saturating_sub(1)),
+            Effort::FramesEach(frames) => frames,
         };
         let mut curve = Curve { points: Vec::new() };
-        let mut spent = 0_u64;
         loop {
-            let (x, before, frames) = match self.next_step(&curve, spent, progress) {
-                Step::Stop => break,
+            let (x, before, frames) = match next_step(&curve, *spent) {
+                Step::Stop => return Ok(curve),
                 Step::Add(x) => (x, 0, first_frames),
                 Step::Grow(index) => {
                     let Point { x, frames, .. } = curve.points[index];
                     (x, frames, checkpoint_after(frames))
                 }
             };
-            let added = (frames - before).min(max_frames - spent);
-            if added == 0 {
-                break;
+            let asked = before + (frames - before).min(self.max_frames().saturating_sub(*spent));
+            if asked == before {
+                return Ok(curve);
             }
-            spent += added;
+            let Measurement { candidates, frames, is_trusted } = measure(x, asked)?;
+            let frames = frames.max(asked);
+            *spent += frames - before;
             let excesses = |rates: [Estimate; 2]| {
                 [0, 1].map(|rate| Excess::new(rates[rate], self.targets[rate]))
             };
-            let candidates = measure(x, before + added)?.into_iter().map(excesses).collect();
+            let candidates = candidates.into_iter().map(excesses).collect();
             curve.points.retain(|point| point.x != x);
             let index = curve.points.partition_point(|point| point.x < x);
-            curve.points.insert(index, Point { x, frames: before + added, candidates });
+            curve.points.insert(index, Point { x, frames, candidates, is_trusted });
         }
-        Ok(Outcome { crossing: self.read(&curve), frames: spent })
-    }
-
-    fn next_step(&self, curve: &Curve, spent: u64, progress: &dyn Progress) -> Step {
-        let points = &curve.points;
-        if let Effort::Precision { max_frames, .. } = self.effort
-            // No single point may use up the frames that the others need.
-            && let Some(index) = points.iter().position(|point| point.is_vague() && point.frames < max_frames / 4)
-        {
-            return Step::Grow(index);
-        }
-        let mut starts = self.start.iter().map(|x| x.clamp(self.range[0], self.range[1]));
-        if let Some(x) = starts.find(|&x| points.iter().all(|point| point.x != x)) {
-            return Step::Add(x);
-        }
-        let Some(places) = curve.crossing() else {
-            return self.extend(points);
-        };
-        let [low, x, high] = places.map(|place| curve.x(place));
-        let half_width = self.half_width();
-        let shortfall = (x - low).max(high - x) / half_width;
-        progress.expect((spent as f64 * (shortfall * shortfall - 1.0).clamp(0.0, 1e4)) as u64);
-
-        // The ends wander while the interval is wide, so their segments are left until it is narrow.
-        let held = if shortfall <= 1.0 { &places[..] } else { &places[1..2] };
-        for &Place { segment, .. } in held {
-            let (left, right) = (&points[segment], &points[segment + 1]);
-            // A bend of a third of the slope for each unit of x then biases by a tenth of the precision.
-            let too_long = right.x - left.x > (2.4 * half_width).sqrt().min(0.25);
-            let too_steep =
-                left.excess(Excess::low) - right.excess(|excess| excess.value) > STEEPEST;
-            if right.x - left.x > SHORTEST && (too_long || too_steep) {
-                return Step::Add((left.x + right.x) / 2.0);
-            }
-        }
-        let is_done = half_width.is_infinite()
-            || shortfall <= 1.0 && self.read(curve).is_some_and(|crossing| crossing.resolved);
-        if is_done { Step::Stop } else { Step::Grow(neediest(points, places)) }
-    }
-
-    /// A new outermost point on the side where the crossing is not yet fenced in.
-    fn extend(&self, points: &[Point]) -> Step {
-        let (Some(first), Some(last)) = (points.first(), points.last()) else {
-            return Step::Add((self.range[0] + self.range[1]) / 2.0);
-        };
-        let downward = points.iter().all(|point| point.excess(Excess::low) <= 0.0);
-        let (edge, neighbour, far) = if downward {
-            (first, points.get(1), first.excess(Excess::high) < -STEEPEST)
-        } else {
-            (last, points.iter().nth_back(1), last.excess(Excess::low) > STEEPEST)
-        };
-        let step = neighbour
-            .map_or(FIRST_STEP, |point| (point.x - edge.x).abs() * if far { 2.0 } else { 1.0 });
-        // Past a point that stayed vague, only a long stride can decide anything.
-        let step = if edge.is_vague() { 2.0 * step } else { step.min(2.0) };
-        let x = (edge.x + if downward { -step } else { step }).clamp(self.range[0], self.range[1]);
-        if x == edge.x { Step::Stop } else { Step::Add(x) }
     }
 
     fn half_width(&self) -> f64 {
@@ -195,6 +193,30 @@ impl Search {
             Effort::Precision { half_width, .. } => half_width,
             Effort::FramesEach(_) => f64::INFINITY,
         }
+    }
+
+    fn max_frames(&self) -> u64 {
+        match self.effort {
+            Effort::Precision { max_frames, .. } => max_frames,
+            Effort::FramesEach(_) => u64::MAX,
+        }
+    }
+
+    /// Whether a point may have more frames. None may use up those that the others need.
+    fn can_grow(&self, point: &Point) -> bool {
+        self.half_width().is_finite() && point.frames < self.max_frames() / 4
+    }
+
+    /// The longest segment that may count as straight. A bend of a third of the slope for each unit
+    /// of x then biases the crossing by a tenth of the precision.
+    fn longest_segment(&self) -> f64 {
+        if self.half_width().is_finite() { (2.4 * self.half_width()).sqrt().min(0.7) } else { 0.3 }
+    }
+
+    /// A new point at `x`, unless the range ends at `edge`.
+    fn beyond(&self, edge: f64, x: f64) -> Step {
+        let x = x.clamp(self.range[0], self.range[1]);
+        if x == edge { Step::Stop } else { Step::Add(x) }
     }
 
     fn read(&self, curve: &Curve) -> Option<Crossing> {
@@ -206,24 +228,15 @@ impl Search {
         let is_resolved = |(rate, target): (&Estimate, f64)| {
             self.loosest.is_none_or(|loosest| rate.is_resolved(loosest) || rate.high < target / 4.0)
         };
+        let bracket = [0, 1].map(|side| &curve.points[places[1].segment + side]);
         Some(Crossing {
             x: Estimate { value, low: low.min(value), high: high.max(value) },
             candidate,
             rates,
-            bracket: [0, 1].map(|side| curve.points[places[1].segment + side].x),
+            bracket: bracket.map(|point| point.x),
             precise: (value - low).max(high - value) <= self.half_width(),
-            resolved: rates.iter().zip(self.targets).all(is_resolved),
+            resolved: rates.iter().zip(self.targets).all(is_resolved)
+                && bracket.iter().all(|point| point.is_trusted),
         })
     }
-}
-
-/// The point with the fewest frames for its weight in the estimate and in the ends of the interval.
-fn neediest(points: &[Point], places: [Place; 3]) -> usize {
-    let mut weights = vec![0.0; points.len()];
-    for (Place { segment, fraction }, share) in places.into_iter().zip([1.0, 2.0, 1.0]) {
-        weights[segment] += share * (1.0 - fraction);
-        weights[segment + 1] += share * fraction;
-    }
-    let need = |index: &usize| weights[*index] / points[*index].frames as f64;
-    (0..points.len()).max_by(|a, b| need(a).total_cmp(&need(b))).unwrap_or(0)
 }

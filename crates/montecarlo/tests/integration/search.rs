@@ -2,7 +2,7 @@ use std::collections::HashMap;
 use std::convert::Infallible;
 
 use montecarlo::search::{Effort, Outcome, Search};
-use montecarlo::{Estimate, Stream};
+use montecarlo::{Cell, Estimate, Stream};
 use rand::RngExt;
 use rand_distr::Binomial;
 
@@ -29,7 +29,9 @@ fn run(mut search: Search, seed: u64, rates: impl Fn(f64) -> Vec<[f64; 2]>) -> O
         Ok::<_, Infallible>(
             counts
                 .iter()
-                .map(|counts| counts.map(|count| Estimate::binomial(count, frames)))
+                .map(|counts| {
+                    counts.map(|count| Estimate::mean(Cell::repeated(1.0, count), frames))
+                })
                 .collect(),
         )
     };
@@ -64,6 +66,35 @@ fn the_interval_covers_the_crossing_whichever_rate_binds() {
                 u32::from(!(crossing.x.low..=crossing.x.high).contains(&(second + gap.max(0.0))));
         }
         assert_coverage(misses, 300);
+    }
+}
+
+/// A search that reads its interval from the points that found the crossing misses 15 % at coarse
+/// precisions. `runner check` also relies on the tails: two runs should rarely be 3.29 standard
+/// errors apart.
+#[test]
+fn the_interval_holds_at_every_precision() {
+    let frames = [500_000, 3_000_000].map(Effort::FramesEach);
+    for effort in [0.05, 0.1, 0.15, 0.2, 0.5].map(precision).into_iter().chain(frames) {
+        for slope in [1.5, 3.0, 8.0] {
+            let (mut misses, mut far_apart) = (0, 0);
+            for pair in 0..300 {
+                let truth = 0.5 + pair as f64 * 0.0137;
+                let rates = |x| vec![[0.0, waterfall(x, truth, slope, TARGETS[1])]];
+                let mut found =
+                    [0, 1].map(|run| search(2 * pair + run, effort, rates).crossing.unwrap().x);
+                misses +=
+                    found.iter().filter(|x| !(x.low..=x.high).contains(&truth)).count() as u32;
+                found.sort_by(|a, b| a.value.total_cmp(&b.value));
+                let [a, b] = found;
+                far_apart += u32::from(
+                    1.96 * (b.value - a.value) > 3.29 * (a.high - a.value).hypot(b.value - b.low),
+                );
+            }
+            assert_coverage(misses, 600);
+            // 0.3 are expected, and more than 3 come once in 4000 times.
+            assert!(far_apart <= 3, "{effort:?}, slope {slope}: {far_apart}");
+        }
     }
 }
 
