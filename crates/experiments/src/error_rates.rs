@@ -2,13 +2,13 @@
 
 use channels::Level;
 use detect::Detector;
-use montecarlo::{Cell, Estimate, Tally};
+use montecarlo::Estimate;
 
-use crate::link::{Ladder, Rig, Trust};
+use crate::link::{Gauge, LOOSEST, Ladder, Measured, Rig};
 use crate::stop::Evidence;
 use crate::{
-    DesignedCode, DetectorSpec, ExperimentError, Lab, Link, Sampling, Signal, SnrThreshold, Stop,
-    Target,
+    DesignedCode, DetectorSpec, ExperimentError, Lab, Link, Method, Sampling, Signal, SnrThreshold,
+    Stop, Target,
 };
 
 /// Measures error rates by simulation, on random messages.
@@ -34,7 +34,9 @@ pub struct Rates {
     pub code: DesignedCode,
     /// The detector, with the parameter that was chosen.
     pub detector: Detector,
-    /// Frames simulated.
+    /// How the rates were estimated.
+    pub method: Method,
+    /// Frames decoded. Weighted sampling runs whole replicates, after a pilot run that is not counted.
     pub frames: u64,
     /// Frames erased or delivered wrong. With weights, the plain count that would be as precise.
     pub errors: u64,
@@ -42,13 +44,14 @@ pub struct Rates {
     pub undetected_errors: u64,
     /// The total error probability.
     pub tep: Estimate,
-    /// The undetected error probability.
+    /// The undetected error probability. If weighted sampling could not resolve it, the value is
+    /// zero and only the upper end speaks.
     pub uep: Estimate,
     /// The error rate of the message bits in the best guess, erased or not.
     pub ber: Estimate,
     /// False if the frames ran out before the goals of the stopping rule were met.
     pub precise: bool,
-    /// False if a weighted estimate rests on too few frames or effective errors for its interval.
+    /// False if weighted sampling had too few frames to resolve the TEP with an interval that holds.
     pub trusted: bool,
 }
 
@@ -71,48 +74,34 @@ impl ErrorRates {
         let detectors = self.fix(detectors, lab)?;
         let ladders: Vec<_> =
             detectors.iter().flatten().map(|&detector| Ladder { rungs: vec![detector] }).collect();
-        let mut sampler =
-            Rig::new(&self.link, &code.code).sampler(self.level, "rates", ladders.clone(), lab)?;
-
-        let (mut parts, trust) = (ladders.iter().enumerate(), Trust::of(&self.link));
+        let rig = Rig::new(&self.link, &code.code);
+        let (mut gauge, mut parts) = (Gauge::new(&rig, self.level, "rates", ladders, lab), 0..);
         let mut measure = |detector: Option<Detector>| {
-            let Some((detector, (part, ladder))) =
+            let Some((detector, part)) =
                 detector.and_then(|detector| Some((detector, parts.next()?)))
             else {
                 return Ok(None);
             };
-            let rates =
-                |tally: &Tally| ladder.errors(tally)[0].map(|cell| self.rate(cell, tally.frames));
-            let evidence = |tally: &Tally| {
-                let [(errors, tep), (undetected_errors, uep)] = rates(tally);
-                // Without its own signal every frame is an error, so the goals concern the false alarms.
-                let (errors, tep) = if self.link.signal == Signal::Own {
-                    (errors, tep)
-                } else {
-                    (undetected_errors, uep)
-                };
-                Evidence {
-                    errors,
-                    undetected_errors,
-                    precision: tep.relative_precision().max(uep.relative_precision()),
-                }
-            };
-            let (tally, precise) = self.stop.run(&mut sampler, part, trust.min_frames, evidence)?;
-            let [(errors, tep), (undetected_errors, uep)] = rates(&tally);
-            let (frames, ber) =
-                (tally.frames, trust.estimate(Ladder::bit_errors(&tally), tally.frames));
-            let trusted = trust.believes(tep, frames) && trust.believes(uep, frames);
+            let (measured, precise) = self.stop.pursue(lab.context.progress, |frames| {
+                let measured = gauge.measure(part, 0..1, frames, self.stop.max_frames)?;
+                let (evidence, is_trusted) = (self.evidence(&measured), self.trusts(&measured));
+                Ok::<_, ExperimentError>((measured, evidence, is_trusted))
+            })?;
+            let Measured { method, frames, counts: [errors, undetected_errors], ber, .. } =
+                measured;
+            let [tep, uep] = measured.rungs[0];
             Ok(Some(Rates {
                 code: code.clone(),
                 detector,
+                method,
                 frames,
                 errors,
                 undetected_errors,
                 tep,
-                uep,
+                uep: method.censor(uep),
                 ber,
                 precise,
-                trusted,
+                trusted: self.trusts(&measured),
             }))
         };
         detectors
@@ -121,12 +110,21 @@ impl ErrorRates {
             .collect()
     }
 
-    fn rate(&self, cell: Cell, frames: u64) -> (u64, Estimate) {
-        if self.link.is_weighted() {
-            (cell.effective_count() as u64, Trust::of(&self.link).estimate(cell, frames))
-        } else {
-            (cell.count(), Estimate::binomial(cell.count(), frames))
+    fn evidence(&self, measured: &Measured) -> Evidence {
+        // Without its own signal every frame is an error, so the goals concern the false alarms.
+        let first = usize::from(self.link.signal != Signal::Own);
+        let precisions = measured.rungs[0][first..].iter().map(Estimate::relative_precision);
+        Evidence {
+            frames: measured.frames,
+            errors: measured.counts[first],
+            undetected_errors: measured.counts[1],
+            precision: precisions.fold(0.0, f64::max),
         }
+    }
+
+    fn trusts(&self, measured: &Measured) -> bool {
+        !self.link.is_weighted()
+            || measured.is_trusted && measured.rungs[0][0].relative_precision() < LOOSEST
     }
 
     fn fix(

@@ -7,15 +7,18 @@ use std::ops::Range;
 
 use channels::Level;
 use detect::Detector;
-use montecarlo::search::{Effort, Outcome, Search};
-use montecarlo::{Estimate, Sampler};
+use montecarlo::search::{Effort, Measurement, Outcome, Search};
+use montecarlo::{Estimate, Progress};
 use numerics::{gaussian, solve};
 
-use crate::link::{Chain, Ladder, Rig, Trust};
-use crate::{DesignedCode, DetectorSpec, ExperimentError, Lab, Link, Signal, Target};
+use crate::link::{Gauge, LOOSEST, Ladder, Rig};
+use crate::{DesignedCode, DetectorSpec, ExperimentError, Lab, Link, Method, Signal, Target};
 
 /// The decibels that a search may visit.
 const RANGE: [f64; 2] = [-10.0, 30.0];
+
+/// Raised by every change to how a detector's parameter is chosen.
+const CHOICE: u32 = 1;
 
 /// Finds the SNR threshold of Sauter et al., Definition 2.
 ///
@@ -46,13 +49,16 @@ pub struct Threshold {
     pub estimate: Estimate,
     /// The total error probability there.
     pub tep: Estimate,
-    /// The undetected error probability there.
+    /// The undetected error probability there. If weighted sampling could not resolve it, the value
+    /// is zero and only the upper end speaks.
     pub uep: Estimate,
+    /// How the rates there were estimated.
+    pub method: Method,
     /// The frames behind this result, those that picked the parameter included.
     pub frames: u64,
     /// False if the frames ran out before the precision was reached.
     pub precise: bool,
-    /// False if a weighted rate near its target rests on too few effective errors for its interval.
+    /// False if weighted sampling had too few frames to resolve a rate that is near its target.
     pub trusted: bool,
 }
 
@@ -84,7 +90,8 @@ impl SnrThreshold {
         detectors: &[DetectorSpec],
         lab: &Lab<'_>,
     ) -> Result<Vec<Option<Threshold>>, ExperimentError> {
-        let mut bench = Bench::new(self, detectors, lab)?;
+        let rig = self.rig(detectors)?;
+        let mut bench = Bench::new(self, &rig, detectors, lab);
         (0..detectors.len())
             .map(|part| bench.threshold(part).inspect(|_| lab.context.progress.finish()))
             .collect()
@@ -97,13 +104,33 @@ impl SnrThreshold {
         lab: &Lab<'_>,
     ) -> Result<Option<Detector>, ExperimentError> {
         lab.once(format!("{self:?} {spec:?}"), || {
-            let mut bench = Bench::new(self, &[spec], lab)?;
+            let rig = self.rig(&[spec])?;
+            let mut bench = Bench::new(self, &rig, &[spec], lab);
             Ok(bench.pick(0)?.map(|pick| bench.ladders[0].rungs[pick.rung]))
         })
     }
 
+    fn rig(&self, detectors: &[DetectorSpec]) -> Result<Rig, ExperimentError> {
+        self.link.validate(detectors)?;
+        if self.link.signal != Signal::Own {
+            return Err(ExperimentError::Incompatible("a threshold needs the code's own signal"));
+        }
+        match self.effort {
+            Effort::Precision { half_width, max_frames: 1.. } if half_width > 0.0 => {}
+            Effort::FramesEach(1..) => {}
+            _ => return Err(ExperimentError::Stop),
+        }
+        Ok(Rig::new(&self.link, &self.code()?.code))
+    }
+
     pub(crate) fn level_at(&self, db: f64) -> Result<Level, ExperimentError> {
         Ok(self.link.model.level_at(db, self.link.code.rate())?)
+    }
+
+    /// The ends of an interval in decibels, in the channel's own unit and ascending.
+    fn levels_between(&self, low: f64, high: f64) -> Result<[f64; 2], ExperimentError> {
+        let (one, other) = (self.level_at(low)?.get(), self.level_at(high)?.get());
+        Ok([one.min(other), one.max(other)])
     }
 
     /// Where Q((nC − k − Δ)/√(nV)) meets the TEP target.
@@ -133,35 +160,25 @@ struct Pick {
 struct Bench<'a, 'b> {
     experiment: &'b SnrThreshold,
     lab: &'b Lab<'a>,
-    rig: Rig,
+    rig: &'b Rig,
     ladders: Vec<Ladder>,
-    samplers: HashMap<(&'static str, u64), Sampler<'a, Chain>>,
+    gauges: HashMap<(&'static str, u64), Gauge<'a, 'b>>,
 }
+
+/// The end of one search: its outcome, with the frames that were really decoded, and the method at
+/// the crossing.
+type Found = (Outcome, Method);
 
 impl<'a, 'b> Bench<'a, 'b> {
     fn new(
         experiment: &'b SnrThreshold,
+        rig: &'b Rig,
         detectors: &[DetectorSpec],
         lab: &'b Lab<'a>,
-    ) -> Result<Self, ExperimentError> {
-        experiment.link.validate(detectors)?;
-        if experiment.link.signal != Signal::Own {
-            return Err(ExperimentError::Incompatible("a threshold needs the code's own signal"));
-        }
-        match experiment.effort {
-            Effort::Precision { half_width, max_frames: 1.. } if half_width > 0.0 => {}
-            Effort::FramesEach(1..) => {}
-            _ => return Err(ExperimentError::Stop),
-        }
+    ) -> Self {
         let parity_bits = experiment.link.code.parity_bits();
         let ladders = detectors.iter().map(|&spec| Ladder::new(spec, parity_bits)).collect();
-        Ok(Self {
-            experiment,
-            lab,
-            rig: Rig::new(&experiment.link, &experiment.code()?.code),
-            ladders,
-            samplers: HashMap::new(),
-        })
+        Self { experiment, lab, rig, ladders, gauges: HashMap::new() }
     }
 
     fn pick(&mut self, part: usize) -> Result<Option<Pick>, ExperimentError> {
@@ -174,52 +191,58 @@ impl<'a, 'b> Bench<'a, 'b> {
         let mut effort = self.experiment.effort;
         if let Effort::Precision { half_width, max_frames } = &mut effort {
             // A misplaced threshold costs what it is misplaced by; a few splits are easier to tell apart.
-            *half_width *= if matches!(self.ladders[part].rungs[0], Detector::SplitCrc { .. }) {
-                2.0
-            } else {
-                1.0
-            };
+            let is_split = matches!(self.ladders[part].rungs[0], Detector::SplitCrc { .. });
+            *half_width *= if is_split { 2.0 } else { 1.5 };
             *max_frames /= 2;
         }
-        let outcome = self.search("pick", part, 0..rungs, start, effort)?;
-        Ok(outcome.and_then(|outcome| {
-            let crossing = outcome.crossing?;
-            Some(Pick {
-                rung: crossing.candidate,
-                start: crossing.bracket.to_vec(),
-                frames: outcome.frames,
-            })
-        }))
+        // The tallies of a whole ladder are too bulky to store them all, so the choice is stored too.
+        let key = format!(
+            "choice {CHOICE} for {:?} with {effort:?}: {}, {}",
+            self.experiment.target,
+            self.rig.describe(),
+            self.ladders[part].describe()
+        );
+        let lab = self.lab;
+        let numbers = lab.context.remember(&lab.part(&key, 0).key, || {
+            let found = self.search("pick", part, 0..rungs, start, effort)?;
+            let numbers = found.and_then(|(Outcome { crossing, frames, .. }, _)| {
+                crossing.map(|at| {
+                    vec![at.candidate as f64, frames as f64, at.bracket[0], at.bracket[1]]
+                })
+            });
+            Ok::<_, ExperimentError>(numbers.unwrap_or_default())
+        })?;
+        let pick = |(&[rung, frames], start): (&[f64; 2], &[f64])| Pick {
+            rung: (rung as usize).min(rungs - 1),
+            start: start.to_vec(),
+            frames: frames as u64,
+        };
+        Ok(numbers.split_first_chunk().map(pick))
     }
 
     fn threshold(&mut self, part: usize) -> Result<Option<Threshold>, ExperimentError> {
         let Some(pick) = self.pick(part)? else { return Ok(None) };
         let mut effort = self.experiment.effort;
         if let Effort::Precision { max_frames, .. } = &mut effort {
-            *max_frames -= pick.frames;
+            *max_frames = max_frames.saturating_sub(pick.frames);
         }
-        let outcome = self.search("confirm", part, pick.rung..pick.rung + 1, pick.start, effort)?;
-        let Some(Outcome { crossing: Some(crossing), frames, .. }) = outcome else {
+        let found = self.search("confirm", part, pick.rung..pick.rung + 1, pick.start, effort)?;
+        let Some((Outcome { crossing: Some(crossing), frames, .. }, method)) = found else {
             return Ok(None);
         };
-
-        let is_short = matches!(effort, Effort::FramesEach(each) if each < Trust::of(&self.experiment.link).min_frames);
         let level = self.experiment.level_at(crossing.x.value)?;
-        let (one, other) =
-            (self.experiment.level_at(crossing.x.low)?, self.experiment.level_at(crossing.x.high)?);
+        let [low, high] = self.experiment.levels_between(crossing.x.low, crossing.x.high)?;
+        let [tep, uep] = crossing.rates.map(|rate| method.censor(rate));
         Ok(Some(Threshold {
             detector: self.ladders[part].rungs[pick.rung],
             level,
-            estimate: Estimate {
-                value: level.get(),
-                low: one.get().min(other.get()),
-                high: one.get().max(other.get()),
-            },
-            tep: crossing.rates[0],
-            uep: crossing.rates[1],
+            estimate: Estimate { value: level.get(), low, high },
+            tep,
+            uep,
+            method,
             frames: pick.frames + frames,
             precise: crossing.precise,
-            trusted: crossing.resolved && !is_short,
+            trusted: crossing.resolved,
         }))
     }
 
@@ -231,34 +254,69 @@ impl<'a, 'b> Bench<'a, 'b> {
         rungs: Range<usize>,
         start: Vec<f64>,
         effort: Effort,
-    ) -> Result<Option<Outcome>, ExperimentError> {
-        let (link, trust) = (&self.experiment.link, Trust::of(&self.experiment.link));
-        let targets = [self.experiment.target.tep(), self.experiment.target.uep()];
-        if let Effort::Precision { max_frames: frames, .. } | Effort::FramesEach(frames) = effort
-            && !link.is_weighted()
-            && Estimate::binomial(0, frames).high > targets[0].min(targets[1])
-        {
+    ) -> Result<Option<Found>, ExperimentError> {
+        let Self { experiment, rig, lab, .. } = *self;
+        let (targets, is_weighted) =
+            ([experiment.target.tep(), experiment.target.uep()], experiment.link.is_weighted());
+        let (most, most_each) = match effort {
+            Effort::Precision { max_frames, .. } => (max_frames, max_frames / 4),
+            Effort::FramesEach(frames) => (frames, frames),
+            _ => return Err(ExperimentError::Stop),
+        };
+        if !is_weighted && Estimate::binomial(0, most).high > targets[0].min(targets[1]) {
             return Ok(None);
         }
+        let mut visited = HashMap::new();
         let measure = |db: f64, frames: u64| {
-            let sampler = match self.samplers.entry((purpose, db.to_bits())) {
+            let gauge = match self.gauges.entry((purpose, db.to_bits())) {
                 Entry::Occupied(entry) => entry.into_mut(),
-                Entry::Vacant(entry) => entry.insert(self.rig.sampler(
-                    self.experiment.level_at(db)?,
+                Entry::Vacant(entry) => entry.insert(Gauge::new(
+                    rig,
+                    experiment.level_at(db)?,
                     purpose,
                     self.ladders.clone(),
-                    self.lab,
-                )?),
+                    lab,
+                )),
             };
-            let errors = self.ladders[part].errors(sampler.tally(part, frames)?);
-            Ok(errors[rungs.clone()]
-                .iter()
-                .map(|cells| cells.map(|cell| trust.estimate(cell, frames)))
-                .collect())
+            let measured = gauge.measure(part, rungs.clone(), frames, most_each)?;
+            visited.insert(db.to_bits(), (measured.frames, measured.method));
+            Ok::<_, ExperimentError>(Measurement {
+                candidates: measured.rungs,
+                frames: measured.frames,
+                is_trusted: measured.is_trusted,
+            })
         };
         let mut search = Search::new(targets, RANGE, effort);
-        (search.start, search.min_frames, search.loosest) =
-            (start, trust.min_frames, trust.loosest);
-        search.run(self.lab.context.progress, measure).map(Some)
+        (search.start, search.loosest, search.confirms) =
+            (start, is_weighted.then_some(LOOSEST), rungs.len() == 1);
+        let progress =
+            InLevels { experiment, progress: lab.context.progress, is_last: search.confirms };
+        let mut outcome = search.run_measured(&progress, measure)?;
+        outcome.frames = visited.values().map(|(frames, _)| frames).sum();
+        let at_crossing =
+            outcome.crossing.and_then(|crossing| visited.get(&crossing.bracket[1].to_bits()));
+        Ok(Some((outcome, at_crossing.map_or(Method::Plain, |&(_, method)| method))))
+    }
+}
+
+/// Passes on the progress of a search, with its bracket in the channel's own unit.
+struct InLevels<'a> {
+    experiment: &'a SnrThreshold,
+    progress: &'a dyn Progress,
+    /// If not, the measurement is still to come after this choice, and its cost is not known.
+    is_last: bool,
+}
+
+impl Progress for InLevels<'_> {
+    fn expect(&self, frames: u64) {
+        if self.is_last {
+            self.progress.expect(frames);
+        }
+    }
+
+    fn narrow(&self, low: f64, high: f64) {
+        if let Ok([low, high]) = self.experiment.levels_between(low, high) {
+            self.progress.narrow(low, high);
+        }
     }
 }

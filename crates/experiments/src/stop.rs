@@ -1,6 +1,6 @@
 //! When a simulation has seen enough.
 
-use montecarlo::{Sampler, Simulation, Tally, checkpoint_after};
+use montecarlo::{Progress, Sampler, Simulation, Tally, checkpoint_after};
 
 use crate::ExperimentError;
 
@@ -24,6 +24,7 @@ pub struct Stop {
 /// The figures that a [`Stop`] looks at.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Evidence {
+    pub(crate) frames: u64,
     pub(crate) errors: u64,
     pub(crate) undetected_errors: u64,
     /// The relative half-width of the widest interval that the kind of experiment cares about.
@@ -59,24 +60,39 @@ impl Stop {
         goals.into_iter().flatten().reduce(f64::max)
     }
 
-    /// Runs one part of a sampler, looking at the goals from `min_frames` on. Returns its tally and whether the goals were met.
+    /// Runs one part of a sampler. Returns its tally and whether the goals were met.
     pub(crate) fn run<S: Simulation>(
         &self,
         sampler: &mut Sampler<'_, S>,
         part: usize,
-        min_frames: u64,
         evidence: impl Fn(&Tally) -> Evidence,
     ) -> Result<(Tally, bool), S::Error> {
-        let (mut frames, progress) = (min_frames.saturating_sub(1), sampler.context().progress);
+        self.pursue(sampler.context().progress, |frames| {
+            let tally = sampler.tally(part, frames)?;
+            Ok((tally.clone(), evidence(tally), true))
+        })
+    }
+
+    /// Asks `measure` for ever more frames, until its evidence meets the goals and it calls its
+    /// result trusted. Returns the last result and whether the goals were met.
+    pub(crate) fn pursue<T, E>(
+        &self,
+        progress: &dyn Progress,
+        mut measure: impl FnMut(u64) -> Result<(T, Evidence, bool), E>,
+    ) -> Result<(T, bool), E> {
+        let mut frames = 0;
         loop {
             frames = checkpoint_after(frames).min(self.max_frames);
-            let tally = sampler.tally(part, frames)?;
-            let shortfall = self.shortfall(&evidence(tally));
-            if frames == self.max_frames || shortfall.is_some_and(|factor| factor <= 1.0) {
-                return Ok((tally.clone(), shortfall.is_none_or(|factor| factor <= 1.0)));
+            let (result, evidence, is_trusted) = measure(frames)?;
+            let shortfall = self.shortfall(&evidence);
+            if frames == self.max_frames
+                || is_trusted && shortfall.is_some_and(|factor| factor <= 1.0)
+            {
+                return Ok((result, shortfall.is_none_or(|factor| factor <= 1.0)));
             }
-            let total = (frames as f64 * shortfall.unwrap_or(f64::INFINITY)) as u64;
-            progress.expect(total.min(self.max_frames).saturating_sub(frames));
+            let total =
+                (evidence.frames as f64 * shortfall.unwrap_or(f64::INFINITY).max(1.25)) as u64;
+            progress.expect(total.min(self.max_frames).saturating_sub(evidence.frames));
         }
     }
 }

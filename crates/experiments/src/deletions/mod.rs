@@ -135,12 +135,13 @@ impl DeletionExperiment {
             Estimate::binomial(tally.cells[cell].count(), tally.frames)
         };
         let evidence = |tally: &Tally| Evidence {
+            frames: tally.frames,
             errors: tally.cells[ERRORS].count(),
             undetected_errors: tally.cells[UNDETECTED].count(),
             precision: fraction(tally, ERRORS).relative_precision(),
         };
         let (tally, precise) =
-            self.stop.run(&mut self.sampler(&code.code, "rates", lab)?, 0, 0, evidence)?;
+            self.stop.run(&mut self.sampler(&code.code, "rates", lab)?, 0, evidence)?;
         lab.context.progress.finish();
         Ok(DeletionRates {
             frames: tally.frames,

@@ -10,12 +10,12 @@ mod proposals;
 use std::time::{Duration, Instant};
 
 use channels::{Level, Model};
-use montecarlo::Stream;
 use montecarlo::search::Effort;
+use montecarlo::{Estimate, Stream};
 use polar_core::OuterCode;
 
 use self::proposals::Proposer;
-use crate::link::{Ladder, Rig, Trust};
+use crate::link::{Ladder, Rig, max_weight};
 use crate::{
     CodeSpec, DetectorSpec, ExperimentError, Lab, Link, Profile, Sampling, SnrThreshold, Target,
     Threshold,
@@ -143,6 +143,7 @@ impl Design {
                 level,
                 &format!("design {generation}"),
                 vec![ladder.clone()],
+                true,
                 lab,
             )?;
             runners.push((0.0, link, ladder, sampler));
@@ -159,10 +160,11 @@ impl Design {
                 }
                 // The middle of an interval, so that a short run that saw little does not look good.
                 let missed = |cell, target: f64| {
-                    let estimate = Trust::of(link).estimate(cell, frames);
-                    ((estimate.low + estimate.high) / 2.0 / target).ln()
+                    let Estimate { value, low, high } = Estimate::mean(cell, frames);
+                    let high = if value == 0.0 { high * max_weight(link.model) } else { high };
+                    ((low + high.min(1.0)) / 2.0 / target).ln()
                 };
-                let rungs = ladder.errors_as_seen(sampler.tally(0, frames)?);
+                let rungs = ladder.errors(sampler.tally(0, frames)?);
                 *excess = rungs
                     .into_iter()
                     .map(|[tep, uep]| {

@@ -53,6 +53,7 @@ pub(super) fn best(
                 level,
                 purpose,
                 vec![ladder.clone()],
+                false,
                 lab,
             )?;
             let right = Estimate::binomial(

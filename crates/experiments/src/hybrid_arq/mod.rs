@@ -172,13 +172,14 @@ impl HarqExperiment {
             let outcomes = Outcomes::new(&tally.cells);
             let (errors, undetected_errors) = (outcomes.wrong(None), outcomes.wrong(Some(true)));
             Evidence {
+                frames: tally.frames,
                 errors,
                 undetected_errors,
                 precision: outcomes.throughput(efficiency).relative_precision(),
             }
         };
         let (tally, precise) =
-            self.stop.run(&mut Sampler::new(deliveries, lab.context)?, 0, 0, evidence)?;
+            self.stop.run(&mut Sampler::new(deliveries, lab.context)?, 0, evidence)?;
         let (outcomes, fraction) =
             (Outcomes::new(&tally.cells), |count| Estimate::binomial(count, tally.frames));
         let rates = HarqRates {

@@ -2,88 +2,19 @@
 
 use std::ops::Range;
 
-use channels::{AnyChannel, Channel, Level, fill_gaussian};
+use channels::{AnyChannel, Channel, fill_gaussian};
 use detect::Reading;
-use montecarlo::{Part, Sampler, Simulation, Stream, Tally};
+use montecarlo::{Part, Simulation, Stream, Tally};
 use polar_core::{DecoderSettings, List, Segmented, SegmentedDecoder};
 
+use super::Ladder;
 use super::ladder::Score;
+use super::latent::Latent;
+use super::mixture::{Draws, LANES, Proposal};
 use super::source::Sent;
-use super::weighted::{Draws, LANES, LightWords, Proposal};
-use super::{Ladder, Link, Signal};
-use crate::keys::{describe, describe_decoder};
-use crate::{ExperimentError, Lab};
+use crate::ExperimentError;
 
-/// A link with its code built, ready to be run at any noise level.
-pub(crate) struct Rig {
-    link: Link,
-    code: Segmented,
-    /// For weighted sampling.
-    words: Option<LightWords>,
-}
-
-impl Rig {
-    pub(crate) fn new(link: &Link, code: &Segmented) -> Self {
-        Self {
-            link: link.clone(),
-            code: code.clone(),
-            words: link.is_weighted().then(|| LightWords::of(code)),
-        }
-    }
-
-    /// Frames for different purposes are independent. Decoders and detectors see the same ones.
-    pub(crate) fn sampler<'a>(
-        &self,
-        level: Level,
-        purpose: &str,
-        ladders: Vec<Ladder>,
-        lab: &Lab<'a>,
-    ) -> Result<Sampler<'a, Chain>, ExperimentError> {
-        let Self { link, code, words } = self;
-        let name = format!("{purpose}: ({}, {}) on {} at {level}", code.n(), code.k(), link.model);
-        let channel = link.model.channel(level, code.rate())?.with_simd(lab.simd);
-        let settings = DecoderSettings::list(link.list_size)
-            .with_arithmetic(link.arithmetic)
-            .with_simd(lab.simd);
-        let settings = settings.with_soft_output(
-            ladders.iter().flat_map(|ladder| &ladder.rungs).any(|rung| rung.needs_soft_output()),
-        );
-        let (heard, signal) = match (&link.signal, level) {
-            (Signal::Absent, Level::EbN0(ebn0)) => {
-                (Heard::Noise((2.0 * ebn0.mean_llr(code.rate())).sqrt() as f32), "noise".to_owned())
-            }
-            (Signal::Foreign(other), _) => {
-                let other = other.build(Some(level))?.code;
-                (Heard::Foreign(other.clone()), describe(&other))
-            }
-            _ => (Heard::Own, "itself".to_owned()),
-        };
-        let key = format!(
-            "{name}, {}, hears {signal}, {}, weighted {}",
-            describe(code),
-            describe_decoder(settings),
-            link.is_weighted()
-        );
-        let chain = Chain {
-            code: code.clone(),
-            heard,
-            channel,
-            proposal: words
-                .as_ref()
-                .and_then(|words| Proposal::new(channel, code.n(), words, lab.simd)),
-            settings,
-            stream: Stream::new(lab.seed, &name),
-            parts: ladders
-                .iter()
-                .map(|ladder| lab.part(&format!("{key}, {}", ladder.describe()), ladder.cells()))
-                .collect(),
-            ladders,
-        };
-        Sampler::new(chain, lab.context)
-    }
-}
-
-enum Heard {
+pub(super) enum Heard {
     Own,
     /// With the deviation of its LLRs.
     Noise(f32),
@@ -92,14 +23,15 @@ enum Heard {
 
 /// Frames over one link at one noise level. Each ladder of detectors is a part.
 pub(crate) struct Chain {
-    code: Segmented,
-    heard: Heard,
-    channel: AnyChannel,
-    proposal: Option<Proposal>,
-    settings: DecoderSettings,
-    stream: Stream,
-    ladders: Vec<Ladder>,
-    parts: Vec<Part>,
+    pub(super) code: Segmented,
+    pub(super) heard: Heard,
+    pub(super) channel: AnyChannel,
+    /// To draw from the mixture alone, which is quick but can miss whole kinds of failure.
+    pub(super) proposal: Option<(Proposal, Latent)>,
+    pub(super) settings: DecoderSettings,
+    pub(super) stream: Stream,
+    pub(super) ladders: Vec<Ladder>,
+    pub(super) parts: Vec<Part>,
 }
 
 /// A batch of frames.
@@ -108,13 +40,14 @@ pub(crate) struct Worker {
     sent: Vec<Sent>,
     llrs: Vec<f32>,
     weights: Vec<f64>,
+    normals: Vec<f32>,
     draws: Draws,
 }
 
 impl Chain {
     /// Fills the worker's inputs, LLRs and weights for `count` frames from number `first`.
     fn draw(&self, worker: &mut Worker, first: u64, count: usize) {
-        let Worker { sent, llrs, weights, draws, .. } = worker;
+        let Worker { sent, llrs, weights, normals, draws, .. } = worker;
         for (slot, (sent, llrs)) in
             sent.iter_mut().zip(llrs.chunks_exact_mut(self.code.n())).take(count).enumerate()
         {
@@ -125,12 +58,14 @@ impl Chain {
                 continue;
             }
             sent.draw(self.sender(), &mut rng);
-            let Some(proposal) = &self.proposal else {
+            let Some((proposal, latent)) = &self.proposal else {
                 self.channel.transmit(sent.frame.words(), &mut rng, llrs);
                 continue;
             };
             let lane = slot % LANES;
-            proposal.transmit(sent.frame.words(), &mut rng, llrs, draws, lane);
+            proposal.draw(sent.frame.words(), &mut rng, normals, draws);
+            proposal.note(sent.frame.words(), normals, draws, lane);
+            latent.transmit(sent.frame.words(), normals, llrs);
             if lane == LANES - 1 || slot == count - 1 {
                 weights[slot - lane..=slot].copy_from_slice(&proposal.weigh(draws)[..=lane]);
             }
@@ -144,7 +79,7 @@ impl Chain {
     /// Reads the lists of a frame's blocks, and compares them with what was sent.
     fn judge<'a>(
         &self,
-        lists: impl Iterator<Item = &'a List>,
+        lists: impl Iterator<Item = &'a List> + Clone,
         sent: &Sent,
         weight: f64,
     ) -> Option<(Reading, Score)> {
@@ -154,20 +89,11 @@ impl Chain {
                 Score { weight, wrong: 1.0, is_lost: true, bit_errors: 0.0 },
             ));
         }
-        let (mut whole, mut wrong_bits, mut is_listed) = (None::<Reading>, 0, true);
-        for ((list, block), sent) in lists.zip(self.code.blocks()).zip(&sent.inputs) {
-            let reading = Reading::of(list);
-            let distance =
-                block.message_distance(list.candidate(reading.best_guess()).input, sent.words());
-            is_listed &= distance == 0
-                || list.iter().any(|word| word.syndrome == 0 && word.input == sent.words());
-            (whole, wrong_bits) =
-                (Some(whole.map_or(reading, |whole| whole.and(reading))), wrong_bits + distance);
-        }
+        let (reading, wrong_bits) = sent.compare(&self.code, lists.clone())?;
+        let is_listed = wrong_bits == 0 || sent.is_listed(lists);
         // With true LLRs, and given that the sent word is listed, it is each valid word with a
         // probability in proportion to its likelihood. That expectation varies less than the outcome.
-        let (reading, is_matched) =
-            (whole?, self.proposal.is_some() && matches!(self.channel, AnyChannel::BiAwgn(_)));
+        let is_matched = self.proposal.is_some() && matches!(self.channel, AnyChannel::BiAwgn(_));
         let wrong = if is_matched && is_listed && reading.best_valid().is_some() {
             (1.0 + reading.log2_ratio().exp2()).recip()
         } else {
@@ -201,7 +127,9 @@ impl Simulation for Chain {
         let draws = Draws::new(if self.proposal.is_some() { n } else { 0 });
         let (sent, llrs, weights) =
             (vec![Sent::new(self.sender()); frames], vec![0.0; frames * n], vec![1.0; frames]);
-        Ok(Worker { decoder, sent, llrs, weights, draws })
+        let normals =
+            vec![0.0; self.proposal.as_ref().map_or(0, |(_, latent)| latent.dimension(n))];
+        Ok(Worker { decoder, sent, llrs, weights, normals, draws })
     }
 
     fn run(
@@ -233,18 +161,25 @@ mod tests {
     use polar_core::OuterCode;
 
     use super::*;
-    use crate::{CodeSpec, DetectorSpec, Model, Profile, Sampling};
+    use crate::link::Rig;
+    use crate::{CodeSpec, DetectorSpec, Lab, Link, Model, Profile};
 
     #[test]
     fn a_frame_allocates_nothing() {
         let spec = CodeSpec::new(128, 64, OuterCode::Crc("0x89".parse().unwrap()), Profile::Nr);
         let code = spec.build(None).unwrap().code;
         for model in [Model::BiAwgn, Model::PhaseNoise { pilots: 10 }, Model::Bsc, Model::Bec] {
-            for sampling in [Sampling::Plain, Sampling::Weighted] {
-                let rig = Rig::new(&Link { sampling, ..Link::new(spec.clone(), model, 8) }, &code);
+            for from_mixture in [false, true] {
+                let rig = Rig::new(&Link::new(spec.clone(), model, 8), &code);
                 let ladders = vec![Ladder::new(DetectorSpec::BestThreshold, 7)];
                 let mut sampler = rig
-                    .sampler(model.level_at(2.0, 0.5).unwrap(), "test", ladders, &Lab::new(1))
+                    .sampler(
+                        model.level_at(2.0, 0.5).unwrap(),
+                        "test",
+                        ladders,
+                        from_mixture,
+                        &Lab::new(1),
+                    )
                     .unwrap();
                 let mut tallies = [sampler.tally(0, 0).unwrap().clone()];
                 let chain = sampler.simulation();

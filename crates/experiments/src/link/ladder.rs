@@ -75,14 +75,24 @@ impl Ladder {
         self.rungs.iter().map(name).collect::<Vec<_>>().join(", ")
     }
 
+    /// The number of rungs that accept a frame.
     #[inline]
-    pub(crate) fn record(&self, reading: &Reading, score: Score, cells: &mut [Cell]) {
+    pub(crate) fn height(&self, reading: &Reading) -> usize {
         let accepts = |&detector: &Detector| reading.verdict(detector) != Verdict::Erased;
-        let height = if self.rungs.last().is_some_and(accepts) {
+        if self.rungs.last().is_some_and(accepts) {
             self.rungs.len()
         } else {
             self.rungs.partition_point(accepts)
-        };
+        }
+    }
+
+    pub(crate) fn needs_soft_output(&self) -> bool {
+        self.rungs.iter().any(|rung| rung.needs_soft_output())
+    }
+
+    #[inline]
+    pub(crate) fn record(&self, reading: &Reading, score: Score, cells: &mut [Cell]) {
+        let height = self.height(reading);
         if height < self.rungs.len() {
             cells[all(height)].record(score.weight);
         }
@@ -95,25 +105,13 @@ impl Ladder {
         }
     }
 
-    /// The total and the undetected errors of each rung. Lost words have the heaviest weights and
-    /// few of them go undetected, so those few take their variance from all of them.
+    /// The total and the undetected errors of each rung.
     pub(crate) fn errors(&self, tally: &Tally) -> Vec<[Cell; 2]> {
-        self.add_up(tally, (0..=self.rungs.len()).map(|height| tally.cells[lost(height)]).sum())
-    }
-
-    /// The same with each cell's own variance, for ranking runs that are too short for any interval.
-    pub(crate) fn errors_as_seen(&self, tally: &Tally) -> Vec<[Cell; 2]> {
-        self.add_up(tally, Cell::default())
-    }
-
-    fn add_up(&self, tally: &Tally, all_lost: Cell) -> Vec<[Cell; 2]> {
         let mut errors = vec![[Cell::default(); 2]; self.rungs.len()];
-        let [mut erased, mut outranked, mut replaced] = [Cell::default(); 3];
-
+        let [mut erased, mut undetected] = [Cell::default(); 2];
         for (rung, errors) in errors.iter_mut().enumerate().rev() {
-            outranked += tally.cells[wrong(rung + 1)];
-            replaced += tally.cells[lost(rung + 1)];
-            errors[1] = outranked + replaced.picked_from(all_lost);
+            undetected += tally.cells[wrong(rung + 1)] + tally.cells[lost(rung + 1)];
+            errors[1] = undetected;
         }
         for (rung, errors) in errors.iter_mut().enumerate() {
             erased += tally.cells[all(rung)];

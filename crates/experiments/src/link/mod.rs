@@ -1,17 +1,25 @@
 //! A code, a channel and a decoder, and the simulation of frames over them.
 
 mod chain;
+mod gauge;
 mod ladder;
+mod latent;
+mod mixture;
+mod pairwise;
+mod rare;
+mod rig;
 mod source;
-mod trust;
-mod weighted;
 
 use channels::Model;
 use polar_core::{Arithmetic, DecoderSettings};
 
-pub(crate) use self::chain::{Chain, Rig};
+pub(crate) use self::chain::Chain;
+pub use self::gauge::Method;
+pub(crate) use self::gauge::{Gauge, LOOSEST, Measured};
 pub(crate) use self::ladder::Ladder;
-pub(crate) use self::trust::Trust;
+pub(crate) use self::mixture::max_weight;
+pub(crate) use self::pairwise::ln_pairwise;
+pub(crate) use self::rig::Rig;
 use crate::{CodeSpec, DetectorSpec, ExperimentError};
 
 /// Everything from the message to the list, but for the noise level.
@@ -53,8 +61,8 @@ pub enum Sampling {
     /// From the channel itself, each frame counting once.
     #[default]
     Plain,
-    /// With noise that causes errors more often, and weights that undo the bias. Only for Gaussian
-    /// noise; the BSC, the BEC and false alarms are always sampled plainly.
+    /// With noise that causes errors more often, and weights that undo the bias; see [`Method`].
+    /// False alarms are always sampled plainly.
     Weighted,
 }
 
@@ -73,7 +81,7 @@ impl Link {
 
     /// Whether frames are weighted.
     pub fn is_weighted(&self) -> bool {
-        self.sampling == Sampling::Weighted && self.signal == Signal::Own && self.is_gaussian()
+        self.sampling == Sampling::Weighted && self.signal == Signal::Own
     }
 
     fn is_gaussian(&self) -> bool {

@@ -1,7 +1,8 @@
 //! Random frames of a code.
 
+use detect::Reading;
 use montecarlo::FrameRng;
-use polar_core::{Bits, Segmented};
+use polar_core::{Bits, List, PolarCode, Segmented};
 
 /// The latest frame that was drawn, with the memory to draw the next.
 #[derive(Clone)]
@@ -18,6 +19,53 @@ impl Sent {
         // Encoding works on the mother codeword behind the frame.
         let room = code.n() + code.first().mother_length() + 64;
         Self { inputs, block: Bits::zeros(room), frame: Bits::zeros(room) }
+    }
+
+    /// The reading of the lists of a frame's blocks, and the wrong message bits in its best guess.
+    #[inline]
+    pub(super) fn compare<'a>(
+        &self,
+        code: &Segmented,
+        lists: impl Iterator<Item = &'a List>,
+    ) -> Option<(Reading, u32)> {
+        let block = |((list, block), sent): ((&List, &PolarCode), &Bits)| {
+            let reading = Reading::of(list);
+            (
+                reading,
+                block.message_distance(list.candidate(reading.best_guess()).input, sent.words()),
+            )
+        };
+        lists
+            .zip(code.blocks())
+            .zip(&self.inputs)
+            .map(block)
+            .reduce(|a, b| (a.0.and(b.0), a.1 + b.1))
+    }
+
+    /// The code bits in which the best guess differs from the sent word.
+    pub(super) fn distance<'a>(
+        &self,
+        code: &Segmented,
+        lists: impl Iterator<Item = &'a List>,
+        [ours, theirs]: &mut [Bits; 2],
+    ) -> usize {
+        let block = |((list, block), sent): ((&List, &PolarCode), &Bits)| {
+            block.encode_input(sent.words(), ours);
+            block.encode_input(list.candidate(Reading::of(list).best_guess()).input, theirs);
+            ours.words()
+                .iter()
+                .zip(theirs.words())
+                .map(|(a, b)| (a ^ b).count_ones() as usize)
+                .sum::<usize>()
+        };
+        lists.zip(code.blocks()).zip(&self.inputs).map(block).sum()
+    }
+
+    /// Whether the list of every block has its sent word.
+    pub(super) fn is_listed<'a>(&self, lists: impl Iterator<Item = &'a List>) -> bool {
+        lists.zip(&self.inputs).all(|(list, sent)| {
+            list.iter().any(|word| word.syndrome == 0 && word.input == sent.words())
+        })
     }
 
     pub(super) fn draw(&mut self, code: &Segmented, rng: &mut FrameRng) {

@@ -1,18 +1,11 @@
 //! Experiments against cases whose answer is known in closed form.
 
+mod known;
 mod links;
 mod weighted;
 
-use experiments::{Estimate, Level};
-use polar_core::{EbN0, Probability};
-
-fn db(value: f64) -> Level {
-    Level::EbN0(EbN0::from_db(value).unwrap())
-}
-
-fn probability(value: f64) -> Probability {
-    Probability::new(value).unwrap()
-}
+use experiments::Estimate;
+use known::{db, probability};
 
 /// Twice the reach of the 95 % interval is about four standard errors.
 #[track_caller]

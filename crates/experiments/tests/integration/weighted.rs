@@ -1,25 +1,25 @@
 //! Weighted sampling against plain sampling, and against known answers far below its reach.
 
 use experiments::{
-    CodeSpec, Detector, DetectorSpec, ErrorRates, Estimate, Lab, Link, Model, Profile, Rates,
-    Sampling, Stop,
+    CodeSpec, Detector, DetectorSpec, Effort, ErrorRates, Estimate, Lab, Level, Link, Method,
+    Model, Profile, Rates, Sampling, SnrThreshold, Stop, Target,
 };
-use numerics::gaussian;
-use polar_core::OuterCode;
+use polar_core::{Arithmetic, OuterCode, Precoding};
 
-use crate::{assert_agrees, db};
+use crate::known::{self, Case, code, reed_muller};
+use crate::{assert_agrees, db, probability};
 
 fn run(
     link: &Link,
     sampling: Sampling,
-    ebn0_db: f64,
+    level: Level,
     frames: u64,
     detectors: &[DetectorSpec],
     seed: u64,
 ) -> Vec<Rates> {
     let mut link = link.clone();
     link.sampling = sampling;
-    ErrorRates::new(link, db(ebn0_db), Stop::frames(frames))
+    ErrorRates::new(link, level, Stop::frames(frames))
         .run(detectors, &Lab::new(seed))
         .unwrap()
         .into_iter()
@@ -50,103 +50,170 @@ fn estimates(rates: &[Rates]) -> Vec<Estimate> {
     rates.iter().flat_map(|rates| [rates.tep, rates.uep, rates.ber]).collect()
 }
 
+fn measure(case: &Case, stop: Stop, seed: u64) -> Rates {
+    let experiment = ErrorRates::new(case.link.clone(), case.level, stop);
+    experiment.run(&[case.detector.into()], &Lab::new(seed)).unwrap().remove(0).unwrap()
+}
+
+#[track_caller]
+fn assert_matches_plain(link: &Link, level: Level, frames: [u64; 2], detectors: &[DetectorSpec]) {
+    let plain = run(link, Sampling::Plain, level, frames[0], detectors, 1);
+    let weighted = run(link, Sampling::Weighted, level, frames[1], detectors, 2);
+    assert!(
+        weighted.iter().all(|rates| rates.trusted && rates.method != Method::Plain),
+        "{weighted:?}"
+    );
+    let mut sharp = 0;
+    for (plain, weighted) in estimates(&plain).into_iter().zip(estimates(&weighted)) {
+        let four_errors = (plain.high - plain.low).hypot(weighted.high - weighted.low);
+        assert!(
+            (plain.value - weighted.value).abs() < four_errors,
+            "{}: {plain:?}, {weighted:?}",
+            link.model
+        );
+        sharp += usize::from(four_errors < 0.7 * plain.value);
+    }
+    // The strictest detectors let too few errors through for plain sampling to say much of their UEP.
+    assert!(sharp >= 3 * detectors.len() - detectors.len() * 3 / 4, "{}: {sharp}", link.model);
+}
+
 /// With one pilot the LLRs are far from the truth, which a weight that trusted them would show.
 #[test]
-fn weighted_matches_plain_for_every_detector_on_both_channels() {
-    for (model, list_size, ebn0_db, frames) in [
-        (Model::BiAwgn, 8, 3.0, 200_000),
-        (Model::BiAwgn, 1, 4.0, 200_000),
-        (Model::PhaseNoise { pilots: 10 }, 8, 4.0, 200_000),
-        (Model::PhaseNoise { pilots: 1 }, 4, 9.0, 200_000),
+fn weighted_matches_plain_for_every_detector_on_every_channel() {
+    for (model, list_size, level) in [
+        (Model::BiAwgn, 8, db(3.6)),
+        (Model::BiAwgn, 1, db(5.7)),
+        (Model::PhaseNoise { pilots: 10 }, 8, db(4.5)),
+        (Model::PhaseNoise { pilots: 1 }, 4, db(12.0)),
+        (Model::Bsc, 4, Level::Crossover(probability(0.02))),
+        (Model::Bec, 2, Level::Erasure(probability(0.2))),
     ] {
-        let rates = |sampling, frames, seed| {
-            estimates(&run(
-                &crc_aided(model, list_size),
-                sampling,
-                ebn0_db,
-                frames,
-                &detectors(),
-                seed,
-            ))
-        };
-        for (plain, weighted) in rates(Sampling::Plain, 1_000_000, 1).into_iter().zip(rates(
-            Sampling::Weighted,
-            frames,
-            2,
-        )) {
-            let four_errors = (plain.high - plain.low).hypot(weighted.high - weighted.low);
-            assert!(
-                (plain.value - weighted.value).abs() < four_errors
-                    && four_errors < 0.7 * plain.value,
-                "{model}: {plain:?}, {weighted:?}"
-            );
+        assert_matches_plain(
+            &crc_aided(model, list_size),
+            level,
+            [1_000_000, 300_000],
+            &detectors(),
+        );
+    }
+}
+
+#[test]
+fn weighted_matches_plain_for_every_kind_of_code_and_decoder() {
+    let mut pac = reed_muller(32, 16);
+    pac.precoding = Precoding::Convolution("0o155".parse().unwrap());
+    let uci = code(60, 16, "", Profile::Standard(nr::Channel::Uci));
+    for (code, list_size, arithmetic) in [
+        (pac, 40, Arithmetic::Fast),
+        (code(48, 24, "0xB", Profile::Nr), 3, Arithmetic::Fast),
+        (uci, 8, Arithmetic::Fast),
+        (code(32, 13, "0xB", Profile::Nr), 2, Arithmetic::Exact),
+    ] {
+        let mut link = Link::new(code, Model::BiAwgn, list_size);
+        link.arithmetic = arithmetic;
+        assert_matches_plain(&link, db(4.5), [300_000, 80_000], &detectors()[..1]);
+    }
+}
+
+/// The codes have far more light words than the mixture holds, or lose the sent word in many ways.
+#[test]
+fn deep_rates_match_known_answers() {
+    for case in [
+        known::union(code(512, 128, "", Profile::Nr), 8, 5.0, 1),
+        known::union(reed_muller(128, 64), 32, 7.0, 1),
+        known::union(code(128, 64, "nr-crc11", Profile::Nr), 8, 7.0, 1),
+        known::density_evolution(256, 128, 7.0),
+        known::erasures(128, 64, 0.02),
+        known::all_flips(4e-3),
+        known::turned_repetition(12.9),
+    ] {
+        let rates = measure(&case, Stop::errors(50, 10_000_000), 1);
+        assert!(rates.trusted && rates.precise && rates.tep.high < 1e-6, "{rates:?}");
+        for (estimate, truth) in [rates.tep, rates.uep].into_iter().zip(case.truth) {
+            truth.into_iter().for_each(|truth| assert_agrees(estimate, truth));
         }
-    }
-}
-
-/// The runs are as short as a trusted one can be, and together they make the long one.
-#[test]
-fn intervals_cover_a_long_run_about_95_times_in_100() {
-    for (model, ebn0_db) in [(Model::BiAwgn, 5.0), (Model::PhaseNoise { pilots: 10 }, 5.7)] {
-        let rates = |seed| {
-            run(&crc_aided(model, 8), Sampling::Weighted, ebn0_db, 20_000, &detectors(), seed)
-        };
-        let runs: Vec<Vec<Estimate>> = (0..60).map(|seed| estimates(&rates(seed))).collect();
-        let misses = |rate: usize| {
-            let truth = runs.iter().map(|run| run[rate].value).sum::<f64>() / 60.0;
-            runs.iter().filter(|run| !(run[rate].low..=run[rate].high).contains(&truth)).count()
-        };
-        let misses: Vec<usize> = (0..runs[0].len()).map(misses).collect();
-        // Three misses are expected of each, with a standard deviation of 1.7; none at all would mean slack intervals.
         assert!(
-            misses.iter().all(|&misses| misses <= 9) && misses.iter().sum::<usize>() >= 3,
-            "{model}: {misses:?}"
-        );
-    }
-}
-
-#[test]
-fn rates_near_one_in_a_billion_match_known_answers() {
-    let measure = |model, n, k, list_size, ebn0_db: f64| {
-        let link = Link::new(
-            CodeSpec::new(n, k, OuterCode::None, Profile::ReedMuller(None)),
-            model,
-            list_size,
-        );
-        let rates =
-            run(&link, Sampling::Weighted, ebn0_db, 200_000, &[Detector::Reference.into()], 1)
-                .remove(0);
-        assert!(
-            rates.trusted
-                && rates.uep.relative_precision() < 0.05
-                && (3e-10..3e-9).contains(&rates.uep.value),
+            case.truth[1].is_none() || rates.uep.value > 0.0 || case.link.model == Model::Bsc,
             "{rates:?}"
         );
-        rates.uep
-    };
-    let pairwise = |weight: f64, rate: f64, ebn0_db: f64| {
-        gaussian::tail((2.0 * weight * rate * 10_f64.powf(ebn0_db / 10.0)).sqrt())
-    };
-    assert_agrees(measure(Model::BiAwgn, 16, 1, 1, 12.5), pairwise(16.0, 1.0 / 16.0, 12.5));
-    // RM(1, 4) has 30 words of weight 8 and one of 16. Two at once win 500 times less often than one.
-    assert_agrees(measure(Model::BiAwgn, 16, 5, 32, 9.3), 30.0 * pairwise(8.0, 5.0 / 16.0, 9.3));
+    }
+}
 
-    // A phase error φ scales the repetition code's sum of LLRs by cos φ. φ is the argument of 1 plus
-    // the noise on the mean of 8 pilots, each with an Es/N0 of 2·Eb/N0/16.
-    let (ebn0, nodes) = (10_f64.powf(1.29), gaussian::nodes(0.05, 9.0));
-    let deviation = (2.0 * 8.0 * ebn0 / 8.0).sqrt().recip();
-    let term = |((x, x_weight), (y, y_weight)): ((f64, f64), (f64, f64))| {
-        let cosine = (deviation * y).atan2(1.0 + deviation * x).cos();
-        x_weight * y_weight * gaussian::tail((2.0 * ebn0).sqrt() * cosine)
-    };
-    let truth = nodes.clone().flat_map(|x| nodes.clone().map(move |y| (x, y))).map(term).sum();
-    assert_agrees(measure(Model::PhaseNoise { pilots: 8 }, 16, 1, 1, 12.9), truth);
+/// Plain sampling saw 21 errors in 1e8 frames here, nearly all of them words lost from the list. The
+/// mixture alone gives a tenth of that.
+#[test]
+fn a_long_code_gets_its_tep_and_an_upper_end_for_its_uep() {
+    let case = Case::new(code(1024, 512, "nr-crc16", Profile::Nr), Model::BiAwgn, 8, db(3.22));
+    let (rates, counted) =
+        (measure(&case, Stop::errors(30, 10_000_000), 1), Estimate::binomial(21, 100_000_000));
+    assert!(
+        rates.trusted && rates.tep.low < counted.high && counted.low < rates.tep.high,
+        "{rates:?}"
+    );
+    // Even a random word passes the CRC once in 2^16 times.
+    assert!(
+        rates.uep.value == 0.0
+            && (rates.tep.high * 8.0 / 65536.0..rates.tep.low).contains(&rates.uep.high)
+    );
+}
+
+/// The runs are as short as a trusted one can be.
+#[test]
+fn intervals_cover_known_answers_about_95_times_in_100() {
+    for case in [known::density_evolution(32, 16, 8.5), known::erasures(32, 16, 0.02)] {
+        let (runs, truth) = (
+            (0..60).map(|seed| measure(&case, Stop::errors(1, 10_000_000), seed)),
+            case.truth[0].unwrap(),
+        );
+        let teps: Vec<Estimate> =
+            runs.inspect(|rates| assert!(rates.trusted)).map(|rates| rates.tep).collect();
+        let misses = teps.iter().filter(|tep| !(tep.low..=tep.high).contains(&truth)).count();
+        // Three misses are expected, with a standard deviation of 1.7. Slack intervals would have none
+        // even at a third of their width.
+        let narrow = teps
+            .iter()
+            .filter(|tep| (tep.value - truth).abs() > (tep.value - tep.low) / 3.0)
+            .count();
+        assert!(misses <= 9 && narrow >= 10, "{misses} {narrow}");
+    }
 }
 
 #[test]
-fn a_short_weighted_run_says_that_it_cannot_be_trusted() {
-    assert!(
-        !run(&crc_aided(Model::BiAwgn, 8), Sampling::Weighted, 7.0, 300, &detectors(), 1)[2]
-            .trusted
-    );
+fn a_deep_threshold_matches_density_evolution() {
+    let case = known::density_evolution(256, 128, 7.0);
+    let mut experiment =
+        SnrThreshold::new(case.link, Target::new(case.truth[0].unwrap(), 1.0).unwrap());
+    let found =
+        experiment.run(&[Detector::Reference.into()], &Lab::new(1)).unwrap().remove(0).unwrap();
+    assert!(found.trusted && found.precise);
+    assert_agrees(found.estimate, 7.0);
+
+    experiment.effort = Effort::FramesEach(100_000);
+    let short = experiment.run(&[Detector::Reference.into()], &Lab::new(1)).unwrap().remove(0);
+    assert!(short.is_none_or(|short| !short.trusted));
+}
+
+/// The TEP is 1e-13.
+#[test]
+fn a_run_that_is_too_short_is_not_trusted_and_its_upper_end_holds() {
+    let case = Case::new(code(128, 64, "nr-crc11", Profile::Nr), Model::BiAwgn, 8, db(7.0));
+    for frames in [300, 30_000, 250_000] {
+        let rates = measure(&case, Stop::frames(frames), 1);
+        assert!(!rates.trusted && rates.tep.high > 1e-13 && rates.frames <= frames, "{rates:?}");
+    }
+}
+
+#[test]
+fn a_channel_without_errors_gives_no_trusted_zero() {
+    for (model, level) in [
+        (Model::Bsc, Level::Crossover(probability(0.0))),
+        (Model::Bec, Level::Erasure(probability(0.0))),
+        (Model::BiAwgn, db(100.0)),
+    ] {
+        let rates = measure(
+            &Case::new(code(32, 13, "0xB", Profile::Nr), model, 4, level),
+            Stop::frames(100_000),
+            1,
+        );
+        assert!(!rates.trusted && rates.tep.value == 0.0 && rates.tep.high > 0.0, "{rates:?}");
+    }
 }

@@ -9,12 +9,13 @@ use super::*;
 const N: usize = 9;
 
 fn words() -> LightWords {
-    LightWords([vec![vec![0, 3, 4], vec![1, 2, 3, 8]], vec![vec![5, 6]]])
+    let sets = [vec![vec![0, 3, 4], vec![1, 2, 3, 8]], vec![vec![5, 6]]];
+    LightWords { sets, ..LightWords::default() }
 }
 
 fn proposal(model: Model, simd: Simd) -> Proposal {
     let channel = model.channel(model.level_at(3.0, 0.5).unwrap(), 0.5).unwrap();
-    Proposal::new(channel, N, &words(), simd).unwrap()
+    Proposal::new(channel, N, &words(), 9, simd).unwrap()
 }
 
 /// The mixture's density over the true one, term by term.
@@ -31,7 +32,7 @@ fn plain_ratio(proposal: &Proposal, aim: &Aim, strong: u64, noise: &[f32]) -> f6
         let chance = |at: usize| scattering.chances[usize::from(is_strong(at))].get();
         mixture += proposal.scattered_share * density(&chance);
     }
-    for (words, share) in words().0.iter().zip(WORD_SHARES) {
+    for (words, share) in words().sets.iter().zip(WORD_SHARES) {
         let merit = |word: &Vec<u32>| {
             let strong = word.iter().filter(|&&at| is_strong(at as usize)).count();
             gaussian::tail(proposal.aims[0].0.push * (word.len() as f64).sqrt()).sqrt()
@@ -54,7 +55,8 @@ fn vector_weights_match_the_densities_at_every_phase_error() {
             let mut noise = [0.0; N];
             fill_gaussian(simd, &mut rng, &mut noise);
             mark_strong(&[rng.random()], lane % 2 == 0, N, &mut draws.strong);
-            proposal.push(lane, &mut rng, &mut noise, &mut draws, lane);
+            proposal.push(lane, &mut rng, &mut noise, &draws.strong);
+            proposal.note_ratios(lane, &noise, &mut draws, lane);
             plain_ratio(&proposal, &proposal.aims[lane].0, draws.strong[0], &noise)
         });
         for (weight, ratio) in proposal.weigh(&mut draws).into_iter().zip(plain) {
@@ -66,12 +68,16 @@ fn vector_weights_match_the_densities_at_every_phase_error() {
 /// Weights average 1 only if frames are drawn from the law that weighs them.
 #[test]
 fn weights_average_one_and_stay_under_their_limit() {
-    for model in [Model::BiAwgn, Model::PhaseNoise { pilots: 4 }] {
+    for (model, pilots) in
+        [(Model::BiAwgn, 0), (Model::PhaseNoise { pilots: 4 }, 2), (Model::Bsc, 0), (Model::Bec, 0)]
+    {
         let (proposal, mut rng) = (proposal(model, Simd::best()), Stream::new(1, "").rng(0));
         let (mut draws, mut cell) = (Draws::new(N), Cell::default());
         for _ in 0..50_000 {
             for lane in 0..LANES {
-                proposal.transmit(&[rng.random()], &mut rng, &mut [0.0; N], &mut draws, lane);
+                let (codeword, normals) = ([rng.random()], &mut [0.0; N + 2][..N + pilots]);
+                proposal.draw(&codeword, &mut rng, normals, &mut draws);
+                proposal.note(&codeword, normals, &mut draws, lane);
             }
             for weight in proposal.weigh(&mut draws) {
                 assert!(weight <= max_weight(model));

@@ -1,4 +1,4 @@
-//! Importance sampling of Gaussian noise.
+//! Importance sampling of the noise, by a mixture of mean shifts.
 //!
 //! Let z be a frame's standard normal noise, positive toward the sent bit. A *push* lowers z at one
 //! position by δ, to where the mean LLR is zero, and has the likelihood ratio r = e^(−δz − δ²/2).
@@ -16,6 +16,8 @@
 //! leaves one bit of each symbol *weak* and the other *strong*. δ then shrinks with the weak bits' mean,
 //! and each push on a strong bit is less likely by a factor γ. Nothing here assumes that the
 //! receiver's LLRs are right.
+//!
+//! On the BSC a push makes the bit a coin toss, and on the BEC it erases it.
 
 mod aim;
 mod lanes;
@@ -27,15 +29,16 @@ mod tests;
 
 use channels::{AnyChannel, BiAwgn, Model, PhaseNoise, Simd, bernoulli_word, fill_gaussian};
 use montecarlo::FrameRng;
-use numerics::signs;
+use numerics::{gaussian, signs};
 use rand::RngExt;
 
-use self::aim::{Aim, Outline, SCATTERINGS};
+use self::aim::{Aim, Hits, Outline, SCATTERINGS};
 pub(super) use self::lanes::LANES;
 use self::lanes::Lanes;
 pub(super) use self::light_words::LightWords;
 use self::pilots::Pilots;
 use self::rivals::{Damping, Rivals};
+use super::latent::pilot_noise;
 
 const TRUE_SHARE: f64 = 0.05;
 
@@ -48,18 +51,19 @@ const SCATTERED_SHARE: f64 = 0.4;
 /// With phase noise each word costs three times as much, and beyond this many they do not repay it.
 const WORDS_WITH_PHASE: usize = 768;
 
-pub(super) fn max_weight(model: Model) -> f64 {
+pub(crate) fn max_weight(model: Model) -> f64 {
     let pilots = if matches!(model, Model::PhaseNoise { .. }) { pilots::TRUE_SHARE } else { 1.0 };
     1.0 / (TRUE_SHARE * pilots)
 }
 
-enum Gaussian {
-    Coherent(BiAwgn),
+enum Law {
+    Discrete(Hits),
+    Coherent,
     Estimated(PhaseNoise, Pilots),
 }
 
 pub(super) struct Proposal {
-    channel: Gaussian,
+    channel: Law,
     /// One for each phase error, with the powers of its γ.
     aims: Vec<(Aim, Vec<f64>)>,
     /// With their shares.
@@ -96,26 +100,41 @@ impl Draws {
 }
 
 impl Proposal {
-    /// `None` unless the channel's noise is Gaussian.
+    /// `None` for a discrete channel on which errors are impossible or common.
     pub(super) fn new(
         channel: AnyChannel,
         n: usize,
         words: &LightWords,
+        most_words: usize,
         simd: Simd,
     ) -> Option<Self> {
-        let (coherent, channel) = match channel {
-            AnyChannel::BiAwgn(channel) => (channel, Gaussian::Coherent(channel)),
+        let mean_of = |channel: BiAwgn| (channel.mean_llr() / 2.0).sqrt();
+        // A discrete channel ranks words as does the Gaussian one of its Bhattacharyya parameter.
+        let discrete = |probability: f64, pushed: f64, bhattacharyya: f64| {
+            let quantile = -gaussian::inverse_tail(probability) as f32;
+            let law = Law::Discrete(Hits { probability, quantile, pushed });
+            (1e-12..0.9 * pushed)
+                .contains(&probability)
+                .then(|| ((-2.0 * bhattacharyya.ln()).sqrt(), law))
+        };
+        let (mean, channel) = match channel {
+            AnyChannel::BiAwgn(channel) => (mean_of(channel), Law::Coherent),
             AnyChannel::PhaseNoise(channel) => {
-                (channel.coherent(), Gaussian::Estimated(channel, Pilots::new(&channel)))
+                (mean_of(channel.coherent()), Law::Estimated(channel, Pilots::new(&channel)))
             }
+            AnyChannel::Bsc(bsc) => {
+                let crossover = bsc.crossover().get();
+                discrete(crossover, 0.5, 2.0 * (crossover * (1.0 - crossover)).sqrt())?
+            }
+            AnyChannel::Bec(bec) => discrete(bec.erasure().get(), 1.0, bec.erasure().get())?,
             _ => return None,
         };
-        let mean = (coherent.mean_llr() / 2.0).sqrt();
-        let most_words = match channel {
-            Gaussian::Coherent(_) => usize::MAX,
-            Gaussian::Estimated(..) => WORDS_WITH_PHASE,
+        let most_words = if matches!(channel, Law::Estimated(..)) {
+            most_words.min(WORDS_WITH_PHASE)
+        } else {
+            most_words
         };
-        let sets = WORD_SHARES.into_iter().zip(&words.0);
+        let sets = WORD_SHARES.into_iter().zip(&words.sets);
         let mut rivals: Vec<_> = sets
             .filter_map(|(share, words)| {
                 Some((share, Rivals::new(&words[..words.len().min(most_words)], mean, n)?))
@@ -129,8 +148,9 @@ impl Proposal {
         let words = || rivals.iter().flat_map(|(_, rivals)| rivals.words());
         let heaviest = words().map(Vec::len).max().unwrap_or(0);
         let aims = match channel {
-            Gaussian::Coherent(_) => vec![Aim::coherent(mean, n)],
-            Gaussian::Estimated(..) => {
+            Law::Discrete(hits) => vec![Aim::discrete(hits, n)],
+            Law::Coherent => vec![Aim::coherent(mean, n)],
+            Law::Estimated(..) => {
                 Aim::by_phase(mean, n, &words().map(|word| Outline::of(word)).collect::<Vec<_>>())
             }
         };
@@ -147,48 +167,63 @@ impl Proposal {
         })
     }
 
-    /// Fills `llrs` for a codeword, and notes in lane `lane` of `draws` what [`Self::weigh`] needs.
-    pub(super) fn transmit(
+    /// Draws the noise for a codeword, as [`Latent`](super::latent::Latent) lays it out.
+    pub(super) fn draw(
         &self,
         codeword: &[u64],
         rng: &mut FrameRng,
-        llrs: &mut [f32],
+        normals: &mut [f32],
         draws: &mut Draws,
-        lane: usize,
     ) {
-        fill_gaussian(self.simd, rng, llrs);
+        let (noise, pilot_normals) = normals.split_at_mut(draws.ratios.len());
+        fill_gaussian(self.simd, rng, noise);
+        if let Law::Estimated(_, pilots) = &self.channel {
+            let drawn = pilots.draw(rng);
+            pilot_normals.copy_from_slice(&[drawn.re as f32, drawn.im as f32]);
+        }
         self.simd.run(
             #[inline(always)]
-            || match &self.channel {
-                Gaussian::Coherent(channel) => {
-                    self.push(0, rng, llrs, draws, lane);
-                    channel.demodulate(codeword, llrs);
-                }
-                Gaussian::Estimated(channel, pilots) => {
-                    let (pilot_noise, weight) = pilots.draw(rng);
-                    let residual = channel.residual(pilot_noise);
-                    draws.pilot_weights[lane] = weight;
-                    mark_strong(codeword, residual.im > 0.0, llrs.len(), &mut draws.strong);
-                    self.push(Aim::step(residual), rng, llrs, draws, lane);
-                    channel.demodulate(codeword, pilot_noise, llrs);
-                }
+            || {
+                let step = self.orient(codeword, pilot_normals, draws);
+                self.push(step, rng, noise, &draws.strong);
             },
         );
     }
 
+    /// Notes in lane `lane` of `draws` what [`Self::weigh`] needs of any noise, however it was drawn.
+    pub(super) fn note(&self, codeword: &[u64], normals: &[f32], draws: &mut Draws, lane: usize) {
+        let (noise, pilot_normals) = normals.split_at(draws.ratios.len());
+        if let Law::Estimated(_, pilots) = &self.channel {
+            draws.pilot_weights[lane] = pilots.weight(pilot_noise(pilot_normals));
+        }
+        self.simd.run(
+            #[inline(always)]
+            || self.note_ratios(self.orient(codeword, pilot_normals, draws), noise, draws, lane),
+        );
+    }
+
+    /// Marks the strong positions, and gives the number of the aim for the phase error.
+    #[inline(always)]
+    fn orient(&self, codeword: &[u64], pilot_normals: &[f32], draws: &mut Draws) -> usize {
+        let Law::Estimated(channel, _) = &self.channel else { return 0 };
+        let residual = channel.residual(pilot_noise(pilot_normals));
+        mark_strong(codeword, residual.im > 0.0, draws.ratios.len(), &mut draws.strong);
+        Aim::step(residual)
+    }
+
     /// Draws a component of the mixture for the aim number `step`, and applies it to `noise`.
     #[inline(always)]
-    fn push(
-        &self,
-        step: usize,
-        rng: &mut FrameRng,
-        noise: &mut [f32],
-        draws: &mut Draws,
-        lane: usize,
-    ) {
+    fn push(&self, step: usize, rng: &mut FrameRng, noise: &mut [f32], strong: &[u64]) {
         let ((aim, powers), n) = (&self.aims[step], noise.len());
-        let damping = (aim.damping < 1.0).then_some(Damping { strong: &draws.strong, powers });
-        let mut lower = |position: usize| noise[position] -= aim.push as f32;
+        let damping = (aim.damping < 1.0).then_some(Damping { strong, powers });
+        let mut lower = |position: usize, rng: &mut FrameRng| {
+            noise[position] = match self.channel {
+                Law::Discrete(hits) => {
+                    hits.quantile + if rng.random_bool(hits.pushed) { -1.0 } else { 1.0 }
+                }
+                _ => noise[position] - aim.push as f32,
+            }
+        };
 
         // The components lie side by side on [0, 1), the true law last.
         let mut rest = rng.random::<f64>();
@@ -197,39 +232,55 @@ impl Proposal {
             rest -= share;
             chosen
         };
-        for ((share, rivals), totals) in self.rivals.iter().zip(&mut draws.totals) {
-            totals[lane] = rivals.total(damping);
+        for (share, rivals) in &self.rivals {
             if is_chosen(*share) {
-                let ones = rivals.draw(damping, totals[lane], rng);
-                ones.iter().for_each(|&position| lower(position as usize));
+                rivals
+                    .draw(damping, rng)
+                    .iter()
+                    .for_each(|&position| lower(position as usize, rng));
             }
         }
-        for (scattering, [a, b]) in aim.scatterings.iter().zip(&mut draws.scattered) {
-            (a[lane], b[lane]) = (scattering.calm, scattering.calm * scattering.odds);
-            if !is_chosen(self.scattered_share) {
-                continue;
-            }
-            for (start, &strong) in (0..n).step_by(64).zip(&draws.strong) {
+        for scattering in aim.scatterings.iter().filter(|_| is_chosen(self.scattered_share)) {
+            for (start, &strong) in (0..n).step_by(64).zip(strong) {
                 let mut pushed = bernoulli_word(scattering.chances[0], rng);
                 if damping.is_some() {
                     pushed = pushed & !strong | bernoulli_word(scattering.chances[1], rng) & strong;
                 }
                 pushed &= u64::MAX >> (64 - (n - start).min(64));
                 while pushed != 0 {
-                    lower(start + pushed.trailing_zeros() as usize);
+                    lower(start + pushed.trailing_zeros() as usize, rng);
                     pushed &= pushed - 1;
                 }
             }
         }
+    }
 
-        let offsets = [0.0, aim.damping.ln()].map(|offset| offset - 0.5 * aim.push * aim.push);
-        for (position, (ratios, &noise)) in draws.ratios.iter_mut().zip(noise.iter()).enumerate() {
+    #[inline(always)]
+    fn note_ratios(&self, step: usize, noise: &[f32], draws: &mut Draws, lane: usize) {
+        let (aim, powers) = &self.aims[step];
+        let damping = (aim.damping < 1.0).then_some(Damping { strong: &draws.strong, powers });
+        for ((_, rivals), totals) in self.rivals.iter().zip(&mut draws.totals) {
+            totals[lane] = rivals.total(damping);
+        }
+        for (scattering, [a, b]) in aim.scatterings.iter().zip(&mut draws.scattered) {
+            (a[lane], b[lane]) = (scattering.calm, scattering.calm * scattering.odds);
+        }
+        if let Law::Discrete(Hits { probability, quantile, pushed }) = self.channel {
+            let [clean, hit] =
+                [(1.0 - pushed) / (1.0 - probability), pushed / probability].map(f64::ln);
+            for (ratios, &noise) in draws.ratios.iter_mut().zip(noise) {
+                ratios[lane] = if noise < quantile { hit } else { clean };
+            }
+            return;
+        }
+        let offsets = [0.0, aim.ln_damping].map(|offset| offset - 0.5 * aim.push * aim.push);
+        for (position, (ratios, &noise)) in draws.ratios.iter_mut().zip(noise).enumerate() {
             let offset = offsets[usize::from(signs::bit(&draws.strong, position))];
             ratios[lane] = offset - aim.push * f64::from(noise);
         }
     }
 
-    /// The weight of each lane's frame. Each lane must be drawn anew before it is weighed again.
+    /// The weight of each lane's frame. Each lane must be noted anew before it is weighed again.
     pub(super) fn weigh(&self, draws: &mut Draws) -> Lanes {
         self.simd.run(
             #[inline(always)]
@@ -239,9 +290,10 @@ impl Proposal {
                 let mut mixture = [TRUE_SHARE; LANES];
                 for ((share, rivals), totals) in self.rivals.iter().zip(&draws.totals) {
                     let sums = rivals.mixture(ratios);
-                    for lane in 0..LANES {
-                        mixture[lane] += share * sums[lane] / totals[lane];
-                    }
+                    lanes::add(
+                        &mut mixture,
+                        &std::array::from_fn(|lane| share * sums[lane] / totals[lane]),
+                    );
                 }
                 for [a, b] in &draws.scattered {
                     let mut product = [self.scattered_share; LANES];
@@ -250,9 +302,7 @@ impl Proposal {
                             product[lane] *= a[lane] + b[lane] * ratios[lane];
                         }
                     }
-                    for lane in 0..LANES {
-                        mixture[lane] += product[lane];
-                    }
+                    lanes::add(&mut mixture, &product);
                 }
                 std::array::from_fn(|lane| draws.pilot_weights[lane] / mixture[lane])
             },

@@ -1,46 +1,96 @@
 //! Codewords of low weight, toward which most errors go at high SNR.
 //!
-//! They are found by information-set decoding (Lee and Brickell, 1988): in a generator matrix that
-//! is systematic on random positions, a light word is often one row or the sum of two. The search
-//! need not be complete. A word that it misses makes sampling less efficient, never biased.
+//! The tree search of the weight spectrum gives the very lightest. More come from information-set
+//! decoding (Lee and Brickell, 1988): in a generator matrix that is systematic on random positions,
+//! a light word is often one row or the sum of two. The set need not be complete, since splitting
+//! covers the errors that it misses.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use montecarlo::Stream;
-use polar_core::{Bits, Segmented, Simd};
+use polar_core::{Bits, OuterCode, PolarCode, Segmented, Simd, Spectrum, lightest_codewords};
 use rand::seq::SliceRandom;
 
 /// Word operations to spend on one search: a few hundredths of a second.
 const EFFORT: usize = 30_000_000;
 
-/// How many words of each kind to keep.
+/// How many words of each kind to keep. Beside the decoding of a long code, more cost little.
 const WORDS: usize = 2048;
+const MOST_WORDS: usize = 16_384;
 
 /// The positions of the ones of each word, lightest first.
 pub(super) type Supports = Vec<Vec<u32>>;
 
-/// Light words of a code, and of its polar code without the outer code.
 #[derive(Default)]
-pub(crate) struct LightWords(pub(super) [Supports; 2]);
+pub(crate) struct LightWords {
+    /// Light words of the code, and of its polar code without the outer code.
+    pub(super) sets: [Supports; 2],
+    /// For the lowest weights, about how many words the code has, and how many of them are not held.
+    pub(crate) census: BTreeMap<usize, [f64; 2]>,
+}
 
 impl LightWords {
-    /// None for a code of several blocks, or one too long to search.
-    pub(crate) fn of(code: &Segmented) -> Self {
-        let code = match code.blocks() {
-            [code] if is_affordable(code.info_set().len(), code.n()) => code,
-            _ => return Self::default(),
-        };
-        let words = |valid| lightest(code.generator(valid), code.n(), WORDS);
-        Self([words(true), if code.outer().parity_bits() > 0 { words(false) } else { Vec::new() }])
+    /// `tree_effort` is that of [`lightest_codewords`].
+    pub(crate) fn of(code: &Segmented, tree_effort: u64) -> Self {
+        let (mut all, mut start) = (Self::default(), 0);
+        let counts = [(16 * code.n()).clamp(WORDS, MOST_WORDS), WORDS]
+            .map(|count| count / code.blocks().len());
+        for block in code.blocks() {
+            let decoded = |valid: bool| {
+                let is_wanted = (valid || block.outer().parity_bits() > 0) && is_affordable(block);
+                if is_wanted {
+                    lightest(block.generator(valid), block.n(), counts[1])
+                } else {
+                    Vec::new()
+                }
+            };
+            let ((mut valid, exact_below), (others, unchecked, expected)) = rayon::join(
+                || lightest_codewords(block, counts[0], tree_effort),
+                || (decoded(true), decoded(false), expected_spectrum(block, tree_effort / 2)),
+            );
+            let known: BTreeSet<Vec<u32>> = valid.iter().cloned().collect();
+            valid.extend(others.into_iter().filter(|word| !known.contains(word)));
+            valid.sort_by_key(Vec::len);
+            valid.truncate(counts[0]);
+            for (weight, count) in
+                expected.into_iter().filter(|&(weight, _)| weight >= exact_below).take(2)
+            {
+                let held = valid.iter().filter(|word| word.len() == weight).count() as f64;
+                let [total, missing] = all.census.entry(weight).or_default();
+                (*total, *missing) = (*total + count.max(held), *missing + (count - held).max(0.0));
+            }
+            for word in valid.iter().filter(|word| word.len() < exact_below) {
+                all.census.entry(word.len()).or_default()[0] += 1.0;
+            }
+            for (set, words) in all.sets.iter_mut().zip([valid, unchecked]) {
+                set.extend(
+                    words.into_iter().map(|word| word.into_iter().map(|one| start + one).collect()),
+                );
+            }
+            start += block.n() as u32;
+        }
+        all.sets.iter_mut().for_each(|set| set.sort_by_key(Vec::len));
+        all
     }
+}
+
+/// The first terms of the polar code's spectrum, which are quicker to count than to list, thinned as
+/// by a random outer code.
+fn expected_spectrum(code: &PolarCode, effort: u64) -> Vec<(usize, f64)> {
+    let mut inner = code.blueprint().clone();
+    (inner.outer, inner.parity_mask) = (OuterCode::None, 0);
+    let inner = PolarCode::from_blueprint(inner);
+    let share = (-(code.outer().parity_bits() as f64)).exp2();
+    let terms = inner.into_iter().flat_map(|inner| Spectrum::of(&inner.into(), 6, effort).terms);
+    terms.map(|term| (term.weight, term.count as f64 * share)).collect()
 }
 
 fn cost_of_round(rows: usize, n: usize) -> usize {
     rows * rows * n.div_ceil(64)
 }
 
-fn is_affordable(rows: usize, n: usize) -> bool {
-    cost_of_round(rows, n) <= EFFORT / 4
+fn is_affordable(code: &PolarCode) -> bool {
+    cost_of_round(code.info_set().len(), code.n()) <= EFFORT / 4
 }
 
 fn lightest(rows: Vec<Bits>, n: usize, count: usize) -> Supports {
@@ -104,7 +154,7 @@ fn make_systematic(matrix: &mut [u64], width: usize, columns: &[usize]) {
 
 #[cfg(test)]
 mod tests {
-    use polar_core::{Construction, OuterCode, PolarCode};
+    use polar_core::Construction;
 
     use super::*;
 

@@ -13,6 +13,16 @@ pub(super) const SCATTERINGS: usize = 3;
 /// Phase errors are rounded to this many steps up to 45°, where the weak bits carry nothing.
 const STEPS: usize = 16;
 
+/// On the BSC and the BEC, a push draws the bit anew with another chance of a hit.
+#[derive(Clone, Copy)]
+pub(super) struct Hits {
+    /// The crossover or erasure probability, and its quantile of the normal law.
+    pub(super) probability: f64,
+    pub(super) quantile: f32,
+    /// The chance of a hit that makes a rival as likely as the sent word.
+    pub(super) pushed: f64,
+}
+
 /// How exposed a word is to a phase error.
 pub(super) struct Outline {
     weight: f64,
@@ -34,6 +44,7 @@ pub(super) struct Aim {
     pub(super) push: f64,
     /// γ: how much less readily a strong position is pushed than a weak one.
     pub(super) damping: f64,
+    pub(super) ln_damping: f64,
     pub(super) scatterings: [Scattering; SCATTERINGS],
 }
 
@@ -50,6 +61,18 @@ impl Aim {
     /// For n positions that all have the mean `mean`.
     pub(super) fn coherent(mean: f64, n: usize) -> Self {
         Self::new(mean, 1.0, n)
+    }
+
+    /// For n positions of a discrete channel.
+    pub(super) fn discrete(hits: Hits, n: usize) -> Self {
+        let divergence = |chance: f64| {
+            let term = |law: f64, pushed: f64| {
+                let mixed = (1.0 - chance) * law + chance * pushed;
+                mixed * (mixed / law).ln()
+            };
+            term(hits.probability, hits.pushed) + term(1.0 - hits.probability, 1.0 - hits.pushed)
+        };
+        Self::with_divergence(0.0, 1.0, n, divergence)
     }
 
     /// One for each step of the phase error, each with the δ that reaches halfway to the rival that
@@ -75,11 +98,15 @@ impl Aim {
 
     /// With n/2 strong positions, rounded down.
     fn new(push: f64, damping: f64, n: usize) -> Self {
+        Self::with_divergence(push, damping, n, |chance| divergence(push, chance))
+    }
+
+    fn with_divergence(push: f64, damping: f64, n: usize, divergence: impl Fn(f64) -> f64) -> Self {
         let counts = [(n - n / 2) as f64, (n / 2) as f64];
         let chances = |odds: f64| [odds, damping * odds].map(|odds| odds / (1.0 + odds));
         let scattering = |goal: f64| {
             let excess = |ln_odds: f64| {
-                let [weak, strong] = chances(ln_odds.exp()).map(|chance| divergence(push, chance));
+                let [weak, strong] = chances(ln_odds.exp()).map(&divergence);
                 counts[0] * weak + counts[1] * strong - goal
             };
             // Pushing more than half the positions makes errors certain long before it is needed.
@@ -92,7 +119,7 @@ impl Aim {
                 calm: (ln_calm / n as f64).exp(),
             }
         };
-        Self { push, damping, scatterings: DIVERGENCES.map(scattering) }
+        Self { push, damping, ln_damping: damping.ln(), scatterings: DIVERGENCES.map(scattering) }
     }
 }
 

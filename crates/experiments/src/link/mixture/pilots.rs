@@ -31,18 +31,23 @@ impl Pilots {
         Self { shifts: shifts.flat_map(|shift| [shift, shift.conj()]).collect() }
     }
 
-    /// The noise, as [`PhaseNoise::draw_pilot_noise`] scales it, and its weight.
-    pub(super) fn draw(&self, rng: &mut FrameRng) -> (Complex64, f64) {
-        let mut noise = PhaseNoise::draw_pilot_noise(rng);
-        if self.shifts.is_empty() {
-            return (noise, 1.0);
+    /// The noise, as [`PhaseNoise::draw_pilot_noise`] scales it.
+    pub(super) fn draw(&self, rng: &mut FrameRng) -> Complex64 {
+        let noise = PhaseNoise::draw_pilot_noise(rng);
+        if self.shifts.is_empty() || rng.random_bool(TRUE_SHARE) {
+            return noise;
         }
-        if !rng.random_bool(TRUE_SHARE) {
-            noise += self.shifts[rng.random_range(0..self.shifts.len() as u32) as usize];
+        noise + self.shifts[rng.random_range(0..self.shifts.len() as u32) as usize]
+    }
+
+    /// The true density over the mixture's.
+    pub(super) fn weight(&self, noise: Complex64) -> f64 {
+        if self.shifts.is_empty() {
+            return 1.0;
         }
         let ratio = |shift: &Complex64| ((noise * shift.conj()).re - 0.5 * shift.norm_sqr()).exp();
         let shifted = self.shifts.iter().map(ratio).sum::<f64>() / self.shifts.len() as f64;
-        (noise, (TRUE_SHARE + (1.0 - TRUE_SHARE) * shifted).recip())
+        (TRUE_SHARE + (1.0 - TRUE_SHARE) * shifted).recip()
     }
 }
 
@@ -61,9 +66,9 @@ mod tests {
             let (law, mut rng, mut cell) =
                 (Pilots::new(&channel), Stream::new(1, "").rng(0), Cell::default());
             for _ in 0..200_000 {
-                let (noise, weight) = law.draw(&mut rng);
+                let noise = law.draw(&mut rng);
                 if channel.residual(noise).re < 0.0 {
-                    cell.record(weight);
+                    cell.record(law.weight(noise));
                 }
             }
             let estimate = Estimate::mean(cell, 200_000);

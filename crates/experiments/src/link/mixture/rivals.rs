@@ -6,7 +6,7 @@ use numerics::log_domain::ln_sum;
 use rand::RngExt;
 use rand_distr::weighted::WeightedAliasIndex;
 
-use super::lanes::{LANES, Lanes, multiply};
+use super::lanes::{LANES, Lanes, add, multiply};
 use super::light_words::Supports;
 
 /// A word with a smaller share is left out.
@@ -69,16 +69,11 @@ impl Rivals {
         damping.map_or(1.0, |damping| self.damped_shares(damping).sum())
     }
 
-    /// The ones of a random word, given the [`Rivals::total`].
+    /// The ones of a random word.
     #[inline(always)]
-    pub(super) fn draw(
-        &self,
-        damping: Option<Damping<'_>>,
-        total: f64,
-        rng: &mut FrameRng,
-    ) -> &[u32] {
+    pub(super) fn draw(&self, damping: Option<Damping<'_>>, rng: &mut FrameRng) -> &[u32] {
         let Some(damping) = damping else { return &self.supports[rng.sample(&self.chooser)] };
-        let mut rest = total * rng.random::<f64>();
+        let mut rest = self.total(Some(damping)) * rng.random::<f64>();
         let index = self.damped_shares(damping).position(|share| {
             rest -= share;
             rest < 0.0
@@ -95,9 +90,7 @@ impl Rivals {
             for &position in ones {
                 multiply(&mut product, &ratios[position as usize]);
             }
-            for lane in 0..LANES {
-                sum[lane] += product[lane];
-            }
+            add(&mut sum, &product);
         }
         // Seeing how the sums are used makes the compiler shuffle them inside the loop.
         std::hint::black_box(sum)

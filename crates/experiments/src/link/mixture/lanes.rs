@@ -6,6 +6,13 @@ pub(crate) const LANES: usize = 16;
 pub(super) type Lanes = [f64; LANES];
 
 #[inline(always)]
+pub(super) fn add(sum: &mut Lanes, terms: &Lanes) {
+    for lane in 0..LANES {
+        sum[lane] += terms[lane];
+    }
+}
+
+#[inline(always)]
 pub(super) fn multiply(product: &mut Lanes, factors: &Lanes) {
     for lane in 0..LANES {
         product[lane] *= factors[lane];

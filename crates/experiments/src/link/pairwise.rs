@@ -1,0 +1,25 @@
+//! The chance that one given codeword is preferred to the sent one.
+
+use channels::Level;
+use numerics::log_domain::ln_add;
+use numerics::{binomial, gaussian};
+
+/// Its logarithm, for a word at the distance `weight`, with ties decided by a coin. With phase noise
+/// it is that for a known phase.
+pub(crate) fn ln_pairwise(weight: u64, level: Level, rate: f64) -> f64 {
+    let half = -std::f64::consts::LN_2;
+    match level {
+        _ if weight == 0 => half,
+        Level::EbN0(ebn0) => gaussian::ln_tail((weight as f64 * ebn0.mean_llr(rate) / 2.0).sqrt()),
+        Level::Crossover(crossover) => {
+            (weight.div_ceil(2)..=weight).fold(f64::NEG_INFINITY, |sum, flips| {
+                ln_add(
+                    sum,
+                    binomial::ln_pmf(flips, weight, crossover.get())
+                        + if 2 * flips == weight { half } else { 0.0 },
+                )
+            })
+        }
+        _ => weight as f64 * level.get().ln() + half,
+    }
+}
