@@ -4,7 +4,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use report::{Plot, Table};
+use report::{Plot, Row, Table, Value};
 use serde::{Deserialize, Serialize};
 
 use crate::config::is_file_name;
@@ -12,6 +12,14 @@ use crate::error::{BadInput, quote};
 
 pub(crate) const RESULTS: &str = "results.json";
 const FORMAT_VERSION: u64 = 1;
+
+pub(crate) const OUTDATED: &str =
+    "the stored weighted results came from the mixture alone, which can miss most errors";
+
+/// Weighted rows name their method, except those from the mixture alone.
+fn is_outdated(row: &Row) -> bool {
+    *row.get("sampling") == "weighted".into() && row.results.get("method").is_none()
+}
 
 /// The contents of `results.json`.
 #[derive(Serialize, Deserialize)]
@@ -87,7 +95,12 @@ impl Results {
                 format!("format version {version}; this runner reads version {FORMAT_VERSION}"),
             ));
         }
-        let results: Self = serde_json::from_slice(&bytes).map_err(damaged)?;
+        let mut results: Self = serde_json::from_slice(&bytes).map_err(damaged)?;
+        let rows = results.experiments.iter_mut().flat_map(|stored| &mut stored.table.rows);
+        for row in rows.filter(|row| is_outdated(row) && *row.get("trusted") != Value::Empty) {
+            row.results.set("trusted", false);
+            row.results.set("status", "untrusted");
+        }
         let mut names = results
             .experiments
             .iter()
@@ -99,6 +112,13 @@ impl Results {
             }
             None => Ok(Some(results)),
         }
+    }
+
+    /// A warning for each experiment that has weighted rows from the mixture alone.
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
+        let tables = self.experiments.iter().map(|stored| &stored.table);
+        let outdated = tables.filter(|table| table.rows.iter().any(is_outdated));
+        outdated.map(|table| format!("warning: {}: {OUTDATED}; they are marked as untrusted until `runner run` recomputes them", table.name))
     }
 
     /// Adds an experiment in place of an earlier one of its name.

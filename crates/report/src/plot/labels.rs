@@ -57,9 +57,11 @@ pub(super) fn axis(column: &str, is_result: bool) -> String {
 
 pub(super) fn value(column: &str, value: &Value) -> String {
     let text = shorten(&value.to_string());
-    let is_approximation =
-        column == "bound" && ["normal", "moderate-deviation"].contains(&text.as_str());
-    if is_approximation { text + " (approximation)" } else { text }
+    match (column, text.as_str()) {
+        ("bound", "normal" | "moderate-deviation") => text + " (approximation)",
+        ("bound", "union") => text + " (leading terms)",
+        _ => text,
+    }
 }
 
 fn setting(column: &str, given: &Value) -> String {

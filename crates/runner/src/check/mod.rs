@@ -7,6 +7,7 @@ use report::{Row, Table};
 
 pub(crate) use self::baseline::{Baseline, Record};
 use crate::config::setting_columns;
+use crate::results::OUTDATED;
 
 /// The chance that a check fails although nothing has changed.
 const FALSE_ALARM: f64 = 1e-3;
@@ -42,6 +43,13 @@ impl Findings {
         table: &Table,
     ) {
         let settings = setting_columns();
+        if baseline
+            .records
+            .iter()
+            .any(|old| old.text("sampling") == "weighted" && !old.has("method"))
+        {
+            self.remarks.push(format!("{}: {OUTDATED}; make the baseline again", baseline.name));
+        }
         for (old, counterpart) in baseline.records.iter().zip(counterparts) {
             let place = baseline.describe(old);
             // A setting that the baseline has and the run neither took nor chose makes another point.

@@ -8,6 +8,7 @@ mod encode;
 mod init;
 mod report;
 mod run;
+mod spectrum;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -30,6 +31,8 @@ pub(crate) enum Command {
     Report(report::Report),
     /// Print a code's information set, ascending, on one line
     Construct(construct::Construct),
+    /// Count a code's lightest codewords, to CSV
+    Spectrum(spectrum::Spectrum),
     /// Encode messages: a line of 0/1 in, a line of 0/1 out
     Encode(encode::Encode),
     /// Decode LLRs, one frame a row, to CSV
@@ -52,6 +55,7 @@ impl Command {
             Self::Check(command) => return command.execute(),
             Self::Report(command) => command.execute()?,
             Self::Construct(command) => command.execute()?,
+            Self::Spectrum(command) => command.execute()?,
             Self::Encode(command) => command.execute()?,
             Self::Decode(command) => command.execute()?,
             Self::Design(command) => command.execute()?,

@@ -25,6 +25,10 @@ impl Report {
             })
         };
         let results: Vec<Results> = self.folders.iter().map(load).collect::<Result<_, _>>()?;
+        results
+            .iter()
+            .flat_map(Results::warnings)
+            .for_each(|warning| crate::progress::note(&warning));
         let mut written = Vec::new();
         for (folder, results) in self.folders.iter().zip(&results).filter(|_| self.out.is_none()) {
             draw(&[("", results)], folder)?;

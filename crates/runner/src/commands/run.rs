@@ -102,6 +102,7 @@ impl Run {
             _ = writeln!(std::io::stdout(), "{text}");
         }
         if let Some(output) = output {
+            output.results.warnings().for_each(|warning| note(&warning));
             note(&format!("Tables and plots: {}", output.path.join("report.html").display()));
         }
         Ok(())

@@ -8,7 +8,7 @@ use super::reader::Reader;
 use crate::error::BadInput;
 
 impl Reader<'_> {
-    /// The link. That of a threshold hears its own code, and is weighted by default where it can be.
+    /// The link. That of a threshold hears its own code, and is weighted by default.
     pub(crate) fn link(&mut self, is_for_threshold: bool) -> Result<Link, BadInput> {
         let model = self.model()?;
         let code = self.code(Some(model))?;
@@ -25,7 +25,7 @@ impl Reader<'_> {
         }) {
             link.sampling = Sampling::Weighted;
         }
-        // On the BSC and the BEC, and for false alarms, asking for weights has no effect.
+        // For false alarms, asking for weights has no effect.
         if link.is_weighted() || asked == Some("plain") {
             self.take(name);
         }

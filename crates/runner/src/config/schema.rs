@@ -43,7 +43,7 @@ pub(super) const TABLES: [(&str, &[&str]); 8] = [
     ),
     ("decoder", &["list_size", "arithmetic", "algorithm"]),
     ("detector", &["type", "prune_bits", "log2_threshold", "check_bits", "crc", "lambda", "theta"]),
-    ("bound", &["type", "parity_bits", "s", "log2_threshold"]),
+    ("bound", &["type", "parity_bits", "s", "log2_threshold", "terms"]),
     ("target", &["tep", "uep"]),
     ("stop", &["frames", "errors", "undetected_errors", "precision", "precision_db", "max_frames"]),
 ];

@@ -1,14 +1,14 @@
 //! `kind = "bound"`.
 
 use bounds::{Bound, BoundError, Problem, Settings};
-use experiments::{BoundExperiment, ExperimentError, Lab};
+use experiments::{BoundExperiment, ExperimentError, Lab, Level, Model, Target};
 use report::{Row, Value};
 
 use super::{Task, columns};
 use crate::config::{Reader, level_key};
 use crate::error::BadInput;
 
-const TYPES: [&str; 8] = [
+const TYPES: [&str; 9] = [
     "rcu",
     "outer-code",
     "info-density",
@@ -17,16 +17,23 @@ const TYPES: [&str; 8] = [
     "meta-converse",
     "normal",
     "moderate-deviation",
+    "union",
 ];
 
 pub(super) fn read(reader: &mut Reader<'_>) -> Result<Task, BadInput> {
     let model = reader.model()?;
+    let name = reader.choice(("bound", "type"), &TYPES)?;
+    let name = name
+        .ok_or_else(|| reader.missing(("bound", "type"), format!("one of {}", TYPES.join(", "))))?;
+    if name == "union" {
+        return super::union::read(reader, model);
+    }
     let n = reader.length(Problem::LENGTHS)?;
     let k = reader.message_bits(n)?;
     let size_key = if reader.peek(("code", "rate")).is_some() { "rate" } else { "k" };
     let problem =
         Problem::new(n, k, model).map_err(|error| reader.error(("code", size_key), error))?;
-    let bound = bound(reader)?;
+    let bound = bound(reader, name)?;
     bound.validate(model).map_err(|error| match error {
         BoundError::Unsupported(..) => reader
             .error(("bound", "type"), format!("{error}; allowed there: {}", TYPES[..4].join(", "))),
@@ -34,19 +41,9 @@ pub(super) fn read(reader: &mut Reader<'_>) -> Result<Task, BadInput> {
     })?;
 
     let mut experiment = BoundExperiment::new(problem, bound);
-    experiment.level = reader.level(("channel", level_key(model)))?;
-    experiment.target = reader.target()?;
-    match (experiment.target, experiment.level, bound.missing_parameter()) {
-        (None, None, _) => {
-            return Err(reader.missing(
-                ("target", "tep"),
-                format!("a target, or `channel.{}`", level_key(model)),
-            ));
-        }
-        (None, _, Some(key)) => {
-            return Err(reader.missing(("bound", key), "a value, or a `target` to choose it for"));
-        }
-        _ => {}
+    (experiment.level, experiment.target) = level_and_target(reader, model)?;
+    if let (None, Some(key)) = (experiment.target, bound.missing_parameter()) {
+        return Err(reader.missing(("bound", key), "a value, or a `target` to choose it for"));
     }
     let settings = &mut experiment.settings;
     reader.at_most_one("stop", &["frames", "max_frames"])?;
@@ -69,29 +66,35 @@ pub(super) fn read(reader: &mut Reader<'_>) -> Result<Task, BadInput> {
     Ok(Task::Bound(experiment))
 }
 
-fn bound(reader: &mut Reader<'_>) -> Result<Bound, BadInput> {
-    let name = reader.choice(("bound", "type"), &TYPES)?;
+/// At least one of the two.
+pub(super) fn level_and_target(
+    reader: &mut Reader<'_>,
+    model: Model,
+) -> Result<(Option<Level>, Option<Target>), BadInput> {
+    match (reader.level(("channel", level_key(model)))?, reader.target()?) {
+        (None, None) => Err(reader
+            .missing(("target", "tep"), format!("a target, or `channel.{}`", level_key(model)))),
+        given => Ok(given),
+    }
+}
+
+fn bound(reader: &mut Reader<'_>, name: &str) -> Result<Bound, BadInput> {
     let parity_bits = |reader: &mut Reader<'_>| reader.size(("bound", "parity_bits"), 0..=1000);
     let threshold =
         |reader: &mut Reader<'_>| reader.number(("bound", "log2_threshold"), 0.0..=1000.0);
-    Ok(
-        match name.ok_or_else(|| {
-            reader.missing(("bound", "type"), format!("one of {}", TYPES.join(", ")))
-        })? {
-            "rcu" => Bound::Rcu,
-            "outer-code" => Bound::OuterCode { parity_bits: parity_bits(reader)? },
-            "info-density" => Bound::InfoDensity {
-                s: reader.number(("bound", "s"), 0.01..=10.0)?,
-                log2_threshold: reader
-                    .number(("bound", "log2_threshold"), f64::NEG_INFINITY..=1e6)?,
-            },
-            "margin" => Bound::Margin { log2_threshold: threshold(reader)? },
-            "forney" => Bound::Forney { log2_threshold: threshold(reader)? },
-            "meta-converse" => Bound::MetaConverse,
-            "normal" => Bound::Normal { parity_bits: parity_bits(reader)? },
-            _ => Bound::ModerateDeviation { log2_threshold: threshold(reader)? },
+    Ok(match name {
+        "rcu" => Bound::Rcu,
+        "outer-code" => Bound::OuterCode { parity_bits: parity_bits(reader)? },
+        "info-density" => Bound::InfoDensity {
+            s: reader.number(("bound", "s"), 0.01..=10.0)?,
+            log2_threshold: reader.number(("bound", "log2_threshold"), f64::NEG_INFINITY..=1e6)?,
         },
-    )
+        "margin" => Bound::Margin { log2_threshold: threshold(reader)? },
+        "forney" => Bound::Forney { log2_threshold: threshold(reader)? },
+        "meta-converse" => Bound::MetaConverse,
+        "normal" => Bound::Normal { parity_bits: parity_bits(reader)? },
+        _ => Bound::ModerateDeviation { log2_threshold: threshold(reader)? },
+    })
 }
 
 pub(super) fn run(experiment: &BoundExperiment, lab: &Lab<'_>) -> Result<Row, ExperimentError> {

@@ -1,6 +1,6 @@
 //! Cells that several kinds of experiment have.
 
-use experiments::{DesignedCode, Detector, Estimate, Level};
+use experiments::{DesignedCode, Detector, Estimate, Level, Link, Method};
 use polar_core::OuterCode;
 use report::{Row, Value};
 
@@ -20,6 +20,19 @@ pub(super) fn status(row: &mut Row, precise: Option<bool>) {
         "status",
         precise.map_or("unreachable", |precise| if precise { "ok" } else { "frame-limit" }),
     );
+}
+
+/// The last columns of a simulated link, from its method and whether it is precise and trusted.
+pub(super) fn verdict(row: &mut Row, link: &Link, found: Option<(Method, bool, bool)>) {
+    let weighted = found.filter(|_| link.is_weighted());
+    row.results.set("trusted", weighted.map(|(_, _, trusted)| trusted));
+    if link.is_weighted() {
+        row.results.set("method", weighted.map(|(method, ..)| method.to_string()).as_deref());
+    }
+    status(row, found.map(|(_, precise, _)| precise));
+    if let Some((_, true, false)) = weighted {
+        row.results.set("status", "untrusted");
+    }
 }
 
 pub(super) fn code(row: &mut Row, code: &DesignedCode) {

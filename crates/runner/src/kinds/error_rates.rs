@@ -47,7 +47,10 @@ fn row(rates: Option<&Rates>, link: &Link) -> Row {
     if link.signal != Signal::Own {
         columns::estimate(&mut row, "false_alarm", rates.map(|rates| rates.uep));
     }
-    row.results.set("trusted", rates.filter(|_| link.is_weighted()).map(|rates| rates.trusted));
-    columns::status(&mut row, rates.map(|rates| rates.precise));
+    columns::verdict(
+        &mut row,
+        link,
+        rates.map(|rates| (rates.method, rates.precise, rates.trusted)),
+    );
     row
 }

@@ -7,10 +7,11 @@ mod deletion;
 mod error_rates;
 mod harq;
 mod snr_threshold;
+mod union;
 
 use experiments::{
     BoundExperiment, DeletionExperiment, DetectorSpec, ErrorRates, ExperimentError, HarqExperiment,
-    Lab, SnrThreshold,
+    Lab, SnrThreshold, UnionBound,
 };
 use report::{Fields, Plot, Row, Table, Value};
 
@@ -58,6 +59,7 @@ pub(crate) enum Task {
     /// Rows that differ only in the detector share their decoding.
     Shared(Decoding, DetectorSpec),
     Bound(BoundExperiment),
+    Union(UnionBound),
     Harq(HarqExperiment),
     Deletion(DeletionExperiment),
 }
@@ -96,6 +98,7 @@ impl Experiment {
             }
             match &point.task {
                 Task::Bound(experiment) => rows[first] = Some(bound::run(experiment, lab)?),
+                Task::Union(bound) => rows[first] = Some(union::run(bound, lab)?),
                 Task::Harq(experiment) => rows[first] = Some(harq::run(experiment, lab)?),
                 Task::Deletion(experiment) => rows[first] = Some(deletion::run(experiment, lab)?),
                 Task::Shared(decoding, _) => {
@@ -154,7 +157,7 @@ pub(crate) fn warnings(table: &Table) -> Vec<String> {
         (
             "trusted",
             false.into(),
-            "rest on too few effective errors to trust the weighted interval; give them more frames",
+            "had too few frames for an interval that can be trusted; give them more",
         ),
     ];
     let warn = |(column, value, problem): &(&str, Value, &str)| {

@@ -34,11 +34,11 @@ pub(super) fn run(
         columns::estimate(&mut row, "tep", found.map(|found| found.tep));
         columns::estimate(&mut row, "uep", found.map(|found| found.uep));
         row.results.set("frames", found.map(|found| found.frames));
-        row.results.set(
-            "trusted",
-            found.filter(|_| experiment.link.is_weighted()).map(|found| found.trusted),
+        columns::verdict(
+            &mut row,
+            &experiment.link,
+            found.map(|found| (found.method, found.precise, found.trusted)),
         );
-        columns::status(&mut row, found.map(|found| found.precise));
         row
     };
     Ok(experiment.run(detectors, lab)?.iter().map(|found| row(found.as_ref())).collect())

@@ -72,21 +72,137 @@ fn noise_passes_an_eleven_bit_crc_on_a_list_of_eight_about_8_times_in_2048() {
 #[test]
 fn a_message_for_a_neighbouring_rnti_is_a_false_alarm() {
     let settings = "code = { standard = \"nr-pdcch\", n = 108, k = 40, rnti = 0 }\ndecoder = { list_size = 8 }\n\
-                    channel = { type = \"biawgn\", ebn0_db = 6, sent_rnti = [0, 1, 0xA5A5] }\nstop = { frames = 20000 }";
+                    channel = { type = \"biawgn\", ebn0_db = 3, sent_rnti = [0, 8, 0xA5A5] }\nstop = { frames = 50000 }";
     let rows = Desk::new().rows("error-rates", settings);
-    // An RNTI that differs in the last bit is one flipped input away, so the list often holds it.
-    assert!(number(&rows[0], "tep") < 0.05 && rows[0]["false_alarm"].is_empty());
+    assert!(number(&rows[0], "tep") < 0.5 && rows[0]["false_alarm"].is_empty());
+    // The frames for these two RNTIs differ by a light word of the polar code, which the list often
+    // holds. For most pairs none is that near.
     assert!(
-        number(&rows[1], "false_alarm") >= number(&rows[2], "false_alarm")
-            && number(&rows[2], "false_alarm") < 1e-3
+        number(&rows[1], "false_alarm_low") > 5.0 * number(&rows[2], "false_alarm_high"),
+        "{rows:?}"
     );
+}
+
+/// Payloads encoded by Robert Maunder's polar-3gpp-matlab. They cover repetition, puncturing,
+/// shortening, the parity-check bits, padding and the RNTI.
+#[test]
+fn five_g_codewords_are_those_of_another_implementation() {
+    for (code, payload, codeword) in [
+        (
+            "standard = \"nr-pbch\", n = 864, k = 32",
+            "10001111000011111000100010101101",
+            "01101011011111000010100101101011011011010100100100111101001010101101000010100001\
+             01111111001111010011101100011111100001101111011100001101000110100110101110000011\
+             10110000111100100010100110010100000010110010111101101101101101100100100100111000\
+             11010000010111100101101101001100001111011101010111100110101001000111111111000010\
+             01011101011110010011101111100000000111110110111010000110000010000000110111100101\
+             10110000000011010000101111010000010110111011001101001001110001111110011001011011\
+             01011101100001100001111110010001011010110111110000101001011010110110110101001001\
+             00111101001010101101000010100001011111110011110100111011000111111000011011110111\
+             00001101000110100110101110000011101100001111001000101001100101000000101100101111\
+             01101101101101100100100100111000110100000101111001011011010011000011110111010101\
+             1110011010100100011111111100001001011101011110010011101111100000",
+        ),
+        (
+            "standard = \"nr-pdcch\", n = 108, k = 8, rnti = 6140",
+            "00111010",
+            "00110111011011011000000010100001010010100000000101000110110011011000110001101101\
+             1111111000011010100100101100",
+        ),
+        (
+            "standard = \"nr-pdcch\", n = 108, k = 39, rnti = 40195",
+            "010000010010000001001111111011000010110",
+            "01000110001011000110110111111011000000101100101000110111010100001111000010100100\
+             1100000000001000010100110101",
+        ),
+        (
+            "standard = \"nr-uci\", n = 32, k = 12",
+            "100010110101",
+            "00101101111001010100011010100011",
+        ),
+        (
+            "standard = \"nr-uci\", n = 100, k = 16",
+            "0111110011111110",
+            "01011100010000110011010001000011110100011011100010110011011110010000011011101110\
+             00011001111011101010",
+        ),
+        (
+            "standard = \"nr-uci\", n = 216, k = 19",
+            "1100001100101010011",
+            "11110010100011001100110001010100110100011100010001000001110101111111111001111010\
+             10100000111000100011110101001001000101101011000111101101100010001101011010101001\
+             11101011101011010110010000110100001001110100110101111100",
+        ),
+        (
+            "standard = \"nr-uci\", n = 48, k = 20",
+            "01001101101001100010",
+            "101010010100110101001001100000000100100000001010",
+        ),
+        (
+            "standard = \"nr-uci\", n = 160, k = 64",
+            "1010101100100111010010000010101101010000100000101100000100001000",
+            "11001000010101110000010100011010110011010011100110000011111010110000100010111111\
+             10000010010101101100101110100011011111000111011100001110110110111110000000000010",
+        ),
+    ] {
+        let desk = Desk::new();
+        desk.write("code.toml", format!("code = {{ {code} }}"));
+        assert_eq!(desk.feed("encode code.toml -", payload).stdout.trim(), codeword, "{code}");
+    }
+}
+
+#[test]
+fn the_spectrum_says_which_counts_are_exact() {
+    let spectrum = |code: &str, options: &str| {
+        Desk::new().feed(&format!("spectrum - {options}"), format!("code = {{ {code} }}"))
+    };
+    let reed_muller = "construction = \"reed-muller\", design_ebn0_db = 3";
+    let whole = spectrum(&format!("n = 16, k = 5, {reed_muller}"), "--terms 5");
+    assert_eq!(
+        (&*whole.stdout, &*whole.stderr),
+        ("weight,count,exact\n8,30,true\n16,1,true\n", "")
+    );
+    let cut = spectrum("n = 128, k = 64, crc = \"nr-crc11\", construction = \"nr\"", "--effort 1");
+    assert!(
+        cut.stdout.starts_with("weight,count,exact\n12,6,true\n")
+            && cut.stdout.ends_with(",false\n")
+    );
+    assert!(cut.code == 0 && cut.stderr.contains("--effort"));
+}
+
+#[test]
+fn the_union_bound_sums_the_codes_own_spectrum() {
+    let settings = "code = { n = 16, k = 5, construction = \"reed-muller\", design_ebn0_db = 3 }\nbound = { type = \"union\", terms = [1, 3] }";
+    let desk = Desk::new();
+    let rows =
+        desk.rows("bound", &format!("{settings}\nchannel = {{ type = \"bec\", erasure = 0.5 }}"));
+    for (row, (tep, nature)) in rows
+        .iter()
+        .zip([(15.0 / 256.0, "approximation"), (15.0 / 256.0 + 0.5_f64.powi(17), "achievability")])
+    {
+        assert!(
+            (number(row, "tep") / tep - 1.0).abs() < 1e-5
+                && row["nature"] == nature
+                && row["minimum_distance"] == "8"
+        );
+    }
+    let row = &desk.rows(
+        "bound",
+        &format!("{settings}\nchannel = {{ type = \"biawgn\" }}\ntarget = {{ tep = 1e-9 }}"),
+    )[0];
+    let truth = 10.0 * (numerics::gaussian::inverse_tail(1e-9 / 30.0).powi(2) / 5.0).log10();
+    assert!((number(row, "ebn0_db") - truth).abs() < 1e-4);
+    let turned =
+        format!("{settings}\nchannel = {{ type = \"phase-noise\", pilots = 4, ebn0_db = 3 }}");
+    desk.write("c.toml", config("bound", &turned)).refuse("run c.toml", &["bound.type", "biawgn"]);
 }
 
 #[test]
 fn two_segments_are_simulated_with_either_sampling() {
     let settings = "code = { standard = \"nr-uci\", n = 1089, k = 361 }\nchannel = { type = \"biawgn\", ebn0_db = 1.5 }\n\
-                    decoder = { list_size = 4 }\nsampling = [\"plain\", \"weighted\"]\nstop = { frames = 20000 }";
+                    decoder = { list_size = 4 }\nsampling = [\"plain\", \"weighted\"]\nstop = { frames = 30000 }";
     let rows = Desk::new().rows("error-rates", settings);
+    assert_eq!(rows[1]["method"], "mixture+splitting");
     let width = |row| number(row, "tep_high") - number(row, "tep_low");
     assert!(
         (number(&rows[0], "tep") - number(&rows[1], "tep")).abs()

@@ -9,6 +9,7 @@ mod codes;
 mod docs;
 mod harq_and_deletions;
 mod references;
+mod released;
 mod report;
 mod resume;
 mod run;

@@ -260,3 +260,54 @@ fn pbch_within_a_tenth_of_a_decibel() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs the reference files"]
+fn deep_rates() {
+    for row in reference("deep-rates.csv") {
+        let settings = format!(
+            "code = {{ {}, crc = {:?}, construction = {:?} }}\nchannel = {{ type = \"biawgn\", {} }}\ndecoder = {{ {} }}\n\
+             sampling = \"weighted\"\nstop = {{ errors = 40 }}",
+            keys(&row, &["n", "k"]),
+            row["crc"],
+            row["construction"],
+            keys(&row, &["ebn0_db"]),
+            keys(&row, &["list_size"]),
+        );
+        let (ours, expected) =
+            (Desk::new().rows("error-rates", &settings).remove(0), number(&row, "tep"));
+        assert_eq!([&ours["trusted"], &ours["status"]], ["true", "ok"]);
+        assert_matches(
+            &ours,
+            "tep",
+            expected,
+            expected * number(&row, "relative_standard_error"),
+            0.0,
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs the reference files"]
+fn weight_spectra() {
+    let rows = reference("spectra.csv");
+    for rows in rows.chunk_by(|a, b| a["code"] == b["code"]) {
+        let range = |text: &str| {
+            let (first, last) = text.split_once('-').unwrap_or((text, text));
+            first.parse::<u32>().unwrap()..=last.parse().unwrap()
+        };
+        let reed_muller = "construction = \"reed-muller\", design_ebn0_db = 3";
+        let profile = match &*rows[0]["code"] {
+            "polar" => format!(
+                "info_set = {:?}",
+                rows[0]["definition"].split(' ').flat_map(range).collect::<Vec<_>>()
+            ),
+            "PAC" => format!("{reed_muller}, precoder = \"0o155\""),
+            _ => reed_muller.to_owned(),
+        };
+        let code = format!("code = {{ {}, {profile} }}", keys(&rows[0], &["n", "k"]));
+        let lines = rows.iter().map(|row| format!("{},{},true\n", row["weight"], row["count"]));
+        let ours = Desk::new().feed(&format!("spectrum - --terms {}", rows.len()), code).stdout;
+        assert_eq!(ours, format!("weight,count,exact\n{}", lines.collect::<String>()));
+    }
+}

@@ -78,5 +78,5 @@ fn a_row_that_cannot_be_trusted_is_marked_on_the_plot() {
         assert_eq!(is_marked, rows.iter().any(|row| row["trusted"] == "false"));
         is_marked
     };
-    assert!(is_marked(500) && !is_marked(20_000));
+    assert!(is_marked(500) && !is_marked(400_000));
 }
