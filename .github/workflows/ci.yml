@@ -4,6 +4,7 @@ on:
   push:
     branches: [main]
   pull_request:
+  workflow_dispatch:
 
 permissions:
   contents: read
@@ -29,3 +30,11 @@ jobs:
       - run: cargo bench --workspace --bench thresholds -- --test
       - run: scripts/regenerate-results.sh undetected-errors-3
       - run: scripts/check-packages.sh
+
+  calibration:
+    if: github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 120
+    steps:
+      - uses: actions/checkout@v4
+      - run: scripts/calibrate.sh
