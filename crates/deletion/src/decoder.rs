@@ -4,8 +4,8 @@ use channels::Symbol;
 use polar_core::{Bits, InputError, PolarCode, Precoding, Simd};
 
 use crate::batch::Batch;
-use crate::judge::Judge;
-use crate::sieve::Sieve;
+use crate::prefilter::Prefilter;
+use crate::selection::MlSelection;
 use crate::sliced::SlicedDecoder;
 use crate::solver::Solver;
 use crate::{Candidates, DeletionError};
@@ -38,7 +38,7 @@ pub struct Decision<'a> {
 
 enum Engine {
     Candidates(SlicedDecoder),
-    MaximumLikelihood(Sieve, Box<Solver>),
+    MaximumLikelihood(Prefilter, Box<Solver>),
 }
 
 /// A decoder for one code and number of deletions. Its memory does not grow with the candidates.
@@ -48,7 +48,7 @@ pub struct DeletionDecoder {
     engine: Engine,
     candidates: Candidates,
     batch: Batch,
-    judge: Judge,
+    selection: MlSelection,
 }
 
 impl DeletionDecoder {
@@ -80,18 +80,19 @@ impl DeletionDecoder {
         Candidates::check_limit(code.n(), deletions, 1)?;
         let engine = match algorithm {
             Algorithm::Candidates => Engine::Candidates(SlicedDecoder::new(code, simd)),
-            Algorithm::MaximumLikelihood => {
-                Engine::MaximumLikelihood(Sieve::new(code, simd), Box::new(Solver::new(code, simd)))
-            }
+            Algorithm::MaximumLikelihood => Engine::MaximumLikelihood(
+                Prefilter::new(code, simd),
+                Box::new(Solver::new(code, simd)),
+            ),
         };
-        let (batch, judge) = (Batch::new(code.n(), deletions, simd), Judge::new(code));
+        let (batch, selection) = (Batch::new(code.n(), deletions, simd), MlSelection::new(code));
         Ok(Self {
             received_length: code.n() - deletions,
             deletions,
             engine,
             candidates: Candidates::default(),
             batch,
-            judge,
+            selection,
         })
     }
 
@@ -102,10 +103,10 @@ impl DeletionDecoder {
         mut listed: impl FnMut(&Bits),
     ) -> Result<Decision<'_>, DeletionError> {
         InputError::check_length("symbols", self.received_length, received.len())?;
-        self.judge.reset();
+        self.selection.reset();
         self.candidates.restart(received, self.deletions);
         let mut offer = |input: &Bits| {
-            if self.judge.offer(input, received) {
+            if self.selection.offer(input, received) {
                 listed(input);
             }
         };
@@ -115,14 +116,15 @@ impl DeletionDecoder {
                 Engine::Candidates(decoder) => {
                     decoder.decode(&mut self.batch, received, &mut offer)
                 }
-                Engine::MaximumLikelihood(sieve, solver) => {
-                    complete = sieve
+                Engine::MaximumLikelihood(prefilter, solver) => {
+                    complete = prefilter
                         .pass(&mut self.batch, received)
                         .all(|inserted| solver.solve(received, inserted, &mut offer));
                 }
             }
         }
-        let list_size = if complete { self.judge.count() } else { self.judge.count().max(2048) };
-        Ok(Decision { input: self.judge.winner().filter(|_| complete), list_size, complete })
+        let list_size =
+            if complete { self.selection.count() } else { self.selection.count().max(2048) };
+        Ok(Decision { input: self.selection.winner().filter(|_| complete), list_size, complete })
     }
 }

@@ -36,6 +36,21 @@ impl Check {
         }
     }
 
+    /// Everything about the check in words, for the keys of stored work.
+    pub fn key(&self) -> String {
+        match self {
+            Self::External => "genie".to_owned(),
+            Self::RepeatTop { check_bits } => format!("repeat {check_bits}"),
+            Self::Crc(crc) => format!("crc {crc}"),
+            Self::LlrThreshold(tests) => {
+                format!(
+                    "llrs {:?}",
+                    tests.iter().map(|test| [test.lambda, test.theta]).collect::<Vec<_>>()
+                )
+            }
+        }
+    }
+
     /// The check bits of a message.
     pub(crate) fn of<'a>(&self, message: &'a Bits) -> impl Iterator<Item = bool> + use<'a> {
         let (repeated, checksum, powers) = match *self {

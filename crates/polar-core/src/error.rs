@@ -70,7 +70,7 @@ pub enum CrcError {
     /// Neither hexadecimal nor a known name.
     #[error(
         "`{0}` is not a CRC; write the polynomial in hex with its leading term (0x43 is x^6 + x + 1), or one of {names}",
-        names = crate::crc::names()
+        names = crate::named_crcs::names()
     )]
     Spelling(String),
     /// The degree is not from 1 to 64.
@@ -111,4 +111,27 @@ impl InputError {
     pub fn check_length(unit: &'static str, expected: usize, found: usize) -> Result<(), Self> {
         if expected == found { Ok(()) } else { Err(Self::Length { unit, expected, found }) }
     }
+}
+
+pub(crate) fn check_length(n: usize) -> Result<(), CodeError> {
+    if n.is_power_of_two() && (2..=MAX_LENGTH).contains(&n) {
+        Ok(())
+    } else {
+        Err(CodeError::MotherLength(n))
+    }
+}
+
+/// Why a [`BatchDecoder`](crate::BatchDecoder) could not be built or run.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DecodeError {
+    /// The code or the settings do not suit it.
+    #[error(transparent)]
+    Code(#[from] CodeError),
+    /// A frame does not fit the code.
+    #[error(transparent)]
+    Input(#[from] InputError),
+    /// Any other reason, in words.
+    #[error("{0}")]
+    Other(String),
 }

@@ -22,21 +22,27 @@ mod construction;
 mod crc;
 mod decoder;
 mod error;
+mod limits;
 mod list;
+mod named_crcs;
 mod outer;
+mod rate_matching;
 mod spectrum;
 mod transform;
 
 pub use bits::Bits;
-pub use code::{Blueprint, MAX_LENGTH, PolarCode, Precoder, Precoding, RateMatching, Segmented};
+pub use code::{Blueprint, PolarCode, Precoder, Precoding, Segmented};
 pub use construction::{Construction, DesignPoint};
 pub use cpu::{InstructionSet, Simd};
 pub use crc::Crc;
 pub use decoder::{
-    Arithmetic, Decoder, DecoderSettings, MAX_LIST_SIZE, ScDecoder, ScOutput, SegmentedDecoder,
+    Algorithm, Arithmetic, BatchDecoder, Decoder, DecoderSettings, FrameDecoder, Needs, ScDecoder,
+    ScOutput, SegmentedDecoder,
 };
-pub use error::{CodeError, CrcError, InputError};
+pub use error::{CodeError, CrcError, DecodeError, InputError};
+pub use limits::{MAX_LENGTH, MAX_LIST_SIZE};
 pub use list::{Candidate, List};
 pub use numerics::{EbN0, Probability};
 pub use outer::OuterCode;
+pub use rate_matching::RateMatching;
 pub use spectrum::{Spectrum, Term, light_spectrum, lightest_codewords};

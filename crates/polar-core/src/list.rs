@@ -1,11 +1,15 @@
 //! What a decoder returns.
 
+use crate::transform::polar_transform;
+use crate::{Bits, InputError, PolarCode};
+
 /// One word of a [`List`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Candidate<'a> {
     /// −ln P(y | x) up to a constant of the frame, in nats: the sum of |LLR| over the positions at
     /// which the codeword disagrees with the LLR's sign. Infinite if the channel rules it out.
+    #[doc(alias = "PM")]
     pub metric: f64,
     /// The outer code's failed checks; see [`PolarCode::syndrome`](crate::PolarCode::syndrome).
     pub syndrome: u64,
@@ -15,7 +19,7 @@ pub struct Candidate<'a> {
 
 /// The distinct words that survived decoding, in no particular order. A decoder's list has at
 /// least one.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct List {
     pub(crate) metrics: Vec<f64>,
     pub(crate) syndromes: Vec<u64>,
@@ -37,6 +41,70 @@ impl List {
             unlisted_metric: None,
             leads: Vec::new(),
         }
+    }
+
+    pub(crate) fn has_shape_of(&self, other: &Self) -> bool {
+        let shape = |list: &Self| {
+            (list.len(), list.stride, list.leads.len(), list.unlisted_metric.is_some())
+        };
+        shape(self) == shape(other)
+    }
+
+    /// Removes every word, and keeps the memory.
+    pub fn clear(&mut self) {
+        self.metrics.clear();
+        self.syndromes.clear();
+        self.inputs.clear();
+        self.leads.clear();
+        self.unlisted_metric = None;
+    }
+
+    /// Adds a word of N bits of the mother code, and scores it by N LLRs, as
+    /// [`PolarCode::mother_llrs`] gives them. A word that is listed already is passed over. One whose
+    /// frozen bits are wrong gets an infinite metric, so it can be a best guess but is never valid.
+    pub fn push_codeword(
+        &mut self,
+        code: &PolarCode,
+        codeword: &Bits,
+        llrs: &[f32],
+    ) -> Result<(), InputError> {
+        InputError::check_length("code bits", code.mother_length(), codeword.len())?;
+        InputError::check_length("LLRs", code.mother_length(), llrs.len())?;
+        InputError::check_length(
+            "packed words",
+            self.len() * codeword.words().len(),
+            self.inputs.len(),
+        )?;
+        if let Some(position) = llrs.iter().position(|llr| llr.is_nan()) {
+            return Err(InputError::NotANumber(position));
+        }
+        let start = self.inputs.len();
+        self.stride = codeword.words().len();
+        self.inputs.extend_from_slice(codeword.words());
+        let (earlier, input) = self.inputs.split_at_mut(start);
+        polar_transform(input);
+        if earlier.chunks_exact(self.stride).any(|earlier| earlier == input) {
+            self.inputs.truncate(start);
+            return Ok(());
+        }
+        let cost =
+            |(bit, &llr): (bool, &f32)| if bit == (llr < 0.0) { 0.0 } else { f64::from(llr.abs()) };
+        let metric = codeword.iter().zip(llrs).map(cost).sum();
+        self.metrics.push(if code.has_right_frozen_bits(input) { metric } else { f64::INFINITY });
+        self.syndromes.push(code.syndrome(input));
+        Ok(())
+    }
+
+    /// Sets [`List::leads`], one for each word. For a decoder that prunes nothing, any figure in nats
+    /// will do that falls to zero as the word comes close to being missed.
+    pub fn set_leads(&mut self, leads: impl IntoIterator<Item = f64>) {
+        self.leads.clear();
+        self.leads.extend(leads);
+    }
+
+    /// Sets [`List::unlisted_metric`].
+    pub fn set_unlisted_metric(&mut self, metric: f64) {
+        self.unlisted_metric = Some(metric);
     }
 
     /// The number of words: the list size, or all 2^(k + Δ) if those are fewer.

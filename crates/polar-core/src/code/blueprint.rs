@@ -1,40 +1,9 @@
 //! The full description of a code.
 
-use std::ops::Range;
-
-use super::{MAX_LENGTH, Precoding, check_length};
+use super::precoding::Precoding;
 use crate::construction::membership;
-use crate::{CodeError, Construction, OuterCode};
-
-/// How a mother code of N bits is cut down to n.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum RateMatching {
-    /// The last N − n code bits are forced to zero and not sent. The decoder knows them.
-    Shortening,
-    /// The first N − n code bits are not sent. The decoder takes them as erased.
-    Puncturing,
-}
-
-impl RateMatching {
-    /// 5G's rule: puncturing if the polar code carries at most 7/16 bits for each that is sent.
-    pub fn suited_to(n: usize, carried_bits: usize) -> Self {
-        if carried_bits.saturating_mul(16) <= n.saturating_mul(7) {
-            Self::Puncturing
-        } else {
-            Self::Shortening
-        }
-    }
-
-    /// The code bits that are sent. Only the inputs of the same numbers can carry anything.
-    pub(crate) fn kept(self, n: usize) -> Range<usize> {
-        if self == Self::Shortening {
-            0..n
-        } else {
-            n.next_power_of_two() - n..n.next_power_of_two()
-        }
-    }
-}
+use crate::error::check_length;
+use crate::{CodeError, Construction, MAX_LENGTH, OuterCode, RateMatching};
 
 /// Everything that defines a [`PolarCode`](crate::PolarCode). Start from [`Blueprint::new`] or
 /// [`Blueprint::with_positions`], and change what a standard needs.
@@ -124,6 +93,38 @@ impl Blueprint {
             sent: None,
             shortened: Vec::new(),
         }
+    }
+
+    /// Everything about the code in words, for the keys of stored work. A change of wording orphans
+    /// that work.
+    pub(super) fn key(&self) -> String {
+        let Self {
+            mother_length,
+            outer,
+            positions,
+            padding,
+            parity_mask,
+            precoding,
+            sent,
+            shortened,
+        } = self;
+        let outer = match outer {
+            OuterCode::None => "none".to_owned(),
+            OuterCode::Crc(crc) => crc.to_string(),
+            OuterCode::Random { parity_bits, seed } => {
+                format!("{parity_bits} random bits from seed {seed}")
+            }
+        };
+        let precoding = match precoding {
+            Precoding::None => "none".to_owned(),
+            Precoding::Convolution(precoder) => precoder.to_string(),
+            Precoding::ParityChecks(inputs) => format!("{inputs:?}"),
+            Precoding::Systematic => "systematic".to_owned(),
+        };
+        let sent = sent.as_deref().unwrap_or_default();
+        format!(
+            "{mother_length}, {positions:?}, {outer}, {padding}, {parity_mask}, {precoding}, {sent:?}, {shortened:?}"
+        )
     }
 
     pub(super) fn validate(&self) -> Result<(), CodeError> {

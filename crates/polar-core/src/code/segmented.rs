@@ -1,7 +1,7 @@
 //! A message that is split over several polar codes.
 
-use super::{MAX_LENGTH, PolarCode};
-use crate::{Bits, CodeError, InputError};
+use super::polar::PolarCode;
+use crate::{Bits, CodeError, InputError, MAX_LENGTH};
 
 /// Codes whose messages follow each other, as do their codewords. Usually there is just one.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -44,6 +44,12 @@ impl Segmented {
     /// k/n.
     pub fn rate(&self) -> f64 {
         self.k() as f64 / self.n as f64
+    }
+
+    /// Everything about the code in words, for the keys of stored work.
+    pub fn key(&self) -> String {
+        let blocks: Vec<String> = self.blocks.iter().map(|block| block.blueprint().key()).collect();
+        format!("{} bits of {}", self.n, blocks.join(" and "))
     }
 
     /// The frame of a message of k bits.

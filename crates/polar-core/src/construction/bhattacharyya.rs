@@ -32,7 +32,7 @@ pub(super) fn evolve(ln_z: f64, n: usize, kept: Range<usize>) -> Vec<Parameter> 
     let channels =
         [0.0, ln_z, f64::NEG_INFINITY].map(|ln| Parameter { ln, ln_complement: ln_complement(ln) });
     // 1 − Z⁻ = (1 − Z)(1 − Z′).
-    super::polarise(channels, n, kept, |[a, b]| {
+    super::polarise::polarise(channels, n, kept, |[a, b]| {
         [a.complement().times(b.complement()).complement(), a.times(b)]
     })
 }

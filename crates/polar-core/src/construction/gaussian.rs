@@ -29,7 +29,7 @@ static SECH: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
 /// ln m of each synthetic channel, from the Gaussian channel whose Bhattacharyya parameter is e^`ln_z`.
 pub(super) fn evolve(ln_z: f64, n: usize, kept: Range<usize>) -> Vec<f64> {
     let channels = [f64::NEG_INFINITY, (-4.0 * ln_z).ln(), f64::INFINITY];
-    super::polarise(channels, n, kept, |[a, b]| [worse_child(a, b), ln_add(a, b)])
+    super::polarise::polarise(channels, n, kept, |[a, b]| [worse_child(a, b), ln_add(a, b)])
 }
 
 fn worse_child(a: f64, b: f64) -> f64 {

@@ -3,12 +3,11 @@
 mod bhattacharyya;
 mod gaussian;
 mod nr;
-
-use std::ops::Range;
+mod polarise;
 
 use numerics::{EbN0, Probability};
 
-use crate::code::check_length;
+use crate::error::check_length;
 use crate::{CodeError, RateMatching};
 
 /// The channel that a code is designed for, described by its Bhattacharyya parameter Z.
@@ -144,33 +143,6 @@ impl Construction {
             _ => Ok(()),
         }
     }
-}
-
-/// The `n` synthetic channels of code bits that are punctured below `kept`, ordinary within it and
-/// shortened above it. `combine` gives the worse and the better child of two channels.
-fn polarise<T: Copy + PartialEq>(
-    [punctured, ordinary, shortened]: [T; 3],
-    n: usize,
-    kept: Range<usize>,
-    combine: impl Fn([T; 2]) -> [T; 2],
-) -> Vec<T> {
-    let mut channels = vec![punctured; kept.start];
-    channels.resize(kept.end, ordinary);
-    channels.resize(n, shortened);
-    // Long runs of pairs are equal, so one result serves them all.
-    let mut latest = ([ordinary; 2], combine([ordinary; 2]));
-    for half in (0..n.ilog2()).rev().map(|stage| 1 << stage) {
-        for block in channels.chunks_exact_mut(2 * half) {
-            let (lower, upper) = block.split_at_mut(half);
-            for (a, b) in lower.iter_mut().zip(upper) {
-                if latest.0 != [*a, *b] {
-                    latest = ([*a, *b], combine([*a, *b]));
-                }
-                [*a, *b] = latest.1;
-            }
-        }
-    }
-    channels
 }
 
 /// Indices by falling score; the higher index wins a tie.

@@ -41,23 +41,13 @@ impl Front {
             ));
         }
         let prepared = &mut self.llrs[..frames * length];
-        match (&blueprint.sent, frozen) {
-            (None, None) => return Ok(llrs),
-            (None, Some(_)) => prepared.copy_from_slice(llrs),
-            (Some(sent), _) => {
-                prepared.fill(0.0);
-                for (mother, llrs) in
-                    prepared.chunks_exact_mut(length).zip(llrs.chunks_exact(sent.len()))
-                {
-                    sent.iter().zip(llrs).for_each(|(&position, llr)| mother[position] += llr);
-                    // Two copies of a bit that are certain and disagree say nothing.
-                    mother.iter_mut().for_each(|llr| *llr = if llr.is_nan() { 0.0 } else { *llr });
-                    blueprint
-                        .shortened
-                        .iter()
-                        .for_each(|&position| mother[position] = f32::INFINITY);
-                }
-            }
+        if blueprint.sent.is_none() && frozen.is_none() {
+            return Ok(llrs);
+        }
+        for (mother, llrs) in
+            prepared.chunks_exact_mut(length).zip(llrs.chunks_exact(self.code.n()))
+        {
+            self.code.mother_llrs(llrs, mother)?;
         }
         if let Some(frozen) = frozen {
             InputError::check_length("frames of frozen values", frames, frozen.len())?;

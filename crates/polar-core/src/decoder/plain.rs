@@ -1,5 +1,8 @@
 //! List decoding as the textbook recursion: f, left, g, right, combine. No shortcuts.
 //!
+//! In the papers' notation the LLRs are α, the partial sums β and the path metric PM (Arıkan, 2009;
+//! Balatsoukas-Stimming, Bastani Parizi and Burg, 2015).
+//!
 //! Arrays hold one row for each position and one column for each path. Paths are never copied: a
 //! subtree reports the *origin* of each survivor, the column that it had on entering the subtree.
 
@@ -52,7 +55,7 @@ fn g(a: f64, b: f64, sum: bool) -> f64 {
 pub(super) struct PlainDecoder<R> {
     paths: Paths<R>,
     llrs: Vec<f64>,
-    bits: Vec<bool>,
+    partial_sums: Vec<bool>,
     origins: Vec<usize>,
 }
 
@@ -92,7 +95,7 @@ impl<R: Rule> PlainDecoder<R> {
                 rule: PhantomData,
             },
             llrs: vec![0.0; 2 * n * list_size],
-            bits: vec![false; n * list_size],
+            partial_sums: vec![false; n * list_size],
             origins: vec![0; (n.ilog2() as usize + 1) * list_size],
         }
     }
@@ -107,7 +110,7 @@ impl<R: Rule> PlainDecoder<R> {
         self.paths.ln_dropped = self.paths.ln_dropped.map(|_| f64::NEG_INFINITY);
         list.leads.fill(f64::INFINITY);
         self.paths.leads.iter_mut().for_each(|leads| leads.clone_from(&list.leads));
-        self.paths.subtree(0, root, scratch, &mut self.bits, &mut self.origins);
+        self.paths.subtree(0, root, scratch, &mut self.partial_sums, &mut self.origins);
         list.leads.copy_from_slice(&self.paths.leads[0]);
 
         if let Some(ln_dropped) = self.paths.ln_dropped {
@@ -120,7 +123,7 @@ impl<R: Rule> PlainDecoder<R> {
             word.fill(0);
             list.metrics[path] = 0.0;
             for (position, &llr) in channel.iter().enumerate() {
-                let bit = self.bits[position * columns + path];
+                let bit = self.partial_sums[position * columns + path];
                 word[position / 64] |= u64::from(bit) << (position % 64);
                 list.metrics[path] += if bit == (llr < 0.0) { 0.0 } else { f64::from(llr.abs()) };
             }
@@ -137,26 +140,27 @@ impl<R: Rule> PlainDecoder<R> {
 
 impl<R: Rule> Paths<R> {
     /// Decodes the inputs from `first` on that `llrs` covers. Writes each survivor's codeword to
-    /// `bits` and its origin to the first row of `origins`.
+    /// `partial_sums` and its origin to the first row of `origins`.
     fn subtree(
         &mut self,
         first: usize,
         llrs: &[f64],
         scratch: &mut [f64],
-        bits: &mut [bool],
+        partial_sums: &mut [bool],
         origins: &mut [usize],
     ) {
         let columns = self.columns;
         let (origin, deeper) = origins.split_at_mut(columns);
         if llrs.len() == columns {
-            return self.leaf(first, llrs, bits, origin);
+            return self.leaf(first, llrs, partial_sums, origin);
         }
         let half = llrs.len() / 2;
         let (a, b) = llrs.split_at(half);
         let (child, scratch) = scratch.split_at_mut(half);
-        let (left, right) = bits.split_at_mut(half);
+        let (left, right) = partial_sums.split_at_mut(half);
         let rows = (0..half).step_by(columns);
 
+        // f: α_left = f(α_a, α_b).
         for row in rows.clone() {
             for at in row..row + self.metrics.len() {
                 child[at] = R::f(a[at], b[at]);
@@ -165,6 +169,7 @@ impl<R: Rule> Paths<R> {
         self.subtree(first, child, scratch, left, deeper);
         origin.copy_from_slice(&deeper[..columns]);
 
+        // g: α_right = α_b + (1 − 2β_left)·α_a.
         for row in rows.clone() {
             for (path, &from) in origin[..self.metrics.len()].iter().enumerate() {
                 child[row + path] = g(a[row + from], b[row + from], left[row + path]);
@@ -172,6 +177,7 @@ impl<R: Rule> Paths<R> {
         }
         self.subtree(first + half / columns, child, scratch, right, deeper);
 
+        // Combine: β = (β_left ⊕ β_right, β_right).
         let right_origin = &mut deeper[..self.metrics.len()];
         for row in rows {
             self.row.copy_from_slice(&left[row..row + columns]);
@@ -183,25 +189,33 @@ impl<R: Rule> Paths<R> {
         origin[..right_origin.len()].copy_from_slice(right_origin);
     }
 
-    fn leaf(&mut self, index: usize, llrs: &[f64], bits: &mut [bool], origin: &mut [usize]) {
+    fn leaf(
+        &mut self,
+        index: usize,
+        llrs: &[f64],
+        partial_sums: &mut [bool],
+        origin: &mut [usize],
+    ) {
         self.leaf_llrs[index] = llrs[0];
         let (free, step) = (
             self.code.info_mask().get(index),
             self.code.steps().get(index).copied().unwrap_or_default(),
         );
+        // The PM update. Deciding against the LLR costs |α| more than deciding with it.
         self.flipped.clear();
         for (path, (metric, &llr)) in self.metrics.iter_mut().zip(llrs).enumerate() {
             origin[path] = path;
-            bits[path] = if free { llr < 0.0 } else { step.expected(self.states[0][path]) };
-            *metric += R::penalty(if bits[path] { -llr } else { llr });
+            partial_sums[path] = if free { llr < 0.0 } else { step.expected(self.states[0][path]) };
+            *metric += R::penalty(if partial_sums[path] { -llr } else { llr });
             self.flipped.push(*metric + llr.abs());
         }
+        // Path splitting and pruning: of the 2L children, the L with the lowest PM survive.
         if free {
             let moves = self.survivors.select(&self.metrics, &self.flipped);
             self.metrics.resize((2 * self.metrics.len()).min(self.columns), f64::INFINITY);
             for step in moves {
                 origin[step.place] = step.parent;
-                bits[step.place] = llrs[step.parent] >= 0.0;
+                partial_sums[step.place] = llrs[step.parent] >= 0.0;
                 // The swap leaves in `flipped` the metric of every child that is dropped.
                 std::mem::swap(&mut self.metrics[step.place], &mut self.flipped[step.parent]);
             }
@@ -221,7 +235,7 @@ impl<R: Rule> Paths<R> {
         }
         self.states.swap(0, 1);
         for path in 0..self.metrics.len() {
-            self.states[0][path] = step.after(self.states[1][origin[path]], bits[path]);
+            self.states[0][path] = step.after(self.states[1][origin[path]], partial_sums[path]);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The decoder of a message that is split over several codes.
 
-use super::{Decoder, DecoderSettings};
+use super::scl::{Decoder, DecoderSettings};
 use crate::{CodeError, InputError, List, Segmented};
 
 /// One [`Decoder`] for each block of a [`Segmented`] code.
@@ -19,11 +19,6 @@ impl SegmentedDecoder {
             .map(|block| Decoder::new(block, settings))
             .collect::<Result<_, _>>()?;
         Ok(Self { n: code.n(), decoders, llrs: Vec::new() })
-    }
-
-    /// As [`Decoder::with_leads`], for every block.
-    pub fn with_leads(self) -> Self {
-        Self { decoders: self.decoders.into_iter().map(Decoder::with_leads).collect(), ..self }
     }
 
     /// How many frames [`SegmentedDecoder::decode_batch`] takes at once.

@@ -194,3 +194,27 @@ fn bad_frames_and_list_sizes_are_refused() {
         [0, 1025].iter().all(|&size| Decoder::new(&code, DecoderSettings::list(size)).is_err())
     );
 }
+
+#[test]
+fn a_list_built_from_codewords_scores_them_and_rules_out_other_words() {
+    let outer = polar_core::OuterCode::Crc("0xB".parse().unwrap());
+    let code = polar_core::PolarCode::new(16, 4, outer, &polar_core::Construction::Nr).unwrap();
+    let code =
+        code.with_precoding(polar_core::Precoding::Convolution("0o13".parse().unwrap())).unwrap();
+    let (mut list, word) =
+        (polar_core::List::default(), code.encode(&"1011".parse().unwrap()).unwrap());
+    let mut other = word.clone();
+    other.set(0, !word.get(0));
+    [&word, &other, &word]
+        .into_iter()
+        .for_each(|word| list.push_codeword(&code, word, &[0.5; 16]).unwrap());
+    assert_eq!(
+        list.metrics(),
+        [0.5 * word.iter().filter(|&bit| bit).count() as f64, f64::INFINITY]
+    );
+    assert_eq!(
+        (code.message_of(list.candidate(0).input).to_string(), list.syndromes()[0]),
+        ("1011".to_owned(), 0)
+    );
+    assert!(list.push_codeword(&code, &word, &[0.5; 15]).is_err());
+}

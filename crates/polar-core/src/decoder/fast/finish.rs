@@ -5,6 +5,7 @@
 
 use bytemuck::{Zeroable, cast_slice};
 
+use super::blocks::{in_blocks, tree_sum};
 use super::dynamic::transform_word;
 use super::lanes::{LANES, Lanes, Row};
 use super::shape::WORD;
@@ -112,7 +113,7 @@ impl Finisher {
 #[inline(always)]
 fn score<S: Lanes>(s: S, llrs: &[f32], codewords: &[u16], stride: usize, metrics: &mut [f64]) {
     let mut padded = [[0.0; WORD]];
-    let llrs = super::in_blocks(llrs, &mut padded);
+    let llrs = in_blocks(llrs, &mut padded);
     metrics.fill(0.0);
     for (part, llrs) in llrs.chunks(WORDS_IN_SUM).enumerate() {
         let codewords = &codewords[part * WORDS_IN_SUM * stride..];
@@ -136,7 +137,7 @@ fn score_across<S: Lanes, const R: usize>(
     metrics: &mut [f64],
 ) {
     let mut padded = [[0.0; WORD]];
-    let llrs = super::in_blocks(llrs, &mut padded);
+    let llrs = in_blocks(llrs, &mut padded);
     metrics.fill(0.0);
     for (first, metrics) in (0..).step_by(8 * R).zip(metrics.chunks_mut(8 * R)) {
         for (part, llrs) in llrs.chunks(WORDS_IN_SUM / 4).enumerate() {
@@ -151,14 +152,6 @@ fn score_across<S: Lanes, const R: usize>(
                 .for_each(|(metric, &sum)| *metric += f64::from(sum));
         }
     }
-}
-
-/// Adds in a fixed order that suits vector code.
-#[inline(always)]
-pub(super) fn tree_sum(values: [f32; 16]) -> f32 {
-    let eight: [f32; 8] = std::array::from_fn(|lane| values[lane] + values[lane + 8]);
-    let four: [f32; 4] = std::array::from_fn(|lane| eight[lane] + eight[lane + 4]);
-    (four[0] + four[2]) + (four[1] + four[3])
 }
 
 /// Gathers each path's input, whose word w is `inputs[w * stride + path]`.

@@ -206,12 +206,12 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
     fn replace_worst(&mut self, hard_worst_lead: &[S::Vector; 3]) -> [S::Vector; 2] {
         self.simd.enter(
             #[inline(always)]
-            move || self.contest(hard_worst_lead),
+            move || self.select_survivors(hard_worst_lead),
         )
     }
 
     #[inline(always)]
-    fn contest(&mut self, &[hard, worst, lead]: &[S::Vector; 3]) -> [S::Vector; 2] {
+    fn select_survivors(&mut self, &[hard, worst, lead]: &[S::Vector; 3]) -> [S::Vector; 2] {
         let s = self.simd;
         let (places, most) = (s.load(&Self::PLACES), s.splat(Self::MAX_DIFFERENCE));
         let place_field = s.add(places, places);

@@ -3,6 +3,7 @@
 //! One path is one lane. A list of up to 32 paths takes the smallest group of 1, 2, 4, 8, 16 or 32
 //! lanes that holds it, and each other group of the vector decodes another frame.
 
+mod blocks;
 mod dropped;
 mod dynamic;
 mod finish;
@@ -19,7 +20,8 @@ use cpu::Simd;
 
 use self::dropped::Dropped;
 use self::finish::Finisher;
-use self::lanes::{LANES, Lanes, Portable, Row};
+use self::lanes::portable::Portable;
+use self::lanes::{LANES, Lanes, Row};
 use self::shape::{Kind, WORD};
 use super::survivors::Survivors;
 use crate::{List, PolarCode};
@@ -35,7 +37,8 @@ pub(super) struct FastDecoder {
     lone_levels: Vec<i16>,
     /// The root's LLRs, followed by those of the levels below.
     llrs: Vec<Row>,
-    bits: Vec<Row>,
+    /// β, packed.
+    partial_sums: Vec<Row>,
     memory: Memory,
     finisher: Finisher,
     code: PolarCode,
@@ -76,7 +79,7 @@ impl FastDecoder {
             levels: vec![0; LANES / group * n],
             lone_levels: vec![0; n],
             llrs: vec![Row::ZERO; 2 * n * width],
-            bits: vec![Row::ZERO; n.div_ceil(WORD) * width],
+            partial_sums: vec![Row::ZERO; n.div_ceil(WORD) * width],
             memory,
             finisher: Finisher::new(code, width, group),
             code: code.clone(),
@@ -138,7 +141,7 @@ impl FastDecoder {
         }
         simd.enter(
             #[inline(always)]
-            || self.finisher.finish(simd, llrs, &mut self.bits, lists),
+            || self.finisher.finish(simd, llrs, &mut self.partial_sums, lists),
         );
         let leads = bytemuck::cast_slice::<_, u16>(&self.leads);
         let leads = leads.chunks(group.max(self.list_size));
@@ -160,7 +163,7 @@ impl FastDecoder {
         }
     }
 
-    /// Leaves the survivors' codewords in `self.bits`.
+    /// Leaves the survivors' codewords in `self.partial_sums`.
     fn search<S: Lanes, const G: usize>(&mut self, simd: S) {
         let size = self.llrs.len() / 2;
         let (kinds, steps, dropped) = (&self.kinds, self.code.steps(), self.dropped.as_mut());
@@ -183,11 +186,17 @@ impl FastDecoder {
                     };
                     if G == LANES && self.n > WORD {
                         let levels = bytemuck::cast_slice(&self.levels);
-                        tree.lone(1, levels, &mut self.lone_levels, &mut self.llrs, &mut self.bits);
+                        tree.lone(
+                            1,
+                            levels,
+                            &mut self.lone_levels,
+                            &mut self.llrs,
+                            &mut self.partial_sums,
+                        );
                     } else {
                         let (root, scratch) = self.llrs.split_at_mut(size);
                         spread::<S, G>(simd, &self.levels, root);
-                        tree.decode(root, scratch, &mut self.bits);
+                        tree.decode(root, scratch, &mut self.partial_sums);
                     }
                     tree.renormalise();
                 }
@@ -201,7 +210,7 @@ impl FastDecoder {
                     let scratch = wide::Scratch { llrs: scratch, moves, bits };
                     let mut tree =
                         wide::Tree { simd, kinds, paths, dropped, steps, leads: &mut self.leads };
-                    tree.subtree(1, root, scratch, &mut self.bits, &mut own[0]);
+                    tree.subtree(1, root, scratch, &mut self.partial_sums, &mut own[0]);
                     tree.renormalise();
                 }
             },
@@ -231,14 +240,4 @@ fn spread<S: Lanes, const G: usize>(simd: S, levels: &[u16], root: &mut [Row]) {
             row.0[frame * G..][..G].fill(level);
         }
     }
-}
-
-/// A frame as blocks of 16 LLRs. A shorter frame is copied to the zeros of `padded`.
-#[inline(always)]
-fn in_blocks<'a>(llrs: &'a [f32], padded: &'a mut [[f32; 16]; 1]) -> &'a [[f32; 16]] {
-    if llrs.len() >= 16 {
-        return llrs.as_chunks().0;
-    }
-    padded[0][..llrs.len()].copy_from_slice(llrs);
-    padded
 }

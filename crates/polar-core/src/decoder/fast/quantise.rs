@@ -2,6 +2,8 @@
 //!
 //! Min-sum does not care about scale, so each frame gets the step that suits it.
 
+use super::blocks::{in_blocks, tree_sum};
+
 /// The integer that a typical magnitude becomes. Rounding then costs under 0.001 dB, and a sum
 /// saturates only past a thousand typical magnitudes.
 const TYPICAL: f32 = 32.0;
@@ -46,7 +48,7 @@ fn mean_magnitude(llrs: &[f32], limit: f32) -> Option<f32> {
     const WIDTH: usize = 16;
     let (mut sums, mut counts) = ([0.0_f32; WIDTH], [0_u32; WIDTH]);
     let mut padded = [[0.0; WIDTH]];
-    for block in super::in_blocks(llrs, &mut padded) {
+    for block in in_blocks(llrs, &mut padded) {
         for lane in 0..WIDTH {
             let magnitude = if block[lane].abs() <= limit { block[lane].abs() } else { 0.0 };
             sums[lane] += magnitude;
@@ -55,5 +57,5 @@ fn mean_magnitude(llrs: &[f32], limit: f32) -> Option<f32> {
     }
     let count: u32 = counts.iter().sum();
     // Seeing the order of the final sum makes the compiler split the vectors of the loop above.
-    (count > 0).then(|| super::finish::tree_sum(std::hint::black_box(sums)) / count as f32)
+    (count > 0).then(|| tree_sum(std::hint::black_box(sums)) / count as f32)
 }

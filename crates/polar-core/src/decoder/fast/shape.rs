@@ -1,11 +1,13 @@
-//! Which subtrees of a code are all frozen or all information.
+//! The Rate-0 and Rate-1 nodes of a code (Alamdar-Yazdi and Kschischang, 2011).
 
 use crate::PolarCode;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
-    Frozen,
-    Free,
+    /// Every leaf is frozen to zero.
+    Rate0,
+    /// Every leaf is an information bit.
+    Rate1,
     /// A frozen leaf whose value depends on earlier inputs.
     Dynamic,
     Mixed,
@@ -14,19 +16,19 @@ pub(super) enum Kind {
 /// The kind of every node, numbered as in a heap: the root is 1, and node i has children 2i and 2i + 1.
 pub(super) fn kinds(code: &PolarCode) -> Vec<Kind> {
     let n = code.mother_length();
-    let mut kinds = vec![Kind::Frozen; 2 * n];
+    let mut kinds = vec![Kind::Rate0; 2 * n];
     code.steps()
         .iter()
         .zip(&mut kinds[n..])
         .filter(|(step, _)| step.read != 0)
         .for_each(|(_, kind)| *kind = Kind::Dynamic);
-    code.info_set().iter().for_each(|&index| kinds[n + index] = Kind::Free);
+    code.info_set().iter().for_each(|&index| kinds[n + index] = Kind::Rate1);
     for node in (1..n).rev() {
-        // A precoder's state follows the inputs of a free subtree only one packed word at a time.
+        // A precoder's state follows the inputs of a Rate-1 node only one packed word at a time.
         let is_short = code.steps().is_empty() || node >= n / WORD;
         kinds[node] = match (kinds[2 * node], kinds[2 * node + 1]) {
-            (Kind::Frozen, Kind::Frozen) => Kind::Frozen,
-            (Kind::Free, Kind::Free) if is_short => Kind::Free,
+            (Kind::Rate0, Kind::Rate0) => Kind::Rate0,
+            (Kind::Rate1, Kind::Rate1) if is_short => Kind::Rate1,
             _ => Kind::Mixed,
         };
     }

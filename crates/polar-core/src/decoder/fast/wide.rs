@@ -122,10 +122,10 @@ impl<S: Lanes> Tree<'_, S> {
         self.simd.enter(
             #[inline(always)]
             || match self.kinds[node] {
-                Kind::Frozen => self.frozen(llrs, bits),
+                Kind::Rate0 => self.rate0(llrs, bits),
                 Kind::Mixed => self.split(node, llrs, scratch, bits, moves),
                 Kind::Dynamic => self.dynamic(node, llrs, scratch.llrs, bits),
-                Kind::Free => {
+                Kind::Rate1 => {
                     let (margin, size) =
                         (self.hard_decisions(llrs, bits), llrs.len() / self.paths.metrics.len());
                     if size > 1 && margin <= 0 {
@@ -198,7 +198,7 @@ impl<S: Lanes> Tree<'_, S> {
             *bits = s.store(dynamic::expected(s, step, s.load(states)));
             *turned = s.store(dynamic::against(s, s.load(llrs), s.load(bits)));
         }
-        self.frozen(turned, &mut []);
+        self.rate0(turned, &mut []);
         self.advance_states(node, 1, bits);
     }
 
@@ -275,7 +275,7 @@ impl<S: Lanes> Tree<'_, S> {
     }
 
     #[inline(always)]
-    fn frozen(&mut self, llrs: &[Row], bits: &mut [Row]) {
+    fn rate0(&mut self, llrs: &[Row], bits: &mut [Row]) {
         let s = self.simd;
         bits.fill(Row::ZERO);
         if self.paths.count == 1 {

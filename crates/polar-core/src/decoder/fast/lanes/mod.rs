@@ -4,11 +4,9 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
-mod portable;
+pub(super) mod portable;
 
 use bytemuck::{Pod, Zeroable};
-
-pub(super) use self::portable::Portable;
 
 pub(super) const LANES: usize = 32;
 

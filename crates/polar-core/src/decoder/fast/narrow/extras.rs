@@ -51,7 +51,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         );
     }
 
-    /// A free subtree is entered if any frame of the batch might fork in it. The shortcut and the
+    /// A Rate-1 node is entered if any frame of the batch might fork in it. The shortcut and the
     /// walk estimate the dropped mass differently, so the other frames must still get the
     /// shortcut's. This finds their lanes and those masses.
     #[inline(always)]
@@ -61,7 +61,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         llrs: &[Row],
         settled: &mut Option<[Row; 2]>,
     ) {
-        if G < LANES && self.dropped.is_some() && self.kinds[node] == Kind::Free {
+        if G < LANES && self.dropped.is_some() && self.kinds[node] == Kind::Rate1 {
             *settled = self.settled_frames(llrs);
         }
     }
@@ -102,7 +102,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
                 let decided = match step.filter(|_| self.kinds[node] == Kind::Dynamic) {
                     Some(step) => {
                         let bits = dynamic::expected(s, step, self.states);
-                        self.frozen(&[s.store(dynamic::against(s, *llrs, bits))]);
+                        self.rate0(&[s.store(dynamic::against(s, *llrs, bits))]);
                         self.paths.in_place(bits)
                     }
                     None => self.fork_and_drop(*llrs),

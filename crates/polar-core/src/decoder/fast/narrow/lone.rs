@@ -23,10 +23,10 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             #[inline(always)]
             move || {
                 let (s, half) = (self.simd, levels.len() / 2);
-                if self.kinds[node] == Kind::Frozen {
+                if self.kinds[node] == Kind::Rate0 {
                     bits.fill(Row::ZERO);
                     return self.paths.unmoved();
-                } else if self.kinds[node] == Kind::Free || levels.len() == WORD {
+                } else if self.kinds[node] == Kind::Rate1 || levels.len() == WORD {
                     let (rows, scratch) = scratch.split_at_mut(levels.len());
                     for (row, &level) in rows.iter_mut().zip(levels) {
                         *row = s.store(s.splat(level as u16));
@@ -35,7 +35,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
                 }
                 let ((a, b), (child, spare)) = (levels.split_at(half), spare.split_at_mut(half));
                 let (left, right) = bits.split_at_mut(half / WORD);
-                if self.kinds[2 * node] == Kind::Frozen {
+                if self.kinds[2 * node] == Kind::Rate0 {
                     for ((child, &a), &b) in child.iter_mut().zip(a).zip(b) {
                         *child = b.saturating_add(a);
                     }

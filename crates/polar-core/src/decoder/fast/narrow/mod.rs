@@ -1,8 +1,8 @@
 //! The recursion for lists of up to 32 paths: one vector holds one LLR of every path.
 //!
 //! Paths are never copied. A subtree returns the origin of its survivors, and g applies it with a
-//! lane shuffle. Both shortcuts give the list that the leaf-by-leaf recursion gives: a frozen
-//! subtree is one sum of penalties, and a free subtree in which no path can afford to flip its
+//! lane shuffle. Both shortcuts give the list that the leaf-by-leaf recursion gives: a Rate-0
+//! node is one sum of penalties, and a Rate-1 node in which no path can afford to flip its
 //! weakest bit is its hard decisions.
 
 mod extras;
@@ -35,15 +35,15 @@ macro_rules! small_subtree {
         #[inline(always)]
         fn $name(&mut self, node: usize, llrs: &[Row]) -> Decided<S::Vector> {
             let llrs: &[Row; $size] = &llrs.as_chunks().0[0];
-            if self.kinds[node] == Kind::Frozen {
-                self.frozen(llrs);
+            if self.kinds[node] == Kind::Rate0 {
+                self.rate0(llrs);
                 return self.paths.in_place(self.simd.zero());
             }
             self.simd.enter(
                 #[inline(always)]
                 move || {
                     let (s, count) = (self.simd, self.paths.count);
-                    if self.kinds[node] == Kind::Free && !self.simd.any(self.might_fork(llrs)) {
+                    if self.kinds[node] == Kind::Rate1 && !self.simd.any(self.might_fork(llrs)) {
                         let bits = self.hard_decisions(node, llrs);
                         return self.paths.in_place(bits);
                     }
@@ -101,12 +101,12 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         self.simd.enter(
             #[inline(always)]
             move || match self.kinds[node] {
-                Kind::Frozen => {
-                    self.frozen(llrs);
+                Kind::Rate0 => {
+                    self.rate0(llrs);
                     bits.fill(Row::ZERO);
                     self.paths.unmoved()
                 }
-                Kind::Free if !self.simd.any(self.might_fork(llrs)) => {
+                Kind::Rate1 if !self.simd.any(self.might_fork(llrs)) => {
                     for (bits, llrs) in bits.iter_mut().zip(llrs.chunks_exact(WORD)) {
                         *bits = self.simd.store(self.hard_decisions(node, llrs));
                     }
@@ -132,7 +132,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
 
         let mut settled = None;
         self.note_settled_frames(node, llrs, &mut settled);
-        if self.keeps_metrics() || self.kinds[2 * node] != Kind::Frozen {
+        if self.keeps_metrics() || self.kinds[2 * node] != Kind::Rate0 {
             self.f(a, b, child);
         }
         let first = self.subtree(2 * node, child, scratch, left);
@@ -162,8 +162,8 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         for (left, right) in left.iter_mut().zip(right.iter()) {
             *left = s.store(s.xor(s.load(left), s.load(right)));
         }
-        // A free subtree does not raise the best metric, and whether it is entered depends on other frames.
-        if bits.len() * WORD == RENORMALISE_EVERY && self.kinds[node] != Kind::Free {
+        // A Rate-1 node does not raise the best metric, and whether it is entered depends on other frames.
+        if bits.len() * WORD == RENORMALISE_EVERY && self.kinds[node] != Kind::Rate1 {
             self.renormalise();
         }
         first
@@ -185,12 +185,12 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
 
     #[inline(always)]
     fn leaf(&mut self, node: usize, llrs: S::Vector) -> Decided<S::Vector> {
-        if self.has_extras && self.kinds[node] != Kind::Frozen {
+        if self.has_extras && self.kinds[node] != Kind::Rate0 {
             return self.leaf_with_extras(node, &llrs);
-        } else if self.kinds[node] == Kind::Free {
+        } else if self.kinds[node] == Kind::Rate1 {
             return self.paths.fork(llrs);
         }
-        self.frozen(&[self.simd.store(llrs)]);
+        self.rate0(&[self.simd.store(llrs)]);
         self.paths.in_place(self.simd.zero())
     }
 
@@ -276,7 +276,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     }
 
     #[inline(always)]
-    fn frozen(&mut self, llrs: &[Row]) {
+    fn rate0(&mut self, llrs: &[Row]) {
         if !self.keeps_metrics() {
             return;
         }
@@ -311,7 +311,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         }
     }
 
-    /// Not zero for each path that might fork in a free subtree.
+    /// Not zero for each path that might fork in a Rate-1 node.
     #[inline(always)]
     fn might_fork(&self, llrs: &[Row]) -> S::Vector {
         self.paths.can_afford(self.weakest(llrs))

@@ -11,7 +11,7 @@ use crate::candidates::count_agreeing;
 /// Words are told apart by a 64-bit hash, and only so many are counted.
 const MAX_COUNTED: usize = 1 << 16;
 
-pub(crate) struct Judge {
+pub(crate) struct MlSelection {
     code: PolarCode,
     seen: HashSet<u64>,
     best: Bits,
@@ -21,7 +21,7 @@ pub(crate) struct Judge {
     ways: Vec<u64>,
 }
 
-impl Judge {
+impl MlSelection {
     pub(crate) fn new(code: &PolarCode) -> Self {
         let zeros = Bits::zeros(code.n());
         Self {

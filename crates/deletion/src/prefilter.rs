@@ -44,9 +44,9 @@ impl Rule for Deducing {
 }
 
 /// Drops the candidates that contradict a frozen bit outright, which is nearly all wrong ones.
-pub(crate) struct Sieve(Tree<Slice, Ternary<Slice>>);
+pub(crate) struct Prefilter(Tree<Slice, Ternary<Slice>>);
 
-impl Sieve {
+impl Prefilter {
     pub(crate) fn new(code: &PolarCode, simd: Simd) -> Self {
         Self(Tree::new(code, simd))
     }

@@ -1,0 +1,292 @@
+//! A polar code with its outer code, and the encoder.
+
+use std::sync::Arc;
+
+use numerics::signs::bit;
+use rand::Rng;
+
+use super::blueprint::Blueprint;
+use super::precoding::{Precoding, Step};
+use crate::bits::inner_product;
+use crate::transform::{polar_transform, reverse_index};
+use crate::{Bits, CodeError, Construction, InputError, MAX_LENGTH, OuterCode};
+
+/// An (n, k) code. Cloning is cheap.
+///
+/// The message and the outer code's parity bits are placed on the information set of a *mother
+/// code* of N = 2^m bits, with zeros elsewhere. That *data word* becomes the input u as the
+/// [`Precoding`] says, and n bits of u·F^⊗m are sent. Encoder and decoder both come from this one
+/// value, so they cannot disagree.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct PolarCode(Arc<Layout>);
+
+/// A blueprint, and what follows from it.
+#[derive(Debug, PartialEq, Eq)]
+struct Layout {
+    blueprint: Blueprint,
+    info_set: Vec<usize>,
+    info_mask: Bits,
+    message_mask: Bits,
+    /// The bits of the data word that sum to each parity check, the last parity bit's first.
+    data_checks: Vec<Bits>,
+    /// The same on the input.
+    checks: Vec<Bits>,
+    /// One for each input if frozen bits depend on earlier ones, and otherwise none.
+    steps: Vec<Step>,
+}
+
+impl PolarCode {
+    /// The code of `n` bits that carries `k` message bits; see [`Blueprint::new`].
+    pub fn new(
+        n: usize,
+        k: usize,
+        outer: OuterCode,
+        construction: &Construction,
+    ) -> Result<Self, CodeError> {
+        Self::from_blueprint(Blueprint::new(n, k, outer, construction, None)?)
+    }
+
+    /// The code with every detail given.
+    pub fn from_blueprint(blueprint: Blueprint) -> Result<Self, CodeError> {
+        blueprint.validate()?;
+        Ok(Self::lay_out(blueprint))
+    }
+
+    fn lay_out(blueprint: Blueprint) -> Self {
+        let length = blueprint.mother_length;
+        let (message, parity) =
+            blueprint.positions.split_at(blueprint.positions.len() - blueprint.outer.parity_bits());
+        let columns = blueprint.outer.columns(message.len() + blueprint.padding);
+        let check = |(index, own): (usize, &usize)| {
+            let summed =
+                message.iter().zip(&columns).filter(|&(_, column)| column >> index & 1 == 1);
+            mask(length, summed.map(|(position, _)| position).chain([own]))
+        };
+        let data_checks: Vec<Bits> = parity.iter().rev().enumerate().map(check).collect();
+        let (info_mask, message_mask) = (mask(length, &blueprint.positions), mask(length, message));
+        let steps = blueprint.precoding.steps(&info_mask, &blueprint.shortened);
+        let checks = data_checks.iter().map(|check| blueprint.precoding.on_input(check)).collect();
+        let info_set = (0..length).filter(|&input| info_mask.get(input)).collect();
+        Self(Arc::new(Layout {
+            blueprint,
+            info_set,
+            info_mask,
+            message_mask,
+            data_checks,
+            checks,
+            steps,
+        }))
+    }
+
+    /// Sends the whole mother code, in bit-reversed order, x = u·B·F^⊗m, as Arıkan's encoder does,
+    /// or in natural order.
+    pub fn with_bit_reversal(self, bit_reversed: bool) -> Self {
+        let length = self.mother_length();
+        let sent =
+            bit_reversed.then(|| (0..length).map(|index| reverse_index(index, length)).collect());
+        Self::lay_out(Blueprint { sent, ..self.blueprint().clone() })
+    }
+
+    /// With another relation between the data word and the input.
+    pub fn with_precoding(self, precoding: Precoding) -> Result<Self, CodeError> {
+        Self::from_blueprint(Blueprint { precoding, ..self.blueprint().clone() })
+    }
+
+    /// Every detail of the code.
+    pub fn blueprint(&self) -> &Blueprint {
+        &self.0.blueprint
+    }
+
+    /// Code bits that are sent.
+    pub fn n(&self) -> usize {
+        self.blueprint().sent.as_ref().map_or(self.mother_length(), Vec::len)
+    }
+
+    /// N, the length of an input.
+    pub fn mother_length(&self) -> usize {
+        self.blueprint().mother_length
+    }
+
+    /// Message bits.
+    pub fn k(&self) -> usize {
+        self.0.info_set.len() - self.0.checks.len()
+    }
+
+    /// k/n: the outer code's parity bits carry no message.
+    pub fn rate(&self) -> f64 {
+        self.k() as f64 / self.n() as f64
+    }
+
+    /// The outer code.
+    pub fn outer(&self) -> OuterCode {
+        self.blueprint().outer
+    }
+
+    /// The k + Δ inputs that are not frozen, ascending.
+    pub fn info_set(&self) -> &[usize] {
+        &self.0.info_set
+    }
+
+    /// The codeword of a message of k bits.
+    pub fn encode(&self, message: &Bits) -> Result<Bits, InputError> {
+        let mut codeword = Bits::default();
+        self.encode_input(self.input_of(message)?.words(), &mut codeword);
+        Ok(codeword)
+    }
+
+    /// The input u of a message of k bits.
+    pub fn input_of(&self, message: &Bits) -> Result<Bits, InputError> {
+        InputError::check_length("message bits", self.k(), message.len())?;
+        let mut input = Bits::zeros(self.mother_length());
+        for (&position, bit) in self.blueprint().positions.iter().zip(message.iter()) {
+            input.set(position, bit);
+        }
+        self.complete(&mut input);
+        Ok(input)
+    }
+
+    /// Overwrites `input` with that of a uniformly random message, reusing its storage.
+    pub fn draw_input<R: Rng + ?Sized>(&self, rng: &mut R, input: &mut Bits) {
+        input.reset(self.mother_length());
+        for (word, mask) in input.words_mut().iter_mut().zip(self.0.message_mask.words()) {
+            *word = rng.next_u64() & mask;
+        }
+        self.complete(input);
+    }
+
+    /// From a message on its positions to the input.
+    fn complete(&self, data: &mut Bits) {
+        let parity = self.failures(&self.0.data_checks, data.words());
+        for (index, &position) in self.blueprint().positions[self.k()..].iter().rev().enumerate() {
+            data.words_mut()[position / 64] |= (parity >> index & 1) << (position % 64);
+        }
+        self.blueprint().precoding.encode(&self.0.steps, self.info_mask(), data);
+    }
+
+    /// Overwrites `codeword` with the n bits that are sent for a packed input, whatever its frozen
+    /// bits hold.
+    pub fn encode_input(&self, input: &[u64], codeword: &mut Bits) {
+        let length = self.mother_length();
+        let Some(sent) = &self.blueprint().sent else {
+            codeword.reset(length);
+            codeword.assign(input);
+            return polar_transform(codeword.words_mut());
+        };
+        // The mother codeword is kept behind the sent bits, so that one buffer serves.
+        let front = sent.len().div_ceil(64);
+        codeword.reset(64 * front + length);
+        let (packed, mother) = codeword.words_mut().split_at_mut(front);
+        let used = u64::MAX >> 64_usize.saturating_sub(length);
+        mother.iter_mut().zip(input).for_each(|(word, input)| *word = input & used);
+        polar_transform(mother);
+        for (word, positions) in packed.iter_mut().zip(sent.chunks(64)) {
+            *word = positions.iter().rev().fold(0, |word, &position| {
+                word << 1 | mother[position / 64] >> (position % 64) & 1
+            });
+        }
+        codeword.truncate(sent.len());
+    }
+
+    /// The message in a packed input.
+    pub fn message_of(&self, input: &[u64]) -> Bits {
+        let mut data = Bits::zeros(self.mother_length());
+        data.assign(input);
+        self.blueprint().precoding.decode(data.words_mut());
+        self.blueprint().positions[..self.k()]
+            .iter()
+            .map(|&position| bit(data.words(), position))
+            .collect()
+    }
+
+    /// In how many message bits two packed inputs differ.
+    pub fn message_distance(&self, a: &[u64], b: &[u64]) -> u32 {
+        if a == b {
+            return 0;
+        }
+        let mut buffer = [0; MAX_LENGTH / 64];
+        let difference = &mut buffer[..self.0.message_mask.words().len()];
+        difference
+            .iter_mut()
+            .zip(a.iter().zip(b))
+            .for_each(|(difference, (a, b))| *difference = a ^ b);
+        self.blueprint().precoding.decode(difference);
+        difference
+            .iter()
+            .zip(self.0.message_mask.words())
+            .map(|(difference, mask)| (difference & mask).count_ones())
+            .sum()
+    }
+
+    /// The parity bits of a packed input that disagree with its message. Bit 0 is the last one.
+    pub fn syndrome(&self, input: &[u64]) -> u64 {
+        self.failures(self.checks(), input)
+    }
+
+    fn failures(&self, checks: &[Bits], word: &[u64]) -> u64 {
+        let sums = checks
+            .iter()
+            .rev()
+            .fold(0, |sums, check| sums << 1 | u64::from(inner_product(check.words(), word)));
+        sums ^ self.blueprint().parity_mask
+    }
+
+    /// For each bit of the syndrome, the inputs whose sum it is, before [`Blueprint::parity_mask`].
+    pub fn checks(&self) -> &[Bits] {
+        &self.0.checks
+    }
+
+    /// Codewords whose sums give every difference between two words that a decoder can list; with
+    /// `valid`, between two that pass the outer code.
+    pub fn generator(&self, valid: bool) -> Vec<Bits> {
+        let outer = if valid { self.outer() } else { OuterCode::None };
+        let linear = Self::lay_out(Blueprint { outer, parity_mask: 0, ..self.blueprint().clone() });
+        (0..linear.k())
+            .filter_map(|one| {
+                linear.encode(&(0..linear.k()).map(|index| index == one).collect()).ok()
+            })
+            .collect()
+    }
+
+    /// The N LLRs of the mother code, from the n of a frame. Repeated bits add up, punctured ones
+    /// are 0 and shortened ones +∞.
+    pub fn mother_llrs(&self, llrs: &[f32], mother: &mut [f32]) -> Result<(), InputError> {
+        InputError::check_length("LLRs", self.n(), llrs.len())?;
+        InputError::check_length("LLRs of the mother code", self.mother_length(), mother.len())?;
+        let Blueprint { sent: Some(sent), shortened, .. } = self.blueprint() else {
+            mother.copy_from_slice(llrs);
+            return Ok(());
+        };
+        mother.fill(0.0);
+        sent.iter().zip(llrs).for_each(|(&position, llr)| mother[position] += llr);
+        // Two copies of a bit that are certain and disagree say nothing.
+        mother.iter_mut().for_each(|llr| *llr = if llr.is_nan() { 0.0 } else { *llr });
+        shortened.iter().for_each(|&position| mother[position] = f32::INFINITY);
+        Ok(())
+    }
+
+    /// Whether each frozen bit of a packed input has the value that the code gives it.
+    pub(crate) fn has_right_frozen_bits(&self, input: &[u64]) -> bool {
+        let mut state = 0;
+        (0..self.mother_length()).all(|index| {
+            let (step, value) =
+                (self.steps().get(index).copied().unwrap_or_default(), bit(input, index));
+            let is_right = self.info_mask().get(index) || value == step.expected(state);
+            state = step.after(state, value);
+            is_right
+        })
+    }
+
+    pub(crate) fn info_mask(&self) -> &Bits {
+        &self.0.info_mask
+    }
+
+    pub(crate) fn steps(&self) -> &[Step] {
+        &self.0.steps
+    }
+}
+
+fn mask<'a>(n: usize, positions: impl IntoIterator<Item = &'a usize>) -> Bits {
+    let mut mask = Bits::zeros(n);
+    positions.into_iter().for_each(|&position| mask.set(position, true));
+    mask
+}

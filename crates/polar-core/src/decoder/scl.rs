@@ -1,0 +1,212 @@
+//! Successive-cancellation list (SCL) decoding in two arithmetics (Tal and Vardy, 2015), with the
+//! LLR-based path metric of Balatsoukas-Stimming, Bastani Parizi and Burg (2015).
+
+use cpu::Simd;
+
+use super::algorithm::{Algorithm, BatchDecoder, Needs};
+use super::fast::FastDecoder;
+use super::front::Front;
+use super::plain::{PlainDecoder, SumProduct};
+use crate::{Bits, CodeError, DecodeError, InputError, List, MAX_LIST_SIZE, PolarCode};
+
+/// How LLRs are combined while the list is built. The final metrics are the same in both.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Arithmetic {
+    /// Min-sum on 16-bit integers, vectorised.
+    #[default]
+    Fast,
+    /// Sum-product in double precision: the yardstick.
+    Exact,
+}
+
+/// A list size, an arithmetic and an instruction set.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DecoderSettings {
+    /// From 1, which is SC, to [`MAX_LIST_SIZE`].
+    pub list_size: usize,
+    /// Fast by default.
+    pub arithmetic: Arithmetic,
+    /// The best one of this CPU by default. It never changes a list.
+    pub simd: Simd,
+    /// Whether to estimate [`List::unlisted_metric`]; off by default. It never changes the words.
+    pub soft_output: bool,
+}
+
+impl DecoderSettings {
+    /// The fast decoder with this list size.
+    pub fn list(list_size: usize) -> Self {
+        Self { list_size, arithmetic: Arithmetic::Fast, simd: Simd::best(), soft_output: false }
+    }
+
+    /// With another arithmetic.
+    pub fn with_arithmetic(self, arithmetic: Arithmetic) -> Self {
+        Self { arithmetic, ..self }
+    }
+
+    /// With another instruction set.
+    pub fn with_simd(self, simd: Simd) -> Self {
+        Self { simd, ..self }
+    }
+
+    /// With or without the soft output.
+    pub fn with_soft_output(self, soft_output: bool) -> Self {
+        Self { soft_output, ..self }
+    }
+
+    /// Checks the list size.
+    pub fn validate(&self) -> Result<(), CodeError> {
+        if (1..=MAX_LIST_SIZE).contains(&self.list_size) {
+            Ok(())
+        } else {
+            Err(CodeError::ListSize(self.list_size))
+        }
+    }
+}
+
+enum Engine {
+    Fast(Box<FastDecoder>),
+    Exact(Box<PlainDecoder<SumProduct>>),
+}
+
+/// A list decoder for one code. It owns its memory and allocates nothing for a frame.
+///
+/// LLRs may be infinite. A frame's list depends on that frame alone, not on the others of its batch.
+#[doc(alias = "SCL")]
+#[doc(alias = "SC")]
+pub struct Decoder {
+    engine: Engine,
+    front: Front,
+    pub(super) lists: Vec<List>,
+}
+
+impl Decoder {
+    /// A decoder for `code`.
+    pub fn new(code: &PolarCode, settings: DecoderSettings) -> Result<Self, CodeError> {
+        settings.validate()?;
+        let paths = settings.list_size.min(1 << code.info_set().len().min(16));
+        // A list that holds every word drops nothing.
+        let tracks_drops = settings.soft_output && paths < 1 << code.info_set().len().min(16);
+        let mut list = List::new(paths, code.mother_length());
+        list.unlisted_metric = settings.soft_output.then_some(f64::INFINITY);
+        let (batch_size, engine) = match settings.arithmetic {
+            Arithmetic::Exact => {
+                (1, Engine::Exact(Box::new(PlainDecoder::new(code, paths, tracks_drops))))
+            }
+            Arithmetic::Fast => {
+                let decoder = FastDecoder::new(code, paths, tracks_drops, settings.simd);
+                (decoder.batch_size(), Engine::Fast(Box::new(decoder)))
+            }
+        };
+        let front = Front::new(code, batch_size, settings.simd);
+        Ok(Self { engine, front, lists: vec![list; batch_size] })
+    }
+
+    /// Also measures [`List::leads`], which guide rare-event sampling. The words do not change.
+    pub fn with_leads(mut self) -> Self {
+        self.lists.iter_mut().for_each(|list| list.leads = vec![f64::INFINITY; list.len()]);
+        self
+    }
+
+    /// The code that this decodes.
+    pub fn code(&self) -> &PolarCode {
+        &self.front.code
+    }
+
+    /// How many frames [`Decoder::decode_batch`] takes at once. Short lists leave room in a
+    /// register for several frames, and a full batch costs little more than one frame.
+    pub fn batch_size(&self) -> usize {
+        self.lists.len()
+    }
+
+    /// Decodes one frame of n LLRs, with the frozen inputs zero.
+    pub fn decode(&mut self, llrs: &[f32]) -> Result<&List, InputError> {
+        InputError::check_length("LLRs", self.code().n(), llrs.len())?;
+        Ok(&self.run(llrs, None)?[0])
+    }
+
+    /// Decodes up to [`Decoder::batch_size`] frames that follow each other in `llrs`.
+    pub fn decode_batch(&mut self, llrs: &[f32]) -> Result<&[List], InputError> {
+        self.run(llrs, None)
+    }
+
+    /// As [`Decoder::decode_batch`], with the frozen inputs of each frame taken from its N bits in
+    /// `frozen`. Bits on the information set are ignored, and the others are added to the inputs
+    /// that the code itself would give.
+    pub fn decode_with_frozen(
+        &mut self,
+        llrs: &[f32],
+        frozen: &[Bits],
+    ) -> Result<&[List], InputError> {
+        self.run(llrs, Some(frozen))
+    }
+
+    fn run(&mut self, llrs: &[f32], frozen: Option<&[Bits]>) -> Result<&[List], InputError> {
+        let frames = (llrs.len() / self.code().n()).min(self.batch_size());
+        self.engine.run(&mut self.front, llrs, frozen, &mut self.lists[..frames])?;
+        Ok(&self.lists[..frames])
+    }
+}
+
+impl Engine {
+    fn run(
+        &mut self,
+        front: &mut Front,
+        llrs: &[f32],
+        frozen: Option<&[Bits]>,
+        lists: &mut [List],
+    ) -> Result<(), InputError> {
+        InputError::check_length("LLRs", lists.len() * front.code.n(), llrs.len())?;
+        let llrs = front.prepare(llrs, frozen)?;
+        match self {
+            Self::Fast(decoder) => decoder.decode(llrs, lists),
+            Self::Exact(decoder) => lists.iter_mut().for_each(|list| decoder.decode(llrs, list)),
+        }
+        for (list, frozen) in lists.iter_mut().zip(frozen.unwrap_or_default()) {
+            front.restore(frozen, list);
+        }
+        Ok(())
+    }
+}
+
+impl BatchDecoder for Decoder {
+    fn batch_size(&self) -> usize {
+        self.lists.len()
+    }
+
+    fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
+        InputError::check_length("lists", lists.len().min(self.lists.len()), lists.len())?;
+        let own = &self.lists[0];
+        lists
+            .iter_mut()
+            .filter(|list| !list.has_shape_of(own))
+            .for_each(|list| list.clone_from(own));
+        Ok(self.engine.run(&mut self.front, llrs, None, lists)?)
+    }
+}
+
+/// SCL with this list size and arithmetic.
+impl Algorithm for DecoderSettings {
+    fn key(&self) -> String {
+        let is_exact = match self.arithmetic {
+            Arithmetic::Fast => false,
+            Arithmetic::Exact => true,
+        };
+        format!("list {}, exact {is_exact}", self.list_size)
+    }
+
+    fn build(&self, code: &PolarCode, needs: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
+        let decoder =
+            Decoder::new(code, self.with_simd(needs.simd).with_soft_output(needs.soft_output))?;
+        Ok(Box::new(if needs.leads { decoder.with_leads() } else { decoder }))
+    }
+
+    fn gives_soft_output(&self) -> bool {
+        true
+    }
+
+    fn gives_leads(&self) -> bool {
+        true
+    }
+}
