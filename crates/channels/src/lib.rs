@@ -15,6 +15,7 @@
 mod biawgn;
 mod deletion;
 mod discrete;
+mod family;
 mod model;
 mod noise;
 mod phase_noise;
@@ -23,6 +24,7 @@ pub use biawgn::BiAwgn;
 pub use cpu::Simd;
 pub use deletion::{BecDeletion, Symbol};
 pub use discrete::{Bec, Bsc, bernoulli_word};
+pub use family::{ChannelFamily, ChannelRng, DynChannel, pilot_noise};
 pub use model::{AnyChannel, Level, Model};
 pub use noise::fill_gaussian;
 pub use num_complex::Complex64;
@@ -90,4 +92,7 @@ pub enum ChannelError {
     /// A value outside the range of its unit.
     #[error(transparent)]
     Unit(#[from] numerics::UnitError),
+    /// A channel of one's own cannot be built, for this reason.
+    #[error("{0}")]
+    Other(&'static str),
 }

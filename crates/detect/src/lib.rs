@@ -16,53 +16,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod detector;
 mod feedback;
 mod reading;
+mod receiver;
+mod rules;
+mod statistic;
 
+pub use detector::{Detector, Verdict};
 pub use feedback::{LlrThreshold, RepeatTop};
 pub use reading::Reading;
-
-/// A rule that accepts the most likely valid word of a list, or erases the frame.
-///
-/// A word is *valid* if it passes the whole outer code and the channel does not rule it out.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub enum Detector {
-    /// Accepts whenever the list has a valid word.
-    Reference,
-    /// Algorithm A. The last parity bits prune the list, and the most likely survivor must then
-    /// pass the whole outer code.
-    SplitCrc {
-        /// How many parity bits prune, Δ₁. With all of them, this is the reference scheme.
-        prune_bits: usize,
-    },
-    /// Algorithm B. The word's likelihood must exceed that of the other valid words together by a
-    /// factor (equations 35 and 36). A lone valid word always passes.
-    Threshold {
-        /// The base-2 logarithm of the factor, nT.
-        log2_threshold: f64,
-    },
-    /// As [`Detector::Threshold`], with the decoder's estimate of the unlisted valid words among
-    /// the rivals, so that a lone word is tested too. It needs a list with
-    /// [soft output](polar_core::DecoderSettings::soft_output), and erases any other.
-    SoftOutput {
-        /// The least log₂ of the odds that the word is right.
-        log2_threshold: f64,
-    },
-}
-
-impl Detector {
-    /// Whether the decoder must give its soft output.
-    pub fn needs_soft_output(self) -> bool {
-        matches!(self, Self::SoftOutput { .. })
-    }
-}
-
-/// A detector's decision.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Verdict {
-    /// The word with this number in the list is delivered.
-    Accepted(usize),
-    /// Nothing is delivered.
-    Erased,
-}
+pub use receiver::{Decision, Receiver};
+pub use statistic::{Doubt, Statistic, accepts};

@@ -7,7 +7,7 @@ use polar_core::List;
 use crate::{Detector, Verdict};
 
 /// Words that are equally likely, as on the BSC, can differ by this many bits through rounding.
-const ROUNDING: f64 = 1e-4;
+pub(crate) const ROUNDING: f64 = 1e-4;
 
 /// A summary of one list.
 ///
@@ -109,6 +109,11 @@ impl Reading {
     /// The number of the most likely valid word, or failing that of the most likely word.
     pub fn best_guess(&self) -> usize {
         self.best_guess
+    }
+
+    /// The fewest pruning bits with which Algorithm A delivers the most likely valid word.
+    pub fn prune_bits_needed(&self) -> usize {
+        self.prune_bits_needed
     }
 
     /// log₂ of Forney's ratio over the valid words (equation 35): +∞ for a lone one, −∞ for none.

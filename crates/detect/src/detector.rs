@@ -1,0 +1,89 @@
+//! The built-in detectors, with their names and parameters.
+
+/// A rule that accepts the most likely valid word of a list, or erases the frame.
+///
+/// A word is *valid* if it passes the whole outer code and the channel does not rule it out.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Detector {
+    /// Accepts whenever the list has a valid word.
+    #[doc(alias = "CA-SCL")]
+    Reference,
+    /// Algorithm A. The last parity bits prune the list, and the most likely survivor must then
+    /// pass the whole outer code.
+    SplitCrc {
+        /// How many parity bits prune, Δ₁. With all of them, this is the reference scheme.
+        prune_bits: usize,
+    },
+    /// Algorithm B. The word's likelihood must exceed that of the other valid words together by a
+    /// factor (equations 35 and 36). A lone valid word always passes.
+    Threshold {
+        /// The base-2 logarithm of the factor, nT.
+        log2_threshold: f64,
+    },
+    /// As [`Detector::Threshold`], with the decoder's estimate of the unlisted valid words among
+    /// the rivals, so that a lone word is tested too. It needs a list with
+    /// [soft output](polar_core::DecoderSettings::soft_output), and erases any other.
+    SoftOutput {
+        /// The least log₂ of the odds that the word is right.
+        log2_threshold: f64,
+    },
+}
+
+impl Detector {
+    /// Whether the decoder must give its soft output.
+    pub fn needs_soft_output(self) -> bool {
+        matches!(self, Self::SoftOutput { .. })
+    }
+
+    /// Its name in configs and results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Reference => "reference",
+            Self::SplitCrc { .. } => "split-crc",
+            Self::Threshold { .. } => "threshold",
+            Self::SoftOutput { .. } => "soft-output",
+        }
+    }
+
+    /// The key and the value of its parameter, if it has one.
+    pub fn parameter(self) -> Option<(&'static str, f64)> {
+        match self {
+            Self::Reference => None,
+            Self::SplitCrc { prune_bits } => Some(("prune_bits", prune_bits as f64)),
+            Self::Threshold { log2_threshold } | Self::SoftOutput { log2_threshold } => {
+                Some(("log2_threshold", log2_threshold))
+            }
+        }
+    }
+
+    /// What its [statistic](Detector::statistic) must reach.
+    pub fn threshold(self) -> f64 {
+        match self {
+            Self::Reference => 0.0,
+            Self::SplitCrc { prune_bits } => -(prune_bits as f64),
+            Self::Threshold { log2_threshold } | Self::SoftOutput { log2_threshold } => {
+                log2_threshold
+            }
+        }
+    }
+
+    /// The detector of the same kind with another [threshold](Detector::threshold).
+    pub fn with_threshold(self, threshold: f64) -> Self {
+        match self {
+            Self::Reference => self,
+            Self::SplitCrc { .. } => Self::SplitCrc { prune_bits: -threshold as usize },
+            Self::Threshold { .. } => Self::Threshold { log2_threshold: threshold },
+            Self::SoftOutput { .. } => Self::SoftOutput { log2_threshold: threshold },
+        }
+    }
+}
+
+/// A detector's decision.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    /// The word with this number in the list is delivered.
+    Accepted(usize),
+    /// Nothing is delivered.
+    Erased,
+}
