@@ -16,6 +16,12 @@ pub trait Progress: Sync {
     /// Something that the user should know, as a sentence without its full stop.
     fn warn(&self, _message: &str) {}
 
+    /// Whether the work should stop. Asked often, from any thread; a [`Sampler`](crate::Sampler) then
+    /// returns [`StoreError::cancelled`].
+    fn is_cancelled(&self) -> bool {
+        false
+    }
+
     /// The result at hand is complete.
     fn finish(&self) {}
 }
@@ -26,6 +32,13 @@ impl Progress for () {}
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct StoreError(pub String);
+
+impl StoreError {
+    /// The work was [cancelled](Progress::is_cancelled) before it could be stored.
+    pub fn cancelled() -> Self {
+        Self("the work was cancelled".to_owned())
+    }
+}
 
 /// Keeps finished work from one run to the next, as one-line text records under keys.
 ///

@@ -253,6 +253,8 @@ fn simulate<S: Simulation>(
             let start = next.fetch_add(piece, Ordering::Relaxed);
             if start >= frames.end {
                 return Ok(tallies);
+            } else if progress.is_cancelled() {
+                return Err(StoreError::cancelled().into());
             }
             let end = frames.end.min(start + piece);
             simulation.run(&mut worker, start..end, &mut tallies)?;

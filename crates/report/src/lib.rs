@@ -14,12 +14,14 @@
 
 mod page;
 mod plot;
+mod quantity;
 mod table;
 mod text;
 mod value;
 
 pub use page::Page;
 pub use plot::Plot;
+pub use quantity::Role;
 pub use table::{Row, Table};
 pub use value::{Fields, Value};
 

@@ -3,54 +3,28 @@
 use std::collections::HashSet;
 
 use super::series::Entry;
-use crate::Value;
 use crate::text::shorten;
+use crate::{Value, quantity};
 
 /// Settings that name a curve whenever they differ, most telling first. Others are named only if
 /// these leave two curves alike.
 const LEADING: [&str; 7] = ["bound", "detector", "algorithm", "n", "k", "list_size", "channel"];
 
-pub(super) fn is_error_probability(column: &str) -> bool {
-    [
-        "tep",
-        "uep",
-        "ber",
-        "false_alarm",
-        "unacknowledged",
-        "missing",
-        "not_unique",
-        "tep_bound",
-        "asymptotic_tep",
-    ]
-    .contains(&column)
-}
-
 /// The title of an axis; a noise level that is a result is a threshold.
 pub(super) fn axis(column: &str, is_result: bool) -> String {
     match (column, is_result) {
-        ("ebn0_db", true) => "Eb/N0 threshold (dB)",
         ("ebn0_db", false) => "Eb/N0 (dB)",
-        ("crossover", true) => "Largest crossover probability",
         ("crossover", false) => "Crossover probability",
-        ("erasure", true) => "Largest erasure probability",
         ("erasure", false) => "Erasure probability",
         ("n", _) => "Length n (code bits)",
         ("k", _) => "Message bits k",
         ("list_size", _) => "List size L",
         ("design_ebn0_db", _) => "Design Eb/N0 (dB)",
-        ("tep", _) => "TEP",
-        ("uep", _) => "UEP",
-        ("ber", _) => "BER",
         ("check_bits", _) => "Check bits t",
-        ("throughput", _) => "Throughput",
-        ("approx_throughput", _) => "Approximate throughput",
-        ("fixed_rate_throughput", _) => "Fixed rate, known channel",
-        ("false_alarm", _) => "False-alarm probability",
-        ("capacity", _) => "Capacity",
-        ("missing", _) => "Sent word not listed",
-        ("not_unique", _) => "List not just the sent word",
         ("detector", _) => "Detector",
-        _ => return column.replace('_', " "),
+        _ => {
+            return quantity::title(column).map_or_else(|| column.replace('_', " "), str::to_owned);
+        }
     }
     .to_owned()
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use self::axis::{Axis, Scale};
 use self::series::{Curve, Entry};
-use crate::{ReportError, Table, Value};
+use crate::{ReportError, Role, Table, Value};
 
 /// Settings that make a good horizontal axis, best first.
 const X_COLUMNS: [&str; 15] = [
@@ -30,9 +30,6 @@ const X_COLUMNS: [&str; 15] = [
     "target_uep",
     "target_tep",
 ];
-
-/// Results that are a noise level: the row is a threshold.
-const LEVELS: [&str; 3] = ["ebn0_db", "crossover", "erasure"];
 
 /// A plot of one or more tables.
 ///
@@ -88,7 +85,7 @@ impl Plot {
 
         let marks = || curves.iter().flat_map(|curve| &curve.lines).flatten();
         let first = columns.first().copied().unwrap_or_default();
-        let is_probability = labels::is_error_probability(first);
+        let is_probability = Role::of(first) == Some(Role::Probability);
         let target_columns = columns.iter().map(|column| format!("target_{column}"));
         let mut targets: Vec<f64> = target_columns
             .flat_map(|column| {
@@ -127,7 +124,7 @@ impl Plot {
 
 fn main_results(entries: &[Entry<'_>]) -> Vec<&'static str> {
     let has = |column: &str| entries.iter().any(|entry| entry.row.results.get(column).is_some());
-    let level = LEVELS.into_iter().find(|column| has(column));
+    let level = Role::columns(|role| role == Role::Level).find(|column| has(column));
     match level {
         Some(level) => vec![level],
         None if has("throughput") => {
