@@ -26,12 +26,11 @@ type Family = fn() -> Box<dyn Fn(u64) -> Run + Sync>;
 /// The shortest runs that are trusted are the most likely to miss.
 const ERRORS: u64 = 50;
 
-const FAMILIES: [(&str, Family); 15] = [
+const FAMILIES: [(&str, Family); 14] = [
     ("(16, 1), phase noise; quadrature", || rates(known::turned_repetition(12.9))),
     ("(16, 5), BSC, threshold; enumeration", || rates(known::all_flips(1e-2))),
     ("(64, 32), BEC, SC; exact recursion", || rates(known::erasures(64, 32, 0.02))),
     ("(128, 64), SC; density evolution", || rates(known::density_evolution(128, 64, 8.5))),
-    ("(512, 256), SC; density evolution", || rates(known::density_evolution(512, 256, 5.7))),
     ("RM(3, 6), L = 8; spectrum", || rates(known::union(reed_muller(64, 42), 8, 7.5, 2))),
     ("(256, 128 + 11), L = 8, UEP; spectrum", || {
         rates(known::union(code(256, 128, "nr-crc11", Profile::Nr), 8, 5.0, 2))

@@ -57,13 +57,13 @@ impl BoundExperiment {
                 None => None,
             },
         };
-        lab.context.progress.finish();
+        lab.context().progress.finish();
         Ok(result)
     }
 
     fn settings<'a>(&self, lab: &Lab<'a>) -> Settings<'a> {
         let mut settings: Settings<'a> = self.settings;
-        (settings.seed, settings.simd, settings.context) = (lab.seed, lab.simd, lab.context);
+        (settings.seed, settings.simd, settings.context) = (lab.seed(), lab.simd(), lab.context());
         settings
     }
 

@@ -25,6 +25,16 @@ impl From<Detector> for DetectorSpec {
 }
 
 impl DetectorSpec {
+    /// The detector, or one of its family.
+    pub fn kind(&self) -> Detector {
+        match *self {
+            Self::Fixed(detector) => detector,
+            Self::BestSplit => Detector::SplitCrc { prune_bits: 0 },
+            Self::BestThreshold => Detector::Threshold { log2_threshold: 0.0 },
+            Self::BestSoftOutput => Detector::SoftOutput { log2_threshold: 0.0 },
+        }
+    }
+
     /// Checks the parameter against an outer code of `parity_bits`.
     pub fn validate(&self, parity_bits: usize) -> Result<(), ExperimentError> {
         match *self {

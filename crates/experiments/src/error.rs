@@ -1,7 +1,8 @@
 //! Why an experiment cannot run.
 
 use channels::ChannelError;
-use polar_core::{CodeError, InputError};
+use link::LinkError;
+use polar_core::{CodeError, DecodeError, InputError};
 
 /// Settings that describe no experiment.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -62,4 +63,19 @@ pub enum ExperimentError {
     /// A limit of no frames, or a precision that is not positive.
     #[error("a stopping rule needs at least one frame and a precision above 0")]
     Stop,
+    /// A decoder of one's own failed, or cannot give what the detector needs.
+    #[error(transparent)]
+    Decode(DecodeError),
+}
+
+impl From<LinkError> for ExperimentError {
+    fn from(error: LinkError) -> Self {
+        match error {
+            LinkError::Channel(error) => error.into(),
+            LinkError::Decode(DecodeError::Code(error)) => error.into(),
+            LinkError::Decode(DecodeError::Input(error)) => error.into(),
+            LinkError::Decode(error) => Self::Decode(error),
+            LinkError::Store(error) => error.into(),
+        }
+    }
 }

@@ -4,12 +4,12 @@ use channels::Level;
 use detect::Detector;
 use montecarlo::Estimate;
 
-use crate::link::{Gauge, LOOSEST, Ladder, Measured, Rig};
 use crate::stop::Evidence;
 use crate::{
-    DesignedCode, DetectorSpec, ExperimentError, Lab, Link, Method, Sampling, Signal, SnrThreshold,
-    Stop, Target,
+    DesignedCode, DetectorSpec, ExperimentError, Lab, Link, Method, Signal, SnrThreshold, Stop,
+    Target,
 };
+use link::{Gauge, LOOSEST, Measured};
 
 /// Measures error rates by simulation, on random messages.
 #[derive(Debug, Clone, PartialEq)]
@@ -43,6 +43,8 @@ pub struct Rates {
     /// Frames delivered wrong, counted in the same way.
     pub undetected_errors: u64,
     /// The total error probability.
+    #[doc(alias = "BLER")]
+    #[doc(alias = "FER")]
     pub tep: Estimate,
     /// The undetected error probability. If weighted sampling could not resolve it, the value is
     /// zero and only the upper end speaks.
@@ -72,24 +74,24 @@ impl ErrorRates {
         self.stop.validate()?;
         let code = self.link.code.build(Some(self.level))?;
         let detectors = self.fix(detectors, lab)?;
-        let ladders: Vec<_> =
-            detectors.iter().flatten().map(|&detector| Ladder { rungs: vec![detector] }).collect();
-        let rig = Rig::new(&self.link, &code.code);
-        let (mut gauge, mut parts) = (Gauge::new(&rig, self.level, "rates", ladders, lab), 0..);
+        let grids: Vec<_> =
+            detectors.iter().flatten().map(|&detector| self.link.grid(detector.into())).collect();
+        let simulator = self.link.simulator(&code.code, Some(self.level))?;
+        let (mut gauge, mut parts) = (Gauge::new(&simulator, self.level, "rates", grids, lab), 0..);
         let mut measure = |detector: Option<Detector>| {
             let Some((detector, part)) =
                 detector.and_then(|detector| Some((detector, parts.next()?)))
             else {
                 return Ok(None);
             };
-            let (measured, precise) = self.stop.pursue(lab.context.progress, |frames| {
+            let (measured, precise) = self.stop.pursue(lab.context().progress, |frames| {
                 let measured = gauge.measure(part, 0..1, frames, self.stop.max_frames)?;
                 let (evidence, is_trusted) = (self.evidence(&measured), self.trusts(&measured));
                 Ok::<_, ExperimentError>((measured, evidence, is_trusted))
             })?;
             let Measured { method, frames, counts: [errors, undetected_errors], ber, .. } =
                 measured;
-            let [tep, uep] = measured.rungs[0];
+            let [tep, uep] = measured.rates[0];
             Ok(Some(Rates {
                 code: code.clone(),
                 detector,
@@ -106,14 +108,14 @@ impl ErrorRates {
         };
         detectors
             .into_iter()
-            .map(|detector| measure(detector).inspect(|_| lab.context.progress.finish()))
+            .map(|detector| measure(detector).inspect(|_| lab.context().progress.finish()))
             .collect()
     }
 
     fn evidence(&self, measured: &Measured) -> Evidence {
         // Without its own signal every frame is an error, so the goals concern the false alarms.
         let first = usize::from(self.link.signal != Signal::Own);
-        let precisions = measured.rungs[0][first..].iter().map(Estimate::relative_precision);
+        let precisions = measured.rates[0][first..].iter().map(Estimate::relative_precision);
         Evidence {
             frames: measured.frames,
             errors: measured.counts[first],
@@ -124,7 +126,7 @@ impl ErrorRates {
 
     fn trusts(&self, measured: &Measured) -> bool {
         !self.link.is_weighted()
-            || measured.is_trusted && measured.rungs[0][0].relative_precision() < LOOSEST
+            || measured.is_trusted && measured.rates[0][0].relative_precision() < LOOSEST
     }
 
     fn fix(
@@ -134,11 +136,7 @@ impl ErrorRates {
     ) -> Result<Vec<Option<Detector>>, ExperimentError> {
         let fix = |&spec: &DetectorSpec| match (spec, self.target) {
             (DetectorSpec::Fixed(detector), _) => Ok(Some(detector)),
-            (_, Some(target)) => SnrThreshold::new(
-                Link { sampling: Sampling::Weighted, signal: Signal::Own, ..self.link.clone() },
-                target,
-            )
-            .tune(spec, lab),
+            (_, Some(target)) => SnrThreshold::new(self.link.weighted(), target).tune(spec, lab),
             (_, None) => Err(ExperimentError::NoTarget),
         };
         detectors.iter().map(fix).collect()

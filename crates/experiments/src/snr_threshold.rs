@@ -11,14 +11,14 @@ use montecarlo::search::{Effort, Measurement, Outcome, Search};
 use montecarlo::{Estimate, Progress};
 use numerics::{gaussian, solve};
 
-use crate::link::{Gauge, LOOSEST, Ladder, Rig};
 use crate::{DesignedCode, DetectorSpec, ExperimentError, Lab, Link, Method, Signal, Target};
+use link::{Gauge, LOOSEST, Simulator, ThresholdGrid};
 
 /// The decibels that a search may visit.
 const RANGE: [f64; 2] = [-10.0, 30.0];
 
 /// Raised by every change to how a detector's parameter is chosen.
-const CHOICE: u32 = 1;
+const CHOICE: u32 = 2;
 
 /// Finds the SNR threshold of Sauter et al., Definition 2.
 ///
@@ -90,10 +90,10 @@ impl SnrThreshold {
         detectors: &[DetectorSpec],
         lab: &Lab<'_>,
     ) -> Result<Vec<Option<Threshold>>, ExperimentError> {
-        let rig = self.rig(detectors)?;
-        let mut bench = Bench::new(self, &rig, detectors, lab);
+        let simulator = self.simulator(detectors)?;
+        let mut state = SearchState::new(self, &simulator, detectors, lab);
         (0..detectors.len())
-            .map(|part| bench.threshold(part).inspect(|_| lab.context.progress.finish()))
+            .map(|part| state.threshold(part).inspect(|_| lab.context().progress.finish()))
             .collect()
     }
 
@@ -104,13 +104,13 @@ impl SnrThreshold {
         lab: &Lab<'_>,
     ) -> Result<Option<Detector>, ExperimentError> {
         lab.once(format!("{self:?} {spec:?}"), || {
-            let rig = self.rig(&[spec])?;
-            let mut bench = Bench::new(self, &rig, &[spec], lab);
-            Ok(bench.pick(0)?.map(|pick| bench.ladders[0].rungs[pick.rung]))
+            let simulator = self.simulator(&[spec])?;
+            let mut state = SearchState::new(self, &simulator, &[spec], lab);
+            Ok(state.pick(0)?.map(|pick| state.detector(0, pick.index)))
         })
     }
 
-    fn rig(&self, detectors: &[DetectorSpec]) -> Result<Rig, ExperimentError> {
+    fn simulator(&self, detectors: &[DetectorSpec]) -> Result<Simulator, ExperimentError> {
         self.link.validate(detectors)?;
         if self.link.signal != Signal::Own {
             return Err(ExperimentError::Incompatible("a threshold needs the code's own signal"));
@@ -120,11 +120,11 @@ impl SnrThreshold {
             Effort::FramesEach(1..) => {}
             _ => return Err(ExperimentError::Stop),
         }
-        Ok(Rig::new(&self.link, &self.code()?.code))
+        self.link.simulator(&self.code()?.code, None)
     }
 
     pub(crate) fn level_at(&self, db: f64) -> Result<Level, ExperimentError> {
-        Ok(self.link.model.level_at(db, self.link.code.rate())?)
+        Ok(self.link.channel().level_at(db, self.link.code.rate())?)
     }
 
     /// The ends of an interval in decibels, in the channel's own unit and ascending.
@@ -139,8 +139,12 @@ impl SnrThreshold {
         let nats = (k + self.target.parity_bits() as f64).min(n - 0.5) * LN_2;
         let score = gaussian::inverse_tail(self.target.tep().min(0.5));
         let surplus = |db: f64| {
-            let channel =
-                self.level_at(db).ok().and_then(|level| self.link.model.channel(level, k / n).ok());
+            let channel = self
+                .link
+                .model
+                .level_at(db, k / n)
+                .ok()
+                .and_then(|level| self.link.model.channel(level, k / n).ok());
             channel.map(|channel| channel.information()).map_or(f64::NAN, |information| {
                 n * information.capacity - score * (n * information.dispersion).sqrt() - nats
             })
@@ -149,19 +153,20 @@ impl SnrThreshold {
     }
 }
 
-/// A choice among a ladder's rungs, and where to confirm it.
+/// A choice among a grid's thresholds, and where to confirm it.
 struct Pick {
-    rung: usize,
+    index: usize,
     start: Vec<f64>,
     frames: u64,
 }
 
 /// The simulations that the detectors of one search share.
-struct Bench<'a, 'b> {
+struct SearchState<'a, 'b> {
     experiment: &'b SnrThreshold,
     lab: &'b Lab<'a>,
-    rig: &'b Rig,
-    ladders: Vec<Ladder>,
+    simulator: &'b Simulator,
+    detectors: Vec<DetectorSpec>,
+    grids: Vec<ThresholdGrid>,
     gauges: HashMap<(&'static str, u64), Gauge<'a, 'b>>,
 }
 
@@ -169,42 +174,52 @@ struct Bench<'a, 'b> {
 /// the crossing.
 type Found = (Outcome, Method);
 
-impl<'a, 'b> Bench<'a, 'b> {
+impl<'a, 'b> SearchState<'a, 'b> {
     fn new(
         experiment: &'b SnrThreshold,
-        rig: &'b Rig,
+        simulator: &'b Simulator,
         detectors: &[DetectorSpec],
         lab: &'b Lab<'a>,
     ) -> Self {
-        let parity_bits = experiment.link.code.parity_bits();
-        let ladders = detectors.iter().map(|&spec| Ladder::new(spec, parity_bits)).collect();
-        Self { experiment, lab, rig, ladders, gauges: HashMap::new() }
+        let grids = detectors.iter().map(|&spec| experiment.link.grid(spec)).collect();
+        Self {
+            experiment,
+            lab,
+            simulator,
+            detectors: detectors.to_vec(),
+            grids,
+            gauges: HashMap::new(),
+        }
+    }
+
+    fn detector(&self, part: usize, index: usize) -> Detector {
+        self.detectors[part].kind().with_threshold(self.grids[part].thresholds()[index])
     }
 
     fn pick(&mut self, part: usize) -> Result<Option<Pick>, ExperimentError> {
         // Starting on a common grid makes the searches of all detectors visit the same levels.
         let start = vec![(2.0 * self.experiment.predicted_db()).ceil() / 2.0];
-        let rungs = self.ladders[part].rungs.len();
-        if rungs == 1 {
-            return Ok(Some(Pick { rung: 0, start, frames: 0 }));
+        let thresholds = self.grids[part].thresholds().len();
+        if thresholds == 1 {
+            return Ok(Some(Pick { index: 0, start, frames: 0 }));
         }
         let mut effort = self.experiment.effort;
         if let Effort::Precision { half_width, max_frames } = &mut effort {
             // A misplaced threshold costs what it is misplaced by; a few splits are easier to tell apart.
-            let is_split = matches!(self.ladders[part].rungs[0], Detector::SplitCrc { .. });
+            let is_split = self.detectors[part] == DetectorSpec::BestSplit;
             *half_width *= if is_split { 2.0 } else { 1.5 };
             *max_frames /= 2;
         }
-        // The tallies of a whole ladder are too bulky to store them all, so the choice is stored too.
+        // The tallies of a whole grid are too bulky to store them all, so the choice is stored too.
         let key = format!(
             "choice {CHOICE} for {:?} with {effort:?}: {}, {}",
             self.experiment.target,
-            self.rig.describe(),
-            self.ladders[part].describe()
+            self.simulator.key(self.lab),
+            self.grids[part].key()
         );
         let lab = self.lab;
-        let numbers = lab.context.remember(&lab.part(&key, 0).key, || {
-            let found = self.search("pick", part, 0..rungs, start, effort)?;
+        let numbers = lab.context().remember(&lab.part(&key, 0).key, || {
+            let found = self.search("pick", part, 0..thresholds, start, effort)?;
             let numbers = found.and_then(|(Outcome { crossing, frames, .. }, _)| {
                 crossing.map(|at| {
                     vec![at.candidate as f64, frames as f64, at.bracket[0], at.bracket[1]]
@@ -212,8 +227,8 @@ impl<'a, 'b> Bench<'a, 'b> {
             });
             Ok::<_, ExperimentError>(numbers.unwrap_or_default())
         })?;
-        let pick = |(&[rung, frames], start): (&[f64; 2], &[f64])| Pick {
-            rung: (rung as usize).min(rungs - 1),
+        let pick = |(&[index, frames], start): (&[f64; 2], &[f64])| Pick {
+            index: (index as usize).min(thresholds - 1),
             start: start.to_vec(),
             frames: frames as u64,
         };
@@ -226,7 +241,7 @@ impl<'a, 'b> Bench<'a, 'b> {
         if let Effort::Precision { max_frames, .. } = &mut effort {
             *max_frames = max_frames.saturating_sub(pick.frames);
         }
-        let found = self.search("confirm", part, pick.rung..pick.rung + 1, pick.start, effort)?;
+        let found = self.search("confirm", part, pick.index..pick.index + 1, pick.start, effort)?;
         let Some((Outcome { crossing: Some(crossing), frames, .. }, method)) = found else {
             return Ok(None);
         };
@@ -234,7 +249,7 @@ impl<'a, 'b> Bench<'a, 'b> {
         let [low, high] = self.experiment.levels_between(crossing.x.low, crossing.x.high)?;
         let [tep, uep] = crossing.rates.map(|rate| method.censor(rate));
         Ok(Some(Threshold {
-            detector: self.ladders[part].rungs[pick.rung],
+            detector: self.detector(part, pick.index),
             level,
             estimate: Estimate { value: level.get(), low, high },
             tep,
@@ -251,11 +266,11 @@ impl<'a, 'b> Bench<'a, 'b> {
         &mut self,
         purpose: &'static str,
         part: usize,
-        rungs: Range<usize>,
+        thresholds: Range<usize>,
         start: Vec<f64>,
         effort: Effort,
     ) -> Result<Option<Found>, ExperimentError> {
-        let Self { experiment, rig, lab, .. } = *self;
+        let Self { experiment, simulator, lab, .. } = *self;
         let (targets, is_weighted) =
             ([experiment.target.tep(), experiment.target.uep()], experiment.link.is_weighted());
         let (most, most_each) = match effort {
@@ -271,26 +286,26 @@ impl<'a, 'b> Bench<'a, 'b> {
             let gauge = match self.gauges.entry((purpose, db.to_bits())) {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => entry.insert(Gauge::new(
-                    rig,
+                    simulator,
                     experiment.level_at(db)?,
                     purpose,
-                    self.ladders.clone(),
+                    self.grids.clone(),
                     lab,
                 )),
             };
-            let measured = gauge.measure(part, rungs.clone(), frames, most_each)?;
+            let measured = gauge.measure(part, thresholds.clone(), frames, most_each)?;
             visited.insert(db.to_bits(), (measured.frames, measured.method));
             Ok::<_, ExperimentError>(Measurement {
-                candidates: measured.rungs,
+                candidates: measured.rates,
                 frames: measured.frames,
                 is_trusted: measured.is_trusted,
             })
         };
         let mut search = Search::new(targets, RANGE, effort);
         (search.start, search.loosest, search.confirms) =
-            (start, is_weighted.then_some(LOOSEST), rungs.len() == 1);
+            (start, is_weighted.then_some(LOOSEST), thresholds.len() == 1);
         let progress =
-            InLevels { experiment, progress: lab.context.progress, is_last: search.confirms };
+            InLevels { experiment, progress: lab.context().progress, is_last: search.confirms };
         let mut outcome = search.run_measured(&progress, measure)?;
         outcome.frames = visited.values().map(|(frames, _)| frames).sum();
         let at_crossing =

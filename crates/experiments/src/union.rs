@@ -5,9 +5,8 @@ use numerics::log_domain::ln_sum;
 use numerics::solve;
 use polar_core::{Spectrum, Term};
 
-use crate::keys::describe;
-use crate::link::ln_pairwise;
 use crate::{CodeSpec, DesignedCode, ExperimentError, Lab, Link, SnrThreshold, Target};
+use link::ln_pairwise;
 
 /// Σ A_w·P_w over the lightest weights w, where P_w is the chance that one word of that weight is
 /// preferred to the sent one, with ties decided by a coin.
@@ -74,9 +73,13 @@ impl UnionBound {
             }
             (None, None) => return Err(ExperimentError::NoTarget),
         };
-        let Spectrum { mut terms, exact_below, .. } = lab
-            .once(format!("{} terms of {}", self.terms, describe(&code.code)), || {
-                Ok(Spectrum::of(&code.code, self.terms, Spectrum::DEFAULT_EFFORT))
+        let Spectrum { mut terms, exact_below, .. } =
+            lab.once(format!("{} terms of {}", self.terms, code.code.key()), || {
+                Ok::<_, ExperimentError>(Spectrum::of(
+                    &code.code,
+                    self.terms,
+                    Spectrum::DEFAULT_EFFORT,
+                ))
             })?;
         terms.retain(|term| term.is_exact);
 
@@ -96,7 +99,7 @@ impl UnionBound {
         let level = self.level.or_else(|| threshold(self.target?)).filter(|_| !terms.is_empty());
         level.map(|level| self.model.channel(level, rate)).transpose()?;
         let point = level.map(|level| (level, ln_total(level).exp().min(1.0)));
-        lab.context.progress.finish();
+        lab.context().progress.finish();
         Ok(UnionResult { is_complete: exact_below > code.code.n(), code, terms, point })
     }
 }

@@ -8,7 +8,6 @@ use montecarlo::{Estimate, Sampler, Stream, Tally};
 use polar_core::{Crc, OuterCode, Precoding, Probability, Segmented};
 
 use self::frames::{ERRORS, Frames, LIST_SIZE, MISSING, NOT_UNIQUE, UNDETECTED};
-use crate::keys::describe;
 use crate::stop::Evidence;
 use crate::{CodeSpec, DesignedCode, ExperimentError, Lab, Profile, Stop};
 
@@ -142,7 +141,7 @@ impl DeletionExperiment {
         };
         let (tally, precise) =
             self.stop.run(&mut self.sampler(&code.code, "rates", lab)?, 0, evidence)?;
-        lab.context.progress.finish();
+        lab.context().progress.finish();
         Ok(DeletionRates {
             frames: tally.frames,
             missing: fraction(&tally, MISSING),
@@ -228,18 +227,16 @@ impl DeletionExperiment {
         };
         let is_ml = self.algorithm == Algorithm::MaximumLikelihood;
         let frames = Frames {
-            part: lab.part(
-                &format!("{name}, {}, {position}, ml {is_ml}", describe(code)),
-                LIST_SIZE + 1,
-            ),
+            part: lab
+                .part(&format!("{name}, {}, {position}, ml {is_ml}", code.key()), LIST_SIZE + 1),
             code: code.first().clone(),
             channel: self.channel()?,
             deletions: self.deletions(),
             has_adversary: self.position == Position::Worst,
             algorithm: self.algorithm,
-            simd: lab.simd,
-            stream: Stream::new(lab.seed, &name),
+            simd: lab.simd(),
+            stream: Stream::new(lab.seed(), &name),
         };
-        Sampler::new(frames, lab.context)
+        Sampler::new(frames, lab.context())
     }
 }

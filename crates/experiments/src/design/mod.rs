@@ -15,11 +15,10 @@ use montecarlo::{Estimate, Stream};
 use polar_core::OuterCode;
 
 use self::proposals::Proposer;
-use crate::link::{Ladder, Rig, max_weight};
 use crate::{
-    CodeSpec, DetectorSpec, ExperimentError, Lab, Link, Profile, Sampling, SnrThreshold, Target,
-    Threshold,
+    CodeSpec, DetectorSpec, ExperimentError, Lab, Link, Profile, SnrThreshold, Target, Threshold,
 };
+use link::max_weight;
 
 /// Frames for each code in the first heat of a race; each later heat has twice as many.
 const FIRST_HEAT: u64 = 2000;
@@ -92,7 +91,7 @@ impl Design {
         plain.link.validate(&[self.detector])?;
         let (started, mut db) = (Instant::now(), plain.predicted_db());
         let is_late = |share: f64| started.elapsed() > self.budget.mul_f64(share);
-        let mut proposer = Proposer::new(&plain, db, Stream::new(lab.seed, "design").rng(0))?;
+        let mut proposer = Proposer::new(&plain, db, Stream::new(lab.seed(), "design").rng(0))?;
         let (mut leaders, mut simulated): (Vec<CodeSpec>, _) = (Vec::new(), 0);
         for generation in 0.. {
             let mut field = leaders.clone();
@@ -118,8 +117,7 @@ impl Design {
     }
 
     fn experiment(&self, code: CodeSpec) -> SnrThreshold {
-        let link =
-            Link { sampling: Sampling::Weighted, ..Link::new(code, self.model, self.list_size) };
+        let link = Link::new(code, self.model, self.list_size).weighted();
         SnrThreshold { link, target: self.target, effort: self.effort }
     }
 
@@ -135,18 +133,16 @@ impl Design {
     ) -> Result<Vec<(f64, CodeSpec)>, ExperimentError> {
         let mut runners = Vec::new();
         for code in field {
-            let (link, ladder) = (
-                self.experiment(code.clone()).link,
-                Ladder::new(self.detector, code.parity_bits()),
-            );
-            let sampler = Rig::new(&link, &code.build(None)?.code).sampler(
+            let link = self.experiment(code.clone()).link;
+            let grid = link.grid(self.detector);
+            let sampler = link.simulator(&code.build(None)?.code, None)?.sampler(
                 level,
                 &format!("design {generation}"),
-                vec![ladder.clone()],
+                vec![grid.clone()],
                 true,
                 lab,
             )?;
-            runners.push((0.0, link, ladder, sampler));
+            runners.push((0.0, link, grid, sampler));
             if is_late() {
                 break;
             }
@@ -154,7 +150,7 @@ impl Design {
         let (mut frames, mut standings) = (FIRST_HEAT << (generation / 2).min(3), Vec::new());
         loop {
             let mut finished = 0;
-            for (excess, link, ladder, sampler) in &mut runners {
+            for (excess, link, grid, sampler) in &mut runners {
                 if finished > 0 && is_late() {
                     break;
                 }
@@ -164,8 +160,8 @@ impl Design {
                     let high = if value == 0.0 { high * max_weight(link.model) } else { high };
                     ((low + high.min(1.0)) / 2.0 / target).ln()
                 };
-                let rungs = ladder.errors(sampler.tally(0, frames)?);
-                *excess = rungs
+                let thresholds = grid.errors(sampler.tally(0, frames)?);
+                *excess = thresholds
                     .into_iter()
                     .map(|[tep, uep]| {
                         missed(tep, self.target.tep()).max(missed(uep, self.target.uep()))

@@ -6,8 +6,8 @@ use montecarlo::Estimate;
 use polar_core::{EbN0, OuterCode};
 
 use super::HarqExperiment;
-use crate::link::{Ladder, Rig};
 use crate::{CodeSpec, ExperimentError, Lab, Link, Profile};
+use link::ThresholdGrid;
 
 /// Frames for each size tried, as the steps between sizes shrink from n/8 to n/32 and n/128.
 const SEARCH: [(usize, u64); 3] = [(8, 500), (32, 2000), (128, 8000)];
@@ -48,23 +48,19 @@ pub(super) fn best(
                 )?,
                 other => other,
             };
-            let ladder = Ladder { rungs: vec![Detector::Reference] };
-            let mut sampler = Rig::new(&link, &link.code.build(None)?.code).sampler(
+            let grid = ThresholdGrid::of(Detector::Reference);
+            let mut sampler = link.simulator(&link.code.build(None)?.code, None)?.sampler(
                 level,
                 purpose,
-                vec![ladder.clone()],
+                vec![grid.clone()],
                 false,
                 lab,
             )?;
             let right = Estimate::binomial(
-                frames - ladder.errors(sampler.tally(0, frames)?)[0][0].count(),
+                frames - grid.errors(sampler.tally(0, frames)?)[0][0].count(),
                 frames,
             );
-            Ok::<_, ExperimentError>(Estimate {
-                value: own_rate * right.value,
-                low: own_rate * right.low,
-                high: own_rate * right.high,
-            })
+            Ok::<_, ExperimentError>(right.scaled(own_rate))
         };
         let mut k = n / 2;
         for (parts, frames) in SEARCH {

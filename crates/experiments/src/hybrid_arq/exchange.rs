@@ -3,12 +3,11 @@
 use std::ops::Range;
 
 use channels::{AnyChannel, Channel, Level};
-use harq::{Attempt, Check, Feedback, Guess, Receiver, Scheme, Sender};
+use harq::{Attempt, Feedback, Guess, Receiver, Scheme, Sender};
 use montecarlo::{FrameRng, Stream};
-use polar_core::{Bits, DecoderSettings};
+use polar_core::{Algorithm, Bits, DecoderSettings};
 
 use super::HarqExperiment;
-use crate::keys::describe_decoder;
 use crate::{ExperimentError, Lab};
 
 pub(super) struct Exchange {
@@ -49,29 +48,21 @@ impl Exchange {
         let name = format!("harq {purpose}: {} at {level}", scheme.n());
         let settings = DecoderSettings::list(experiment.list_size)
             .with_arithmetic(experiment.arithmetic)
-            .with_simd(lab.simd);
-        let check = match scheme.check() {
-            Check::RepeatTop { check_bits } => format!("repeat {check_bits}"),
-            Check::Crc(crc) => format!("crc {crc}"),
-            Check::LlrThreshold(tests) => format!(
-                "llrs {:?}",
-                tests.iter().map(|test| [test.lambda, test.theta]).collect::<Vec<_>>()
-            ),
-            _ => "genie".to_owned(),
-        };
+            .with_simd(lab.simd());
+        let check = scheme.check().key();
         let guesses: Vec<f64> = experiment.guesses.iter().map(|guess| guess.get()).collect();
         Ok(Self {
             scheme: scheme.clone(),
             guesses: experiment.receiver_guesses(scheme)?,
             settings,
-            channel: experiment.model()?.channel(level, super::rate(scheme))?.with_simd(lab.simd),
-            stream: Stream::new(lab.seed, &name),
+            channel: experiment.model()?.channel(level, super::rate(scheme))?.with_simd(lab.simd()),
+            stream: Stream::new(lab.seed(), &name),
             key: lab
                 .part(
                     &format!(
                         "{name}, order {:?}, guesses {guesses:?}, {check}, {}",
                         scheme.order(),
-                        describe_decoder(settings)
+                        settings.key()
                     ),
                     0,
                 )

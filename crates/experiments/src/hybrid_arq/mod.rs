@@ -179,7 +179,7 @@ impl HarqExperiment {
             }
         };
         let (tally, precise) =
-            self.stop.run(&mut Sampler::new(deliveries, lab.context)?, 0, evidence)?;
+            self.stop.run(&mut Sampler::new(deliveries, lab.context())?, 0, evidence)?;
         let (outcomes, fraction) =
             (Outcomes::new(&tally.cells), |count| Estimate::binomial(count, tally.frames));
         let rates = HarqRates {
@@ -203,7 +203,7 @@ impl HarqExperiment {
             scheme,
             precise,
         };
-        lab.context.progress.finish();
+        lab.context().progress.finish();
         Ok(rates)
     }
 

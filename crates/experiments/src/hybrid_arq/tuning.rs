@@ -72,7 +72,7 @@ fn hash_length(experiment: &HarqExperiment, lab: &Lab<'_>) -> Result<Check, Expe
             exchange: Exchange::new(experiment, &scheme, level, "hash length", lab)?,
             lengths: scores.len(),
         };
-        let mut sampler = Sampler::new(hashes, lab.context)?;
+        let mut sampler = Sampler::new(hashes, lab.context())?;
         let by_length =
             sampler.tally(0, HASH_FRAMES)?.cells.chunks(Outcomes::cells(scheme.rounds()));
         for (index, (score, cells)) in scores.iter_mut().zip(by_length).enumerate() {
@@ -228,7 +228,7 @@ fn traces(exchange: &Exchange, lab: &Lab<'_>) -> Result<Vec<Trace>, ExperimentEr
                 .map(|batches| batches.concat())
         };
         traces.extend_from_slice(
-            lab.context
+            lab.context()
                 .remember(&format!("{}, frames {batches:?}", exchange.key), simulate)?
                 .as_chunks()
                 .0,

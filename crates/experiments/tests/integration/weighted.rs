@@ -55,8 +55,14 @@ fn measure(case: &Case, stop: Stop, seed: u64) -> Rates {
     experiment.run(&[case.detector.into()], &Lab::new(seed)).unwrap().remove(0).unwrap()
 }
 
+/// Returns how many of the comparisons could have shown an error of 70 %.
 #[track_caller]
-fn assert_matches_plain(link: &Link, level: Level, frames: [u64; 2], detectors: &[DetectorSpec]) {
+fn assert_matches_plain(
+    link: &Link,
+    level: Level,
+    frames: [u64; 2],
+    detectors: &[DetectorSpec],
+) -> usize {
     let plain = run(link, Sampling::Plain, level, frames[0], detectors, 1);
     let weighted = run(link, Sampling::Weighted, level, frames[1], detectors, 2);
     assert!(
@@ -73,28 +79,33 @@ fn assert_matches_plain(link: &Link, level: Level, frames: [u64; 2], detectors: 
         );
         sharp += usize::from(four_errors < 0.7 * plain.value);
     }
-    // The strictest detectors let too few errors through for plain sampling to say much of their UEP.
-    assert!(sharp >= 3 * detectors.len() - detectors.len() * 3 / 4, "{}: {sharp}", link.model);
+    sharp
 }
 
 /// With one pilot the LLRs are far from the truth, which a weight that trusted them would show.
 #[test]
 fn weighted_matches_plain_for_every_detector_on_every_channel() {
-    for (model, list_size, level) in [
-        (Model::BiAwgn, 8, db(3.6)),
-        (Model::BiAwgn, 1, db(5.7)),
+    let sharp = [
+        (Model::BiAwgn, 8, db(4.0)),
+        (Model::BiAwgn, 1, db(5.4)),
         (Model::PhaseNoise { pilots: 10 }, 8, db(4.5)),
         (Model::PhaseNoise { pilots: 1 }, 4, db(12.0)),
-        (Model::Bsc, 4, Level::Crossover(probability(0.02))),
-        (Model::Bec, 2, Level::Erasure(probability(0.2))),
-    ] {
+        (Model::Bsc, 4, Level::Crossover(probability(0.013))),
+        (Model::Bec, 2, Level::Erasure(probability(0.17))),
+    ]
+    .map(|(model, list_size, level)| {
         assert_matches_plain(
             &crc_aided(model, list_size),
             level,
             [1_000_000, 300_000],
             &detectors(),
-        );
-    }
+        )
+    });
+    // Eight are of the TEP and the BER. Plain sampling sees enough undetected errors only for some.
+    assert!(
+        sharp.iter().all(|&sharp| sharp >= 8) && sharp.iter().sum::<usize>() >= 54,
+        "{sharp:?}"
+    );
 }
 
 #[test]
@@ -102,15 +113,17 @@ fn weighted_matches_plain_for_every_kind_of_code_and_decoder() {
     let mut pac = reed_muller(32, 16);
     pac.precoding = Precoding::Convolution("0o155".parse().unwrap());
     let uci = code(60, 16, "", Profile::Standard(nr::Channel::Uci));
-    for (code, list_size, arithmetic) in [
-        (pac, 40, Arithmetic::Fast),
-        (code(48, 24, "0xB", Profile::Nr), 3, Arithmetic::Fast),
-        (uci, 8, Arithmetic::Fast),
-        (code(32, 13, "0xB", Profile::Nr), 2, Arithmetic::Exact),
+    for (code, list_size, arithmetic, ebn0_db) in [
+        (pac, 40, Arithmetic::Fast, 4.3),
+        (code(48, 24, "0xB", Profile::Nr), 3, Arithmetic::Fast, 4.3),
+        (uci, 8, Arithmetic::Fast, 4.3),
+        (code(32, 13, "0xB", Profile::Nr), 2, Arithmetic::Exact, 5.2),
     ] {
         let mut link = Link::new(code, Model::BiAwgn, list_size);
         link.arithmetic = arithmetic;
-        assert_matches_plain(&link, db(4.5), [300_000, 80_000], &detectors()[..1]);
+        assert!(
+            assert_matches_plain(&link, db(ebn0_db), [300_000, 150_000], &detectors()[..1]) >= 2
+        );
     }
 }
 

@@ -6,7 +6,7 @@ use numerics::{binomial, gaussian};
 
 /// Its logarithm, for a word at the distance `weight`, with ties decided by a coin. With phase noise
 /// it is that for a known phase.
-pub(crate) fn ln_pairwise(weight: u64, level: Level, rate: f64) -> f64 {
+pub fn ln_pairwise(weight: u64, level: Level, rate: f64) -> f64 {
     let half = -std::f64::consts::LN_2;
     match level {
         _ if weight == 0 => half,

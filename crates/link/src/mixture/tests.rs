@@ -19,24 +19,24 @@ fn proposal(model: Model, simd: Simd) -> Proposal {
 }
 
 /// The mixture's density over the true one, term by term.
-fn plain_ratio(proposal: &Proposal, aim: &Aim, strong: u64, noise: &[f32]) -> f64 {
+fn plain_ratio(proposal: &Proposal, shift: &MeanShift, strong: u64, noise: &[f32]) -> f64 {
     let is_strong = |position: usize| strong >> position & 1 == 1;
     let density = |chance: &dyn Fn(usize) -> f64| -> f64 {
-        let normal = |at: usize, push: f64| (-0.5 * (f64::from(noise[at]) + push).powi(2)).exp();
+        let normal = |at: usize, size: f64| (-0.5 * (f64::from(noise[at]) + size).powi(2)).exp();
         (0..N)
-            .map(|at| (1.0 - chance(at)) * normal(at, 0.0) + chance(at) * normal(at, aim.push))
+            .map(|at| (1.0 - chance(at)) * normal(at, 0.0) + chance(at) * normal(at, shift.size))
             .product()
     };
     let mut mixture = TRUE_SHARE * density(&|_| 0.0);
-    for scattering in &aim.scatterings {
+    for scattering in &shift.scatterings {
         let chance = |at: usize| scattering.chances[usize::from(is_strong(at))].get();
         mixture += proposal.scattered_share * density(&chance);
     }
     for (words, share) in words().sets.iter().zip(WORD_SHARES) {
         let merit = |word: &Vec<u32>| {
             let strong = word.iter().filter(|&&at| is_strong(at as usize)).count();
-            gaussian::tail(proposal.aims[0].0.push * (word.len() as f64).sqrt()).sqrt()
-                * aim.damping.powi(strong as i32)
+            gaussian::tail(proposal.shifts[0].0.size * (word.len() as f64).sqrt()).sqrt()
+                * shift.damping.powi(strong as i32)
         };
         for word in words {
             mixture += share * merit(word) / words.iter().map(merit).sum::<f64>()
@@ -55,9 +55,9 @@ fn vector_weights_match_the_densities_at_every_phase_error() {
             let mut noise = [0.0; N];
             fill_gaussian(simd, &mut rng, &mut noise);
             mark_strong(&[rng.random()], lane % 2 == 0, N, &mut draws.strong);
-            proposal.push(lane, &mut rng, &mut noise, &draws.strong);
+            proposal.shift(lane, &mut rng, &mut noise, &draws.strong);
             proposal.note_ratios(lane, &noise, &mut draws, lane);
-            plain_ratio(&proposal, &proposal.aims[lane].0, draws.strong[0], &noise)
+            plain_ratio(&proposal, &proposal.shifts[lane].0, draws.strong[0], &noise)
         });
         for (weight, ratio) in proposal.weigh(&mut draws).into_iter().zip(plain) {
             assert!((weight * ratio - 1.0).abs() < 1e-7, "{weight} {ratio}");

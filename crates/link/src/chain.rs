@@ -1,42 +1,45 @@
 //! One frame: message, encoder, channel, decoder, detectors, tally.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use channels::{AnyChannel, Channel, fill_gaussian};
+use channels::{AnyChannel, DynChannel, fill_gaussian};
 use detect::Reading;
 use montecarlo::{Part, Simulation, Stream, Tally};
-use polar_core::{DecoderSettings, List, Segmented, SegmentedDecoder};
+use polar_core::{Algorithm, FrameDecoder, List, Needs, Segmented};
 
-use super::Ladder;
-use super::ladder::Score;
-use super::latent::Latent;
-use super::mixture::{Draws, LANES, Proposal};
-use super::source::Sent;
-use crate::ExperimentError;
+use crate::LinkError;
+use crate::ThresholdGrid;
+use crate::grid::Score;
+use crate::latent::Latent;
+use crate::mixture::{Draws, LANES, Proposal};
+use crate::source::Sent;
 
-pub(super) enum Heard {
+pub(crate) enum Heard {
     Own,
     /// With the deviation of its LLRs.
     Noise(f32),
     Foreign(Segmented),
 }
 
-/// Frames over one link at one noise level. Each ladder of detectors is a part.
-pub(crate) struct Chain {
-    pub(super) code: Segmented,
-    pub(super) heard: Heard,
-    pub(super) channel: AnyChannel,
+/// Frames over one link at one noise level. Each grid of detectors is a part.
+pub struct Chain {
+    pub(crate) code: Segmented,
+    pub(crate) heard: Heard,
+    pub(crate) channel: Arc<dyn DynChannel>,
     /// To draw from the mixture alone, which is quick but can miss whole kinds of failure.
-    pub(super) proposal: Option<(Proposal, Latent)>,
-    pub(super) settings: DecoderSettings,
-    pub(super) stream: Stream,
-    pub(super) ladders: Vec<Ladder>,
-    pub(super) parts: Vec<Part>,
+    pub(crate) proposal: Option<(Proposal, Latent)>,
+    pub(crate) decoder: Arc<dyn Algorithm>,
+    pub(crate) needs: Needs,
+    pub(crate) batch_size: usize,
+    pub(crate) stream: Stream,
+    pub(crate) grids: Vec<ThresholdGrid>,
+    pub(crate) parts: Vec<Part>,
 }
 
 /// A batch of frames.
-pub(crate) struct Worker {
-    decoder: SegmentedDecoder,
+pub struct Worker {
+    decoder: FrameDecoder,
     sent: Vec<Sent>,
     llrs: Vec<f32>,
     weights: Vec<f64>,
@@ -53,7 +56,7 @@ impl Chain {
         {
             let mut rng = self.stream.rng(first + slot as u64);
             if let Heard::Noise(deviation) = self.heard {
-                fill_gaussian(self.settings.simd, &mut rng, llrs);
+                fill_gaussian(self.needs.simd, &mut rng, llrs);
                 llrs.iter_mut().for_each(|llr| *llr *= deviation);
                 continue;
             }
@@ -65,7 +68,7 @@ impl Chain {
             let lane = slot % LANES;
             proposal.draw(sent.frame.words(), &mut rng, normals, draws);
             proposal.note(sent.frame.words(), normals, draws, lane);
-            latent.transmit(sent.frame.words(), normals, llrs);
+            latent.channel.transmit_normals(sent.frame.words(), normals, llrs);
             if lane == LANES - 1 || slot == count - 1 {
                 weights[slot - lane..=slot].copy_from_slice(&proposal.weigh(draws)[..=lane]);
             }
@@ -77,7 +80,7 @@ impl Chain {
     }
 
     /// Reads the lists of a frame's blocks, and compares them with what was sent.
-    fn judge<'a>(
+    fn compare<'a>(
         &self,
         lists: impl Iterator<Item = &'a List> + Clone,
         sent: &Sent,
@@ -93,7 +96,8 @@ impl Chain {
         let is_listed = wrong_bits == 0 || sent.is_listed(lists);
         // With true LLRs, and given that the sent word is listed, it is each valid word with a
         // probability in proportion to its likelihood. That expectation varies less than the outcome.
-        let is_matched = self.proposal.is_some() && matches!(self.channel, AnyChannel::BiAwgn(_));
+        let is_matched =
+            self.proposal.is_some() && matches!(self.channel.law(), Some(AnyChannel::BiAwgn(_)));
         let wrong = if is_matched && is_listed && reading.best_valid().is_some() {
             (1.0 + reading.log2_ratio().exp2()).recip()
         } else {
@@ -107,28 +111,24 @@ impl Chain {
 
 impl Simulation for Chain {
     type Worker = Worker;
-    type Error = ExperimentError;
+    type Error = LinkError;
 
     fn parts(&self) -> Vec<Part> {
         self.parts.clone()
     }
 
     fn granule(&self) -> u64 {
-        (32 / self.settings.list_size.next_power_of_two()).max(if self.proposal.is_some() {
-            LANES
-        } else {
-            1
-        }) as u64
+        self.batch_size.max(if self.proposal.is_some() { LANES } else { 1 }) as u64
     }
 
-    fn worker(&self) -> Result<Worker, ExperimentError> {
-        let (decoder, n) = (SegmentedDecoder::new(&self.code, self.settings)?, self.code.n());
-        let frames = decoder.batch_size().max(self.granule() as usize);
+    fn worker(&self) -> Result<Worker, LinkError> {
+        let (decoder, n) =
+            (FrameDecoder::new(&self.code, &*self.decoder, self.needs)?, self.code.n());
+        let frames = self.granule() as usize;
         let draws = Draws::new(if self.proposal.is_some() { n } else { 0 });
         let (sent, llrs, weights) =
             (vec![Sent::new(self.sender()); frames], vec![0.0; frames * n], vec![1.0; frames]);
-        let normals =
-            vec![0.0; self.proposal.as_ref().map_or(0, |(_, latent)| latent.dimension(n))];
+        let normals = vec![0.0; self.proposal.as_ref().map_or(0, |(_, latent)| latent.dimension)];
         Ok(Worker { decoder, sent, llrs, weights, normals, draws })
     }
 
@@ -137,17 +137,24 @@ impl Simulation for Chain {
         worker: &mut Worker,
         frames: Range<u64>,
         tallies: &mut [Tally],
-    ) -> Result<(), ExperimentError> {
+    ) -> Result<(), LinkError> {
         let (n, capacity) = (self.code.n(), worker.sent.len());
         for first in frames.clone().step_by(capacity) {
             let count = (frames.end - first).min(capacity as u64) as usize;
             self.draw(worker, first, count);
             let mut sent = worker.sent.iter().zip(&worker.weights);
             for llrs in worker.llrs[..count * n].chunks(worker.decoder.batch_size() * n) {
-                for (lists, (sent, &weight)) in worker.decoder.decode_batch(llrs)?.zip(&mut sent) {
-                    let Some((reading, score)) = self.judge(lists, sent, weight) else { continue };
-                    for (ladder, tally) in self.ladders.iter().zip(tallies.iter_mut()) {
-                        ladder.record(&reading, score, &mut tally.cells);
+                let lists = worker.decoder.decode_batch(llrs)?.zip(llrs.chunks_exact(n));
+                for ((lists, llrs), (sent, &weight)) in lists.zip(&mut sent) {
+                    let Some((reading, score)) = self.compare(lists.clone(), sent, weight) else {
+                        continue;
+                    };
+                    for (grid, tally) in self.grids.iter().zip(tallies.iter_mut()) {
+                        grid.record(
+                            grid.value(&reading, lists.clone(), llrs),
+                            score,
+                            &mut tally.cells,
+                        );
                     }
                 }
             }
@@ -158,25 +165,32 @@ impl Simulation for Chain {
 
 #[cfg(test)]
 mod tests {
-    use polar_core::OuterCode;
+    use channels::Model;
+    use detect::Detector;
+    use polar_core::{Construction, DecoderSettings, OuterCode, PolarCode};
 
     use super::*;
-    use crate::link::Rig;
-    use crate::{CodeSpec, DetectorSpec, Lab, Link, Model, Profile};
+    use crate::{Lab, Simulator};
 
     #[test]
     fn a_frame_allocates_nothing() {
-        let spec = CodeSpec::new(128, 64, OuterCode::Crc("0x89".parse().unwrap()), Profile::Nr);
-        let code = spec.build(None).unwrap().code;
+        let code =
+            PolarCode::new(128, 64, OuterCode::Crc("0x89".parse().unwrap()), &Construction::Nr)
+                .unwrap();
         for model in [Model::BiAwgn, Model::PhaseNoise { pilots: 10 }, Model::Bsc, Model::Bec] {
             for from_mixture in [false, true] {
-                let rig = Rig::new(&Link::new(spec.clone(), model, 8), &code);
-                let ladders = vec![Ladder::new(DetectorSpec::BestThreshold, 7)];
-                let mut sampler = rig
+                let simulator = Simulator::new(
+                    code.clone().into(),
+                    Arc::new(model),
+                    Arc::new(DecoderSettings::list(8)),
+                );
+                let ratio = Detector::Threshold { log2_threshold: 0.0 }.statistic();
+                let grids = vec![ThresholdGrid::new(ratio.clone(), ratio.thresholds(7))];
+                let mut sampler = simulator
                     .sampler(
                         model.level_at(2.0, 0.5).unwrap(),
                         "test",
-                        ladders,
+                        grids,
                         from_mixture,
                         &Lab::new(1),
                     )
@@ -184,11 +198,13 @@ mod tests {
                 let mut tallies = [sampler.tally(0, 0).unwrap().clone()];
                 let chain = sampler.simulation();
                 let mut worker = chain.worker().unwrap();
+                // The first batch gives the lists their size.
+                chain.run(&mut worker, 0..16, &mut tallies).unwrap();
                 let counts = allocation_counter::measure(|| {
                     chain.run(&mut worker, 0..1001, &mut tallies).unwrap()
                 });
                 assert_eq!(counts.count_total, 0);
-                assert!(Ladder::bit_errors(&tallies[0]).count() > 0);
+                assert!(ThresholdGrid::bit_errors(&tallies[0]).count() > 0);
             }
         }
     }

@@ -1,4 +1,4 @@
-//! A set of light words to push along, and the share that each gets.
+//! A set of light words to shift along, and the share that each gets.
 
 use montecarlo::FrameRng;
 use numerics::gaussian;
@@ -13,7 +13,7 @@ use super::light_words::Supports;
 const NEGLIGIBLE: f64 = 1e-9;
 
 /// Each word is drawn in proportion to its share times γ for each strong position among its ones.
-pub(super) struct Rivals {
+pub(super) struct Codewords {
     supports: Supports,
     /// The same words, packed, one after the other.
     packed: Vec<u64>,
@@ -28,7 +28,7 @@ pub(super) struct Damping<'a> {
     pub(super) powers: &'a [f64],
 }
 
-impl Rivals {
+impl Codewords {
     /// For n positions with the mean `mean`; `None` without words.
     pub(super) fn new(words: &[Vec<u32>], mean: f64, n: usize) -> Option<Self> {
         // The root of the pairwise error probability: heavy words also stand in for those not found.

@@ -1,6 +1,6 @@
 //! Rare errors, by multilevel splitting and the mixture together.
 //!
-//! The mixture is precise where it aims and blind elsewhere. Splitting needs no list of failures,
+//! The mixture is precise where it shifts and blind elsewhere. Splitting needs no list of failures,
 //! but is slow to find a few light codewords. So the noise is cut in two by its weight under the
 //! mixture. Where that is small the mixture *holds* a failure, and estimates it from bounded
 //! weights; splitting estimates the rest. Both parts are unbiased, and so is their sum.
@@ -20,38 +20,39 @@ use std::sync::Arc;
 
 use montecarlo::splitting::Plan;
 use montecarlo::{Cell, Estimate, Part, Simulation, Stream, Tally};
-use polar_core::{DecoderSettings, Segmented};
+use polar_core::{Algorithm, Needs, Segmented};
 
 use self::frames::Frames;
 use self::guide::Guide;
-use super::Ladder;
-use super::latent::Latent;
-use super::mixture::Proposal;
-use crate::ExperimentError;
+use crate::LinkError;
+use crate::ThresholdGrid;
+use crate::latent::Latent;
+use crate::mixture::Proposal;
 
 /// Raised by every change that alters what a replicate adds to a tally.
-pub(super) const METHOD: u32 = 1;
+pub(crate) const METHOD: u32 = 1;
 
 /// The cells: the bit errors, the wrong words that are light, each run's last level, and then the
-/// total and the undetected errors of each rung.
+/// total and the undetected errors of each threshold.
 const BIT_ERRORS: usize = 0;
 const LIGHT: usize = 1;
 const LAST_LEVELS: usize = 2;
-const RUNGS: usize = 4;
+const THRESHOLDS: usize = 4;
 
 /// Overlaps make the union bound this much too high at most, where it is used.
 const UNION_SLACK: f64 = 1.25;
 
-/// A link at one noise level, with a ladder of detectors.
+/// A link at one noise level, with a grid of detectors.
 #[derive(Clone)]
-pub(super) struct Setup {
-    pub(super) code: Segmented,
-    pub(super) latent: Latent,
-    pub(super) proposal: Option<Arc<Proposal>>,
-    pub(super) settings: DecoderSettings,
-    pub(super) ladder: Ladder,
+pub(crate) struct Setup {
+    pub(crate) code: Segmented,
+    pub(crate) latent: Latent,
+    pub(crate) proposal: Option<Arc<Proposal>>,
+    pub(crate) decoder: Arc<dyn Algorithm>,
+    pub(crate) needs: Needs,
+    pub(crate) grid: ThresholdGrid,
     /// The heaviest weight that counts as light.
-    pub(super) light_weight: usize,
+    pub(crate) light_weight: usize,
 }
 
 struct Run {
@@ -68,7 +69,7 @@ impl Run {
     }
 }
 
-pub(super) struct Replicates {
+pub(crate) struct Replicates {
     setup: Setup,
     runs: Vec<Run>,
     /// The union bound over the light words, and over those of them that the mixture does not hold.
@@ -78,19 +79,19 @@ pub(super) struct Replicates {
 }
 
 /// What a number of replicates have shown.
-pub(super) struct Findings {
-    /// The TEP and the UEP of each rung.
-    pub(super) rungs: Vec<[Estimate; 2]>,
-    pub(super) ber: Estimate,
+pub(crate) struct Findings {
+    /// The TEP and the UEP of each threshold.
+    pub(crate) rates: Vec<[Estimate; 2]>,
+    pub(crate) ber: Estimate,
 }
 
 impl Replicates {
-    pub(super) fn has_mixture(&self) -> bool {
+    pub(crate) fn has_mixture(&self) -> bool {
         self.setup.proposal.is_some()
     }
 
     /// The pilot's rough probabilities of a wrong word, and of any failure.
-    pub(super) fn probabilities(&self) -> [f64; 2] {
+    pub(crate) fn probabilities(&self) -> [f64; 2] {
         let wrong = &self.runs[0];
         // A pilot run that could not lower the score says nothing of how common errors are.
         let wrong = if wrong.plan.reaches_zero() { wrong.probability() } else { wrong.seen };
@@ -112,7 +113,7 @@ impl Replicates {
         1e6 * self.runs.iter().map(Run::probability).fold(1.0, f64::min)
     }
 
-    pub(super) fn findings(&self, tally: &Tally) -> Findings {
+    pub(crate) fn findings(&self, tally: &Tally) -> Findings {
         let (cells, count) = (&tally.cells, tally.frames);
         // Failures come in families, the copies of one point. One family of another kind may be unseen.
         let family = |(run, cell): (&Run, &Cell)| {
@@ -128,17 +129,22 @@ impl Replicates {
         let missed =
             if UNION_SLACK * light.high < all { not_held.min(all - light.value) } else { 0.0 };
         // By Chernoff's bound, a rival that must win by T nats does so e^(T/2) times less often.
-        let missed = [missed, missed * (-self.runs[0].guide.threshold().max(0.0) / 2.0).exp()];
-        let rung = |cells: &[Cell]| {
+        let missed = [missed, missed * (-self.runs[0].guide.margin().max(0.0) / 2.0).exp()];
+        let threshold = |(cells, stricter): (&[Cell], f64)| {
+            let unseen = [unseen[0], unseen[1] * (-stricter / 2.0).exp()];
             let [tep, uep] = [0, 1].map(|rate| {
                 let found = estimate(cells[rate], unseen[rate]);
                 Estimate { high: found.high + missed[rate], ..found }
             });
             [tep.at_most(1.0), uep.at_most(tep.high.min(1.0))]
         };
+        // A grid only serves to pick a threshold, so the same bound may thin what is unseen.
+        let guide = self.runs[0].guide;
+        let stricter =
+            self.setup.grid.thresholds.iter().map(|&at| guide.margin_at(at) - guide.margin());
         let wrong_bits = (cells[BIT_ERRORS].sum() / cells[LAST_LEVELS].sum()).min(0.5);
         Findings {
-            rungs: cells[RUNGS..].chunks_exact(2).map(rung).collect(),
+            rates: cells[THRESHOLDS..].chunks_exact(2).zip(stricter).map(threshold).collect(),
             ber: estimate(
                 cells[BIT_ERRORS],
                 families[0] * if wrong_bits > 0.0 { wrong_bits } else { 0.5 },
@@ -149,17 +155,20 @@ impl Replicates {
 
 impl Simulation for Replicates {
     type Worker = Frames;
-    type Error = ExperimentError;
+    type Error = LinkError;
 
     fn parts(&self) -> Vec<Part> {
-        vec![Part { key: self.key.clone(), cells: RUNGS + 2 * self.setup.ladder.rungs.len() }]
+        vec![Part {
+            key: self.key.clone(),
+            cells: THRESHOLDS + 2 * self.setup.grid.thresholds.len(),
+        }]
     }
 
     fn cost(&self) -> u64 {
         self.splitting_frames() + self.mixture_frames()
     }
 
-    fn worker(&self) -> Result<Frames, ExperimentError> {
+    fn worker(&self) -> Result<Frames, LinkError> {
         let mut frames = Frames::new(&self.setup, self.runs[0].guide)?;
         // A frame of the mixture may count for as much as a family of splitting.
         let limit = |run: &Run| run.probability() / run.plan.worth() * self.mixture_frames() as f64;
@@ -172,7 +181,7 @@ impl Simulation for Replicates {
         frames: &mut Frames,
         replicates: Range<u64>,
         tallies: &mut [Tally],
-    ) -> Result<(), ExperimentError> {
+    ) -> Result<(), LinkError> {
         let (cells, unit) = (&mut tallies[0].cells, self.unit());
         let mut record = |cell: usize, probability: f64| {
             if probability > 0.0 {
@@ -192,15 +201,15 @@ impl Simulation for Replicates {
             let sums = &frames.sums;
             record(BIT_ERRORS, sums.bit_errors);
             record(LIGHT, sums.light);
-            let (rungs, mut total, mut undetected) =
-                (0..self.setup.ladder.rungs.len(), sums.wrong.iter().sum(), 0.0);
-            for rung in rungs.clone() {
-                total += sums.right[rung];
-                record(RUNGS + 2 * rung, total);
+            let (thresholds, mut total, mut undetected) =
+                (0..self.setup.grid.thresholds.len(), sums.wrong.iter().sum(), 0.0);
+            for threshold in thresholds.clone() {
+                total += sums.right[threshold];
+                record(THRESHOLDS + 2 * threshold, total);
             }
-            for rung in rungs.rev() {
-                undetected += sums.wrong[rung + 1];
-                record(RUNGS + 2 * rung + 1, undetected);
+            for threshold in thresholds.rev() {
+                undetected += sums.wrong[threshold + 1];
+                record(THRESHOLDS + 2 * threshold + 1, undetected);
             }
         }
         Ok(())

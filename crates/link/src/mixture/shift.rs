@@ -1,4 +1,4 @@
-//! How hard and how often to push, at a given phase error.
+//! How hard and how often to shift, at a given phase error.
 
 use std::f64::consts::FRAC_PI_4;
 
@@ -6,21 +6,21 @@ use channels::{Complex64, Probability};
 use numerics::log_domain::ln_add;
 use numerics::{gaussian, solve};
 
-/// How far each law of scattered pushes is from the true one, in nats for the whole frame.
+/// How far each law of scattered shifts is from the true one, in nats for the whole frame.
 const DIVERGENCES: [f64; SCATTERINGS] = [2.0, 4.5, 10.0];
 pub(super) const SCATTERINGS: usize = 3;
 
 /// Phase errors are rounded to this many steps up to 45°, where the weak bits carry nothing.
 const STEPS: usize = 16;
 
-/// On the BSC and the BEC, a push draws the bit anew with another chance of a hit.
+/// On the BSC and the BEC, a shift draws the bit anew with another chance of a hit.
 #[derive(Clone, Copy)]
 pub(super) struct Hits {
     /// The crossover or erasure probability, and its quantile of the normal law.
     pub(super) probability: f64,
     pub(super) quantile: f32,
     /// The chance of a hit that makes a rival as likely as the sent word.
-    pub(super) pushed: f64,
+    pub(super) shifted: f64,
 }
 
 /// How exposed a word is to a phase error.
@@ -38,26 +38,26 @@ impl Outline {
     }
 }
 
-/// The pushes that suit one phase error.
-pub(super) struct Aim {
+/// The shifts that suit one phase error.
+pub(super) struct MeanShift {
     /// δ, in standard deviations of the noise.
-    pub(super) push: f64,
-    /// γ: how much less readily a strong position is pushed than a weak one.
+    pub(super) size: f64,
+    /// γ: how much less readily a strong position is shifted than a weak one.
     pub(super) damping: f64,
     pub(super) ln_damping: f64,
     pub(super) scatterings: [Scattering; SCATTERINGS],
 }
 
-/// Independent pushes, with the odds `odds` at a weak position and γ times those at a strong one.
+/// Independent shifts, with the odds `odds` at a weak position and γ times those at a strong one.
 pub(super) struct Scattering {
     pub(super) odds: f64,
     /// At a weak and at a strong position.
     pub(super) chances: [Probability; 2],
-    /// The n-th root of the probability that nothing is pushed.
-    pub(super) calm: f64,
+    /// The n-th root of the probability that nothing is shifted.
+    pub(super) unshifted: f64,
 }
 
-impl Aim {
+impl MeanShift {
     /// For n positions that all have the mean `mean`.
     pub(super) fn coherent(mean: f64, n: usize) -> Self {
         Self::new(mean, 1.0, n)
@@ -66,42 +66,47 @@ impl Aim {
     /// For n positions of a discrete channel.
     pub(super) fn discrete(hits: Hits, n: usize) -> Self {
         let divergence = |chance: f64| {
-            let term = |law: f64, pushed: f64| {
-                let mixed = (1.0 - chance) * law + chance * pushed;
+            let term = |law: f64, shifted: f64| {
+                let mixed = (1.0 - chance) * law + chance * shifted;
                 mixed * (mixed / law).ln()
             };
-            term(hits.probability, hits.pushed) + term(1.0 - hits.probability, 1.0 - hits.pushed)
+            term(hits.probability, hits.shifted) + term(1.0 - hits.probability, 1.0 - hits.shifted)
         };
         Self::with_divergence(0.0, 1.0, n, divergence)
     }
 
     /// One for each step of the phase error, each with the δ that reaches halfway to the rival that
     /// the error can bring closest. That is the weak bits' mean if no rival has both bits of a symbol.
-    pub(super) fn by_phase(mean: f64, n: usize, rivals: &[Outline]) -> Vec<Self> {
-        let heaviest = rivals.iter().map(|rival| rival.weight).fold(1.0, f64::max);
-        let aim = |step: usize| {
+    pub(super) fn by_phase(
+        mean: f64,
+        n: usize,
+        heaviest: usize,
+        codewords: &[Outline],
+    ) -> Vec<Self> {
+        let heaviest = heaviest.max(1) as f64;
+        let shift = |step: usize| {
             let (sine, cosine) = (FRAC_PI_4 * step as f64 / STEPS as f64).sin_cos();
             let least_mean = |rival: &&Outline| cosine - sine * rival.lone / rival.weight;
             let distance = |rival: &&Outline| least_mean(rival) * rival.weight.sqrt();
-            let closest = rivals.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-            let push = mean * closest.as_ref().map_or(cosine - sine, least_mean).max(0.0);
+            let closest = codewords.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            let size = mean * closest.as_ref().map_or(cosine - sine, least_mean).max(0.0);
             // The tilt e^(−δy) on what arrives, limited so that no word's share underflows.
-            Self::new(push, (-push * 2.0 * mean * sine).max(-300.0 / heaviest).exp(), n)
+            Self::new(size, (-size * 2.0 * mean * sine).max(-300.0 / heaviest).exp(), n)
         };
-        (0..=STEPS).map(aim).collect()
+        (0..=STEPS).map(shift).collect()
     }
 
-    /// The index in [`Aim::by_phase`] for the rotation that the receiver leaves.
+    /// The index in [`MeanShift::by_phase`] for the rotation that the receiver leaves.
     pub(super) fn step(residual: Complex64) -> usize {
         ((residual.arg().abs() / FRAC_PI_4 * STEPS as f64).round() as usize).min(STEPS)
     }
 
     /// With n/2 strong positions, rounded down.
-    fn new(push: f64, damping: f64, n: usize) -> Self {
-        Self::with_divergence(push, damping, n, |chance| divergence(push, chance))
+    fn new(size: f64, damping: f64, n: usize) -> Self {
+        Self::with_divergence(size, damping, n, |chance| divergence(size, chance))
     }
 
-    fn with_divergence(push: f64, damping: f64, n: usize, divergence: impl Fn(f64) -> f64) -> Self {
+    fn with_divergence(size: f64, damping: f64, n: usize, divergence: impl Fn(f64) -> f64) -> Self {
         let counts = [(n - n / 2) as f64, (n / 2) as f64];
         let chances = |odds: f64| [odds, damping * odds].map(|odds| odds / (1.0 + odds));
         let scattering = |goal: f64| {
@@ -109,26 +114,26 @@ impl Aim {
                 let [weak, strong] = chances(ln_odds.exp()).map(&divergence);
                 counts[0] * weak + counts[1] * strong - goal
             };
-            // Pushing more than half the positions makes errors certain long before it is needed.
+            // Shifting more than half the positions makes errors certain long before it is needed.
             let odds = solve::root(excess, -28.0, 0.0, 1e-4).map_or(1.0, f64::exp);
-            let ln_calm = -(counts[0] * odds.ln_1p() + counts[1] * (damping * odds).ln_1p());
+            let ln_unshifted = -(counts[0] * odds.ln_1p() + counts[1] * (damping * odds).ln_1p());
             Scattering {
                 odds,
                 chances: chances(odds)
                     .map(|chance| Probability::new(chance).unwrap_or(Probability::ZERO)),
-                calm: (ln_calm / n as f64).exp(),
+                unshifted: (ln_unshifted / n as f64).exp(),
             }
         };
-        Self { push, damping, ln_damping: damping.ln(), scatterings: DIVERGENCES.map(scattering) }
+        Self { size, damping, ln_damping: damping.ln(), scatterings: DIVERGENCES.map(scattering) }
     }
 }
 
 /// The Kullback–Leibler divergence of one position's law from the true one.
-fn divergence(push: f64, chance: f64) -> f64 {
+fn divergence(size: f64, chance: f64) -> f64 {
     let ln_ratio =
-        |noise: f64| ln_add((-chance).ln_1p(), chance.ln() - push * (noise + 0.5 * push));
+        |noise: f64| ln_add((-chance).ln_1p(), chance.ln() - size * (noise + 0.5 * size));
     let term = |(z, weight): (f64, f64)| {
-        weight * ((1.0 - chance) * ln_ratio(z) + chance * ln_ratio(z - push))
+        weight * ((1.0 - chance) * ln_ratio(z) + chance * ln_ratio(z - size))
     };
     gaussian::nodes(0.5, 7.0).map(term).sum()
 }

@@ -3,14 +3,14 @@
 use channels::fill_gaussian;
 use montecarlo::FrameRng;
 use montecarlo::splitting::Landscape;
-use polar_core::{Arithmetic, Bits, DecoderSettings, List, SegmentedDecoder};
+use polar_core::{Bits, FrameDecoder, List};
 use rand::{Rng, SeedableRng};
 
 use super::Setup;
 use super::guide::Guide;
-use crate::ExperimentError;
-use crate::link::mixture::{Draws, LANES};
-use crate::link::source::Sent;
+use crate::LinkError;
+use crate::mixture::{Draws, LANES};
+use crate::source::Sent;
 
 /// The LLR that stands for a certain bit in a score.
 const CERTAIN: f32 = 8.0;
@@ -18,8 +18,8 @@ const CERTAIN: f32 = 8.0;
 /// What became of a frame.
 #[derive(Clone, Copy)]
 pub(crate) struct Outcome {
-    /// The rungs that accept it.
-    height: usize,
+    /// The thresholds that accept it.
+    passed: usize,
     /// Whether the most likely valid word is missing or is not the sent one.
     is_wrong: bool,
     /// Whether it is another one, no further from the sent one than the census of light words reaches.
@@ -30,7 +30,7 @@ pub(crate) struct Outcome {
 /// The weighted sums of one replicate.
 #[derive(Clone)]
 pub(super) struct Sums {
-    /// By height, the frames whose word is right, and those whose word is wrong.
+    /// By the thresholds passed, the frames whose word is right, and those whose word is wrong.
     pub(super) right: Vec<f64>,
     pub(super) wrong: Vec<f64>,
     pub(super) bit_errors: f64,
@@ -55,9 +55,9 @@ pub(crate) struct Frames {
     /// For wrong and for erased words, the largest weight at which the mixture holds a failure.
     pub(super) limits: [f64; 2],
     pub(super) sums: Sums,
-    decoder: SegmentedDecoder,
+    decoder: FrameDecoder,
     /// Where LLRs can be infinite, scores come from a second decoding with finite ones.
-    scorer: Option<SegmentedDecoder>,
+    scorer: Option<FrameDecoder>,
     /// The frame of each label of the batch, and one more for a retired point.
     sent: Vec<(Option<u64>, Sent)>,
     llrs: Vec<f32>,
@@ -69,23 +69,20 @@ pub(crate) struct Frames {
 }
 
 impl Frames {
-    pub(super) fn new(setup: &Setup, guide: Guide) -> Result<Self, ExperimentError> {
-        let (code, settings) = (&setup.code, setup.settings);
-        let with_leads = |settings: DecoderSettings| {
-            SegmentedDecoder::new(code, settings).map(SegmentedDecoder::with_leads)
-        };
+    pub(super) fn new(setup: &Setup, guide: Guide) -> Result<Self, LinkError> {
+        let code = &setup.code;
+        let build = |needs| FrameDecoder::new(code, &*setup.decoder, needs);
         let (decoder, scorer) = if setup.latent.has_certainties() {
-            let fast = settings.with_arithmetic(Arithmetic::Fast).with_soft_output(false);
-            (SegmentedDecoder::new(code, settings)?, Some(with_leads(fast)?))
+            (build(setup.needs)?, Some(build(setup.needs.with_leads())?))
         } else {
-            (with_leads(settings)?, None)
+            (build(setup.needs.with_leads())?, None)
         };
-        let (frames, heights) = (decoder.batch_size(), vec![0.0; setup.ladder.rungs.len() + 1]);
+        let (frames, counts) = (decoder.batch_size(), vec![0.0; setup.grid.thresholds.len() + 1]);
         Ok(Self {
             setup: setup.clone(),
             guide,
             limits: [0.0; 2],
-            sums: Sums { right: heights.clone(), wrong: heights, bit_errors: 0.0, light: 0.0 },
+            sums: Sums { right: counts.clone(), wrong: counts, bit_errors: 0.0, light: 0.0 },
             decoder,
             scorer,
             sent: vec![(None, Sent::new(code)); frames + 1],
@@ -119,7 +116,7 @@ impl Frames {
         &mut self,
         count: usize,
         rng: &mut FrameRng,
-    ) -> Result<(), ExperimentError> {
+    ) -> Result<(), LinkError> {
         let Some(proposal) = self.setup.proposal.clone() else { return Ok(()) };
         let (dimension, batch_size) = (self.dimension(), self.batch_size());
         let (mut points, mut labels, mut scores) =
@@ -149,7 +146,7 @@ impl Frames {
     }
 
     fn is_failure(&self, outcome: &Outcome) -> bool {
-        outcome.is_wrong || outcome.height < self.setup.ladder.rungs.len()
+        outcome.is_wrong || outcome.passed < self.setup.grid.thresholds.len()
     }
 
     fn queue(&mut self, slot: usize, point: &[f32], pending: Pending) {
@@ -181,7 +178,7 @@ impl Frames {
                 _ => continue,
             };
             let sums = if outcome.is_wrong { &mut self.sums.wrong } else { &mut self.sums.right };
-            sums[outcome.height] += weight;
+            sums[outcome.passed] += weight;
             self.sums.bit_errors += weight * outcome.bit_errors;
             self.sums.light += if outcome.is_light { weight } else { 0.0 };
         }
@@ -190,10 +187,10 @@ impl Frames {
 
 impl Landscape for Frames {
     type Outcome = Outcome;
-    type Error = ExperimentError;
+    type Error = LinkError;
 
     fn dimension(&self) -> usize {
-        self.setup.latent.dimension(self.setup.code.n())
+        self.setup.latent.dimension
     }
 
     fn batch_size(&self) -> usize {
@@ -201,7 +198,7 @@ impl Landscape for Frames {
     }
 
     fn fill_normal(&self, rng: &mut FrameRng, point: &mut [f32]) {
-        fill_gaussian(self.setup.settings.simd, rng, point);
+        fill_gaussian(self.setup.latent.simd, rng, point);
     }
 
     fn propose(&self, rng: &mut FrameRng, step: f32, old: &[f32], new: &mut [f32]) {
@@ -213,15 +210,15 @@ impl Landscape for Frames {
         labels: &[u64],
         points: &[f32],
         scores: &mut Vec<(f64, Outcome)>,
-    ) -> Result<(), ExperimentError> {
+    ) -> Result<(), LinkError> {
         labels.iter().enumerate().for_each(|(slot, &label)| self.recall(slot, label));
-        let (dimension, guide, Setup { code, latent, ladder, .. }) =
+        let (dimension, guide, Setup { code, latent, grid, .. }) =
             (self.dimension(), self.guide, &self.setup);
         let llrs = &mut self.llrs[..labels.len() * code.n()];
         let frames = || self.sent.iter().map(|(_, sent)| sent).zip(points.chunks_exact(dimension));
 
         for ((sent, point), llrs) in frames().zip(llrs.chunks_exact_mut(code.n())) {
-            latent.transmit(sent.frame.words(), point, llrs);
+            latent.channel.transmit_normals(sent.frame.words(), point, llrs);
         }
         self.least.clear();
         if let Some(scorer) = &mut self.scorer {
@@ -240,12 +237,12 @@ impl Landscape for Frames {
             let Some((reading, wrong_bits)) = sent.compare(code, lists.clone()) else { continue };
             let is_wrong = wrong_bits > 0 || reading.best_valid().is_none();
             let bit_errors = f64::from(wrong_bits) / code.k() as f64;
+            let value = grid.value(&reading, lists.clone(), &llrs[slot * code.n()..][..code.n()]);
             let is_light = wrong_bits > 0
                 && reading.best_valid().is_some()
                 && sent.distance(code, lists, &mut self.scratch) <= self.setup.light_weight;
-            let outcome =
-                Outcome { height: ladder.height(&reading), is_wrong, is_light, bit_errors };
-            scores.push((latent.round(guide.of_frame(least, &reading, is_wrong)), outcome));
+            let outcome = Outcome { passed: grid.passed(value), is_wrong, is_light, bit_errors };
+            scores.push((latent.round(guide.of_frame(least, value, is_wrong)), outcome));
         }
         Ok(())
     }

@@ -6,15 +6,15 @@ use polar_core::{Bits, List, PolarCode, Segmented};
 
 /// The latest frame that was drawn, with the memory to draw the next.
 #[derive(Clone)]
-pub(super) struct Sent {
+pub(crate) struct Sent {
     /// The input of each block.
-    pub(super) inputs: Vec<Bits>,
+    pub(crate) inputs: Vec<Bits>,
     block: Bits,
-    pub(super) frame: Bits,
+    pub(crate) frame: Bits,
 }
 
 impl Sent {
-    pub(super) fn new(code: &Segmented) -> Self {
+    pub(crate) fn new(code: &Segmented) -> Self {
         let inputs = code.blocks().iter().map(|block| Bits::zeros(block.mother_length())).collect();
         // Encoding works on the mother codeword behind the frame.
         let room = code.n() + code.first().mother_length() + 64;
@@ -23,7 +23,7 @@ impl Sent {
 
     /// The reading of the lists of a frame's blocks, and the wrong message bits in its best guess.
     #[inline]
-    pub(super) fn compare<'a>(
+    pub(crate) fn compare<'a>(
         &self,
         code: &Segmented,
         lists: impl Iterator<Item = &'a List>,
@@ -43,7 +43,7 @@ impl Sent {
     }
 
     /// The code bits in which the best guess differs from the sent word.
-    pub(super) fn distance<'a>(
+    pub(crate) fn distance<'a>(
         &self,
         code: &Segmented,
         lists: impl Iterator<Item = &'a List>,
@@ -62,13 +62,13 @@ impl Sent {
     }
 
     /// Whether the list of every block has its sent word.
-    pub(super) fn is_listed<'a>(&self, lists: impl Iterator<Item = &'a List>) -> bool {
+    pub(crate) fn is_listed<'a>(&self, lists: impl Iterator<Item = &'a List>) -> bool {
         lists.zip(&self.inputs).all(|(list, sent)| {
             list.iter().any(|word| word.syndrome == 0 && word.input == sent.words())
         })
     }
 
-    pub(super) fn draw(&mut self, code: &Segmented, rng: &mut FrameRng) {
+    pub(crate) fn draw(&mut self, code: &Segmented, rng: &mut FrameRng) {
         code.blocks()
             .iter()
             .zip(&mut self.inputs)

@@ -9,13 +9,13 @@ use channels::Level;
 use montecarlo::{Cell, Estimate, Sampler, Simulation};
 use numerics::gaussian::Z_95;
 
-use super::rare::Replicates;
-use super::{Chain, Ladder, Rig};
-use crate::{ExperimentError, Lab};
+use crate::rare::Replicates;
+use crate::{Chain, Simulator, ThresholdGrid};
+use crate::{Lab, LinkError};
 
 /// The widest [`Estimate::relative_precision`] of a weighted rate that counts as resolved. It is
 /// about that of 20 errors.
-pub(crate) const LOOSEST: f64 = 0.5;
+pub const LOOSEST: f64 = 0.5;
 
 /// The fewest replicates that give an interval, and the fewest whose interval is trusted.
 const FEWEST: u64 = 4;
@@ -49,68 +49,88 @@ impl fmt::Display for Method {
     }
 }
 
-pub(crate) struct Measured {
-    pub(crate) method: Method,
-    pub(crate) frames: u64,
-    /// The TEP and the UEP of each rung.
-    pub(crate) rungs: Vec<[Estimate; 2]>,
-    /// The errors and the undetected errors of the first rung, or counts that would be as precise.
-    pub(crate) counts: [u64; 2],
-    pub(crate) ber: Estimate,
+/// What a [`Gauge`] found.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Measured {
+    /// How.
+    pub method: Method,
+    /// The frames decoded, without those of pilot runs.
+    pub frames: u64,
+    /// The TEP and the UEP of each threshold.
+    pub rates: Vec<[Estimate; 2]>,
+    /// The errors and the undetected errors of the first threshold, or counts that would be as precise.
+    pub counts: [u64; 2],
+    /// The bit error rate of the best guess.
+    pub ber: Estimate,
     /// Whether the intervals can be believed.
-    pub(crate) is_trusted: bool,
+    pub is_trusted: bool,
 }
 
-/// The simulations of several ladders at one level, started as they are needed.
-pub(crate) struct Gauge<'a, 'b> {
-    rig: &'b Rig,
+/// The simulations of several grids at one level, started as they are needed.
+pub struct Gauge<'a, 'b> {
+    simulator: &'b Simulator,
     lab: &'b Lab<'a>,
+    is_weighted: bool,
     level: Level,
     purpose: &'static str,
-    ladders: Vec<Ladder>,
-    /// Plain frames serve every ladder at once.
+    grids: Vec<ThresholdGrid>,
+    /// Plain frames serve every grid at once.
     plain: Option<Sampler<'a, Chain>>,
     /// Splitting is steered by its detector.
     rare: HashMap<(usize, Range<usize>), Sampler<'a, Replicates>>,
 }
 
 impl<'a, 'b> Gauge<'a, 'b> {
-    pub(crate) fn new(
-        rig: &'b Rig,
+    /// Frames for different `purpose`s are independent.
+    pub fn new(
+        simulator: &'b Simulator,
         level: Level,
         purpose: &'static str,
-        ladders: Vec<Ladder>,
+        grids: Vec<ThresholdGrid>,
         lab: &'b Lab<'a>,
     ) -> Self {
-        Self { rig, lab, level, purpose, ladders, plain: None, rare: HashMap::new() }
+        Self {
+            simulator,
+            lab,
+            is_weighted: simulator.is_weighted(lab),
+            level,
+            purpose,
+            grids,
+            plain: None,
+            rare: HashMap::new(),
+        }
     }
 
-    /// Some `rungs` of ladder number `part`, from about `frames` frames: weighted sampling rounds
+    /// Some `thresholds` of grid number `part`, from about `frames` frames: weighted sampling rounds
     /// them to whole replicates. `limit`, the most frames that will be asked for, decides the method.
-    pub(crate) fn measure(
+    ///
+    /// # Panics
+    /// If there is no such grid, or the range is empty or past its end.
+    pub fn measure(
         &mut self,
         part: usize,
-        rungs: Range<usize>,
+        thresholds: Range<usize>,
         frames: u64,
         limit: u64,
-    ) -> Result<Measured, ExperimentError> {
-        if self.rig.link.is_weighted()
-            && let Some(measured) = self.weighted(part, rungs.clone(), frames, limit)?
+    ) -> Result<Measured, LinkError> {
+        if self.is_weighted
+            && let Some(measured) = self.weighted(part, thresholds.clone(), frames, limit)?
         {
             return Ok(measured);
         }
         let sampler = match &mut self.plain {
             Some(sampler) => sampler,
-            None => self.plain.insert(self.rig.sampler(
+            None => self.plain.insert(self.simulator.sampler(
                 self.level,
                 self.purpose,
-                self.ladders.clone(),
+                self.grids.clone(),
                 false,
                 self.lab,
             )?),
         };
         let tally = sampler.tally(part, frames)?;
-        let errors = &self.ladders[part].errors(tally)[rungs];
+        let errors = &self.grids[part].errors(tally)[thresholds];
         let quick = |cell: Cell| Estimate::mean(cell, frames).at_most(1.0);
         let estimate = |cell: Cell| {
             if errors.len() == 1 { Estimate::binomial(cell.count(), frames) } else { quick(cell) }
@@ -118,9 +138,9 @@ impl<'a, 'b> Gauge<'a, 'b> {
         Ok(Measured {
             method: Method::Plain,
             frames,
-            rungs: errors.iter().map(|cells| cells.map(estimate)).collect(),
+            rates: errors.iter().map(|cells| cells.map(estimate)).collect(),
             counts: errors[0].map(|cell| cell.count()),
-            ber: quick(Ladder::bit_errors(tally)),
+            ber: quick(ThresholdGrid::bit_errors(tally)),
             is_trusted: true,
         })
     }
@@ -129,24 +149,24 @@ impl<'a, 'b> Gauge<'a, 'b> {
     fn weighted(
         &mut self,
         part: usize,
-        rungs: Range<usize>,
+        thresholds: Range<usize>,
         frames: u64,
         limit: u64,
-    ) -> Result<Option<Measured>, ExperimentError> {
-        let sampler = match self.rare.entry((part, rungs.clone())) {
+    ) -> Result<Option<Measured>, LinkError> {
+        let sampler = match self.rare.entry((part, thresholds.clone())) {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => {
-                self.rig.warn_of_old_work(
+                self.simulator.warn_of_old_work(
                     self.level,
                     self.purpose,
-                    &self.ladders[part],
+                    &self.grids[part],
                     self.lab,
                 )?;
                 if limit < LEAST_FOR_PILOT {
                     return Ok(None);
                 }
-                let ladder = Ladder { rungs: self.ladders[part].rungs[rungs].to_vec() };
-                entry.insert(self.rig.replicates(self.level, self.purpose, ladder, self.lab)?)
+                let grid = self.grids[part].slice(thresholds);
+                entry.insert(self.simulator.replicates(self.level, self.purpose, grid, self.lab)?)
             }
         };
         let cost = sampler.simulation().cost();
@@ -167,8 +187,8 @@ impl<'a, 'b> Gauge<'a, 'b> {
                 Method::Splitting
             },
             frames: count * cost,
-            counts: findings.rungs[0].map(|rate| (Z_95 / rate.relative_precision()).powi(2) as u64),
-            rungs: findings.rungs,
+            counts: findings.rates[0].map(|rate| (Z_95 / rate.relative_precision()).powi(2) as u64),
+            rates: findings.rates,
             ber: findings.ber,
             is_trusted: count >= TRUSTED,
         }))
@@ -178,7 +198,7 @@ impl<'a, 'b> Gauge<'a, 'b> {
 impl Method {
     /// A rate as it may be shown. A weighted one that is not resolved could be far too low, so only
     /// its upper end is left.
-    pub(crate) fn censor(self, rate: Estimate) -> Estimate {
+    pub fn censor(self, rate: Estimate) -> Estimate {
         let is_shown = self == Self::Plain || rate.is_resolved(LOOSEST);
         if is_shown { rate } else { Estimate { value: 0.0, low: 0.0, ..rate } }
     }

@@ -7,17 +7,15 @@ use std::collections::HashMap;
 use montecarlo::{Context, Part};
 use polar_core::Simd;
 
-use crate::ExperimentError;
-
 /// Raised by every change that alters what a frame adds to a tally: the random draws, a decoder, a
 /// detector or the meaning of a cell. Stored work of another method is then not reused.
 const METHOD: u32 = 2;
 
 /// A seed, an instruction set and a [`Context`].
 pub struct Lab<'a> {
-    pub(crate) seed: u64,
-    pub(crate) simd: Simd,
-    pub(crate) context: Context<'a>,
+    seed: u64,
+    simd: Simd,
+    context: Context<'a>,
     answers: RefCell<HashMap<String, Box<dyn Any>>>,
 }
 
@@ -37,17 +35,32 @@ impl<'a> Lab<'a> {
         Self { context, ..self }
     }
 
+    /// The seed.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The instruction set.
+    pub fn simd(&self) -> Simd {
+        self.simd
+    }
+
+    /// The context.
+    pub fn context(&self) -> Context<'a> {
+        self.context
+    }
+
     /// A tally that depends on this lab's seed and on `settings`, which must leave nothing out.
-    pub(crate) fn part(&self, settings: &str, cells: usize) -> Part {
+    pub fn part(&self, settings: &str, cells: usize) -> Part {
         Part { key: format!("method {METHOD}, seed {}: {settings}", self.seed), cells }
     }
 
     /// Answers a question once, so that the points of a curve share one optimisation.
-    pub(crate) fn once<T: Clone + 'static>(
+    pub fn once<T: Clone + 'static, E>(
         &self,
         question: String,
-        answer: impl FnOnce() -> Result<T, ExperimentError>,
-    ) -> Result<T, ExperimentError> {
+        answer: impl FnOnce() -> Result<T, E>,
+    ) -> Result<T, E> {
         if let Some(known) =
             self.answers.borrow().get(&question).and_then(|known| known.downcast_ref::<T>())
         {

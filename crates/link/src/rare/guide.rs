@@ -1,0 +1,124 @@
+//! The scores that lead splitting toward errors.
+//!
+//! A frame fails in one of two ways, and each has its own run: the most likely valid word is missing
+//! or *wrong*, or it is right and *erased* all the same. A score is in nats, and at most zero in
+//! every failure that its run is after.
+
+use std::f64::consts::LN_2;
+
+use detect::{Doubt, accepts};
+use polar_core::List;
+
+use crate::ThresholdGrid;
+
+/// Beyond this threshold, in nats, a run that shifts at undetected errors would see too few other ones.
+const MOST_OFFSET: f64 = 12.0;
+
+/// What one splitting run is after.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Guide {
+    doubt: Doubt,
+    threshold: f64,
+    pub(super) counts_wrong: bool,
+    pub(super) counts_erased: bool,
+    /// Whether path metrics come in wide steps, as on the BSC.
+    is_discrete: bool,
+}
+
+impl Guide {
+    /// The runs for a grid. That for wrong words comes first.
+    pub(super) fn all(grid: &ThresholdGrid, parity_bits: usize, is_discrete: bool) -> Vec<Self> {
+        let (doubt, laxest, strictest) = (
+            grid.statistic.doubt(),
+            grid.thresholds[0],
+            grid.thresholds[grid.thresholds.len() - 1],
+        );
+        let wrong = Self {
+            doubt,
+            threshold: laxest,
+            counts_wrong: true,
+            counts_erased: false,
+            is_discrete,
+        };
+        let erased = |threshold| {
+            vec![wrong, Self { threshold, counts_wrong: false, counts_erased: true, ..wrong }]
+        };
+        // The levels on the way to a wrong word pass every stricter threshold of a ratio.
+        let both = vec![Self { counts_erased: true, ..wrong }];
+        match doubt {
+            Doubt::Never => both,
+            Doubt::Pruning if -strictest >= parity_bits as f64 => both,
+            Doubt::Pruning => erased(strictest),
+            Doubt::ListedRival if laxest <= 0.0 => both,
+            _ => erased(laxest),
+        }
+    }
+
+    /// The score of one block, from a list with leads.
+    pub(super) fn of_block(&self, list: &List, sent: &[u64]) -> f64 {
+        let is_sent =
+            |&index: &usize| list.syndromes()[index] == 0 && list.candidate(index).input == sent;
+        let Some(sent) = (0..list.len()).find(is_sent) else { return 0.0 };
+        let checked = match self.doubt {
+            Doubt::Pruning if !self.counts_wrong => !(u64::MAX << -self.threshold as u32),
+            _ => u64::MAX,
+        };
+        let words = list.metrics().iter().zip(list.syndromes()).enumerate();
+        let rivals =
+            words.filter(|&(index, (_, syndrome))| syndrome & checked == 0 && index != sent);
+        let over_rivals = rivals.fold(f64::INFINITY, |least, (_, (&metric, _))| least.min(metric))
+            - list.metrics()[sent];
+        let mut over_pruned = list.leads()[sent];
+        if self.is_discrete && over_pruned > 0.0 && list.len() > 1 {
+            // The lead falls by a step only when L paths gain at once. The other listed words show
+            // the gains of single paths.
+            let leads =
+                list.metrics().iter().map(|metric| (metric - list.metrics()[sent]).max(0.0));
+            over_pruned = 0.1 * over_pruned + 0.9 * leads.sum::<f64>() / (list.len() - 1) as f64;
+        }
+        match self.doubt {
+            _ if self.counts_wrong => {
+                over_pruned.min(over_rivals + self.margin().clamp(0.0, MOST_OFFSET))
+            }
+            // A rival that is not listed is at least as far behind as the best pruned path.
+            Doubt::ListedRival => over_pruned.min(over_rivals) - self.margin(),
+            _ => over_pruned.min(over_rivals),
+        }
+    }
+
+    /// The score of a frame, from the least of its blocks' scores and its statistic.
+    pub(super) fn of_frame(&self, least: f64, value: Option<f64>, is_wrong: bool) -> f64 {
+        let is_erased = !value.is_some_and(|value| accepts(value, self.threshold));
+        if self.counts_wrong {
+            let is_sought = is_wrong && !(is_erased && self.margin() > 0.0);
+            return if is_sought { least.min(0.0) } else { least };
+        }
+        let value = value.filter(|_| !matches!(self.doubt, Doubt::Pruning | Doubt::ListedRival));
+        let score = value.map_or(least, |value| least.min(value * LN_2 - self.threshold * LN_2));
+        if is_erased { score.min(0.0) } else { score }
+    }
+
+    /// The probability of the failures that this run is after, from those of right and of wrong
+    /// words by the thresholds that they passed.
+    pub(super) fn sought(&self, right: &[f64], wrong: &[f64]) -> f64 {
+        match self.doubt {
+            _ if self.counts_wrong => wrong[usize::from(self.margin() > 0.0)..].iter().sum(),
+            Doubt::Pruning => right.iter().sum(),
+            _ => right[0],
+        }
+    }
+
+    /// The nats by which a word must beat its rivals to be accepted.
+    pub(super) fn margin(&self) -> f64 {
+        self.margin_at(self.threshold)
+    }
+
+    /// The same at another threshold.
+    pub(super) fn margin_at(&self, threshold: f64) -> f64 {
+        if matches!(self.doubt, Doubt::ListedRival | Doubt::AnyRival) {
+            threshold * LN_2
+        } else {
+            0.0
+        }
+    }
+}

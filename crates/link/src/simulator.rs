@@ -1,0 +1,206 @@
+//! A link with its code built, ready to be run at any noise level.
+
+use std::sync::Arc;
+
+use channels::{ChannelError, ChannelFamily, DynChannel, Level};
+use montecarlo::{Sampler, Stream};
+use polar_core::{Algorithm, FrameDecoder, Needs, Segmented};
+
+use crate::chain::{Chain, Heard};
+use crate::latent::Latent;
+use crate::mixture::{LightWords, Proposal};
+use crate::rare::{METHOD, Replicates, Setup};
+use crate::{Lab, LinkError, ThresholdGrid};
+
+/// A code, a family of channels and a decoding algorithm.
+#[derive(Debug, Clone)]
+pub struct Simulator {
+    code: Segmented,
+    channel: Arc<dyn ChannelFamily>,
+    decoder: Arc<dyn Algorithm>,
+    signal: Signal,
+    wants_weights: bool,
+}
+
+/// What the receiver hears. With anything but its own code, every accepted frame is a false alarm.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Signal {
+    /// Frames of its own code.
+    Own,
+    /// Only Gaussian noise, scaled to LLRs as if a signal were there.
+    Absent,
+    /// Frames of another code of the same length.
+    Foreign(Segmented),
+}
+
+/// What every sampler at one noise level has.
+struct Point {
+    /// The name of the stream. Decoders and detectors see the same frames.
+    name: String,
+    /// Everything but the sampling and the detectors.
+    key: String,
+    heard: Heard,
+    channel: Arc<dyn DynChannel>,
+    needs: Needs,
+}
+
+impl Simulator {
+    /// Sampled plainly, and hearing its own code.
+    pub fn new(
+        code: Segmented,
+        channel: Arc<dyn ChannelFamily>,
+        decoder: Arc<dyn Algorithm>,
+    ) -> Self {
+        Self { code, channel, decoder, signal: Signal::Own, wants_weights: false }
+    }
+
+    /// With another signal.
+    pub fn hearing(self, signal: Signal) -> Self {
+        Self { signal, ..self }
+    }
+
+    /// With or without rare-event sampling, where the parts allow it.
+    pub fn weighted(self, wants_weights: bool) -> Self {
+        Self { wants_weights, ..self }
+    }
+
+    /// Why rare errors cannot be sampled with these parts, if they cannot.
+    pub fn obstacle(
+        channel: &dyn ChannelFamily,
+        decoder: &dyn Algorithm,
+        n: usize,
+    ) -> Option<String> {
+        if !decoder.gives_leads() {
+            return Some(format!("the decoder `{}` gives no leads", decoder.key()));
+        }
+        channel.normals(n).is_none().then(|| {
+            format!(
+                "the channel `{}` is not given as a function of normal variables",
+                channel.key()
+            )
+        })
+    }
+
+    /// Whether rare errors are sampled. If that was asked for in vain, the user is told.
+    pub(crate) fn is_weighted(&self, lab: &Lab<'_>) -> bool {
+        let obstacle = Self::obstacle(&*self.channel, &*self.decoder, self.code.n());
+        if let Some(obstacle) = obstacle.as_ref().filter(|_| self.wants_weights) {
+            lab.context().progress.warn(&format!("{obstacle}, so errors are sampled plainly"));
+        }
+        self.wants_weights && self.signal == Signal::Own && obstacle.is_none()
+    }
+
+    /// Everything about a link that hears its own code, for the keys of stored work.
+    pub fn key(&self, lab: &Lab<'_>) -> String {
+        let sampling =
+            if self.is_weighted(lab) { format!("splitting {METHOD}") } else { "plain".to_owned() };
+        format!("{} on {}, {}, {sampling}", self.code.key(), self.channel.key(), self.decoder.key())
+    }
+
+    /// Frames for different purposes are independent.
+    fn point(
+        &self,
+        level: Level,
+        purpose: &str,
+        grids: &[ThresholdGrid],
+        lab: &Lab<'_>,
+    ) -> Result<Point, LinkError> {
+        let code = &self.code;
+        let name =
+            format!("{purpose}: ({}, {}) on {} at {level}", code.n(), code.k(), self.channel.key());
+        let channel = self.channel.channel(level, code.rate(), lab.simd())?.into();
+        let (heard, signal) = match (&self.signal, level) {
+            (Signal::Own, _) => (Heard::Own, "itself".to_owned()),
+            (Signal::Absent, Level::EbN0(ebn0)) => {
+                (Heard::Noise((2.0 * ebn0.mean_llr(code.rate())).sqrt() as f32), "noise".to_owned())
+            }
+            (Signal::Absent, _) => {
+                return Err(ChannelError::Other("noise alone needs an Eb/N0").into());
+            }
+            (Signal::Foreign(other), _) => (Heard::Foreign(other.clone()), other.key()),
+        };
+        let key = format!("{name}, {}, hears {signal}, {}", code.key(), self.decoder.key());
+        let needs =
+            Needs::new(lab.simd(), grids.iter().any(|grid| grid.statistic.needs_soft_output()));
+        Ok(Point { name, key, heard, channel, needs })
+    }
+
+    fn latent(&self, channel: &Arc<dyn DynChannel>, lab: &Lab<'_>) -> Latent {
+        Latent::new(channel.clone(), self.channel.normals(self.code.n()).unwrap_or(0), lab.simd())
+    }
+
+    /// Independent frames, with a tally for each grid. Those `from_mixture` can rank codes quickly,
+    /// but give no interval that holds.
+    pub fn sampler<'a>(
+        &self,
+        level: Level,
+        purpose: &str,
+        grids: Vec<ThresholdGrid>,
+        from_mixture: bool,
+        lab: &Lab<'a>,
+    ) -> Result<Sampler<'a, Chain>, LinkError> {
+        let Point { name, key, heard, channel, needs } = self.point(level, purpose, &grids, lab)?;
+        let proposal = channel.law().filter(|_| from_mixture).and_then(|law| {
+            Proposal::new(
+                law,
+                self.code.n(),
+                &LightWords::of(&self.code, 0),
+                usize::MAX,
+                lab.simd(),
+            )
+        });
+        let sampling = if proposal.is_some() { "mixture" } else { "weighted false" };
+        let part = |grid: &ThresholdGrid| {
+            lab.part(&format!("{key}, {sampling}, {}", grid.key()), grid.cells())
+        };
+        let chain = Chain {
+            code: self.code.clone(),
+            heard,
+            proposal: proposal.map(|proposal| (proposal, self.latent(&channel, lab))),
+            channel,
+            batch_size: FrameDecoder::new(&self.code, &*self.decoder, needs)?.batch_size(),
+            decoder: self.decoder.clone(),
+            needs,
+            stream: Stream::new(lab.seed(), &name),
+            parts: grids.iter().map(part).collect(),
+            grids,
+        };
+        Sampler::new(chain, lab.context())
+    }
+
+    /// Replicates for rare errors, with their pilot run made.
+    pub(crate) fn replicates<'a>(
+        &self,
+        level: Level,
+        purpose: &str,
+        grid: ThresholdGrid,
+        lab: &Lab<'a>,
+    ) -> Result<Sampler<'a, Replicates>, LinkError> {
+        let Point { name, key, channel, needs, .. } =
+            self.point(level, purpose, std::slice::from_ref(&grid), lab)?;
+        let key = lab.part(&format!("{key}, splitting {METHOD}, {}", grid.key()), 0).key;
+        let (code, latent, decoder) =
+            (self.code.clone(), self.latent(&channel, lab), self.decoder.clone());
+        let setup = Setup { code, latent, proposal: None, decoder, needs, grid, light_weight: 0 };
+        Sampler::new(Replicates::new(setup, level, &name, key, lab)?, lab.context())
+    }
+
+    /// Tells the user if the store has this work by the mixture alone, as version 0.1.0 stored it.
+    pub(crate) fn warn_of_old_work(
+        &self,
+        level: Level,
+        purpose: &str,
+        grid: &ThresholdGrid,
+        lab: &Lab<'_>,
+    ) -> Result<(), LinkError> {
+        let key = self.point(level, purpose, std::slice::from_ref(grid), lab)?.key;
+        let old = lab.part(&format!("{key}, weighted true, {}", grid.key()), 0);
+        if !lab.context().store.load(&old.key)?.is_empty() {
+            lab.context().progress.warn(
+                "the stored weighted work came from the mixture alone, which can miss most errors; it is recomputed, and numbers taken from it should be replaced",
+            );
+        }
+        Ok(())
+    }
+}
