@@ -1,22 +1,5 @@
-//! The polarguard command line. It alone touches files and the terminal.
+//! The polarguard command line, with the built-in parts.
 
-mod check;
-mod commands;
-mod config;
-mod error;
-mod folder;
-mod frames;
-mod journal;
-mod kinds;
-mod progress;
-mod ranks;
-mod results;
-mod text;
-
-use std::process::ExitCode;
-
-use clap::Parser;
-
-fn main() -> ExitCode {
-    commands::Command::parse().execute().unwrap_or_else(|error| error::report(&error).into())
+fn main() -> std::process::ExitCode {
+    runner::main(&study::Registry::default())
 }

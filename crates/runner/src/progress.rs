@@ -17,6 +17,34 @@ pub(crate) fn note(message: &str) {
     _ = writeln!(std::io::stderr(), "{message}");
 }
 
+pub(crate) fn warn(message: &str) {
+    note(&format!("warning: {message}"));
+}
+
+/// Shows a study's progress on standard error and its tables on standard output.
+#[derive(Default)]
+pub(crate) struct Terminal(Mutex<Option<ProgressBar>>);
+
+impl study::Observer for Terminal {
+    fn begin(&self, name: &str, points: usize) -> Box<dyn experiments::Progress + '_> {
+        let bar = Bar::new(name, points);
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(bar.bar.clone());
+        Box::new(bar)
+    }
+
+    fn warn(&self, message: &str) {
+        match &*self.0.lock().unwrap_or_else(PoisonError::into_inner) {
+            Some(bar) => bar.suspend(|| warn(message)),
+            None => warn(message),
+        }
+    }
+
+    fn finish(&self, table: &study::Table) {
+        // The results are on disk, so a closed pipe is no reason to skip the other experiments.
+        _ = writeln!(std::io::stdout(), "{}", table.to_text());
+    }
+}
+
 /// Shows how far one experiment has come.
 pub(crate) struct Bar {
     bar: ProgressBar,
@@ -36,7 +64,6 @@ struct State {
     expected: u64,
     bracket: Option<[f64; 2]>,
     lines_logged: u64,
-    warnings: Vec<String>,
 }
 
 impl State {
@@ -124,15 +151,6 @@ impl experiments::Progress for Bar {
 
     fn narrow(&self, low: f64, high: f64) {
         self.update(|state| state.bracket = Some([low, high]));
-    }
-
-    fn warn(&self, message: &str) {
-        self.update(|state| {
-            if !state.warnings.iter().any(|earlier| earlier == message) {
-                state.warnings.push(message.to_owned());
-                self.say(&format!("warning: {}: {message}", self.name));
-            }
-        });
     }
 
     fn finish(&self) {

@@ -3,32 +3,7 @@
 //! Every rank runs the same experiments and simulates a share of each batch of frames. Rank 0, the
 //! leader, alone touches the output folder and the terminal, and tells the others what is stored.
 
-use experiments::{Cluster, Store, StoreError};
-
 pub(crate) use self::world::World;
-
-/// The leader's store, as every rank sees it.
-pub(crate) struct SharedStore<'a> {
-    pub(crate) world: &'a World,
-    pub(crate) store: &'a dyn Store,
-}
-
-impl Store for SharedStore<'_> {
-    fn load(&self, key: &str) -> Result<Vec<String>, StoreError> {
-        let own = self.store.load(key)?;
-        if self.world.size() == 1 {
-            return Ok(own);
-        }
-        let all = self
-            .world
-            .exchange(&own.iter().map(|record| format!("{record}\n")).collect::<String>());
-        Ok(all[0].lines().map(str::to_owned).collect())
-    }
-
-    fn save(&self, key: &str, record: &str) -> Result<(), StoreError> {
-        self.store.save(key, record)
-    }
-}
 
 /// The number of processes that `mpirun` says it started.
 fn launched() -> u64 {
@@ -40,7 +15,7 @@ fn launched() -> u64 {
 
 #[cfg(not(feature = "mpi"))]
 mod world {
-    use crate::error::BadInput;
+    use study::BadInput;
 
     pub(crate) struct World;
 
@@ -80,7 +55,7 @@ mod world {
     use mpi::environment::Universe;
     use mpi::traits::{Communicator, CommunicatorCollectives};
 
-    use crate::error::BadInput;
+    use study::BadInput;
 
     /// `None` outside a job, where starting MPI would only cost time.
     pub(crate) struct World(Option<Universe>);
@@ -93,6 +68,13 @@ mod world {
             // Only the main thread calls MPI.
             let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
                 .ok_or(BadInput("MPI did not start".to_owned()))?;
+            // Unwinding would wait in MPI_Finalize for ranks that wait for this one. Leaving without
+            // it makes the launcher end them all.
+            let report = std::panic::take_hook();
+            std::panic::set_hook(Box::new(move |panic| {
+                report(panic);
+                std::process::exit(101);
+            }));
             Ok(Self(Some(universe)))
         }
 

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use crate::config::CodeFile;
+use study::{CodeFile, Registry};
 
 #[derive(clap::Args)]
 pub(crate) struct Construct {
@@ -13,8 +13,8 @@ pub(crate) struct Construct {
 }
 
 impl Construct {
-    pub(crate) fn execute(self) -> anyhow::Result<()> {
-        let file = CodeFile::load(&self.code)?;
+    pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
+        let file = CodeFile::load(&self.code, registry)?;
         let indices: Vec<String> =
             file.code.first().info_set().iter().map(usize::to_string).collect();
         Ok(writeln!(std::io::stdout(), "{}", indices.join(" "))?)

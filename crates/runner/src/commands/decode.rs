@@ -3,13 +3,11 @@
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
-use detect::{Reading, Verdict};
-use polar_core::SegmentedDecoder;
 use report::Value;
 
-use super::Processor;
-use crate::config::CodeFile;
+use super::options::Processor;
 use crate::frames::{Content, Layout};
+use study::{CodeFile, Registry};
 
 #[derive(clap::Args)]
 pub(crate) struct Decode {
@@ -28,13 +26,10 @@ pub(crate) struct Decode {
 }
 
 impl Decode {
-    pub(crate) fn execute(self) -> anyhow::Result<()> {
-        let CodeFile { code, settings, detector } = CodeFile::load(&self.code)?;
-        let detector = detector?;
-        let settings = settings
-            .with_simd(self.processor.simd()?)
-            .with_soft_output(detector.needs_soft_output());
-        let mut decoder = SegmentedDecoder::new(&code, settings)?;
+    pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
+        let file = CodeFile::load(&self.code, registry)?;
+        let (code, (mut receiver, has_own_statistic)) =
+            (&file.code, file.receiver(self.processor.simd()?)?);
         let mut frames = self.layout.open(&self.llrs, Content::Llrs, code.n())?;
         let (mut output, mut llrs, mut frame) =
             (BufWriter::new(std::io::stdout().lock()), Vec::new(), 0_u64);
@@ -42,25 +37,26 @@ impl Decode {
         loop {
             // The frames before a bad row are still decoded.
             let (more, may_wait) = (frames.append_next(&mut llrs), frames.may_wait());
-            if matches!(more, Ok(true)) && !may_wait && llrs.len() < decoder.batch_size() * code.n()
+            if matches!(more, Ok(true))
+                && !may_wait
+                && llrs.len() < receiver.batch_size() * code.n()
             {
                 continue;
             }
             if self.negate {
                 llrs.iter_mut().for_each(|llr| *llr = -*llr);
             }
-            for lists in decoder.decode_batch(&llrs)? {
-                let Some(reading) = lists.clone().map(Reading::of).reduce(Reading::and) else {
-                    continue;
-                };
-                let words = lists.map(|list| list.candidate(Reading::of(list).best_guess()).input);
-                let (status, message) = match reading.verdict(detector) {
-                    Verdict::Accepted(_) => ("accepted", code.message_of(words).to_string()),
-                    Verdict::Erased => ("erased", String::new()),
-                };
-                // The ratio is the one that the detector tests.
-                let ratio = reading.best_valid().map_or(Value::Empty, |_| {
-                    Value::rounded(reading.log2_odds().unwrap_or(reading.log2_ratio()))
+            for decision in receiver.receive(&llrs)? {
+                let (reading, status) = (
+                    decision.reading,
+                    if decision.message.is_some() { "accepted" } else { "erased" },
+                );
+                let message =
+                    decision.message.map(|message| message.to_string()).unwrap_or_default();
+                // The ratio is the one that the detector tests, if it tests one.
+                let ratio = reading.log2_odds().unwrap_or(reading.log2_ratio());
+                let ratio = decision.statistic.map_or(Value::Empty, |own| {
+                    Value::rounded(if has_own_statistic { own } else { ratio })
                 });
                 let probability = Value::from(
                     reading.probability().map(|probability| (probability * 1e15).round() / 1e15),

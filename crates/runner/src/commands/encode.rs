@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use polar_core::Bits;
 
-use crate::config::CodeFile;
 use crate::frames::{Content, Layout};
+use study::{CodeFile, Registry};
 
 #[derive(clap::Args)]
 pub(crate) struct Encode {
@@ -20,8 +20,8 @@ pub(crate) struct Encode {
 }
 
 impl Encode {
-    pub(crate) fn execute(self) -> anyhow::Result<()> {
-        let code = CodeFile::load(&self.code)?.code;
+    pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
+        let code = CodeFile::load(&self.code, registry)?.code;
         let mut frames = self.layout.open(&self.messages, Content::Bits, code.k())?;
         let (mut output, mut values) = (BufWriter::new(std::io::stdout().lock()), Vec::new());
         while frames.append_next(&mut values)? {

@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::error::BadInput;
 use crate::progress::note;
+use study::BadInput;
 
 const STARTER: &str = include_str!("starter.toml");
 

@@ -3,9 +3,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use crate::error::BadInput;
-use crate::folder::draw;
-use crate::results::Results;
+use study::Folder;
+
+use crate::progress::warn;
 
 #[derive(clap::Args)]
 pub(crate) struct Report {
@@ -19,19 +19,12 @@ pub(crate) struct Report {
 
 impl Report {
     pub(crate) fn execute(self) -> anyhow::Result<()> {
-        let load = |folder: &PathBuf| {
-            Results::load(folder)?.ok_or_else(|| {
-                BadInput::in_file(folder, "no results.json here; is it a folder that `run` wrote?")
-            })
-        };
-        let results: Vec<Results> = self.folders.iter().map(load).collect::<Result<_, _>>()?;
-        results
-            .iter()
-            .flat_map(Results::warnings)
-            .for_each(|warning| crate::progress::note(&warning));
+        let results: Vec<Folder> =
+            self.folders.iter().map(|path| Folder::open(path)).collect::<Result<_, _>>()?;
+        results.iter().flat_map(Folder::warnings).for_each(|warning| warn(&warning));
         let mut written = Vec::new();
         for (folder, results) in self.folders.iter().zip(&results).filter(|_| self.out.is_none()) {
-            draw(&[("", results)], folder)?;
+            Folder::draw(&[("", results)], folder)?;
             written.push(folder.clone());
         }
         if let Some(out) = self
@@ -39,9 +32,11 @@ impl Report {
             .clone()
             .or_else(|| (results.len() > 1).then(|| self.folders[0].join("overlay")))
         {
-            std::fs::create_dir_all(&out).map_err(|error| BadInput::in_file(&out, error))?;
             let labels = self.labels();
-            draw(&labels.iter().map(String::as_str).zip(&results).collect::<Vec<_>>(), &out)?;
+            Folder::draw(
+                &labels.iter().map(String::as_str).zip(&results).collect::<Vec<_>>(),
+                &out,
+            )?;
             written.push(out);
         }
         Ok(written.iter().try_for_each(|folder| {

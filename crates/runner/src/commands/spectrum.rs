@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use polar_core::Term;
 
-use crate::config::CodeFile;
 use crate::progress::note;
+use study::{CodeFile, Registry};
 
 #[derive(clap::Args)]
 pub(crate) struct Spectrum {
@@ -22,8 +22,8 @@ pub(crate) struct Spectrum {
 }
 
 impl Spectrum {
-    pub(crate) fn execute(self) -> anyhow::Result<()> {
-        let (code, terms) = (CodeFile::load(&self.code)?.code, self.terms as usize);
+    pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
+        let (code, terms) = (CodeFile::load(&self.code, registry)?.code, self.terms as usize);
         let spectrum = polar_core::Spectrum::of(
             &code,
             terms,

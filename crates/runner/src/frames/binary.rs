@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::Stream;
+use super::source::Stream;
 
 /// The type of a number, with NumPy's letters for its kind.
 #[derive(Clone, Copy)]

@@ -3,6 +3,7 @@
 mod binary;
 mod npy;
 mod rows;
+mod source;
 
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
@@ -11,15 +12,10 @@ use clap::ValueEnum;
 
 use self::binary::{Element, Numbers};
 use self::rows::Rows;
-use crate::error::BadInput;
-use crate::text;
-
-/// What the rows hold.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Content {
-    Bits,
-    Llrs,
-}
+pub(crate) use self::source::Content;
+use self::source::Header;
+use study::BadInput;
+use study::text;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
@@ -33,13 +29,6 @@ enum Format {
     F32,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Header {
-    Auto,
-    Yes,
-    No,
-}
-
 /// How a data file is laid out.
 #[derive(clap::Args)]
 pub(crate) struct Layout {
@@ -50,8 +39,6 @@ pub(crate) struct Layout {
     #[arg(long, value_enum, default_value = "auto", ignore_case = true)]
     header: Header,
 }
-
-type Stream = BufReader<Box<dyn Read>>;
 
 enum Source {
     Rows(Rows),

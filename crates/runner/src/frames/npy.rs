@@ -2,9 +2,9 @@
 
 use std::io::{BufReader, Cursor, Read};
 
-use super::Stream;
 use super::binary::{Element, Numbers};
-use crate::error::quote;
+use super::source::Stream;
+use study::quote;
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 

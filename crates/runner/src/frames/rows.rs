@@ -2,8 +2,8 @@
 
 use std::io::BufRead;
 
-use super::{Content, Header, Stream};
-use crate::error::quote;
+use super::source::{Content, Header, Stream};
+use study::quote;
 
 /// Lines of words that may stand above the first row: a title, a header, units.
 const MAX_HEADINGS: usize = 8;

@@ -1,0 +1,66 @@
+//! Options that several subcommands have.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use polar_core::{InstructionSet, Simd};
+use study::{BadInput, Options};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SimdChoice {
+    Auto,
+    Avx512,
+    Avx2,
+    Portable,
+}
+
+#[derive(Args)]
+pub(super) struct Processor {
+    /// The instruction set; results never depend on it
+    #[arg(long, value_enum, default_value = "auto", ignore_case = true)]
+    simd: SimdChoice,
+}
+
+impl Processor {
+    pub(super) fn simd(&self) -> Result<Simd, BadInput> {
+        let set = match self.simd {
+            SimdChoice::Auto => return Ok(Simd::best()),
+            SimdChoice::Avx512 => InstructionSet::Avx512,
+            SimdChoice::Avx2 => InstructionSet::Avx2,
+            SimdChoice::Portable => InstructionSet::Portable,
+        };
+        Simd::new(set).map_err(|error| BadInput(format!("--simd: {error}")))
+    }
+}
+
+/// Starts the worker threads; `None` is one for each core.
+pub(super) fn start_threads(threads: Option<u16>) -> anyhow::Result<()> {
+    Ok(rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.map_or(0, usize::from))
+        .build_global()?)
+}
+
+/// Which experiments to run, and on what.
+#[derive(Args)]
+pub(super) struct Selection {
+    /// The experiments, or - for standard input
+    #[arg(value_name = "CONFIG.toml")]
+    pub(super) config: PathBuf,
+    /// Only this experiment; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub(super) only: Vec<String>,
+    /// Worker threads; results never depend on them [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    #[command(flatten)]
+    processor: Processor,
+}
+
+impl Selection {
+    /// Starts the threads.
+    pub(super) fn start(&self) -> anyhow::Result<Options<'_>> {
+        let mut options = Options::default();
+        (options.simd, options.only) = (self.processor.simd()?, &self.only);
+        start_threads(self.threads).map(|()| options)
+    }
+}

@@ -1,0 +1,158 @@
+//! Whether fresh results differ from a baseline by more than chance explains.
+
+use numerics::gaussian::{self, Z_95};
+use report::{Role, Row, Table};
+
+use super::baseline::{self, Baseline, Record};
+use crate::results::OUTDATED;
+
+/// The chance that a check fails although nothing has changed.
+const FALSE_ALARM: f64 = 1e-3;
+
+/// Exact values are stored to six digits.
+const ROUNDING: f64 = 2e-5;
+
+/// The outcome of a check.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// Whether nothing moved.
+    pub passed: bool,
+    /// A line for each remark and failure, and a summary.
+    pub text: String,
+}
+
+struct Comparison {
+    description: String,
+    /// The difference in standard errors of both runs together.
+    score: f64,
+}
+
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub(crate) failures: Vec<String>,
+    pub(crate) remarks: Vec<String>,
+    comparisons: Vec<Comparison>,
+}
+
+impl Findings {
+    /// `counterparts` gives, for each row of the baseline, its row of `table`.
+    pub(crate) fn compare(
+        &mut self,
+        baseline: &Baseline,
+        counterparts: &[Option<usize>],
+        table: &Table,
+        settings: &[String],
+    ) {
+        if baseline
+            .records
+            .iter()
+            .any(|old| old.text("sampling") == "weighted" && !old.has("method"))
+        {
+            self.remarks.push(format!("{}: {OUTDATED}; make the baseline again", baseline.name));
+        }
+        for (old, counterpart) in baseline.records.iter().zip(counterparts) {
+            let place = baseline.describe(old, settings);
+            // A setting that the baseline has and the run neither took nor chose makes another point.
+            let covers = |new: &&Row| {
+                let is_lost = |column: &String| {
+                    baseline::identifies(column)
+                        && !old.text(column).is_empty()
+                        && new.get(column).to_string().is_empty()
+                };
+                new.get("status").to_string() == "unreachable" || !settings.iter().any(is_lost)
+            };
+            match counterpart.map(|index| &table.rows[index]).filter(covers) {
+                Some(new) => self.compare_row(&place, old, new),
+                None => self.failures.push(format!("{place}: the config has no such point")),
+            }
+        }
+    }
+
+    fn compare_row(&mut self, place: &str, old: &Record, new: &Row) {
+        let (before, now) = (old.text("status"), new.get("status").to_string());
+        if (before == "unreachable") != (now == "unreachable") {
+            return self.failures.push(format!("{place}: status moved from {before} to {now}"));
+        }
+        // At a threshold the rates are pinned to their targets, so only the level can tell anything.
+        let is_threshold =
+            Role::columns(|role| role == Role::Level).any(|level| new.results.get(level).is_some());
+        let is_compared = |column: &str| match column {
+            _ if is_threshold => Role::of(column) == Some(Role::Level),
+            "fixed_rate_throughput" => {
+                old.number("fixed_rate_k") == new.get("fixed_rate_k").as_number()
+            }
+            _ => {
+                !(column.ends_with("_low")
+                    || column.ends_with("_high")
+                    || Role::of(column) == Some(Role::Effort))
+            }
+        };
+        for (column, value) in
+            new.results.iter().filter(|(column, _)| is_compared(column) && old.has(column))
+        {
+            match (old.number(column), value.as_number()) {
+                (Some(before), Some(now)) => {
+                    let ends = ["_low", "_high"]
+                        .map(|suffix| old.number(&format!("{column}{suffix}")).unwrap_or(before));
+                    let [low, high] = new.interval(column).unwrap_or([now; 2]);
+                    let description = format!(
+                        "{place}: {column} moved from {before:?} [{:?}, {:?}] to {now:?} [{low:?}, {high:?}]",
+                        ends[0], ends[1]
+                    );
+                    self.comparisons.push(Comparison {
+                        description,
+                        score: score(
+                            [ends[0], before, ends[1]],
+                            [low, now, high],
+                            column == "ebn0_db",
+                        ),
+                    });
+                }
+                (None, None) => {}
+                _ => self.failures.push(format!(
+                    "{place}: {column} moved from `{}` to `{value}`",
+                    old.text(column)
+                )),
+            }
+        }
+    }
+
+    pub(crate) fn verdict(mut self) -> Verdict {
+        // Bonferroni's correction holds however the comparisons depend on each other.
+        let count = self.comparisons.len();
+        let limit = gaussian::inverse_tail(FALSE_ALARM / (2.0 * count.max(1) as f64));
+        let largest =
+            self.comparisons.iter().map(|comparison| comparison.score).fold(0.0, f64::max);
+        for Comparison { description, score } in
+            self.comparisons.iter().filter(|comparison| comparison.score > limit)
+        {
+            self.failures.push(format!("{description}, {:.1} standard errors", score.min(999.0)));
+        }
+        let lines = self
+            .remarks
+            .iter()
+            .map(|remark| format!("note: {remark}\n"))
+            .chain(self.failures.iter().map(|failure| format!("FAILED {failure}\n")));
+        let summary = match self.failures.len() {
+            0 => format!(
+                "ok: {count} values agree with the baseline; the largest difference is {largest:.1} standard errors"
+            ),
+            failed => format!("{failed} failures among {count} values"),
+        };
+        let text = format!("{}{summary} (limit {limit:.1})\n", lines.collect::<String>());
+        Verdict { passed: self.failures.is_empty(), text }
+    }
+}
+
+/// Each estimate is [low, value, high]; the sides that face each other count.
+fn score(a: [f64; 3], b: [f64; 3], is_signed: bool) -> f64 {
+    // On the scale of its square root, a count of rare events has nearly constant variance.
+    let [a, b] = [a, b].map(|estimate| {
+        estimate.map(|value| if is_signed { value } else { value.max(0.0).sqrt() })
+    });
+    let (lower, upper) = if a[1] < b[1] { (a, b) } else { (b, a) };
+    let gap =
+        upper[1] - lower[1] - ROUNDING * upper[1].abs().max(if is_signed { 1.0 } else { 0.0 });
+    if gap > 0.0 { Z_95 * gap / (lower[2] - lower[1]).hypot(upper[1] - upper[0]) } else { 0.0 }
+}

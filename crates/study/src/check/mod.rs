@@ -1,0 +1,47 @@
+//! Runs a study again, and compares it with the CSV files of an earlier run.
+
+mod baseline;
+mod findings;
+
+use std::path::Path;
+
+use self::baseline::Baseline;
+use self::findings::Findings;
+pub use self::findings::Verdict;
+use crate::config::Study;
+use crate::error::StudyError;
+use crate::options::Options;
+
+impl Study {
+    /// Runs the points that the folder `baseline` has, which is only read. Nothing is stored or reused.
+    pub fn check(&self, baseline: &Path, options: &Options<'_>) -> Result<Verdict, StudyError> {
+        let experiments = self.select(options.only)?;
+        let baselines = Baseline::load_all(baseline, |name| {
+            options.only.is_empty() || options.only.contains(name)
+        })?;
+        let mut findings = Findings::default();
+        for baseline in &baselines {
+            let Some(experiment) =
+                experiments.iter().find(|experiment| experiment.name == baseline.name)
+            else {
+                findings
+                    .failures
+                    .push(format!("{}: the config has no experiment of this name", baseline.name));
+                continue;
+            };
+            let (aligned, counterparts) = baseline.align(experiment, &self.registry)?;
+            findings.compare(
+                baseline,
+                &counterparts,
+                &self.run_one(&aligned, &(), options)?,
+                &aligned.columns,
+            );
+        }
+        for name in experiments.iter().map(|experiment| &experiment.name) {
+            if baselines.iter().all(|baseline| baseline.name != *name) {
+                findings.remarks.push(format!("{name}: not in the baseline, so not checked"));
+            }
+        }
+        Ok(findings.verdict())
+    }
+}

@@ -1,0 +1,180 @@
+//! An experiment: its points, the work behind each, and their table.
+
+use experiments::{
+    DeletionExperiment, DetectorSpec, ErrorRates, ExperimentError, HarqExperiment, Lab,
+    SnrThreshold, StoreError, UnionBound,
+};
+use report::{Fields, Plot, Row, Table, Value};
+
+use crate::error::BadInput;
+use crate::kinds::{bound, deletion, error_rates, harq, snr_threshold, union};
+use crate::registry::Registry;
+use crate::settings::{self, Name, Node, Reader};
+
+type Read = fn(&mut Reader<'_>, &Registry) -> Result<Task, BadInput>;
+
+/// Each value of `kind`, and what reads a point of it.
+pub(crate) const KINDS: [(&str, Read); 5] = [
+    ("error-rates", |reader, registry| {
+        error_rates::read(reader, registry)
+            .map(|(rates, detector)| Task::Shared(Decoding::ErrorRates(rates), detector))
+    }),
+    ("snr-threshold", |reader, registry| {
+        snr_threshold::read(reader, registry)
+            .map(|(search, detector)| Task::Shared(Decoding::SnrThreshold(search), detector))
+    }),
+    ("bound", |reader, registry| match (registry.read_model(reader)?, bound::name(reader)?) {
+        (model, "union") => union::read(reader, model).map(Task::Union),
+        (model, name) => bound::read(reader, model, name).map(|bound| Task::Bound(bound.into())),
+    }),
+    ("harq", |reader, _| harq::read(reader).map(Task::Harq)),
+    ("deletion", |reader, _| deletion::read(reader).map(Task::Deletion)),
+];
+
+#[derive(Clone)]
+pub(crate) struct Experiment {
+    pub(crate) name: String,
+    pub(crate) kind: (&'static str, Read),
+    /// Its table in the config.
+    pub(crate) node: Node,
+    /// The order of the settings' columns.
+    pub(crate) columns: Vec<String>,
+    pub(crate) plot: Plot,
+    pub(crate) points: Vec<Point>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Point {
+    pub(crate) keys: settings::Point,
+    /// The keys whose values are left to the run.
+    pub(crate) open: Vec<Name>,
+    pub(crate) settings: Fields,
+    pub(crate) task: Task,
+}
+
+/// The work behind one row.
+#[derive(Clone)]
+pub(crate) enum Task {
+    /// Rows that differ only in the detector share their decoding.
+    Shared(Decoding, DetectorSpec),
+    Bound(bound::BoundTask),
+    Union(UnionBound),
+    Harq(HarqExperiment),
+    Deletion(DeletionExperiment),
+}
+
+#[derive(Clone, PartialEq)]
+pub(crate) enum Decoding {
+    ErrorRates(ErrorRates),
+    SnrThreshold(SnrThreshold),
+}
+
+impl Task {
+    fn detector_on(&self, decoding: &Decoding) -> Option<DetectorSpec> {
+        match self {
+            Self::Shared(own, detector) if own == decoding => Some(*detector),
+            _ => None,
+        }
+    }
+}
+
+impl Experiment {
+    pub(crate) fn run(&self, lab: &Lab<'_>) -> Result<Table, ExperimentError> {
+        let mut rows: Vec<Option<Row>> = vec![None; self.points.len()];
+        for (first, point) in self.points.iter().enumerate() {
+            if rows[first].is_some() {
+                continue;
+            } else if lab.context().progress.is_cancelled() {
+                return Err(StoreError::cancelled().into());
+            }
+            match &point.task {
+                Task::Bound(experiment) => rows[first] = Some(bound::run(experiment, lab)?),
+                Task::Union(bound) => rows[first] = Some(union::run(bound, lab)?),
+                Task::Harq(experiment) => rows[first] = Some(harq::run(experiment, lab)?),
+                Task::Deletion(experiment) => rows[first] = Some(deletion::run(experiment, lab)?),
+                Task::Shared(decoding, _) => {
+                    let later = self.points.iter().enumerate().skip(first);
+                    let (indices, detectors): (Vec<_>, Vec<_>) = later
+                        .filter_map(|(index, point)| {
+                            Some((index, point.task.detector_on(decoding)?))
+                        })
+                        .unzip();
+                    let shared = match decoding {
+                        Decoding::ErrorRates(experiment) => {
+                            error_rates::run(experiment, &detectors, lab)?
+                        }
+                        Decoding::SnrThreshold(experiment) => {
+                            snr_threshold::run(experiment, &detectors, lab)?
+                        }
+                    };
+                    indices
+                        .into_iter()
+                        .zip(shared)
+                        .for_each(|(index, row)| rows[index] = Some(row));
+                }
+            }
+        }
+        Ok(self.table(rows.into_iter().flatten().collect()))
+    }
+
+    /// Gives a point's open keys the values that an earlier run chose, from its cells by column.
+    ///
+    /// A choice made by simulation differs a little from seed to seed, and moves the results by more
+    /// than their intervals say. With the same choice, two runs estimate the same quantity.
+    pub(crate) fn adopt<'a>(
+        &self,
+        mut point: Point,
+        cell: impl Fn(&str) -> &'a str,
+        registry: &Registry,
+    ) -> Result<Point, BadInput> {
+        for &(table, key) in &point.open {
+            if let Some(chosen) =
+                self.node.of_cell((table, key), cell(&settings::column(table, key)))
+            {
+                point.keys.insert(0, (table, chosen));
+            }
+        }
+        point.task = self.kind.1(&mut Reader::new(&point.keys, &self.node), registry)?;
+        Ok(point)
+    }
+
+    /// The points without results.
+    pub(crate) fn plan(&self) -> Table {
+        self.table(vec![Row::default(); self.points.len()])
+    }
+
+    fn table(&self, mut rows: Vec<Row>) -> Table {
+        rows.iter_mut()
+            .zip(&self.points)
+            .for_each(|(row, point)| row.settings = point.settings.clone());
+        Table::new(
+            &self.name,
+            self.kind.0,
+            &self.columns.iter().map(String::as_str).collect::<Vec<_>>(),
+            rows,
+        )
+    }
+}
+
+/// What the user should know before quoting a table.
+pub(crate) fn warnings(table: &Table) -> Vec<String> {
+    let cases: [(&str, Value, &str); 3] = [
+        (
+            "status",
+            "frame-limit".into(),
+            "stopped at `stop.max_frames`, short of the precision asked for",
+        ),
+        ("status", "unreachable".into(), "could not be shown to meet the target within the limits"),
+        (
+            "trusted",
+            false.into(),
+            "had too few frames for an interval that can be trusted; give them more",
+        ),
+    ];
+    let warn = |(column, value, problem): &(&str, Value, &str)| {
+        let count = table.rows.iter().filter(|row| row.get(column) == value).count();
+        (count > 0)
+            .then(|| format!("{}: {count} of {} points {problem}", table.name, table.rows.len()))
+    };
+    cases.iter().filter_map(warn).collect()
+}

@@ -1,0 +1,48 @@
+//! `kind = "snr-threshold"`.
+
+use experiments::{DetectorSpec, ExperimentError, Lab, SnrThreshold, Threshold};
+use report::Row;
+
+use super::columns;
+use crate::error::BadInput;
+use crate::registry::Registry;
+use crate::settings::{Reader, level_key};
+
+pub(crate) fn read(
+    reader: &mut Reader<'_>,
+    registry: &Registry,
+) -> Result<(SnrThreshold, DetectorSpec), BadInput> {
+    let (link, detector) = registry.link(reader, true)?;
+    let mut experiment =
+        SnrThreshold::new(link, reader.target()?.ok_or_else(|| reader.missing_target())?);
+    experiment.effort = reader.effort()?;
+    Ok((experiment, detector))
+}
+
+pub(crate) fn run(
+    experiment: &SnrThreshold,
+    detectors: &[DetectorSpec],
+    lab: &Lab<'_>,
+) -> Result<Vec<Row>, ExperimentError> {
+    let code = experiment.code()?;
+    let row = |found: Option<&Threshold>| {
+        let mut row = Row::default();
+        columns::code(&mut row, &code);
+        columns::detector(&mut row, found.map(|found| found.detector));
+        columns::estimate(
+            &mut row,
+            level_key(&*experiment.link.channel()),
+            found.map(|found| found.estimate),
+        );
+        columns::estimate(&mut row, "tep", found.map(|found| found.tep));
+        columns::estimate(&mut row, "uep", found.map(|found| found.uep));
+        row.results.set("frames", found.map(|found| found.frames));
+        columns::verdict(
+            &mut row,
+            &experiment.link,
+            found.map(|found| (found.method, found.precise, found.trusted)),
+        );
+        row
+    };
+    Ok(experiment.run(detectors, lab)?.iter().map(|found| row(found.as_ref())).collect())
+}

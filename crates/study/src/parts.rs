@@ -1,0 +1,130 @@
+//! The parts of a link, as a registry reads them from the `channel`, `decoder` and `detector` tables.
+
+use std::sync::Arc;
+
+use channels::ChannelFamily;
+use experiments::{DetectorSpec, Link, Model, Profile, Sampling, Signal};
+use polar_core::Algorithm;
+
+use crate::error::BadInput;
+use crate::registry::{Detection, Entry, Keys, Registry, names, parameter_key};
+use crate::settings::Reader;
+
+impl Registry {
+    /// The link and its detector. That of a threshold hears its own code, and is weighted by default.
+    pub(crate) fn link(
+        &self,
+        reader: &mut Reader<'_>,
+        is_for_threshold: bool,
+    ) -> Result<(Link, DetectorSpec), BadInput> {
+        let channel = self.read_channel(reader)?;
+        let code = reader.code(channel.model())?;
+        let decoder = self.read_decoder(reader)?;
+        let (detector, statistic) = self.read_detector(reader, code.parity_bits(), &*decoder)?;
+        let mut link =
+            Link::new(code, Model::BiAwgn, 1).with_channel(channel).with_decoder(decoder);
+        link = statistic.into_iter().fold(link, Link::with_statistic);
+        if !is_for_threshold {
+            link.signal = signal(reader, &link)?;
+        }
+        let name = ("", "sampling");
+        let asked =
+            reader.peek(name).map(|node| node.choice(&["plain", "weighted"])).transpose()?;
+        let is_default = is_for_threshold && reader.peek(("stop", "frames")).is_none();
+        if asked.map_or(is_default, |asked| asked == "weighted") {
+            link.sampling = Sampling::Weighted;
+        }
+        // For false alarms, asking for weights has no effect.
+        if link.signal == Signal::Own || asked == Some("plain") {
+            reader.take(name);
+        }
+        reader.record(name, if link.is_weighted() { "weighted" } else { "plain" });
+        Ok((link, detector))
+    }
+
+    fn read_channel(&self, reader: &mut Reader<'_>) -> Result<Arc<dyn ChannelFamily>, BadInput> {
+        let name = reader.channel_type(&names(&self.channels))?;
+        parse(&self.channels, name, &mut Keys { reader, table: "channel", parity_bits: 0 })
+    }
+
+    /// For the work that needs to know a channel's law.
+    pub(crate) fn read_model(&self, reader: &mut Reader<'_>) -> Result<Model, BadInput> {
+        let model = self.read_channel(reader)?.model();
+        model.ok_or_else(|| {
+            reader.error(("channel", "type"), "bounds and code design need a built-in channel")
+        })
+    }
+
+    pub(crate) fn read_decoder(
+        &self,
+        reader: &mut Reader<'_>,
+    ) -> Result<Arc<dyn Algorithm>, BadInput> {
+        // The column appears only if some point gives the key.
+        let name = reader.choice(("decoder", "algorithm"), &names(&self.decoders))?;
+        parse(
+            &self.decoders,
+            name.unwrap_or(self.decoders[0].name),
+            &mut Keys { reader, table: "decoder", parity_bits: 0 },
+        )
+    }
+
+    /// The detector for an outer code of `parity_bits`, if it suits the decoder.
+    pub(crate) fn read_detector(
+        &self,
+        reader: &mut Reader<'_>,
+        parity_bits: usize,
+        decoder: &dyn Algorithm,
+    ) -> Result<Detection, BadInput> {
+        let name = reader.choice_or_first(("detector", "type"), &names(&self.detectors))?;
+        let (spec, own) =
+            parse(&self.detectors, name, &mut Keys { reader, table: "detector", parity_bits })?;
+        parameter_key(spec).into_iter().for_each(|key| reader.leave_open(("detector", key)));
+        let statistic = own.clone().unwrap_or_else(|| spec.kind().statistic());
+        if statistic.needs_soft_output() && !decoder.gives_soft_output() {
+            return Err(reader.error(
+                ("detector", "type"),
+                format!("`{name}` needs a soft output, which the decoder does not give"),
+            ));
+        }
+        Ok((spec, own))
+    }
+}
+
+fn parse<T>(entries: &[Entry<T>], name: &str, keys: &mut Keys<'_, '_>) -> Result<T, BadInput> {
+    let entry = entries.iter().find(|entry| entry.name == name).unwrap_or(&entries[0]);
+    (entry.parse)(keys)
+}
+
+/// The error for a detector whose parameter is left out where nothing can choose it.
+pub(crate) fn missing_parameter(
+    reader: &Reader<'_>,
+    detector: DetectorSpec,
+    allowed: &str,
+) -> BadInput {
+    reader.missing(("detector", parameter_key(detector).unwrap_or("type")), allowed)
+}
+
+fn signal(reader: &mut Reader<'_>, link: &Link) -> Result<Signal, BadInput> {
+    if reader.read(("channel", "signal"), |node| node.flag())? == Some(false) {
+        let is_gaussian =
+            matches!(link.channel().model(), Some(Model::BiAwgn | Model::PhaseNoise { .. }));
+        return if is_gaussian {
+            Ok(Signal::Absent)
+        } else {
+            Err(reader
+                .error(("channel", "signal"), "noise alone is defined for biawgn and phase-noise"))
+        };
+    }
+    let Profile::Standard(nr::Channel::Pdcch { rnti }) = link.code.profile else {
+        return Ok(Signal::Own);
+    };
+    let Some(sent) = reader
+        .count(("channel", "sent_rnti"), 0..=u16::MAX.into())?
+        .filter(|&sent| sent != u64::from(rnti))
+    else {
+        return Ok(Signal::Own);
+    };
+    let mut other = link.code.clone();
+    other.profile = Profile::Standard(nr::Channel::Pdcch { rnti: sent as u16 });
+    Ok(Signal::Foreign(other))
+}

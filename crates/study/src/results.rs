@@ -1,0 +1,136 @@
+//! The format of `results.json`.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use report::{Plot, Row, Table, Value};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{BadInput, quote};
+use crate::names::is_file_name;
+
+pub(crate) const RESULTS: &str = "results.json";
+const FORMAT_VERSION: u64 = 1;
+
+pub(crate) const OUTDATED: &str =
+    "the stored weighted results came from the mixture alone, which can miss most errors";
+
+/// Weighted rows name their method, except those from the mixture alone.
+fn is_outdated(row: &Row) -> bool {
+    *row.get("sampling") == "weighted".into() && row.results.get("method").is_none()
+}
+
+/// The contents of `results.json`.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Results {
+    format_version: u64,
+    pub(crate) title: String,
+    pub(crate) experiments: Vec<Stored>,
+    pub(crate) plots: Vec<JointPlot>,
+}
+
+/// A plot of several experiments.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct JointPlot {
+    pub(crate) name: String,
+    pub(crate) experiments: Vec<String>,
+    pub(crate) plot: Plot,
+}
+
+/// One finished experiment.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Stored {
+    #[serde(flatten)]
+    pub(crate) run: Run,
+    pub(crate) plot: Plot,
+    #[serde(flatten)]
+    pub(crate) table: Table,
+}
+
+/// How an experiment was run.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Run {
+    pub(crate) seed: u64,
+    pub(crate) build: String,
+    pub(crate) simd: String,
+    pub(crate) threads: usize,
+    pub(crate) ranks: u64,
+    pub(crate) seconds: f64,
+}
+
+impl Results {
+    pub(crate) fn empty() -> Self {
+        Self {
+            format_version: FORMAT_VERSION,
+            title: String::new(),
+            experiments: Vec::new(),
+            plots: Vec::new(),
+        }
+    }
+
+    /// What `folder` holds, or `None` if it has no results yet.
+    pub(crate) fn load(folder: &Path) -> Result<Option<Self>, BadInput> {
+        #[derive(Deserialize)]
+        struct Version {
+            format_version: u64,
+        }
+        let path = folder.join(RESULTS);
+        let bytes = match fs::read(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+            other => other.map_err(|error| BadInput::in_file(&path, error))?,
+        };
+        let damaged = |error| {
+            BadInput::in_file(
+                &path,
+                format!(
+                    "not a readable results file ({error}); delete it, and `runner run` writes it again"
+                ),
+            )
+        };
+        let version = serde_json::from_slice::<Version>(&bytes).map_err(damaged)?.format_version;
+        if version != FORMAT_VERSION {
+            return Err(BadInput::in_file(
+                &path,
+                format!("format version {version}; this runner reads version {FORMAT_VERSION}"),
+            ));
+        }
+        let mut results: Self = serde_json::from_slice(&bytes).map_err(damaged)?;
+        let rows = results.experiments.iter_mut().flat_map(|stored| &mut stored.table.rows);
+        for row in rows.filter(|row| is_outdated(row) && *row.get("trusted") != Value::Empty) {
+            row.results.set("trusted", false);
+            row.results.set("status", "untrusted");
+        }
+        let mut names = results
+            .experiments
+            .iter()
+            .map(|stored| &stored.table.name)
+            .chain(results.plots.iter().map(|joint| &joint.name));
+        match names.find(|name| !is_file_name(name)) {
+            Some(name) => {
+                Err(BadInput::in_file(&path, format!("`{}` is not a valid name", quote(name))))
+            }
+            None => Ok(Some(results)),
+        }
+    }
+
+    /// A warning for each experiment that has weighted rows from the mixture alone.
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
+        let tables = self.experiments.iter().map(|stored| &stored.table);
+        let outdated = tables.filter(|table| table.rows.iter().any(is_outdated));
+        outdated.map(|table| {
+            format!(
+                "{}: {OUTDATED}; they are marked as untrusted until `runner run` recomputes them",
+                table.name
+            )
+        })
+    }
+
+    /// Adds an experiment in place of an earlier one of its name.
+    pub(crate) fn insert(&mut self, stored: Stored) {
+        match self.experiments.iter_mut().find(|earlier| earlier.table.name == stored.table.name) {
+            Some(earlier) => *earlier = stored,
+            None => self.experiments.push(stored),
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! From a TOML value to typed settings, with messages that say where a mistake is.
+
+mod channel;
+mod code;
+mod document;
+mod node;
+mod order_file;
+mod reader;
+mod stop;
+
+pub(crate) use self::channel::level_key;
+pub(crate) use self::node::{Data, Node};
+pub(crate) use self::reader::{Name, Point, Reader, column, joined};
