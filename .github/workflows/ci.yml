@@ -15,7 +15,20 @@ jobs:
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
       - run: .ci/run
+
+  portability:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - run: cargo test --workspace
 
   # The commands of the docs that need an optimised build.
   release:
@@ -25,6 +38,9 @@ jobs:
       - uses: actions/checkout@v4
       - run: cargo build --release
       - run: cargo run --release -- run configs/quickstart.toml
+      - run: cargo run --release --example own_decoder
+      - run: cargo run --release --example own_channel
+      - run: cargo doc --workspace --no-deps
       - run: cargo install --path crates/runner
       - run: cargo bench --workspace --bench decoder --bench pbch -- --test
       - run: cargo bench --workspace --bench thresholds -- --test

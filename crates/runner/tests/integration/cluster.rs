@@ -2,6 +2,8 @@
 
 use std::process::Command;
 
+use channels::{ChannelError, ChannelFamily, DynChannel, Level, Model, Simd};
+
 use crate::Desk;
 use crate::resume::{EVERY_KIND, assert_same_results, await_journal, journal_size, signal, start};
 
@@ -77,4 +79,56 @@ fn the_slurm_example_runs() {
         .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     assert_eq!(crate::records(&desk.path("job/a.csv")), rows);
+}
+
+/// biAWGN, which panics on rank 1.
+struct Faulty;
+
+impl ChannelFamily for Faulty {
+    fn key(&self) -> String {
+        "faulty".to_owned()
+    }
+
+    fn channel(
+        &self,
+        level: Level,
+        rate: f64,
+        simd: Simd,
+    ) -> Result<Box<dyn DynChannel>, ChannelError> {
+        assert_ne!(std::env::var("OMPI_COMM_WORLD_RANK").unwrap(), "1", "a fault on one rank");
+        ChannelFamily::channel(&Model::BiAwgn, level, rate, simd)
+    }
+}
+
+/// The ranks are this test itself, as a binary with a channel of its own.
+#[test]
+fn a_panic_on_one_rank_ends_the_job() {
+    if std::env::var_os("OMPI_COMM_WORLD_RANK").is_some() {
+        runner::execute(
+            ["runner", "run", "c.toml"],
+            &study::Registry::default().channel("faulty", &[], |_| Ok(Faulty)),
+        );
+        return;
+    }
+    let desk = Desk::new();
+    desk.write(
+        "c.toml",
+        crate::config(
+            "error-rates",
+            "code = { n = 16, k = 8 }\nchannel = { type = \"faulty\", ebn0_db = 1 }",
+        ),
+    );
+    let output = Command::new("mpirun")
+        .args(["-n", "2", "--oversubscribe", "--timeout", "120"])
+        .arg(std::env::current_exe().unwrap())
+        .args(["--exact", "--nocapture", "cluster::a_panic_on_one_rank_ends_the_job"])
+        .current_dir(desk.path(""))
+        .envs(ENVIRONMENT)
+        .output()
+        .unwrap();
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        output.status.code() == Some(101) && stderr.contains("a fault on one rank"),
+        "{stderr}"
+    );
 }

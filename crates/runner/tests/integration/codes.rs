@@ -199,8 +199,8 @@ fn the_union_bound_sums_the_codes_own_spectrum() {
 
 #[test]
 fn two_segments_are_simulated_with_either_sampling() {
-    let settings = "code = { standard = \"nr-uci\", n = 1089, k = 361 }\nchannel = { type = \"biawgn\", ebn0_db = 1.5 }\n\
-                    decoder = { list_size = 4 }\nsampling = [\"plain\", \"weighted\"]\nstop = { frames = 30000 }";
+    let settings = "code = { standard = \"nr-uci\", n = 1089, k = 361 }\nchannel = { type = \"biawgn\", ebn0_db = 2.4 }\n\
+                    decoder = { list_size = 4 }\nsampling = [\"plain\", \"weighted\"]\nstop = { frames = 60000 }";
     let rows = Desk::new().rows("error-rates", settings);
     assert_eq!(rows[1]["method"], "mixture+splitting");
     let width = |row| number(row, "tep_high") - number(row, "tep_low");
@@ -208,7 +208,7 @@ fn two_segments_are_simulated_with_either_sampling() {
         (number(&rows[0], "tep") - number(&rows[1], "tep")).abs()
             < width(&rows[0]).hypot(width(&rows[1]))
     );
-    assert!((0.005..0.3).contains(&number(&rows[0], "tep")));
+    assert!((5e-4..3e-3).contains(&number(&rows[0], "tep")));
 }
 
 #[test]

@@ -62,3 +62,30 @@ fn other_work_is_reused_and_keeps_its_bytes() {
         assert!(files() == before, "{name}");
     }
 }
+
+#[test]
+fn every_code_keeps_its_bits() {
+    let rows = records(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released/codewords.csv"));
+    assert!(rows.len() > 20);
+    for row in rows {
+        let desk = Desk::new();
+        desk.write("code.toml", format!("code = {{ {} }}", row["code"]));
+        assert_eq!(
+            desk.feed("encode code.toml -", &*row["message"]).stdout.trim(),
+            row["codeword"],
+            "{}",
+            row["code"]
+        );
+    }
+}
+
+/// Another platform's maths library may change last digits.
+#[cfg(target_os = "linux")]
+#[test]
+fn plain_results_from_nothing_have_the_same_bytes() {
+    let desk = desk();
+    desk.succeed("run c.toml --out fresh --only plain --only bound --only harq --only deletion");
+    for name in ["plain", "bound", "harq", "deletion"] {
+        assert_eq!(desk.read(&format!("fresh/{name}.csv")), desk.read(&format!("out/{name}.csv")));
+    }
+}

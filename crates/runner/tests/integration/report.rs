@@ -72,7 +72,9 @@ fn the_starter_config_runs_and_is_never_overwritten() {
 fn a_row_that_cannot_be_trusted_is_marked_on_the_plot() {
     let is_marked = |frames: u32| {
         let desk = Desk::new();
-        let settings = CURVE.replace("500 }", &format!("{frames} }}\nsampling = \"weighted\""));
+        let settings = CURVE
+            .replace("[1, 2]", "[6, 7]")
+            .replace("500 }", &format!("{frames} }}\nsampling = \"weighted\""));
         let rows = desk.rows("error-rates", &settings);
         let is_marked = desk.read("out/a.svg").contains("too few errors to trust");
         assert_eq!(is_marked, rows.iter().any(|row| row["trusted"] == "false"));
