@@ -11,7 +11,8 @@ released=de1deaa
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$checkout/target}
+# Cargo tells the two trees apart only by their files' times, so each is laid out just before its use.
+export CARGO_TARGET_DIR=$scratch/target
 cd "$scratch"
 
 # One line for each declaration, after the name of its page.
@@ -21,7 +22,13 @@ declarations() {
         my @found = /<h[34] class="code-header">(.*?)<\/h[34]>/gs;
         push @found, /<span id="(?:structfield|variant\.\w+\.field)\.[^>]*>.*?<code>(.*?)<\/code>/gs;
         push @found, $ARGV =~ /\/(struct|enum|trait)\./ ? /item-decl"><code>(.*?)[{(;]/s : /item-decl"><code>(.*?)<\/code>/s;
-        for (@found) { s/<[^>]*>//g; s/\s+//g; s/,\)/)/g; print "$ARGV $_\n" unless /^impl.*!/ }
+        my ($name) = $ARGV =~ /(\w+)\.html$/;
+        for (@found) {
+            s/<[^>]*>//g; s/\s+//g; s/,\)/)/g;
+            # The page of a re-exported type spells out its Self.
+            s/-&gt;$name(&lt;\x27\w+&gt;)?$/-&gt;Self/;
+            print "$ARGV $_\n" unless /^impl.*!/;
+        }
     ' | sort -u)
 }
 
@@ -32,19 +39,19 @@ for manifest in old/crates/*/Cargo.toml; do
     libraries+=($(sed -n '/^\[lib\]/,/^$/s/^name = "\(.*\)"/\1/p' "$manifest"))
 done
 document() {
-    (cd "$CARGO_TARGET_DIR" 2>/dev/null && rm -rf doc) || true
+    rm -rf "$scratch/target/doc"
     (cd "$1" && RUSTDOCFLAGS=$2 cargo doc --quiet --workspace --no-deps --lib)
     declarations "${libraries[@]}"
 }
 document old "" >before
-document "$checkout" "-D warnings" >after
+cp -R "$checkout"/{Cargo.toml,Cargo.lock,crates} mixed
+document mixed "-D warnings" >after
 [ "$(wc -l <before)" -gt 1000 ] || { echo "The released API pages could not be read."; exit 1; }
 if comm -23 before after | grep .; then
     echo "These released declarations are gone or changed."
     exit 1
 fi
 
-cp -R "$checkout"/{Cargo.toml,Cargo.lock,crates} mixed
 rm -rf mixed/crates/runner mixed/crates/*/{tests,benches,examples}
 cp -R old/crates/runner mixed/crates
 for folder in old/crates/*/{tests,benches}; do

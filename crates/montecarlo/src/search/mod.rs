@@ -4,9 +4,9 @@
 //! interval of the crossing runs from the last x at which the targets are surely missed to the
 //! first at which they are surely met, so nothing is extrapolated.
 //!
-//! The search has two stages. The first [locates](locate) the crossing by bisection. Its points are
+//! The search has two stages. The first locates the crossing by bisection. Its points are
 //! where chance sent them, and a segment that is steep by chance looks precise, so it gives no
-//! interval. The second [confirms](confirm) the crossing on fresh points, placed before any of
+//! interval. The second confirms the crossing on fresh points, placed before any of
 //! their frames is seen.
 //!
 //! There may be several *candidates*, such as the settings of a detector, and the targets count as
