@@ -25,6 +25,8 @@ pub enum Profile {
     InfoSet(Vec<usize>),
     /// A whole chain of 5G, which also fixes the outer code and everything else in a [`CodeSpec`].
     Standard(nr::Channel),
+    /// The 5G sequence with the standard's [rate matching](nr::rate_matched), for any outer code.
+    NrRateMatched,
 }
 
 impl Profile {
@@ -38,7 +40,9 @@ impl Profile {
             Self::Gaussian(design) => (Construction::Gaussian, design),
             Self::Bhattacharyya(design) => (Construction::Bhattacharyya, design),
             Self::ReedMuller(design) => (Construction::ReedMuller, design),
-            Self::Nr | Self::Standard(_) => return Ok((Construction::Nr, None)),
+            Self::Nr | Self::Standard(_) | Self::NrRateMatched => {
+                return Ok((Construction::Nr, None));
+            }
             Self::Order(order) => return Ok((Construction::Order(order.clone()), None)),
             Self::InfoSet(set) => return Ok((Construction::InfoSet(set.clone()), None)),
         };
@@ -119,6 +123,11 @@ impl CodeSpec {
     pub fn validate(&self) -> Result<(), ExperimentError> {
         if let Profile::Standard(channel) = self.profile {
             return Ok(channel.code(self.n, self.k).map(drop)?);
+        } else if self.profile == Profile::NrRateMatched {
+            let problem =
+                ExperimentError::Incompatible("5G's rate matching sets the order of the bits");
+            nr::rate_matched(self.n, self.k, self.outer)?;
+            return if self.bit_reversed { Err(problem) } else { Ok(()) };
         } else if self.bit_reversed && !self.n.is_power_of_two() {
             return Err(ExperimentError::Incompatible(
                 "bit reversal needs a length that is a power of two",
@@ -147,8 +156,11 @@ impl CodeSpec {
             return Ok(DesignedCode { code: channel.code(self.n, self.k)?, design: None });
         }
         let (construction, design) = self.profile.resolve(channel, self.rate())?;
-        let mut blueprint =
-            Blueprint::new(self.n, self.k, self.outer, &construction, self.rate_matching)?;
+        let mut blueprint = if self.profile == Profile::NrRateMatched {
+            nr::rate_matched(self.n, self.k, self.outer)?
+        } else {
+            Blueprint::new(self.n, self.k, self.outer, &construction, self.rate_matching)?
+        };
         blueprint.precoding = self.precoding.clone();
         let code = PolarCode::from_blueprint(blueprint)?;
         Ok(DesignedCode {

@@ -18,14 +18,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A chain runs from CRC attachment to the end of rate matching; scrambling is not part of it.
+//! A chain runs from CRC attachment to the end of rate matching. [`pdcch_scrambling`] comes after it.
 
 mod block;
+mod scrambling;
 mod tables;
 
-use polar_core::{Bits, CodeError, OuterCode, PolarCode, Precoding, Segmented};
+use polar_core::{Bits, Blueprint, CodeError, OuterCode, PolarCode, Precoding, Segmented};
 
 use crate::block::Block;
+pub use crate::scrambling::pdcch_scrambling;
 
 /// The most bits that rate matching may give one block (clause 5.4.1).
 const MAX_BLOCK_BITS: usize = 8192;
@@ -102,6 +104,19 @@ impl Channel {
             Self::Uci => uplink(n, k),
         }
     }
+}
+
+/// Any outer code on the standard's polar block: its mother length of up to 1024, its inputs, sub-block
+/// interleaving and bit selection (clauses 5.3.1.2, 5.4.1.1 and 5.4.1.2).
+pub fn rate_matched(n: usize, k: usize, outer: OuterCode) -> Result<Blueprint, NrError> {
+    let carried = k.saturating_add(outer.parity_bits());
+    if k == 0 || carried > 1024 {
+        let rule = "one block carries 1 to 1024 bits with its CRC (TS 38.212, 5.3.1)";
+        return Err(NrError::Payload { rule, bits: carried });
+    }
+    check_length(n, 1, carried)?;
+    let block = Block::new(carried, 0, n, 10)?;
+    Ok(block.blueprint(outer, block.info_set.clone()))
 }
 
 /// Clause 5.1.

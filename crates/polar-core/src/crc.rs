@@ -28,6 +28,17 @@ impl Crc {
         }
     }
 
+    /// The CRC of degree `parity_bits`, whose leading term may be left out: 0x1021 with 16 is 0x11021.
+    pub fn of_degree(polynomial: u128, parity_bits: usize) -> Result<Self, CrcError> {
+        match 1_u128.checked_shl(parity_bits.min(128) as u32) {
+            Some(leading) if polynomial >> 1 < leading && polynomial & 1 == 1 => {
+                Self::new(polynomial | leading)
+            }
+            Some(leading) if polynomial >> 1 < leading => Err(CrcError::Even(polynomial)),
+            _ => Err(CrcError::AboveDegree(polynomial, parity_bits)),
+        }
+    }
+
     /// A CRC of `parity_bits` with the best minimum distance that a cyclic code's period can promise
     /// for messages of `message_bits`: 4 if they fit in 2^(Δ−1) − 1 bits together, and otherwise 3
     /// if they fit in 2^Δ − 1. About half its terms are set, so that it mixes like a random code.

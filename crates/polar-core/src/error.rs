@@ -82,6 +82,9 @@ pub enum CrcError {
         full = .0 << 1 | 1
     )]
     Even(u128),
+    /// The polynomial has a term above the degree that is stated for it.
+    #[error("{0:#X} has terms above the degree {1}")]
+    AboveDegree(u128, usize),
 }
 
 /// A message or frame that does not fit the code.

@@ -46,3 +46,4 @@ pub use numerics::{EbN0, Probability};
 pub use outer::OuterCode;
 pub use rate_matching::RateMatching;
 pub use spectrum::{Spectrum, Term, light_spectrum, lightest_codewords};
+pub use transform::reverse_index;

@@ -107,6 +107,18 @@ impl List {
         self.unlisted_metric = Some(metric);
     }
 
+    /// Overwrites this list with `other`, as if any of `count` values might have been added to the
+    /// parity bits. `nearest` gives the one that explains a syndrome best.
+    pub fn unmask(&mut self, other: &Self, count: u64, nearest: impl Fn(u64) -> u64) {
+        self.metrics.clone_from(&other.metrics);
+        self.inputs.clone_from(&other.inputs);
+        self.leads.clone_from(&other.leads);
+        self.stride = other.stride;
+        self.syndromes.clear();
+        self.syndromes.extend(other.syndromes.iter().map(|&syndrome| syndrome ^ nearest(syndrome)));
+        self.unlisted_metric = other.unlisted_metric.map(|metric| metric - (count as f64).ln());
+    }
+
     /// The number of words: the list size, or all 2^(k + Δ) if those are fewer.
     pub fn len(&self) -> usize {
         self.metrics.len()

@@ -33,6 +33,6 @@ pub(crate) fn polar_transform(words: &mut [u64]) {
 
 /// `index` with its log₂ `n` binary digits in reverse order.
 #[inline]
-pub(crate) fn reverse_index(index: usize, n: usize) -> usize {
+pub fn reverse_index(index: usize, n: usize) -> usize {
     index.reverse_bits() >> (usize::BITS - n.ilog2())
 }

@@ -189,13 +189,21 @@ impl PolarCode {
 
     /// The message in a packed input.
     pub fn message_of(&self, input: &[u64]) -> Bits {
-        let mut data = Bits::zeros(self.mother_length());
-        data.assign(input);
-        self.blueprint().precoding.decode(data.words_mut());
-        self.blueprint().positions[..self.k()]
-            .iter()
-            .map(|&position| bit(data.words(), position))
-            .collect()
+        let mut message = vec![0; self.k()];
+        self.unpack_message(input, &mut Bits::default(), &mut message);
+        message.into_iter().map(|bit| bit == 1).collect()
+    }
+
+    /// Writes the same message to the first k of `bits`, a byte each. `scratch` is any value; used
+    /// again, it spares an allocation.
+    pub fn unpack_message(&self, input: &[u64], scratch: &mut Bits, bits: &mut [u8]) {
+        scratch.reset(self.mother_length());
+        scratch.assign(input);
+        self.blueprint().precoding.decode(scratch.words_mut());
+        let data = scratch.words();
+        for (bit, &position) in bits.iter_mut().zip(&self.blueprint().positions[..self.k()]) {
+            *bit = (data[position / 64] >> (position % 64) & 1) as u8;
+        }
     }
 
     /// In how many message bits two packed inputs differ.

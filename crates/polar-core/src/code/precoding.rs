@@ -21,6 +21,17 @@ impl Precoder {
             .map(Self)
             .ok_or_else(|| CodeError::Precoder(format!("{taps:#o}")))
     }
+
+    /// From c₀, c₁, …. The PAC papers' octal 133 is this list read as a number, 1 0 1 1 0 1 1.
+    pub fn from_taps(taps: &[bool]) -> Result<Self, CodeError> {
+        let push = |value: u64, &tap: &bool| value.saturating_mul(2) | u64::from(tap);
+        Self::new(taps.iter().rev().fold(0, push))
+    }
+
+    /// c₀, c₁, …, up to the last that is 1.
+    pub fn taps(self) -> Vec<bool> {
+        (0..=self.0.ilog2()).map(|delay| self.0 >> delay & 1 == 1).collect()
+    }
 }
 
 impl FromStr for Precoder {
@@ -132,12 +143,18 @@ impl Precoding {
             Self::None | Self::ParityChecks(_) => {}
             Self::Systematic => polar_transform(words),
             Self::Convolution(Precoder(taps)) => {
-                let mut pending = 0_u16;
+                // Over GF(2), c(x)⁶⁴ = c(x⁶⁴), so within a word 1/c(x) = c(x)·c(x²)·…·c(x³²).
+                let without_lowest = |rest: &u16| Some(rest & (rest - 1)).filter(|&rest| rest != 0);
+                let delays =
+                    || std::iter::successors(Some(*taps), without_lowest).map(u16::trailing_zeros);
+                let mut pending = 0;
                 for word in words {
-                    for index in 0..64 {
-                        *word ^= u64::from(pending & 1) << index;
-                        pending = (pending ^ if *word >> index & 1 == 1 { *taps } else { 0 }) >> 1;
+                    *word ^= pending;
+                    for stage in 0..6 {
+                        let shifted = |delay: u32| word.checked_shl(delay << stage).unwrap_or(0);
+                        *word = delays().map(shifted).fold(0, |sum, term| sum ^ term);
                     }
+                    pending = delays().skip(1).fold(0, |sum, delay| sum ^ *word >> (64 - delay));
                 }
             }
         }

@@ -1,0 +1,22 @@
+//! The scrambling of the PDCCH, 3GPP TS 38.211, clause 7.3.2.3.
+
+use polar_core::Bits;
+
+/// The bits that are added to the `n` coded bits, for the identity n_ID and for n_RNTI.
+///
+/// n_ID is the cell's identity and n_RNTI is 0, except in a UE-specific search space with a configured
+/// `pdcch-DMRS-ScramblingID`: there they are that value and the C-RNTI.
+pub fn pdcch_scrambling(n: usize, id: u16, rnti: u16) -> Bits {
+    gold_sequence((u32::from(rnti) << 16 | u32::from(id)) & 0x7FFF_FFFF).take(n).collect()
+}
+
+/// Clause 5.2.1: the sum of two m-sequences, from their 1600th bit on. Bit i of a register is x(n + i).
+fn gold_sequence(c_init: u32) -> impl Iterator<Item = bool> {
+    let step =
+        |register: u32, taps: u32| register >> 1 | ((register & taps).count_ones() & 1) << 30;
+    std::iter::successors(Some((1, c_init)), move |&(x1, x2)| {
+        Some((step(x1, 0b1001), step(x2, 0b1111)))
+    })
+    .skip(1600)
+    .map(|(x1, x2)| (x1 ^ x2) & 1 == 1)
+}
