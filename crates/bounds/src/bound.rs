@@ -46,6 +46,11 @@ pub enum Bound {
     },
     /// The lower bound of Polyanskiy, Poor and Verdú on the TEP of any code.
     MetaConverse,
+    /// [`Bound::Normal`] as Polyanskiy, Poor and Verdú draw it, with nC + ½·log₂ n in place of nC.
+    NormalWithLogTerm {
+        /// Δ; ⌈log₂(TEP/UEP)⌉ by default.
+        parity_bits: Option<usize>,
+    },
 }
 
 impl Bound {
@@ -57,7 +62,7 @@ impl Bound {
             Self::InfoDensity { .. } => "info-density",
             Self::Margin { .. } => "margin",
             Self::Forney { .. } => "forney",
-            Self::Normal { .. } => "normal",
+            Self::Normal { .. } | Self::NormalWithLogTerm { .. } => "normal",
             Self::ModerateDeviation { .. } => "moderate-deviation",
             Self::MetaConverse => "meta-converse",
         }
@@ -65,15 +70,18 @@ impl Bound {
 
     /// Whether this is only an approximation, which may lie on either side of the truth.
     pub fn is_approximation(&self) -> bool {
-        matches!(self, Self::Normal { .. } | Self::ModerateDeviation { .. })
+        matches!(
+            self,
+            Self::Normal { .. } | Self::NormalWithLogTerm { .. } | Self::ModerateDeviation { .. }
+        )
     }
 
     /// The parity bits, s and the threshold, where the bound has them and they are given.
     pub fn parameters(&self) -> (Option<usize>, Option<f64>, Option<f64>) {
         match *self {
-            Self::OuterCode { parity_bits } | Self::Normal { parity_bits } => {
-                (parity_bits, None, None)
-            }
+            Self::OuterCode { parity_bits }
+            | Self::Normal { parity_bits }
+            | Self::NormalWithLogTerm { parity_bits } => (parity_bits, None, None),
             Self::InfoDensity { s, log2_threshold } => (None, s, log2_threshold),
             Self::Margin { log2_threshold }
             | Self::Forney { log2_threshold }
@@ -85,9 +93,9 @@ impl Bound {
     /// The name of a parameter that is left out, if any is.
     pub fn missing_parameter(&self) -> Option<&'static str> {
         match self {
-            Self::OuterCode { parity_bits: None } | Self::Normal { parity_bits: None } => {
-                Some("parity_bits")
-            }
+            Self::OuterCode { parity_bits: None }
+            | Self::Normal { parity_bits: None }
+            | Self::NormalWithLogTerm { parity_bits: None } => Some("parity_bits"),
             Self::InfoDensity { log2_threshold: None, .. }
             | Self::Margin { log2_threshold: None }
             | Self::Forney { log2_threshold: None }
@@ -105,6 +113,9 @@ impl Bound {
             }
             Self::Normal { parity_bits: None } => {
                 Self::Normal { parity_bits: Some(target.parity_bits()) }
+            }
+            Self::NormalWithLogTerm { parity_bits: None } => {
+                Self::NormalWithLogTerm { parity_bits: Some(target.parity_bits()) }
             }
             // The two rates differ by exactly the factor 2^(nT).
             Self::Forney { log2_threshold: None } => {
@@ -125,7 +136,8 @@ impl Bound {
         }
         match *self {
             Self::OuterCode { parity_bits: Some(bits) }
-            | Self::Normal { parity_bits: Some(bits) } => {
+            | Self::Normal { parity_bits: Some(bits) }
+            | Self::NormalWithLogTerm { parity_bits: Some(bits) } => {
                 BoundError::check("parity_bits", bits as f64, bits <= 1000, "at most 1000")
             }
             Self::InfoDensity { s, log2_threshold } => {

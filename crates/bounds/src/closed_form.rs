@@ -41,9 +41,15 @@ fn score(n: usize, information: Information, bits: f64) -> f64 {
     if backoff == 0.0 { 0.0 } else { backoff / (n as f64 * information.dispersion).sqrt() }
 }
 
-pub(crate) fn normal(problem: &Problem, channel: &AnyChannel, parity_bits: usize) -> [f64; 2] {
-    let tep =
-        gaussian::tail(score(problem.n, channel.information(), (problem.k + parity_bits) as f64));
+/// `third_order` is added to nC, in bits.
+pub(crate) fn normal(
+    problem: &Problem,
+    channel: &AnyChannel,
+    parity_bits: usize,
+    third_order: f64,
+) -> [f64; 2] {
+    let bits = (problem.k + parity_bits) as f64 - third_order;
+    let tep = gaussian::tail(score(problem.n, channel.information(), bits));
     [tep, tep * (-(parity_bits as f64)).exp2()]
 }
 

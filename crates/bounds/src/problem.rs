@@ -107,7 +107,15 @@ impl Problem {
                 return exact(closed_form::forney(self, &channel, bits)?);
             }
             Bound::Normal { parity_bits: Some(bits) } => {
-                return exact(closed_form::normal(self, &channel, bits));
+                return exact(closed_form::normal(self, &channel, bits, 0.0));
+            }
+            Bound::NormalWithLogTerm { parity_bits: Some(bits) } => {
+                return exact(closed_form::normal(
+                    self,
+                    &channel,
+                    bits,
+                    0.5 * (self.n as f64).log2(),
+                ));
             }
             Bound::ModerateDeviation { log2_threshold: Some(bits) } => {
                 return exact(closed_form::moderate_deviation(self, &channel, bits));

@@ -56,6 +56,11 @@ pub trait ChannelFamily: Send + Sync + RefUnwindSafe {
         None
     }
 
+    /// The code bits of one transmitted symbol, which is what Es/N0 counts the energy of.
+    fn bits_per_symbol(&self) -> usize {
+        1
+    }
+
     /// The built-in model that this is, which bounds can be computed for.
     fn model(&self) -> Option<Model> {
         None
@@ -101,6 +106,10 @@ impl ChannelFamily for Model {
             Self::BiAwgn | Self::Bsc | Self::Bec => n,
             Self::PhaseNoise { .. } => n + 2,
         })
+    }
+
+    fn bits_per_symbol(&self) -> usize {
+        if matches!(self, Self::PhaseNoise { .. }) { 2 } else { 1 }
     }
 
     fn model(&self) -> Option<Model> {

@@ -12,6 +12,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod awgn;
 mod biawgn;
 mod deletion;
 mod discrete;
@@ -20,6 +21,7 @@ mod model;
 mod noise;
 mod phase_noise;
 
+pub use awgn::{Awgn, Modulation};
 pub use biawgn::BiAwgn;
 pub use cpu::Simd;
 pub use deletion::{BecDeletion, Symbol};
