@@ -17,7 +17,9 @@
 //! ```
 
 mod detector;
+mod erasures;
 mod feedback;
+mod masks;
 mod reading;
 mod receiver;
 mod rules;
@@ -25,6 +27,7 @@ mod statistic;
 
 pub use detector::{Detector, Verdict};
 pub use feedback::{LlrThreshold, RepeatTop};
+pub use masks::Masks;
 pub use reading::Reading;
-pub use receiver::{Decision, Receiver};
+pub use receiver::{Decision, Receiver, Reception};
 pub use statistic::{Doubt, Statistic, accepts};

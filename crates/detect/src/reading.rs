@@ -101,6 +101,16 @@ impl Reading {
         }
     }
 
+    /// The reading when 2^`free_bits` words, listed or not, are known to be equally likely.
+    pub(crate) fn with_ties(self, free_bits: usize) -> Self {
+        let most = 0.0 - (free_bits as f64 + (-(-(free_bits as f64)).exp2()).ln_1p() * LOG2_E);
+        Self {
+            log2_ratio: self.log2_ratio.min(most),
+            log2_odds: self.log2_odds.map(|odds| odds.min(most)),
+            ..self
+        }
+    }
+
     /// The number of the most likely valid word, if there is one.
     pub fn best_valid(&self) -> Option<usize> {
         self.best_valid

@@ -2,11 +2,16 @@
 
 use std::sync::Arc;
 
-use polar_core::{Algorithm, Bits, DecodeError, FrameDecoder, Needs, Segmented, Simd};
+use polar_core::{
+    Algorithm, Bits, DecodeError, FrameDecoder, InputError, List, Needs, Segmented, Simd,
+};
 
-use crate::{Reading, Statistic, accepts};
+use crate::erasures::Erasures;
+use crate::{Masks, Reading, Statistic, accepts};
 
 /// A decoder and a detector for one code.
+///
+/// A frame whose zero LLRs leave its message undetermined, such as an empty slot, is always erased.
 ///
 /// ```
 /// use detect::{Detector, Receiver};
@@ -24,6 +29,26 @@ pub struct Receiver {
     decoder: FrameDecoder,
     statistic: Arc<dyn Statistic>,
     threshold: f64,
+    erasures: Vec<Erasures>,
+    scrambling: Option<(Bits, Vec<f32>)>,
+    masks: Option<(Masks, Vec<List>)>,
+    message: (Vec<u8>, Bits),
+}
+
+/// One frame, as [`Receiver::receive_each`] shows it.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Reception<'a> {
+    /// The k bits of the message, a byte each; `None` if the frame is erased.
+    pub message: Option<&'a [u8]>,
+    /// The detector's statistic; `None` without a valid word.
+    pub statistic: Option<f64>,
+    /// The summary of its lists.
+    pub reading: Reading,
+    /// The list of the first block, which is usually the only one.
+    pub list: &'a List,
+    /// Which of the [`Masks`] that block's most likely valid word has.
+    pub mask: Option<u64>,
 }
 
 /// What a [`Receiver`] makes of one frame.
@@ -49,7 +74,27 @@ impl Receiver {
     ) -> Result<Self, DecodeError> {
         let decoder =
             FrameDecoder::new(code, algorithm, Needs::new(simd, statistic.needs_soft_output()))?;
-        Ok(Self { code: code.clone(), decoder, statistic, threshold })
+        Ok(Self {
+            code: code.clone(),
+            decoder,
+            statistic,
+            threshold,
+            erasures: code.blocks().iter().map(Erasures::new).collect(),
+            scrambling: None,
+            masks: None,
+            message: (vec![0; code.k()], Bits::default()),
+        })
+    }
+
+    /// For frames to which these n bits were added after encoding.
+    pub fn with_scrambling(self, scrambling: Bits) -> Result<Self, InputError> {
+        InputError::check_length("scrambling bits", self.code.n(), scrambling.len())?;
+        Ok(Self { scrambling: Some((scrambling, Vec::new())), ..self })
+    }
+
+    /// Counts a word as valid under any of `masks`, all from one decoding.
+    pub fn with_masks(self, masks: Masks) -> Self {
+        Self { masks: Some((masks, vec![List::default(); self.code.blocks().len()])), ..self }
     }
 
     /// The number of frames that cost little more together than one.
@@ -59,24 +104,87 @@ impl Receiver {
 
     /// Decides on any number of frames that follow each other in `llrs`.
     pub fn receive(&mut self, llrs: &[f32]) -> Result<Vec<Decision>, DecodeError> {
-        let (n, mut decisions) = (self.code.n(), Vec::with_capacity(llrs.len() / self.code.n()));
-        for batch in llrs.chunks(self.batch_size() * n) {
-            for (lists, llrs) in self.decoder.decode_batch(batch)?.zip(batch.chunks_exact(n)) {
-                let Some(reading) = lists.clone().map(Reading::of).reduce(Reading::and) else {
+        let mut decisions = Vec::with_capacity(llrs.len() / self.code.n());
+        self.receive_each(llrs, |Reception { message, statistic, reading, .. }| {
+            let message = message.map(|bits| bits.iter().map(|&bit| bit == 1).collect());
+            decisions.push(Decision { message, statistic, reading });
+        })?;
+        Ok(decisions)
+    }
+
+    /// The same without allocating: `take` is shown each frame in turn.
+    pub fn receive_each(
+        &mut self,
+        llrs: &[f32],
+        mut take: impl FnMut(Reception<'_>),
+    ) -> Result<(), DecodeError> {
+        let Self {
+            code,
+            decoder,
+            statistic,
+            threshold,
+            erasures,
+            scrambling,
+            masks,
+            message: (message, scratch),
+        } = self;
+        let n = code.n();
+        for mut batch in llrs.chunks(decoder.batch_size() * n) {
+            if let Some((scrambling, plain)) = scrambling {
+                batch.clone_into(plain);
+                plain
+                    .chunks_mut(n)
+                    .for_each(|frame| numerics::signs::negate_where(scrambling.words(), frame));
+                batch = plain;
+            }
+            for (heard, llrs) in decoder.decode_batch(batch)?.zip(batch.chunks_exact(n)) {
+                if let Some((masks, unmasked)) = masks {
+                    for (list, heard) in unmasked.iter_mut().zip(heard.clone()) {
+                        list.unmask(heard, masks.count(), |syndrome| masks.nearest(syndrome));
+                    }
+                }
+                let lists = heard
+                    .clone()
+                    .enumerate()
+                    .map(|(block, heard)| masks.as_ref().map_or(heard, |masks| &masks.1[block]));
+                let (mut whole, mut is_determined, mut start, mut written) =
+                    (None::<Reading>, true, 0, 0);
+                for ((list, block), erasures) in
+                    lists.clone().zip(code.blocks()).zip(&mut *erasures)
+                {
+                    let mut reading = Reading::of(list);
+                    if let Some(best) = reading.best_valid() {
+                        block.unpack_message(
+                            list.candidate(best).input,
+                            scratch,
+                            &mut message[written..],
+                        );
+                        let free_bits = erasures.free_bits(&llrs[start..][..block.n()]);
+                        if free_bits > 0 {
+                            (reading, is_determined) = (reading.with_ties(free_bits), false);
+                        }
+                    }
+                    whole = Some(whole.map_or(reading, |whole| whole.and(reading)));
+                    (start, written) = (start + block.n(), written + block.k());
+                }
+                let (Some(reading), Some((list, heard))) = (whole, lists.clone().zip(heard).next())
+                else {
                     continue;
                 };
-                let statistic = reading
+                let value = reading
                     .best_valid()
-                    .map(|_| self.statistic.value(&reading, &mut lists.clone(), llrs));
-                let words = lists.map(|list| list.candidate(Reading::of(list).best_guess()).input);
-                let is_accepted = statistic.is_some_and(|value| accepts(value, self.threshold));
-                decisions.push(Decision {
-                    message: is_accepted.then(|| self.code.message_of(words)),
-                    statistic,
+                    .map(|_| statistic.value(&reading, &mut lists.clone(), llrs));
+                let is_accepted =
+                    is_determined && value.is_some_and(|value| accepts(value, *threshold));
+                take(Reception {
+                    message: is_accepted.then_some(message),
+                    statistic: value,
                     reading,
+                    list,
+                    mask: reading.best_valid().map(|best| heard.syndromes()[best]),
                 });
             }
         }
-        Ok(decisions)
+        Ok(())
     }
 }

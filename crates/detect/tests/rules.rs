@@ -194,3 +194,46 @@ fn decisions_given_a_probability_are_right_about_that_often() {
         assert!(bins.iter().all(is_close), "L = {list_size}, {arithmetic:?}: {bins:?}");
     }
 }
+
+#[test]
+fn a_receiver_erases_exactly_the_frames_that_two_codewords_fit() {
+    use polar_core::{Bits, Construction, DecoderSettings, OuterCode, PolarCode, Precoding, Simd};
+    use rand::{RngExt, SeedableRng};
+
+    let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    let convolution = Precoding::Convolution("0o155".parse().unwrap());
+    for (n, precoding) in [(16, Precoding::None), (13, Precoding::Systematic), (24, convolution)] {
+        let code = PolarCode::new(n, 5, OuterCode::Crc("0xB".parse().unwrap()), &Construction::Nr)
+            .unwrap();
+        let code = code.with_precoding(precoding).unwrap();
+        let messages: Vec<Bits> =
+            (0..32).map(|value| (0..5).map(|bit| value >> bit & 1 == 1).collect()).collect();
+        let words: Vec<Bits> =
+            messages.iter().map(|message| code.encode(message).unwrap()).collect();
+        let (list, always) = (DecoderSettings::list(256), Detector::Reference.statistic());
+        let mut receiver =
+            detect::Receiver::new(&code.into(), &list, always, 0.0, Simd::best()).unwrap();
+        let mut erased = 0;
+        for sent in (0..32).cycle().take(1000) {
+            let llrs: Vec<f32> = words[sent]
+                .iter()
+                .map(|bit| {
+                    if rng.random_bool(0.6) {
+                        0.0
+                    } else if bit {
+                        -3.0
+                    } else {
+                        3.0
+                    }
+                })
+                .collect();
+            let fits = |word: &&Bits| {
+                word.iter().zip(&llrs).all(|(bit, &llr)| llr == 0.0 || bit == (llr < 0.0))
+            };
+            let expected = (words.iter().filter(fits).count() == 1).then(|| messages[sent].clone());
+            erased += usize::from(expected.is_none());
+            assert_eq!(receiver.receive(&llrs).unwrap()[0].message, expected);
+        }
+        assert!((20..980).contains(&erased), "{erased}");
+    }
+}
