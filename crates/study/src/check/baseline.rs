@@ -1,48 +1,12 @@
 //! The CSV files of an earlier run, and which point each of their rows belongs to.
 
-use std::collections::HashMap;
 use std::path::Path;
 
-use polar_core::Crc;
-use report::Value;
-
+use super::sheet::{Record, records};
 use crate::error::{BadInput, quote};
 use crate::experiment::{Experiment, Point};
 use crate::registry::Registry;
 use crate::settings;
-
-/// One row, by column.
-pub(crate) struct Record {
-    line: usize,
-    cells: HashMap<String, String>,
-}
-
-impl Record {
-    pub(crate) fn has(&self, column: &str) -> bool {
-        self.cells.contains_key(column)
-    }
-
-    pub(crate) fn text(&self, column: &str) -> &str {
-        self.cells.get(column).map_or("", |cell| cell.trim_start_matches('\''))
-    }
-
-    pub(crate) fn number(&self, column: &str) -> Option<f64> {
-        self.text(column).parse().ok().filter(|number: &f64| !number.is_nan())
-    }
-
-    fn equals(&self, column: &str, value: &Value) -> bool {
-        // Results spell out the polynomial of a CRC that the config names or leaves to the run.
-        if let ("crc", Ok(crc)) = (column, self.text(column).parse::<Crc>()) {
-            let given = value.to_string();
-            return given.eq_ignore_ascii_case("auto")
-                || given.parse().is_ok_and(|own: Crc| own == crc);
-        }
-        value.as_number().map_or_else(
-            || self.text(column).eq_ignore_ascii_case(&value.to_string()),
-            |number| self.number(column) == Some(number),
-        )
-    }
-}
 
 /// Whether a setting says what is measured, rather than how long or in what way.
 pub(super) fn identifies(column: &str) -> bool {
@@ -67,7 +31,8 @@ impl Baseline {
             .iter()
             .filter_map(|entry| Some(entry.file_name().to_str()?.strip_suffix(".csv")?.to_owned()))
             .collect();
-        names.retain(is_wanted);
+        // macOS and office programs leave hidden companions beside a file.
+        names.retain(|name| !name.starts_with(['.', '~']) && is_wanted(name));
         names.sort();
         if names.is_empty() {
             return Err(BadInput::in_file(
@@ -88,6 +53,7 @@ impl Baseline {
         experiment: &Experiment,
         registry: &Registry,
     ) -> Result<(Experiment, Vec<Option<usize>>), BadInput> {
+        self.check_settings(experiment)?;
         let mut aligned = experiment.clone();
         let mut unclaimed: Vec<Option<Point>> = aligned.points.drain(..).map(Some).collect();
         let claim = |record: &Record| {
@@ -122,6 +88,28 @@ impl Baseline {
         Ok((aligned, counterparts))
     }
 
+    /// Refuses text in a column whose setting is a number at every point that has it, and an
+    /// empty cell in one that every point has.
+    fn check_settings(&self, experiment: &Experiment) -> Result<(), BadInput> {
+        for column in experiment.columns.iter().filter(|column| identifies(column)) {
+            let mut values =
+                experiment.points.iter().filter_map(|point| point.settings.get(column)).peekable();
+            if values.peek().is_some() && values.all(|value| value.as_number().is_some()) {
+                self.records.iter().try_for_each(|record| record.check_number(column))?;
+            }
+            let is_needed =
+                |point: &Point| point.settings.get(column).is_some() && point.open.is_empty();
+            let blank = self
+                .records
+                .iter()
+                .find(|record| record.has(column) && record.text(column).is_empty());
+            if let Some(record) = blank.filter(|_| experiment.points.iter().all(is_needed)) {
+                return Err(record.error(format!("the cell under `{column}` is empty")));
+            }
+        }
+        Ok(())
+    }
+
     /// A row's file and line, and the settings that tell it from the others.
     pub(super) fn describe(&self, record: &Record, columns: &[String]) -> String {
         let varies = |column: &String| {
@@ -139,22 +127,5 @@ impl Baseline {
             record.line,
             if settings.is_empty() { String::new() } else { format!(" ({})", settings.join(", ")) }
         )
-    }
-}
-
-fn records(path: &Path) -> Result<Vec<Record>, BadInput> {
-    let text = crate::text::read_up_to(path, 256)?;
-    let rows = csv::Reader::from_reader(text.as_bytes()).into_deserialize().zip(2..);
-    let records: Vec<Record> = rows
-        .map(|(cells, line)| cells.map(|cells| Record { line, cells }))
-        .collect::<Result<_, _>>()
-        .map_err(|error| BadInput::in_file(path, error))?;
-    if records.first().is_some_and(|record| record.has("status")) {
-        Ok(records)
-    } else {
-        Err(BadInput::in_file(
-            path,
-            "not a results file: it needs rows, with commas between columns and a `status` column",
-        ))
     }
 }

@@ -3,7 +3,9 @@
 use numerics::gaussian::{self, Z_95};
 use report::{Role, Row, Table};
 
-use super::baseline::{self, Baseline, Record};
+use super::baseline::{self, Baseline};
+use super::sheet::Record;
+use crate::error::BadInput;
 use crate::results::OUTDATED;
 
 /// The chance that a check fails although nothing has changed.
@@ -43,7 +45,7 @@ impl Findings {
         counterparts: &[Option<usize>],
         table: &Table,
         settings: &[String],
-    ) {
+    ) -> Result<(), BadInput> {
         if baseline
             .records
             .iter()
@@ -63,21 +65,24 @@ impl Findings {
                 new.get("status").to_string() == "unreachable" || !settings.iter().any(is_lost)
             };
             match counterpart.map(|index| &table.rows[index]).filter(covers) {
-                Some(new) => self.compare_row(&place, old, new),
+                Some(new) => self.compare_row(&place, old, new)?,
                 None => self.failures.push(format!("{place}: the config has no such point")),
             }
         }
+        Ok(())
     }
 
-    fn compare_row(&mut self, place: &str, old: &Record, new: &Row) {
+    fn compare_row(&mut self, place: &str, old: &Record, new: &Row) -> Result<(), BadInput> {
         let (before, now) = (old.text("status"), new.get("status").to_string());
         if (before == "unreachable") != (now == "unreachable") {
-            return self.failures.push(format!("{place}: status moved from {before} to {now}"));
+            self.failures.push(format!("{place}: status moved from {before} to {now}"));
+            return Ok(());
         }
         // At a threshold the rates are pinned to their targets, so only the level can tell anything.
         let is_threshold =
             Role::columns(|role| role == Role::Level).any(|level| new.results.get(level).is_some());
         let is_compared = |column: &str| match column {
+            "esn0_db" => !old.has("ebn0_db"),
             _ if is_threshold => Role::of(column) == Some(Role::Level),
             "fixed_rate_throughput" => {
                 old.number("fixed_rate_k") == new.get("fixed_rate_k").as_number()
@@ -88,6 +93,7 @@ impl Findings {
                     || Role::of(column) == Some(Role::Effort))
             }
         };
+        let earlier = self.comparisons.len() + self.failures.len();
         for (column, value) in
             new.results.iter().filter(|(column, _)| is_compared(column) && old.has(column))
         {
@@ -96,6 +102,11 @@ impl Findings {
                     let ends = ["_low", "_high"]
                         .map(|suffix| old.number(&format!("{column}{suffix}")).unwrap_or(before));
                     let [low, high] = new.interval(column).unwrap_or([now; 2]);
+                    if low < high && old.number(&format!("{column}_low")).is_none() {
+                        return Err(old.error(format!("`{column}` is an estimate, and needs `{column}_low` and `{column}_high`")));
+                    }
+                    // The rounding is read in the baseline's favour.
+                    let shift = (now - before).clamp(-old.rounding(column), old.rounding(column));
                     let description = format!(
                         "{place}: {column} moved from {before:?} [{:?}, {:?}] to {now:?} [{low:?}, {high:?}]",
                         ends[0], ends[1]
@@ -103,19 +114,27 @@ impl Findings {
                     self.comparisons.push(Comparison {
                         description,
                         score: score(
-                            [ends[0], before, ends[1]],
+                            [ends[0], before, ends[1]].map(|value| value + shift),
                             [low, now, high],
-                            column == "ebn0_db",
+                            column.ends_with("_db"),
                         ),
                     });
                 }
                 (None, None) => {}
+                (None, Some(_)) if !old.text(column).is_empty() => old.check_number(column)?,
+                (None, Some(_)) if new.interval(column).is_some() => {
+                    return Err(old.error(format!("the cell under `{column}` is empty")));
+                }
                 _ => self.failures.push(format!(
                     "{place}: {column} moved from `{}` to `{value}`",
                     old.text(column)
                 )),
             }
         }
+        if self.comparisons.len() + self.failures.len() == earlier && now != "unreachable" {
+            return Err(old.error("the row has no result to compare"));
+        }
+        Ok(())
     }
 
     pub(crate) fn verdict(mut self) -> Verdict {

@@ -2,6 +2,7 @@
 
 mod baseline;
 mod findings;
+mod sheet;
 
 use std::path::Path;
 
@@ -19,6 +20,7 @@ impl Study {
         let baselines = Baseline::load_all(baseline, |name| {
             options.only.is_empty() || options.only.contains(name)
         })?;
+        self.warnings.iter().for_each(|warning| options.observer.warn(warning));
         let mut findings = Findings::default();
         for baseline in &baselines {
             let Some(experiment) =
@@ -35,7 +37,7 @@ impl Study {
                 &counterparts,
                 &self.run_one(&aligned, &(), options)?,
                 &aligned.columns,
-            );
+            )?;
         }
         for name in experiments.iter().map(|experiment| &experiment.name) {
             if baselines.iter().all(|baseline| baseline.name != *name) {
