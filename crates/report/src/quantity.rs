@@ -17,9 +17,10 @@ pub enum Role {
 use Role::{Effort, Level, Measure, Probability};
 
 /// The column, the role and the axis title of each result.
-const QUANTITIES: [(&str, Role, &str); 23] = [
+const QUANTITIES: [(&str, Role, &str); 24] = [
     ("false_alarm", Probability, "False-alarm probability"),
     ("ebn0_db", Level, "Eb/N0 threshold (dB)"),
+    ("esn0_db", Level, "Es/N0 threshold (dB)"),
     ("crossover", Level, "Largest crossover probability"),
     ("erasure", Level, "Largest erasure probability"),
     ("tep", Probability, "TEP"),

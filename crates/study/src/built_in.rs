@@ -1,5 +1,6 @@
 //! The registry's own entries. The first decoder and the first detector are the defaults.
 
+use channels::{Awgn, Modulation};
 use experiments::{Detector, DetectorSpec, Model};
 use polar_core::{Arithmetic, DecoderSettings, MAX_LIST_SIZE};
 
@@ -15,6 +16,7 @@ impl Default for Registry {
             .channel("phase-noise", &["pilots"], phase_noise)
             .channel("bsc", &[], |_| Ok(Model::Bsc))
             .channel("bec", &[], |_| Ok(Model::Bec))
+            .channel("awgn", &["modulation"], |keys| modulation(keys).map(Awgn))
             .built_in_detector(Detector::Reference.into(), |_, fixed| Ok(fixed))
             .built_in_detector(DetectorSpec::BestSplit, split_crc)
             .built_in_detector(DetectorSpec::BestThreshold, |keys, open| {
@@ -38,6 +40,14 @@ fn phase_noise(keys: &mut Keys<'_, '_>) -> Result<Model, BadInput> {
     let pilots = keys.reader.count(name, 1..=1_000_000)?;
     let pilots = pilots.ok_or_else(|| keys.reader.missing(name, "the number of pilot symbols"))?;
     Ok(Model::PhaseNoise { pilots: pilots as u32 })
+}
+
+fn modulation(keys: &mut Keys<'_, '_>) -> Result<Modulation, BadInput> {
+    let name = keys.choice("modulation", &Modulation::ALL.map(|(name, _)| name))?;
+    Ok(Modulation::ALL
+        .into_iter()
+        .find(|known| known.0 == name)
+        .map_or(Modulation::Bpsk, |known| known.1))
 }
 
 fn split_crc(keys: &mut Keys<'_, '_>, open: DetectorSpec) -> Result<DetectorSpec, BadInput> {

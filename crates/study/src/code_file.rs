@@ -3,34 +3,44 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use detect::Receiver;
-use experiments::DetectorSpec;
-use polar_core::{Algorithm, Segmented, Simd};
+use experiments::{DetectorSpec, Profile};
+use polar_core::{Algorithm, Bits, InputError, Segmented};
 
 use crate::error::BadInput;
 use crate::parts::missing_parameter;
 use crate::registry::{Detection, Registry};
-use crate::schema::Schema;
+use crate::schema::{Schema, unique};
 use crate::settings::{Node, Reader};
 use crate::sweep;
 
 /// A code file.
 #[derive(Debug, Clone)]
 pub struct CodeFile {
-    /// The code.
+    /// The code, without any scrambling.
     pub code: Segmented,
-    decoder: Arc<dyn Algorithm>,
+    /// What is allowed but probably a mistake.
+    pub warnings: Vec<String>,
+    pub(crate) scrambling: Option<Bits>,
+    /// For a PDCCH.
+    pub(crate) rnti: Option<u16>,
+    pub(crate) decoder: Arc<dyn Algorithm>,
+    pub(crate) list_size: usize,
     /// Only decoding needs the detector's parameter, so a missing one is an error held back.
-    detector: Result<Detection, BadInput>,
+    pub(crate) detector: Result<Detection, BadInput>,
 }
 
 impl CodeFile {
     /// From a TOML file, or from standard input for `-`.
     pub fn load(path: &Path, registry: &Registry) -> Result<Self, BadInput> {
-        let root = Node::load(path)?;
-        let point = sweep::code_file(&root, &Schema::new(registry)?)?;
-        let mut reader = Reader::new(&point, &root);
-        let code = reader.code(None)?.build(None).map_err(|error| reader.code_error(&error))?.code;
+        Self::read(&Node::load(path)?, registry)
+    }
+
+    fn read(root: &Node, registry: &Registry) -> Result<Self, BadInput> {
+        let point = sweep::code_file(root, &Schema::new(registry)?)?;
+        let mut reader = Reader::new(&point, root);
+        let spec = reader.code(None)?;
+        let code = spec.build(None).map_err(|error| reader.code_error(&error))?.code;
+        let scrambling = reader.scrambling(&spec)?;
         let decoder = registry.read_decoder(&mut reader)?;
         let detector = match registry.read_detector(
             &mut reader,
@@ -45,15 +55,31 @@ impl CodeFile {
             )),
         };
         sweep::refuse_unused(std::slice::from_ref(&point), "this code file")?;
-        Ok(Self { code, decoder, detector })
+        let rnti = if let Profile::Standard(nr::Channel::Pdcch { rnti }) = spec.profile {
+            Some(rnti)
+        } else {
+            None
+        };
+        let list_size = reader.setting("list_size").map_or(1, |size| size as usize);
+        Ok(Self {
+            code,
+            warnings: unique(reader.warnings.into_iter()),
+            scrambling,
+            rnti,
+            decoder,
+            list_size,
+            detector,
+        })
     }
 
-    /// Its decoder and its detector, and whether that tests a statistic from the registry.
-    pub fn receiver(&self, simd: Simd) -> Result<(Receiver, bool), BadInput> {
-        let (spec, own) = self.detector.clone()?;
-        let (is_own, statistic) = (own.is_some(), own.unwrap_or_else(|| spec.kind().statistic()));
-        let receiver =
-            Receiver::new(&self.code, &*self.decoder, statistic, spec.kind().threshold(), simd);
-        Ok((receiver.map_err(|error| BadInput(error.to_string()))?, is_own))
+    /// The bits that are sent for a message, scrambled if the file says so.
+    pub fn encode(&self, message: &Bits) -> Result<Bits, InputError> {
+        let codeword = self.code.encode(message)?;
+        Ok(match &self.scrambling {
+            Some(scrambling) => {
+                codeword.iter().zip(scrambling.iter()).map(|(a, b)| a != b).collect()
+            }
+            None => codeword,
+        })
     }
 }

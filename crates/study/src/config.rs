@@ -6,12 +6,13 @@ use std::path::Path;
 
 use report::{Plot, Table};
 
-use crate::error::{BadInput, alternatives, quote};
+use crate::error::{BadInput, quote};
 use crate::experiment::{Experiment, KINDS, Point};
+use crate::hints::alternatives;
 use crate::names::file_name;
 use crate::registry::Registry;
 use crate::results::JointPlot;
-use crate::schema::{HEADING_KEYS, LOOSE_KEYS, Schema};
+use crate::schema::{HEADING_KEYS, LOOSE_KEYS, Schema, unique};
 use crate::settings::{Node, Reader};
 use crate::{plot, sweep};
 
@@ -29,6 +30,7 @@ pub struct Study {
     pub(crate) seed: u64,
     pub(crate) experiments: Vec<Experiment>,
     pub(crate) plots: Vec<JointPlot>,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl fmt::Debug for Study {
@@ -53,9 +55,12 @@ impl Study {
         value: &impl serde::Serialize,
         registry: &Registry,
     ) -> Result<Self, BadInput> {
-        let path = Path::new(NO_FILE);
-        let value = serde_json::to_value(value).map_err(|error| BadInput::in_file(path, error))?;
-        Self::read(&Node::of_value(&value, path)?, registry)
+        Self::read(&Node::of_value(value, Path::new(NO_FILE))?, registry)
+    }
+
+    /// What is allowed but probably a mistake. Running or checking passes these to the observer.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The settings of every point, without results, for the experiments named in `only` or for all.
@@ -92,7 +97,9 @@ impl Study {
         let plots = plots
             .map(|node| plot::joint(node, &experiments, &mut names))
             .collect::<Result<_, _>>()?;
-        Ok(Self { registry: registry.clone(), title, seed, experiments, plots })
+        let points = experiments.iter().flat_map(|experiment| &experiment.points);
+        let warnings = unique(points.flat_map(|point| point.warnings.iter().cloned()));
+        Ok(Self { registry: registry.clone(), title, seed, experiments, plots, warnings })
     }
 
     /// The experiments with these names, or all if there are none.
@@ -150,8 +157,11 @@ fn experiment(
         if seen.insert(reader.settings.key()) {
             points.push(Point {
                 keys: point.clone(),
+                symbol_gain_db: reader.symbol_gain_db().unwrap_or_default(),
                 open: reader.open,
                 settings: reader.settings,
+                derived: reader.derived,
+                warnings: reader.warnings,
                 task,
             });
         }

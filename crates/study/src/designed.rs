@@ -3,14 +3,16 @@
 use experiments::{CodeSpec, Design, Designed, Estimate, Profile};
 use polar_core::{OuterCode, Precoding, RateMatching};
 
+use crate::settings::taps_text;
+
 /// The keys of `code` but for the information set.
 pub fn short_keys(code: &CodeSpec) -> Vec<String> {
     let mut keys = vec![format!("n = {}", code.n), format!("k = {}", code.k)];
     if let OuterCode::Crc(crc) = code.outer {
-        keys.push(format!("crc = \"{crc}\""));
+        keys.extend([format!("crc = \"{crc}\""), format!("crc_bits = {}", crc.parity_bits())]);
     }
     if let Precoding::Convolution(precoder) = code.precoding {
-        keys.push(format!("precoder = \"{precoder}\""));
+        keys.push(format!("precoder_taps = [{}]", taps_text(precoder, ", ")));
     }
     if let Some(matching) = code.rate_matching.filter(|_| !code.n.is_power_of_two()) {
         keys.push(format!(

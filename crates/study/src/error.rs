@@ -51,20 +51,22 @@ pub enum StudyError {
     Cancelled,
 }
 
-/// The allowed words, led by the one that `given` is probably a misspelling of.
-pub(crate) fn alternatives(given: &str, allowed: &[&str]) -> String {
-    let given = quote(given).to_lowercase();
-    let similarity = |word: &str| {
-        strsim::normalized_damerau_levenshtein(&given, word)
-            .max(strsim::jaro_winkler(&given, word) - 0.2)
-    };
-    let nearest = allowed
-        .iter()
-        .rev()
-        .max_by(|a, b| similarity(a).total_cmp(&similarity(b)))
-        .filter(|word| similarity(word) >= 0.5);
-    let hint = nearest.map(|word| format!("did you mean `{word}`? ")).unwrap_or_default();
-    format!("{hint}Allowed: {}", allowed.join(", "))
+impl StudyError {
+    /// For a file or folder that cannot be made. It is bad input only if the path itself is at fault.
+    pub fn of_output(path: &Path, source: io::Error) -> Self {
+        use io::ErrorKind::{
+            AlreadyExists, InvalidFilename, InvalidInput, IsADirectory, NotADirectory,
+        };
+        match source.kind() {
+            AlreadyExists | InvalidFilename | InvalidInput | IsADirectory | NotADirectory => {
+                BadInput::in_file(path, source).into()
+            }
+            io::ErrorKind::NotFound if path.parent().is_some_and(|folder| !folder.is_dir()) => {
+                BadInput::in_file(path, source).into()
+            }
+            _ => Self::Write { path: path.to_owned(), source },
+        }
+    }
 }
 
 /// The user's text, short and harmless enough for a message.

@@ -7,7 +7,7 @@ use experiments::{
 use report::{Fields, Plot, Row, Table, Value};
 
 use crate::error::BadInput;
-use crate::kinds::{bound, deletion, error_rates, harq, snr_threshold, union};
+use crate::kinds::{bound, columns, deletion, error_rates, harq, snr_threshold, union};
 use crate::registry::Registry;
 use crate::settings::{self, Name, Node, Reader};
 
@@ -49,6 +49,11 @@ pub(crate) struct Point {
     /// The keys whose values are left to the run.
     pub(crate) open: Vec<Name>,
     pub(crate) settings: Fields,
+    /// What follows from the settings, and is shown beside them.
+    pub(crate) derived: Fields,
+    pub(crate) warnings: Vec<String>,
+    /// Es/N0 over Eb/N0 in dB.
+    pub(crate) symbol_gain_db: f64,
     pub(crate) task: Task,
 }
 
@@ -144,9 +149,11 @@ impl Experiment {
     }
 
     fn table(&self, mut rows: Vec<Row>) -> Table {
-        rows.iter_mut()
-            .zip(&self.points)
-            .for_each(|(row, point)| row.settings = point.settings.clone());
+        for (row, point) in rows.iter_mut().zip(&self.points) {
+            row.settings = point.settings.clone();
+            point.derived.iter().for_each(|(column, value)| row.chosen.set(column, value.clone()));
+            columns::threshold_per_symbol(row, point.symbol_gain_db);
+        }
         Table::new(
             &self.name,
             self.kind.0,

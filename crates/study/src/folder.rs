@@ -47,7 +47,7 @@ impl Folder {
 
     /// Writes the plots and the report of labelled folders to `out`. Experiments of one name share a plot.
     pub fn draw(sources: &[(&str, &Self)], out: &Path) -> Result<(), StudyError> {
-        fs::create_dir_all(out).map_err(|error| BadInput::in_file(out, error))?;
+        fs::create_dir_all(out).map_err(|error| StudyError::of_output(out, error))?;
         draw(&sources.iter().map(|&(label, folder)| (label, &folder.0)).collect::<Vec<_>>(), out)
     }
 }

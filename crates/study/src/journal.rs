@@ -69,7 +69,7 @@ impl Journal {
             .truncate(false)
             .create(true)
             .open(&path)
-            .map_err(|error| BadInput::in_file(&path, error))?;
+            .map_err(|error| StudyError::of_output(&path, error))?;
         match file.try_lock() {
             Err(TryLockError::WouldBlock) => {
                 return Err(BadInput::in_file(

@@ -19,6 +19,16 @@ impl Registry {
     ) -> Result<(Link, DetectorSpec), BadInput> {
         let channel = self.read_channel(reader)?;
         let code = reader.code(channel.model())?;
+        // Scrambling only relabels the inputs of a symmetric memoryless channel.
+        if reader.scrambling(&code)?.is_some()
+            && !matches!(channel.model(), Some(Model::BiAwgn | Model::Bsc | Model::Bec))
+        {
+            return Err(reader.error(
+                ("code", "scrambling_id"),
+                "scrambling is not simulated on this channel; leave it out",
+            ));
+        }
+        reader.advise_on_construction(&code, channel.model());
         let decoder = self.read_decoder(reader)?;
         let (detector, statistic) = self.read_detector(reader, code.parity_bits(), &*decoder)?;
         let mut link =
@@ -44,7 +54,10 @@ impl Registry {
 
     fn read_channel(&self, reader: &mut Reader<'_>) -> Result<Arc<dyn ChannelFamily>, BadInput> {
         let name = reader.channel_type(&names(&self.channels))?;
-        parse(&self.channels, name, &mut Keys { reader, table: "channel", parity_bits: 0 })
+        let channel =
+            parse(&self.channels, name, &mut Keys { reader, table: "channel", parity_bits: 0 })?;
+        reader.bits_per_symbol = channel.bits_per_symbol();
+        Ok(channel)
     }
 
     /// For the work that needs to know a channel's law.

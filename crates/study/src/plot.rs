@@ -4,11 +4,12 @@ use std::collections::HashSet;
 
 use report::{Plot, Role};
 
-use crate::error::{BadInput, alternatives};
+use crate::error::BadInput;
 use crate::experiment::Experiment;
+use crate::hints::alternatives;
 use crate::names::file_name;
 use crate::results::JointPlot;
-use crate::settings::Node;
+use crate::settings::{Node, TEP_NAMES};
 
 /// A plot of several experiments, by default of all.
 pub(crate) fn joint(
@@ -50,15 +51,27 @@ pub(crate) fn with_axes(
 ) -> Result<Plot, BadInput> {
     if let Some(x) = node.get("x") {
         let points = experiments.iter().flat_map(|experiment| &experiment.points);
-        let mut columns: Vec<&str> =
-            points.flat_map(|point| point.settings.iter()).map(|(column, _)| column).collect();
+        let mut columns: Vec<&str> = points
+            .flat_map(|point| point.settings.iter().chain(point.derived.iter()))
+            .map(|(column, _)| column)
+            .collect();
+        if columns.contains(&"target_tep") {
+            columns.extend(["target_bler", "target_fer"]);
+        }
         columns.sort_unstable();
         columns.dedup();
-        plot.x = Some(x.choice(&columns)?.to_owned());
+        plot.x = Some(own_name(x.choice(&columns)?));
     }
-    let plottable: Vec<&str> = Role::columns(|role| role != Role::Effort).collect();
+    let plottable: Vec<&str> =
+        Role::columns(|role| role != Role::Effort).chain(TEP_NAMES[1..].iter().copied()).collect();
     for y in node.get("y").map(Node::elements).unwrap_or_default() {
-        plot.y.push(y.choice(&plottable)?.to_owned());
+        plot.y.push(own_name(y.choice(&plottable)?));
     }
     Ok(plot)
+}
+
+/// A column, with another name of the TEP replaced.
+pub(crate) fn own_name(column: &str) -> String {
+    let parts = column.split('_').map(|part| if TEP_NAMES.contains(&part) { "tep" } else { part });
+    parts.collect::<Vec<_>>().join("_")
 }

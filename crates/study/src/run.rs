@@ -7,7 +7,7 @@ use experiments::{Cluster, Context, Lab, Progress, Store, StoreError};
 use report::Table;
 
 use crate::config::Study;
-use crate::error::{BadInput, StudyError};
+use crate::error::StudyError;
 use crate::experiment::{Experiment, warnings};
 use crate::folder;
 use crate::journal::{Earlier, Journal};
@@ -28,6 +28,7 @@ impl Study {
         if options.cluster.rank() > 0 {
             (options.folder, options.observer) = (None, &());
         }
+        self.warnings.iter().for_each(|warning| options.observer.warn(warning));
         let mut output = options.folder.map(|path| self.open(path, &options)).transpose()?;
         let mut tables = Vec::new();
         for experiment in experiments {
@@ -90,7 +91,7 @@ impl Study {
     }
 
     fn open<'a>(&self, path: &'a Path, options: &Options<'_>) -> Result<Output<'a>, StudyError> {
-        std::fs::create_dir_all(path).map_err(|error| BadInput::in_file(path, error))?;
+        std::fs::create_dir_all(path).map_err(|error| StudyError::of_output(path, error))?;
         let earlier = match (options.fresh, options.only.is_empty()) {
             (false, _) => Earlier::Reuse,
             (true, false) => Earlier::Ignore,

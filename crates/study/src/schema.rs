@@ -19,16 +19,23 @@ const TABLES: [(&str, &[&str]); 8] = [
             "k",
             "rate",
             "rnti",
+            "scrambling_id",
+            "scrambling_rnti",
             "crc",
+            "crc_bits",
             "parity_bits",
             "construction",
             "design_ebn0_db",
             "design_crossover",
             "design_erasure",
             "info_set",
+            "frozen_set",
+            "info_mask",
             "order_file",
             "order",
+            "numbering",
             "precoder",
+            "precoder_taps",
             "systematic",
             "rate_matching",
             "bit_reversed",
@@ -42,6 +49,7 @@ const TABLES: [(&str, &[&str]); 8] = [
             "type",
             ENTRIES,
             "ebn0_db",
+            "esn0_db",
             "crossover",
             "erasure",
             "deletions",
@@ -52,8 +60,8 @@ const TABLES: [(&str, &[&str]); 8] = [
     ),
     ("decoder", &[ENTRIES, "algorithm"]),
     ("detector", &["type", ENTRIES, "check_bits", "crc", "lambda", "theta"]),
-    ("bound", &["type", "parity_bits", "s", "log2_threshold", "terms"]),
-    ("target", &["tep", "uep"]),
+    ("bound", &["type", "parity_bits", "s", "log2_threshold", "terms", "log_term"]),
+    ("target", &["tep", "bler", "fer", "uep"]),
     ("stop", &["frames", "errors", "undetected_errors", "precision", "precision_db", "max_frames"]),
 ];
 
@@ -64,8 +72,16 @@ pub(crate) const LOOSE_KEYS: [&str; 1] = ["sampling"];
 pub(crate) const HEADING_KEYS: [&str; 4] = ["name", "kind", "title", "plot"];
 
 /// Keys whose value is itself a list, so that an array is not a sweep.
-pub(crate) const LIST_KEYS: [&str; 6] =
-    ["info_set", "guesses", "tune_for", "lambda", "theta", "position"];
+pub(crate) const LIST_KEYS: [&str; 8] = [
+    "info_set",
+    "frozen_set",
+    "precoder_taps",
+    "guesses",
+    "tune_for",
+    "lambda",
+    "theta",
+    "position",
+];
 
 /// The tables of a code file.
 pub(crate) const CODE_FILE_TABLES: [&str; 3] = ["code", "decoder", "detector"];
@@ -122,7 +138,7 @@ impl Schema {
     }
 }
 
-fn unique<T: Clone + Eq + std::hash::Hash>(items: impl Iterator<Item = T>) -> Vec<T> {
+pub(crate) fn unique<T: Clone + Eq + std::hash::Hash>(items: impl Iterator<Item = T>) -> Vec<T> {
     let mut seen = std::collections::HashSet::new();
     items.filter(|item| seen.insert(item.clone())).collect()
 }

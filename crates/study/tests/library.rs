@@ -317,6 +317,8 @@ fn a_code_file_decodes_with_outside_parts() {
         .iter()
         .map(|bit| if bit { -3.0 } else { 3.0 })
         .collect();
-    let decisions = code_file.receiver(Simd::best()).unwrap().0.receive(&llrs).unwrap();
+    let receivers = code_file.receivers(Simd::best(), None).unwrap();
+    let decisions =
+        receivers.share(&llrs, |receiver, llrs, _| receiver.receive(llrs)).unwrap().concat();
     assert_eq!(decisions[0].message, Some(message));
 }

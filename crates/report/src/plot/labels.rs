@@ -14,6 +14,7 @@ const LEADING: [&str; 7] = ["bound", "detector", "algorithm", "n", "k", "list_si
 pub(super) fn axis(column: &str, is_result: bool) -> String {
     match (column, is_result) {
         ("ebn0_db", false) => "Eb/N0 (dB)",
+        ("esn0_db", false) => "Es/N0 (dB)",
         ("crossover", false) => "Crossover probability",
         ("erasure", false) => "Erasure probability",
         ("n", _) => "Length n (code bits)",
@@ -44,6 +45,7 @@ fn setting(column: &str, given: &Value) -> String {
         "bound" | "detector" | "channel" | "arithmetic" | "algorithm" | "construction" => text,
         "list_size" => format!("L = {text}"),
         "ebn0_db" => format!("{text} dB"),
+        "esn0_db" => format!("Es/N0 {text} dB"),
         "crc" => format!("CRC {text}"),
         "target_tep" => format!("target TEP {:e}", given.as_number().unwrap_or_default()),
         "target_uep" => format!("UEP {:e}", given.as_number().unwrap_or_default()),
@@ -69,6 +71,7 @@ pub(super) fn common_settings(entries: &[Entry<'_>], x_column: &str) -> String {
         "crc",
         "list_size",
         "ebn0_db",
+        "esn0_db",
         "crossover",
         "erasure",
         "target_tep",

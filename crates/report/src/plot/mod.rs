@@ -13,8 +13,9 @@ use self::series::{Curve, Entry};
 use crate::{ReportError, Role, Table, Value};
 
 /// Settings that make a good horizontal axis, best first.
-const X_COLUMNS: [&str; 15] = [
+const X_COLUMNS: [&str; 16] = [
     "ebn0_db",
+    "esn0_db",
     "crossover",
     "erasure",
     "s",

@@ -136,7 +136,14 @@ fn curve_keys<'a>(entries: &[Entry<'a>], x_column: &'a str) -> HashMap<usize, Ve
                 columns = rest;
             }
         }
-        columns.retain(|&column| column != x_column);
+        // The two ratios are one setting on two scales.
+        let is_ratio = |column: &str| ["ebn0_db", "esn0_db"].contains(&column);
+        let is_along_x = |column: &str| {
+            column == x_column
+                || is_ratio(column) && is_ratio(x_column)
+                || (column, x_column) == ("crc", "crc_bits")
+        };
+        columns.retain(|&column| !is_along_x(column));
         (entries[0].source, columns)
     };
     entries.chunk_by(|a, b| a.source == b.source).map(keys).collect()

@@ -15,7 +15,7 @@ fn a_mistake_is_named_with_its_line_key_and_remedy_before_any_work() {
             &[":14:", "decoder.listsize", "did you mean `list_size`", "arithmetic"],
         ),
         ("decoder", "decodr", &[":14:", "did you mean `decoder`"]),
-        ("biawgn", "awgn", &[":13:", "channel.type", "did you mean `biawgn`", "bsc"]),
+        ("biawgn", "biawng", &[":13:", "channel.type", "did you mean `biawgn`", "bsc"]),
         ("error-rates", "rates", &[":11:", "kind", "snr-threshold"]),
         ("list_size = 4", "list_size = 0", &[":14:", "decoder.list_size", "1 to 1024"]),
         ("list_size = 4", "list_size = 2.5", &[":14:", "whole number"]),

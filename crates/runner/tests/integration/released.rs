@@ -18,6 +18,23 @@ fn desk() -> Desk {
     desk
 }
 
+/// `csv` without the columns that `released` lacks.
+fn in_columns_of(released: &str, csv: &str) -> String {
+    let header =
+        |text: &str| text.lines().next().unwrap().split(',').map(str::to_owned).collect::<Vec<_>>();
+    let (kept, all) = (header(released), header(csv));
+    let line = |line: &str| {
+        line.split(',')
+            .zip(&all)
+            .filter(|(_, column)| kept.contains(column))
+            .map(|(cell, _)| cell)
+            .collect::<Vec<_>>()
+            .join(",")
+            + "\n"
+    };
+    csv.lines().map(line).collect()
+}
+
 #[test]
 fn weighted_results_open_but_are_not_passed_off_as_right() {
     let desk = desk();
@@ -53,13 +70,11 @@ fn weighted_results_open_but_are_not_passed_off_as_right() {
 fn other_work_is_reused_and_keeps_its_bytes() {
     for name in ["plain", "bound", "harq", "deletion"] {
         let desk = desk();
-        let files = || {
-            ["progress.journal".to_owned(), format!("{name}.csv")]
-                .map(|file| desk.read(&format!("out/{file}")))
-        };
-        let before = files();
+        let csv = format!("out/{name}.csv");
+        let (journal, before) = (desk.read("out/progress.journal"), desk.read(&csv));
         desk.succeed(&format!("run c.toml --out out --only {name}"));
-        assert!(files() == before, "{name}");
+        assert!(desk.read("out/progress.journal") == journal, "{name}");
+        assert_eq!(in_columns_of(&before, &desk.read(&csv)), before);
     }
 }
 
@@ -86,6 +101,7 @@ fn plain_results_from_nothing_have_the_same_bytes() {
     let desk = desk();
     desk.succeed("run c.toml --out fresh --only plain --only bound --only harq --only deletion");
     for name in ["plain", "bound", "harq", "deletion"] {
-        assert_eq!(desk.read(&format!("fresh/{name}.csv")), desk.read(&format!("out/{name}.csv")));
+        let released = desk.read(&format!("out/{name}.csv"));
+        assert_eq!(in_columns_of(&released, &desk.read(&format!("fresh/{name}.csv"))), released);
     }
 }

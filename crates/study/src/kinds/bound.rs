@@ -118,7 +118,7 @@ pub(crate) fn level_and_target(
     reader: &mut Reader<'_>,
     model: Model,
 ) -> Result<(Option<Level>, Option<Target>), BadInput> {
-    match (reader.level(("channel", level_key(&model)))?, reader.target()?) {
+    match (reader.given_level(&model)?, reader.target()?) {
         (None, None) => Err(reader
             .missing(("target", "tep"), format!("a target, or `channel.{}`", level_key(&model)))),
         given => Ok(given),
@@ -139,7 +139,14 @@ fn bound(reader: &mut Reader<'_>, name: &str) -> Result<Bound, BadInput> {
         "margin" => Bound::Margin { log2_threshold: threshold(reader)? },
         "forney" => Bound::Forney { log2_threshold: threshold(reader)? },
         "meta-converse" => Bound::MetaConverse,
-        "normal" => Bound::Normal { parity_bits: parity_bits(reader)? },
+        "normal" => {
+            // Without a target it is for the TEP alone.
+            let parity_bits = parity_bits(reader)?.or(reader.target()?.is_none().then_some(0));
+            match reader.read(("bound", "log_term"), |node| node.flag())? {
+                Some(true) => Bound::NormalWithLogTerm { parity_bits },
+                _ => Bound::Normal { parity_bits },
+            }
+        }
         _ => Bound::ModerateDeviation { log2_threshold: threshold(reader)? },
     })
 }

@@ -14,6 +14,21 @@ pub(super) fn estimate(row: &mut Row, column: &str, estimate: Option<Estimate>) 
     }
 }
 
+/// Puts Es/N0 after a threshold in Eb/N0.
+pub(crate) fn threshold_per_symbol(row: &mut Row, symbol_gain_db: f64) {
+    let found = std::mem::take(&mut row.results);
+    for (column, value) in found.iter() {
+        row.results.set(column, value.clone());
+        for suffix in ["", "_low", "_high"].iter().filter(|_| column == "ebn0_db_high") {
+            let ebn0_db = found.get(&format!("ebn0_db{suffix}")).and_then(Value::as_number);
+            row.results.set(
+                &format!("esn0_db{suffix}"),
+                ebn0_db.map(|db| Value::rounded(db + symbol_gain_db)),
+            );
+        }
+    }
+}
+
 /// From whether the result is as precise as was asked for, or `None` if there is no result.
 pub(super) fn status(row: &mut Row, precise: Option<bool>) {
     row.results.set(
@@ -39,6 +54,7 @@ pub(super) fn code(row: &mut Row, code: &DesignedCode) {
     row.info_set = code.code.first().info_set().to_vec();
     if let OuterCode::Crc(crc) = code.code.first().outer() {
         row.chosen.set("crc", crc.to_string().as_str());
+        row.chosen.set("crc_bits", crc.parity_bits());
     }
     design(row, code.design);
 }

@@ -19,9 +19,11 @@ pub(crate) fn read(reader: &mut Reader<'_>) -> Result<DeletionExperiment, BadInp
     let k = reader.message_bits(n)?;
     let (parity_bits, redundancy) = redundancy(reader, n, k)?;
     let code = reader.code_of_size(n, k, parity_bits, Some(Model::Bec), true)?;
-    if redundancy != Redundancy::Given && reader.peek(("code", "info_set")).is_some() {
-        return Err(reader
-            .error(("code", "parity_bits"), "a given `info_set` fixes the number of parity bits"));
+    if redundancy != Redundancy::Given && reader.peek(reader.set_key()).is_some() {
+        return Err(reader.error(
+            ("code", "parity_bits"),
+            "a given information set fixes the number of parity bits",
+        ));
     }
     let mut experiment = DeletionExperiment::new(
         code,
@@ -38,7 +40,9 @@ pub(crate) fn read(reader: &mut Reader<'_>) -> Result<DeletionExperiment, BadInp
     let blamed = if !n.is_power_of_two() {
         Some(("code", "n"))
     } else {
-        reader.peek(("code", "precoder")).map(|_| ("code", "precoder"))
+        [("code", "precoder"), ("code", "precoder_taps")]
+            .into_iter()
+            .find(|&name| reader.peek(name).is_some())
     };
     experiment.validate().map_err(|error| {
         reader.error(

@@ -17,14 +17,11 @@ const DEFAULT_FRAMES: u64 = 100_000;
 pub(crate) fn read(reader: &mut Reader<'_>) -> Result<HarqExperiment, BadInput> {
     let model =
         if reader.channel_type(&["bsc", "biawgn"])? == "bsc" { Model::Bsc } else { Model::BiAwgn };
-    let (n, level, profile) = (
-        reader.length(2..=MAX_LENGTH)?,
-        reader.channel_level(&model)?,
-        reader.profile(Some(model))?,
-    );
+    let (n, level) = (reader.length(2..=MAX_LENGTH)?, reader.channel_level(&model)?);
+    let profile = reader.profile(n, Some(model))?;
     if matches!(profile, Profile::InfoSet(_)) {
         return Err(reader.error(
-            ("code", "info_set"),
+            reader.set_key(),
             "hybrid ARQ needs an order; give a `construction` or an `order_file`",
         ));
     }

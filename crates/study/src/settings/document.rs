@@ -78,7 +78,7 @@ impl Source {
                 )
             }
         };
-        Ok(Node { key, line: 0, data: Arc::new(data) })
+        Ok(Node { key, line: 0, is_decimal: false, data: Arc::new(data) })
     }
 
     fn node(&self, key: Arc<Key>, value: &Spanned<DeValue<'_>>) -> Result<Node, BadInput> {
@@ -110,7 +110,9 @@ impl Source {
             DeValue::Table(table) if key.path == "experiment" => self.table(table, "")?,
             DeValue::Table(table) => self.table(table, &format!("{}.", key.path))?,
         };
-        Ok(Node { key, line, data: Arc::new(data) })
+        let is_decimal =
+            matches!(value.get_ref(), DeValue::Integer(number) if number.radix() == 10);
+        Ok(Node { key, line, is_decimal, data: Arc::new(data) })
     }
 }
 
@@ -121,7 +123,8 @@ impl Node {
     }
 
     /// The top-level table of a value. `path` stands for its file.
-    pub(crate) fn of_value(value: &Value, path: &Path) -> Result<Self, BadInput> {
+    pub(crate) fn of_value(value: &impl serde::Serialize, path: &Path) -> Result<Self, BadInput> {
+        let value = &serde_json::to_value(value).map_err(|error| BadInput::in_file(path, error))?;
         let source = Source { file: Arc::new(path.to_owned()), line_starts: Vec::new() };
         source.value(source.key("", String::new()), value)
     }
@@ -158,6 +161,7 @@ impl Node {
             )
         })?;
         Ok(Self {
+            is_decimal: false,
             key: source.key("", String::new()),
             line: 1,
             data: Arc::new(source.table(table.get_ref(), "")?),

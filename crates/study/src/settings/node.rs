@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::error::{BadInput, alternatives, quote};
+use crate::error::{BadInput, quote};
+use crate::hints::alternatives;
 
 #[derive(Clone)]
 pub(crate) enum Data {
@@ -32,6 +33,8 @@ pub(crate) struct Key {
 pub(crate) struct Node {
     pub(crate) key: Arc<Key>,
     pub(crate) line: usize,
+    /// Whether it is an integer that a file spells without `0x`, `0o` or `0b`.
+    pub(crate) is_decimal: bool,
     pub(crate) data: Arc<Data>,
 }
 
@@ -139,6 +142,16 @@ impl Node {
         let allowed =
             || self.expected(format!("a number from {:?} to {:?}", range.start(), range.end()));
         if range.contains(&number) { Ok(number) } else { Err(allowed()) }
+    }
+
+    /// The same, or a fraction in quotes.
+    pub(crate) fn fraction(&self, range: RangeInclusive<f64>) -> Result<f64, BadInput> {
+        let parts = self.text().ok().and_then(|text| text.split_once('/'));
+        let part = |text: &str| text.trim().parse::<f64>().ok();
+        match parts.and_then(|(above, below)| Some(part(above)? / part(below)?)) {
+            Some(value) => self.with_data(Data::Float(value)).number(range),
+            None => self.number(range),
+        }
     }
 
     /// One of `words`, in any letter case.

@@ -1,6 +1,8 @@
-//! `order_file`: a plain list of indices, or AFF3CT's .pc file.
+//! `order_file`: a plain list of indices, a table of ranks and indices, or AFF3CT's .pc file.
 
 use std::path::Path;
+
+use polar_core::Construction;
 
 use super::reader::Reader;
 use crate::error::{BadInput, quote};
@@ -36,16 +38,22 @@ fn read(path: &Path) -> Result<(Vec<usize>, bool), BadInput> {
     let text = crate::text::read(path)?;
     let lines = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim()).zip(1..);
     let lines: Vec<(&str, usize)> = lines.filter(|(line, _)| !line.is_empty()).collect();
-    let is_word = |line: &str| line.trim_start_matches('"').starts_with(char::is_alphabetic);
+    let is_word =
+        |line: &str| line.trim_start_matches(['"', ',', ';']).starts_with(char::is_alphabetic);
     let (length, body) = match &lines[..] {
         [(length, _), (channel, _), _, body @ ..] if is_word(channel) && !is_word(length) => {
             (Some(*length), body)
         }
+        [(header, number), ..] if ranks_come_second(header) => {
+            let problem = "a table has the rank first and then the index, with the rows in the order of the ranks; sort this one, and swap its columns";
+            return Err(BadInput::at_line(path, *number, problem));
+        }
         [(header, _), body @ ..] if is_word(header) => (None, body),
         all => (None, all),
     };
-    let mut order = Vec::new();
+    let (mut order, mut is_two_columns) = (Vec::new(), true);
     for &(line, number) in body {
+        let before = order.len();
         for field in line
             .split(|character: char| character.is_whitespace() || ",;[]\"".contains(character))
             .filter(|field| !field.is_empty())
@@ -59,6 +67,12 @@ fn read(path: &Path) -> Result<(Vec<usize>, bool), BadInput> {
                 BadInput::at_line(path, number, format!("`{}` is not an index", quote(field)))
             })? as usize);
         }
+        is_two_columns &= [0, 2].contains(&(order.len() - before));
+    }
+    // A plain list has no index twice, and the two columns of a table share theirs.
+    if is_two_columns && Construction::Order(order.clone()).validate(2).is_err() && order.len() >= 4
+    {
+        order = by_rank(order.as_chunks().0).map_err(|problem| BadInput::in_file(path, problem))?;
     }
     match length {
         Some(length) if length.parse() != Ok(order.len()) => Err(BadInput::at_line(
@@ -71,5 +85,23 @@ fn read(path: &Path) -> Result<(Vec<usize>, bool), BadInput> {
             ),
         )),
         _ => Ok((order, length.is_some())),
+    }
+}
+
+/// Whether a header such as `index,rank` announces the rank of each index, which is the inverse order.
+fn ranks_come_second(header: &str) -> bool {
+    let header = header.to_lowercase();
+    header.split_once([',', ';', '\t']).is_some_and(|(first, second)| {
+        first.contains("ind") && ["rank", "reliab"].iter().any(|word| second.contains(word))
+    })
+}
+
+/// The indices of rows of rank and index, whose ranks count up from 0 or from 1.
+fn by_rank(rows: &[[usize; 2]]) -> Result<Vec<usize>, &'static str> {
+    let first = rows[0][0];
+    if first <= 1 && rows.iter().zip(first..).all(|(row, rank)| row[0] == rank) {
+        Ok(rows.iter().map(|row| row[1]).collect())
+    } else {
+        Err("two columns are read as rank and index, and the ranks must count up from 0 or 1")
     }
 }

@@ -30,6 +30,12 @@ pub(crate) struct Reader<'a> {
     /// The experiment, or the code file.
     whole: &'a Node,
     pub(crate) settings: Fields,
+    /// What follows from them, such as a CRC's degree.
+    pub(crate) derived: Fields,
+    /// What is allowed but probably a mistake.
+    pub(crate) warnings: Vec<String>,
+    /// Those of the channel, once it is read.
+    pub(crate) bits_per_symbol: usize,
     /// The length of the code, or of its order if that is longer.
     pub(crate) size_of_codes: usize,
     /// The keys whose values are left to the run.
@@ -38,7 +44,16 @@ pub(crate) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(point: &'a Point, whole: &'a Node) -> Self {
-        Self { point, whole, settings: Fields::default(), size_of_codes: 0, open: Vec::new() }
+        Self {
+            point,
+            whole,
+            settings: Fields::default(),
+            derived: Fields::default(),
+            warnings: Vec::new(),
+            bits_per_symbol: 1,
+            size_of_codes: 0,
+            open: Vec::new(),
+        }
     }
 
     /// A key's value, without counting that as an effect.
@@ -169,6 +184,16 @@ impl<'a> Reader<'a> {
                 .unwrap_or(self.whole)
                 .complain(format!("`{}.{}`: {message}", name.0, name.1)),
         }
+    }
+
+    /// A warning, placed as an error would be.
+    pub(crate) fn warn(&mut self, name: Name, message: impl Display) {
+        self.warnings.push(self.error(name, message).0);
+    }
+
+    /// A number that has been recorded.
+    pub(crate) fn setting(&self, column: &str) -> Option<f64> {
+        self.settings.get(column).and_then(Value::as_number)
     }
 
     pub(crate) fn missing(&self, name: Name, allowed: impl Display) -> BadInput {

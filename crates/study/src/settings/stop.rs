@@ -4,8 +4,11 @@ use std::ops::RangeInclusive;
 
 use experiments::{Effort, SnrThreshold, Stop, Target};
 
-use super::reader::Reader;
+use super::reader::{Name, Reader};
 use crate::error::BadInput;
+
+/// The total error probability is the block or frame error rate.
+pub(crate) const TEP_NAMES: [&str; 3] = ["tep", "bler", "fer"];
 
 const COUNTS: RangeInclusive<u64> = 1..=1_000_000_000_000_000;
 
@@ -71,16 +74,24 @@ impl Reader<'_> {
         self.choice_or_first(("", "sampling"), &["plain"]).map(drop)
     }
 
+    /// The TEP's key, under whichever of its names is given.
+    fn tep_key(&self) -> Name {
+        let mut names = TEP_NAMES.into_iter().map(|key| ("target", key));
+        names.find(|&name| self.peek(name).is_some()).unwrap_or(("target", "tep"))
+    }
+
     /// Without `uep`, only the TEP is limited.
     pub(crate) fn target(&mut self) -> Result<Option<Target>, BadInput> {
-        let [tep, uep] = ["tep", "uep"].map(|key| self.number(("target", key), 1e-15..=0.5));
-        match (tep?, uep?) {
+        self.at_most_one("target", &TEP_NAMES)?;
+        let tep = self.take(self.tep_key()).map(|node| node.number(1e-15..=0.5)).transpose()?;
+        tep.into_iter().for_each(|tep| self.record(("target", "tep"), tep));
+        match (tep, self.number(("target", "uep"), 1e-15..=0.5)?) {
             (None, None) => Ok(None),
             (None, Some(_)) => Err(self.missing_target()),
             (Some(tep), Some(uep)) if uep > tep => {
                 Err(self.error(("target", "uep"), format!("every undetected error is an error, so this can be at most `target.tep`, {tep:e}")))
             }
-            (Some(tep), uep) => Target::new(tep, uep.unwrap_or(1.0)).map(Some).map_err(|error| self.error(("target", "tep"), error)),
+            (Some(tep), uep) => Target::new(tep, uep.unwrap_or(1.0)).map(Some).map_err(|error| self.error(self.tep_key(), error)),
         }
     }
 

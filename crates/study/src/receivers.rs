@@ -1,0 +1,197 @@
+//! A code file's receiver on every thread.
+
+use std::str::FromStr;
+use std::sync::{Mutex, PoisonError};
+
+use detect::{Masks, Receiver, Reception};
+use polar_core::{DecodeError, InputError, Simd};
+use rayon::prelude::*;
+
+use crate::code_file::CodeFile;
+use crate::error::{BadInput, quote};
+
+/// About as many LLRs as one thread takes at a time.
+const SHARE: usize = 1 << 14;
+
+/// The identities that a PDCCH is searched for. Parses from `any`, or from numbers between commas.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Rntis {
+    /// All 65,536.
+    Any,
+    /// These.
+    Listed(Vec<u16>),
+}
+
+impl FromStr for Rntis {
+    type Err = BadInput;
+
+    fn from_str(text: &str) -> Result<Self, BadInput> {
+        let text = text.trim().to_ascii_lowercase();
+        let rnti = |word: &str| {
+            let number =
+                word.strip_prefix("0x").map_or(word.parse(), |hex| u16::from_str_radix(hex, 16));
+            number.map_err(|_| {
+                BadInput(format!(
+                    "`{}` is no RNTI; give `any`, or numbers from 0 to 65535 such as 100,0x4601",
+                    quote(word)
+                ))
+            })
+        };
+        if text == "any" {
+            Ok(Self::Any)
+        } else {
+            text.split(',').map(str::trim).map(rnti).collect::<Result<_, _>>().map(Self::Listed)
+        }
+    }
+}
+
+/// What was made of some frames. Each field has an entry for each frame, but `messages` has k.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Decisions {
+    /// A byte for each bit; zeros for an erased frame.
+    pub messages: Vec<u8>,
+    /// Whether the frame has a message.
+    pub accepted: Vec<bool>,
+    /// What a detector with a threshold tests, and for the others Forney's ratio. NaN without a valid word.
+    pub log2_ratio: Vec<f64>,
+    /// By the soft output, that the most likely valid word is right; otherwise NaN.
+    pub probability: Vec<f64>,
+    /// That of an accepted PDCCH.
+    pub rnti: Vec<Option<u16>>,
+}
+
+/// Decodes and decides on rayon's current thread pool. Results do not depend on the threads.
+pub struct Receivers {
+    file: CodeFile,
+    simd: Simd,
+    masks: Option<Masks>,
+    batch_size: usize,
+    idle: Mutex<Vec<Receiver>>,
+}
+
+impl CodeFile {
+    /// Its decoder and its detector. For a PDCCH, `rntis` are tried in place of the file's `rnti`.
+    pub fn receivers(&self, simd: Simd, rntis: Option<&Rntis>) -> Result<Receivers, BadInput> {
+        let masks = match (rntis, self.rnti) {
+            (None, _) => None,
+            (Some(_), None) => {
+                return Err(BadInput(
+                    "only a code with standard = \"nr-pdcch\" has an RNTI".to_owned(),
+                ));
+            }
+            (Some(Rntis::Any), _) => Some(Masks::Any(16)),
+            (Some(Rntis::Listed(rntis)), _) if rntis.is_empty() => {
+                return Err(BadInput("the list of RNTIs is empty".to_owned()));
+            }
+            (Some(Rntis::Listed(rntis)), Some(own)) => Some(Masks::Listed(crate::schema::unique(
+                rntis.iter().map(|rnti| u64::from(rnti ^ own)),
+            ))),
+        };
+        let mut receivers =
+            Receivers { file: self.clone(), simd, masks, batch_size: 1, idle: Mutex::default() };
+        let first = receivers.build().map_err(|error| BadInput(error.to_string()))?;
+        (receivers.batch_size, receivers.idle) = (first.batch_size(), Mutex::new(vec![first]));
+        Ok(receivers)
+    }
+}
+
+impl Receivers {
+    fn build(&self) -> Result<Receiver, DecodeError> {
+        let CodeFile { code, decoder, detector, scrambling, .. } = &self.file;
+        let (spec, own) = detector.clone().map_err(|missing| DecodeError::Other(missing.0))?;
+        let statistic = own.unwrap_or_else(|| spec.kind().statistic());
+        let receiver =
+            Receiver::new(code, &**decoder, statistic, spec.kind().threshold(), self.simd)?;
+        let receiver = scrambling.iter().cloned().try_fold(receiver, Receiver::with_scrambling)?;
+        Ok(self.masks.iter().cloned().fold(receiver, Receiver::with_masks))
+    }
+
+    /// What searching many RNTIs costs in error detection, if it does.
+    pub fn warning(&self) -> Option<String> {
+        let (count, list_size) = (self.masks.as_ref()?.count(), self.file.list_size);
+        let bits = self.file.code.first().outer().parity_bits() as f64 - (count as f64).log2();
+        let rate = -(-(list_size as f64) * (-bits).exp2()).exp_m1();
+        (count > 1).then(|| {
+            let rate = if rate < 1e-3 { format!("{rate:.1e}") } else { format!("{rate:.3}") };
+            format!(
+                "searching {count} RNTIs leaves {} bits of the CRC to detect errors; with L = {list_size} and no further test, the false-alarm rate on noise is about {rate} for each frame",
+                (bits * 10.0).round() / 10.0
+            )
+        })
+    }
+
+    /// Gives `work` a receiver and a share of the frames at a time, with the number of the share's first frame.
+    pub fn share<T: Send>(
+        &self,
+        llrs: &[f32],
+        work: impl Fn(&mut Receiver, &[f32], usize) -> Result<T, DecodeError> + Sync,
+    ) -> Result<Vec<T>, DecodeError> {
+        let n = self.file.code.n();
+        InputError::check_length("LLRs", llrs.len().next_multiple_of(n), llrs.len())?;
+        let frames =
+            (SHARE / n / self.file.list_size.div_ceil(32)).max(1).next_multiple_of(self.batch_size);
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let run = |(index, llrs): (usize, &[f32])| {
+            let spare = idle().pop();
+            let mut receiver = spare.map_or_else(|| self.build(), Ok)?;
+            let done = work(&mut receiver, llrs, index * frames);
+            idle().push(receiver);
+            done
+        };
+        // Waking the pool would cost more than a frame does.
+        if llrs.len() <= frames * n {
+            return Ok(vec![run((0, llrs))?]);
+        }
+        llrs.par_chunks(frames * n).enumerate().map(run).collect()
+    }
+
+    /// Decides on frames that follow each other in `llrs`, and gives `finish` a share of them at a time,
+    /// with the number of its first frame.
+    pub fn decide<T: Send>(
+        &self,
+        llrs: &[f32],
+        finish: impl Fn(Decisions, usize) -> T + Sync,
+    ) -> Result<Vec<T>, DecodeError> {
+        self.share(llrs, |receiver, llrs, first| {
+            let mut decisions = Decisions::default();
+            decisions.messages.reserve(llrs.len() / self.file.code.n() * self.file.code.k());
+            receiver.receive_each(llrs, |reception| self.note(&reception, &mut decisions))?;
+            Ok(finish(decisions, first))
+        })
+    }
+
+    /// Appends one frame.
+    pub fn note(&self, reception: &Reception<'_>, decisions: &mut Decisions) {
+        let Reception { message, statistic, reading, mask, .. } = reception;
+        match message {
+            Some(message) => decisions.messages.extend_from_slice(message),
+            None => decisions.messages.resize(decisions.messages.len() + self.file.code.k(), 0),
+        }
+        let is_own = matches!(self.file.detector, Ok((_, Some(_))));
+        let ratio = statistic.map(|own| {
+            if is_own { own } else { reading.log2_odds().unwrap_or(reading.log2_ratio()) }
+        });
+        decisions.accepted.push(message.is_some());
+        decisions.log2_ratio.push(ratio.unwrap_or(f64::NAN));
+        decisions.probability.push(reading.probability().unwrap_or(f64::NAN));
+        decisions
+            .rnti
+            .push(message.and(self.file.rnti).zip(*mask).map(|(own, mask)| own ^ mask as u16));
+    }
+
+    /// Whether most of these frames are erased, and most of those would be accepted with the other sign.
+    pub fn prefers_other_sign(&self, llrs: &[f32]) -> Result<bool, DecodeError> {
+        let accepted = |llrs: &[f32]| -> Result<Vec<bool>, DecodeError> {
+            Ok(self.decide(llrs, |decisions, _| decisions.accepted)?.concat())
+        };
+        let negated: Vec<f32> = llrs.iter().map(|llr| -llr).collect();
+        let [given, other] = [accepted(llrs)?, accepted(&negated)?]
+            .map(|flags| flags.iter().filter(|&&flag| flag).count());
+        let heard = llrs
+            .chunks(self.file.code.n())
+            .filter(|frame| frame.iter().any(|&llr| llr != 0.0))
+            .count();
+        Ok(2 * other > heard && other > 2 * given)
+    }
+}

@@ -1,0 +1,67 @@
+//! Tells LLRs from other numbers that would decode to a confident zero word.
+
+/// Judges a stream frame by frame, until one has a negative value. From then on it is taken as LLRs.
+#[derive(Debug, Clone, Default)]
+pub struct SoftBitCheck {
+    is_signed: bool,
+    has_warned: bool,
+}
+
+/// Why some numbers are not LLRs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NotLlrs {
+    /// Only 0 and 1.
+    #[error("every value is 0 or 1, so these are hard bits, not LLRs")]
+    HardBits,
+    /// Spread between 0 and 1.
+    #[error("every value lies between 0 and 1, so these are probabilities; an LLR is ln P(0)/P(1)")]
+    Probabilities,
+    /// A type without a sign.
+    #[error(
+        "the values are unsigned or boolean, and an LLR has a sign; subtract their offset, unless they are hard bits"
+    )]
+    Unsigned,
+}
+
+impl SoftBitCheck {
+    /// One that finds no fault.
+    pub fn off() -> Self {
+        Self { is_signed: true, has_warned: true }
+    }
+
+    /// Whether every further frame will pass.
+    pub fn is_settled(&self) -> bool {
+        self.is_signed
+    }
+
+    /// For an array whose type has no sign.
+    pub fn unsigned_type(&self) -> Result<(), NotLlrs> {
+        if self.is_signed { Ok(()) } else { Err(NotLlrs::Unsigned) }
+    }
+
+    /// The next frame. A doubt that is no proof comes back as a warning, once.
+    pub fn frame(&mut self, llrs: &[f32]) -> Result<Option<&'static str>, NotLlrs> {
+        self.is_signed = self.is_signed || llrs.iter().any(|&llr| llr < 0.0);
+        let count = |test: fn(f32) -> bool| llrs.iter().filter(|&&llr| test(llr)).count();
+        if self.is_signed || count(|llr| llr == 0.0) == llrs.len() {
+            return Ok(None);
+        }
+        // LLRs with so many near zero would have some below it.
+        let is_spread = llrs.len() >= 16
+            && 8 * count(|llr| llr > 0.0 && llr < 0.25).min(count(|llr| llr > 0.75)) >= llrs.len();
+        if count(|llr| llr == 0.0 || llr == 1.0) == llrs.len() && llrs.contains(&0.0) {
+            Err(NotLlrs::HardBits)
+        } else if count(|llr| llr <= 1.0) == llrs.len() && is_spread {
+            Err(NotLlrs::Probabilities)
+        } else {
+            let warning = "no value is negative so far, which as LLRs means the all-zero word; if they are hard bits or have an offset, the result is wrong";
+            Ok((!std::mem::replace(&mut self.has_warned, true)).then_some(warning))
+        }
+    }
+}
+
+/// The LLR of a hard 0 that is wrong with probability `crossover`, which must lie between 0 and ½.
+pub fn hard_bit_llr(crossover: f64) -> Option<f32> {
+    (crossover > 0.0 && crossover < 0.5).then(|| ((1.0 - crossover).ln() - crossover.ln()) as f32)
+}
