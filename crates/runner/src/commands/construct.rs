@@ -3,7 +3,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use study::{CodeFile, Registry};
+use study::Registry;
+
+use super::options::code_file;
 
 #[derive(clap::Args)]
 pub(crate) struct Construct {
@@ -14,7 +16,7 @@ pub(crate) struct Construct {
 
 impl Construct {
     pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
-        let file = CodeFile::load(&self.code, registry)?;
+        let file = code_file(&self.code, registry)?;
         let indices: Vec<String> =
             file.code.first().info_set().iter().map(usize::to_string).collect();
         Ok(writeln!(std::io::stdout(), "{}", indices.join(" "))?)

@@ -1,13 +1,19 @@
 //! `runner decode`.
 
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
-use report::Value;
+use study::{BadInput, Decisions, Receivers, Registry, Rntis, SoftBitCheck};
 
-use super::options::Processor;
-use crate::frames::{Content, Layout};
-use study::{CodeFile, Registry};
+use super::options::{Processor, code_file, start_threads};
+use crate::frames::{Content, Frames, Layout};
+use crate::progress::warn;
+
+/// The LLRs that are read for each thread before they are decoded.
+const CHUNK: usize = 1 << 17;
+
+/// The first frames, which are also tried with the other sign.
+const SIGN_TRIALS: usize = 16;
 
 #[derive(clap::Args)]
 pub(crate) struct Decode {
@@ -16,9 +22,24 @@ pub(crate) struct Decode {
     code: PathBuf,
     /// One frame of n LLRs, ln P(0)/P(1), a row; or - for standard input
     llrs: PathBuf,
-    /// The LLRs are ln P(1)/P(0), as in Sionna
+    /// The LLRs are ln P(1)/P(0), as in Sionna and GNU Radio
     #[arg(long)]
     negate: bool,
+    /// The values are bits, 0 and 1
+    #[arg(long)]
+    hard_bits: bool,
+    /// The chance that a hard bit is wrong, which scales the ratio and the probability
+    #[arg(long, value_name = "P", default_value_t = 0.05, requires = "hard_bits")]
+    crossover: f64,
+    /// The values are LLRs, even if none is negative
+    #[arg(long, conflicts_with = "hard_bits")]
+    soft_bits: bool,
+    /// For nr-pdcch: the RNTIs to search for, in place of the file's
+    #[arg(long, value_name = "any|A,B,...")]
+    rnti: Option<Rntis>,
+    /// Worker threads; results never depend on them [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
     #[command(flatten)]
     layout: Layout,
     #[command(flatten)]
@@ -27,49 +48,132 @@ pub(crate) struct Decode {
 
 impl Decode {
     pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
-        let file = CodeFile::load(&self.code, registry)?;
-        let (code, (mut receiver, has_own_statistic)) =
-            (&file.code, file.receiver(self.processor.simd()?)?);
-        let mut frames = self.layout.open(&self.llrs, Content::Llrs, code.n())?;
-        let (mut output, mut llrs, mut frame) =
-            (BufWriter::new(std::io::stdout().lock()), Vec::new(), 0_u64);
-        writeln!(output, "frame,status,message,log2_ratio,probability")?;
-        loop {
-            // The frames before a bad row are still decoded.
-            let (more, may_wait) = (frames.append_next(&mut llrs), frames.may_wait());
-            if matches!(more, Ok(true))
-                && !may_wait
-                && llrs.len() < receiver.batch_size() * code.n()
-            {
-                continue;
+        let file = code_file(&self.code, registry)?;
+        let receivers = file.receivers(self.processor.simd()?, self.rnti.as_ref())?;
+        receivers.warning().iter().for_each(|warning| warn(warning));
+        let magnitude = study::hard_bit_llr(self.crossover).ok_or_else(|| {
+            BadInput(format!("--crossover must lie between 0 and 0.5, not {}", self.crossover))
+        })?;
+        start_threads(self.threads)?;
+        let content = if self.hard_bits { Content::HardBits } else { Content::Llrs };
+        let (n, k) = (file.code.n(), file.code.k());
+        let mut answers =
+            Answers { command: &self, receivers, n, k, magnitude, frames: 0, has_hinted: false };
+        self.layout.read(&self.llrs, content, n, |frames| {
+            if self.soft_bits {
+                frames.check = SoftBitCheck::off();
             }
-            if self.negate {
-                llrs.iter_mut().for_each(|llr| *llr = -*llr);
+            answers.stream(frames)
+        })
+    }
+}
+
+struct Answers<'a> {
+    command: &'a Decode,
+    receivers: Receivers,
+    n: usize,
+    k: usize,
+    /// The LLR of a hard 0.
+    magnitude: f32,
+    frames: usize,
+    has_hinted: bool,
+}
+
+impl Answers<'_> {
+    /// One chunk is decoded and written while the next is read.
+    fn stream(&mut self, frames: &mut Frames<'_>) -> anyhow::Result<()> {
+        let rnti = if self.command.rnti.is_some() { ",rnti" } else { "" };
+        writeln!(std::io::stdout(), "frame,status,message,log2_ratio,probability{rnti}")?;
+        let size = CHUNK.max(32 * self.n) * rayon::current_num_threads();
+        let mut fill = |values: &mut Vec<f32>| -> Result<bool, BadInput> {
+            values.clear();
+            while frames.append_next(values)? {
+                if values.len() >= size || frames.may_wait() {
+                    return Ok(true);
+                }
             }
-            for decision in receiver.receive(&llrs)? {
-                let (reading, status) = (
-                    decision.reading,
-                    if decision.message.is_some() { "accepted" } else { "erased" },
-                );
-                let message =
-                    decision.message.map(|message| message.to_string()).unwrap_or_default();
-                // The ratio is the one that the detector tests, if it tests one.
-                let ratio = reading.log2_odds().unwrap_or(reading.log2_ratio());
-                let ratio = decision.statistic.map_or(Value::Empty, |own| {
-                    Value::rounded(if has_own_statistic { own } else { ratio })
-                });
-                let probability = Value::from(
-                    reading.probability().map(|probability| (probability * 1e15).round() / 1e15),
-                );
-                writeln!(output, "{frame},{status},{message},{ratio},{probability}")?;
-                frame += 1;
-            }
-            llrs.clear();
-            if !more? {
-                return Ok(output.flush()?);
-            } else if may_wait {
-                output.flush()?;
-            }
+            Ok(false)
+        };
+        let (mut current, mut next) = (Vec::new(), Vec::new());
+        let mut more = fill(&mut current);
+        while more == Ok(true) {
+            let mut written = Ok(());
+            rayon::in_place_scope(|scope| {
+                scope.spawn(|_| written = self.answer(&mut current));
+                more = fill(&mut next);
+            });
+            written?;
+            std::mem::swap(&mut current, &mut next);
         }
+        // The frames before a bad row are still decoded.
+        self.answer(&mut current)?;
+        Ok(more.map(drop)?)
+    }
+
+    fn answer(&mut self, llrs: &mut [f32]) -> anyhow::Result<()> {
+        let sign = if self.command.negate { -1.0 } else { 1.0 };
+        if self.command.hard_bits {
+            llrs.iter_mut().for_each(|bit| *bit = sign * self.magnitude * (1.0 - 2.0 * *bit));
+        } else if self.command.negate {
+            llrs.iter_mut().for_each(|llr| *llr = -*llr);
+        }
+        let trials = &llrs[..llrs.len().min(SIGN_TRIALS.saturating_sub(self.frames) * self.n)];
+        if !self.has_hinted && self.receivers.prefers_other_sign(trials)? {
+            let advice = if self.command.negate { "leave out --negate" } else { "add --negate" };
+            warn(&format!(
+                "frames that are erased would pass with the opposite sign; {advice}. Sionna and GNU Radio give ln P(1)/P(0)"
+            ));
+            self.has_hinted = true;
+        }
+        let texts = self
+            .receivers
+            .decide(llrs, |decisions, first| self.rows(&decisions, self.frames + first))?;
+        let mut output = std::io::stdout().lock();
+        for text in texts {
+            output.write_all(&text?)?;
+        }
+        self.frames += llrs.len() / self.n;
+        Ok(output.flush()?)
+    }
+
+    fn rows(&self, decisions: &Decisions, first: usize) -> std::io::Result<Vec<u8>> {
+        let mut text = Vec::with_capacity(decisions.accepted.len() * (self.k + 64));
+        for (index, message) in decisions.messages.chunks_exact(self.k).enumerate() {
+            write!(text, "{}", first + index)?;
+            if decisions.accepted[index] {
+                text.extend_from_slice(b",accepted,");
+                text.extend(message.iter().map(|bit| b'0' + bit));
+            } else {
+                text.extend_from_slice(b",erased,");
+            }
+            for number in [
+                six_digits(decisions.log2_ratio[index]),
+                (decisions.probability[index] * 1e15).round() / 1e15,
+            ] {
+                text.push(b',');
+                if !number.is_nan() {
+                    write!(text, "{:?}", number + 0.0)?;
+                }
+            }
+            match (&self.command.rnti, decisions.rnti[index]) {
+                (None, _) => {}
+                (Some(_), None) => text.push(b','),
+                (Some(_), Some(rnti)) => write!(text, ",{rnti}")?,
+            }
+            text.push(b'\n');
+        }
+        Ok(text)
+    }
+}
+
+/// As results are rounded, but in the usual range without a detour through text.
+fn six_digits(number: f64) -> f64 {
+    if (1e-6..1e5).contains(&number.abs()) {
+        let scale = 10_f64.powi(5 - number.abs().log10().floor() as i32);
+        (number * scale).round_ties_even() / scale
+    } else if number.is_finite() {
+        report::Value::rounded(number).as_number().unwrap_or(number)
+    } else {
+        number
     }
 }

@@ -9,7 +9,7 @@ use experiments::{Context, Lab};
 
 use super::options::{Processor, start_threads};
 use crate::progress::{Bar, note};
-use study::BadInput;
+use study::StudyError;
 use study::{DesignFile, designed};
 
 #[derive(clap::Args)]
@@ -40,7 +40,7 @@ impl Design {
             // Find out now, not after the search, if the file cannot be written.
             File::create_new(path)
                 .and_then(|_| std::fs::remove_file(path))
-                .map_err(|error| BadInput::in_file(path, error))?;
+                .map_err(|error| StudyError::of_output(path, error))?;
         }
 
         let (started, bar) = (Instant::now(), Bar::new("design", 1));

@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use polar_core::Bits;
 
 use crate::frames::{Content, Layout};
-use study::{CodeFile, Registry};
+use study::Registry;
+
+use super::options::code_file;
 
 #[derive(clap::Args)]
 pub(crate) struct Encode {
@@ -21,19 +23,20 @@ pub(crate) struct Encode {
 
 impl Encode {
     pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
-        let code = CodeFile::load(&self.code, registry)?.code;
-        let mut frames = self.layout.open(&self.messages, Content::Bits, code.k())?;
-        let (mut output, mut values) = (BufWriter::new(std::io::stdout().lock()), Vec::new());
-        while frames.append_next(&mut values)? {
-            writeln!(
-                output,
-                "{}",
-                code.encode(&values.drain(..).map(|value| value == 1.0).collect::<Bits>())?
-            )?;
-            if frames.may_wait() {
-                output.flush()?;
+        let file = code_file(&self.code, registry)?;
+        self.layout.read(&self.messages, Content::Messages, file.code.k(), |frames| {
+            let (mut output, mut values) = (BufWriter::new(std::io::stdout().lock()), Vec::new());
+            while frames.append_next(&mut values)? {
+                writeln!(
+                    output,
+                    "{}",
+                    file.encode(&values.drain(..).map(|value| value == 1.0).collect::<Bits>())?
+                )?;
+                if frames.may_wait() {
+                    output.flush()?;
+                }
             }
-        }
-        Ok(output.flush()?)
+            Ok(output.flush()?)
+        })
     }
 }

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::progress::note;
-use study::BadInput;
+use study::StudyError;
 
 const STARTER: &str = include_str!("starter.toml");
 
@@ -22,7 +22,7 @@ impl Init {
             return Ok(std::io::stdout().write_all(STARTER.as_bytes())?);
         }
         File::create_new(&self.path)
-            .map_err(|error| BadInput::in_file(&self.path, error))?
+            .map_err(|error| StudyError::of_output(&self.path, error))?
             .write_all(STARTER.as_bytes())?;
         note(&format!("Wrote {0}. Run it with: runner run {0}", self.path.display()));
         Ok(())

@@ -1,10 +1,10 @@
 //! Options that several subcommands have.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use polar_core::{InstructionSet, Simd};
-use study::{BadInput, Options};
+use study::{BadInput, CodeFile, Options, Registry};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum SimdChoice {
@@ -31,6 +31,13 @@ impl Processor {
         };
         Simd::new(set).map_err(|error| BadInput(format!("--simd: {error}")))
     }
+}
+
+/// Loads a code file, and passes on its warnings.
+pub(super) fn code_file(path: &Path, registry: &Registry) -> Result<CodeFile, BadInput> {
+    let file = CodeFile::load(path, registry)?;
+    file.warnings.iter().for_each(|warning| crate::progress::warn(warning));
+    Ok(file)
 }
 
 /// Starts the worker threads; `None` is one for each core.

@@ -7,7 +7,7 @@ use experiments::Cluster;
 use study::{Registry, Study};
 
 use super::options::Selection;
-use crate::progress::{Terminal, note};
+use crate::progress::{Terminal, note, warn};
 use crate::ranks::World;
 
 #[derive(clap::Args)]
@@ -30,6 +30,7 @@ impl Run {
         let study = Study::from_path(&self.selection.config, registry)?;
         let plan = study.plan(&self.selection.only)?;
         if self.dry_run {
+            study.warnings().iter().for_each(|warning| warn(warning));
             for table in plan {
                 writeln!(std::io::stdout(), "{}{} points\n", table.to_text(), table.rows.len())?;
             }

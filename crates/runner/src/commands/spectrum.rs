@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use polar_core::Term;
 
 use crate::progress::note;
-use study::{CodeFile, Registry};
+use study::Registry;
+
+use super::options::code_file;
 
 #[derive(clap::Args)]
 pub(crate) struct Spectrum {
@@ -23,7 +25,7 @@ pub(crate) struct Spectrum {
 
 impl Spectrum {
     pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
-        let (code, terms) = (CodeFile::load(&self.code, registry)?.code, self.terms as usize);
+        let (code, terms) = (code_file(&self.code, registry)?.code, self.terms as usize);
         let spectrum = polar_core::Spectrum::of(
             &code,
             terms,

@@ -1,11 +1,14 @@
 //! Rows of binary numbers.
 
-use std::io::Read;
+use std::io::{BufRead, Read};
 
-use super::source::Stream;
+use half::f16;
+
+use super::kind;
+use super::source::{Source, Stream};
 
 /// The type of a number, with NumPy's letters for its kind.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Element {
     pub(super) kind: char,
     pub(super) size: usize,
@@ -13,7 +16,25 @@ pub(super) struct Element {
 }
 
 impl Element {
-    pub(super) const RAW: Self = Self { kind: 'f', size: 4, big_endian: false };
+    pub(super) const fn little(kind: char, size: usize) -> Self {
+        Self { kind, size, big_endian: false }
+    }
+
+    pub(super) fn extend(self, bytes: &[u8], values: &mut Vec<f32>) {
+        // The common types have loops of their own, which the compiler turns into vectors.
+        match (self.kind, self.size, self.big_endian) {
+            ('f', 4, false) => {
+                values.extend(bytes.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)))
+            }
+            ('f', 8, false) => values
+                .extend(bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes) as f32)),
+            ('i', 2, false) => values.extend(
+                bytes.as_chunks().0.iter().map(|&bytes| f32::from(i16::from_le_bytes(bytes))),
+            ),
+            ('i', 1, _) => values.extend(bytes.iter().map(|&byte| f32::from(byte as i8))),
+            _ => values.extend(bytes.chunks_exact(self.size).map(|bytes| self.value(bytes))),
+        }
+    }
 
     fn value(self, bytes: &[u8]) -> f32 {
         let push = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
@@ -24,6 +45,7 @@ impl Element {
         };
         let unused = 64 - 8 * self.size;
         match (self.kind, self.size) {
+            ('f', 2) => f16::from_bits(bits as u16).to_f32(),
             ('f', 4) => f32::from_bits(bits as u32),
             ('f', _) => f64::from_bits(bits) as f32,
             ('i', _) => ((bits << unused) as i64 >> unused) as f32,
@@ -32,56 +54,109 @@ impl Element {
     }
 }
 
-pub(super) struct Numbers {
-    stream: Stream,
+/// How the type of the numbers is known.
+#[derive(Clone, Copy)]
+pub(super) enum Evidence {
+    /// From a header, with the rows that are still to come.
+    Header(u64),
+    /// From the user; the bytes have yet to be seen to agree.
+    Said,
+    /// Not at all, until the bytes have been seen to agree.
+    Guessed,
+    /// The bytes have been looked at.
+    Seen,
+}
+
+pub(super) struct Numbers<'a> {
+    stream: Stream<'a>,
     element: Element,
-    /// The rows still to come, if a header says.
-    rows: Option<u64>,
+    width: usize,
+    evidence: Evidence,
     bytes: Vec<u8>,
 }
 
-impl Numbers {
-    pub(super) fn new(stream: Stream, element: Element, rows: Option<u64>) -> Self {
-        Self { stream, element, rows, bytes: Vec::new() }
+impl<'a> Numbers<'a> {
+    pub(super) fn new(
+        stream: Stream<'a>,
+        element: Element,
+        width: usize,
+        evidence: Evidence,
+    ) -> Self {
+        Self { stream, element, width, evidence, bytes: Vec::new() }
     }
 
-    pub(super) fn append_next(
-        &mut self,
-        width: usize,
-        values: &mut Vec<f32>,
-    ) -> Result<bool, String> {
-        let wanted = width * self.element.size;
-        self.bytes.clear();
-        let found = self
-            .stream
-            .by_ref()
-            .take(wanted as u64)
-            .read_to_end(&mut self.bytes)
-            .map_err(|error| error.to_string())?;
-        match (found, self.rows) {
-            (0, None | Some(0)) => return Ok(false),
-            (_, Some(0)) => {
-                return Err("the file goes on after the array that its header describes".to_owned());
-            }
-            _ if found < wanted => {
-                let guess = if self.rows.is_none() {
-                    " (it was read as raw f32; see --format)"
-                } else {
-                    ""
-                };
+    /// Judges the row at hand together with what has arrived after it. Zeros tell nothing.
+    fn inspect(&mut self) -> Result<(), String> {
+        let sample = [&self.bytes[..], self.stream.buffer()].concat();
+        if sample.iter().all(|&byte| byte == 0) {
+            return Ok(());
+        }
+        match (
+            kind::objection(self.element, &sample),
+            std::mem::replace(&mut self.evidence, Evidence::Seen),
+        ) {
+            (Some(objection), Evidence::Guessed) => {
                 return Err(format!(
-                    "the file ends after {found} of the {wanted} bytes of this row's {width} values{guess}"
+                    "this binary file is of no known kind, and {objection}. Name its type with --format f32, f64, i8 or i16"
                 ));
             }
-            _ => self.rows = self.rows.map(|rows| rows - 1),
+            (Some(objection), _) => crate::progress::warn(&format!("check --format: {objection}")),
+            (None, _) => {}
         }
-        values.extend(
-            self.bytes.chunks_exact(self.element.size).map(|bytes| self.element.value(bytes)),
-        );
+        Ok(())
+    }
+}
+
+impl Source for Numbers<'_> {
+    fn append_next(&mut self, values: &mut Vec<f32>) -> Result<bool, String> {
+        let (width, wanted) = (self.width, self.width * self.element.size);
+        let is_new = matches!(self.evidence, Evidence::Said | Evidence::Guessed);
+        let is_buffered = self.is_ready() && !is_new;
+        self.bytes.clear();
+        let found = if is_buffered {
+            wanted
+        } else {
+            self.stream
+                .by_ref()
+                .take(wanted as u64)
+                .read_to_end(&mut self.bytes)
+                .map_err(|error| error.to_string())?
+        };
+        if is_new {
+            self.inspect()?;
+        }
+        match (found, &mut self.evidence) {
+            (0, Evidence::Header(0) | Evidence::Said | Evidence::Guessed | Evidence::Seen) => {
+                return Ok(false);
+            }
+            (_, Evidence::Header(0)) => {
+                return Err("the file goes on after the array that its header describes".to_owned());
+            }
+            (_, evidence) if found < wanted => {
+                let Element { kind, size, .. } = self.element;
+                let how = format!(" (it was read as raw {kind}{}; see --format)", 8 * size);
+                let how = if matches!(evidence, Evidence::Header(_)) { "" } else { &how };
+                return Err(format!(
+                    "the file ends after {found} of the {wanted} bytes of this row's {width} values{how}"
+                ));
+            }
+            (_, Evidence::Header(rows)) => *rows -= 1,
+            _ => {}
+        }
+        if is_buffered {
+            self.element.extend(&self.stream.buffer()[..wanted], values);
+            self.stream.consume(wanted);
+        } else {
+            self.element.extend(&self.bytes, values);
+        }
         Ok(true)
     }
 
-    pub(super) fn has_buffered(&self, width: usize) -> bool {
-        self.stream.buffer().len() >= width * self.element.size
+    fn is_ready(&self) -> bool {
+        self.stream.buffer().len() >= self.width * self.element.size
+    }
+
+    fn is_unsigned(&self) -> bool {
+        matches!(self.element.kind, 'u' | 'b')
     }
 }

@@ -1,33 +1,27 @@
-//! Streams the user's messages and LLRs, one row at a time, from text, .npy or raw f32.
+//! Streams the user's messages and LLRs, one row at a time, from a file of any supported kind.
 
 mod binary;
+mod fields;
+mod kind;
+mod matlab;
 mod npy;
 mod rows;
+mod shape;
 mod source;
 
-use std::io::{BufRead, BufReader, Cursor, Read};
-use std::path::{Path, PathBuf};
+use std::fs::File;
+use std::io::{BufRead, BufReader, Cursor, Read, Seek};
+use std::path::Path;
 
-use clap::ValueEnum;
+use study::{BadInput, NotLlrs, SoftBitCheck, text};
+use zip::ZipArchive;
 
-use self::binary::{Element, Numbers};
+use self::binary::{Element, Evidence, Numbers};
+use self::kind::Format;
 use self::rows::Rows;
+use self::shape::{Axis, Wanted};
 pub(crate) use self::source::Content;
-use self::source::Header;
-use study::BadInput;
-use study::text;
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Format {
-    /// By the file's first bytes and its extension
-    Auto,
-    /// Numbers separated by commas, semicolons, tabs or spaces
-    Text,
-    /// A NumPy array
-    Npy,
-    /// Little-endian 32-bit floats, as GNU Radio's file sink writes them
-    F32,
-}
+use self::source::{Header, Source, stream, whole};
 
 /// How a data file is laid out.
 #[derive(clap::Args)]
@@ -38,57 +32,102 @@ pub(crate) struct Layout {
     /// Whether the first row of a text file names its columns
     #[arg(long, value_enum, default_value = "auto", ignore_case = true)]
     header: Header,
+    /// The array to read from a .mat, .m or .npz file [default: the only one that fits]
+    #[arg(long, value_name = "NAME")]
+    variable: Option<String>,
+    /// Where an array has its frames [default: rows in NumPy's files, whichever fits in MATLAB's]
+    #[arg(long, value_enum, ignore_case = true)]
+    frames_in: Option<Axis>,
 }
 
-enum Source {
-    Rows(Rows),
-    Numbers(Numbers),
-}
-
-pub(crate) struct Frames {
-    path: PathBuf,
+pub(crate) struct Frames<'a> {
+    path: &'a Path,
     content: Content,
     width: usize,
-    source: Source,
+    source: Box<dyn Source + 'a>,
+    is_live: bool,
     frames: u64,
+    /// For LLRs.
+    pub(crate) check: SoftBitCheck,
 }
 
+trait Seekable: Read + Seek {}
+impl<T: Read + Seek> Seekable for T {}
+
 impl Layout {
-    /// Opens a file whose rows have `width` values.
-    pub(crate) fn open(
+    /// Opens a file whose rows have `width` values, for as long as `take` runs.
+    pub(crate) fn read(
         &self,
         path: &Path,
         content: Content,
         width: usize,
-    ) -> Result<Frames, BadInput> {
+        take: impl FnOnce(&mut Frames<'_>) -> anyhow::Result<()>,
+    ) -> anyhow::Result<()> {
         let bad = |problem: String| BadInput::in_file(path, problem);
-        let mut input = text::open(path)?;
+        let (mut input, is_live) = (text::open(path)?, path == Path::new("-") || !path.is_file());
         let start = first_bytes(&mut *input).map_err(|error| bad(error.to_string()))?;
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        let format = match self.format {
-            Format::Auto if start.starts_with(npy::MAGIC) || extension == "npy" => Format::Npy,
-            Format::Auto if extension == "f32" => Format::F32,
-            Format::Auto if extension == "csv" || extension == "txt" || text::is_text(&start) => {
-                Format::Text
-            }
-            Format::Auto => Format::F32,
-            given => given,
-        };
-        let encoding = text::encoding(&start);
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+        let (format, encoding) =
+            (self.format.resolve(&start, &extension).map_err(bad)?, text::encoding(&start));
+        let is_script = format == Format::Text
+            && (extension == "m"
+                || encoding.is_ok_and(|encoding| matlab::is_script(&encoding.decode(&start).0)));
+        let has_variables = is_script || matches!(format, Format::Mat | Format::Npz);
+        if self.variable.is_some() && !has_variables
+            || self.frames_in == Some(Axis::Columns) && !has_variables && format != Format::Npy
+        {
+            return Err(bad(
+                "--variable is for .mat, .m and .npz files, and --frames-in also for .npy"
+                    .to_owned(),
+            )
+            .into());
+        }
+
+        let wanted = Wanted { width, axis: self.frames_in, variable: self.variable.as_deref() };
+        let mut archive;
         let bytes = Cursor::new(start).chain(input);
-        let stream = |reader: Box<dyn Read>| BufReader::with_capacity(1 << 16, reader);
-        let source = match format {
-            Format::Npy => Source::Numbers(npy::open(stream(Box::new(bytes)), width).map_err(bad)?),
-            Format::F32 => {
-                Source::Numbers(Numbers::new(stream(Box::new(bytes)), Element::RAW, None))
+        let raw = |bytes, kind, size, evidence| {
+            Box::new(Numbers::new(stream(bytes), Element::little(kind, size), width, evidence))
+        };
+        let source: Box<dyn Source> = match format {
+            Format::Auto => raw(bytes, 'f', 4, Evidence::Guessed),
+            Format::F32 => raw(bytes, 'f', 4, Evidence::Said),
+            Format::F64 => raw(bytes, 'f', 8, Evidence::Said),
+            Format::I8 => raw(bytes, 'i', 1, Evidence::Said),
+            Format::I16 => raw(bytes, 'i', 2, Evidence::Said),
+            Format::Npy => Box::new(npy::open(stream(bytes), wanted).map_err(bad)?),
+            Format::Mat => Box::new(matlab::binary(bytes, wanted).map_err(bad)?),
+            Format::Npz => {
+                // An archive's directory is at its end.
+                let file: Box<dyn Seekable> = if is_live {
+                    Box::new(Cursor::new(whole(bytes, "a .npz file from a pipe").map_err(bad)?))
+                } else {
+                    Box::new(BufReader::new(
+                        File::open(path).map_err(|error| bad(error.to_string()))?,
+                    ))
+                };
+                archive = ZipArchive::new(file).map_err(npy::damaged).map_err(bad)?;
+                Box::new(npy::open_member(&mut archive, wanted).map_err(bad)?)
             }
-            _ => {
+            Format::Text => {
                 let decoded =
                     text::decode(bytes, encoding.map_err(|problem| bad(problem.to_owned()))?);
-                Source::Rows(Rows::new(stream(Box::new(decoded)), content, width, self.header))
+                if is_script {
+                    Box::new(matlab::script(decoded, wanted).map_err(bad)?)
+                } else {
+                    Box::new(Rows::new(stream(decoded), content, width, self.header))
+                }
             }
         };
-        Ok(Frames { path: path.to_owned(), content, width, source, frames: 0 })
+        take(&mut Frames {
+            path,
+            content,
+            width,
+            source,
+            is_live,
+            frames: 0,
+            check: SoftBitCheck::default(),
+        })
     }
 }
 
@@ -107,14 +146,11 @@ fn first_bytes(input: &mut dyn BufRead) -> std::io::Result<Vec<u8>> {
     Ok(start)
 }
 
-impl Frames {
+impl Frames<'_> {
     /// Appends the next row to `values`; false at the end. A bad row appends nothing.
     pub(crate) fn append_next(&mut self, values: &mut Vec<f32>) -> Result<bool, BadInput> {
         let start = values.len();
-        let read = match &mut self.source {
-            Source::Rows(rows) => rows.append_next(values),
-            Source::Numbers(numbers) => numbers.append_next(self.width, values),
-        };
+        let read = self.source.append_next(values);
         match read.and_then(|more| {
             if more { self.check(&values[start..]).map(|()| true) } else { Ok(false) }
         }) {
@@ -125,43 +161,52 @@ impl Frames {
             Err(problem) => {
                 values.truncate(start);
                 let problem = format!("row {} (frame {}): {problem}", self.frames + 1, self.frames);
-                Err(match &self.source {
-                    Source::Rows(rows) => {
-                        BadInput::at_line(&self.path, rows.line_number(), problem)
-                    }
-                    Source::Numbers(_) => BadInput::in_file(&self.path, problem),
-                })
+                Err(BadInput::at_line(self.path, self.source.line(), problem))
             }
         }
     }
 
-    fn check(&self, row: &[f32]) -> Result<(), String> {
-        let (unit, size) =
-            if self.content == Content::Bits { ("bits", "k") } else { ("LLRs", "n") };
+    fn check(&mut self, row: &[f32]) -> Result<(), String> {
+        let (unit, size) = match self.content {
+            Content::Messages => ("bits", "k"),
+            Content::HardBits => ("bits", "n"),
+            Content::Llrs => ("LLRs", "n"),
+        };
         if row.len() != self.width {
             return Err(format!(
                 "found {} {unit}, but the code has {size} = {}",
                 row.len(),
                 self.width
             ));
-        }
-        let is_bad = |value: &f32| {
-            value.is_nan() || self.content == Content::Bits && *value != 0.0 && *value != 1.0
-        };
-        match row.iter().position(is_bad) {
-            Some(index) if self.content == Content::Bits => {
+        } else if self.content != Content::Llrs {
+            let stray = row.iter().position(|&value| value != 0.0 && value != 1.0);
+            return stray.map_or(Ok(()), |index| {
                 Err(format!("value {} is {}; only 0 and 1 are allowed", index + 1, row[index]))
-            }
-            Some(index) => Err(format!("value {} is NaN; an erasure is written as 0", index + 1)),
-            None => Ok(()),
+            });
+        } else if row.iter().fold(false, |any, value| any | value.is_nan()) {
+            let index = row.iter().take_while(|value| !value.is_nan()).count();
+            return Err(format!("value {} is NaN; an erasure is written as 0", index + 1));
         }
+        let advise = |cause: NotLlrs| {
+            let hard = if cause == NotLlrs::Probabilities {
+                ""
+            } else {
+                "Add --hard-bits for hard bits. "
+            };
+            format!("{cause}. {hard}To read them as LLRs all the same, add --soft-bits")
+        };
+        if self.source.is_unsigned() {
+            self.check.unsigned_type().map_err(advise)?;
+        }
+        let doubt = self.check.frame(row).map_err(advise)?;
+        doubt
+            .into_iter()
+            .for_each(|doubt| crate::progress::warn(&BadInput::in_file(self.path, doubt).0));
+        Ok(())
     }
 
     /// Whether the next row may keep us waiting, so that what is done should be written first.
     pub(crate) fn may_wait(&self) -> bool {
-        match &self.source {
-            Source::Rows(rows) => !rows.has_buffered_line(),
-            Source::Numbers(numbers) => !numbers.has_buffered(self.width),
-        }
+        self.is_live && !self.source.is_ready()
     }
 }

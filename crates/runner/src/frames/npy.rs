@@ -1,22 +1,81 @@
-//! The header of a NumPy `.npy` file. The data after it is streamed.
+//! NumPy's `.npy` files and `.npz` archives. The data after a header is streamed.
 
-use std::io::{BufReader, Cursor, Read};
+use std::io::{Cursor, Read, Seek};
 
-use super::binary::{Element, Numbers};
-use super::source::Stream;
 use study::quote;
+use zip::ZipArchive;
 
-pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+use super::binary::{Element, Evidence, Numbers};
+use super::shape::{Axis, Wanted, transposed};
+use super::source::{MAX_WHOLE, Stream, stream, too_large};
 
 const MAX_HEADER: u64 = 1 << 16;
-/// A column-major array cannot be streamed by rows, so it is read whole, up to this many bytes.
-const MAX_TRANSPOSED: u64 = 256 << 20;
 
-/// An array whose last axis is `width` long, or one flat array of whole rows.
-pub(super) fn open(mut stream: Stream, width: usize) -> Result<Numbers, String> {
-    let header = header(&mut stream).ok_or("not a .npy file, or one whose header is damaged")?;
+struct Header {
+    descr: String,
+    shape: Vec<u64>,
+    is_column_major: bool,
+}
+
+pub(super) fn open<'a>(mut data: Stream<'a>, wanted: Wanted<'_>) -> Result<Numbers<'a>, String> {
+    let Header { descr, shape, is_column_major } =
+        header(&mut data).ok_or("not a .npy file, or one whose header is damaged")?;
+    let element = element(&descr).ok_or_else(|| {
+        let advice = if descr.contains('c') { "; complex samples must be demodulated to LLRs first" } else { "" };
+        format!("the array's type is `{}`; allowed are float16, float32, float64, integers and bool{advice}", quote(&descr))
+    })?;
+    let (frames, is_transposed) = wanted.frames(&shape, is_column_major, Some(Axis::Rows))?;
+    if is_transposed {
+        let size = frames.saturating_mul((wanted.width * element.size) as u64);
+        if size > MAX_WHOLE {
+            return Err(too_large(
+                "an array whose frames are not contiguous, as in Fortran order,",
+            ));
+        }
+        let bytes = exactly(&mut data, size).ok_or("the file ends before its array does")?;
+        data = stream(Cursor::new(transposed(&bytes, wanted.width, element.size)).chain(data));
+    }
+    Ok(Numbers::new(data, element, wanted.width, Evidence::Header(frames)))
+}
+
+/// The wanted array of an archive.
+pub(super) fn open_member<'a>(
+    archive: &'a mut ZipArchive<impl Read + Seek>,
+    wanted: Wanted<'_>,
+) -> Result<Numbers<'a>, String> {
+    let (mut places, mut arrays) = (Vec::new(), Vec::new());
+    for place in 0..archive.len() {
+        let mut member = archive.by_index(place).map_err(damaged)?;
+        let name = String::from_utf8_lossy(member.name_raw()).trim_end_matches(".npy").to_owned();
+        if let Some(header) = header(&mut member) {
+            places.push(place);
+            arrays.push((name, header.shape));
+        }
+    }
+    if arrays.is_empty() {
+        return Err("this zip archive holds no NumPy array; save a workbook as CSV, and a tensor with numpy.save".to_owned());
+    }
+    open(stream(archive.by_index(places[wanted.choose(&arrays)?]).map_err(damaged)?), wanted)
+}
+
+pub(super) fn damaged(error: zip::result::ZipError) -> String {
+    format!("not a .npz file, or a damaged one: {error}")
+}
+
+fn exactly(data: &mut impl Read, count: u64) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    (data.take(count).read_to_end(&mut bytes).ok()? as u64 == count).then_some(bytes)
+}
+
+fn header(data: &mut impl Read) -> Option<Header> {
+    let start = exactly(data, 8).filter(|start| start.starts_with(b"\x93NUMPY"))?;
+    let length = exactly(data, if start[6] == 1 { 2 } else { 4 })?
+        .iter()
+        .rev()
+        .fold(0, |length, &byte| length << 8 | u64::from(byte));
+    let text = String::from_utf8(exactly(data, (length <= MAX_HEADER).then_some(length)?)?).ok()?;
     let field = |name: &str, ends: &[char]| {
-        let value = header
+        let value = text
             .split_once(name)?
             .1
             .split_once(':')?
@@ -25,69 +84,21 @@ pub(super) fn open(mut stream: Stream, width: usize) -> Result<Numbers, String> 
             .trim_start_matches(['\'', '"', '(']);
         value.split(ends).next()
     };
-    let descr = field("descr", &['\'', '"']).unwrap_or_default();
-    let element = element(descr).ok_or_else(|| {
-        format!(
-            "the array's type is `{}`; allowed are float32, float64, integers and bool",
-            quote(descr)
-        )
-    })?;
-    let axes = field("shape", &[')'])
-        .unwrap_or("?")
+    let axes = field("shape", &[')'])?
         .split(',')
         .map(|axis| axis.trim().trim_end_matches('L'))
         .filter(|axis| !axis.is_empty());
-    let shape: Vec<u64> = axes
-        .map(str::parse)
-        .collect::<Result<_, _>>()
-        .map_err(|_| "the array's shape is damaged")?;
-    let count = shape.iter().fold(1_u64, |count, &axis| count.saturating_mul(axis));
-    if !count.is_multiple_of(width as u64)
-        || shape.len() > 1 && shape.last() != Some(&(width as u64))
-    {
-        return Err(format!(
-            "the array has shape {shape:?}, but every row, along the last axis, must have {width} values"
-        ));
-    }
-    let rows = count / width as u64;
-    if shape.len() > 1
-        && field("fortran_order", &[',', '}']).is_some_and(|order| order.trim() == "True")
-    {
-        if shape.len() > 2 || count > MAX_TRANSPOSED / element.size as u64 {
-            return Err(
-                "this array is in Fortran order; save it after numpy.ascontiguousarray".to_owned()
-            );
-        }
-        stream = transposed(stream, rows as usize, width, element.size)
-            .ok_or("the file ends before its array does")?;
-    }
-    Ok(Numbers::new(stream, element, Some(rows)))
-}
-
-fn exactly(stream: &mut Stream, count: u64) -> Option<Vec<u8>> {
-    let mut bytes = Vec::new();
-    (stream.by_ref().take(count).read_to_end(&mut bytes).ok()? as u64 == count).then_some(bytes)
-}
-
-fn header(stream: &mut Stream) -> Option<String> {
-    let start = exactly(stream, 8).filter(|start| start.starts_with(MAGIC))?;
-    let length = exactly(stream, if start[6] == 1 { 2 } else { 4 })?
-        .iter()
-        .rev()
-        .fold(0, |length, &byte| length << 8 | u64::from(byte));
-    String::from_utf8(exactly(stream, (length <= MAX_HEADER).then_some(length)?)?).ok()
+    Some(Header {
+        descr: field("descr", &['\'', '"']).unwrap_or_default().to_owned(),
+        shape: axes.map(|axis| axis.parse().ok()).collect::<Option<_>>()?,
+        is_column_major: field("fortran_order", &[',', '}'])
+            .is_some_and(|order| order.trim() == "True"),
+    })
 }
 
 fn element(descr: &str) -> Option<Element> {
     let mut letters = descr.chars();
     let (order, kind, size) = (letters.next()?, letters.next()?, letters.as_str().parse().ok()?);
-    matches!((kind, size), ('f', 4 | 8) | ('i' | 'u', 1 | 2 | 4 | 8) | ('b', 1))
+    matches!((kind, size), ('f', 2 | 4 | 8) | ('i' | 'u', 1 | 2 | 4 | 8) | ('b', 1))
         .then_some(Element { kind, size, big_endian: order == '>' })
-}
-
-fn transposed(mut stream: Stream, rows: usize, width: usize, size: usize) -> Option<Stream> {
-    let columns = exactly(&mut stream, (rows * width * size) as u64)?;
-    let bytes = (0..rows * width)
-        .flat_map(|index| &columns[(index % width * rows + index / width) * size..][..size]);
-    Some(BufReader::new(Box::new(Cursor::new(bytes.copied().collect::<Vec<u8>>()).chain(stream))))
 }

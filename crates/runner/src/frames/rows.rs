@@ -2,14 +2,25 @@
 
 use std::io::BufRead;
 
-use super::source::{Content, Header, Stream};
-use study::quote;
+use super::fields::{number, split, without_comment};
+use super::source::{Content, Header, Source, Stream};
+use study::{NotLlrs, quote};
 
 /// Lines of words that may stand above the first row: a title, a header, units.
 const MAX_HEADINGS: usize = 8;
 
-pub(super) struct Rows {
-    stream: Stream,
+/// A first column that only labels the rows, as pandas and R write it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Index {
+    Absent,
+    /// The header says so, and labels can be anything.
+    Declared,
+    /// Rows are one too long and count from 0.
+    Counting,
+}
+
+pub(super) struct Rows<'a> {
+    stream: Stream<'a>,
     content: Content,
     width: usize,
     header: Header,
@@ -17,11 +28,21 @@ pub(super) struct Rows {
     line_number: usize,
     after_return: bool,
     headings: usize,
-    has_data: bool,
+    /// The lines of numbers so far.
+    rows: u64,
+    /// Whether each line has one value.
+    is_column: bool,
+    /// The lines from one value of a column to the next.
+    step: Option<usize>,
+    /// Whether a line that was skipped as a heading looks like a spoilt value.
+    has_odd_heading: bool,
+    /// Whether the only line so far is a lone 0.
+    may_be_name: bool,
+    index: Index,
 }
 
-impl Rows {
-    pub(super) fn new(stream: Stream, content: Content, width: usize, header: Header) -> Self {
+impl<'a> Rows<'a> {
+    pub(super) fn new(stream: Stream<'a>, content: Content, width: usize, header: Header) -> Self {
         Self {
             stream,
             content,
@@ -31,16 +52,13 @@ impl Rows {
             line_number: 0,
             after_return: false,
             headings: 0,
-            has_data: false,
+            rows: 0,
+            is_column: false,
+            step: None,
+            has_odd_heading: false,
+            may_be_name: false,
+            index: Index::Absent,
         }
-    }
-
-    pub(super) fn line_number(&self) -> usize {
-        self.line_number
-    }
-
-    pub(super) fn has_buffered_line(&self) -> bool {
-        self.stream.buffer().trim_ascii_start().iter().any(|&byte| byte == b'\n' || byte == b'\r')
     }
 
     /// Reads up to the next LF, CR or CRLF; false at the end of the file.
@@ -66,29 +84,68 @@ impl Rows {
         }
     }
 
-    pub(super) fn append_next(&mut self, values: &mut Vec<f32>) -> Result<bool, String> {
+    /// Appends the values of the next line that has any, and counts them.
+    fn append_line(&mut self, values: &mut Vec<f32>) -> Result<usize, String> {
         while self.read_line()? {
             let line = String::from_utf8_lossy(&self.line);
-            let fields = split(&line);
-            if fields.is_empty() {
+            let line = line.strip_prefix("Unnamed: 0").unwrap_or(&line);
+            let all = split(line);
+            if all.is_empty() {
+                continue;
+            } else if self.rows == 0 && self.header != Header::No && self.declares_index(&all) {
+                (self.index, self.headings) = (Index::Declared, self.headings + 1);
                 continue;
             }
+            let is_counting = self.rows == 0
+                && self.index == Index::Absent
+                && all.len() == self.width + 1
+                && all[0] == "0"
+                && self.content == Content::Llrs;
+            let fields = &all[usize::from(is_counting || self.index != Index::Absent)..];
+            if fields.is_empty() {
+                return Err("the row has a label but no value".to_owned());
+            }
+            let are_digits = |digits: &[u8]| {
+                fields.iter().all(|field| {
+                    !field.is_empty() && field.bytes().all(|byte| digits.contains(&byte))
+                })
+            };
             let parsed: Vec<Option<f32>> = match self.content {
-                // Bits may stand together in groups of any size.
-                Content::Bits
-                    if fields.iter().all(|field| {
-                        !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit())
-                    }) =>
+                Content::Llrs
+                    if fields.len() < self.width
+                        && fields[..].iter().map(|field| field.len()).sum::<usize>()
+                            == self.width
+                        && are_digits(b"01") =>
                 {
+                    return Err(format!("{}; add --hard-bits", NotLlrs::HardBits));
+                }
+                // Bits may stand together in groups of any size.
+                Content::Messages | Content::HardBits if are_digits(b"0123456789") => {
                     fields.concat().bytes().map(|digit| Some(f32::from(digit - b'0'))).collect()
                 }
                 _ => fields.iter().map(|field| number(field)).collect(),
             };
-            if !self.has_data && self.is_heading(&line, &fields, &parsed)? {
+            if self.rows == 0 && self.is_heading(line, fields, &parsed)? {
+                let is_missing = ["n/a", "na", "null", "none"]
+                    .iter()
+                    .any(|word| fields[0].eq_ignore_ascii_case(word));
+                self.has_odd_heading |= self.header == Header::Auto
+                    && (is_missing
+                        || fields[0].starts_with('#')
+                        || parsed.iter().any(Option::is_some));
                 self.headings += 1;
                 continue;
+            } else if is_counting {
+                self.index = Index::Counting;
+                crate::progress::warn(
+                    "the rows have one value too many and the first is 0, so the first column is taken as an index",
+                );
+            } else if self.index == Index::Counting && all[0] != self.rows.to_string() {
+                return Err(format!(
+                    "the first column was taken as an index, but here it is `{}`",
+                    quote(all[0])
+                ));
             }
-            self.has_data = true;
             if let Some(index) = parsed.iter().position(Option::is_none) {
                 return Err(format!(
                     "value {}, `{}`, is not a number",
@@ -96,14 +153,36 @@ impl Rows {
                     quote(fields[index])
                 ));
             }
-            values.extend(parsed.into_iter().flatten());
-            return Ok(true);
+            // pandas heads a lone column with 0, and gives each float a point.
+            if std::mem::take(&mut self.may_be_name) && fields[0].contains('.') {
+                return Err("the first line, 0, may be the column's name; say which with --header yes or --header no".to_owned());
+            }
+            self.may_be_name = (self.rows, self.headings, self.header) == (0, 0, Header::Auto)
+                && fields == ["0"]
+                && self.width > 1;
+            self.rows += 1;
+            values.extend(parsed.iter().flatten());
+            return Ok(parsed.len());
         }
-        if self.has_data || self.headings == 0 {
-            Ok(false)
+        if self.rows > 0 || self.headings == 0 {
+            Ok(0)
         } else {
             Err("the file has text, but no row of numbers".to_owned())
         }
+    }
+
+    /// Whether a line is a header with a column before those of the values, unnamed or named as an index.
+    fn declares_index(&self, fields: &[&str]) -> bool {
+        let is_label = ["", "index", "frame", "id", "row"]
+            .iter()
+            .any(|name| fields[0].eq_ignore_ascii_case(name));
+        let is_name =
+            |(place, field): (usize, &&str)| number(field).is_none_or(|name| name == place as f32);
+        let names = &fields[1..];
+        is_label
+            && [1, self.width].contains(&names.len())
+            && names.iter().enumerate().all(is_name)
+            && (self.header == Header::Yes || !are_numbered_out_of_order(names))
     }
 
     fn is_heading(
@@ -116,6 +195,7 @@ impl Rows {
             return Ok(self.header == Header::Yes && self.headings == 0);
         }
         if fields.len() > 2
+            && self.index == Index::Absent
             && fields.iter().enumerate().all(|(index, field)| *field == index.to_string())
         {
             return Err("the first row counts 0, 1, 2, …, which may be column names; say which with --header yes or --header no".to_owned());
@@ -146,7 +226,62 @@ impl Rows {
             token.len() == self.width && token.bytes().all(|byte| b"01".contains(&byte))
         };
         numbers.len() > 2 * words.len() && 2 * numbers.len() >= self.width
-            || matches!(self.content, Content::Bits) && numbers.iter().any(is_message)
+            || self.content != Content::Llrs && numbers.iter().any(is_message)
+    }
+}
+
+impl Source for Rows<'_> {
+    fn append_next(&mut self, values: &mut Vec<f32>) -> Result<bool, String> {
+        let count = self.append_line(values)?;
+        if self.rows == 1 && count == 1 && self.width > 1 {
+            // A first value that is taken for a name would shift every frame.
+            if self.headings > 1 || self.has_odd_heading {
+                return Err("what stands above this column may be a missing value; leave at most its name there, and confirm that with --header yes".to_owned());
+            }
+            self.is_column = true;
+        }
+        if !self.is_column || count == 0 {
+            return Ok(count > 0);
+        }
+        let (mut count, mut lines) = (count, 1);
+        while count == 1 && lines < self.width {
+            let previous = self.line_number;
+            (count, lines) = (self.append_line(values)?, lines + 1);
+            // Some programs leave an empty line after every value.
+            let step = self.line_number - previous;
+            if count > 0 && step != *self.step.get_or_insert(step) {
+                return Err(
+                    "a line of the column has no value; an erasure is written as 0".to_owned()
+                );
+            }
+        }
+        match count {
+            1 => Ok(true),
+            0 => Err(format!(
+                "the column ends after {} of this frame's {} values",
+                lines - 1,
+                self.width
+            )),
+            _ => Err(format!(
+                "the first line had one value, as in a column, but this one has {count}"
+            )),
+        }
+    }
+
+    fn is_ready(&self) -> bool {
+        let ends = self
+            .stream
+            .buffer()
+            .trim_ascii_start()
+            .iter()
+            .filter(|&&byte| byte == b'\n' || byte == b'\r');
+        // A line may end in two such bytes.
+        let needed = if self.is_column { 2 * self.width } else { 1 };
+        ends.take(needed).count() == needed
+    }
+
+    fn line(&self) -> usize {
+        self.line_number
     }
 }
 
@@ -156,49 +291,4 @@ fn are_numbered_out_of_order(names: &[&str]) -> bool {
     let numbers: Option<Vec<u64>> =
         names.iter().map(|name| name.strip_prefix(stem)?.parse().ok()).collect();
     stem.contains(char::is_alphabetic) && numbers.is_some_and(|numbers| !numbers.is_sorted())
-}
-
-/// `#` starts a comment, except in a spreadsheet's error value such as `#DIV/0!` or `#N/A`.
-fn without_comment(line: &str) -> &str {
-    let is_error_value = |rest: &str| {
-        let name = rest.split([' ', ',', ';', '\t', '"']).next().unwrap_or_default();
-        !name.contains(char::is_lowercase) && name.ends_with(['!', '?'])
-            || ["N/A", "NV"].contains(&name)
-    };
-    let mut marks = line.match_indices('#').map(|(at, _)| at);
-    marks.find(|at| !is_error_value(&line[at + 1..])).map_or(line, |at| &line[..at])
-}
-
-/// The fields of a line, without any comment.
-fn split(line: &str) -> Vec<&str> {
-    let is_padding =
-        |character: char| character.is_whitespace() || "\"'[]\u{1A}\u{FEFF}".contains(character);
-    let line = without_comment(line);
-    let has_inner_space =
-        |field: &str| field.trim_matches(is_padding).contains(char::is_whitespace);
-    let is_quoted = line.contains("\",\"");
-    let separator = [';', '\t']
-        .into_iter()
-        .find(|&separator| line.trim().contains(separator) && !line.contains(",\t"));
-    let mut fields: Vec<&str> = match separator {
-        Some(separator) => line.split(separator).collect(),
-        None if is_quoted => line.split("\",\"").collect(),
-        None if line.split(',').any(has_inner_space) => {
-            line.split_whitespace().filter(|field| !field.chars().all(is_padding)).collect()
-        }
-        None => line.split(',').collect(),
-    };
-    fields.iter_mut().for_each(|field| *field = field.trim_matches(is_padding));
-    while fields.last() == Some(&"") {
-        fields.pop();
-    }
-    fields
-}
-
-/// A comma that is left inside a field is a decimal mark.
-fn number(field: &str) -> Option<f32> {
-    field
-        .parse()
-        .ok()
-        .or_else(|| field.replace('−', "-").replace('∞', "inf").replacen(',', ".", 1).parse().ok())
 }

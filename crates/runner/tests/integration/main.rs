@@ -1,6 +1,7 @@
 //! The real binary, used as people use it.
 
 mod bad_configs;
+mod baselines;
 mod bounds;
 mod check;
 #[cfg(all(feature = "mpi", unix))]
@@ -8,11 +9,14 @@ mod cluster;
 mod codes;
 mod docs;
 mod harq_and_deletions;
+mod notation;
+mod pdcch;
 mod references;
 mod released;
 mod report;
 mod resume;
 mod run;
+mod soft_bits;
 mod user_files;
 
 use std::collections::HashMap;
@@ -91,6 +95,16 @@ impl Desk {
         );
     }
 
+    /// The standard output of a command that must succeed, with one warning that has each of `words`,
+    /// or with none if there are no words.
+    #[track_caller]
+    fn warn(&self, arguments: &str, words: &[&str]) -> String {
+        let Outcome { code, stdout, stderr } = self.feed(arguments, "");
+        assert_eq!((code, stderr.matches("warning:").count()), (0, words.len().min(1)), "{stderr}");
+        assert!(words.iter().all(|word| stderr.contains(word)), "{words:?} not all in: {stderr}");
+        stdout
+    }
+
     /// The rows of one experiment of this kind with these settings.
     #[track_caller]
     fn rows(&self, kind: &str, settings: &str) -> Vec<Record> {
@@ -115,4 +129,17 @@ fn number(record: &Record, column: &str) -> f64 {
 
 fn column<'a>(records: &'a [Record], column: &str) -> Vec<&'a str> {
     records.iter().map(|record| record[column].as_str()).collect()
+}
+
+/// A line of LLRs of magnitude 4, from bits in hex.
+fn llrs_of_hex(hex: &str) -> String {
+    let bits: String =
+        hex.chars().map(|digit| format!("{:04b}", digit.to_digit(16).unwrap())).collect();
+    bits.chars().map(|bit| if bit == '1' { "-4 " } else { "4 " }).collect::<String>() + "\n"
+}
+
+/// One column of what `decode` printed.
+fn decoded(output: &str, column: &str) -> Vec<String> {
+    let mut reader = csv::Reader::from_reader(output.as_bytes());
+    reader.deserialize().map(|row: Result<Record, _>| row.unwrap()[column].clone()).collect()
 }

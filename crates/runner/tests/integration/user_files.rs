@@ -7,14 +7,14 @@ use rand::{RngExt, SeedableRng};
 
 use crate::{Desk, config};
 
-const CODE: &str = r#"# A small code, café-sized.
+pub(crate) const CODE: &str = r#"# A small code, café-sized.
 code = { n = 8, k = 2, crc = "0x7", construction = "nr" }
 decoder = { list_size = 16 }
 detector = { type = "threshold", log2_threshold = 2.0 }
 "#;
 
 /// The message 10 with one weak error, nothing but erasures, and 01 for certain.
-const FRAMES: [[f32; 8]; 3] = {
+pub(crate) const FRAMES: [[f32; 8]; 3] = {
     const I: f32 = f32::INFINITY;
     [[1.5, 2.0, 2.0, 2.0, -2.0, -2.0, 0.25, -2.0], [0.0; 8], [-I, I, I, -I, -I, I, I, -I]]
 };
@@ -26,7 +26,7 @@ fn utf16(text: &str, big_endian: bool) -> Vec<u8> {
 }
 
 /// One text in every encoding and with every line end.
-fn saved_forms(text: &str) -> Vec<Vec<u8>> {
+pub(crate) fn saved_forms(text: &str) -> Vec<Vec<u8>> {
     let (marked, dos) = (format!("\u{FEFF}{text}"), text.replace('\n', "\r\n"));
     let latin1 = dos.chars().map(|character| character as u8).collect();
     vec![
@@ -39,11 +39,16 @@ fn saved_forms(text: &str) -> Vec<Vec<u8>> {
     ]
 }
 
-fn rows(separator: &str) -> String {
+pub(crate) fn rows(separator: &str) -> String {
     FRAMES.map(|frame| frame.map(|llr| format!("{llr:?}")).join(separator) + "\n").concat()
 }
 
-fn npy(descr: &str, fortran_order: &str, shape: &str, data: impl Iterator<Item = u8>) -> Vec<u8> {
+pub(crate) fn npy(
+    descr: &str,
+    fortran_order: &str,
+    shape: &str,
+    data: impl Iterator<Item = u8>,
+) -> Vec<u8> {
     let header = format!(
         "{{'descr': '{descr}', 'fortran_order': {fortran_order}, 'shape': {shape}, }}   \n"
     );
@@ -271,6 +276,10 @@ fn mangled_input_never_panics() {
         ("run - --dry-run", crate::resume::EVERY_KIND.as_bytes()),
         ("construct -", CODE.as_bytes()),
         ("decode code.toml -", &array),
+        ("decode code.toml -", include_bytes!("../data/columns-v7.mat")),
+        ("decode code.toml - --variable rows", include_bytes!("../data/two-v6.mat")),
+        ("decode code.toml -", include_bytes!("../data/deflated.npz")),
+        ("decode code.toml -", b"llr = [1, -2, 3, 4 ...\n 5 6 7 8; 1 2 3 4 5 6 7 -8];"),
         ("decode code.toml -", rows(",").as_bytes()),
     ] {
         for _ in 0..250 {

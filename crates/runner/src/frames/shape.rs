@@ -1,0 +1,117 @@
+//! Which axis of an array holds a frame, and which of several arrays is meant.
+
+use clap::ValueEnum;
+use study::quote;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum Axis {
+    Rows,
+    Columns,
+}
+
+/// What is looked for in a file of arrays.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted<'a> {
+    pub(super) width: usize,
+    pub(super) axis: Option<Axis>,
+    pub(super) variable: Option<&'a str>,
+}
+
+impl Wanted<'_> {
+    /// The number of frames, and whether the stored values must be transposed to give them one after
+    /// the other. `usual` is the axis that the format implies, if it implies one.
+    pub(super) fn frames(
+        &self,
+        shape: &[u64],
+        is_column_major: bool,
+        usual: Option<Axis>,
+    ) -> Result<(u64, bool), String> {
+        let (width, count) = (
+            self.width as u64,
+            shape.iter().fold(1_u64, |count, &axis| count.saturating_mul(axis)),
+        );
+        let long: Vec<u64> = shape.iter().copied().filter(|&axis| axis != 1).collect();
+        if long.len() <= 1 && count.is_multiple_of(width)
+            || width == 1 && shape.last() == Some(&1) && !is_column_major
+        {
+            return Ok((count / width, false));
+        }
+        let (in_columns, in_rows) = (long.first() == Some(&width), long.last() == Some(&width));
+        let is_transposed = match (self.axis.or(usual), in_rows, in_columns) {
+            (None, true, true) => {
+                return Err(format!(
+                    "the array has shape {shape:?}; say where a frame lies with --frames-in rows or --frames-in columns"
+                ));
+            }
+            (None | Some(Axis::Rows), true, _) => is_column_major,
+            (None | Some(Axis::Columns), _, true) => !is_column_major,
+            _ => {
+                let advice = if in_columns {
+                    "; if frames are its columns, add --frames-in columns"
+                } else {
+                    ""
+                };
+                return Err(format!(
+                    "the array has shape {shape:?}, but a frame has {width} values{advice}"
+                ));
+            }
+        };
+        if is_transposed && long.len() > 2 {
+            return Err("a frame of this array is not contiguous; reshape it to two axes, or save it after numpy.ascontiguousarray".to_owned());
+        }
+        Ok((count / width, is_transposed))
+    }
+
+    /// The place of the named array, or of the only one that holds whole frames.
+    pub(super) fn choose(&self, arrays: &[(String, Vec<u64>)]) -> Result<usize, String> {
+        let width = self.width as u64;
+        let fits = |shape: &[u64]| {
+            !shape.contains(&0)
+                && [Axis::Rows, Axis::Columns].into_iter().any(|axis| {
+                    Self { axis: Some(axis), ..*self }
+                        .frames(shape, axis == Axis::Columns, None)
+                        .is_ok()
+                })
+        };
+        let is_meant = |(name, shape): &(String, Vec<u64>)| {
+            self.variable.map_or_else(|| arrays.len() == 1 || fits(shape), |wanted| wanted == name)
+        };
+        let listed: Vec<String> = arrays
+            .iter()
+            .take(20)
+            .map(|(name, shape)| format!("{} {shape:?}", quote(name)))
+            .collect();
+        let listed = if listed.is_empty() {
+            "none; structs, cells and sparse arrays are not read".to_owned()
+        } else {
+            listed.join(", ")
+        };
+        match (
+            (0..arrays.len())
+                .filter(|&index| is_meant(&arrays[index]))
+                .collect::<Vec<_>>()
+                .as_slice(),
+            self.variable,
+        ) {
+            (&[index], _) => Ok(index),
+            ([], Some(name)) => {
+                Err(format!("there is no array `{}`. The arrays are: {listed}", quote(name)))
+            }
+            ([], None) => {
+                Err(format!("no array holds frames of {width} values. The arrays are: {listed}"))
+            }
+            _ => Err(format!(
+                "several arrays could hold the frames; choose one with --variable. The arrays are: {listed}"
+            )),
+        }
+    }
+}
+
+/// `items` of `size` each, stored as `width` runs of one item for each frame, frame after frame.
+pub(super) fn transposed<T: Copy>(items: &[T], width: usize, size: usize) -> Vec<T> {
+    let frames = items.len() / size / width;
+    (0..frames * width)
+        .flat_map(|index| &items[(index % width * frames + index / width) * size..][..size])
+        .copied()
+        .collect()
+}

@@ -1,0 +1,92 @@
+//! The steps of a PDCCH receiver.
+
+use rand::{RngExt, SeedableRng};
+
+use crate::{Desk, decoded, llrs_of_hex};
+
+/// A DCI for RNTI 100 from another implementation, and its coded bits before and after scrambling with identity 0.
+const MESSAGE: &str = "11010110100000001011011000001101000110000";
+const PLAIN: &str = "2D2B396509A5B4BD8771B74E84825CFF6F3393C0A00C121B21D7EE17DDDBFA59C995CA99F955444D47BEAC0FE2EB63301EE70AA93A69";
+const SCRAMBLED: &str = "2F312B1F2C30B7EB950B848387D507B55CE891F7FA0A350035B9D190B3E47D21F612B3EA7E2C21923EDA3A46866B2B349FE31AE82820";
+
+fn code(keys: &str) -> String {
+    format!(
+        "code = {{ standard = \"nr-pdcch\", n = 432, k = 41{keys} }}\ndecoder = {{ list_size = 8 }}\n"
+    )
+}
+
+#[test]
+fn an_unknown_rnti_is_found_in_one_decoding() {
+    let desk = Desk::new();
+    for (hex, keys) in [(PLAIN, ""), (PLAIN, ", rnti = 7"), (SCRAMBLED, ", scrambling_id = 0")] {
+        desk.write("code.toml", code(keys)).write("llrs", llrs_of_hex(hex));
+        assert_eq!(decoded(&desk.succeed("decode code.toml llrs"), "status"), ["erased"]);
+        for (rntis, words) in [
+            ("any", &["8 bits", "false-alarm", "0.031"][..]),
+            ("0xFFFF,100,3", &["3 RNTIs"]),
+            ("0x64", &[]),
+        ] {
+            let output = desk.warn(&format!("decode code.toml llrs --rnti {rntis}"), words);
+            assert_eq!(
+                [decoded(&output, "message"), decoded(&output, "rnti")],
+                [[MESSAGE], ["100"]]
+            );
+        }
+        assert!(
+            desk.succeed("decode code.toml llrs --rnti 99,101")
+                .ends_with("probability,rnti\n0,erased,,,,\n")
+        );
+    }
+    desk.refuse("decode code.toml llrs --rnti 65536", &["no RNTI"]);
+    desk.write("code.toml", "code = { standard = \"nr-pbch\" }")
+        .refuse("decode code.toml llrs --rnti any", &["nr-pdcch"]);
+}
+
+#[test]
+fn the_scrambling_is_that_of_the_standard() {
+    let desk = Desk::new();
+    let encode = |keys: &str| {
+        desk.write("code.toml", code(&format!(", rnti = 100{keys}")))
+            .feed("encode code.toml -", MESSAGE)
+            .stdout
+    };
+    let plain = encode("");
+    assert_eq!(
+        encode(", scrambling_id = 0").trim().replace('1', "-4 ").replace('0', "4 "),
+        llrs_of_hex(SCRAMBLED).trim_end_matches('\n')
+    );
+
+    // TS 38.211, 5.2.1, term by term.
+    let (mut x1, mut x2): (Vec<u64>, Vec<u64>) =
+        (0..31).map(|bit| (u64::from(bit == 0), (0xC601 * 65536 + 1007) >> bit & 1)).unzip();
+    for n in 0..2032 {
+        x1.push(x1[n + 3] ^ x1[n]);
+        x2.push(x2[n + 3] ^ x2[n + 2] ^ x2[n + 1] ^ x2[n]);
+    }
+    let expected: String = plain
+        .trim()
+        .bytes()
+        .enumerate()
+        .map(|(n, bit)| char::from(bit ^ (x1[n + 1600] ^ x2[n + 1600]) as u8))
+        .collect();
+    assert_eq!(encode(", scrambling_id = 1007, scrambling_rnti = 0xC601").trim(), expected);
+}
+
+#[test]
+fn noise_passes_as_often_as_the_warning_says() {
+    let (desk, mut rng, frames) =
+        (Desk::new(), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1), 10_000);
+    desk.write(
+        "noise.i8",
+        (0..432 * frames).map(|_| rng.random_range(-99..=99_i8) as u8).collect::<Vec<_>>(),
+    );
+    let accepted = |detector: &str| {
+        let output = desk
+            .write("code.toml", code("") + detector)
+            .succeed("decode code.toml noise.i8 --rnti any");
+        output.matches("accepted").count() as f64
+    };
+    let expected = f64::from(frames) * (1.0 - (-8.0 / 256.0_f64).exp());
+    assert!((accepted("") - expected).abs() < 4.0 * expected.sqrt());
+    assert!(accepted("detector = { type = \"split-crc\", prune_bits = 0 }") < expected / 4.0);
+}
