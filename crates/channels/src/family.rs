@@ -23,6 +23,27 @@ pub trait DynChannel: Send + Sync {
         llrs.fill(f32::NAN);
     }
 
+    /// Above 1, the frames that [`DynChannel::transmit_batch`] is given at once, in place of any call of
+    /// [`DynChannel::transmit`]. A simulation always groups the same frames, so a batch may share its randomness.
+    fn batch_size(&self) -> usize {
+        1
+    }
+
+    /// Sends one frame for each of `codewords`. Their LLRs follow each other in `llrs`.
+    fn transmit_batch(
+        &self,
+        codewords: &[&[u64]],
+        rng: &mut ChannelRng,
+        llrs: &mut [f32],
+    ) -> Result<(), ChannelError> {
+        let n = (llrs.len() / codewords.len().max(1)).max(1);
+        codewords
+            .iter()
+            .zip(llrs.chunks_mut(n))
+            .for_each(|(codeword, llrs)| self.transmit(codeword, rng, llrs));
+        Ok(())
+    }
+
     /// The built-in channel that this is, whose law importance sampling knows.
     fn law(&self) -> Option<AnyChannel> {
         None
@@ -34,6 +55,11 @@ pub trait ChannelFamily: Send + Sync + RefUnwindSafe {
     /// A name and every parameter but the level. Stored work is reused if and only if keys are equal,
     /// so change it whenever the channel changes.
     fn key(&self) -> String;
+
+    /// Channels with the same name here draw the same random numbers. By default it is the key.
+    fn noise_name(&self) -> String {
+        self.key()
+    }
 
     /// The channel at `level`, for a code of `rate` message bits a code bit. `simd` may change its
     /// speed, never its output.

@@ -75,6 +75,14 @@ impl Chain {
         }
     }
 
+    /// The same for a channel that takes a whole batch, which starts at frame `first`.
+    fn draw_batch(&self, worker: &mut Worker, first: u64) -> Result<(), LinkError> {
+        let mut rng = self.stream.rng(first);
+        worker.sent.iter_mut().for_each(|sent| sent.draw(self.sender(), &mut rng));
+        let codewords: Vec<&[u64]> = worker.sent.iter().map(|sent| sent.frame.words()).collect();
+        Ok(self.channel.transmit_batch(&codewords, &mut rng, &mut worker.llrs)?)
+    }
+
     fn sender(&self) -> &Segmented {
         if let Heard::Foreign(other) = &self.heard { other } else { &self.code }
     }
@@ -118,7 +126,10 @@ impl Simulation for Chain {
     }
 
     fn granule(&self) -> u64 {
-        self.batch_size.max(if self.proposal.is_some() { LANES } else { 1 }) as u64
+        match self.channel.batch_size() {
+            0 | 1 => self.batch_size.max(if self.proposal.is_some() { LANES } else { 1 }) as u64,
+            batch => batch as u64,
+        }
     }
 
     fn worker(&self) -> Result<Worker, LinkError> {
@@ -139,11 +150,21 @@ impl Simulation for Chain {
         tallies: &mut [Tally],
     ) -> Result<(), LinkError> {
         let (n, capacity) = (self.code.n(), worker.sent.len());
-        for first in frames.clone().step_by(capacity) {
-            let count = (frames.end - first).min(capacity as u64) as usize;
-            self.draw(worker, first, count);
-            let mut sent = worker.sent.iter().zip(&worker.weights);
-            for llrs in worker.llrs[..count * n].chunks(worker.decoder.batch_size() * n) {
+        let is_batched = self.channel.batch_size() > 1;
+        let start = frames.start - if is_batched { frames.start % capacity as u64 } else { 0 };
+        for first in (start..frames.end).step_by(capacity) {
+            let (skipped, count) = (
+                frames.start.saturating_sub(first) as usize,
+                (frames.end - first).min(capacity as u64) as usize,
+            );
+            if is_batched {
+                self.draw_batch(worker, first)?;
+            } else {
+                self.draw(worker, first, count);
+            }
+            let mut sent = worker.sent.iter().zip(&worker.weights).skip(skipped);
+            for llrs in worker.llrs[skipped * n..count * n].chunks(worker.decoder.batch_size() * n)
+            {
                 let lists = worker.decoder.decode_batch(llrs)?.zip(llrs.chunks_exact(n));
                 for ((lists, llrs), (sent, &weight)) in lists.zip(&mut sent) {
                     let Some((reading, score)) = self.compare(lists.clone(), sent, weight) else {

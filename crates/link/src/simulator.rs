@@ -107,8 +107,9 @@ impl Simulator {
         lab: &Lab<'_>,
     ) -> Result<Point, LinkError> {
         let code = &self.code;
-        let name =
-            format!("{purpose}: ({}, {}) on {} at {level}", code.n(), code.k(), self.channel.key());
+        let [name, keyed] = [self.channel.noise_name(), self.channel.key()].map(|channel| {
+            format!("{purpose}: ({}, {}) on {channel} at {level}", code.n(), code.k())
+        });
         let channel = self.channel.channel(level, code.rate(), lab.simd())?.into();
         let (heard, signal) = match (&self.signal, level) {
             (Signal::Own, _) => (Heard::Own, "itself".to_owned()),
@@ -120,7 +121,7 @@ impl Simulator {
             }
             (Signal::Foreign(other), _) => (Heard::Foreign(other.clone()), other.key()),
         };
-        let key = format!("{name}, {}, hears {signal}, {}", code.key(), self.decoder.key());
+        let key = format!("{keyed}, {}, hears {signal}, {}", code.key(), self.decoder.key());
         let needs =
             Needs::new(lab.simd(), grids.iter().any(|grid| grid.statistic.needs_soft_output()));
         Ok(Point { name, key, heard, channel, needs })

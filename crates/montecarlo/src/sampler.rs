@@ -163,8 +163,10 @@ impl<'a, S: Simulation> Sampler<'a, S> {
                 .next_back()
                 .map_or(0, |(&start, _)| start);
             let goal = checkpoint_after(start).min(frames);
-            let end = goal.min(start.saturating_add(self.pace));
-            let (added, seconds) = self.share_out(start..end)?;
+            let planned = goal.min(start.saturating_add(self.pace));
+            let (added, seconds) = self.share_out(start..planned)?;
+            // A cancelled slice has its first frames, which are stored like any others.
+            let end = start + added[part].frames;
             for (history, mut tally) in self.histories.iter_mut().zip(added) {
                 if let Some(before) =
                     history.tallies.get(&start).filter(|_| !history.tallies.contains_key(&end))
@@ -174,6 +176,7 @@ impl<'a, S: Simulation> Sampler<'a, S> {
                         format!("{}{}", if end < goal { PARTIAL } else { "" }, tally.to_record());
                     history.unsaved_seconds += seconds;
                     if record.len() <= BULKY
+                        || end < planned
                         || history.unsaved_seconds >= SECONDS_A_BYTE * record.len() as f64
                     {
                         self.context.store.save(&history.part.key, &record)?;
@@ -181,6 +184,9 @@ impl<'a, S: Simulation> Sampler<'a, S> {
                     }
                     history.insert(tally, end < goal);
                 }
+            }
+            if end < planned {
+                return Err(StoreError::cancelled().into());
             }
         }
         Ok(&self.histories[part].tallies[&frames])
@@ -210,6 +216,9 @@ impl<'a, S: Simulation> Sampler<'a, S> {
         let own = edge(cluster.rank())..edge(cluster.rank() + 1);
         let mut tallies = simulate(&self.simulation, own.clone(), &empty, self.context.progress)?;
         if cluster.size() > 1 {
+            if tallies.iter().any(|tally| tally.frames < own.end - own.start) {
+                return Err(StoreError::cancelled().into());
+            }
             let message: Vec<String> = tallies.iter().map(Tally::to_record).collect();
             tallies = empty;
             for message in cluster.exchange(&message.join("\n")) {
@@ -236,7 +245,8 @@ impl<'a, S: Simulation> Sampler<'a, S> {
     }
 }
 
-/// Threads take small pieces of the range from a shared counter until none is left.
+/// Threads take small pieces of the range from a shared counter until none is left, or until the work is
+/// cancelled. Pieces end at multiples of the granule.
 fn simulate<S: Simulation>(
     simulation: &S,
     frames: Range<u64>,
@@ -246,21 +256,20 @@ fn simulate<S: Simulation>(
     let (threads, granule) = (rayon::current_num_threads() as u64, simulation.granule().max(1));
     let granules = (frames.end - frames.start).div_ceil(granule);
     let piece = granule * (granules / (64 * threads)).clamp(1, 128);
-    let next = AtomicU64::new(frames.start);
+    let next = AtomicU64::new(frames.start - frames.start % granule);
     let work = |_| {
         let (mut worker, mut tallies) = (simulation.worker()?, empty.to_vec());
-        loop {
-            let start = next.fetch_add(piece, Ordering::Relaxed);
-            if start >= frames.end {
-                return Ok(tallies);
-            } else if progress.is_cancelled() {
-                return Err(StoreError::cancelled().into());
+        while !progress.is_cancelled() {
+            let edge = next.fetch_add(piece, Ordering::Relaxed);
+            let (start, end) = (edge.max(frames.start), frames.end.min(edge + piece));
+            if start >= end {
+                break;
             }
-            let end = frames.end.min(start + piece);
             simulation.run(&mut worker, start..end, &mut tallies)?;
             tallies.iter_mut().for_each(|tally| tally.frames += end - start);
             progress.advance((end - start) * simulation.cost());
         }
+        Ok(tallies)
     };
     (0..threads.min(granules)).into_par_iter().map(work).try_reduce(
         || empty.to_vec(),

@@ -87,11 +87,34 @@ impl List {
             self.inputs.truncate(start);
             return Ok(());
         }
-        let cost =
-            |(bit, &llr): (bool, &f32)| if bit == (llr < 0.0) { 0.0 } else { f64::from(llr.abs()) };
-        let metric = codeword.iter().zip(llrs).map(cost).sum();
+        let metric = metric(codeword, llrs);
         self.metrics.push(if code.has_right_frozen_bits(input) { metric } else { f64::INFINITY });
         self.syndromes.push(code.syndrome(input));
+        Ok(())
+    }
+
+    /// Makes this the list of one message, scored by the n LLRs of its frame. Unless it `is_accepted`, its
+    /// metric is infinite, so that it is a best guess and the frame is erased.
+    pub fn set_message(
+        &mut self,
+        code: &PolarCode,
+        message: &Bits,
+        llrs: &[f32],
+        is_accepted: bool,
+    ) -> Result<(), InputError> {
+        InputError::check_length("LLRs", code.n(), llrs.len())?;
+        let (input, mut codeword) = (code.input_of(message)?, Bits::default());
+        code.encode_input(input.words(), &mut codeword);
+        self.clear();
+        self.stride = input.words().len();
+        self.inputs.extend_from_slice(input.words());
+        self.syndromes.push(0);
+        // A finite metric keeps a wrong message that contradicts a certain bit an undetected error.
+        self.metrics.push(if is_accepted {
+            metric(&codeword, llrs).min(f64::MAX)
+        } else {
+            f64::INFINITY
+        });
         Ok(())
     }
 
@@ -180,4 +203,11 @@ impl List {
         ranked.sort_by(|a, b| a.metric.total_cmp(&b.metric));
         ranked
     }
+}
+
+/// [`Candidate::metric`].
+fn metric(codeword: &Bits, llrs: &[f32]) -> f64 {
+    let cost =
+        |(bit, &llr): (bool, &f32)| if bit == (llr < 0.0) { 0.0 } else { f64::from(llr.abs()) };
+    codeword.iter().zip(llrs).map(cost).sum()
 }

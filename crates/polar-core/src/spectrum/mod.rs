@@ -47,6 +47,9 @@ impl Spectrum {
     /// A few seconds of search. Effort counts steps of a few nanoseconds, never time itself.
     pub const DEFAULT_EFFORT: u64 = 1_400_000_000;
 
+    /// An effort that takes about a second.
+    pub const EFFORT_STEP: u64 = Self::DEFAULT_EFFORT / 4;
+
     /// The first `terms` terms, or as many as `effort` reaches.
     pub fn of(code: &Segmented, terms: usize, effort: u64) -> Self {
         let effort = effort / code.blocks().len() as u64;
