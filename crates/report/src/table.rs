@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Fields, ReportError, Value};
+use crate::{Fields, ReportError, Role, Value};
 
 /// One point of an experiment.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -69,6 +69,67 @@ impl Table {
         columns.sort_by_key(|&column| column == "status");
         let columns = columns.into_iter().map(str::to_owned).collect();
         Self { name: name.to_owned(), kind: kind.to_owned(), columns, rows }
+    }
+
+    /// A table from its cells alone, as a CSV file has them. `chosen` names columns that are known not to be
+    /// settings; without it, those that usually follow from others are taken as chosen.
+    pub fn from_cells(
+        name: &str,
+        columns: &[String],
+        cells: &[Vec<Value>],
+        chosen: &[String],
+    ) -> Self {
+        let row = |cells: &Vec<Value>| {
+            let filled = || columns.iter().zip(cells).filter(|(_, value)| **value != Value::Empty);
+            let get =
+                |name: &str| filled().find(|(column, _)| *column == name).map(|(_, value)| value);
+            let mut row = Row::default();
+            for (column, value) in filled() {
+                let is_result = match Role::of(column) {
+                    _ if get(&format!("{column}_low")).is_some()
+                        || column.ends_with("_low")
+                        || column.ends_with("_high") =>
+                    {
+                        true
+                    }
+                    Some(role) => role != Role::Level,
+                    None => ["status", "method", "nature", "closed_form_parity_bits"]
+                        .contains(&&**column),
+                };
+                let is_chosen = chosen.contains(column)
+                    || ["crc_bits", "precoder_taps"].contains(&&**column)
+                    || column == "esn0_db" && !chosen.iter().any(|other| other == "ebn0_db")
+                    || column.strip_prefix("design_").and_then(get) == Some(value);
+                let fields = if is_result {
+                    &mut row.results
+                } else if is_chosen {
+                    &mut row.chosen
+                } else {
+                    &mut row.settings
+                };
+                fields.set(column, value.clone());
+            }
+            row
+        };
+        let kind = if columns.iter().any(|column| column == "nature") { "bound" } else { "" };
+        Self {
+            name: name.to_owned(),
+            kind: kind.to_owned(),
+            columns: columns.to_vec(),
+            rows: cells.iter().map(row).collect(),
+        }
+    }
+
+    /// The columns that some row has as a choice of the run, and none as a setting.
+    pub fn chosen_columns(&self) -> Vec<String> {
+        let has = |column: &str, part: fn(&Row) -> &Fields| {
+            self.rows.iter().any(|row| part(row).get(column).is_some())
+        };
+        self.columns
+            .iter()
+            .filter(|column| has(column, |row| &row.chosen) && !has(column, |row| &row.settings))
+            .cloned()
+            .collect()
     }
 
     /// A header and one line for each row.

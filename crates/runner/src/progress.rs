@@ -1,12 +1,14 @@
 //! The progress bar and other messages on standard error.
 
 use std::io::Write;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressStyle};
 
-/// Steps of the bar for each point.
+use crate::tracker::Tracker;
+
 const STEPS: u64 = 1000;
 
 /// Without a terminal, a line of progress is written at most this often.
@@ -27,9 +29,9 @@ pub(crate) struct Terminal(Mutex<Option<ProgressBar>>);
 
 impl study::Observer for Terminal {
     fn begin(&self, name: &str, points: usize) -> Box<dyn experiments::Progress + '_> {
-        let bar = Bar::new(name, points);
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(bar.bar.clone());
-        Box::new(bar)
+        let (tracker, bar) = bar(name, points);
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(bar);
+        Box::new(tracker)
     }
 
     fn warn(&self, message: &str) {
@@ -45,149 +47,28 @@ impl study::Observer for Terminal {
     }
 }
 
-/// Shows how far one experiment has come.
-pub(crate) struct Bar {
-    bar: ProgressBar,
-    name: String,
-    started: Instant,
-    state: Mutex<State>,
-}
+/// Clears a bar when its tracker is dropped.
+struct Shown(ProgressBar);
 
-#[derive(Default)]
-struct State {
-    points: u64,
-    finished: u64,
-    /// The time that the finished points took.
-    earlier: Duration,
-    /// Frames of the point at hand: those done, and the total expected.
-    frames: u64,
-    expected: u64,
-    bracket: Option<[f64; 2]>,
-    lines_logged: u64,
-}
-
-impl State {
-    /// The share of the point at hand that is done; unknown once it has outrun what was expected.
-    fn share(&self) -> Option<f64> {
-        (0 < self.frames && self.frames < self.expected)
-            .then(|| self.frames as f64 / self.expected as f64)
-    }
-
-    /// Later points are taken to last as long as the others did on average.
-    fn time_left(&self, elapsed: Duration) -> Option<Duration> {
-        let (spent, later) =
-            ((elapsed - self.earlier).as_secs_f64(), self.points.saturating_sub(self.finished + 1));
-        let known = self.share().map(|share| spent / share);
-        let own = known.or((self.finished > 0 && later > 0).then_some(spent))?;
-        let each = (self.earlier.as_secs_f64() + own) / (self.finished + 1) as f64;
-        Duration::try_from_secs_f64((own - spent + later as f64 * each).max(1.0)).ok()
-    }
-
-    fn describe(&self, elapsed: Duration) -> String {
-        let left = self.time_left(elapsed).map_or("time left unknown".to_owned(), |left| {
-            format!("about {} left", HumanDuration(left))
-        });
-        let bracket = self.bracket.map_or(String::new(), |ends| {
-            let [low, high] =
-                ends.map(
-                    |end| if end.abs() < 0.01 { format!("{end:.2e}") } else { format!("{end:.3}") },
-                );
-            format!("threshold {low} to {high}, ")
-        });
-        let point = self.points.min(self.finished + 1);
-        format!(
-            "point {point} of {}, {bracket}{} frames, {left}",
-            self.points,
-            HumanCount(self.frames)
-        )
+impl Drop for Shown {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
     }
 }
 
-impl Bar {
-    pub(crate) fn new(name: &str, points: usize) -> Self {
-        let style = ProgressStyle::with_template("{bar:24} {wide_msg}")
-            .unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = Self {
-            bar: ProgressBar::new(points as u64 * STEPS).with_style(style),
-            name: name.to_owned(),
-            started: Instant::now(),
-            state: Mutex::new(State { points: points as u64, ..State::default() }),
-        };
-        bar.update(|_| {});
-        bar
-    }
-
-    /// A line above the bar.
-    pub(crate) fn say(&self, message: &str) {
-        self.bar.suspend(|| note(message));
-    }
-
-    fn update(&self, change: impl FnOnce(&mut State)) {
-        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
-        change(&mut state);
-        let elapsed = self.started.elapsed();
-        let (message, due) = (
-            format!("{}: {}", self.name, state.describe(elapsed)),
-            elapsed.as_secs() / LOG_EVERY.as_secs(),
-        );
-        if self.bar.is_hidden() && std::mem::replace(&mut state.lines_logged, due) < due {
+/// A tracker that shows itself on a bar, and that bar.
+pub(crate) fn bar(name: &str, points: usize) -> (Tracker, ProgressBar) {
+    let style = ProgressStyle::with_template("{bar:24} {wide_msg}")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::new(STEPS).with_style(style);
+    let (shown, started, lines_logged) = (Shown(bar.clone()), Instant::now(), AtomicU64::new(0));
+    let tracker = Tracker::new(name, points, move |done, message| {
+        let (Shown(bar), due) = (&shown, started.elapsed().as_secs() / LOG_EVERY.as_secs());
+        if bar.is_hidden() && lines_logged.swap(due, Ordering::Relaxed) < due {
             note(&message);
         }
-        self.bar.set_position(
-            state.finished * STEPS + (state.share().unwrap_or(0.0) * STEPS as f64) as u64,
-        );
-        self.bar.set_message(message);
-    }
-}
-
-impl experiments::Progress for Bar {
-    fn advance(&self, frames: u64) {
-        self.update(|state| state.frames += frames);
-    }
-
-    fn expect(&self, frames: u64) {
-        self.update(|state| state.expected = state.frames.saturating_add(frames));
-    }
-
-    fn narrow(&self, low: f64, high: f64) {
-        self.update(|state| state.bracket = Some([low, high]));
-    }
-
-    fn finish(&self) {
-        self.update(|state| {
-            (state.finished, state.earlier) = (state.finished + 1, self.started.elapsed());
-            (state.frames, state.expected, state.bracket) = (0, 0, None);
-        });
-    }
-}
-
-impl Drop for Bar {
-    fn drop(&mut self) {
-        self.bar.finish_and_clear();
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_point_that_outruns_its_estimate_is_not_said_to_be_nearly_done() {
-        let mut state = State {
-            points: 1,
-            frames: 1000,
-            expected: 4000,
-            bracket: Some([3.4, 3.6]),
-            ..State::default()
-        };
-        let elapsed = Duration::from_secs(10);
-        assert_eq!(
-            state.describe(elapsed),
-            "point 1 of 1, threshold 3.400 to 3.600, 1,000 frames, about 30 seconds left"
-        );
-        state.frames = 5000;
-        assert_eq!(state.time_left(elapsed), None);
-        (state.points, state.finished, state.earlier) = (4, 1, Duration::from_secs(6));
-        assert_eq!(state.time_left(elapsed), Some(Duration::from_secs(10)));
-    }
+        bar.set_position((done * STEPS as f64) as u64);
+        bar.set_message(message);
+    });
+    (tracker, bar)
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use experiments::{DetectorSpec, Profile};
 use polar_core::{Algorithm, Bits, InputError, Segmented};
 
+use crate::config::NO_FILE;
 use crate::error::BadInput;
 use crate::parts::missing_parameter;
 use crate::registry::{Detection, Registry};
@@ -18,6 +19,8 @@ use crate::sweep;
 pub struct CodeFile {
     /// The code, without any scrambling.
     pub code: Segmented,
+    /// The file's tables, for [`CodeFile::from_value`] or as parts of a config.
+    pub tables: serde_json::Value,
     /// What is allowed but probably a mistake.
     pub warnings: Vec<String>,
     pub(crate) scrambling: Option<Bits>,
@@ -33,6 +36,19 @@ impl CodeFile {
     /// From a TOML file, or from standard input for `-`.
     pub fn load(path: &Path, registry: &Registry) -> Result<Self, BadInput> {
         Self::read(&Node::load(path)?, registry)
+    }
+
+    /// From the text of such a file.
+    pub fn from_toml(text: &str, registry: &Registry) -> Result<Self, BadInput> {
+        Self::read(&Node::parse(text, Path::new(NO_FILE))?, registry)
+    }
+
+    /// From anything that serialises to its tables.
+    pub fn from_value(
+        value: &impl serde::Serialize,
+        registry: &Registry,
+    ) -> Result<Self, BadInput> {
+        Self::read(&Node::of_value(value, Path::new(NO_FILE))?, registry)
     }
 
     fn read(root: &Node, registry: &Registry) -> Result<Self, BadInput> {
@@ -63,6 +79,7 @@ impl CodeFile {
         let list_size = reader.setting("list_size").map_or(1, |size| size as usize);
         Ok(Self {
             code,
+            tables: root.to_value(),
             warnings: unique(reader.warnings.into_iter()),
             scrambling,
             rnti,

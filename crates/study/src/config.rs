@@ -17,7 +17,7 @@ use crate::settings::{Node, Reader};
 use crate::{plot, sweep};
 
 /// Stands for the file of a config that has none. Paths in it count from the working directory.
-const NO_FILE: &str = "config";
+pub(crate) const NO_FILE: &str = "config";
 
 /// Every point keeps its information set or order, so their lengths together are limited.
 const MAX_TOTAL_SIZE: usize = 10_000_000;

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use experiments::{Design, Detector, DetectorSpec};
 
+use crate::config::NO_FILE;
 use crate::error::BadInput;
 use crate::registry::Registry;
 use crate::schema::Schema;
@@ -26,8 +27,16 @@ pub struct DesignFile {
 impl DesignFile {
     /// From a TOML file, or from standard input for `-`. The search is among built-in parts.
     pub fn load(path: &Path) -> Result<Self, BadInput> {
+        Self::read(Node::load(path)?)
+    }
+
+    /// From anything that serialises to its tables.
+    pub fn from_value(value: &impl serde::Serialize) -> Result<Self, BadInput> {
+        Self::read(Node::of_value(value, Path::new(NO_FILE))?)
+    }
+
+    fn read(root: Node) -> Result<Self, BadInput> {
         let registry = Registry::default();
-        let root = Node::load(path)?;
         let point = sweep::single_point(
             &root,
             &["seed", "code", "channel", "decoder", "detector", "target", "stop"],

@@ -1,9 +1,12 @@
-//! The winner of a search, as the text of a code file.
+//! The winner of a search, as the text of a code file and as a table.
 
 use experiments::{CodeSpec, Design, Designed, Estimate, Profile};
 use polar_core::{OuterCode, Precoding, RateMatching};
 
-use crate::settings::taps_text;
+use report::{Row, Table};
+
+use crate::kinds::columns;
+use crate::settings::{level_key, taps_text};
 
 /// The keys of `code` but for the information set.
 pub fn short_keys(code: &CodeSpec) -> Vec<String> {
@@ -53,4 +56,25 @@ pub fn text(design: &Design, found: &Designed) -> String {
         lines.extend(detector.parameter().map(|(key, value)| format!("{key} = {value}")));
     }
     lines.join("\n") + "\n"
+}
+
+/// One row with the threshold, the detector, and the whole code file under `code_file`.
+pub fn table(design: &Design, found: &Designed) -> Table {
+    let (mut row, threshold) = (Row::default(), found.threshold.as_ref());
+    row.settings.set("n", found.code.n);
+    row.settings.set("k", found.code.k);
+    row.settings.set("list_size", design.list_size);
+    row.settings.set("detector", design.detector.kind().name());
+    row.settings.set("target_tep", design.target.tep());
+    row.settings.set("target_uep", design.target.uep());
+    columns::detector(&mut row, threshold.map(|threshold| threshold.detector));
+    row.chosen.set("code_file", text(design, found).as_str());
+    columns::estimate(
+        &mut row,
+        level_key(&design.model),
+        threshold.map(|threshold| threshold.estimate),
+    );
+    row.results.set("codes_simulated", found.simulated);
+    columns::status(&mut row, threshold.map(|threshold| threshold.precise && threshold.trusted));
+    Table::new("design", "design", &[], vec![row])
 }

@@ -27,7 +27,7 @@ pub(crate) const KINDS: [(&str, Read); 5] = [
         (model, "union") => union::read(reader, model).map(Task::Union),
         (model, name) => bound::read(reader, model, name).map(|bound| Task::Bound(bound.into())),
     }),
-    ("harq", |reader, _| harq::read(reader).map(Task::Harq)),
+    ("harq", |reader, _| harq::read(reader, true).map(Task::Harq)),
     ("deletion", |reader, _| deletion::read(reader).map(Task::Deletion)),
 ];
 

@@ -52,7 +52,10 @@ impl Registry {
         Ok((link, detector))
     }
 
-    fn read_channel(&self, reader: &mut Reader<'_>) -> Result<Arc<dyn ChannelFamily>, BadInput> {
+    pub(crate) fn read_channel(
+        &self,
+        reader: &mut Reader<'_>,
+    ) -> Result<Arc<dyn ChannelFamily>, BadInput> {
         let name = reader.channel_type(&names(&self.channels))?;
         let channel =
             parse(&self.channels, name, &mut Keys { reader, table: "channel", parity_bits: 0 })?;

@@ -71,7 +71,7 @@ pub(crate) fn with_axes(
 }
 
 /// A column, with another name of the TEP replaced.
-pub(crate) fn own_name(column: &str) -> String {
+pub fn own_name(column: &str) -> String {
     let parts = column.split('_').map(|part| if TEP_NAMES.contains(&part) { "tep" } else { part });
     parts.collect::<Vec<_>>().join("_")
 }

@@ -1,5 +1,6 @@
 //! A code file's receiver on every thread.
 
+use std::ops::Range;
 use std::str::FromStr;
 use std::sync::{Mutex, PoisonError};
 
@@ -59,6 +60,19 @@ pub struct Decisions {
     pub probability: Vec<f64>,
     /// That of an accepted PDCCH.
     pub rnti: Vec<Option<u16>>,
+}
+
+impl Decisions {
+    /// With room for so many frames of `k` message bits.
+    pub fn with_capacity(frames: usize, k: usize) -> Self {
+        Self {
+            messages: Vec::with_capacity(frames * k),
+            accepted: Vec::with_capacity(frames),
+            log2_ratio: Vec::with_capacity(frames),
+            probability: Vec::with_capacity(frames),
+            rnti: Vec::with_capacity(frames),
+        }
+    }
 }
 
 /// Decodes and decides on rayon's current thread pool. Results do not depend on the threads.
@@ -121,29 +135,34 @@ impl Receivers {
         })
     }
 
-    /// Gives `work` a receiver and a share of the frames at a time, with the number of the share's first frame.
-    pub fn share<T: Send>(
+    /// The frames that one thread takes at a time. No more than these are decoded on the calling thread.
+    pub fn share_size(&self) -> usize {
+        (SHARE / self.file.code.n() / self.file.list_size.div_ceil(32))
+            .max(1)
+            .next_multiple_of(self.batch_size)
+    }
+
+    /// Gives `work` a receiver and the numbers of some of `frames` at a time.
+    pub fn share<T: Send, E: Send + From<DecodeError>>(
         &self,
-        llrs: &[f32],
-        work: impl Fn(&mut Receiver, &[f32], usize) -> Result<T, DecodeError> + Sync,
-    ) -> Result<Vec<T>, DecodeError> {
-        let n = self.file.code.n();
-        InputError::check_length("LLRs", llrs.len().next_multiple_of(n), llrs.len())?;
-        let frames =
-            (SHARE / n / self.file.list_size.div_ceil(32)).max(1).next_multiple_of(self.batch_size);
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let run = |(index, llrs): (usize, &[f32])| {
+        frames: usize,
+        work: impl Fn(&mut Receiver, Range<usize>) -> Result<T, E> + Sync,
+    ) -> Result<Vec<T>, E> {
+        let (size, idle) =
+            (self.share_size(), || self.idle.lock().unwrap_or_else(PoisonError::into_inner));
+        let run = |share: usize| {
             let spare = idle().pop();
             let mut receiver = spare.map_or_else(|| self.build(), Ok)?;
-            let done = work(&mut receiver, llrs, index * frames);
+            let done = work(&mut receiver, share * size..frames.min((share + 1) * size));
             idle().push(receiver);
             done
         };
         // Waking the pool would cost more than a frame does.
-        if llrs.len() <= frames * n {
-            return Ok(vec![run((0, llrs))?]);
+        if frames <= size {
+            Ok(vec![run(0)?])
+        } else {
+            (0..frames.div_ceil(size)).into_par_iter().map(run).collect()
         }
-        llrs.par_chunks(frames * n).enumerate().map(run).collect()
     }
 
     /// Decides on frames that follow each other in `llrs`, and gives `finish` a share of them at a time,
@@ -153,11 +172,14 @@ impl Receivers {
         llrs: &[f32],
         finish: impl Fn(Decisions, usize) -> T + Sync,
     ) -> Result<Vec<T>, DecodeError> {
-        self.share(llrs, |receiver, llrs, first| {
-            let mut decisions = Decisions::default();
-            decisions.messages.reserve(llrs.len() / self.file.code.n() * self.file.code.k());
-            receiver.receive_each(llrs, |reception| self.note(&reception, &mut decisions))?;
-            Ok(finish(decisions, first))
+        let (n, k) = (self.file.code.n(), self.file.code.k());
+        InputError::check_length("LLRs", llrs.len().next_multiple_of(n), llrs.len())?;
+        self.share(llrs.len() / n, |receiver, frames| {
+            let mut decisions = Decisions::with_capacity(frames.len(), k);
+            receiver.receive_each(&llrs[frames.start * n..frames.end * n], |reception| {
+                self.note(&reception, &mut decisions)
+            })?;
+            Ok(finish(decisions, frames.start))
         })
     }
 

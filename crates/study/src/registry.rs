@@ -146,6 +146,11 @@ impl Registry {
         self
     }
 
+    /// The keys that detectors have beside `type`.
+    pub fn detector_keys(&self) -> impl Iterator<Item = &'static str> {
+        self.detectors.iter().flat_map(|entry| entry.keys.iter().copied())
+    }
+
     /// Adds a built-in detector, under its own name and with its own parameter.
     pub(crate) fn built_in_detector(
         mut self,

@@ -61,6 +61,9 @@ impl SoftBitCheck {
     }
 }
 
+/// The chance that a hard bit is wrong, unless the user says.
+pub const HARD_BIT_CROSSOVER: f64 = 0.05;
+
 /// The LLR of a hard 0 that is wrong with probability `crossover`, which must lie between 0 and ½.
 pub fn hard_bit_llr(crossover: f64) -> Option<f32> {
     (crossover > 0.0 && crossover < 0.5).then(|| ((1.0 - crossover).ln() - crossover.ln()) as f32)

@@ -38,17 +38,17 @@ fn table_points(table: &'static str, node: &Node, keys: &[&str]) -> Result<Vec<P
 
 /// The one point of a code file.
 pub(crate) fn code_file(root: &Node, schema: &Schema) -> Result<Point, BadInput> {
+    if let Some(nested) =
+        root.get("code").into_iter().flat_map(Node::elements).find_map(|code| code.get("file"))
+    {
+        return Err(nested.error("a code file cannot load another"));
+    }
     single_point(root, &CODE_FILE_TABLES, schema)
 }
 
 /// The settings of a file that has these keys at its top level, and no sweep.
 pub(crate) fn single_point(root: &Node, keys: &[&str], schema: &Schema) -> Result<Point, BadInput> {
     root.entries(keys)?;
-    if let Some(nested) =
-        root.get("code").into_iter().flat_map(Node::elements).find_map(|code| code.get("file"))
-    {
-        return Err(nested.error("a code file cannot load another"));
-    }
     match <[Point; 1]>::try_from(points(root, schema)?) {
         Ok([point]) => Ok(point),
         Err(points) => {
@@ -57,7 +57,7 @@ pub(crate) fn single_point(root: &Node, keys: &[&str], schema: &Schema) -> Resul
             let node = swept
                 .or(points[0].iter().zip(&points[1]).next())
                 .map_or(root, |(first, _)| &first.1);
-            Err(node.error("this file describes one code, so it cannot hold a sweep"))
+            Err(node.error("one value is needed here, not a sweep"))
         }
     }
 }

@@ -318,7 +318,6 @@ fn a_code_file_decodes_with_outside_parts() {
         .map(|bit| if bit { -3.0 } else { 3.0 })
         .collect();
     let receivers = code_file.receivers(Simd::best(), None).unwrap();
-    let decisions =
-        receivers.share(&llrs, |receiver, llrs, _| receiver.receive(llrs)).unwrap().concat();
+    let decisions = receivers.share(1, |receiver, _| receiver.receive(&llrs)).unwrap().concat();
     assert_eq!(decisions[0].message, Some(message));
 }

@@ -207,6 +207,14 @@ impl HarqExperiment {
         Ok(rates)
     }
 
+    /// The scheme, and the channels that its receiver assumes; `None` if a parameter is left to tuning.
+    pub fn ends(&self) -> Result<Option<(Scheme, Vec<Guess>)>, ExperimentError> {
+        self.validate()?;
+        let Some(check) = self.given_check() else { return Ok(None) };
+        let (scheme, _) = self.scheme(check)?;
+        self.receiver_guesses(&scheme).map(|guesses| Some((scheme, guesses)))
+    }
+
     fn model(&self) -> Result<Model, ExperimentError> {
         match self.level {
             Level::EbN0(_) => Ok(Model::BiAwgn),

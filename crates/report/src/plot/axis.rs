@@ -5,7 +5,7 @@ use std::ops::Range;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 use plotters::coord::types::RangedCoordf64;
 
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize)]
 pub(super) enum Scale {
     Linear,
     /// Logarithmic, with ticks at powers of ten.
@@ -17,7 +17,7 @@ pub(super) enum Scale {
 }
 
 /// An axis. Its coordinates are values after [`Axis::place`].
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize)]
 pub(super) struct Axis {
     pub(super) title: String,
     pub(super) scale: Scale,

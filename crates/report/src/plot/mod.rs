@@ -51,6 +51,7 @@ pub struct Plot {
 }
 
 /// A plot with everything decided.
+#[derive(Serialize)]
 struct Figure {
     title: String,
     subtitle: String,
@@ -72,6 +73,13 @@ impl Plot {
     /// The plot as an SVG document. Each table comes with a label for its curves, which may be empty.
     pub fn to_svg(&self, tables: &[(&str, &Table)]) -> Result<String, ReportError> {
         draw::svg(&self.figure(tables)).map_err(|error| ReportError::Drawing(error.to_string()))
+    }
+
+    /// What [`Plot::to_svg`] would draw, for another program to draw: the axes `x` and `y`, and `curves` with
+    /// a line of marks for each of `quantities`.
+    pub fn to_data(&self, tables: &[(&str, &Table)]) -> Result<serde_json::Value, ReportError> {
+        serde_json::to_value(self.figure(tables))
+            .map_err(|error| ReportError::Drawing(error.to_string()))
     }
 
     fn figure(&self, tables: &[(&str, &Table)]) -> Figure {

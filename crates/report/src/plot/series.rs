@@ -46,7 +46,7 @@ impl<'a> Entry<'a> {
     }
 }
 
-#[derive(PartialEq)]
+#[derive(PartialEq, serde::Serialize)]
 pub(super) struct Mark {
     /// `None` for a result that does not depend on the horizontal axis.
     pub(super) x: Option<f64>,
@@ -56,6 +56,7 @@ pub(super) struct Mark {
     pub(super) is_doubtful: bool,
 }
 
+#[derive(serde::Serialize)]
 pub(super) struct Curve {
     pub(super) label: String,
     /// Bounds get open markers, and simulations filled ones.

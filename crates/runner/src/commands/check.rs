@@ -2,7 +2,6 @@
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use study::{Registry, Study};
 
@@ -19,13 +18,13 @@ pub(crate) struct Check {
 }
 
 impl Check {
-    pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<ExitCode> {
+    pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<u8> {
         let study = Study::from_path(&self.selection.config, registry)?;
         let (terminal, mut options) = (Terminal::default(), self.selection.start()?);
         options.observer = &terminal;
         let verdict = study.check(&self.baseline, &options)?;
         // The exit code carries the verdict even if nobody reads the text.
         _ = write!(std::io::stdout(), "{}", verdict.text);
-        Ok(if verdict.passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+        Ok(u8::from(!verdict.passed))
     }
 }

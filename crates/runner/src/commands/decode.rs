@@ -29,7 +29,7 @@ pub(crate) struct Decode {
     #[arg(long)]
     hard_bits: bool,
     /// The chance that a hard bit is wrong, which scales the ratio and the probability
-    #[arg(long, value_name = "P", default_value_t = 0.05, requires = "hard_bits")]
+    #[arg(long, value_name = "P", default_value_t = study::HARD_BIT_CROSSOVER, requires = "hard_bits")]
     crossover: f64,
     /// The values are LLRs, even if none is negative
     #[arg(long, conflicts_with = "hard_bits")]

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use experiments::{Context, Lab};
 
 use super::options::{Processor, start_threads};
-use crate::progress::{Bar, note};
+use crate::progress::{bar, note};
 use study::StudyError;
 use study::{DesignFile, designed};
 
@@ -43,20 +43,21 @@ impl Design {
                 .map_err(|error| StudyError::of_output(path, error))?;
         }
 
-        let (started, bar) = (Instant::now(), Bar::new("design", 1));
+        let (started, (tracker, bar)) = (Instant::now(), bar("design", 1));
         let lab =
-            Lab::new(seed).with_simd(simd).with_context(Context::default().with_progress(&bar));
+            Lab::new(seed).with_simd(simd).with_context(Context::default().with_progress(&tracker));
         let found = design.run(&lab, |leader, level| {
             let (seconds, keys) =
                 (started.elapsed().as_secs(), designed::short_keys(leader).join(", "));
-            bar.say(&format!(
+            let news = format!(
                 "{seconds} of {} s: the leader has {keys}, and needs about {} = {:.3}",
                 self.seconds,
                 level.name(),
                 level.get()
-            ));
+            );
+            bar.suspend(|| note(&news));
         })?;
-        drop(bar);
+        drop(tracker);
 
         let text = designed::text(&design, &found);
         note(text.lines().next().unwrap_or_default().trim_start_matches("# "));

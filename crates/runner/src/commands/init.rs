@@ -17,14 +17,14 @@ pub(crate) struct Init {
 }
 
 impl Init {
-    pub(crate) fn execute(self) -> anyhow::Result<()> {
+    pub(crate) fn execute(self, program: &str) -> anyhow::Result<()> {
         if self.path == Path::new("-") {
             return Ok(std::io::stdout().write_all(STARTER.as_bytes())?);
         }
         File::create_new(&self.path)
             .map_err(|error| StudyError::of_output(&self.path, error))?
             .write_all(STARTER.as_bytes())?;
-        note(&format!("Wrote {0}. Run it with: runner run {0}", self.path.display()));
+        note(&format!("Wrote {0}. Run it with: {program} run {0}", self.path.display()));
         Ok(())
     }
 }

@@ -12,7 +12,6 @@ mod run;
 mod spectrum;
 
 use std::io::Write;
-use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use study::Registry;
@@ -47,7 +46,8 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<ExitCode> {
+    /// Gives the exit code.
+    pub(crate) fn execute(self, program: &str, registry: &Registry) -> anyhow::Result<u8> {
         match self {
             Self::Run(command) => command.execute(registry)?,
             Self::Check(command) => return command.execute(registry),
@@ -57,13 +57,13 @@ impl Command {
             Self::Encode(command) => command.execute(registry)?,
             Self::Decode(command) => command.execute(registry)?,
             Self::Design(command) => command.execute()?,
-            Self::Init(command) => command.execute()?,
+            Self::Init(command) => command.execute(program)?,
             Self::Completions { shell } => {
                 let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Self::command(), "runner", &mut script);
+                clap_complete::generate(shell, &mut Self::command(), program, &mut script);
                 std::io::stdout().write_all(&script)?;
             }
         }
-        Ok(ExitCode::SUCCESS)
+        Ok(0)
     }
 }

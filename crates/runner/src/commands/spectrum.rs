@@ -29,7 +29,7 @@ impl Spectrum {
         let spectrum = polar_core::Spectrum::of(
             &code,
             terms,
-            u64::from(self.effort) * (polar_core::Spectrum::DEFAULT_EFFORT / 4),
+            u64::from(self.effort) * polar_core::Spectrum::EFFORT_STEP,
         );
         let mut out = std::io::stdout().lock();
         writeln!(out, "weight,count,exact")?;

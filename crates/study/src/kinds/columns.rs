@@ -5,7 +5,7 @@ use polar_core::OuterCode;
 use report::{Row, Value};
 
 /// An estimate and the ends of its interval, or three empty cells.
-pub(super) fn estimate(row: &mut Row, column: &str, estimate: Option<Estimate>) {
+pub(crate) fn estimate(row: &mut Row, column: &str, estimate: Option<Estimate>) {
     match estimate {
         Some(Estimate { value, low, high }) => row.results.set_interval(column, value, low, high),
         None => ["", "_low", "_high"]
@@ -30,7 +30,7 @@ pub(crate) fn threshold_per_symbol(row: &mut Row, symbol_gain_db: f64) {
 }
 
 /// From whether the result is as precise as was asked for, or `None` if there is no result.
-pub(super) fn status(row: &mut Row, precise: Option<bool>) {
+pub(crate) fn status(row: &mut Row, precise: Option<bool>) {
     row.results.set(
         "status",
         precise.map_or("unreachable", |precise| if precise { "ok" } else { "frame-limit" }),
@@ -65,7 +65,7 @@ pub(super) fn design(row: &mut Row, design: Option<Level>) {
     }
 }
 
-pub(super) fn detector(row: &mut Row, detector: Option<Detector>) {
+pub(crate) fn detector(row: &mut Row, detector: Option<Detector>) {
     if let Some(detector) = detector
         && let Some((key, value)) = detector.parameter()
     {

@@ -32,9 +32,7 @@ pub(crate) fn read(reader: &mut Reader<'_>) -> Result<DeletionExperiment, BadInp
         reader.stop(Some(DEFAULT_FRAMES))?,
     );
     experiment.redundancy = redundancy;
-    if reader.choice_or_first(("decoder", "algorithm"), &["candidates", "ml"])? == "ml" {
-        experiment.algorithm = Algorithm::MaximumLikelihood;
-    }
+    experiment.algorithm = algorithm(reader)?;
     reader.plain_sampling()?;
     let is_given = matches!(experiment.position, Position::Given(_));
     let blamed = if !n.is_power_of_two() {
@@ -78,7 +76,12 @@ fn redundancy(
     })
 }
 
-fn position(reader: &mut Reader<'_>) -> Result<Position, BadInput> {
+pub(crate) fn algorithm(reader: &mut Reader<'_>) -> Result<Algorithm, BadInput> {
+    let is_ml = reader.choice_or_first(("decoder", "algorithm"), &["candidates", "ml"])? == "ml";
+    Ok(if is_ml { Algorithm::MaximumLikelihood } else { Algorithm::Candidates })
+}
+
+pub(crate) fn position(reader: &mut Reader<'_>) -> Result<Position, BadInput> {
     let (name, count) = (("channel", "position"), ("channel", "deletions"));
     let deletions = reader.size(count, 0..=MAX_LENGTH)?;
     let (position, implied) = if reader.peek(name).is_some_and(|node| node.text().is_err()) {

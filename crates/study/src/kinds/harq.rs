@@ -14,10 +14,19 @@ use crate::settings::{Reader, joined};
 
 const DEFAULT_FRAMES: u64 = 100_000;
 
-pub(crate) fn read(reader: &mut Reader<'_>) -> Result<HarqExperiment, BadInput> {
+/// Unless it `is_simulated`, the channel needs no noise level.
+pub(crate) fn read(
+    reader: &mut Reader<'_>,
+    is_simulated: bool,
+) -> Result<HarqExperiment, BadInput> {
     let model =
         if reader.channel_type(&["bsc", "biawgn"])? == "bsc" { Model::Bsc } else { Model::BiAwgn };
-    let (n, level) = (reader.length(2..=MAX_LENGTH)?, reader.channel_level(&model)?);
+    let n = reader.length(2..=MAX_LENGTH)?;
+    let level = if is_simulated {
+        reader.channel_level(&model)?
+    } else {
+        model.level_at(0.0, 1.0).map_err(|error| BadInput(error.to_string()))?
+    };
     let profile = reader.profile(n, Some(model))?;
     if matches!(profile, Profile::InfoSet(_)) {
         return Err(reader.error(

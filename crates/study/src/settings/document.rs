@@ -129,6 +129,25 @@ impl Node {
         source.value(source.key("", String::new()), value)
     }
 
+    /// The inverse of [`Node::of_value`], with paths that hold in any working directory.
+    pub(crate) fn to_value(&self) -> Value {
+        let absolute = || std::path::absolute(self.path().ok()?).ok()?.to_str().map(Value::from);
+        match &*self.data {
+            Data::Text(text) if self.key.name.ends_with("file") => {
+                absolute().unwrap_or(text.as_str().into())
+            }
+            Data::Integer(number) if self.key.name == "crc" => format!("{number:#X}").into(),
+            Data::Integer(number) => serde_json::Number::from_i128(*number).into(),
+            Data::Float(number) => (*number).into(),
+            Data::Text(text) => text.as_str().into(),
+            Data::Flag(flag) => (*flag).into(),
+            Data::Array(items) => items.iter().map(Self::to_value).collect(),
+            Data::Table(entries) => {
+                entries.iter().map(|entry| (entry.key.name.clone(), entry.to_value())).collect()
+            }
+        }
+    }
+
     /// A key of `table` with the numbers of a cell in a results file, if it has numbers.
     pub(crate) fn of_cell(&self, (table, key): (&str, &str), cell: &str) -> Option<Self> {
         let numbers: Vec<f64> =

@@ -1,0 +1,137 @@
+//! How far an experiment has come, in words.
+
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanCount, HumanDuration};
+
+type Show = dyn Fn(f64, String) + Send + Sync;
+
+/// Turns an experiment's progress into the share that is done and a line of text.
+pub struct Tracker {
+    name: String,
+    started: Instant,
+    state: Mutex<State>,
+    show: Box<Show>,
+}
+
+#[derive(Default)]
+struct State {
+    points: u64,
+    finished: u64,
+    /// The time that the finished points took.
+    earlier: Duration,
+    /// Frames of the point at hand: those done, and the total expected.
+    frames: u64,
+    expected: u64,
+    bracket: Option<[f64; 2]>,
+}
+
+impl State {
+    /// The share of the point at hand that is done; unknown once it has outrun what was expected.
+    fn share(&self) -> Option<f64> {
+        (0 < self.frames && self.frames < self.expected)
+            .then(|| self.frames as f64 / self.expected as f64)
+    }
+
+    /// Later points are taken to last as long as the others did on average.
+    fn time_left(&self, elapsed: Duration) -> Option<Duration> {
+        let (spent, later) =
+            ((elapsed - self.earlier).as_secs_f64(), self.points.saturating_sub(self.finished + 1));
+        let known = self.share().map(|share| spent / share);
+        let own = known.or((self.finished > 0 && later > 0).then_some(spent))?;
+        let each = (self.earlier.as_secs_f64() + own) / (self.finished + 1) as f64;
+        Duration::try_from_secs_f64((own - spent + later as f64 * each).max(1.0)).ok()
+    }
+
+    fn describe(&self, elapsed: Duration) -> String {
+        let left = self.time_left(elapsed).map_or("time left unknown".to_owned(), |left| {
+            format!("about {} left", HumanDuration(left))
+        });
+        let bracket = self.bracket.map_or(String::new(), |ends| {
+            let [low, high] =
+                ends.map(
+                    |end| if end.abs() < 0.01 { format!("{end:.2e}") } else { format!("{end:.3}") },
+                );
+            format!("threshold {low} to {high}, ")
+        });
+        let point = self.points.min(self.finished + 1);
+        format!(
+            "point {point} of {}, {bracket}{} frames, {left}",
+            self.points,
+            HumanCount(self.frames)
+        )
+    }
+}
+
+impl Tracker {
+    /// For an experiment of so many points. `show` is called at every change, from any thread.
+    pub fn new(
+        name: &str,
+        points: usize,
+        show: impl Fn(f64, String) + Send + Sync + 'static,
+    ) -> Self {
+        let state = Mutex::new(State { points: points as u64, ..State::default() });
+        let tracker =
+            Self { name: name.to_owned(), started: Instant::now(), state, show: Box::new(show) };
+        tracker.update(|_| {});
+        tracker
+    }
+
+    fn update(&self, change: impl FnOnce(&mut State)) {
+        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        change(&mut state);
+        let done =
+            (state.finished as f64 + state.share().unwrap_or(0.0)) / state.points.max(1) as f64;
+        (self.show)(
+            done.min(1.0),
+            format!("{}: {}", self.name, state.describe(self.started.elapsed())),
+        );
+    }
+}
+
+impl experiments::Progress for Tracker {
+    fn advance(&self, frames: u64) {
+        self.update(|state| state.frames += frames);
+    }
+
+    fn expect(&self, frames: u64) {
+        self.update(|state| state.expected = state.frames.saturating_add(frames));
+    }
+
+    fn narrow(&self, low: f64, high: f64) {
+        self.update(|state| state.bracket = Some([low, high]));
+    }
+
+    fn finish(&self) {
+        self.update(|state| {
+            (state.finished, state.earlier) = (state.finished + 1, self.started.elapsed());
+            (state.frames, state.expected, state.bracket) = (0, 0, None);
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_point_that_outruns_its_estimate_is_not_said_to_be_nearly_done() {
+        let mut state = State {
+            points: 1,
+            frames: 1000,
+            expected: 4000,
+            bracket: Some([3.4, 3.6]),
+            ..State::default()
+        };
+        let elapsed = Duration::from_secs(10);
+        assert_eq!(
+            state.describe(elapsed),
+            "point 1 of 1, threshold 3.400 to 3.600, 1,000 frames, about 30 seconds left"
+        );
+        state.frames = 5000;
+        assert_eq!(state.time_left(elapsed), None);
+        (state.points, state.finished, state.earlier) = (4, 1, Duration::from_secs(6));
+        assert_eq!(state.time_left(elapsed), Some(Duration::from_secs(10)));
+    }
+}
