@@ -1,0 +1,248 @@
+//! A decoder with its detector.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use detect::{Receiver, Reception};
+use numpy::{Element, IntoPyArray, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
+use polar_core::{Bits, DecodeError, InputError, PolarCode, Simd};
+use pyo3::prelude::*;
+use study::{Decisions, NotLlrs, Receivers, Registry, Rntis, SoftBitCheck};
+
+use crate::code::Code;
+use crate::errors::{bad, guarded, warn};
+use crate::job::{Switch, on_arrays};
+
+/// The keys that belong to the `detector` table.
+#[pyfunction]
+pub(crate) fn detector_keys() -> Vec<&'static str> {
+    Registry::default().detector_keys().collect()
+}
+
+#[derive(FromPyObject)]
+enum Array<'py> {
+    Single(PyReadonlyArrayDyn<'py, f32>),
+    Double(PyReadonlyArrayDyn<'py, f64>),
+}
+
+#[derive(Clone, Copy)]
+enum Values<'a> {
+    Single(&'a [f32]),
+    Double(&'a [f64]),
+}
+
+impl<'a> Values<'a> {
+    fn llrs(self, range: Range<usize>, scale: f32) -> Cow<'a, [f32]> {
+        match self {
+            Self::Single(values) if scale == 1.0 => values[range].into(),
+            Self::Single(values) => values[range].iter().map(|value| scale * value).collect(),
+            Self::Double(values) => {
+                values[range].iter().map(|&value| scale * value as f32).collect()
+            }
+        }
+    }
+}
+
+/// Why a share of the frames was not decoded.
+enum Failure {
+    Decode(DecodeError),
+    Python(PyErr),
+}
+
+impl From<DecodeError> for Failure {
+    fn from(error: DecodeError) -> Self {
+        Self::Decode(error)
+    }
+}
+
+/// The words of each frame's list, most likely first.
+#[derive(Default)]
+struct Lists {
+    lengths: Vec<usize>,
+    messages: Vec<u8>,
+    metrics: Vec<f64>,
+    valid: Vec<bool>,
+}
+
+impl Lists {
+    fn note(&mut self, code: &PolarCode, reception: &Reception<'_>) {
+        let mut scratch = Bits::default();
+        self.lengths.push(reception.list.len());
+        for word in reception.list.ranked() {
+            let start = self.messages.len();
+            self.messages.resize(start + code.k(), 0);
+            code.unpack_message(word.input, &mut scratch, &mut self.messages[start..]);
+            self.metrics.push(word.metric);
+            self.valid.push(word.syndrome == 0 && word.metric.is_finite());
+        }
+    }
+}
+
+#[pyclass(frozen, module = "polarguard._core")]
+pub(crate) struct Decoder {
+    code: Code,
+    receivers: Receivers,
+    sign: f32,
+}
+
+impl Decoder {
+    fn check(&self, py: Python<'_>, values: Values<'_>, frames: usize) -> PyResult<()> {
+        let (n, mut check) = (self.code.0.code.n(), SoftBitCheck::default());
+        for frame in 0..frames {
+            if let Some(doubt) =
+                check.frame(&values.llrs(frame * n..(frame + 1) * n, 1.0)).map_err(not_llrs)?
+            {
+                warn(py, doubt)?;
+            } else if check.is_settled() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn decide(
+        &self,
+        values: Values<'_>,
+        frames: usize,
+        has_lists: bool,
+        switch: &Switch,
+    ) -> PyResult<Vec<(Decisions, Lists)>> {
+        let (code, n) = (&self.code.0.code, self.code.0.code.n());
+        let work = |receiver: &mut Receiver, frames: Range<usize>| {
+            switch.check().map_err(Failure::Python)?;
+            let (mut decisions, mut lists) =
+                (Decisions::with_capacity(frames.len(), code.k()), Lists::default());
+            let llrs = values.llrs(frames.start * n..frames.end * n, self.sign);
+            let decoded = receiver.receive_each(&llrs, |reception| {
+                self.receivers.note(&reception, &mut decisions);
+                if has_lists {
+                    lists.note(code.first(), &reception);
+                }
+            });
+            if let (Err(DecodeError::Input(InputError::NotANumber(_))), Some(at)) = (
+                &decoded,
+                decoded.is_err().then(|| llrs.iter().position(|llr| llr.is_nan())).flatten(),
+            ) {
+                let problem = format!(
+                    "frame {}: value {} is NaN; an erasure is written as 0",
+                    frames.start + at / n,
+                    at % n + 1
+                );
+                return Err(Failure::Python(bad(problem)));
+            }
+            Ok(decoded.map(|()| (decisions, lists))?)
+        };
+        self.receivers.share(frames, work).map_err(|failure| match failure {
+            Failure::Decode(error) => bad(error),
+            Failure::Python(error) => error,
+        })
+    }
+}
+
+fn not_llrs(cause: NotLlrs) -> PyErr {
+    let hard =
+        if cause == NotLlrs::Probabilities { "" } else { "Pass hard_bits=True for hard bits. " };
+    bad(format!("{cause}. {hard}To read them as LLRs all the same, pass soft_bits=True"))
+}
+
+/// One field of all shares as an array of this shape.
+fn joined<'py, S, T: Element + Copy>(
+    py: Python<'py>,
+    shares: &[S],
+    shape: &[usize],
+    field: impl Fn(&S) -> &[T],
+) -> PyResult<Bound<'py, PyAny>> {
+    let mut values = Vec::with_capacity(shape.iter().product());
+    shares.iter().for_each(|share| values.extend_from_slice(field(share)));
+    let array = values.into_pyarray(py);
+    Ok(if shape.len() == 1 { array.into_any() } else { array.reshape(shape)?.into_any() })
+}
+
+#[pymethods]
+impl Decoder {
+    #[new]
+    fn new(py: Python<'_>, tables: &str, rntis: Option<&str>, negate: bool) -> PyResult<Self> {
+        let (code, rntis) =
+            (Code::new(py, tables)?, rntis.map(str::parse::<Rntis>).transpose().map_err(bad)?);
+        let receivers = guarded(|| code.0.receivers(Simd::best(), rntis.as_ref()).map_err(bad))?;
+        receivers.warning().into_iter().try_for_each(|warning| warn(py, warning))?;
+        Ok(Self { code, receivers, sign: if negate { -1.0 } else { 1.0 } })
+    }
+
+    /// The LLR of a hard 0.
+    #[staticmethod]
+    fn hard_bit_llr(crossover: f64) -> PyResult<f32> {
+        study::hard_bit_llr(crossover)
+            .ok_or_else(|| bad(format!("`crossover` must lie between 0 and 0.5, not {crossover}")))
+    }
+
+    #[staticmethod]
+    fn refuse_unsigned() -> PyResult<()> {
+        Err(not_llrs(NotLlrs::Unsigned))
+    }
+
+    /// Whether these frames would do better with the other sign.
+    fn prefers_other_sign(
+        &self,
+        py: Python<'_>,
+        llrs: PyReadonlyArrayDyn<'_, f32>,
+    ) -> PyResult<bool> {
+        let llrs = Values::Single(llrs.as_slice()?).llrs(0..llrs.len(), self.sign);
+        on_arrays(py, |_| self.receivers.prefers_other_sign(&llrs).map_err(bad))
+    }
+
+    /// Messages, verdicts, ratios and probabilities over the leading axes; then, flat and only on request, the
+    /// RNTIs, and the lists' lengths, messages, metrics and validity.
+    fn decode<'py>(
+        &self,
+        py: Python<'py>,
+        llrs: Array<'py>,
+        is_checked: bool,
+        has_rntis: bool,
+        has_lists: bool,
+    ) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        let (values, shape) = match &llrs {
+            Array::Single(array) => (Values::Single(array.as_slice()?), array.shape()),
+            Array::Double(array) => (Values::Double(array.as_slice()?), array.shape()),
+        };
+        let (code, leading) = (&self.code.0.code, &shape[..shape.len().saturating_sub(1)]);
+        let frames: usize = leading.iter().product();
+        if shape.last() != Some(&code.n()) {
+            return Err(bad(format!(
+                "the array has shape {shape:?}, but its last axis must have the code's n = {} LLRs",
+                code.n()
+            )));
+        } else if has_lists && code.blocks().len() > 1 {
+            return Err(bad("a code of two segments has no single list"));
+        } else if is_checked {
+            self.check(py, values, frames)?;
+        }
+        let shares = if frames <= self.receivers.share_size() {
+            py.detach(|| guarded(|| self.decide(values, frames, has_lists, &Switch::default())))
+        } else {
+            on_arrays(py, |switch| self.decide(values, frames, has_lists, switch))
+        }?;
+        let mut arrays = vec![
+            joined(py, &shares, &[leading, &[code.k()]].concat(), |share| &share.0.messages)?,
+            joined(py, &shares, leading, |share| &share.0.accepted)?,
+            joined(py, &shares, leading, |share| &share.0.log2_ratio)?,
+            joined(py, &shares, leading, |share| &share.0.probability)?,
+        ];
+        if has_rntis {
+            let rntis = shares
+                .iter()
+                .flat_map(|share| &share.0.rnti)
+                .map(|rnti| rnti.map_or(-1, i32::from));
+            arrays.push(rntis.collect::<Vec<_>>().into_pyarray(py).into_any());
+        }
+        if has_lists {
+            arrays.extend([
+                joined(py, &shares, &[frames], |share| &share.1.lengths)?,
+                joined(py, &shares, &[0], |share| &share.1.messages)?,
+                joined(py, &shares, &[0], |share| &share.1.metrics)?,
+                joined(py, &shares, &[0], |share| &share.1.valid)?,
+            ]);
+        }
+        Ok(arrays)
+    }
+}

@@ -1,0 +1,151 @@
+//! Decoders and channels that are Python functions.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex};
+
+use channels::{ChannelError, ChannelFamily, ChannelRng, DynChannel, Level};
+use numpy::{IntoPyArray, PyReadonlyArrayDyn};
+use polar_core::{Algorithm, BatchDecoder, DecodeError, List, Needs, PolarCode, Simd};
+use pyo3::prelude::*;
+use rand::Rng;
+use study::Registry;
+
+use crate::arrays::packed;
+use crate::job::{Caller, lock};
+
+/// The frames of one call, which a simulation's first checkpoint also has.
+const BATCH: usize = 256;
+
+const RAISED: &str = "the Python function raised an exception";
+
+/// A table, a name for it, the key of its stored work, and the function behind its wrapper.
+pub(crate) type Part = (String, String, String, Py<PyAny>);
+
+pub(crate) fn registry(parts: Vec<Part>, caller: &Caller) -> Registry {
+    parts.into_iter().fold(Registry::default(), |registry, (table, name, key, function)| {
+        let function = Function { key, function: Arc::new(function), caller: caller.clone() };
+        if table == "decoder" {
+            registry.decoder(lasting(name), &[], move |_| Ok(function.clone()))
+        } else {
+            registry.channel(lasting(name), &[], move |_| Ok(function.clone()))
+        }
+    })
+}
+
+/// A registry's names live for ever, so each is kept once.
+fn lasting(name: String) -> &'static str {
+    static NAMES: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+    let mut names = lock(&NAMES);
+    let name = names.get(name.as_str()).copied().unwrap_or_else(|| name.leak());
+    names.insert(name);
+    name
+}
+
+#[derive(Clone)]
+struct Function {
+    key: String,
+    function: Arc<Py<PyAny>>,
+    caller: Caller,
+}
+
+// A job that panics is abandoned together with its parts.
+impl std::panic::RefUnwindSafe for Function {}
+
+impl Algorithm for Function {
+    fn key(&self) -> String {
+        self.key.clone()
+    }
+
+    fn build(&self, code: &PolarCode, _: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
+        Ok(Box::new(Decoder(self.clone(), code.clone())))
+    }
+}
+
+struct Decoder(Function, PolarCode);
+
+impl BatchDecoder for Decoder {
+    fn batch_size(&self) -> usize {
+        BATCH
+    }
+
+    fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
+        let (Self(Function { function, caller, .. }, code), frames) = (&*self, llrs.to_vec());
+        let (function, n, k) = (Arc::clone(function), code.n(), code.k());
+        let answer = caller.call(move |py| {
+            let answer = function.bind(py).call1((frames.into_pyarray(py), n, k))?;
+            let (messages, accepted): (PyReadonlyArrayDyn<'_, u8>, PyReadonlyArrayDyn<'_, u8>) =
+                answer.extract()?;
+            Ok((messages.as_slice()?.to_vec(), accepted.as_slice()?.to_vec()))
+        });
+        let (messages, accepted) = answer.ok_or_else(|| DecodeError::Other(RAISED.to_owned()))?;
+        for ((list, llrs), (message, accepted)) in
+            lists.iter_mut().zip(llrs.chunks(n)).zip(messages.chunks(k).zip(accepted))
+        {
+            list.set_message(code, &packed(message), llrs, accepted == 1)?;
+        }
+        Ok(())
+    }
+}
+
+impl ChannelFamily for Function {
+    fn key(&self) -> String {
+        self.key.clone()
+    }
+
+    /// A function without a key of its own has a new one in each run.
+    fn noise_name(&self) -> String {
+        "python".to_owned()
+    }
+
+    fn channel(
+        &self,
+        level: Level,
+        rate: f64,
+        _: Simd,
+    ) -> Result<Box<dyn DynChannel>, ChannelError> {
+        Ok(Box::new(Channel { function: self.clone(), ebn0_db: level.get(), rate }))
+    }
+}
+
+struct Channel {
+    function: Function,
+    ebn0_db: f64,
+    rate: f64,
+}
+
+impl DynChannel for Channel {
+    fn transmit(&self, codeword: &[u64], rng: &mut ChannelRng, llrs: &mut [f32]) {
+        if self.transmit_batch(&[codeword], rng, llrs).is_err() {
+            llrs.fill(f32::NAN);
+        }
+    }
+
+    fn batch_size(&self) -> usize {
+        BATCH
+    }
+
+    fn transmit_batch(
+        &self,
+        codewords: &[&[u64]],
+        rng: &mut ChannelRng,
+        llrs: &mut [f32],
+    ) -> Result<(), ChannelError> {
+        let (function, n) = (Arc::clone(&self.function.function), llrs.len() / codewords.len());
+        let bits: Vec<u8> = codewords
+            .iter()
+            .flat_map(|word| (0..n).map(|index| (word[index / 64] >> (index % 64) & 1) as u8))
+            .collect();
+        let (ebn0_db, rate, seed) = (self.ebn0_db, self.rate, rng.next_u64());
+        let answer = self.function.caller.call(move |py| {
+            let answer =
+                function.bind(py).call1((bits.into_pyarray(py), n, ebn0_db, rate, seed))?;
+            Ok(answer.extract::<PyReadonlyArrayDyn<'_, f32>>()?.as_slice()?.to_vec())
+        });
+        llrs.copy_from_slice(
+            &answer
+                .filter(|answer| answer.len() == llrs.len())
+                .ok_or(ChannelError::Other(RAISED))?,
+        );
+        Ok(())
+    }
+}
