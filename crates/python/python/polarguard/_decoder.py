@@ -1,0 +1,137 @@
+"""Decoding with a verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arrays, _core, _settings
+from ._code import Code, given
+from ._warnings import warn
+
+_NATIVE = (np.dtype(np.float32), np.dtype(np.float64))
+
+# The first frames, which are also tried with the other sign.
+_SIGN_TRIALS = 16
+
+
+class Candidates(NamedTuple):
+    """Each frame's list along one more axis, most likely first. Shorter lists are padded."""
+
+    message: NDArray[np.uint8]
+    metric: NDArray[np.float64]
+    """−ln P(y | x) up to a constant of the frame; infinite for padding."""
+    valid: NDArray[np.bool_]
+    """Whether the word passes the CRC."""
+
+
+class Decoded(NamedTuple):
+    """What a `Decoder` made of some frames, over their leading axes."""
+
+    message: NDArray[np.uint8]
+    """[..., k]; zeros where the frame is not `accepted`."""
+    accepted: NDArray[np.bool_]
+    log2_ratio: NDArray[np.float64]
+    """What the detector tests; inf for a lone valid word, NaN for none."""
+    probability: NDArray[np.float64]
+    """With the soft-output detector, that the most likely valid word is right; otherwise NaN."""
+    rnti: NDArray[np.int32] | None = None
+    """If RNTIs are searched for, that of an accepted frame, and otherwise −1."""
+    candidates: Candidates | None = None
+
+
+class Decoder:
+    """A decoder and a detector for one code. Threads may share it.
+
+    `keys` are those of a config's `decoder` and `detector` tables, such as `list_size` and
+    `log2_threshold`, and `detector` is the detector's type. `negate` reads LLRs as ln P(1)/P(0), as
+    Sionna gives them. For a PDCCH, `rnti` is "any" or the identities to search for.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        *,
+        detector: str | None = None,
+        negate: bool = False,
+        rnti: str | int | Iterable[int] | None = None,
+        **keys: Any,
+    ) -> None:
+        self.code, tables = given(code), code.tables
+        self._again = partial(Decoder, code, detector=detector, negate=negate, rnti=rnti, **keys)
+        if detector is not None:
+            tables["detector"] = {"type": detector}
+        detector_keys = _core.detector_keys()
+        for key, value in keys.items():
+            tables.setdefault("detector" if key in detector_keys else "decoder", {})[key] = value
+        if not isinstance(rnti, str | None):
+            rnti = ",".join(map(str, rnti if isinstance(rnti, Iterable) else [rnti]))
+        self._core = _core.Decoder(_settings.dumps(**tables), rnti, negate)
+        self._has_rntis, self._sign_trials = rnti is not None, _SIGN_TRIALS
+
+    def decode(
+        self,
+        llrs: ArrayLike,
+        *,
+        candidates: bool = False,
+        hard_bits: bool = False,
+        crossover: float = _core.HARD_BIT_CROSSOVER,
+        soft_bits: bool = False,
+    ) -> Decoded:
+        """Decodes LLRs of shape [..., n] on all cores. With `candidates` it also gives each whole list.
+
+        Values without a sign would decode to the zero message, and are refused or warned of. Say what
+        they are: `hard_bits` from a BSC with this `crossover`, or `soft_bits` after all.
+        """
+        if hard_bits:
+            bits = _arrays.bits(llrs, self.code.n, "hard bits").astype(np.float32)
+            llrs, soft_bits = self._core.hard_bit_llr(crossover) * (1 - 2 * bits), True
+        if type(llrs) is np.ndarray and llrs.dtype in _NATIVE and llrs.flags.carray:
+            array = llrs
+        else:
+            array = _arrays.real(llrs, "LLRs")
+            if array.dtype.kind in "ub" and not soft_bits:
+                self._core.refuse_unsigned()
+            array = _arrays.contiguous(
+                array, np.float64 if array.dtype.itemsize > 4 else np.float32
+            )
+        fields: list[Any] = self._core.decode(array, not soft_bits, self._has_rntis, candidates)
+        if self._sign_trials:
+            self._try_other_sign(array, fields[1])
+        if len(fields) == 4:
+            return Decoded(*fields)
+        leading = array.shape[:-1]
+        rnti = fields[4].reshape(leading) if self._has_rntis else None
+        lists = _padded(leading, self.code.k, *fields[-4:]) if candidates else None
+        return Decoded(*fields[:4])._replace(rnti=rnti, candidates=lists)
+
+    def _try_other_sign(self, llrs: NDArray[Any], accepted: NDArray[np.bool_]) -> None:
+        trials = llrs.reshape(-1, self.code.n)[: self._sign_trials]
+        self._sign_trials = max(0, self._sign_trials - len(trials))
+        if not accepted.ravel()[: len(trials)].all() and self._core.prefers_other_sign(
+            trials.astype(np.float32)
+        ):
+            self._sign_trials = 0
+            warn(
+                "frames that are erased would pass with the opposite sign; change `negate`. Sionna and GNU Radio give ln P(1)/P(0)"
+            )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._again, ()
+
+
+def _padded(leading: tuple[int, ...], k: int, *flat: NDArray[Any]) -> Candidates:
+    lengths, messages, metrics, valid = flat
+    longest = int(lengths.max(initial=0))
+    shape = (*leading, longest)
+    is_listed = (np.arange(longest) < lengths[:, None]).reshape(shape)
+    lists = Candidates(
+        np.zeros((*shape, k), np.uint8), np.full(shape, np.inf), np.zeros(shape, bool)
+    )
+    lists.message[is_listed] = messages.reshape(-1, k)
+    lists.metric[is_listed], lists.valid[is_listed] = metrics, valid
+    return lists
