@@ -17,7 +17,7 @@ git -C clone add --all --force
 git -C clone -c user.name=check -c user.email= -c commit.gpgsign=false commit --quiet --message "Snapshot"
 cargo install --quiet --locked --git "file://$scratch/clone" --target-dir build --root from-git polarguard-runner
 
-(cd clone && cargo package --quiet --workspace --locked --no-verify --target-dir ../build)
+(cd clone && cargo package --quiet --workspace --exclude polarguard-python --locked --no-verify --target-dir ../build)
 mkdir unpacked
 for archive in build/package/*.crate; do
     tar -xzf "$archive" -C unpacked

@@ -46,6 +46,42 @@ jobs:
       - run: cargo bench --workspace --bench thresholds -- --test
       - run: scripts/regenerate-results.sh undetected-errors-3
       - run: scripts/check-packages.sh
+      - run: cargo bench --workspace --bench decode -- --test
+
+  # Wheels are kept as artifacts of the run, and not published.
+  wheels:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, ubuntu-24.04-arm, windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 45
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.10"
+      - uses: PyO3/maturin-action@v1
+        with:
+          manylinux: auto
+          args: --release --locked --manifest-path crates/python/Cargo.toml --out dist
+      - run: pip install dist/*.whl pytest
+      - run: pytest crates/python/tests/test_arrays.py
+      - uses: actions/upload-artifact@v4
+        with:
+          name: wheel-${{ matrix.os }}
+          path: dist
+
+  python-from-source:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - run: scripts/check-python.sh --from-source
+      - run: python3 -m venv env && . env/bin/activate && pip install ./crates/python && python crates/python/benches/decode.py
 
   calibration:
     if: github.event_name == 'workflow_dispatch'
