@@ -30,6 +30,15 @@ jobs:
       - uses: actions/checkout@v4
       - run: cargo test --workspace
 
+  neon:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - run: sudo apt-get update && sudo apt-get install -y gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+      - run: rustup target add aarch64-unknown-linux-gnu
+      - run: scripts/check-neon.sh
+
   # The commands of the docs that need an optimised build.
   release:
     runs-on: ubuntu-latest

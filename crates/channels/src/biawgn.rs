@@ -62,12 +62,9 @@ impl BiAwgn {
 
 impl Channel for BiAwgn {
     fn transmit<R: Rng + ?Sized>(&self, codeword: &[u64], rng: &mut R, llrs: &mut [f32]) {
-        self.simd.run(
-            #[inline(always)]
-            || {
-                noise::fill(rng, llrs);
-                self.demodulate(codeword, llrs);
-            },
-        );
+        cpu::kernel!(self.simd, || {
+            noise::fill(rng, llrs);
+            self.demodulate(codeword, llrs);
+        },);
     }
 }

@@ -175,24 +175,20 @@ impl DynChannel for BuiltIn {
     fn transmit_normals(&self, codeword: &[u64], normals: &[f32], llrs: &mut [f32]) {
         let (noise, pilots) = normals.split_at(llrs.len());
         llrs.copy_from_slice(noise);
-        self.simd.run(
-            #[inline(always)]
-            || {
-                let [hit, clean] = match self.channel {
-                    AnyChannel::BiAwgn(channel) => return channel.demodulate(codeword, llrs),
-                    AnyChannel::PhaseNoise(channel) => {
-                        return channel.demodulate(codeword, pilot_noise(pilots), llrs);
-                    }
-                    AnyChannel::Bsc(bsc) => [-bsc.llr() as f32, bsc.llr() as f32],
-                    AnyChannel::Bec(_) => [0.0, f32::INFINITY],
-                };
-                llrs.iter_mut()
-                    .for_each(|llr| *llr = if *llr < self.quantile { hit } else { clean });
-                signs::negate_where(codeword, llrs);
-                // The sign of a zero would give the erased bit away; adding +0 clears it.
-                llrs.iter_mut().for_each(|llr| *llr += 0.0);
-            },
-        );
+        cpu::kernel!(self.simd, || {
+            let [hit, clean] = match self.channel {
+                AnyChannel::BiAwgn(channel) => return channel.demodulate(codeword, llrs),
+                AnyChannel::PhaseNoise(channel) => {
+                    return channel.demodulate(codeword, pilot_noise(pilots), llrs);
+                }
+                AnyChannel::Bsc(bsc) => [-bsc.llr() as f32, bsc.llr() as f32],
+                AnyChannel::Bec(_) => [0.0, f32::INFINITY],
+            };
+            llrs.iter_mut().for_each(|llr| *llr = if *llr < self.quantile { hit } else { clean });
+            signs::negate_where(codeword, llrs);
+            // The sign of a zero would give the erased bit away; adding +0 clears it.
+            llrs.iter_mut().for_each(|llr| *llr += 0.0);
+        },);
     }
 
     fn law(&self) -> Option<AnyChannel> {

@@ -5,7 +5,7 @@ use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2};
 use cpu::Simd;
 use rand::Rng;
 
-/// Pairs of samples made in one pass.
+/// A block has the first samples of so many pairs, and then their second ones.
 const PAIRS: usize = 32;
 
 /// Fills `samples` with independent standard normal values.
@@ -13,40 +13,44 @@ const PAIRS: usize = 32;
 /// Each pair takes one 64-bit draw: 40 bits for the radius, which therefore reaches 7.5, and 24
 /// for the angle. Every instruction set gives the same bits.
 pub fn fill_gaussian<R: Rng + ?Sized>(simd: Simd, rng: &mut R, samples: &mut [f32]) {
-    simd.run(
-        #[inline(always)]
-        || fill(rng, samples),
-    );
+    cpu::kernel!(simd, || fill(rng, samples),);
 }
 
 #[inline(always)]
 pub(crate) fn fill<R: Rng + ?Sized>(rng: &mut R, samples: &mut [f32]) {
-    let (blocks, rest) = samples.as_chunks_mut::<{ 2 * PAIRS }>();
-    for block in blocks {
-        fill_block(rng, block);
+    // With two blocks in a pass, the long chains of logarithm and root overlap.
+    let (passes, rest) = samples.as_chunks_mut::<{ 4 * PAIRS }>();
+    for pass in passes {
+        fill_pass::<R, { 2 * PAIRS }>(rng, pass);
     }
-    if !rest.is_empty() {
+    for samples in rest.chunks_mut(2 * PAIRS) {
         let mut block = [0.0; 2 * PAIRS];
-        fill_block(rng, &mut block);
-        rest.copy_from_slice(&block[..rest.len()]);
+        fill_pass::<R, PAIRS>(rng, &mut block);
+        samples.copy_from_slice(&block[..samples.len()]);
     }
 }
 
+/// Whole blocks, from `DRAWS` draws.
 #[inline(always)]
-fn fill_block<R: Rng + ?Sized>(rng: &mut R, block: &mut [f32; 2 * PAIRS]) {
-    let (mut high, mut low) = ([0; PAIRS], [0; PAIRS]);
-    for pair in 0..PAIRS {
-        let draw = rng.next_u64();
-        (high[pair], low[pair]) = ((draw >> 32) as u32, draw as u32);
+fn fill_pass<R: Rng + ?Sized, const DRAWS: usize>(rng: &mut R, samples: &mut [f32]) {
+    let mut draws = [0; DRAWS];
+    for draw in &mut draws {
+        *draw = rng.next_u64();
     }
-    // The vectoriser wants lanes of one width and a plain index. Short loops overlap best.
-    let mut radii = [0.0; PAIRS];
-    for pair in 0..PAIRS {
+    // The vectoriser wants lanes of one width and a plain index.
+    let (mut high, mut low, mut radii) = ([0; DRAWS], [0; DRAWS], [0.0; DRAWS]);
+    for pair in 0..DRAWS {
+        (high[pair], low[pair]) = ((draws[pair] >> 32) as u32, draws[pair] as u32);
+    }
+    for pair in 0..DRAWS {
         radii[pair] = radius(high[pair], low[pair]);
     }
-    for pair in 0..PAIRS {
-        let (x, y) = direction(low[pair]);
-        (block[pair], block[PAIRS + pair]) = (radii[pair] * x, radii[pair] * y);
+    for (first, block) in (0..DRAWS).step_by(PAIRS).zip(samples.as_chunks_mut::<{ 2 * PAIRS }>().0)
+    {
+        for pair in 0..PAIRS {
+            let (radius, (x, y)) = (radii[first + pair], direction(low[first + pair]));
+            (block[pair], block[PAIRS + pair]) = (radius * x, radius * y);
+        }
     }
 }
 

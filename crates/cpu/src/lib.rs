@@ -13,7 +13,11 @@
 //! assert_eq!(values, [2.0; 64]);
 //! ```
 
+mod kernel;
+
 use std::fmt;
+
+pub use kernel::{Baseline, Proof};
 
 /// A family of vector instructions. Results never depend on it, only speed does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -25,6 +29,8 @@ pub enum InstructionSet {
     Avx2,
     /// Plain Rust, for any CPU.
     Portable,
+    /// The vector instructions that every 64-bit ARM CPU has.
+    Neon,
 }
 
 impl fmt::Display for InstructionSet {
@@ -33,6 +39,7 @@ impl fmt::Display for InstructionSet {
             Self::Avx512 => "avx512",
             Self::Avx2 => "avx2",
             Self::Portable => "portable",
+            Self::Neon => "neon",
         })
     }
 }
@@ -57,6 +64,11 @@ impl Simd {
             InstructionSet::Avx512 => pulp::x86::V4::is_available(),
             #[cfg(target_arch = "x86_64")]
             InstructionSet::Avx2 => pulp::x86::V3::is_available(),
+            InstructionSet::Neon => cfg!(all(
+                target_arch = "aarch64",
+                target_feature = "neon",
+                target_endian = "little"
+            )),
             other => other == InstructionSet::Portable,
         };
         if supported { Ok(Self(set)) } else { Err(Unsupported(set)) }
@@ -64,9 +76,14 @@ impl Simd {
 
     /// Every instruction set of this CPU, fastest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        [InstructionSet::Avx512, InstructionSet::Avx2, InstructionSet::Portable]
-            .into_iter()
-            .filter_map(|set| Self::new(set).ok())
+        [
+            InstructionSet::Avx512,
+            InstructionSet::Avx2,
+            InstructionSet::Neon,
+            InstructionSet::Portable,
+        ]
+        .into_iter()
+        .filter_map(|set| Self::new(set).ok())
     }
 
     /// The fastest instruction set of this CPU.
@@ -97,7 +114,7 @@ impl Simd {
                     return token.vectorize(work);
                 }
             }
-            InstructionSet::Portable => {}
+            InstructionSet::Neon | InstructionSet::Portable => {}
         }
         work()
     }
@@ -116,6 +133,12 @@ mod tests {
     #[test]
     fn the_portable_path_comes_last() {
         assert_eq!(Simd::available().last(), Some(Simd::PORTABLE));
+    }
+
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    #[test]
+    fn arm_gets_neon() {
+        assert_eq!(Simd::best().instruction_set(), InstructionSet::Neon);
     }
 
     #[cfg(target_arch = "x86_64")]

@@ -123,23 +123,20 @@ impl Batch {
     ) {
         self.shifted.fill(Slice::default());
         self.shifted[0] = self.used;
-        self.simd.run(
-            #[inline(always)]
-            || {
-                for (position, &inserted) in self.inserted.iter().enumerate() {
-                    let (mut symbol, mut moving) = (Ternary::<Slice>::default(), Slice::default());
-                    for (shift, lanes) in self.shifted.iter_mut().enumerate() {
-                        let (staying, source) = (
-                            *lanes & !inserted,
-                            received.get(position.wrapping_sub(shift)).copied().flatten(),
-                        );
-                        symbol.known = symbol.known | staying & Slice::splat(source.is_some());
-                        symbol.value = symbol.value | staying & Slice::splat(source == Some(true));
-                        (*lanes, moving) = (staying | moving, *lanes & inserted);
-                    }
-                    tree.set(position, symbol);
+        cpu::kernel!(self.simd, || {
+            for (position, &inserted) in self.inserted.iter().enumerate() {
+                let (mut symbol, mut moving) = (Ternary::<Slice>::default(), Slice::default());
+                for (shift, lanes) in self.shifted.iter_mut().enumerate() {
+                    let (staying, source) = (
+                        *lanes & !inserted,
+                        received.get(position.wrapping_sub(shift)).copied().flatten(),
+                    );
+                    symbol.known = symbol.known | staying & Slice::splat(source.is_some());
+                    symbol.value = symbol.value | staying & Slice::splat(source == Some(true));
+                    (*lanes, moving) = (staying | moving, *lanes & inserted);
                 }
-            },
-        );
+                tree.set(position, symbol);
+            }
+        },);
     }
 }

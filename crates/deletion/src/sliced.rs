@@ -73,31 +73,28 @@ impl SlicedDecoder {
         batch.load(received, &mut self.tree);
         self.tree.walk(&mut self.rule);
         let inputs = &self.rule.inputs;
-        batch.simd.run(
-            #[inline(always)]
-            || {
-                let mut valid = batch.used;
-                for check in &self.checks {
-                    if valid == Slice::default() {
-                        break;
-                    }
-                    let mut failed = Slice::default();
-                    for &input in check {
-                        failed = failed ^ inputs[input];
-                    }
-                    valid = valid & !failed;
+        cpu::kernel!(batch.simd, || {
+            let mut valid = batch.used;
+            for check in &self.checks {
+                if valid == Slice::default() {
+                    break;
                 }
-                while let Some(lane) = valid.first() {
-                    let mut different = Slice::default();
-                    for &input in self.code.info_set() {
-                        let bit = inputs[input].get(lane);
-                        self.input.set(input, bit);
-                        different = different | inputs[input] ^ Slice::splat(bit);
-                    }
-                    valid = valid & different;
-                    survivor(&self.input);
+                let mut failed = Slice::default();
+                for &input in check {
+                    failed = failed ^ inputs[input];
                 }
-            },
-        );
+                valid = valid & !failed;
+            }
+            while let Some(lane) = valid.first() {
+                let mut different = Slice::default();
+                for &input in self.code.info_set() {
+                    let bit = inputs[input].get(lane);
+                    self.input.set(input, bit);
+                    different = different | inputs[input] ^ Slice::splat(bit);
+                }
+                valid = valid & different;
+                survivor(&self.input);
+            }
+        },);
     }
 }

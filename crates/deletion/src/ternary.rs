@@ -121,29 +121,26 @@ impl<R: Rule> Walk<'_, R> {
         scratch: &mut [Ternary<R::Word>],
         sums: &mut [R::Sum],
     ) {
-        self.simd.run(
-            #[inline(always)]
-            || {
-                let half = symbols.len() / 2;
-                let (a, b) = symbols.split_at(half);
-                let (child, scratch) = scratch.split_at_mut(half);
-                let (left, right) = sums.split_at_mut(half);
-                for ((child, &a), &b) in child.iter_mut().zip(a).zip(b) {
-                    *child = a.plus(b);
-                }
-                self.child(first, child, scratch, left);
-                if self.rule.is_settled() {
-                    return;
-                }
-                for (((child, &a), &b), &sum) in child.iter_mut().zip(a).zip(b).zip(left.iter()) {
-                    *child = R::g(a, b, sum);
-                }
-                self.child(first + half, child, scratch, right);
-                for (left, &right) in left.iter_mut().zip(right.iter()) {
-                    *left = R::add(*left, right);
-                }
-            },
-        );
+        cpu::kernel!(self.simd, || {
+            let half = symbols.len() / 2;
+            let (a, b) = symbols.split_at(half);
+            let (child, scratch) = scratch.split_at_mut(half);
+            let (left, right) = sums.split_at_mut(half);
+            for ((child, &a), &b) in child.iter_mut().zip(a).zip(b) {
+                *child = a.plus(b);
+            }
+            self.child(first, child, scratch, left);
+            if self.rule.is_settled() {
+                return;
+            }
+            for (((child, &a), &b), &sum) in child.iter_mut().zip(a).zip(b).zip(left.iter()) {
+                *child = R::g(a, b, sum);
+            }
+            self.child(first + half, child, scratch, right);
+            for (left, &right) in left.iter_mut().zip(right.iter()) {
+                *left = R::add(*left, right);
+            }
+        },);
     }
 
     #[inline(always)]

@@ -184,10 +184,8 @@ pub(crate) fn sample(
 ) -> Option<Ensemble<Profile>> {
     let proposal = Proposal::new(n, channel, aims)?;
     let draw = |frame: usize| {
-        let (weight, profile) = simd.run(
-            #[inline(always)]
-            || proposal.draw(&mut stream.rng(frame as u64)),
-        );
+        let (weight, profile) =
+            cpu::kernel!(simd, || proposal.draw(&mut stream.rng(frame as u64)),);
         (weight / count as f64, profile)
     };
     Some(Ensemble {

@@ -104,26 +104,22 @@ fn lightest(rows: Vec<Bits>, n: usize, count: usize) -> Supports {
     for _ in 0..(EFFORT / cost_of_round(rows.len(), n)).min(2000) {
         columns.shuffle(&mut rng);
         make_systematic(&mut matrix, width, &columns);
-        Simd::best().run(
-            #[inline(always)]
-            || {
-                for (index, first) in matrix.chunks_exact(width).enumerate() {
-                    for second in matrix.chunks_exact(width).take(index).chain([&zero[..]]) {
-                        let sum = || first.iter().zip(second).map(|(a, b)| a ^ b);
-                        let weight = sum().map(u64::count_ones).sum();
-                        if (1..heaviest).contains(&weight) {
-                            let hash = sum().fold(0, |hash: u64, word| {
-                                (hash ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29)
-                            });
-                            if found.insert((weight, hash, sum().collect())) && found.len() > count
-                            {
-                                heaviest = found.pop_last().map_or(heaviest, |word| word.0);
-                            }
+        cpu::kernel!(Simd::best(), || {
+            for (index, first) in matrix.chunks_exact(width).enumerate() {
+                for second in matrix.chunks_exact(width).take(index).chain([&zero[..]]) {
+                    let sum = || first.iter().zip(second).map(|(a, b)| a ^ b);
+                    let weight = sum().map(u64::count_ones).sum();
+                    if (1..heaviest).contains(&weight) {
+                        let hash = sum().fold(0, |hash: u64, word| {
+                            (hash ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29)
+                        });
+                        if found.insert((weight, hash, sum().collect())) && found.len() > count {
+                            heaviest = found.pop_last().map_or(heaviest, |word| word.0);
                         }
                     }
                 }
-            },
-        );
+            }
+        },);
     }
     let support = |word: &[u64]| {
         (0..n as u32).filter(|&position| numerics::signs::bit(word, position as usize)).collect()

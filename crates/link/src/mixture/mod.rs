@@ -186,13 +186,10 @@ impl Proposal {
             let drawn = pilots.draw(rng);
             pilot_normals.copy_from_slice(&[drawn.re as f32, drawn.im as f32]);
         }
-        self.simd.run(
-            #[inline(always)]
-            || {
-                let step = self.orient(codeword, pilot_normals, draws);
-                self.shift(step, rng, noise, &draws.strong);
-            },
-        );
+        cpu::kernel!(self.simd, || {
+            let step = self.orient(codeword, pilot_normals, draws);
+            self.shift(step, rng, noise, &draws.strong);
+        },);
     }
 
     /// Notes in lane `lane` of `draws` what [`Self::weigh`] needs of any noise, however it was drawn.
@@ -201,10 +198,12 @@ impl Proposal {
         if let Law::Estimated(_, pilots) = &self.channel {
             draws.pilot_weights[lane] = pilots.weight(pilot_noise(pilot_normals));
         }
-        self.simd.run(
-            #[inline(always)]
-            || self.note_ratios(self.orient(codeword, pilot_normals, draws), noise, draws, lane),
-        );
+        cpu::kernel!(self.simd, || self.note_ratios(
+            self.orient(codeword, pilot_normals, draws),
+            noise,
+            draws,
+            lane
+        ),);
     }
 
     /// Marks the strong positions, and gives the number of the shift for the phase error.
@@ -288,31 +287,28 @@ impl Proposal {
 
     /// The weight of each lane's frame. Each lane must be noted anew before it is weighed again.
     pub(crate) fn weigh(&self, draws: &mut Draws) -> Lanes {
-        self.simd.run(
-            #[inline(always)]
-            || {
-                let ratios = &mut draws.ratios;
-                ratios.as_flattened_mut().iter_mut().for_each(|ratio| *ratio = lanes::exp(*ratio));
-                let mut mixture = [TRUE_SHARE; LANES];
-                for ((share, codewords), totals) in self.codewords.iter().zip(&draws.totals) {
-                    let sums = codewords.mixture(ratios);
-                    lanes::add(
-                        &mut mixture,
-                        &std::array::from_fn(|lane| share * sums[lane] / totals[lane]),
-                    );
-                }
-                for [a, b] in &draws.scattered {
-                    let mut product = [self.scattered_share; LANES];
-                    for ratios in ratios.iter() {
-                        for lane in 0..LANES {
-                            product[lane] *= a[lane] + b[lane] * ratios[lane];
-                        }
+        cpu::kernel!(self.simd, || {
+            let ratios = &mut draws.ratios;
+            ratios.as_flattened_mut().iter_mut().for_each(|ratio| *ratio = lanes::exp(*ratio));
+            let mut mixture = [TRUE_SHARE; LANES];
+            for ((share, codewords), totals) in self.codewords.iter().zip(&draws.totals) {
+                let sums = codewords.mixture(ratios);
+                lanes::add(
+                    &mut mixture,
+                    &std::array::from_fn(|lane| share * sums[lane] / totals[lane]),
+                );
+            }
+            for [a, b] in &draws.scattered {
+                let mut product = [self.scattered_share; LANES];
+                for ratios in ratios.iter() {
+                    for lane in 0..LANES {
+                        product[lane] *= a[lane] + b[lane] * ratios[lane];
                     }
-                    lanes::add(&mut mixture, &product);
                 }
-                std::array::from_fn(|lane| draws.pilot_weights[lane] / mixture[lane])
-            },
-        )
+                lanes::add(&mut mixture, &product);
+            }
+            std::array::from_fn(|lane| draws.pilot_weights[lane] / mixture[lane])
+        },)
     }
 }
 

@@ -31,10 +31,9 @@ impl Front {
     ) -> Result<&'a [f32], InputError> {
         let (blueprint, length, frames) =
             (self.code.blueprint(), self.code.mother_length(), llrs.len() / self.code.n());
-        let any_nan = self.simd.run(
-            #[inline(always)]
-            || llrs.iter().fold(0, |any, llr| any | u32::from(llr.is_nan())),
-        );
+        let any_nan = cpu::kernel!(self.simd, || llrs
+            .iter()
+            .fold(0, |any, llr| any | u32::from(llr.is_nan())),);
         if any_nan != 0 {
             return Err(InputError::NotANumber(
                 llrs.iter().take_while(|llr| !llr.is_nan()).count(),
@@ -60,10 +59,7 @@ impl Front {
                     .zip(frozen_only(&self.code, frozen))
                     .for_each(|(word, value)| *word = value);
                 polar_transform(&mut self.offset);
-                self.simd.run(
-                    #[inline(always)]
-                    || numerics::signs::negate_where(&self.offset, llrs),
-                );
+                cpu::kernel!(self.simd, || numerics::signs::negate_where(&self.offset, llrs),);
             }
         }
         Ok(prepared)

@@ -11,7 +11,7 @@ use std::marker::PhantomData;
 
 use numerics::log_domain::{ln_add, ln_sum, softplus};
 
-use super::survivors::Survivors;
+use super::survivors::{LONGEST_IN_PLACE, Survivors};
 use crate::transform::polar_transform;
 use crate::{List, PolarCode};
 
@@ -68,6 +68,8 @@ struct Paths<R> {
     survivors: Survivors<f64>,
     leaf_llrs: Vec<f64>,
     row: Vec<bool>,
+    /// Each survivor's parent, whether it is flipped, and its metric.
+    children: Vec<(usize, bool, f64)>,
     /// Each path's precoder state, and a copy to fork from.
     states: [Vec<u16>; 2],
     /// ln of the probability of the dropped paths, each halved for every frozen bit since.
@@ -89,6 +91,7 @@ impl<R: Rule> PlainDecoder<R> {
                 survivors: Survivors::new(list_size),
                 leaf_llrs: vec![0.0; n],
                 row: vec![false; list_size],
+                children: Vec::with_capacity(list_size),
                 states: [vec![0; list_size], vec![0; list_size]],
                 ln_dropped: tracks_drops.then_some(f64::NEG_INFINITY),
                 leads: [Vec::new(), Vec::new()],
@@ -189,6 +192,18 @@ impl<R: Rule> Paths<R> {
         origin[..right_origin.len()].copy_from_slice(right_origin);
     }
 
+    fn take_tree_order(&mut self, llrs: &[f64], partial_sums: &mut [bool], origin: &mut [usize]) {
+        self.children.clear();
+        for ((&metric, &parent), &bit) in self.metrics.iter().zip(&*origin).zip(&*partial_sums) {
+            self.children.push((parent, bit != (llrs[parent] < 0.0), metric));
+        }
+        self.children.sort_unstable_by_key(|&(parent, is_flipped, _)| (parent, is_flipped));
+        for (path, &(parent, is_flipped, metric)) in self.children.iter().enumerate() {
+            (origin[path], partial_sums[path], self.metrics[path]) =
+                (parent, is_flipped != (llrs[parent] < 0.0), metric);
+        }
+    }
+
     fn leaf(
         &mut self,
         index: usize,
@@ -218,6 +233,9 @@ impl<R: Rule> Paths<R> {
                 partial_sums[step.place] = llrs[step.parent] >= 0.0;
                 // The swap leaves in `flipped` the metric of every child that is dropped.
                 std::mem::swap(&mut self.metrics[step.place], &mut self.flipped[step.parent]);
+            }
+            if self.columns > LONGEST_IN_PLACE {
+                self.take_tree_order(llrs, partial_sums, origin);
             }
             self.leads.swap(0, 1);
             let [leads, before] = &mut self.leads;

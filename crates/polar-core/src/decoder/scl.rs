@@ -7,6 +7,7 @@ use super::algorithm::{Algorithm, BatchDecoder, Needs};
 use super::fast::FastDecoder;
 use super::front::Front;
 use super::plain::{PlainDecoder, SumProduct};
+use super::survivors::LONGEST_IN_PLACE;
 use crate::{Bits, CodeError, DecodeError, InputError, List, MAX_LIST_SIZE, PolarCode};
 
 /// How LLRs are combined while the list is built. The final metrics are the same in both.
@@ -181,7 +182,7 @@ impl BatchDecoder for Decoder {
         lists
             .iter_mut()
             .filter(|list| !list.has_shape_of(own))
-            .for_each(|list| list.clone_from(own));
+            .for_each(|list| list.copy_from(own));
         Ok(self.engine.run(&mut self.front, llrs, None, lists)?)
     }
 }
@@ -193,7 +194,8 @@ impl Algorithm for DecoderSettings {
             Arithmetic::Fast => false,
             Arithmetic::Exact => true,
         };
-        format!("list {}, exact {is_exact}", self.list_size)
+        let order = if self.list_size > LONGEST_IN_PLACE { ", in tree order" } else { "" };
+        format!("list {}, exact {is_exact}{order}", self.list_size)
     }
 
     fn build(&self, code: &PolarCode, needs: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {

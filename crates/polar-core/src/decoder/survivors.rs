@@ -6,6 +6,12 @@
 //! - While all children fit, the flipped child of path j takes place `paths + j`.
 //! - Otherwise the flipped children, best first, fill the empty places and then replace the kept
 //!   children, worst first, for as long as they are strictly better. Ties go by the lower place.
+//!
+//! A list longer than [`LONGEST_IN_PLACE`] has the same survivors, but then takes *tree order*: by their
+//! parents' places, a kept child before its flipped sibling. That order needs no sorting by metric.
+
+/// The longest list whose kept children stay in their places.
+pub(super) const LONGEST_IN_PLACE: usize = 32;
 
 /// A path metric; lower is more likely.
 pub(super) trait Metric: Copy + PartialOrd {

@@ -137,7 +137,7 @@ fn fast_matches_exact_in_error_rate() {
 
 #[test]
 fn fast_matches_exact_on_the_erasure_channel() {
-    for (n, list_size, frames) in [(128, 8, 4000), (2048, 1, 1000), (2048, 4, 500), (256, 64, 500)]
+    for (n, list_size, frames) in [(128, 8, 4000), (2048, 1, 1000), (2048, 4, 500), (256, 64, 1000)]
     {
         let design = Construction::Bhattacharyya(DesignPoint::bec(probability(0.42)));
         let code =

@@ -11,6 +11,7 @@ enum SimdChoice {
     Auto,
     Avx512,
     Avx2,
+    Neon,
     Portable,
 }
 
@@ -27,6 +28,7 @@ impl Processor {
             SimdChoice::Auto => return Ok(Simd::best()),
             SimdChoice::Avx512 => InstructionSet::Avx512,
             SimdChoice::Avx2 => InstructionSet::Avx2,
+            SimdChoice::Neon => InstructionSet::Neon,
             SimdChoice::Portable => InstructionSet::Portable,
         };
         Simd::new(set).map_err(|error| BadInput(format!("--simd: {error}")))

@@ -68,39 +68,43 @@ impl Dropped {
     /// Passes leaves, or the LLRs of a subtree that needs no fork. With `metrics`, they are free and
     /// each path drops its flipped children; without, they are `frozen` or their drops are added later.
     #[inline(always)]
+    pub(super) fn pass_column<S: Lanes>(
+        &mut self,
+        s: S,
+        column: usize,
+        llrs: &[Row],
+        frozen: bool,
+        metrics: Option<&Row>,
+    ) {
+        let halving = if frozen { s.load(&self.lines[0]) } else { s.zero() };
+        let mut masses = s.load(&self.masses[column]);
+        for llrs in llrs {
+            let cost = s.abs(s.load(llrs));
+            masses =
+                s.saturating_add(masses, s.sub(halving, self.softplus(s, Self::quarters(s, cost))));
+            if let Some(metrics) = metrics {
+                masses = self.joined(s, masses, s.saturating_add_u(s.load(metrics), cost));
+            }
+        }
+        self.masses[column] = s.store(masses);
+    }
+
+    /// The same for a narrow decoder, which has one column.
+    #[inline(always)]
     pub(super) fn pass<S: Lanes>(
         &mut self,
         s: S,
         llrs: &[Row],
         frozen: bool,
-        metrics: Option<&[Row]>,
+        metrics: Option<&Row>,
     ) {
-        let (width, halving) =
-            (self.masses.len(), if frozen { s.load(&self.lines[0]) } else { s.zero() });
-        for column in 0..width {
-            let mut masses = s.load(&self.masses[column]);
-            for llrs in llrs.chunks_exact(width) {
-                let cost = s.abs(s.load(&llrs[column]));
-                masses = s.saturating_add(
-                    masses,
-                    s.sub(halving, self.softplus(s, Self::quarters(s, cost))),
-                );
-                if let Some(metrics) = metrics {
-                    masses =
-                        self.joined(s, masses, s.saturating_add_u(s.load(&metrics[column]), cost));
-                }
-            }
-            self.masses[column] = s.store(masses);
-        }
+        self.pass_column(s, 0, llrs, frozen, metrics);
     }
 
-    /// Drops a child of every path; the largest metric stands for none.
+    /// Drops a child of every path of a column; the largest metric stands for none.
     #[inline(always)]
-    pub(super) fn add<S: Lanes>(&mut self, s: S, metrics: &[Row]) {
-        for (column, metrics) in metrics.iter().enumerate() {
-            self.masses[column] =
-                s.store(self.joined(s, s.load(&self.masses[column]), s.load(metrics)));
-        }
+    pub(super) fn add<S: Lanes>(&mut self, s: S, column: usize, metrics: S::Vector) {
+        self.masses[column] = s.store(self.joined(s, s.load(&self.masses[column]), metrics));
     }
 
     /// The masses of a narrow decoder, which has one vector of them.

@@ -204,10 +204,7 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
     /// Returns the bits and the origins. One copy of this long network stays in the instruction cache.
     #[inline(never)]
     fn replace_worst(&mut self, hard_worst_lead: &[S::Vector; 3]) -> [S::Vector; 2] {
-        self.simd.enter(
-            #[inline(always)]
-            move || self.select_survivors(hard_worst_lead),
-        )
+        cpu::kernel!(self.simd.proof(), move || self.select_survivors(hard_worst_lead),)
     }
 
     #[inline(always)]

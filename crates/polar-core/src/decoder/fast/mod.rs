@@ -26,12 +26,15 @@ use self::shape::{Kind, WORD};
 use super::survivors::Survivors;
 use crate::{List, PolarCode};
 
+/// Keeps the frames of a batch, which are read side by side, out of each other's cache sets.
+const PADDING: usize = LANES;
+
 pub(super) struct FastDecoder {
     simd: Simd,
     n: usize,
     list_size: usize,
     kinds: Vec<Kind>,
-    /// The quantised LLRs of each frame of a batch.
+    /// The quantised LLRs of each frame of a batch, each followed by [`PADDING`].
     levels: Vec<u16>,
     /// Those of the levels below the root, while there is one path.
     lone_levels: Vec<i16>,
@@ -51,7 +54,7 @@ pub(super) struct FastDecoder {
 
 enum Memory {
     Narrow(Survivors<u16>),
-    Wide { paths: wide::Paths, moves: Vec<wide::Moves>, bits: Vec<Row> },
+    Wide(wide::Paths),
 }
 
 impl FastDecoder {
@@ -61,24 +64,19 @@ impl FastDecoder {
             list_size.div_ceil(LANES),
             list_size.next_power_of_two().min(LANES),
         );
-        let depth = n.ilog2() as usize;
         let memory = if width == 1 {
             Memory::Narrow(Survivors::new(list_size))
         } else {
-            Memory::Wide {
-                paths: wide::Paths::new(list_size),
-                moves: (0..=depth).map(|_| Vec::with_capacity(list_size)).collect(),
-                bits: vec![Row::ZERO; depth * width],
-            }
+            Memory::Wide(wide::Paths::new(list_size))
         };
         Self {
             simd,
             n,
             list_size,
             kinds: shape::kinds(code),
-            levels: vec![0; LANES / group * n],
+            levels: vec![0; LANES / group * (n + PADDING)],
             lone_levels: vec![0; n],
-            llrs: vec![Row::ZERO; 2 * n * width],
+            llrs: vec![Row::ZERO; n + if width == 1 { n } else { width * wide::scratch_rows(n) }],
             partial_sums: vec![Row::ZERO; n.div_ceil(WORD) * width],
             memory,
             finisher: Finisher::new(code, width, group),
@@ -90,7 +88,7 @@ impl FastDecoder {
     }
 
     pub(super) fn batch_size(&self) -> usize {
-        self.levels.len() / self.n
+        self.levels.len() / (self.n + PADDING)
     }
 
     /// Decodes one frame of `llrs` into each of `lists`.
@@ -108,27 +106,30 @@ impl FastDecoder {
             }
             _ => {}
         }
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+        if self.simd.instruction_set() == cpu::InstructionSet::Neon {
+            return self.decode_on(lanes::neon::Neon, llrs, lists);
+        }
         self.decode_on(Portable, llrs, lists);
     }
 
     fn decode_on<S: Lanes>(&mut self, simd: S, llrs: &[f32], lists: &mut [List]) {
         let group = LANES / self.batch_size();
-        self.simd.run(
-            #[inline(always)]
-            || {
-                // Groups without a frame of their own get strong LLRs, which never force a slow path.
-                self.levels[llrs.len()..].fill(i16::MAX as u16);
-                for (frame, (llrs, levels)) in
-                    llrs.chunks_exact(self.n).zip(self.levels.chunks_exact_mut(self.n)).enumerate()
-                {
-                    let scale = quantise::quantise(llrs, levels);
-                    self.scales[frame] = scale;
-                    if let Some(dropped) = &mut self.dropped {
-                        dropped.start(frame, group, scale);
-                    }
+        cpu::kernel!(self.simd, || {
+            // Groups without a frame of their own get strong LLRs, which never force a slow path.
+            self.levels[lists.len() * (self.n + PADDING)..].fill(i16::MAX as u16);
+            for (frame, (llrs, levels)) in llrs
+                .chunks_exact(self.n)
+                .zip(self.levels.chunks_exact_mut(self.n + PADDING))
+                .enumerate()
+            {
+                let scale = quantise::quantise(llrs, &mut levels[..self.n]);
+                self.scales[frame] = scale;
+                if let Some(dropped) = &mut self.dropped {
+                    dropped.start(frame, group, scale);
                 }
-            },
-        );
+            }
+        },);
         self.leads.clear();
         self.leads.resize(lists[0].leads.len().div_ceil(LANES), Row([u16::MAX; LANES]));
         match self.list_size {
@@ -139,10 +140,12 @@ impl FastDecoder {
             9..=16 => self.search::<S, 16>(simd),
             _ => self.search::<S, 32>(simd),
         }
-        simd.enter(
-            #[inline(always)]
-            || self.finisher.finish(simd, llrs, &mut self.partial_sums, lists),
-        );
+        cpu::kernel!(simd.proof(), || self.finisher.finish(
+            simd,
+            llrs,
+            &mut self.partial_sums,
+            lists
+        ),);
         let leads = bytemuck::cast_slice::<_, u16>(&self.leads);
         let leads = leads.chunks(group.max(self.list_size));
         for ((list, leads), scale) in lists.iter_mut().zip(leads).zip(self.scales) {
@@ -165,79 +168,78 @@ impl FastDecoder {
 
     /// Leaves the survivors' codewords in `self.partial_sums`.
     fn search<S: Lanes, const G: usize>(&mut self, simd: S) {
-        let size = self.llrs.len() / 2;
+        let size = self.n;
         let (kinds, steps, dropped) = (&self.kinds, self.code.steps(), self.dropped.as_mut());
-        simd.enter(
-            #[inline(always)]
-            || match &mut self.memory {
-                Memory::Narrow(survivors) => {
-                    let paths = fork::Paths::<S, G>::new(simd, self.list_size, survivors);
-                    let (states, leads) = (simd.zero(), self.leads.first_mut());
-                    let has_extras = dropped.is_some() || !steps.is_empty() || leads.is_some();
-                    let mut tree = narrow::Tree {
-                        simd,
-                        kinds,
-                        paths,
-                        dropped,
-                        steps,
-                        states,
-                        leads,
-                        has_extras,
-                    };
-                    if G == LANES && self.n > WORD {
-                        let levels = bytemuck::cast_slice(&self.levels);
-                        tree.lone(
-                            1,
-                            levels,
-                            &mut self.lone_levels,
-                            &mut self.llrs,
-                            &mut self.partial_sums,
-                        );
-                    } else {
-                        let (root, scratch) = self.llrs.split_at_mut(size);
-                        spread::<S, G>(simd, &self.levels, root);
-                        tree.decode(root, scratch, &mut self.partial_sums);
-                    }
-                    tree.renormalise();
-                }
-                Memory::Wide { paths, moves, bits } => {
+        cpu::kernel!(simd.proof(), || match &mut self.memory {
+            Memory::Narrow(survivors) => {
+                let paths = fork::Paths::<S, G>::new(simd, self.list_size, survivors);
+                let (states, leads) = (simd.zero(), self.leads.first_mut());
+                let has_extras = dropped.is_some() || !steps.is_empty() || leads.is_some();
+                let mut tree =
+                    narrow::Tree { simd, kinds, paths, dropped, steps, states, leads, has_extras };
+                if G == LANES && self.n > WORD {
+                    let levels = bytemuck::cast_slice(&self.levels[..size]);
+                    tree.lone(
+                        1,
+                        levels,
+                        &mut self.lone_levels,
+                        &mut self.llrs,
+                        &mut self.partial_sums,
+                    );
+                } else {
                     let (root, scratch) = self.llrs.split_at_mut(size);
-                    for (rows, &level) in root.chunks_exact_mut(size / self.n).zip(&self.levels) {
-                        rows.fill(Row([level; LANES]));
-                    }
-                    paths.reset();
-                    let (own, moves) = moves.split_at_mut(1);
-                    let scratch = wide::Scratch { llrs: scratch, moves, bits };
-                    let mut tree =
-                        wide::Tree { simd, kinds, paths, dropped, steps, leads: &mut self.leads };
-                    tree.subtree(1, root, scratch, &mut self.partial_sums, &mut own[0]);
-                    tree.renormalise();
+                    spread::<S, G>(simd, &self.levels, root);
+                    tree.decode(root, scratch, &mut self.partial_sums);
                 }
-            },
-        );
+                tree.renormalise();
+            }
+            Memory::Wide(paths) => {
+                let (root, scratch) = self.llrs.split_at_mut(size);
+                for (row, &level) in root.iter_mut().zip(&self.levels) {
+                    *row = simd.store(simd.splat(level));
+                }
+                let (width, leads) = (self.list_size.div_ceil(LANES), &mut self.leads);
+                wide::Tree { simd, kinds, width, paths, dropped, steps, leads }.decode(
+                    size,
+                    root,
+                    scratch,
+                    &mut self.partial_sums,
+                );
+            }
+        },);
     }
 }
 
 /// Copies each frame's LLRs to all `G` lanes of its group.
 #[inline(always)]
 fn spread<S: Lanes, const G: usize>(simd: S, levels: &[u16], root: &mut [Row]) {
-    let n = root.len();
-    if G == 1 && n >= 8 {
-        for (tile, rows) in root.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-            for eight in 0..LANES / 8 {
-                let frames = std::array::from_fn(|frame| {
-                    levels[(8 * eight + frame) * n..].as_chunks().0[tile]
-                });
-                for (row, values) in rows.iter_mut().zip(simd.transpose(frames)) {
-                    row.0.as_chunks_mut().0[eight] = values;
-                }
+    let (n, stride) = (root.len(), root.len() + PADDING);
+    if G == LANES || n < 8 {
+        for frame in 0..LANES / G {
+            for (row, &level) in root.iter_mut().zip(&levels[frame * stride..]) {
+                row.0[frame * G..][..G].fill(level);
             }
         }
         return;
     }
-    for frame in 0..LANES / G {
-        for (row, &level) in root.iter_mut().zip(&levels[frame * n..]) {
-            row.0[frame * G..][..G].fill(level);
+    // Each block of eight lanes is the transpose of eight positions of the frames in those lanes.
+    let (eights, stride) = (levels[..LANES / G * stride].as_chunks::<8>().0, stride / 8);
+    for (tile, rows) in root.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let mut vectors = [simd.zero(); 8];
+        for (lane, vector) in vectors.iter_mut().enumerate() {
+            let block = |block: usize| eights[(8 * block + lane) / G * stride + tile];
+            *vector = bytemuck::cast([block(0), block(1), block(2), block(3)]);
+        }
+        // Three perfect shuffles rotate the six bits of an element's index by three.
+        for _ in 0..3 {
+            let before = vectors;
+            for row in 0..4 {
+                [vectors[2 * row], vectors[2 * row + 1]] =
+                    simd.interleave(before[row], before[row + 4]);
+            }
+        }
+        for (row, vector) in rows.iter_mut().zip(vectors) {
+            *row = simd.store(vector);
         }
     }
 }

@@ -53,8 +53,8 @@ fn every_path_gives_the_plain_min_sum_list_ties_included() {
                     .clone(),
             )
             .unwrap();
-        let wanted =
-            [1, 2, 3, 4, 6, 8, 13, 16, 24, 32, 32, 33, 64, 100, 256][rng.random_range(0..15)];
+        let wanted = [1, 2, 3, 4, 6, 8, 13, 16, 24, 32, 32, 33, 64, 100, 256, 1024]
+            [rng.random_range(0..if case % 10 == 0 { 16 } else { 15 })];
         let list_size = wanted.min(1 << size.min(16));
 
         let frames = rng.random_range(

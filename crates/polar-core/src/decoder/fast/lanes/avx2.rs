@@ -67,8 +67,8 @@ impl Lanes for V3 {
     type Floats = [__m256; 2];
 
     #[inline(always)]
-    fn enter<T>(self, work: impl FnOnce() -> T) -> T {
-        self.vectorize(work)
+    fn proof(self) -> impl cpu::Proof {
+        self
     }
 
     binary! {
@@ -178,6 +178,23 @@ impl Lanes for V3 {
     }
 
     #[inline(always)]
+    fn at_most_u(self, a: Vector, b: Vector) -> u32 {
+        let (avx2, least) = (self.avx2, self.min_u(a, b));
+        let bytes = avx2._mm256_packs_epi16(
+            avx2._mm256_cmpeq_epi16(least[0], a[0]),
+            avx2._mm256_cmpeq_epi16(least[1], a[1]),
+        );
+        avx2._mm256_movemask_epi8(avx2._mm256_permute4x64_epi64::<0b11_01_10_00>(bytes)) as u32
+    }
+
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    fn lowest_ones(self, bits: u32, count: u32) -> u32 {
+        // SAFETY: `self` proves that the CPU has BMI2, for which pulp wraps no such instruction.
+        unsafe { std::arch::x86_64::_pdep_u32(((1_u64 << count) - 1) as u32, bits) }
+    }
+
+    #[inline(always)]
     fn swap(self, a: Vector, pattern: usize) -> Vector {
         let within = self.xor(self.load(&const { Row::places(8) }), self.splat(pattern as u16 % 8));
         shuffle_bytes(self, swap_blocks(self, a, pattern / 8), bytes_of(self, within))
@@ -231,16 +248,11 @@ impl Lanes for V3 {
     }
 
     #[inline(always)]
-    fn transpose(self, rows: [[u16; 8]; 8]) -> [[u16; 8]; 8] {
-        let mut rows: [__m128i; 8] = bytemuck::cast(rows);
-        // Three perfect shuffles rotate the six bits of an element's index by three.
-        for _ in 0..3 {
-            let before = rows;
-            for row in 0..4 {
-                rows[2 * row] = self.sse2._mm_unpacklo_epi16(before[row], before[row + 4]);
-                rows[2 * row + 1] = self.sse2._mm_unpackhi_epi16(before[row], before[row + 4]);
-            }
-        }
-        bytemuck::cast(rows)
+    fn interleave(self, a: Vector, b: Vector) -> [Vector; 2] {
+        let avx2 = self.avx2;
+        [
+            [avx2._mm256_unpacklo_epi16(a[0], b[0]), avx2._mm256_unpacklo_epi16(a[1], b[1])],
+            [avx2._mm256_unpackhi_epi16(a[0], b[0]), avx2._mm256_unpackhi_epi16(a[1], b[1])],
+        ]
     }
 }

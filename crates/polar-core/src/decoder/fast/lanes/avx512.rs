@@ -21,8 +21,8 @@ impl Lanes for V4 {
     type Floats = __m512;
 
     #[inline(always)]
-    fn enter<T>(self, work: impl FnOnce() -> T) -> T {
-        self.vectorize(work)
+    fn proof(self) -> impl cpu::Proof {
+        self
     }
 
     binary! {
@@ -97,6 +97,26 @@ impl Lanes for V4 {
     }
 
     #[inline(always)]
+    fn at_most_u(self, a: __m512i, b: __m512i) -> u32 {
+        self.avx512bw._mm512_cmple_epu16_mask(a, b)
+    }
+
+    #[inline(always)]
+    fn lowest_ones(self, bits: u32, count: u32) -> u32 {
+        (*self).lowest_ones(bits, count)
+    }
+
+    #[inline(always)]
+    fn mask_of(self, bits: u32) -> __m512i {
+        self.avx512bw._mm512_movm_epi16(bits)
+    }
+
+    #[inline(always)]
+    fn permute_pair(self, [a, b]: [__m512i; 2], places: __m512i, _: &__m512i) -> __m512i {
+        self.avx512bw._mm512_permutex2var_epi16(a, places, b)
+    }
+
+    #[inline(always)]
     fn swap(self, a: __m512i, pattern: usize) -> __m512i {
         let lanes = self.xor(self.load(&const { Row::places(32) }), self.splat(pattern as u16));
         self.avx512bw._mm512_permutexvar_epi16(lanes, a)
@@ -123,7 +143,7 @@ impl Lanes for V4 {
     }
 
     #[inline(always)]
-    fn transpose(self, rows: [[u16; 8]; 8]) -> [[u16; 8]; 8] {
-        (*self).transpose(rows)
+    fn interleave(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        [self.avx512bw._mm512_unpacklo_epi16(a, b), self.avx512bw._mm512_unpackhi_epi16(a, b)]
     }
 }

@@ -4,6 +4,8 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+pub(super) mod neon;
 pub(super) mod portable;
 
 use bytemuck::{Pod, Zeroable};
@@ -24,6 +26,17 @@ impl Row {
         let mut lane = 0;
         while lane < LANES {
             row.0[lane] = (lane % group) as u16;
+            lane += 1;
+        }
+        row
+    }
+
+    /// 2^(i mod 16) in lane i.
+    pub(super) const fn powers() -> Self {
+        let mut row = Self::ZERO;
+        let mut lane = 0;
+        while lane < LANES {
+            row.0[lane] = 1 << (lane % 16);
             lane += 1;
         }
         row
@@ -50,8 +63,8 @@ pub(super) trait Lanes: Copy {
     /// Sixteen single-precision numbers.
     type Floats: Pod;
 
-    /// Calls `work` with this instruction set enabled.
-    fn enter<T>(self, work: impl FnOnce() -> T) -> T;
+    /// What [`cpu::kernel!`] takes to enable this instruction set.
+    fn proof(self) -> impl cpu::Proof;
 
     fn splat(self, value: u16) -> Self::Vector;
     /// Two neighbouring lanes, as they lie in memory, repeated.
@@ -83,6 +96,9 @@ pub(super) trait Lanes: Copy {
     /// The largest unsigned lane, in every lane.
     fn max_of_all(self, a: Self::Vector) -> Self::Vector;
 
+    /// Bit i says whether unsigned lane i of `a` is at most that of `b`.
+    fn at_most_u(self, a: Self::Vector, b: Self::Vector) -> u32;
+
     /// Lane i takes lane i ^ `pattern`. The pattern should be a constant.
     fn swap(self, a: Self::Vector, pattern: usize) -> Self::Vector;
     /// Prepares the permutation in which each lane takes the lane of its own group of `G` that
@@ -101,11 +117,45 @@ pub(super) trait Lanes: Copy {
     /// Adds to `sums` the magnitude of each LLR whose sign disagrees with its bit of `word`.
     fn add_disagreements(self, sums: Self::Floats, llrs: &[f32; 16], word: u16) -> Self::Floats;
 
-    /// The transpose of an 8 × 8 matrix.
+    /// Each lane takes the one of the 64 in `pair` that the low six bits of `places` name. `shuffle` is
+    /// prepared from their low five.
     #[inline(always)]
-    fn transpose(self, rows: [[u16; 8]; 8]) -> [[u16; 8]; 8] {
-        std::array::from_fn(|column| rows.map(|row| row[column]))
+    fn permute_pair(
+        self,
+        pair: [Self::Vector; 2],
+        places: Self::Vector,
+        shuffle: &Self::Shuffle,
+    ) -> Self::Vector {
+        let is_second = self.greater(self.zero(), self.shl(places, 10));
+        self.select(
+            is_second,
+            self.permute::<LANES>(pair[1], shuffle),
+            self.permute::<LANES>(pair[0], shuffle),
+        )
     }
+
+    /// The lowest `count` of the ones in `bits`, which has at least so many.
+    #[inline(always)]
+    fn lowest_ones(self, bits: u32, count: u32) -> u32 {
+        bits ^ (0..count).fold(bits, |rest, _| rest & rest.wrapping_sub(1))
+    }
+
+    /// The mask whose lane i is bit i.
+    #[inline(always)]
+    fn mask_of(self, bits: u32) -> Self::Vector {
+        let halves = self.select(
+            self.load(&const { Row::lanes_with(16) }),
+            self.splat((bits >> 16) as u16),
+            self.splat(bits as u16),
+        );
+        self.sub(
+            self.zero(),
+            self.min_u(self.and(halves, self.load(&const { Row::powers() })), self.splat(1)),
+        )
+    }
+
+    /// In each block of eight lanes, takes lanes from `a` and `b` in turn: first their lower four, then their upper.
+    fn interleave(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
 
     #[inline(always)]
     fn load(self, row: &Row) -> Self::Vector {

@@ -38,9 +38,9 @@ impl Lanes for Portable {
     type Shuffle = Vector;
     type Floats = [f32; 16];
 
-    #[inline(never)]
-    fn enter<T>(self, work: impl FnOnce() -> T) -> T {
-        work()
+    #[inline]
+    fn proof(self) -> impl cpu::Proof {
+        cpu::Baseline
     }
 
     lanewise! {
@@ -112,6 +112,24 @@ impl Lanes for Portable {
     #[inline]
     fn any(self, a: Vector) -> bool {
         a.iter().fold(0, |any, lane| any | lane) != 0
+    }
+
+    #[inline]
+    fn at_most_u(self, a: Vector, b: Vector) -> u32 {
+        (0..LANES).fold(0, |bits, lane| bits | u32::from(a[lane] <= b[lane]) << lane)
+    }
+
+    #[inline]
+    fn permute_pair(self, pair: [Vector; 2], places: Vector, _: &Vector) -> Vector {
+        each(|lane| pair.as_flattened()[usize::from(places[lane]) % (2 * LANES)])
+    }
+
+    #[inline]
+    fn interleave(self, a: Vector, b: Vector) -> [Vector; 2] {
+        let half = |first: usize| {
+            each(|lane| (if lane % 2 == 0 { &a } else { &b })[lane / 8 * 8 + first + lane % 8 / 2])
+        };
+        [half(0), half(4)]
     }
 
     #[inline]

@@ -19,36 +19,30 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     pub(super) fn note_frozen(&mut self, llrs: &[Row]) {
         let s = self.simd;
         if let Some(dropped) = self.dropping() {
-            s.enter(
-                #[inline(always)]
-                move || dropped.pass(s, llrs, true, None),
-            );
+            cpu::kernel!(s.proof(), move || dropped.pass(s, llrs, true, None),);
         }
     }
 
     #[inline(never)]
     pub(super) fn note_hard_decisions(&mut self, node: usize, llrs: &[Row], bits: &S::Vector) {
-        self.simd.enter(
-            #[inline(always)]
-            move || {
-                let (s, metrics) = (self.simd, [self.simd.store(self.paths.metrics)]);
-                if let Some(dropped) = self.dropping() {
-                    dropped.pass(s, llrs, false, Some(&metrics));
-                }
-                if self.leads.is_some() {
-                    let kept = s.or(self.paths.metrics, self.paths.vacant);
-                    self.note_pruned(s.saturating_add_u(kept, self.weakest(llrs)));
-                }
-                if !self.steps.is_empty() {
-                    self.states = dynamic::after_codeword(
-                        s,
-                        &self.steps[inputs(node, llrs.len(), self.steps.len())],
-                        self.states,
-                        *bits,
-                    );
-                }
-            },
-        );
+        cpu::kernel!(self.simd.proof(), move || {
+            let (s, metrics) = (self.simd, self.simd.store(self.paths.metrics));
+            if let Some(dropped) = self.dropping() {
+                dropped.pass(s, llrs, false, Some(&metrics));
+            }
+            if self.leads.is_some() {
+                let kept = s.or(self.paths.metrics, self.paths.vacant);
+                self.note_pruned(s.saturating_add_u(kept, self.weakest(llrs)));
+            }
+            if !self.steps.is_empty() {
+                self.states = dynamic::after_codeword(
+                    s,
+                    &self.steps[inputs(node, llrs.len(), self.steps.len())],
+                    self.states,
+                    *bits,
+                );
+            }
+        },);
     }
 
     /// A Rate-1 node is entered if any frame of the batch might fork in it. The shortcut and the
@@ -68,20 +62,17 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
 
     #[inline(never)]
     fn settled_frames(&mut self, llrs: &[Row]) -> Option<[Row; 2]> {
-        self.simd.enter(
-            #[inline(always)]
-            move || {
-                let (s, metrics) = (self.simd, [self.simd.store(self.paths.metrics)]);
-                let lanes = s.greater(
-                    s.splat(1),
-                    s.min_u(self.paths.group_max(self.might_fork(llrs)), s.splat(1)),
-                );
-                let dropped = self.dropping().filter(|_| s.any(lanes))?;
-                let before = *dropped.masses();
-                dropped.pass(s, llrs, false, Some(&metrics));
-                Some([s.store(lanes), std::mem::replace(dropped.masses(), before)])
-            },
-        )
+        cpu::kernel!(self.simd.proof(), move || {
+            let (s, metrics) = (self.simd, self.simd.store(self.paths.metrics));
+            let lanes = s.greater(
+                s.splat(1),
+                s.min_u(self.paths.group_max(self.might_fork(llrs)), s.splat(1)),
+            );
+            let dropped = self.dropping().filter(|_| s.any(lanes))?;
+            let before = *dropped.masses();
+            dropped.pass(s, llrs, false, Some(&metrics));
+            Some([s.store(lanes), std::mem::replace(dropped.masses(), before)])
+        },)
     }
 
     #[inline(always)]
@@ -95,28 +86,25 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
 
     #[inline(never)]
     pub(super) fn leaf_with_extras(&mut self, node: usize, llrs: &S::Vector) -> Decided<S::Vector> {
-        self.simd.enter(
-            #[inline(always)]
-            move || {
-                let (s, step) = (self.simd, self.steps.get(node - self.kinds.len() / 2).copied());
-                let decided = match step.filter(|_| self.kinds[node] == Kind::Dynamic) {
-                    Some(step) => {
-                        let bits = dynamic::expected(s, step, self.states);
-                        self.rate0(&[s.store(dynamic::against(s, *llrs, bits))]);
-                        self.paths.in_place(bits)
-                    }
-                    None => self.fork_and_drop(*llrs),
-                };
-                if let Some(step) = step {
-                    if decided.origin.moved {
-                        self.states =
-                            s.permute::<G>(self.states, &s.shuffle::<G>(decided.origin.places));
-                    }
-                    self.states = dynamic::after(s, step, self.states, decided.bits);
+        cpu::kernel!(self.simd.proof(), move || {
+            let (s, step) = (self.simd, self.steps.get(node - self.kinds.len() / 2).copied());
+            let decided = match step.filter(|_| self.kinds[node] == Kind::Dynamic) {
+                Some(step) => {
+                    let bits = dynamic::expected(s, step, self.states);
+                    self.rate0(&[s.store(dynamic::against(s, *llrs, bits))]);
+                    self.paths.in_place(bits)
                 }
-                decided
-            },
-        )
+                None => self.fork_and_drop(*llrs),
+            };
+            if let Some(step) = step {
+                if decided.origin.moved {
+                    self.states =
+                        s.permute::<G>(self.states, &s.shuffle::<G>(decided.origin.places));
+                }
+                self.states = dynamic::after(s, step, self.states, decided.bits);
+            }
+            decided
+        },)
     }
 
     /// Lowers the leads to those over the best of the `pruned` metrics.
@@ -141,7 +129,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         if !decided.origin.moved {
             self.note_pruned(flipped);
             if let Some(dropped) = &mut self.dropped {
-                dropped.pass(s, &[s.store(llrs)], false, Some(&[s.store(kept)]));
+                dropped.pass(s, &[s.store(llrs)], false, Some(&s.store(kept)));
             }
             return decided;
         }
@@ -155,8 +143,8 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         let pruned = [s.or(flipped, survived), s.select(replaced, kept, s.splat(u16::MAX))];
         if let Some(dropped) = &mut self.dropped {
             dropped.pass(s, &[s.store(llrs)], false, None);
-            dropped.add(s, &[s.store(pruned[0])]);
-            dropped.add(s, &[s.store(pruned[1])]);
+            dropped.add(s, 0, pruned[0]);
+            dropped.add(s, 0, pruned[1]);
         }
         if let Some(leads) = &mut self.leads {
             **leads =

@@ -19,51 +19,48 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         scratch: &mut [Row],
         bits: &mut [Row],
     ) -> Origin<S::Vector> {
-        self.simd.enter(
-            #[inline(always)]
-            move || {
-                let (s, half) = (self.simd, levels.len() / 2);
-                if self.kinds[node] == Kind::Rate0 {
-                    bits.fill(Row::ZERO);
-                    return self.paths.unmoved();
-                } else if self.kinds[node] == Kind::Rate1 || levels.len() == WORD {
-                    let (rows, scratch) = scratch.split_at_mut(levels.len());
-                    for (row, &level) in rows.iter_mut().zip(levels) {
-                        *row = s.store(s.splat(level as u16));
-                    }
-                    return self.subtree(node, rows, scratch, bits);
+        cpu::kernel!(self.simd.proof(), move || {
+            let (s, half) = (self.simd, levels.len() / 2);
+            if self.kinds[node] == Kind::Rate0 {
+                bits.fill(Row::ZERO);
+                return self.paths.unmoved();
+            } else if self.kinds[node] == Kind::Rate1 || levels.len() == WORD {
+                let (rows, scratch) = scratch.split_at_mut(levels.len());
+                for (row, &level) in rows.iter_mut().zip(levels) {
+                    *row = s.store(s.splat(level as u16));
                 }
-                let ((a, b), (child, spare)) = (levels.split_at(half), spare.split_at_mut(half));
-                let (left, right) = bits.split_at_mut(half / WORD);
-                if self.kinds[2 * node] == Kind::Rate0 {
-                    for ((child, &a), &b) in child.iter_mut().zip(a).zip(b) {
-                        *child = b.saturating_add(a);
-                    }
-                    left.fill(Row::ZERO);
-                    let second = self.lone(2 * node + 1, child, spare, scratch, right);
-                    return self.join(node, bits, self.paths.unmoved(), second);
-                }
+                return self.subtree(node, rows, scratch, bits);
+            }
+            let ((a, b), (child, spare)) = (levels.split_at(half), spare.split_at_mut(half));
+            let (left, right) = bits.split_at_mut(half / WORD);
+            if self.kinds[2 * node] == Kind::Rate0 {
                 for ((child, &a), &b) in child.iter_mut().zip(a).zip(b) {
-                    *child = a.min(b).max(a.max(b).saturating_neg());
+                    *child = b.saturating_add(a);
                 }
-                let first = self.lone(2 * node, child, spare, scratch, left);
+                left.fill(Row::ZERO);
+                let second = self.lone(2 * node + 1, child, spare, scratch, right);
+                return self.join(node, bits, self.paths.unmoved(), second);
+            }
+            for ((child, &a), &b) in child.iter_mut().zip(a).zip(b) {
+                *child = a.min(b).max(a.max(b).saturating_neg());
+            }
+            let first = self.lone(2 * node, child, spare, scratch, left);
 
-                // Every survivor descends from the one path, so nothing needs to be moved.
-                let (rows, scratch) = scratch.split_at_mut(half);
-                let inputs = a.as_chunks::<WORD>().0.iter().zip(b.as_chunks::<WORD>().0);
-                for ((rows, (a, b)), left) in
-                    rows.as_chunks_mut::<WORD>().0.iter_mut().zip(inputs).zip(&*left)
-                {
-                    let mut sums = s.load(left);
-                    for position in (0..WORD).rev() {
-                        let [a, b] = [a[position], b[position]];
-                        rows[position] = s.store(s.g(s.splat(a as u16), s.splat(b as u16), sums));
-                        sums = s.add(sums, sums);
-                    }
+            // Every survivor descends from the one path, so nothing needs to be moved.
+            let (rows, scratch) = scratch.split_at_mut(half);
+            let inputs = a.as_chunks::<WORD>().0.iter().zip(b.as_chunks::<WORD>().0);
+            for ((rows, (a, b)), left) in
+                rows.as_chunks_mut::<WORD>().0.iter_mut().zip(inputs).zip(&*left)
+            {
+                let mut sums = s.load(left);
+                for position in (0..WORD).rev() {
+                    let [a, b] = [a[position], b[position]];
+                    rows[position] = s.store(s.g(s.splat(a as u16), s.splat(b as u16), sums));
+                    sums = s.add(sums, sums);
                 }
-                let second = self.subtree(2 * node + 1, rows, scratch, right);
-                self.join(node, bits, first, second)
-            },
-        )
+            }
+            let second = self.subtree(2 * node + 1, rows, scratch, right);
+            self.join(node, bits, first, second)
+        },)
     }
 }

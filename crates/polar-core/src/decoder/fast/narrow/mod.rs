@@ -39,32 +39,29 @@ macro_rules! small_subtree {
                 self.rate0(llrs);
                 return self.paths.in_place(self.simd.zero());
             }
-            self.simd.enter(
-                #[inline(always)]
-                move || {
-                    let (s, count) = (self.simd, self.paths.count);
-                    if self.kinds[node] == Kind::Rate1 && !self.simd.any(self.might_fork(llrs)) {
-                        let bits = self.hard_decisions(node, llrs);
-                        return self.paths.in_place(bits);
-                    }
-                    let ((a, b), mut child) = (llrs.split_at($size / 2), [Row::ZERO; $size / 2]);
-                    let mut settled = None;
-                    self.note_settled_frames(node, llrs, &mut settled);
-                    self.f(a, b, &mut child);
-                    let left = self.$child(2 * node, &child);
-                    self.g::<{ $size / 2 }>(
-                        a,
-                        b,
-                        &[s.store(left.bits)],
-                        left.origin,
-                        count,
-                        &mut child,
-                    );
-                    let right = self.$child(2 * node + 1, &child);
-                    self.restore_settled_frames(&settled);
-                    self.combine(left, right, $size / 2)
-                },
-            )
+            cpu::kernel!(self.simd.proof(), move || {
+                let (s, count) = (self.simd, self.paths.count);
+                if self.kinds[node] == Kind::Rate1 && !self.simd.any(self.might_fork(llrs)) {
+                    let bits = self.hard_decisions(node, llrs);
+                    return self.paths.in_place(bits);
+                }
+                let ((a, b), mut child) = (llrs.split_at($size / 2), [Row::ZERO; $size / 2]);
+                let mut settled = None;
+                self.note_settled_frames(node, llrs, &mut settled);
+                self.f(a, b, &mut child);
+                let left = self.$child(2 * node, &child);
+                self.g::<{ $size / 2 }>(
+                    a,
+                    b,
+                    &[s.store(left.bits)],
+                    left.origin,
+                    count,
+                    &mut child,
+                );
+                let right = self.$child(2 * node + 1, &child);
+                self.restore_settled_frames(&settled);
+                self.combine(left, right, $size / 2)
+            },)
         }
     };
 }
@@ -98,23 +95,20 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             bits[0] = self.simd.store(decided.bits);
             return decided.origin;
         }
-        self.simd.enter(
-            #[inline(always)]
-            move || match self.kinds[node] {
-                Kind::Rate0 => {
-                    self.rate0(llrs);
-                    bits.fill(Row::ZERO);
-                    self.paths.unmoved()
+        cpu::kernel!(self.simd.proof(), move || match self.kinds[node] {
+            Kind::Rate0 => {
+                self.rate0(llrs);
+                bits.fill(Row::ZERO);
+                self.paths.unmoved()
+            }
+            Kind::Rate1 if !self.simd.any(self.might_fork(llrs)) => {
+                for (bits, llrs) in bits.iter_mut().zip(llrs.chunks_exact(WORD)) {
+                    *bits = self.simd.store(self.hard_decisions(node, llrs));
                 }
-                Kind::Rate1 if !self.simd.any(self.might_fork(llrs)) => {
-                    for (bits, llrs) in bits.iter_mut().zip(llrs.chunks_exact(WORD)) {
-                        *bits = self.simd.store(self.hard_decisions(node, llrs));
-                    }
-                    self.paths.unmoved()
-                }
-                _ => self.split(node, llrs, scratch, bits),
-            },
-        )
+                self.paths.unmoved()
+            }
+            _ => self.split(node, llrs, scratch, bits),
+        },)
     }
 
     #[inline(always)]
