@@ -71,10 +71,10 @@ fn rates(case: Case) -> Box<dyn Fn(u64) -> Run + Sync> {
     })
 }
 
-/// With the truth from a plain run of 1000 undetected errors, which is good to 3 %.
+/// With the truth from a plain run of 1e8 frames, whose own error must be small beside the intervals.
 fn counted(case: Case) -> Case {
-    let (mut link, mut stop) = (case.link.clone(), Stop::frames(1 << 40));
-    (link.sampling, stop.undetected_errors) = (Sampling::Plain, Some(1000));
+    let (mut link, stop) = (case.link.clone(), Stop::frames(100_000_000));
+    link.sampling = Sampling::Plain;
     let rates = ErrorRates::new(link, case.level, stop).run(&[case.detector.into()], &Lab::new(0));
     let rates = rates.unwrap().remove(0).unwrap();
     Case { truth: [Some(rates.tep.value), Some(rates.uep.value)], ..case }
