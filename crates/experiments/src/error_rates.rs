@@ -51,6 +51,8 @@ pub struct Rates {
     pub uep: Estimate,
     /// The error rate of the message bits in the best guess, erased or not.
     pub ber: Estimate,
+    /// The decoder's mean [work](polar_core::Algorithm::work) for a block, if it reports any and sampling is plain.
+    pub work: Option<Estimate>,
     /// False if the frames ran out before the goals of the stopping rule were met.
     pub precise: bool,
     /// False if weighted sampling had too few frames to resolve the TEP with an interval that holds.
@@ -102,6 +104,7 @@ impl ErrorRates {
                 tep,
                 uep: method.censor(uep),
                 ber,
+                work: measured.work,
                 precise,
                 trusted: self.trusts(&measured),
             }))

@@ -176,6 +176,13 @@ impl Simulation for Chain {
                             score,
                             &mut tally.cells,
                         );
+                        // A decoder that reports its work has one more cell.
+                        if let Some(cell) = tally.cells.get_mut(grid.cells()) {
+                            cell.record(
+                                lists.clone().map(|list| f64::from(list.work())).sum::<f64>()
+                                    / self.code.blocks().len() as f64,
+                            );
+                        }
                     }
                 }
             }

@@ -63,6 +63,8 @@ pub struct Measured {
     pub counts: [u64; 2],
     /// The bit error rate of the best guess.
     pub ber: Estimate,
+    /// The mean of [`List::work`](polar_core::List::work), from plain frames of a decoder that reports it.
+    pub work: Option<Estimate>,
     /// Whether the intervals can be believed.
     pub is_trusted: bool,
 }
@@ -141,6 +143,10 @@ impl<'a, 'b> Gauge<'a, 'b> {
             rates: errors.iter().map(|cells| cells.map(estimate)).collect(),
             counts: errors[0].map(|cell| cell.count()),
             ber: quick(ThresholdGrid::bit_errors(tally)),
+            work: tally
+                .cells
+                .get(self.grids[part].cells())
+                .map(|&cell| Estimate::mean(cell, frames)),
             is_trusted: true,
         })
     }
@@ -190,6 +196,7 @@ impl<'a, 'b> Gauge<'a, 'b> {
             counts: findings.rates[0].map(|rate| (Z_95 / rate.relative_precision()).powi(2) as u64),
             rates: findings.rates,
             ber: findings.ber,
+            work: None,
             is_trusted: count >= TRUSTED,
         }))
     }

@@ -153,7 +153,10 @@ impl Simulator {
         });
         let sampling = if proposal.is_some() { "mixture" } else { "weighted false" };
         let part = |grid: &ThresholdGrid| {
-            lab.part(&format!("{key}, {sampling}, {}", grid.key()), grid.cells())
+            lab.part(
+                &format!("{key}, {sampling}, {}", grid.key()),
+                grid.cells() + usize::from(self.decoder.work().is_some()),
+            )
         };
         let chain = Chain {
             code: self.code.clone(),

@@ -36,8 +36,8 @@ pub use construction::{Construction, DesignPoint};
 pub use cpu::{InstructionSet, Simd};
 pub use crc::Crc;
 pub use decoder::{
-    Algorithm, Arithmetic, BatchDecoder, Decoder, DecoderSettings, FrameDecoder, Needs, ScDecoder,
-    ScOutput, SegmentedDecoder,
+    AdaptiveScl, Algorithm, Arithmetic, BatchDecoder, Decoder, DecoderSettings, FrameDecoder,
+    Needs, ScDecoder, ScOutput, SegmentedDecoder,
 };
 pub use error::{CodeError, CrcError, DecodeError, InputError};
 pub use limits::{MAX_LENGTH, MAX_LIST_SIZE};

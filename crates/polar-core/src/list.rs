@@ -28,6 +28,7 @@ pub struct List {
     pub(crate) stride: usize,
     pub(crate) unlisted_metric: Option<f64>,
     pub(crate) leads: Vec<f64>,
+    pub(crate) work: u32,
 }
 
 impl List {
@@ -40,6 +41,7 @@ impl List {
             stride,
             unlisted_metric: None,
             leads: Vec::new(),
+            work: 0,
         }
     }
 
@@ -48,6 +50,16 @@ impl List {
             (list.len(), list.stride, list.leads.len(), list.unlisted_metric.is_some())
         };
         shape(self) == shape(other)
+    }
+
+    /// As `clone_from`, which would allocate.
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.metrics.clone_from(&other.metrics);
+        self.syndromes.clone_from(&other.syndromes);
+        self.inputs.clone_from(&other.inputs);
+        self.leads.clone_from(&other.leads);
+        (self.stride, self.unlisted_metric, self.work) =
+            (other.stride, other.unlisted_metric, other.work);
     }
 
     /// Removes every word, and keeps the memory.
@@ -133,13 +145,19 @@ impl List {
     /// Overwrites this list with `other`, as if any of `count` values might have been added to the
     /// parity bits. `nearest` gives the one that explains a syndrome best.
     pub fn unmask(&mut self, other: &Self, count: u64, nearest: impl Fn(u64) -> u64) {
-        self.metrics.clone_from(&other.metrics);
-        self.inputs.clone_from(&other.inputs);
-        self.leads.clone_from(&other.leads);
-        self.stride = other.stride;
-        self.syndromes.clear();
-        self.syndromes.extend(other.syndromes.iter().map(|&syndrome| syndrome ^ nearest(syndrome)));
+        self.copy_from(other);
+        self.syndromes.iter_mut().for_each(|syndrome| *syndrome ^= nearest(*syndrome));
         self.unlisted_metric = other.unlisted_metric.map(|metric| metric - (count as f64).ln());
+    }
+
+    /// Sets [`List::work`].
+    pub fn set_work(&mut self, work: u32) {
+        self.work = work;
+    }
+
+    /// What the frame cost, in the unit that [`Algorithm::work`](crate::Algorithm::work) names.
+    pub fn work(&self) -> u32 {
+        self.work
     }
 
     /// The number of words: the list size, or all 2^(k + Δ) if those are fewer.

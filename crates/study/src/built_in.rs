@@ -2,7 +2,7 @@
 
 use channels::{Awgn, Modulation};
 use experiments::{Detector, DetectorSpec, Model};
-use polar_core::{Arithmetic, DecoderSettings, MAX_LIST_SIZE};
+use polar_core::{AdaptiveScl, Arithmetic, DecoderSettings, MAX_LIST_SIZE};
 
 use crate::error::BadInput;
 use crate::registry::{Keys, Registry};
@@ -12,6 +12,7 @@ impl Default for Registry {
     fn default() -> Self {
         Self { decoders: Vec::new(), channels: Vec::new(), detectors: Vec::new() }
             .decoder("scl", &["list_size", "arithmetic"], |keys| list_decoder(keys.reader))
+            .decoder("adaptive-scl", &["list_size", "arithmetic"], adaptive)
             .channel("biawgn", &[], |_| Ok(Model::BiAwgn))
             .channel("phase-noise", &["pilots"], phase_noise)
             .channel("bsc", &[], |_| Ok(Model::Bsc))
@@ -33,6 +34,18 @@ pub(crate) fn list_decoder(reader: &mut Reader<'_>) -> Result<DecoderSettings, B
     let exact = reader.choice_or_first(("decoder", "arithmetic"), &["fast", "exact"])? == "exact";
     let settings = DecoderSettings::list(reader.or(("decoder", "list_size"), list_size, 1));
     Ok(settings.with_arithmetic(if exact { Arithmetic::Exact } else { Arithmetic::Fast }))
+}
+
+fn adaptive(keys: &mut Keys<'_, '_>) -> Result<AdaptiveScl, BadInput> {
+    if keys.parity_bits == 0 {
+        return Err(keys.error(
+            "algorithm",
+            "`adaptive-scl` stops at the first word that passes the CRC, so the code needs one",
+        ));
+    } else if keys.reader.peek(("decoder", "list_size")).is_none() {
+        return Err(keys.reader.missing(("decoder", "list_size"), "the longest list to try"));
+    }
+    list_decoder(keys.reader).map(AdaptiveScl)
 }
 
 fn phase_noise(keys: &mut Keys<'_, '_>) -> Result<Model, BadInput> {

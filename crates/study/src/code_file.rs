@@ -57,7 +57,7 @@ impl CodeFile {
         let spec = reader.code(None)?;
         let code = spec.build(None).map_err(|error| reader.code_error(&error))?.code;
         let scrambling = reader.scrambling(&spec)?;
-        let decoder = registry.read_decoder(&mut reader)?;
+        let decoder = registry.read_decoder(&mut reader, code.first().outer().parity_bits())?;
         let detector = match registry.read_detector(
             &mut reader,
             code.first().outer().parity_bits(),

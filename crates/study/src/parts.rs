@@ -29,7 +29,7 @@ impl Registry {
             ));
         }
         reader.advise_on_construction(&code, channel.model());
-        let decoder = self.read_decoder(reader)?;
+        let decoder = self.read_decoder(reader, code.parity_bits())?;
         let (detector, statistic) = self.read_detector(reader, code.parity_bits(), &*decoder)?;
         let mut link =
             Link::new(code, Model::BiAwgn, 1).with_channel(channel).with_decoder(decoder);
@@ -74,13 +74,14 @@ impl Registry {
     pub(crate) fn read_decoder(
         &self,
         reader: &mut Reader<'_>,
+        parity_bits: usize,
     ) -> Result<Arc<dyn Algorithm>, BadInput> {
         // The column appears only if some point gives the key.
         let name = reader.choice(("decoder", "algorithm"), &names(&self.decoders))?;
         parse(
             &self.decoders,
             name.unwrap_or(self.decoders[0].name),
-            &mut Keys { reader, table: "decoder", parity_bits: 0 },
+            &mut Keys { reader, table: "decoder", parity_bits },
         )
     }
 

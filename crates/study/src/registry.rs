@@ -17,7 +17,7 @@ use crate::settings::Reader;
 pub struct Keys<'a, 'b> {
     pub(crate) reader: &'a mut Reader<'b>,
     pub(crate) table: &'static str,
-    /// Those of the code, for a detector.
+    /// Those of the code, for a decoder or a detector.
     pub(crate) parity_bits: usize,
 }
 

@@ -35,6 +35,11 @@ pub trait Algorithm: Send + Sync + RefUnwindSafe {
         false
     }
 
+    /// If its cost varies from frame to frame: the result column for the mean of [`List::work`].
+    fn work(&self) -> Option<&'static str> {
+        None
+    }
+
     /// Whether it can give [`List::leads`]. Without them, errors are always sampled plainly.
     fn gives_leads(&self) -> bool {
         false

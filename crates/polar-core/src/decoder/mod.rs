@@ -1,5 +1,6 @@
 //! Decoders: the traits that any may implement, and successive cancellation with a list.
 
+mod adaptive;
 mod algorithm;
 mod fast;
 mod frame;
@@ -10,6 +11,7 @@ mod scl;
 mod segmented;
 mod survivors;
 
+pub use self::adaptive::AdaptiveScl;
 pub use self::algorithm::{Algorithm, BatchDecoder, Needs};
 pub use self::frame::FrameDecoder;
 pub use self::sc::{ScDecoder, ScOutput};

@@ -1,5 +1,6 @@
 //! Tests of the public interface.
 
+mod adaptive;
 mod construction;
 mod decoding;
 mod encoding;

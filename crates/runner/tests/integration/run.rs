@@ -118,3 +118,37 @@ fn only_runs_one_experiment_and_keeps_the_others() {
     assert_eq!(desk.read("out/c/results.json").matches("\"error-rates\"").count(), 2);
     desk.refuse("run c.toml --only c", &["`c`", "a, b"]);
 }
+
+#[test]
+fn an_adaptive_list_grows_as_often_as_the_shorter_one_finds_nothing() {
+    let (desk, code) =
+        (Desk::new(), "code = { n = 64, k = 24, crc = \"nr-crc6\", construction = \"nr\" }");
+    let decoders =
+        "decoder = [{ list_size = [1, 2] }, { algorithm = \"adaptive-scl\", list_size = 2 }]";
+    let settings = format!(
+        "{code}\nchannel = {{ type = \"biawgn\", ebn0_db = 2 }}\n{decoders}\nstop = {{ frames = 20000 }}"
+    );
+    let rows = desk.rows("error-rates", &settings);
+    let [sc, list, adaptive] =
+        [0, 1, 2].map(|row| ["tep", "uep"].map(|column| number(&rows[row], column)));
+    // All three see the same frames, and whatever SC delivers stays delivered.
+    assert!((number(&rows[2], "mean_list_size") - 1.0 - (sc[0] - sc[1])).abs() < 1e-5);
+    assert!(adaptive[1] > sc[1] && adaptive[0] < sc[0] && adaptive != list);
+
+    desk.write(
+        "code.toml",
+        format!("{code}\ndecoder = {{ algorithm = \"adaptive-scl\", list_size = 8 }}"),
+    );
+    let llrs = desk
+        .feed("encode code.toml -", "10".repeat(12))
+        .stdout
+        .replace('1', "-2 ")
+        .replace('0', "2 ");
+    assert!(
+        desk.feed("decode code.toml -", llrs)
+            .stdout
+            .contains(&format!("accepted,{}", "10".repeat(12)))
+    );
+    desk.write("code.toml", desk.read("code.toml").replace("nr-crc6", "none"))
+        .refuse("construct code.toml", &["CRC"]);
+}

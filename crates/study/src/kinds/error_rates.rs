@@ -55,6 +55,9 @@ fn row(rates: Option<&Rates>, link: &Link) -> Row {
     if link.signal != Signal::Own {
         columns::estimate(&mut row, "false_alarm", rates.map(|rates| rates.uep));
     }
+    if let Some(column) = link.decoder().work() {
+        columns::estimate(&mut row, column, rates.and_then(|rates| rates.work));
+    }
     columns::verdict(
         &mut row,
         link,

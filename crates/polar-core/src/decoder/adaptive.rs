@@ -1,0 +1,101 @@
+//! Adaptive list decoding (Li, Shen and Tse, "An Adaptive Successive Cancellation List Decoder for Polar
+//! Codes with Cyclic Redundancy Check", 2012).
+
+use super::algorithm::{Algorithm, BatchDecoder, Needs};
+use super::scl::{Decoder, DecoderSettings};
+use crate::{DecodeError, InputError, List, PolarCode};
+
+/// A batch has about this many LLRs, so that the few frames that fail can fill a vector together.
+const BATCH_LLRS: usize = 1 << 17;
+
+/// SC, and then lists of 2, 4, 8, … up to the settings' size, until one has a valid word.
+///
+/// A short list can deliver a wrong word that a longer one would have outranked, so this is another
+/// decoder than SCL, with error rates of its own. [`List::work`] is the size of the last list.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct AdaptiveScl(pub DecoderSettings);
+
+impl Algorithm for AdaptiveScl {
+    fn key(&self) -> String {
+        format!("adaptive up to {}", self.0.key())
+    }
+
+    fn build(&self, code: &PolarCode, needs: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
+        self.0.validate()?;
+        let (longest, mut settings) =
+            (self.0.list_size, self.0.with_simd(needs.simd).with_soft_output(needs.soft_output));
+        settings.list_size = 1;
+        let stages = vec![Decoder::new(code, settings)?];
+        let batch_size = (BATCH_LLRS / code.n()).clamp(32, 256).next_multiple_of(32);
+        Ok(Box::new(Stages {
+            settings,
+            longest,
+            batch_size,
+            stages,
+            pending: Vec::with_capacity(batch_size),
+            llrs: Vec::new(),
+        }))
+    }
+
+    fn gives_soft_output(&self) -> bool {
+        true
+    }
+
+    fn work(&self) -> Option<&'static str> {
+        Some("mean_list_size")
+    }
+}
+
+struct Stages {
+    settings: DecoderSettings,
+    longest: usize,
+    batch_size: usize,
+    /// Each is made when a frame first needs it.
+    stages: Vec<Decoder>,
+    /// The frames without a valid word so far.
+    pending: Vec<usize>,
+    llrs: Vec<f32>,
+}
+
+fn fails(list: &List) -> bool {
+    !list.iter().any(|word| word.syndrome == 0 && word.metric < f64::INFINITY)
+}
+
+impl BatchDecoder for Stages {
+    fn batch_size(&self) -> usize {
+        self.batch_size
+    }
+
+    fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
+        let sc = &mut self.stages[0];
+        let (n, together) = (sc.code().n(), sc.batch_size());
+        InputError::check_length("LLRs", lists.len() * n, llrs.len())?;
+        for (llrs, lists) in llrs.chunks(together * n).zip(lists.chunks_mut(together)) {
+            sc.decode_into(llrs, lists)?;
+        }
+        lists.iter_mut().for_each(|list| list.work = 1);
+        self.pending.clear();
+        self.pending.extend((0..lists.len()).filter(|&frame| fails(&lists[frame])));
+        for stage in 1..=self.longest.next_power_of_two().ilog2() as usize {
+            self.settings.list_size = self.longest.min(1 << stage);
+            if self.pending.is_empty() {
+                break;
+            } else if stage == self.stages.len() {
+                self.stages.push(Decoder::new(self.stages[0].code(), self.settings)?);
+            }
+            let decoder = &mut self.stages[stage];
+            for frames in self.pending.chunks(decoder.batch_size()) {
+                self.llrs.clear();
+                frames
+                    .iter()
+                    .for_each(|frame| self.llrs.extend_from_slice(&llrs[frame * n..][..n]));
+                for (&frame, list) in frames.iter().zip(decoder.decode_batch(&self.llrs)?) {
+                    lists[frame].copy_from(list);
+                    lists[frame].work = self.settings.list_size as u32;
+                }
+            }
+            self.pending.retain(|&frame| fails(&lists[frame]));
+        }
+        Ok(())
+    }
+}
