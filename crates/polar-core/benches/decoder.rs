@@ -12,11 +12,13 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// n, k, CRC, list size, Eb/N0 in dB.
-const CASES: [(usize, usize, &str, usize, f64); 7] = [
+const CASES: [(usize, usize, &str, usize, f64); 9] = [
     (64, 32, "0x43", 32, 4.0),
     (128, 64, "0x89", 8, 3.5),
     (128, 64, "0x89", 32, 3.5),
+    (128, 64, "0x89", 64, 3.5),
     (128, 64, "0x89", 128, 3.5),
+    (128, 64, "0x89", 1024, 3.5),
     (256, 128, "0x1D5", 32, 2.5),
     (1024, 512, "0xE21", 8, 2.0),
     (1024, 512, "", 1, 3.0),
