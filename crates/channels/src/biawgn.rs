@@ -65,6 +65,6 @@ impl Channel for BiAwgn {
         cpu::kernel!(self.simd, || {
             noise::fill(rng, llrs);
             self.demodulate(codeword, llrs);
-        },);
+        });
     }
 }

@@ -188,7 +188,7 @@ impl DynChannel for BuiltIn {
             signs::negate_where(codeword, llrs);
             // The sign of a zero would give the erased bit away; adding +0 clears it.
             llrs.iter_mut().for_each(|llr| *llr += 0.0);
-        },);
+        });
     }
 
     fn law(&self) -> Option<AnyChannel> {

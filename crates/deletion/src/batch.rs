@@ -137,6 +137,6 @@ impl Batch {
                 }
                 tree.set(position, symbol);
             }
-        },);
+        });
     }
 }

@@ -95,6 +95,6 @@ impl SlicedDecoder {
                 valid = valid & different;
                 survivor(&self.input);
             }
-        },);
+        });
     }
 }

@@ -140,7 +140,7 @@ impl<R: Rule> Walk<'_, R> {
             for (left, &right) in left.iter_mut().zip(right.iter()) {
                 *left = R::add(*left, right);
             }
-        },);
+        });
     }
 
     #[inline(always)]

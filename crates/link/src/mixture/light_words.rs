@@ -119,7 +119,7 @@ fn lightest(rows: Vec<Bits>, n: usize, count: usize) -> Supports {
                     }
                 }
             }
-        },);
+        });
     }
     let support = |word: &[u64]| {
         (0..n as u32).filter(|&position| numerics::signs::bit(word, position as usize)).collect()

@@ -189,7 +189,7 @@ impl Proposal {
         cpu::kernel!(self.simd, || {
             let step = self.orient(codeword, pilot_normals, draws);
             self.shift(step, rng, noise, &draws.strong);
-        },);
+        });
     }
 
     /// Notes in lane `lane` of `draws` what [`Self::weigh`] needs of any noise, however it was drawn.
@@ -203,7 +203,7 @@ impl Proposal {
             noise,
             draws,
             lane
-        ),);
+        ));
     }
 
     /// Marks the strong positions, and gives the number of the shift for the phase error.
@@ -308,7 +308,7 @@ impl Proposal {
                 lanes::add(&mut mixture, &product);
             }
             std::array::from_fn(|lane| draws.pilot_weights[lane] / mixture[lane])
-        },)
+        })
     }
 }
 

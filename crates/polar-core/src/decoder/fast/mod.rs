@@ -129,7 +129,7 @@ impl FastDecoder {
                     dropped.start(frame, group, scale);
                 }
             }
-        },);
+        });
         self.leads.clear();
         self.leads.resize(lists[0].leads.len().div_ceil(LANES), Row([u16::MAX; LANES]));
         match self.list_size {
@@ -145,7 +145,7 @@ impl FastDecoder {
             llrs,
             &mut self.partial_sums,
             lists
-        ),);
+        ));
         let leads = bytemuck::cast_slice::<_, u16>(&self.leads);
         let leads = leads.chunks(group.max(self.list_size));
         for ((list, leads), scale) in lists.iter_mut().zip(leads).zip(self.scales) {
@@ -206,7 +206,7 @@ impl FastDecoder {
                     &mut self.partial_sums,
                 );
             }
-        },);
+        });
     }
 }
 

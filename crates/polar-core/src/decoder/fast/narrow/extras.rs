@@ -42,7 +42,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
                     *bits,
                 );
             }
-        },);
+        });
     }
 
     /// A Rate-1 node is entered if any frame of the batch might fork in it. The shortcut and the
@@ -72,7 +72,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             let before = *dropped.masses();
             dropped.pass(s, llrs, false, Some(&metrics));
             Some([s.store(lanes), std::mem::replace(dropped.masses(), before)])
-        },)
+        })
     }
 
     #[inline(always)]
@@ -104,7 +104,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
                 self.states = dynamic::after(s, step, self.states, decided.bits);
             }
             decided
-        },)
+        })
     }
 
     /// Lowers the leads to those over the best of the `pruned` metrics.

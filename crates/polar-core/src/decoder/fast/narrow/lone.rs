@@ -61,6 +61,6 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             }
             let second = self.subtree(2 * node + 1, rows, scratch, right);
             self.join(node, bits, first, second)
-        },)
+        })
     }
 }

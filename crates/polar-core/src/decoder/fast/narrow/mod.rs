@@ -61,7 +61,7 @@ macro_rules! small_subtree {
                 let right = self.$child(2 * node + 1, &child);
                 self.restore_settled_frames(&settled);
                 self.combine(left, right, $size / 2)
-            },)
+            })
         }
     };
 }
@@ -108,7 +108,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
                 self.paths.unmoved()
             }
             _ => self.split(node, llrs, scratch, bits),
-        },)
+        })
     }
 
     #[inline(always)]
