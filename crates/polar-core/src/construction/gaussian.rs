@@ -32,6 +32,19 @@ pub(super) fn evolve(ln_z: f64, n: usize, kept: Range<usize>) -> Vec<f64> {
     super::polarise::polarise(channels, n, kept, |[a, b]| [worse_child(a, b), ln_add(a, b)])
 }
 
+/// The same from a channel of its own for each of the `kept` bits.
+pub(super) fn evolve_each(
+    designs: &[super::DesignPoint],
+    n: usize,
+    kept: Range<usize>,
+) -> Vec<f64> {
+    let mut channels = vec![f64::NEG_INFINITY; kept.start];
+    channels
+        .extend(designs.iter().cycle().take(kept.len()).map(|design| (-4.0 * design.ln_z).ln()));
+    channels.resize(n, f64::INFINITY);
+    super::polarise::polarise_each(channels, |[a, b]| [worse_child(a, b), ln_add(a, b)])
+}
+
 fn worse_child(a: f64, b: f64) -> f64 {
     let high = a.min(b);
     if a.is_infinite() || b.is_infinite() {

@@ -4,9 +4,11 @@ mod bhattacharyya;
 mod gaussian;
 mod nr;
 mod polarise;
+mod tal_vardy;
 
 use numerics::{EbN0, Probability};
 
+pub use self::tal_vardy::SymmetricChannel;
 use crate::error::check_length;
 use crate::{CodeError, RateMatching};
 
@@ -33,6 +35,11 @@ impl DesignPoint {
     /// The binary erasure channel.
     pub fn bec(erasure: Probability) -> Self {
         Self::from_ln_z(erasure.get().ln())
+    }
+
+    /// Any channel, by its Bhattacharyya parameter.
+    pub fn of_bhattacharyya(z: Probability) -> Self {
+        Self::from_ln_z(z.get().ln())
     }
 
     /// A perfect or a useless channel ranks nothing, so stop just short of both.
@@ -72,6 +79,43 @@ pub enum Construction {
     Order(Vec<usize>),
     /// Exactly these k + Δ indices, in any order.
     InfoSet(Vec<usize>),
+    /// The smallest of Tal and Vardy's upper bounds on the error probabilities.
+    TalVardy(SymmetricChannel),
+    /// The largest Σ bⱼ·2^(j/4) over the binary digits bⱼ of an index (He et al., "β-expansion", 2017).
+    PolarizationWeight,
+    /// [`Construction::Gaussian`] with a channel for each bit that is sent, as in QAM. A shorter list repeats.
+    Unequal(Vec<DesignPoint>),
+}
+
+impl SymmetricChannel {
+    /// A lower and an upper bound on the error probability of each of `n` bit channels. On the BEC both are exact.
+    pub fn bit_channels(&self, n: usize) -> Result<Vec<[f64; 2]>, CodeError> {
+        check_length(n)?;
+        Ok(self.bounds(n, RateMatching::Shortening))
+    }
+
+    fn bounds(&self, sent: usize, matching: RateMatching) -> Vec<[f64; 2]> {
+        let [lower, upper] = [true, false].map(|upgraded| {
+            self.error_probabilities(sent.next_power_of_two(), matching.kept(sent), upgraded)
+        });
+        lower.into_iter().zip(upper).map(Into::into).collect()
+    }
+
+    /// A lower and an upper bound on the block error rate of exact SC: the largest term, and the sum of all. The code
+    /// sends `n` bits, and `matching` matters only if that is no power of two.
+    pub fn sc_bounds(
+        &self,
+        info_set: &[usize],
+        n: usize,
+        matching: RateMatching,
+    ) -> Result<[f64; 2], CodeError> {
+        check_length(n.checked_next_power_of_two().unwrap_or(0))?;
+        membership(info_set, n.next_power_of_two())?;
+        let bounds = self.bounds(n, matching);
+        Ok(info_set.iter().fold([0.0; 2], |[low, high], &input| {
+            [bounds[input][0].max(low), (high + bounds[input][1]).min(1.0)]
+        }))
+    }
 }
 
 impl Construction {
@@ -121,6 +165,23 @@ impl Construction {
                     .sort_by_key(|&index| kept.start > 0 && index < Self::nr_first_usable(n, sent));
                 order
             }
+            Self::TalVardy(channel) => descending(
+                &channel
+                    .error_probabilities(n, kept.clone(), false)
+                    .iter()
+                    .map(|p| -p)
+                    .collect::<Vec<_>>(),
+            ),
+            Self::PolarizationWeight => {
+                let weight = |index: usize| {
+                    (0..16)
+                        .filter(|digit| index >> digit & 1 == 1)
+                        .map(|digit| (f64::from(digit) / 4.0).exp2())
+                        .sum()
+                };
+                descending(&(0..n).map(weight).collect::<Vec<f64>>())
+            }
+            Self::Unequal(designs) => descending(&gaussian::evolve_each(designs, n, kept.clone())),
             Self::Order(order) => order.iter().copied().filter(|&index| index < n).collect(),
             Self::InfoSet(set) => {
                 descending(&membership(set, n)?.into_iter().map(f64::from).collect::<Vec<_>>())
@@ -140,6 +201,9 @@ impl Construction {
             }
             Self::Order(order) => membership(order, order.len()).map(drop),
             Self::InfoSet(set) => membership(set, n).map(drop),
+            Self::Unequal(designs) if designs.is_empty() => {
+                Err(CodeError::IndexCount { needed: n, given: 0 })
+            }
             _ => Ok(()),
         }
     }

@@ -6,6 +6,7 @@ mod decoding;
 mod encoding;
 mod simd_paths;
 mod spectrum;
+mod tal_vardy;
 mod variants;
 
 use channels::Channel;

@@ -1,0 +1,164 @@
+//! Bounds on the error probabilities of the bit channels (Tal and Vardy, "How to Construct Polar Codes", 2013).
+//!
+//! A symmetric channel is a mixture of BSCs. Each polarisation step multiplies their number, so they are cut down
+//! again on a fixed grid of LLRs. Merging those of a cell into their mean degrades the channel, and moving each to
+//! its cell's two edges with the same mean upgrades it. Polarisation keeps both orders, so the two enclose the truth.
+
+use std::cell::RefCell;
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use numerics::{EbN0, Probability, gaussian};
+
+const CELLS: usize = 192;
+
+/// The LLR at the edge before the last cell, which reaches to infinity.
+const LARGEST: f64 = 72.0;
+
+fn edge_llr(edge: usize) -> f64 {
+    if edge == CELLS { f64::INFINITY } else { LARGEST * (edge as f64 / (CELLS - 1) as f64).powi(2) }
+}
+
+/// The crossover probability at each edge, from ½ down to 0.
+static EDGES: LazyLock<[f64; CELLS + 1]> =
+    LazyLock::new(|| std::array::from_fn(|edge| 1.0 / (1.0 + edge_llr(edge).exp())));
+
+/// A binary memoryless symmetric channel, as BSCs of which the receiver knows which one it met.
+#[derive(Debug, Clone, PartialEq)]
+#[doc(alias = "BMS")]
+pub struct SymmetricChannel(Vec<Bsc>);
+
+/// The chance of meeting it, and its crossover probability.
+type Bsc = (f64, f64);
+
+impl SymmetricChannel {
+    /// From the chance and the crossover probability of each BSC. The chances are scaled to add up to 1.
+    pub fn new(mixture: impl IntoIterator<Item = (Probability, Probability)>) -> Self {
+        let mixture: Vec<Bsc> = mixture
+            .into_iter()
+            .map(|(chance, p)| (chance.get(), p.get().min(1.0 - p.get())))
+            .filter(|bsc| bsc.0 > 0.0)
+            .collect();
+        let total: f64 = mixture.iter().map(|bsc| bsc.0).sum();
+        Self(if mixture.is_empty() {
+            vec![(1.0, 0.5)]
+        } else {
+            mixture.iter().map(|&(chance, p)| (chance / total, p)).collect()
+        })
+    }
+
+    /// The binary symmetric channel.
+    pub fn bsc(crossover: Probability) -> Self {
+        Self(vec![(1.0, crossover.get().min(1.0 - crossover.get()))])
+    }
+
+    /// The binary erasure channel.
+    pub fn bec(erasure: Probability) -> Self {
+        Self(vec![(erasure.get(), 0.5), (1.0 - erasure.get(), 0.0)])
+    }
+
+    /// The Gaussian channel, with its outputs merged on the grid. Bounds from it hold for the true channel.
+    pub fn biawgn(ebn0: EbN0, rate: f64) -> Self {
+        let mean = ebn0.mean_llr(rate);
+        let between = |low: f64, high: f64| {
+            let [low, high] = [low, high].map(|llr| (llr - mean) / (2.0 * mean).sqrt());
+            if low > 0.0 {
+                gaussian::tail(low) - gaussian::tail(high)
+            } else {
+                gaussian::tail(-high) - gaussian::tail(-low)
+            }
+        };
+        let cells = (0..CELLS)
+            .map(|cell| [edge_llr(cell), edge_llr(cell + 1)])
+            .map(|[low, high]| (between(low, high), between(-high, -low)));
+        Self(
+            cells
+                .filter(|(right, _)| *right > 0.0)
+                .map(|(right, wrong)| (right + wrong, wrong / (right + wrong)))
+                .collect(),
+        )
+    }
+
+    /// The error probability of each of `n` bit channels, from above, or from below if they are `upgraded`.
+    pub(super) fn error_probabilities(
+        &self,
+        n: usize,
+        kept: Range<usize>,
+        upgraded: bool,
+    ) -> Vec<f64> {
+        let mut own = Grid::new(upgraded);
+        self.0.iter().for_each(|&(chance, p)| own.add(chance, p));
+        let channels = RefCell::new(vec![vec![(1.0, 0.5)], own.mixture(), vec![(1.0, 0.0)]]);
+        let numbers = super::polarise::polarise([0, 1, 2], n, kept, |[a, b]: [usize; 2]| {
+            let mut channels = channels.borrow_mut();
+            let children = children(&channels[a], &channels[b], upgraded);
+            channels.extend(children);
+            [channels.len() - 2, channels.len() - 1]
+        });
+        numbers
+            .into_iter()
+            .map(|number| channels.borrow()[number].iter().map(|(chance, p)| chance * p).sum())
+            .collect()
+    }
+}
+
+fn children(first: &[Bsc], second: &[Bsc], upgraded: bool) -> [Vec<Bsc>; 2] {
+    let (mut worse, mut better, is_square) =
+        (Grid::new(upgraded), Grid::new(upgraded), std::ptr::eq(first, second));
+    for (row, &(chance, p)) in first.iter().enumerate() {
+        for (column, &(other, q)) in second.iter().enumerate().skip(if is_square { row } else { 0 })
+        {
+            let chance = chance * other * if is_square && column > row { 2.0 } else { 1.0 };
+            // The two copies of the better bit agree or disagree.
+            let differ = p * (1.0 - q) + q * (1.0 - p);
+            worse.add(chance, differ);
+            better.add(chance * (1.0 - differ), p * q / (1.0 - differ));
+            better.add(chance * differ, (p * (1.0 - q)).min(q * (1.0 - p)) / differ);
+        }
+    }
+    [worse.mixture(), better.mixture()]
+}
+
+/// For each cell, the chance of its BSCs and the sum of chance times crossover. Useless and perfect ones stand apart.
+struct Grid {
+    cells: [Bsc; CELLS + 2],
+    upgraded: bool,
+}
+
+impl Grid {
+    fn new(upgraded: bool) -> Self {
+        Self { cells: [(0.0, 0.0); CELLS + 2], upgraded }
+    }
+
+    fn add(&mut self, chance: f64, p: f64) {
+        if chance > 0.0 {
+            let cell = &mut self.cells
+                [if p == 0.0 { CELLS + 1 } else { EDGES.partition_point(|&edge| edge > p) }];
+            *cell = (cell.0 + chance, cell.1 + chance * p);
+        }
+    }
+
+    fn mixture(&self) -> Vec<Bsc> {
+        let cells = self
+            .cells
+            .iter()
+            .enumerate()
+            .filter(|(_, cell)| cell.0 > 0.0)
+            .map(|(index, &(chance, sum))| (index, chance, sum / chance));
+        if !self.upgraded {
+            return cells.map(|(_, chance, p)| (chance, p)).collect();
+        }
+        let mut chances = [0.0; CELLS + 1];
+        for (cell, chance, p) in cells {
+            let (noisier, cleaner) = (cell.saturating_sub(1).min(CELLS), cell.min(CELLS));
+            let share = if noisier == cleaner {
+                0.0
+            } else {
+                ((p - EDGES[cleaner]) / (EDGES[noisier] - EDGES[cleaner])).clamp(0.0, 1.0)
+            };
+            chances[noisier] += share * chance;
+            chances[cleaner] += (1.0 - share) * chance;
+        }
+        chances.into_iter().zip(*EDGES).filter(|bsc| bsc.0 > 0.0).collect()
+    }
+}
