@@ -29,6 +29,7 @@ pub struct List {
     pub(crate) unlisted_metric: Option<f64>,
     pub(crate) leads: Vec<f64>,
     pub(crate) work: u32,
+    pub(crate) posteriors: Vec<f32>,
 }
 
 impl List {
@@ -42,6 +43,7 @@ impl List {
             unlisted_metric: None,
             leads: Vec::new(),
             work: 0,
+            posteriors: Vec::new(),
         }
     }
 
@@ -58,6 +60,7 @@ impl List {
         self.syndromes.clone_from(&other.syndromes);
         self.inputs.clone_from(&other.inputs);
         self.leads.clone_from(&other.leads);
+        self.posteriors.clone_from(&other.posteriors);
         (self.stride, self.unlisted_metric, self.work) =
             (other.stride, other.unlisted_metric, other.work);
     }
@@ -68,6 +71,7 @@ impl List {
         self.syndromes.clear();
         self.inputs.clear();
         self.leads.clear();
+        self.posteriors.clear();
         self.unlisted_metric = None;
     }
 
@@ -150,6 +154,13 @@ impl List {
         self.unlisted_metric = other.unlisted_metric.map(|metric| metric - (count as f64).ln());
     }
 
+    /// The decoder's LLR for each of the n bits that were sent, which includes the channel's; less that, it is
+    /// the extrinsic LLR. Empty unless the decoder was [asked](crate::Needs::posteriors) for them.
+    #[doc(alias = "soft bits")]
+    pub fn posteriors(&self) -> &[f32] {
+        &self.posteriors
+    }
+
     /// Sets [`List::work`].
     pub fn set_work(&mut self, work: u32) {
         self.work = work;
@@ -224,7 +235,7 @@ impl List {
 }
 
 /// [`Candidate::metric`].
-fn metric(codeword: &Bits, llrs: &[f32]) -> f64 {
+pub(crate) fn metric(codeword: &Bits, llrs: &[f32]) -> f64 {
     let cost =
         |(bit, &llr): (bool, &f32)| if bit == (llr < 0.0) { 0.0 } else { f64::from(llr.abs()) };
     codeword.iter().zip(llrs).map(cost).sum()

@@ -26,7 +26,7 @@ impl Algorithm for AdaptiveScl {
             (self.0.list_size, self.0.with_simd(needs.simd).with_soft_output(needs.soft_output));
         settings.list_size = 1;
         let stages = vec![Decoder::new(code, settings)?];
-        let batch_size = (BATCH_LLRS / code.n()).clamp(32, 256).next_multiple_of(32);
+        let batch_size = regrouping_batch(code);
         Ok(Box::new(Stages {
             settings,
             longest,
@@ -57,7 +57,11 @@ struct Stages {
     llrs: Vec<f32>,
 }
 
-fn fails(list: &List) -> bool {
+pub(super) fn regrouping_batch(code: &PolarCode) -> usize {
+    (BATCH_LLRS / code.n()).clamp(32, 256).next_multiple_of(32)
+}
+
+pub(super) fn fails(list: &List) -> bool {
     !list.iter().any(|word| word.syndrome == 0 && word.metric < f64::INFINITY)
 }
 

@@ -35,6 +35,16 @@ pub trait Algorithm: Send + Sync + RefUnwindSafe {
         false
     }
 
+    /// Whether a list can have more than one word. Detectors that compare words need that.
+    fn gives_rivals(&self) -> bool {
+        true
+    }
+
+    /// Whether it can give [`List::posteriors`].
+    fn gives_posteriors(&self) -> bool {
+        false
+    }
+
     /// If its cost varies from frame to frame: the result column for the mean of [`List::work`].
     fn work(&self) -> Option<&'static str> {
         None
@@ -68,12 +78,14 @@ pub struct Needs {
     pub soft_output: bool,
     /// [`List::leads`].
     pub leads: bool,
+    /// [`List::posteriors`].
+    pub posteriors: bool,
 }
 
 impl Needs {
     /// Without leads.
     pub fn new(simd: Simd, soft_output: bool) -> Self {
-        Self { simd, soft_output, leads: false }
+        Self { simd, soft_output, leads: false, posteriors: false }
     }
 
     /// With leads.

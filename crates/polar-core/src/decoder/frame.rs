@@ -33,6 +33,8 @@ impl FrameDecoder {
             return Err(lacks("soft output, which the detector needs"));
         } else if needs.leads && !algorithm.gives_leads() {
             return Err(lacks("leads"));
+        } else if needs.posteriors && !algorithm.gives_posteriors() {
+            return Err(lacks("soft bits; SCAN and BP do"));
         }
         let block = |code| {
             let decoder = algorithm.build(code, needs)?;

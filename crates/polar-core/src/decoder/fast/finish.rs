@@ -75,7 +75,7 @@ impl Finisher {
 
     /// The polar transform of every lane.
     #[inline(always)]
-    fn transform<S: Lanes>(&self, s: S, bits: &mut [Row]) {
+    pub(super) fn transform<S: Lanes>(&self, s: S, bits: &mut [Row]) {
         for row in bits.iter_mut() {
             *row = s.store(transform_word(s, s.load(row)));
         }

@@ -3,6 +3,7 @@
 //! One path is one lane. A list of up to 32 paths takes the smallest group of 1, 2, 4, 8, 16 or 32
 //! lanes that holds it, and each other group of the vector decodes another frame.
 
+mod abreast;
 mod blocks;
 mod dropped;
 mod dynamic;
@@ -18,10 +19,10 @@ mod wide;
 
 use cpu::Simd;
 
+pub use self::abreast::{BeliefPropagation, ScFlip, Scan};
 use self::dropped::Dropped;
 use self::finish::Finisher;
-use self::lanes::portable::Portable;
-use self::lanes::{LANES, Lanes, Row};
+use self::lanes::{LANES, Lanes, Row, on_lanes};
 use self::shape::{Kind, WORD};
 use super::survivors::Survivors;
 use crate::{List, PolarCode};
@@ -96,21 +97,7 @@ impl FastDecoder {
         if lists.is_empty() {
             return;
         }
-        #[cfg(target_arch = "x86_64")]
-        match (self.simd.instruction_set(), pulp::x86::V4::try_new(), pulp::x86::V3::try_new()) {
-            (cpu::InstructionSet::Avx512, Some(lanes), _) => {
-                return self.decode_on(lanes, llrs, lists);
-            }
-            (cpu::InstructionSet::Avx2, _, Some(lanes)) => {
-                return self.decode_on(lanes, llrs, lists);
-            }
-            _ => {}
-        }
-        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
-        if self.simd.instruction_set() == cpu::InstructionSet::Neon {
-            return self.decode_on(lanes::neon::Neon, llrs, lists);
-        }
-        self.decode_on(Portable, llrs, lists);
+        on_lanes!(self.simd, |lanes| self.decode_on(lanes, llrs, lists));
     }
 
     fn decode_on<S: Lanes>(&mut self, simd: S, llrs: &[f32], lists: &mut [List]) {

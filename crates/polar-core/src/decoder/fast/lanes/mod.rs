@@ -12,6 +12,28 @@ use bytemuck::{Pod, Zeroable};
 
 pub(super) const LANES: usize = 32;
 
+/// Evaluates an expression with the [`Lanes`] of a [`cpu::Simd`].
+macro_rules! on_lanes {
+    ($simd:expr, |$lanes:ident| $work:expr) => {
+        'chosen: {
+            #[cfg(target_arch = "x86_64")]
+            match ($simd.instruction_set(), pulp::x86::V4::try_new(), pulp::x86::V3::try_new()) {
+                (cpu::InstructionSet::Avx512, Some($lanes), _) => break 'chosen $work,
+                (cpu::InstructionSet::Avx2, _, Some($lanes)) => break 'chosen $work,
+                _ => {}
+            }
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+            if $simd.instruction_set() == cpu::InstructionSet::Neon {
+                let $lanes = $crate::decoder::fast::lanes::neon::Neon;
+                break 'chosen $work;
+            }
+            let $lanes = $crate::decoder::fast::lanes::portable::Portable;
+            break 'chosen $work;
+        }
+    };
+}
+pub(super) use on_lanes;
+
 /// A vector in memory.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]

@@ -1,0 +1,192 @@
+//! Belief propagation on the encoder's graph (Arıkan, 2008), with the scaled min-sum and the stopping rule of
+//! Yuan and Parhi, "Early Stopping Criteria for Energy-Efficient Low-Latency Belief-Propagation Polar Code
+//! Decoders" (2014).
+
+use super::{Abreast, CERTAIN, decide};
+use crate::decoder::fast::lanes::{LANES, Lanes, Row, on_lanes};
+use crate::decoder::fast::shape::Kind;
+use crate::{Algorithm, BatchDecoder, DecodeError, List, Needs, PolarCode};
+
+/// An iteration sweeps from the channel to the inputs and back. It stops once the decided inputs encode to the
+/// decided code bits; if they never do, the last inputs are its word.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[doc(alias = "BP")]
+pub struct BeliefPropagation {
+    /// The most that are run; at least one is.
+    pub iterations: u32,
+}
+
+impl Algorithm for BeliefPropagation {
+    fn key(&self) -> String {
+        format!("bp {}", self.iterations)
+    }
+
+    fn build(&self, code: &PolarCode, needs: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
+        let (frames, n) =
+            (Abreast::without_precoding(code, needs.simd, "BP")?, code.mother_length());
+        let leftward = vec![Row::ZERO; n * (n.ilog2() as usize + 1)];
+        let mut rightward = leftward.clone();
+        (0..n)
+            .filter(|input| frames.kinds[n + input] == Kind::Rate0)
+            .for_each(|input| rightward[input] = CERTAIN);
+        let (words, extrinsic) = (
+            [(); 3].map(|()| frames.inputs.clone()),
+            vec![Row::ZERO; if needs.posteriors { n } else { 0 }],
+        );
+        Ok(Box::new(Decoder {
+            frames,
+            iterations: self.iterations.clamp(1, u16::MAX.into()),
+            leftward,
+            rightward,
+            words,
+            extrinsic,
+        }))
+    }
+
+    fn gives_rivals(&self) -> bool {
+        false
+    }
+
+    fn gives_posteriors(&self) -> bool {
+        true
+    }
+
+    fn work(&self) -> Option<&'static str> {
+        Some("mean_iterations")
+    }
+}
+
+struct Decoder {
+    frames: Abreast,
+    iterations: u32,
+    /// The messages L and R: n rows for each stage, from the inputs to the code bits.
+    leftward: Vec<Row>,
+    rightward: Vec<Row>,
+    /// The decided inputs, their codeword, and the decided code bits, packed.
+    words: [Vec<Row>; 3],
+    /// Each frame's last R at the code bits; empty unless it is wanted.
+    extrinsic: Vec<Row>,
+}
+
+/// Min-sum times 15/16.
+#[inline(always)]
+fn check_node<S: Lanes>(s: S, a: S::Vector, b: S::Vector) -> S::Vector {
+    let llr = s.f(a, b);
+    s.g(s.shr(s.abs(llr), 4), llr, s.xor(llr, s.splat(0x8000)))
+}
+
+/// One stage of butterflies that span `half`: passes `along` on, given the messages that come `against` it.
+#[inline(always)]
+fn stage<S: Lanes>(s: S, half: usize, along: &[Row], against: &[Row], onward: &mut [Row]) {
+    for start in (0..onward.len()).step_by(2 * half) {
+        let (along, against, onward) = (
+            &along[start..][..2 * half],
+            &against[start..][..2 * half],
+            &mut onward[start..][..2 * half],
+        );
+        for at in 0..half {
+            let (upper, lower) = (s.load(&along[at]), s.load(&along[half + at]));
+            onward[at] =
+                s.store(check_node(s, upper, s.saturating_add(lower, s.load(&against[half + at]))));
+            onward[half + at] =
+                s.store(s.saturating_add(lower, check_node(s, upper, s.load(&against[at]))));
+        }
+    }
+}
+
+impl Decoder {
+    fn decode_on<S: Lanes>(&mut self, s: S, lists: &mut [List]) {
+        let (n, last) = (self.frames.root.len(), self.leftward.len() - self.frames.root.len());
+        self.leftward[..last].fill(Row::ZERO);
+        self.leftward[last..].copy_from_slice(&self.frames.root);
+        let counts = cpu::kernel!(s.proof(), || {
+            let (mut active, mut counts) =
+                (s.mask_of(((1_u64 << lists.len()) - 1) as u32), s.zero());
+            for iteration in 0..=self.iterations {
+                // Before the first iteration, only the frozen bits spread.
+                for start in (0..if iteration == 0 { 0 } else { last }).step_by(n).rev() {
+                    let (onward, along) = self.leftward[start..].split_at_mut(n);
+                    stage(s, 1 << (start / n), along, &self.rightward[start..], onward);
+                }
+                for start in (0..last).step_by(n) {
+                    let (along, onward) = self.rightward[start..].split_at_mut(n);
+                    stage(
+                        s,
+                        1 << (start / n),
+                        along,
+                        &self.leftward[start + n..],
+                        &mut onward[..n],
+                    );
+                }
+                if iteration > 0 {
+                    (counts, active) = (s.sub(counts, active), self.decide(s, active));
+                }
+                if !s.any(active) {
+                    break;
+                }
+            }
+            s.store(counts)
+        });
+        self.frames.finish(s, lists);
+        lists.iter_mut().zip(counts.0).for_each(|(list, count)| list.work = count.into());
+    }
+
+    /// Notes the decisions of the `active` frames, and returns those that must go on.
+    #[inline(always)]
+    fn decide<S: Lanes>(&mut self, s: S, active: S::Vector) -> S::Vector {
+        let (n, last) = (self.frames.root.len(), self.leftward.len() - self.frames.root.len());
+        let [inputs, encoded, bits] = &mut self.words;
+        inputs.fill(Row::ZERO);
+        bits.fill(Row::ZERO);
+        for &input in self.frames.front.code.info_set() {
+            decide(s, inputs, input, s.shr(s.load(&self.leftward[input]), 15));
+        }
+        for at in 0..n {
+            decide(
+                s,
+                bits,
+                at,
+                s.shr(
+                    s.saturating_add(
+                        s.load(&self.leftward[last + at]),
+                        s.load(&self.rightward[last + at]),
+                    ),
+                    15,
+                ),
+            );
+        }
+        for (kept, new) in self
+            .frames
+            .inputs
+            .iter_mut()
+            .zip(&*inputs)
+            .chain(self.extrinsic.iter_mut().zip(&self.rightward[last..]))
+        {
+            *kept = s.store(s.select(active, s.load(new), s.load(kept)));
+        }
+        encoded.copy_from_slice(inputs);
+        self.frames.finisher.transform(s, encoded);
+        let mut differences = s.zero();
+        for (encoded, bits) in encoded.iter().zip(&*bits) {
+            differences = s.or(differences, s.xor(s.load(encoded), s.load(bits)));
+        }
+        s.and(active, s.sub(s.zero(), s.min_u(differences, s.splat(1))))
+    }
+}
+
+impl BatchDecoder for Decoder {
+    fn batch_size(&self) -> usize {
+        LANES
+    }
+
+    fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
+        self.frames.load(llrs, lists.len())?;
+        if !lists.is_empty() {
+            on_lanes!(self.frames.simd, |lanes| self.decode_on(lanes, lists));
+        }
+        if !self.extrinsic.is_empty() {
+            self.frames.write_posteriors(&self.extrinsic, lists);
+        }
+        Ok(())
+    }
+}

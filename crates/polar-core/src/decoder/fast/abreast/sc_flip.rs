@@ -1,0 +1,216 @@
+//! SC-flip (Afisiadis, Balatsoukas-Stimming and Burg, 2014) and dynamic SC-flip (Chandesris, Savin and Declercq,
+//! "Dynamic-SCFlip Decoding of Polar Codes", 2018).
+
+use super::{Abreast, decide};
+use crate::code::Step;
+use crate::decoder::adaptive::{fails, regrouping_batch};
+use crate::decoder::fast::dynamic;
+use crate::decoder::fast::lanes::{LANES, Lanes, Row, on_lanes};
+use crate::decoder::fast::shape::Kind;
+use crate::{Algorithm, BatchDecoder, DecodeError, InputError, List, Needs, PolarCode};
+
+/// The α of the dynamic metric, for LLRs in nats, as its authors choose it.
+pub(super) const ALPHA: f32 = 0.3;
+
+/// SC, and then further trials with decisions reversed, until one passes the outer code.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct ScFlip {
+    /// The most trials after the first.
+    pub flips: u32,
+    /// If not, each trial reverses one decision, the weakest first. If so, trials reverse sets of decisions, which
+    /// grow from earlier ones, in the order of their chance of success.
+    pub dynamic: bool,
+}
+
+impl Algorithm for ScFlip {
+    fn key(&self) -> String {
+        format!("sc-flip {}, dynamic {}", self.flips, self.dynamic)
+    }
+
+    fn build(&self, code: &PolarCode, needs: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
+        let rows = vec![Row::ZERO; code.mother_length()];
+        Ok(Box::new(Decoder {
+            settings: *self,
+            frames: Abreast::new(code, needs.simd),
+            memory: [(); 3].map(|()| rows.clone()),
+            reversed: vec![0; rows.len()],
+            agendas: vec![Vec::new(); regrouping_batch(code)],
+            llrs: Vec::new(),
+            lists: vec![List::default(); LANES],
+        }))
+    }
+
+    fn gives_rivals(&self) -> bool {
+        false
+    }
+
+    fn work(&self) -> Option<&'static str> {
+        Some("mean_trials")
+    }
+}
+
+/// The inputs whose decisions are reversed, ascending.
+#[derive(Clone, Default)]
+struct Trial {
+    metric: f32,
+    inputs: Vec<usize>,
+}
+
+struct Decoder {
+    settings: ScFlip,
+    frames: Abreast,
+    /// α below the root, β, and the leaves' LLRs.
+    memory: [Vec<Row>; 3],
+    /// For each input, the lanes that reverse it.
+    reversed: Vec<u32>,
+    /// Each frame's trials to come, the most promising last.
+    agendas: Vec<Vec<Trial>>,
+    llrs: Vec<f32>,
+    lists: Vec<List>,
+}
+
+impl Decoder {
+    fn cancel<S: Lanes>(&mut self, simd: S, frames: usize) {
+        let (Abreast { front, kinds, root, inputs, .. }, [scratch, sums, leaves]) =
+            (&mut self.frames, &mut self.memory);
+        inputs.fill(Row::ZERO);
+        Pass {
+            simd,
+            kinds,
+            steps: front.code.steps(),
+            states: Row::ZERO,
+            reversed: &self.reversed,
+            leaves,
+            inputs,
+        }
+        .node(1, root, scratch, sums);
+        self.frames.finish(simd, &mut self.lists[..frames]);
+    }
+
+    /// Adds the trials that follow from a failed one in `lane`, and keeps the best `room`.
+    fn plan(&mut self, frame: usize, lane: usize, failed: &Trial, room: usize) {
+        let (agenda, nats, mut common) =
+            (&mut self.agendas[frame], self.frames.scales[lane].recip(), 0.0);
+        for &input in self.frames.front.code.info_set() {
+            let magnitude = f32::from((self.memory[2][input].0[lane] as i16).unsigned_abs()) * nats;
+            if self.settings.dynamic {
+                common += (-ALPHA * magnitude).exp().ln_1p() / ALPHA
+                    + if failed.inputs.contains(&input) { magnitude } else { 0.0 };
+            }
+            let metric = common + magnitude;
+            if failed.inputs.last() < Some(&input)
+                && (agenda.len() < room
+                    || agenda.first().is_some_and(|worst| metric < worst.metric))
+            {
+                let mut trial =
+                    if agenda.len() < room { Trial::default() } else { agenda.remove(0) };
+                trial.inputs.clone_from(&failed.inputs);
+                trial.inputs.push(input);
+                agenda.insert(
+                    agenda.partition_point(|other| other.metric > metric),
+                    Trial { metric, ..trial },
+                );
+            }
+        }
+    }
+}
+
+impl BatchDecoder for Decoder {
+    fn batch_size(&self) -> usize {
+        self.agendas.len()
+    }
+
+    fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
+        let (n, flips) = (self.frames.front.code.n(), self.settings.flips as usize);
+        InputError::check_length("LLRs", lists.len().min(self.agendas.len()) * n, llrs.len())?;
+        let mut pending: Vec<usize> = (0..lists.len()).collect();
+        self.agendas.iter_mut().for_each(Vec::clear);
+        for round in 0..=flips {
+            for frames in pending.chunks(LANES) {
+                let trials: Vec<Trial> = frames
+                    .iter()
+                    .map(|&frame| self.agendas[frame].pop().unwrap_or_default())
+                    .collect();
+                self.llrs.clear();
+                self.reversed.fill(0);
+                for (lane, (frame, trial)) in frames.iter().zip(&trials).enumerate() {
+                    self.llrs.extend_from_slice(&llrs[frame * n..][..n]);
+                    trial.inputs.iter().for_each(|&input| self.reversed[input] |= 1 << lane);
+                }
+                self.frames.load(&self.llrs, frames.len())?;
+                on_lanes!(self.frames.simd, |lanes| self.cancel(lanes, frames.len()));
+                for (lane, (&frame, trial)) in frames.iter().zip(&trials).enumerate() {
+                    // If every trial fails, SC's word is the best guess.
+                    let has_failed = fails(&self.lists[lane]);
+                    if round == 0 || !has_failed {
+                        lists[frame].copy_from(&self.lists[lane]);
+                    }
+                    lists[frame].work = round as u32 + 1;
+                    if !has_failed {
+                        self.agendas[frame].clear();
+                    } else if round < flips && (round == 0 || self.settings.dynamic) {
+                        self.plan(frame, lane, trial, flips - round);
+                    }
+                }
+            }
+            pending.retain(|&frame| !self.agendas[frame].is_empty());
+            if pending.is_empty() {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Min-sum SC that keeps its leaves' LLRs.
+struct Pass<'a, S> {
+    simd: S,
+    kinds: &'a [Kind],
+    steps: &'a [Step],
+    states: Row,
+    reversed: &'a [u32],
+    leaves: &'a mut [Row],
+    inputs: &'a mut [Row],
+}
+
+impl<S: Lanes> Pass<'_, S> {
+    /// Leaves each partial sum in the top bit of its row.
+    fn node(&mut self, node: usize, llrs: &[Row], scratch: &mut [Row], sums: &mut [Row]) {
+        cpu::kernel!(self.simd.proof(), move || {
+            let (s, half) = (self.simd, llrs.len() / 2);
+            let ((a, b), (child, scratch), (left, right)) =
+                (llrs.split_at(half), scratch.split_at_mut(half), sums.split_at_mut(half));
+            for at in 0..if self.kinds[2 * node] == Kind::Rate0 { 0 } else { half } {
+                child[at] = s.store(s.f(s.load(&a[at]), s.load(&b[at])));
+            }
+            self.child(2 * node, child, scratch, left);
+            for at in 0..half {
+                child[at] = s.store(s.g(s.load(&a[at]), s.load(&b[at]), s.load(&left[at])));
+            }
+            self.child(2 * node + 1, child, scratch, right);
+            for (left, right) in left.iter_mut().zip(right) {
+                *left = s.store(s.xor(s.load(left), s.load(right)));
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn child(&mut self, node: usize, llrs: &[Row], scratch: &mut [Row], sums: &mut [Row]) {
+        if self.kinds[node] == Kind::Rate0 {
+            return sums.fill(Row::ZERO);
+        } else if llrs.len() > 1 {
+            return self.node(node, llrs, scratch, sums);
+        }
+        let (s, input, states) =
+            (self.simd, node - self.leaves.len(), self.simd.load(&self.states));
+        let bits = match self.kinds[node] {
+            Kind::Dynamic => dynamic::expected(s, self.steps[input], states),
+            _ => s.shr(s.xor(s.load(&llrs[0]), s.mask_of(self.reversed[input])), 15),
+        };
+        if let Some(&step) = self.steps.get(input) {
+            self.states = s.store(dynamic::after(s, step, states, bits));
+        }
+        decide(s, self.inputs, input, bits);
+        (self.leaves[input], sums[0]) = (llrs[0], s.store(s.shl(bits, 15)));
+    }
+}

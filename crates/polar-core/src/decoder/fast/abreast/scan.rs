@@ -1,0 +1,160 @@
+//! Soft cancellation (Fayyaz and Barry, "Low-Complexity Soft-Output Decoding of Polar Codes", 2014).
+
+use super::{Abreast, CERTAIN, decide};
+use crate::decoder::fast::lanes::{LANES, Lanes, Row, on_lanes};
+use crate::decoder::fast::shape::{Kind, inputs};
+use crate::{Algorithm, BatchDecoder, DecodeError, List, Needs, PolarCode};
+
+/// SC's schedule with min-sum LLRs in place of partial sums, for this many iterations.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[doc(alias = "SCAN")]
+pub struct Scan {
+    /// At least one is run.
+    pub iterations: u32,
+}
+
+impl Algorithm for Scan {
+    fn key(&self) -> String {
+        format!("scan {}", self.iterations)
+    }
+
+    fn build(&self, code: &PolarCode, needs: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
+        let (frames, n) =
+            (Abreast::without_precoding(code, needs.simd, "SCAN")?, code.mother_length());
+        let (alphas, betas) = (vec![Row::ZERO; n], vec![Row::ZERO; n * (n.ilog2() as usize + 1)]);
+        let mut decoder = Decoder {
+            frames,
+            iterations: self.iterations.max(1),
+            gives_posteriors: needs.posteriors,
+            alphas,
+            betas,
+        };
+        decoder.forget(true);
+        Ok(Box::new(decoder))
+    }
+
+    fn gives_rivals(&self) -> bool {
+        false
+    }
+
+    fn gives_posteriors(&self) -> bool {
+        true
+    }
+
+    fn work(&self) -> Option<&'static str> {
+        Some("mean_iterations")
+    }
+}
+
+struct Decoder {
+    frames: Abreast,
+    iterations: u32,
+    gives_posteriors: bool,
+    alphas: Vec<Row>,
+    /// What each node says to its parent: n rows for each depth, from the root down. Those of Rate-0 and
+    /// Rate-1 nodes never change.
+    betas: Vec<Row>,
+}
+
+impl Decoder {
+    /// Only a right child's β is read before it is written.
+    fn forget(&mut self, is_new: bool) {
+        let n = self.alphas.len();
+        for (node, &kind) in self.frames.kinds.iter().enumerate().skip(1) {
+            if is_new || kind == Kind::Mixed && node % 2 == 1 {
+                let depth = node.ilog2() as usize;
+                self.betas[depth * n..][inputs(node, n >> depth, n)].fill(if kind == Kind::Rate0 {
+                    CERTAIN
+                } else {
+                    Row::ZERO
+                });
+            }
+        }
+    }
+
+    fn decode_on<S: Lanes>(&mut self, simd: S, lists: &mut [List]) {
+        let Abreast { kinds, root, inputs, .. } = &mut self.frames;
+        inputs.fill(Row::ZERO);
+        for iteration in 1..=self.iterations {
+            Sweep { simd, kinds, inputs, is_last: iteration == self.iterations }.node(
+                1,
+                root,
+                &mut self.alphas,
+                &mut self.betas,
+            );
+        }
+        self.frames.finish(simd, lists);
+    }
+}
+
+impl BatchDecoder for Decoder {
+    fn batch_size(&self) -> usize {
+        LANES
+    }
+
+    fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
+        self.frames.load(llrs, lists.len())?;
+        if lists.is_empty() {
+            return Ok(());
+        }
+        self.forget(false);
+        on_lanes!(self.frames.simd, |lanes| self.decode_on(lanes, lists));
+        lists.iter_mut().for_each(|list| list.work = self.iterations);
+        if self.gives_posteriors {
+            self.frames.write_posteriors(&self.betas, lists);
+        }
+        Ok(())
+    }
+}
+
+struct Sweep<'a, S> {
+    simd: S,
+    kinds: &'a [Kind],
+    inputs: &'a mut [Row],
+    is_last: bool,
+}
+
+impl<S: Lanes> Sweep<'_, S> {
+    /// `betas` starts with the rows of this node's depth.
+    fn node(&mut self, node: usize, llrs: &[Row], scratch: &mut [Row], betas: &mut [Row]) {
+        cpu::kernel!(self.simd.proof(), move || {
+            let (s, n, half) = (self.simd, self.kinds.len() / 2, llrs.len() / 2);
+            let span = inputs(node, llrs.len(), n);
+            if half == 0 {
+                return decide(s, self.inputs, span.start, s.shr(s.load(&llrs[0]), 15));
+            }
+            // A Rate-1 node says nothing back, so it is entered only for its decisions.
+            let [enters_left, enters_right] =
+                [0, 1].map(|side| match self.kinds[2 * node + side] {
+                    Kind::Rate0 => false,
+                    Kind::Rate1 => self.is_last,
+                    _ => true,
+                });
+            let ((a, b), (child, scratch), (own, below)) =
+                (llrs.split_at(half), scratch.split_at_mut(half), betas.split_at_mut(n));
+            if enters_left {
+                for (((child, a), b), right) in
+                    child.iter_mut().zip(a).zip(b).zip(&below[span.start + half..])
+                {
+                    *child = s.store(s.f(s.load(a), s.saturating_add(s.load(b), s.load(right))));
+                }
+                self.node(2 * node, child, scratch, below);
+            }
+            if enters_right {
+                for (((child, a), b), left) in
+                    child.iter_mut().zip(a).zip(b).zip(&below[span.start..])
+                {
+                    *child = s.store(s.saturating_add(s.f(s.load(a), s.load(left)), s.load(b)));
+                }
+                self.node(2 * node + 1, child, scratch, below);
+            }
+            let ((upper, lower), (left, right)) =
+                (own[span.clone()].split_at_mut(half), below[span].split_at(half));
+            for at in 0..half {
+                let (left, right) = (s.load(&left[at]), s.load(&right[at]));
+                upper[at] = s.store(s.f(left, s.saturating_add(right, s.load(&b[at]))));
+                lower[at] = s.store(s.saturating_add(right, s.f(left, s.load(&a[at]))));
+            }
+        });
+    }
+}
