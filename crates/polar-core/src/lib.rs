@@ -32,12 +32,12 @@ mod transform;
 
 pub use bits::Bits;
 pub use code::{Blueprint, PolarCode, Precoder, Precoding, Segmented};
-pub use construction::{Construction, DesignPoint};
+pub use construction::{Construction, DesignPoint, SymmetricChannel};
 pub use cpu::{InstructionSet, Simd};
 pub use crc::Crc;
 pub use decoder::{
-    AdaptiveScl, Algorithm, Arithmetic, BatchDecoder, Decoder, DecoderSettings, FrameDecoder,
-    Needs, ScDecoder, ScOutput, SegmentedDecoder,
+    AdaptiveScl, Algorithm, Arithmetic, BatchDecoder, BeliefPropagation, Decoder, DecoderSettings,
+    Fano, FrameDecoder, Needs, ScDecoder, ScFlip, ScOutput, Scan, SegmentedDecoder,
 };
 pub use error::{CodeError, CrcError, DecodeError, InputError};
 pub use limits::{MAX_LENGTH, MAX_LIST_SIZE};

@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod algorithm;
+mod fano;
 mod fast;
 mod frame;
 mod front;
@@ -13,6 +14,8 @@ mod survivors;
 
 pub use self::adaptive::AdaptiveScl;
 pub use self::algorithm::{Algorithm, BatchDecoder, Needs};
+pub use self::fano::Fano;
+pub use self::fast::{BeliefPropagation, ScFlip, Scan};
 pub use self::frame::FrameDecoder;
 pub use self::sc::{ScDecoder, ScOutput};
 pub use self::scl::{Arithmetic, Decoder, DecoderSettings};
