@@ -7,7 +7,7 @@ use cpu::Simd;
 use num_complex::Complex64;
 use numerics::{EbN0, Probability, gaussian, signs};
 
-use crate::{AnyChannel, Channel, ChannelError, Level, Model};
+use crate::{AnyChannel, Channel, ChannelError, Information, Level, Model, Modulated};
 
 /// The generator that a frame's noise is drawn from.
 pub type ChannelRng = rand_xoshiro::Xoshiro256PlusPlus;
@@ -85,6 +85,22 @@ pub trait ChannelFamily: Send + Sync + RefUnwindSafe {
     /// The code bits of one transmitted symbol, which is what Es/N0 counts the energy of.
     fn bits_per_symbol(&self) -> usize {
         1
+    }
+
+    /// The capacity and the dispersion of a code bit, roughly. They give a threshold search its start and its
+    /// design point.
+    fn information(&self, level: Level, rate: f64) -> Option<Information> {
+        Some(self.model()?.channel(level, rate).ok()?.information())
+    }
+
+    /// The Bhattacharyya parameter of each of `n` code bits, for a code that is designed for this channel.
+    fn bhattacharyya(&self, _level: Level, _rate: f64, _n: usize) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// The built-in modulation that this is.
+    fn modulated(&self) -> Option<Modulated> {
+        None
     }
 
     /// The built-in model that this is, which bounds can be computed for.

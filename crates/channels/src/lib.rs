@@ -12,22 +12,24 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod awgn;
 mod biawgn;
 mod deletion;
 mod discrete;
 mod family;
 mod model;
+mod modulated;
+mod modulation;
 mod noise;
 mod phase_noise;
 
-pub use awgn::{Awgn, Modulation};
 pub use biawgn::BiAwgn;
 pub use cpu::Simd;
 pub use deletion::{BecDeletion, Symbol};
 pub use discrete::{Bec, Bsc, bernoulli_word};
 pub use family::{ChannelFamily, ChannelRng, DynChannel, pilot_noise};
 pub use model::{AnyChannel, Level, Model};
+pub use modulated::{Fading, Modulated};
+pub use modulation::{Demapper, Modulation};
 pub use noise::fill_gaussian;
 pub use num_complex::Complex64;
 pub use numerics::{EbN0, Probability};

@@ -24,6 +24,7 @@ mod block;
 mod scrambling;
 mod tables;
 
+use numerics::triangular_interleaver;
 use polar_core::{Bits, Blueprint, CodeError, OuterCode, PolarCode, Precoding, Segmented};
 
 use crate::block::Block;
@@ -179,13 +180,4 @@ fn uplink(n: usize, k: usize) -> Result<Segmented, NrError> {
         (1..blocks).map(|_| segment(0)).collect::<Result<_, _>>()?,
         n,
     )?)
-}
-
-/// Clause 5.4.1.3: bits are written to the rows of a triangle and read from its columns.
-fn triangular_interleaver(length: usize) -> impl Iterator<Item = usize> {
-    let side = (0..).find(|side| side * (side + 1) / 2 >= length).unwrap_or(length);
-    let cells = (0..side).flat_map(move |column| {
-        (0..side - column).map(move |row| row * (2 * side + 1 - row) / 2 + column)
-    });
-    cells.filter(move |&index| index < length)
 }

@@ -1,0 +1,320 @@
+//! Bit-interleaved coded modulation in Gaussian noise, with or without Rayleigh fading.
+
+use std::cell::RefCell;
+
+use cpu::Simd;
+use numerics::{gaussian, signs, triangular_interleaver};
+
+use crate::{
+    BiAwgn, ChannelError, ChannelFamily, ChannelRng, Demapper, DynChannel, Information, Level,
+    Model, Modulation, fill_gaussian,
+};
+
+/// How the gain h varies. It has unit mean power, and the receiver knows it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Fading {
+    /// h = 1.
+    None,
+    /// Rayleigh, drawn anew for each symbol.
+    Fast,
+    /// Rayleigh, constant over each of so many runs of symbols, as equal as can be.
+    Blocks(usize),
+}
+
+/// y = h·x + z. A last symbol that the frame does not fill is padded with zeros.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Modulated {
+    /// The symbols.
+    pub modulation: Modulation,
+    /// The gains.
+    pub fading: Fading,
+    /// Exact by default.
+    pub demapper: Demapper,
+    /// Whether the bits pass through [`triangular_interleaver`] first; by default they do.
+    pub interleaved: bool,
+}
+
+impl Fading {
+    /// The law of one symbol's |h|², as quadrature nodes (power, probability).
+    pub fn powers(self) -> Vec<(f64, f64)> {
+        // It is exponential, and the nodes are even in its logarithm.
+        let powers = (-44..=7)
+            .map(|step| (0.5 * f64::from(step)).exp())
+            .map(|power| (power, 0.5 * power * (-power).exp()));
+        if self == Self::None { vec![(1.0, 1.0)] } else { powers.collect() }
+    }
+}
+
+impl Modulated {
+    /// With the defaults.
+    pub fn new(modulation: Modulation, fading: Fading) -> Self {
+        Self { modulation, fading, demapper: Demapper::Exact, interleaved: true }
+    }
+
+    /// Without fading, each bit of BPSK and of QPSK sees the same [`BiAwgn`] at equal Eb/N0.
+    fn is_biawgn(&self) -> bool {
+        self.fading == Fading::None && self.modulation.bits() <= 2
+    }
+
+    /// The symbols and the gains of a frame.
+    fn counts(&self, n: usize) -> (usize, usize) {
+        let symbols = n.div_ceil(self.modulation.bits());
+        match self.fading {
+            Fading::None => (symbols, 0),
+            Fading::Fast => (symbols, symbols),
+            Fading::Blocks(blocks) => (symbols, blocks.clamp(1, symbols.max(1))),
+        }
+    }
+
+    fn order(&self, n: usize) -> Vec<usize> {
+        if self.interleaved { triangular_interleaver(n).collect() } else { (0..n).collect() }
+    }
+
+    fn link(&self, level: Level, rate: f64, simd: Simd) -> Result<Link, ChannelError> {
+        let Level::EbN0(ebn0) = level else {
+            return Err(ChannelError::Level(level, Model::BiAwgn));
+        };
+        // The mean LLR of BPSK is 4·Es/N0, and the noise has the variance N0/2 in each dimension.
+        let gain = (BiAwgn::new(ebn0, rate)?.mean_llr() / 2.0 * self.modulation.bits() as f64)
+            .sqrt() as f32;
+        Ok(Link { family: *self, simd, amplitudes: self.modulation.amplitudes(), gain })
+    }
+
+    /// For each bit of a dimension, the law of its LLR toward the bit that was sent, as quadrature nodes.
+    fn llr_laws(&self, level: Level, rate: f64) -> Option<Vec<Vec<(f64, f64)>>> {
+        let Link { amplitudes, gain, .. } = self.link(level, rate, Simd::PORTABLE).ok()?;
+        let powers = self.fading.powers();
+        let mut laws = vec![Vec::new(); amplitudes.len().ilog2() as usize];
+        for (&(power, chance), (label, x)) in
+            powers.iter().flat_map(|power| amplitudes.iter().enumerate().map(move |x| (power, x)))
+        {
+            for (z, weight) in gaussian::nodes(0.25, 8.0) {
+                let gain = gain * power.sqrt() as f32;
+                for (bit, (law, llr)) in laws
+                    .iter_mut()
+                    .zip(Demapper::Exact.llrs(&amplitudes, gain, gain * x + z as f32))
+                    .enumerate()
+                {
+                    law.push((
+                        f64::from(if label >> bit & 1 == 1 { -llr } else { llr }),
+                        chance * weight / amplitudes.len() as f64,
+                    ));
+                }
+            }
+        }
+        Some(laws)
+    }
+}
+
+impl ChannelFamily for Modulated {
+    fn key(&self) -> String {
+        let Self { modulation, fading, demapper, interleaved } = *self;
+        let fading = match fading {
+            Fading::None if self.is_biawgn() => return Model::BiAwgn.key(),
+            Fading::None => "no".to_owned(),
+            Fading::Fast => "fast".to_owned(),
+            Fading::Blocks(blocks) => format!("{blocks} blocks of"),
+        };
+        let is_exact = match demapper {
+            Demapper::Exact => true,
+            Demapper::MaxLog => false,
+        };
+        format!(
+            "{} bits a symbol, {fading} fading, exact {is_exact}, interleaved {interleaved}",
+            modulation.bits()
+        )
+    }
+
+    fn noise_name(&self) -> String {
+        Self { demapper: Demapper::Exact, ..*self }.key()
+    }
+
+    fn channel(
+        &self,
+        level: Level,
+        rate: f64,
+        simd: Simd,
+    ) -> Result<Box<dyn DynChannel>, ChannelError> {
+        if self.is_biawgn() {
+            ChannelFamily::channel(&Model::BiAwgn, level, rate, simd)
+        } else {
+            Ok(Box::new(self.link(level, rate, simd)?))
+        }
+    }
+
+    /// The noise of each symbol's dimensions, and then the real and the imaginary parts of the gains.
+    fn normals(&self, n: usize) -> Option<usize> {
+        let (symbols, gains) = self.counts(n);
+        Some(if self.is_biawgn() { n } else { self.modulation.dimensions() * symbols + 2 * gains })
+    }
+
+    fn bits_per_symbol(&self) -> usize {
+        self.modulation.bits()
+    }
+
+    fn information(&self, level: Level, rate: f64) -> Option<Information> {
+        if self.is_biawgn() {
+            return ChannelFamily::information(&Model::BiAwgn, level, rate);
+        }
+        let each: Vec<Information> = self
+            .llr_laws(level, rate)?
+            .iter()
+            .map(|law| Information::of_llr_law(law.iter().copied()))
+            .collect();
+        let mean =
+            |part: fn(&Information) -> f64| each.iter().map(part).sum::<f64>() / each.len() as f64;
+        Some(Information {
+            capacity: mean(|each| each.capacity),
+            dispersion: mean(|each| each.dispersion),
+        })
+    }
+
+    fn bhattacharyya(&self, level: Level, rate: f64, n: usize) -> Option<Vec<f64>> {
+        let of_law = |law: &Vec<(f64, f64)>| {
+            law.iter().map(|(llr, chance)| chance / (0.5 * llr).cosh()).sum::<f64>().min(1.0)
+        };
+        let (by_bit, mut parameters): (Vec<f64>, _) =
+            (self.llr_laws(level, rate)?.iter().map(of_law).collect(), vec![1.0; n]);
+        for (place, position) in self.order(n).into_iter().enumerate() {
+            parameters[position] =
+                by_bit[place % self.modulation.bits() / self.modulation.dimensions()];
+        }
+        Some(parameters)
+    }
+
+    fn modulated(&self) -> Option<Modulated> {
+        Some(*self)
+    }
+
+    fn model(&self) -> Option<Model> {
+        self.is_biawgn().then_some(Model::BiAwgn)
+    }
+}
+
+struct Link {
+    family: Modulated,
+    simd: Simd,
+    amplitudes: Vec<f32>,
+    /// Over the noise's deviation.
+    gain: f32,
+}
+
+/// Working memory. A channel is shared by threads and is told n only with each frame.
+#[derive(Default)]
+struct Scratch {
+    order: Vec<usize>,
+    is_interleaved: bool,
+    gains: Vec<f32>,
+}
+
+thread_local! {
+    static SCRATCH: RefCell<Scratch> = RefCell::default();
+    static NORMALS: RefCell<Vec<f32>> = RefCell::default();
+}
+
+impl Link {
+    #[inline(always)]
+    fn draw_gains(&self, parts: &[f32], symbols: usize, gains: &mut Vec<f32>) {
+        let (real, imaginary) = parts.split_at(parts.len() / 2);
+        let magnitude = |(a, b): (&f32, &f32)| self.gain * (0.5 * (a * a + b * b)).sqrt();
+        gains.resize(symbols, 0.0);
+        match real.len() {
+            0 => gains.fill(self.gain),
+            count if count == symbols => gains
+                .iter_mut()
+                .zip(real.iter().zip(imaginary))
+                .for_each(|(gain, parts)| *gain = magnitude(parts)),
+            count => {
+                for (block, parts) in real.iter().zip(imaginary).enumerate() {
+                    gains[block * symbols / count..(block + 1) * symbols / count]
+                        .fill(magnitude(parts));
+                }
+            }
+        }
+    }
+
+    /// With a single bit in each dimension, its noise may count toward that bit.
+    #[inline(always)]
+    fn antipodal(
+        &self,
+        codeword: &[u64],
+        noise: &[f32],
+        Scratch { order, gains, .. }: &Scratch,
+        llrs: &mut [f32],
+    ) {
+        let llr = |gain: f32, noise: f32| {
+            2.0 * gain * self.amplitudes[0] * (gain * self.amplitudes[0] + noise)
+        };
+        if self.family.modulation == Modulation::Bpsk
+            && (self.family.fading == Fading::Fast || !self.family.interleaved)
+        {
+            llrs.iter_mut()
+                .zip(gains.iter().zip(noise))
+                .for_each(|(own, (&gain, &noise))| *own = llr(gain, noise));
+        } else {
+            let shift = self.family.modulation.dimensions() / 2;
+            order.iter().zip(noise).enumerate().for_each(|(place, (&position, &noise))| {
+                llrs[position] = llr(gains[place >> shift], noise)
+            });
+        }
+        signs::negate_where(codeword, llrs);
+    }
+
+    fn quadrature(
+        &self,
+        codeword: &[u64],
+        noise: &[f32],
+        Scratch { order, gains, .. }: &Scratch,
+        llrs: &mut [f32],
+    ) {
+        for ((positions, &gain), noise) in
+            order.chunks(self.family.modulation.bits()).zip(gains).zip(noise.chunks(2))
+        {
+            for (dimension, noise) in noise.iter().enumerate() {
+                let positions = positions.iter().skip(dimension).step_by(2);
+                let label = positions.clone().enumerate().fold(0, |label, (bit, &position)| {
+                    label | usize::from(signs::bit(codeword, position)) << bit
+                });
+                let found = self.family.demapper.llrs(
+                    &self.amplitudes,
+                    gain,
+                    gain * self.amplitudes[label] + noise,
+                );
+                positions.zip(found).for_each(|(&position, llr)| llrs[position] = llr);
+            }
+        }
+    }
+}
+
+impl DynChannel for Link {
+    fn transmit(&self, codeword: &[u64], rng: &mut ChannelRng, llrs: &mut [f32]) {
+        NORMALS.with_borrow_mut(|normals| {
+            normals.resize(self.family.normals(llrs.len()).unwrap_or(0), 0.0);
+            fill_gaussian(self.simd, rng, normals);
+            self.transmit_normals(codeword, normals, llrs);
+        });
+    }
+
+    fn transmit_normals(&self, codeword: &[u64], normals: &[f32], llrs: &mut [f32]) {
+        let (symbols, _) = self.family.counts(llrs.len());
+        let (noise, parts) = normals.split_at(self.family.modulation.dimensions() * symbols);
+        SCRATCH.with_borrow_mut(|scratch| {
+            if (scratch.order.len(), scratch.is_interleaved)
+                != (llrs.len(), self.family.interleaved)
+            {
+                (scratch.order, scratch.is_interleaved) =
+                    (self.family.order(llrs.len()), self.family.interleaved);
+            }
+            cpu::kernel!(self.simd, || {
+                self.draw_gains(parts, symbols, &mut scratch.gains);
+                if self.amplitudes.len() == 2 {
+                    self.antipodal(codeword, noise, scratch, llrs)
+                } else {
+                    self.quadrature(codeword, noise, scratch, llrs)
+                }
+            });
+        });
+    }
+}
