@@ -15,6 +15,7 @@
 
 mod bound;
 mod closed_form;
+mod coded_modulation;
 mod converse;
 mod ensemble;
 mod error;
@@ -28,6 +29,7 @@ mod threshold;
 
 pub use bound::Bound;
 pub use channels::{Level, Model};
+pub use coded_modulation::CodedModulation;
 pub use error::BoundError;
 pub use evaluation::Rates;
 pub use montecarlo::Estimate;

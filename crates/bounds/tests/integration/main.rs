@@ -1,5 +1,6 @@
 //! Tests of the public interface.
 
+mod coded_modulation;
 mod exponents;
 mod random_codebooks;
 mod relations;
