@@ -52,7 +52,7 @@ const FAMILIES: [(&str, Family); 14] = [
     }),
     ("5G UCI (60, 16 + 6), L = 4, BSC; plain", || {
         let code = code(60, 16, "", Profile::Standard(nr::Channel::Uci));
-        rates(counted(Case::new(code, Model::Bsc, 4, Level::Crossover(probability(0.03)))))
+        rates(counted(Case::new(code, Model::Bsc, 4, Level::Crossover(probability(0.06)))))
     }),
     ("threshold of (16, 1), plain, 0.05 dB; closed form", || repetition(0.05)),
     ("threshold of (16, 1), plain, 0.1 dB; closed form", || repetition(0.1)),

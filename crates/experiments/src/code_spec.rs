@@ -1,8 +1,11 @@
 //! A code whose design point may still depend on the channel.
 
-use channels::Level;
+use std::sync::Arc;
+
+use channels::{ChannelFamily, Level, Probability};
 use polar_core::{
     Blueprint, Construction, DesignPoint, OuterCode, PolarCode, Precoding, RateMatching, Segmented,
+    SymmetricChannel,
 };
 
 use crate::ExperimentError;
@@ -27,6 +30,12 @@ pub enum Profile {
     Standard(nr::Channel),
     /// The 5G sequence with the standard's [rate matching](nr::rate_matched), for any outer code.
     NrRateMatched,
+    /// Tal and Vardy's bounds.
+    TalVardy(Option<Level>),
+    /// The β-expansion.
+    PolarizationWeight,
+    /// The Gaussian approximation from each code bit's own [reliability](ChannelFamily::bhattacharyya) on this channel.
+    Unequal(Arc<dyn ChannelFamily>, Option<Level>),
 }
 
 impl Profile {
@@ -34,8 +43,10 @@ impl Profile {
     pub(crate) fn resolve(
         &self,
         channel: Option<Level>,
+        n: usize,
         rate: f64,
     ) -> Result<(Construction, Option<Level>), ExperimentError> {
+        let level = |design: &Option<Level>| design.or(channel).ok_or(ExperimentError::NoDesign);
         let (rule, design): (fn(DesignPoint) -> Construction, _) = match self {
             Self::Gaussian(design) => (Construction::Gaussian, design),
             Self::Bhattacharyya(design) => (Construction::Bhattacharyya, design),
@@ -43,10 +54,28 @@ impl Profile {
             Self::Nr | Self::Standard(_) | Self::NrRateMatched => {
                 return Ok((Construction::Nr, None));
             }
+            Self::PolarizationWeight => return Ok((Construction::PolarizationWeight, None)),
+            Self::TalVardy(design) => {
+                return Ok((
+                    Construction::TalVardy(symmetric(level(design)?, rate)?),
+                    Some(level(design)?),
+                ));
+            }
+            Self::Unequal(family, design) => {
+                let unknown = ExperimentError::Incompatible(
+                    "the channel does not give the reliabilities of its bits",
+                );
+                let parameters =
+                    family.bhattacharyya(level(design)?, rate, n).ok_or(unknown)?.into_iter();
+                let designs = parameters.map(|z| {
+                    DesignPoint::of_bhattacharyya(Probability::new(z).unwrap_or(Probability::ZERO))
+                });
+                return Ok((Construction::Unequal(designs.collect()), Some(level(design)?)));
+            }
             Self::Order(order) => return Ok((Construction::Order(order.clone()), None)),
             Self::InfoSet(set) => return Ok((Construction::InfoSet(set.clone()), None)),
         };
-        let design = design.or(channel).ok_or(ExperimentError::NoDesign)?;
+        let design = level(design)?;
         Ok((rule(design_point(design, rate)?), Some(design)))
     }
 
@@ -56,6 +85,8 @@ impl Profile {
             Self::Gaussian(_) => Self::Gaussian(None),
             Self::Bhattacharyya(_) => Self::Bhattacharyya(None),
             Self::ReedMuller(_) => Self::ReedMuller(None),
+            Self::TalVardy(_) => Self::TalVardy(None),
+            Self::Unequal(family, _) => Self::Unequal(Arc::clone(family), None),
             other => other.clone(),
         }
     }
@@ -66,6 +97,15 @@ pub(crate) fn design_point(level: Level, rate: f64) -> Result<DesignPoint, Exper
         Level::EbN0(ebn0) => Ok(DesignPoint::biawgn(ebn0, rate)),
         Level::Crossover(crossover) => Ok(DesignPoint::bsc(crossover)),
         Level::Erasure(erasure) => Ok(DesignPoint::bec(erasure)),
+        _ => Err(ExperimentError::NoDesign),
+    }
+}
+
+fn symmetric(level: Level, rate: f64) -> Result<SymmetricChannel, ExperimentError> {
+    match level {
+        Level::EbN0(ebn0) => Ok(SymmetricChannel::biawgn(ebn0, rate)),
+        Level::Crossover(crossover) => Ok(SymmetricChannel::bsc(crossover)),
+        Level::Erasure(erasure) => Ok(SymmetricChannel::bec(erasure)),
         _ => Err(ExperimentError::NoDesign),
     }
 }
@@ -98,6 +138,8 @@ pub struct DesignedCode {
     pub code: Segmented,
     /// `None` if its construction has no design point.
     pub design: Option<Level>,
+    /// For [`Profile::TalVardy`], the lower and the upper bound on the TEP of exact SC at the design point.
+    pub sc_bounds: Option<[f64; 2]>,
 }
 
 impl CodeSpec {
@@ -134,7 +176,11 @@ impl CodeSpec {
             ));
         }
         let any_channel = channels::Model::BiAwgn.level_at(0.0, 1.0)?;
-        let (construction, _) = self.profile.resolve(Some(any_channel), self.rate())?;
+        let (construction, _) = self.profile.resolve(
+            Some(any_channel),
+            self.n.min(polar_core::MAX_LENGTH),
+            self.rate(),
+        )?;
         Ok(Blueprint::check(self.n, self.k, self.outer, &construction, self.rate_matching)
             .map(drop)?)
     }
@@ -153,9 +199,20 @@ impl CodeSpec {
     pub fn build(&self, channel: Option<Level>) -> Result<DesignedCode, ExperimentError> {
         self.validate()?;
         if let Profile::Standard(channel) = self.profile {
-            return Ok(DesignedCode { code: channel.code(self.n, self.k)?, design: None });
+            return Ok(DesignedCode {
+                code: channel.code(self.n, self.k)?,
+                design: None,
+                sc_bounds: None,
+            });
         }
-        let (construction, design) = self.profile.resolve(channel, self.rate())?;
+        let (mut construction, design) = self.profile.resolve(channel, self.n, self.rate())?;
+        if let (Construction::Unequal(designs), true) = (&mut construction, self.bit_reversed) {
+            *designs = (0..self.n)
+                .map(|position| {
+                    designs[polar_core::reverse_index(position, self.n) % designs.len()]
+                })
+                .collect();
+        }
         let mut blueprint = if self.profile == Profile::NrRateMatched {
             nr::rate_matched(self.n, self.k, self.outer)?
         } else {
@@ -163,7 +220,16 @@ impl CodeSpec {
         };
         blueprint.precoding = self.precoding.clone();
         let code = PolarCode::from_blueprint(blueprint)?;
+        let matching =
+            self.rate_matching.unwrap_or(RateMatching::suited_to(self.n, code.info_set().len()));
+        let sc_bounds = match &construction {
+            Construction::TalVardy(channel) => {
+                Some(channel.sc_bounds(code.info_set(), self.n, matching)?)
+            }
+            _ => None,
+        };
         Ok(DesignedCode {
+            sc_bounds,
             code: if self.bit_reversed { code.with_bit_reversal(true) } else { code }.into(),
             design,
         })

@@ -24,6 +24,8 @@ pub struct ErrorRates {
     /// A detector that is not fixed takes the parameter with the lowest SNR threshold for this
     /// target, so it is the same at every noise level.
     pub target: Option<Target>,
+    /// Whether to count [`Rates::ml_bound`]; off by default.
+    pub ml_bound: bool,
 }
 
 /// The error rates of one detector.
@@ -53,6 +55,9 @@ pub struct Rates {
     pub ber: Estimate,
     /// The decoder's mean [work](polar_core::Algorithm::work) for a block, if it reports any and sampling is plain.
     pub work: Option<Estimate>,
+    /// On request and with plain sampling: how often the decoder found a valid word that is more likely than the sent
+    /// one. No decoder has a lower TEP on these LLRs.
+    pub ml_bound: Option<Estimate>,
     /// False if the frames ran out before the goals of the stopping rule were met.
     pub precise: bool,
     /// False if weighted sampling had too few frames to resolve the TEP with an interval that holds.
@@ -62,7 +67,7 @@ pub struct Rates {
 impl ErrorRates {
     /// Without a target.
     pub fn new(link: Link, level: Level, stop: Stop) -> Self {
-        Self { link, level, stop, target: None }
+        Self { link, level, stop, target: None, ml_bound: false }
     }
 
     /// The rates of each detector, all from one decoding of each frame. `None` where a parameter
@@ -78,7 +83,8 @@ impl ErrorRates {
         let detectors = self.fix(detectors, lab)?;
         let grids: Vec<_> =
             detectors.iter().flatten().map(|&detector| self.link.grid(detector.into())).collect();
-        let simulator = self.link.simulator(&code.code, Some(self.level))?;
+        let simulator =
+            self.link.simulator(&code.code, Some(self.level))?.with_ml_bound(self.ml_bound);
         let (mut gauge, mut parts) = (Gauge::new(&simulator, self.level, "rates", grids, lab), 0..);
         let mut measure = |detector: Option<Detector>| {
             let Some((detector, part)) =
@@ -105,6 +111,7 @@ impl ErrorRates {
                 uep: method.censor(uep),
                 ber,
                 work: measured.work,
+                ml_bound: measured.ml_bound,
                 precise,
                 trusted: self.trusts(&measured),
             }))

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use std::f64::consts::LN_2;
 use std::ops::Range;
 
-use channels::Level;
+use channels::{ChannelFamily, Level};
 use detect::Detector;
 use montecarlo::search::{Effort, Measurement, Outcome, Search};
 use montecarlo::{Estimate, Progress};
@@ -139,15 +139,15 @@ impl SnrThreshold {
         let nats = (k + self.target.parity_bits() as f64).min(n - 0.5) * LN_2;
         let score = gaussian::inverse_tail(self.target.tep().min(0.5));
         let surplus = |db: f64| {
-            let channel = self
-                .link
-                .model
-                .level_at(db, k / n)
-                .ok()
-                .and_then(|level| self.link.model.channel(level, k / n).ok());
-            channel.map(|channel| channel.information()).map_or(f64::NAN, |information| {
-                n * information.capacity - score * (n * information.dispersion).sqrt() - nats
-            })
+            let information = |family: &dyn ChannelFamily| {
+                family.information(family.level_at(db, k / n).ok()?, k / n)
+            };
+            information(&*self.link.channel()).or_else(|| information(&self.link.model)).map_or(
+                f64::NAN,
+                |information| {
+                    n * information.capacity - score * (n * information.dispersion).sqrt() - nats
+                },
+            )
         };
         (solve::root(surplus, RANGE[0], RANGE[1], 1e-6).unwrap_or(RANGE[1]) * 10.0).round() / 10.0
     }

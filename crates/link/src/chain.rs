@@ -15,6 +15,12 @@ use crate::latent::Latent;
 use crate::mixture::{Draws, LANES, Proposal};
 use crate::source::Sent;
 
+// The cells that may follow those of a grid.
+/// The decoder's work.
+pub(crate) const WORK: usize = 0;
+/// Frames whose list has a valid word that is more likely than the sent one.
+pub(crate) const ML_ERRORS: usize = 1;
+
 pub(crate) enum Heard {
     Own,
     /// With the deviation of its LLRs.
@@ -176,8 +182,13 @@ impl Simulation for Chain {
                             score,
                             &mut tally.cells,
                         );
-                        // A decoder that reports its work has one more cell.
-                        if let Some(cell) = tally.cells.get_mut(grid.cells()) {
+                        if let Some(cell) = tally.cells.get_mut(grid.cells() + ML_ERRORS)
+                            && score.wrong > 0.0
+                            && sent.is_outranked(&self.code, lists.clone(), llrs)
+                        {
+                            cell.hit();
+                        }
+                        if let Some(cell) = tally.cells.get_mut(grid.cells() + WORK) {
                             cell.record(
                                 lists.clone().map(|list| f64::from(list.work())).sum::<f64>()
                                     / self.code.blocks().len() as f64,

@@ -9,6 +9,7 @@ use channels::Level;
 use montecarlo::{Cell, Estimate, Sampler, Simulation};
 use numerics::gaussian::Z_95;
 
+use crate::chain::{ML_ERRORS, WORK};
 use crate::rare::Replicates;
 use crate::{Chain, Simulator, ThresholdGrid};
 use crate::{Lab, LinkError};
@@ -65,6 +66,9 @@ pub struct Measured {
     pub ber: Estimate,
     /// The mean of [`List::work`](polar_core::List::work), from plain frames of a decoder that reports it.
     pub work: Option<Estimate>,
+    /// If it was [asked for](Simulator::with_ml_bound), the share of plain frames whose list has a valid word that is
+    /// more likely than the sent one.
+    pub ml_bound: Option<Estimate>,
     /// Whether the intervals can be believed.
     pub is_trusted: bool,
 }
@@ -145,8 +149,12 @@ impl<'a, 'b> Gauge<'a, 'b> {
             ber: quick(ThresholdGrid::bit_errors(tally)),
             work: tally
                 .cells
-                .get(self.grids[part].cells())
+                .get(self.grids[part].cells() + WORK)
                 .map(|&cell| Estimate::mean(cell, frames)),
+            ml_bound: tally
+                .cells
+                .get(self.grids[part].cells() + ML_ERRORS)
+                .map(|cell| Estimate::binomial(cell.count(), frames)),
             is_trusted: true,
         })
     }
@@ -197,6 +205,7 @@ impl<'a, 'b> Gauge<'a, 'b> {
             rates: findings.rates,
             ber: findings.ber,
             work: None,
+            ml_bound: None,
             is_trusted: count >= TRUSTED,
         }))
     }

@@ -6,7 +6,7 @@ use channels::{ChannelError, ChannelFamily, DynChannel, Level};
 use montecarlo::{Sampler, Stream};
 use polar_core::{Algorithm, FrameDecoder, Needs, Segmented};
 
-use crate::chain::{Chain, Heard};
+use crate::chain::{Chain, Heard, ML_ERRORS, WORK};
 use crate::latent::Latent;
 use crate::mixture::{LightWords, Proposal};
 use crate::rare::{METHOD, Replicates, Setup};
@@ -20,6 +20,7 @@ pub struct Simulator {
     decoder: Arc<dyn Algorithm>,
     signal: Signal,
     wants_weights: bool,
+    counts_ml_errors: bool,
 }
 
 /// What the receiver hears. With anything but its own code, every accepted frame is a false alarm.
@@ -52,7 +53,14 @@ impl Simulator {
         channel: Arc<dyn ChannelFamily>,
         decoder: Arc<dyn Algorithm>,
     ) -> Self {
-        Self { code, channel, decoder, signal: Signal::Own, wants_weights: false }
+        Self {
+            code,
+            channel,
+            decoder,
+            signal: Signal::Own,
+            wants_weights: false,
+            counts_ml_errors: false,
+        }
     }
 
     /// With another signal.
@@ -63,6 +71,11 @@ impl Simulator {
     /// With or without rare-event sampling, where the parts allow it.
     pub fn weighted(self, wants_weights: bool) -> Self {
         Self { wants_weights, ..self }
+    }
+
+    /// Whether plain frames also count those that maximum likelihood would get wrong too.
+    pub fn with_ml_bound(self, counts_ml_errors: bool) -> Self {
+        Self { counts_ml_errors, ..self }
     }
 
     /// Why rare errors cannot be sampled with these parts, if they cannot.
@@ -152,11 +165,12 @@ impl Simulator {
             )
         });
         let sampling = if proposal.is_some() { "mixture" } else { "weighted false" };
+        let (suffix, extras) = match (self.counts_ml_errors, self.decoder.work()) {
+            (true, _) => (", with the ML bound", ML_ERRORS + 1),
+            (false, work) => ("", work.map_or(0, |_| WORK + 1)),
+        };
         let part = |grid: &ThresholdGrid| {
-            lab.part(
-                &format!("{key}, {sampling}, {}", grid.key()),
-                grid.cells() + usize::from(self.decoder.work().is_some()),
-            )
+            lab.part(&format!("{key}, {sampling}, {}{suffix}", grid.key()), grid.cells() + extras)
         };
         let chain = Chain {
             code: self.code.clone(),

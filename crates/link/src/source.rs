@@ -61,6 +61,27 @@ impl Sent {
         lists.zip(code.blocks()).zip(&self.inputs).map(block).sum()
     }
 
+    /// Whether some block has a valid word that is strictly more likely than its sent one, by the frame's LLRs.
+    pub(crate) fn is_outranked<'a>(
+        &self,
+        code: &Segmented,
+        lists: impl Iterator<Item = &'a List>,
+        llrs: &[f32],
+    ) -> bool {
+        let (mut start, mut word) = (0, Bits::default());
+        lists.zip(code.blocks()).any(|(list, block)| {
+            start += block.n();
+            let Some(best) = Reading::of(list).best_valid() else { return false };
+            block.encode_input(list.candidate(best).input, &mut word);
+            let differing =
+                word.iter().zip(start - block.n()..).filter(|&(bit, at)| bit != self.frame.get(at));
+            differing
+                .map(|(bit, at)| f64::from(if bit { -llrs[at] } else { llrs[at] }))
+                .sum::<f64>()
+                > 0.0
+        })
+    }
+
     /// Whether the list of every block has its sent word.
     pub(crate) fn is_listed<'a>(&self, lists: impl Iterator<Item = &'a List>) -> bool {
         lists.zip(&self.inputs).all(|(list, sent)| {

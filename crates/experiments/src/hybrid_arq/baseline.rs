@@ -33,7 +33,7 @@ pub(super) fn best(
     let profile = experiment.profile.following_the_channel();
     let reference_rate = matches!(level, Level::EbN0(_)).then_some(rate);
     lab.once(format!("fixed rate {n} {level} {list_size} {profile:?} {reference_rate:?}"), || {
-        let order = Profile::Order(profile.resolve(Some(level), rate)?.0.order(n)?);
+        let order = Profile::Order(profile.resolve(Some(level), n, rate)?.0.order(n)?);
         let throughput = |k: usize, purpose: &str, frames: u64| {
             let link = Link::new(
                 CodeSpec::new(n, k, OuterCode::None, order.clone()),

@@ -147,7 +147,7 @@ impl HarqExperiment {
         }
         self.model()?.channel(self.level, 1.0)?;
         let bits = self.first_round_bits()?;
-        self.profile.resolve(Some(self.level), 1.0)?.0.validate(self.n)?;
+        self.profile.resolve(Some(self.level), self.n, 1.0)?.0.validate(self.n)?;
         let check = match &self.acknowledgement {
             Acknowledgement::RepeatTop(None) => Check::RepeatTop { check_bits: 1 },
             Acknowledgement::LlrThreshold(None) => tuning::untested(self.guesses.len()),
@@ -255,8 +255,11 @@ impl HarqExperiment {
 
     fn scheme(&self, check: Check) -> Result<(Scheme, Option<Level>), ExperimentError> {
         let bits = self.first_round_bits()?;
-        let (construction, design) =
-            self.profile.resolve(self.guesses.first().copied(), bits as f64 / self.n as f64)?;
+        let (construction, design) = self.profile.resolve(
+            self.guesses.first().copied(),
+            self.n,
+            bits as f64 / self.n as f64,
+        )?;
         Ok((Scheme::new(construction.order(self.n)?, bits, self.guesses.len(), check)?, design))
     }
 
