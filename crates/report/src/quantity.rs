@@ -17,7 +17,7 @@ pub enum Role {
 use Role::{Effort, Level, Measure, Probability};
 
 /// The column, the role and the axis title of each result.
-const QUANTITIES: [(&str, Role, &str); 24] = [
+const QUANTITIES: [(&str, Role, &str); 28] = [
     ("false_alarm", Probability, "False-alarm probability"),
     ("ebn0_db", Level, "Eb/N0 threshold (dB)"),
     ("esn0_db", Level, "Es/N0 threshold (dB)"),
@@ -35,6 +35,10 @@ const QUANTITIES: [(&str, Role, &str); 24] = [
     ("missing", Probability, "Sent word not listed"),
     ("not_unique", Probability, "List not just the sent word"),
     ("mean_list_size", Measure, "mean list size"),
+    ("mean_trials", Measure, "mean trials"),
+    ("mean_iterations", Measure, "mean iterations"),
+    ("mean_steps", Measure, "mean steps"),
+    ("ml_bound", Probability, "ML lower bound"),
     ("tep_bound", Probability, "tep bound"),
     ("asymptotic_tep", Probability, "asymptotic tep"),
     ("trusted", Effort, "trusted"),

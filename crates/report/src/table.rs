@@ -97,7 +97,13 @@ impl Table {
                         .contains(&&**column),
                 };
                 let is_chosen = chosen.contains(column)
-                    || ["crc_bits", "precoder_taps"].contains(&&**column)
+                    || [
+                        "crc_bits",
+                        "precoder_taps",
+                        "design_sc_lower_bound",
+                        "design_sc_upper_bound",
+                    ]
+                    .contains(&&**column)
                     || column == "esn0_db" && !chosen.iter().any(|other| other == "ebn0_db")
                     || column.strip_prefix("design_").and_then(get) == Some(value);
                 let fields = if is_result {

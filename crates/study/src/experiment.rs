@@ -7,7 +7,9 @@ use experiments::{
 use report::{Fields, Plot, Row, Table, Value};
 
 use crate::error::BadInput;
-use crate::kinds::{bound, columns, deletion, error_rates, harq, snr_threshold, union};
+use crate::kinds::{
+    bound, coded_modulation, columns, deletion, error_rates, harq, snr_threshold, union,
+};
 use crate::registry::Registry;
 use crate::settings::{self, Name, Node, Reader};
 
@@ -23,9 +25,17 @@ pub(crate) const KINDS: [(&str, Read); 5] = [
         snr_threshold::read(reader, registry)
             .map(|(search, detector)| Task::Shared(Decoding::SnrThreshold(search), detector))
     }),
-    ("bound", |reader, registry| match (registry.read_model(reader)?, bound::name(reader)?) {
-        (model, "union") => union::read(reader, model).map(Task::Union),
-        (model, name) => bound::read(reader, model, name).map(|bound| Task::Bound(bound.into())),
+    ("bound", |reader, registry| {
+        let (channel, name) = (registry.read_channel(reader)?, bound::name(reader)?);
+        if let (None, Some(channel)) = (channel.model(), channel.modulated()) {
+            return coded_modulation::read(reader, channel, name).map(Task::Limit);
+        }
+        match (registry.read_model(reader)?, name) {
+            (model, "union") => union::read(reader, model).map(Task::Union),
+            (model, name) => {
+                bound::read(reader, model, name).map(|bound| Task::Bound(bound.into()))
+            }
+        }
     }),
     ("harq", |reader, _| harq::read(reader, true).map(Task::Harq)),
     ("deletion", |reader, _| deletion::read(reader).map(Task::Deletion)),
@@ -64,6 +74,7 @@ pub(crate) enum Task {
     Shared(Decoding, DetectorSpec),
     Bound(bound::BoundTask),
     Union(UnionBound),
+    Limit(coded_modulation::Limit),
     Harq(HarqExperiment),
     Deletion(DeletionExperiment),
 }
@@ -95,6 +106,10 @@ impl Experiment {
             match &point.task {
                 Task::Bound(experiment) => rows[first] = Some(bound::run(experiment, lab)?),
                 Task::Union(bound) => rows[first] = Some(union::run(bound, lab)?),
+                Task::Limit(limit) => {
+                    rows[first] = Some(coded_modulation::run(limit));
+                    lab.context().progress.finish();
+                }
                 Task::Harq(experiment) => rows[first] = Some(harq::run(experiment, lab)?),
                 Task::Deletion(experiment) => rows[first] = Some(deletion::run(experiment, lab)?),
                 Task::Shared(decoding, _) => {

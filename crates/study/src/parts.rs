@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use channels::ChannelFamily;
+use detect::Doubt;
 use experiments::{DetectorSpec, Link, Model, Profile, Sampling, Signal};
-use polar_core::Algorithm;
+use polar_core::{Algorithm, Needs, Precoding};
 
 use crate::error::BadInput;
 use crate::registry::{Detection, Entry, Keys, Registry, names, parameter_key};
@@ -18,6 +19,7 @@ impl Registry {
         is_for_threshold: bool,
     ) -> Result<(Link, DetectorSpec), BadInput> {
         let channel = self.read_channel(reader)?;
+        reader.channel = Some(Arc::clone(&channel));
         let code = reader.code(channel.model())?;
         // Scrambling only relabels the inputs of a symmetric memoryless channel.
         if reader.scrambling(&code)?.is_some()
@@ -30,6 +32,17 @@ impl Registry {
         }
         reader.advise_on_construction(&code, channel.model());
         let decoder = self.read_decoder(reader, code.parity_bits())?;
+        // Only a precoder or parity-check bits can make a built-in decoder refuse a code.
+        if decoder.gives_posteriors()
+            && (code.precoding != Precoding::None || matches!(code.profile, Profile::Standard(_)))
+        {
+            let built = code
+                .build(channel.level_at(0.0, code.rate()).ok())
+                .map_err(|error| reader.code_error(&error))?;
+            decoder
+                .build(built.code.first(), Needs::default())
+                .map_err(|error| reader.error(("decoder", "algorithm"), error))?;
+        }
         let (detector, statistic) = self.read_detector(reader, code.parity_bits(), &*decoder)?;
         let mut link =
             Link::new(code, Model::BiAwgn, 1).with_channel(channel).with_decoder(decoder);
@@ -67,7 +80,7 @@ impl Registry {
     pub(crate) fn read_model(&self, reader: &mut Reader<'_>) -> Result<Model, BadInput> {
         let model = self.read_channel(reader)?.model();
         model.ok_or_else(|| {
-            reader.error(("channel", "type"), "bounds and code design need a built-in channel")
+            reader.error(("channel", "type"), "this is computed only for biawgn, phase-noise, bsc and bec, and for awgn with BPSK or QPSK")
         })
     }
 
@@ -102,6 +115,14 @@ impl Registry {
                 ("detector", "type"),
                 format!("`{name}` needs a soft output, which the decoder does not give"),
             ));
+        }
+        if matches!(statistic.doubt(), Doubt::Pruning | Doubt::ListedRival)
+            && !decoder.gives_rivals()
+        {
+            let problem = format!(
+                "`{name}` compares the words of a list, and this decoder gives only one; use `reference`"
+            );
+            return Err(reader.error(("detector", "type"), problem));
         }
         Ok((spec, own))
     }

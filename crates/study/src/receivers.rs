@@ -60,6 +60,8 @@ pub struct Decisions {
     pub probability: Vec<f64>,
     /// That of an accepted PDCCH.
     pub rnti: Vec<Option<u16>>,
+    /// On request, the decoder's n LLRs for each frame.
+    pub posteriors: Vec<f32>,
 }
 
 impl Decisions {
@@ -71,6 +73,7 @@ impl Decisions {
             log2_ratio: Vec::with_capacity(frames),
             probability: Vec::with_capacity(frames),
             rnti: Vec::with_capacity(frames),
+            posteriors: Vec::new(),
         }
     }
 }
@@ -80,6 +83,7 @@ pub struct Receivers {
     file: CodeFile,
     simd: Simd,
     masks: Option<Masks>,
+    gives_posteriors: bool,
     batch_size: usize,
     idle: Mutex<Vec<Receiver>>,
 }
@@ -102,8 +106,14 @@ impl CodeFile {
                 rntis.iter().map(|rnti| u64::from(rnti ^ own)),
             ))),
         };
-        let mut receivers =
-            Receivers { file: self.clone(), simd, masks, batch_size: 1, idle: Mutex::default() };
+        let mut receivers = Receivers {
+            file: self.clone(),
+            simd,
+            masks,
+            gives_posteriors: false,
+            batch_size: 1,
+            idle: Mutex::default(),
+        };
         let first = receivers.build().map_err(|error| BadInput(error.to_string()))?;
         (receivers.batch_size, receivers.idle) = (first.batch_size(), Mutex::new(vec![first]));
         Ok(receivers)
@@ -117,8 +127,23 @@ impl Receivers {
         let statistic = own.unwrap_or_else(|| spec.kind().statistic());
         let receiver =
             Receiver::new(code, &**decoder, statistic, spec.kind().threshold(), self.simd)?;
+        let receiver = if self.gives_posteriors {
+            receiver.with_posteriors(&**decoder, self.simd)?
+        } else {
+            receiver
+        };
         let receiver = scrambling.iter().cloned().try_fold(receiver, Receiver::with_scrambling)?;
         Ok(self.masks.iter().cloned().fold(receiver, Receiver::with_masks))
+    }
+
+    /// Also gives [`Decisions::posteriors`], if the decoder can.
+    pub fn with_posteriors(mut self) -> Result<Self, BadInput> {
+        if self.file.code.blocks().len() > 1 {
+            return Err(BadInput("soft bits are not given for a code of two segments".to_owned()));
+        }
+        self.gives_posteriors = true;
+        self.idle = Mutex::new(vec![self.build().map_err(|error| BadInput(error.to_string()))?]);
+        Ok(self)
     }
 
     /// What searching many RNTIs costs in error detection, if it does.
@@ -194,6 +219,11 @@ impl Receivers {
         let ratio = statistic.map(|own| {
             if is_own { own } else { reading.log2_odds().unwrap_or(reading.log2_ratio()) }
         });
+        let start = decisions.posteriors.len();
+        decisions.posteriors.extend_from_slice(reception.list.posteriors());
+        if let Some(scrambling) = &self.file.scrambling {
+            numerics::signs::negate_where(scrambling.words(), &mut decisions.posteriors[start..]);
+        }
         decisions.accepted.push(message.is_some());
         decisions.log2_ratio.push(ratio.unwrap_or(f64::NAN));
         decisions.probability.push(reading.probability().unwrap_or(f64::NAN));

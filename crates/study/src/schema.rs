@@ -66,7 +66,7 @@ const TABLES: [(&str, &[&str]); 8] = [
 ];
 
 /// Keys that stand in the experiment itself and can be swept.
-pub(crate) const LOOSE_KEYS: [&str; 1] = ["sampling"];
+pub(crate) const LOOSE_KEYS: [&str; 2] = ["sampling", "count_ml_bound"];
 
 /// Keys of an experiment that are not settings of its points.
 pub(crate) const HEADING_KEYS: [&str; 4] = ["name", "kind", "title", "plot"];

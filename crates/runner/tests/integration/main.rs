@@ -7,6 +7,7 @@ mod check;
 #[cfg(all(feature = "mpi", unix))]
 mod cluster;
 mod codes;
+mod decoders;
 mod docs;
 mod harq_and_deletions;
 mod notation;

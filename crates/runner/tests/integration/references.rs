@@ -311,3 +311,32 @@ fn weight_spectra() {
         assert_eq!(ours, format!("weight,count,exact\n{}", lines.collect::<String>()));
     }
 }
+
+#[test]
+#[ignore = "needs the reference files"]
+fn other_decoders() {
+    for row in reference("decoders.csv") {
+        let words: Vec<&str> = row["decoder"].split(' ').collect();
+        let (code, decoder) = match words[..] {
+            ["sc"] => ("", "list_size = 1".to_owned()),
+            ["scan", _, count, _] => ("", format!("algorithm = \"scan\", iterations = {count}")),
+            ["sc-flip", _, count, _] => ("", format!("algorithm = \"sc-flip\", flips = {count}")),
+            ["adaptive-scl", _, _, size, _] => {
+                (", systematic = true", format!("algorithm = \"adaptive-scl\", list_size = {size}"))
+            }
+            _ => (", precoder_taps = [1, 0, 1, 1, 0, 1, 1]", "algorithm = \"fano\"".to_owned()),
+        };
+        let settings = format!(
+            "code = {{ {}, crc = {:?}, construction = {:?}{code} }}\nchannel = {{ type = {:?}, {} }}\ndecoder = {{ {decoder} }}\nstop = {{ errors = {} }}",
+            keys(&row, &["n", "k"]),
+            row["crc"],
+            row["construction"],
+            row["channel"].split(' ').next().unwrap(),
+            keys(&row, &["ebn0_db"]),
+            row["errors"]
+        );
+        let (ours, tep) =
+            (Desk::new().rows("error-rates", &settings).remove(0), number(&row, "tep"));
+        assert_matches(&ours, "tep", tep, tep / number(&row, "errors").sqrt(), 0.0);
+    }
+}

@@ -125,7 +125,7 @@ pub(crate) fn level_and_target(
     }
 }
 
-fn bound(reader: &mut Reader<'_>, name: &str) -> Result<Bound, BadInput> {
+pub(super) fn bound(reader: &mut Reader<'_>, name: &str) -> Result<Bound, BadInput> {
     let parity_bits = |reader: &mut Reader<'_>| reader.size(("bound", "parity_bits"), 0..=1000);
     let threshold =
         |reader: &mut Reader<'_>| reader.number(("bound", "log2_threshold"), 0.0..=1000.0);

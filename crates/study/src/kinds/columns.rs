@@ -57,6 +57,12 @@ pub(super) fn code(row: &mut Row, code: &DesignedCode) {
         row.chosen.set("crc_bits", crc.parity_bits());
     }
     design(row, code.design);
+    for (column, bound) in ["design_sc_lower_bound", "design_sc_upper_bound"]
+        .into_iter()
+        .zip(code.sc_bounds.into_iter().flatten())
+    {
+        row.chosen.set(column, Value::rounded(bound));
+    }
 }
 
 pub(super) fn design(row: &mut Row, design: Option<Level>) {

@@ -17,6 +17,13 @@ pub(crate) fn read(
     let level = reader.channel_level(&*link.channel())?;
     let mut experiment = ErrorRates::new(link, level, reader.stop(None)?);
     experiment.target = reader.target()?;
+    let name = ("", "count_ml_bound");
+    experiment.ml_bound = reader.read(name, |node| node.flag())? == Some(true);
+    if experiment.ml_bound
+        && (experiment.link.is_weighted() || experiment.link.signal != Signal::Own)
+    {
+        return Err(reader.error(name, "it needs plain sampling of the code's own frames"));
+    }
     if experiment.target.is_none() && !matches!(detector, DetectorSpec::Fixed(_)) {
         return Err(missing_parameter(
             reader,
@@ -54,6 +61,9 @@ fn row(rates: Option<&Rates>, link: &Link) -> Row {
     columns::estimate(&mut row, "ber", own.map(|rates| rates.ber));
     if link.signal != Signal::Own {
         columns::estimate(&mut row, "false_alarm", rates.map(|rates| rates.uep));
+    }
+    if let Some(bound) = rates.and_then(|rates| rates.ml_bound) {
+        columns::estimate(&mut row, "ml_bound", Some(bound));
     }
     if let Some(column) = link.decoder().work() {
         columns::estimate(&mut row, column, rates.and_then(|rates| rates.work));

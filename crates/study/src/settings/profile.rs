@@ -1,5 +1,8 @@
 //! The information set: a construction, an order, or the set itself in any of its spellings.
 
+use std::sync::Arc;
+
+use channels::ChannelFamily;
 use experiments::{CodeSpec, Level, Model, Profile};
 use polar_core::{CodeError, Construction, MAX_LENGTH, RateMatching, reverse_index};
 
@@ -9,6 +12,8 @@ use crate::error::BadInput;
 
 pub(super) const DESIGN_KEYS: [&str; 3] = ["design_ebn0_db", "design_crossover", "design_erasure"];
 const CONSTRUCTION: Name = ("code", "construction");
+/// Its time and memory grow with n, to half a minute and 100 MB here.
+const LONGEST_TAL_VARDY: usize = 16_384;
 const SET_KEYS: [&str; 3] = ["info_set", "frozen_set", "info_mask"];
 const SOURCES: [&str; 5] = ["construction", "info_set", "frozen_set", "info_mask", "order_file"];
 
@@ -23,15 +28,47 @@ impl Reader<'_> {
         } else if let Some(set) = self.given_set(n)? {
             return Ok(Profile::InfoSet(set));
         }
-        let given = self.choice(CONSTRUCTION, &["ga", "bhattacharyya", "nr", "reed-muller"])?;
+        let given = self.choice(
+            CONSTRUCTION,
+            &[
+                "ga",
+                "bhattacharyya",
+                "nr",
+                "reed-muller",
+                "tal-vardy",
+                "polarization-weight",
+                "bicm",
+            ],
+        )?;
         if given == Some("nr") {
             return Ok(Profile::Nr);
+        } else if given == Some("polarization-weight") {
+            return Ok(Profile::PolarizationWeight);
+        } else if given == Some("tal-vardy") && n > LONGEST_TAL_VARDY {
+            return Err(
+                self.error(CONSTRUCTION, format!("`tal-vardy` goes up to n = {LONGEST_TAL_VARDY}"))
+            );
         }
         let design = self.design_point()?;
+        let knows_its_bits = |family: &Arc<dyn ChannelFamily>| {
+            family
+                .level_at(0.0, 0.5)
+                .is_ok_and(|level| family.bhattacharyya(level, 0.5, 2).is_some())
+        };
+        let is_wanted = given == Some("bicm") || given.is_none() && model.is_none();
+        if let Some(family) =
+            self.channel.clone().filter(|family| is_wanted && knows_its_bits(family))
+        {
+            self.record(CONSTRUCTION, "bicm");
+            return Ok(Profile::Unequal(family, design));
+        } else if given == Some("bicm") {
+            return Err(self.error(CONSTRUCTION, "`bicm` needs an experiment on the channel awgn or rayleigh; results.json then has its information set"));
+        }
         let is_discrete = design.map_or(matches!(model, Some(Model::Bsc | Model::Bec)), |design| {
             !matches!(design, Level::EbN0(_))
         });
         Ok(match self.or(CONSTRUCTION, given, if is_discrete { "bhattacharyya" } else { "ga" }) {
+            "tal-vardy" => Profile::TalVardy(design),
             "ga" => Profile::Gaussian(design),
             "bhattacharyya" => Profile::Bhattacharyya(design),
             _ => Profile::ReedMuller(design),

@@ -2,7 +2,9 @@
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
+use channels::ChannelFamily;
 use report::{Fields, Value};
 
 use super::node::Node;
@@ -34,6 +36,8 @@ pub(crate) struct Reader<'a> {
     pub(crate) derived: Fields,
     /// What is allowed but probably a mistake.
     pub(crate) warnings: Vec<String>,
+    /// That of a link, for a construction that depends on it.
+    pub(crate) channel: Option<Arc<dyn ChannelFamily>>,
     /// Those of the channel, once it is read.
     pub(crate) bits_per_symbol: usize,
     /// The length of the code, or of its order if that is longer.
@@ -50,6 +54,7 @@ impl<'a> Reader<'a> {
             settings: Fields::default(),
             derived: Fields::default(),
             warnings: Vec::new(),
+            channel: None,
             bits_per_symbol: 1,
             size_of_codes: 0,
             open: Vec::new(),
