@@ -86,6 +86,17 @@ impl Receiver {
         })
     }
 
+    /// Asks `algorithm`, which should be the one that this was made with, for [`List::posteriors`] too.
+    pub fn with_posteriors(
+        self,
+        algorithm: &dyn Algorithm,
+        simd: Simd,
+    ) -> Result<Self, DecodeError> {
+        let mut needs = Needs::new(simd, self.statistic.needs_soft_output());
+        needs.posteriors = true;
+        Ok(Self { decoder: FrameDecoder::new(&self.code, algorithm, needs)?, ..self })
+    }
+
     /// For frames to which these n bits were added after encoding.
     pub fn with_scrambling(self, scrambling: Bits) -> Result<Self, InputError> {
         InputError::check_length("scrambling bits", self.code.n(), scrambling.len())?;

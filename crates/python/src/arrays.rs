@@ -33,7 +33,7 @@ pub(crate) fn map_rows<In: Sync, Out: Send + Clone + Default, State, E: std::fmt
             .enumerate();
         pairs.try_for_each_init(&start, |state, (index, (row, output))| {
             switch.check()?;
-            work(state.as_mut().map_err(|error| bad(error))?, index, row, output).map_err(bad)
+            work(state.as_mut().map_err(bad)?, index, row, output).map_err(bad)
         })?;
         Ok(output)
     })

@@ -83,6 +83,7 @@ pub(crate) struct Decoder {
     code: Code,
     receivers: Receivers,
     sign: f32,
+    has_posteriors: bool,
 }
 
 impl Decoder {
@@ -161,12 +162,25 @@ fn joined<'py, S, T: Element + Copy>(
 #[pymethods]
 impl Decoder {
     #[new]
-    fn new(py: Python<'_>, tables: &str, rntis: Option<&str>, negate: bool) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        tables: &str,
+        rntis: Option<&str>,
+        negate: bool,
+        posteriors: bool,
+    ) -> PyResult<Self> {
         let (code, rntis) =
             (Code::new(py, tables)?, rntis.map(str::parse::<Rntis>).transpose().map_err(bad)?);
         let receivers = guarded(|| code.0.receivers(Simd::best(), rntis.as_ref()).map_err(bad))?;
+        let receivers =
+            if posteriors { receivers.with_posteriors().map_err(bad)? } else { receivers };
         receivers.warning().into_iter().try_for_each(|warning| warn(py, warning))?;
-        Ok(Self { code, receivers, sign: if negate { -1.0 } else { 1.0 } })
+        Ok(Self {
+            code,
+            receivers,
+            has_posteriors: posteriors,
+            sign: if negate { -1.0 } else { 1.0 },
+        })
     }
 
     /// The LLR of a hard 0.
@@ -192,7 +206,7 @@ impl Decoder {
     }
 
     /// Messages, verdicts, ratios and probabilities over the leading axes; then, flat and only on request, the
-    /// RNTIs, and the lists' lengths, messages, metrics and validity.
+    /// posteriors, the RNTIs, and the lists' lengths, messages, metrics and validity.
     fn decode<'py>(
         &self,
         py: Python<'py>,
@@ -228,6 +242,9 @@ impl Decoder {
             joined(py, &shares, leading, |share| &share.0.log2_ratio)?,
             joined(py, &shares, leading, |share| &share.0.probability)?,
         ];
+        if self.has_posteriors {
+            arrays.push(joined(py, &shares, shape, |share| &share.0.posteriors)?.mul(self.sign)?);
+        }
         if has_rntis {
             let rntis = shares
                 .iter()

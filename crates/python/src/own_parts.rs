@@ -59,6 +59,10 @@ impl Algorithm for Function {
     fn build(&self, code: &PolarCode, _: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
         Ok(Box::new(Decoder(self.clone(), code.clone())))
     }
+
+    fn gives_rivals(&self) -> bool {
+        false
+    }
 }
 
 struct Decoder(Function, PolarCode);

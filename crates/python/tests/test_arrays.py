@@ -217,3 +217,14 @@ def test_a_forked_child_has_threads_of_its_own():
 def test_the_import_leaves_pandas_and_matplotlib_alone():
     check = "import sys, polarguard; assert not {'pandas', 'matplotlib'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", check], check=True)
+
+
+@pytest.mark.parametrize("algorithm", ["scan", "bp"])
+def test_soft_bits_are_better_than_the_channels(algorithm):
+    words = CODE.encode(MESSAGES)
+    soft = pg.Decoder(CODE, algorithm=algorithm, posteriors=True).decode(LLRS).posteriors
+    assert ((soft < 0) != words).sum() < ((LLRS < 0) != words).sum() / 2
+    other = pg.Decoder(CODE, algorithm=algorithm, posteriors=True, negate=True)
+    assert (other.decode(-LLRS).posteriors == -soft).all()
+    with pytest.raises(ValueError, match="soft bits"):
+        pg.Decoder(CODE, posteriors=True)

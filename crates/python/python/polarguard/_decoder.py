@@ -42,6 +42,8 @@ class Decoded(NamedTuple):
     rnti: NDArray[np.int32] | None = None
     """If RNTIs are searched for, that of an accepted frame, and otherwise −1."""
     candidates: Candidates | None = None
+    posteriors: NDArray[np.float32] | None = None
+    """[..., n]; the decoder's LLRs of the code bits. Less the input, they are extrinsic."""
 
 
 class Decoder:
@@ -49,7 +51,8 @@ class Decoder:
 
     `keys` are those of a config's `decoder` and `detector` tables, such as `list_size` and
     `log2_threshold`, and `detector` is the detector's type. `negate` reads LLRs as ln P(1)/P(0), as
-    Sionna gives them. For a PDCCH, `rnti` is "any" or the identities to search for.
+    Sionna gives them. For a PDCCH, `rnti` is "any" or the identities to search for. `posteriors`
+    asks SCAN or BP for its soft bits.
     """
 
     def __init__(
@@ -58,11 +61,20 @@ class Decoder:
         *,
         detector: str | None = None,
         negate: bool = False,
+        posteriors: bool = False,
         rnti: str | int | Iterable[int] | None = None,
         **keys: Any,
     ) -> None:
         self.code, tables = given(code), code.tables
-        self._again = partial(Decoder, code, detector=detector, negate=negate, rnti=rnti, **keys)
+        self._again = partial(
+            Decoder,
+            code,
+            detector=detector,
+            negate=negate,
+            posteriors=posteriors,
+            rnti=rnti,
+            **keys,
+        )
         if detector is not None:
             tables["detector"] = {"type": detector}
         detector_keys = _core.detector_keys()
@@ -70,7 +82,8 @@ class Decoder:
             tables.setdefault("detector" if key in detector_keys else "decoder", {})[key] = value
         if not isinstance(rnti, str | None):
             rnti = ",".join(map(str, rnti if isinstance(rnti, Iterable) else [rnti]))
-        self._core = _core.Decoder(_settings.dumps(**tables), rnti, negate)
+        self._core = _core.Decoder(_settings.dumps(**tables), rnti, negate, posteriors)
+        self._has_posteriors = posteriors
         self._has_rntis, self._sign_trials = rnti is not None, _SIGN_TRIALS
 
     def decode(
@@ -105,9 +118,10 @@ class Decoder:
         if len(fields) == 4:
             return Decoded(*fields)
         leading = array.shape[:-1]
+        posteriors = fields.pop(4) if self._has_posteriors else None
         rnti = fields[4].reshape(leading) if self._has_rntis else None
         lists = _padded(leading, self.code.k, *fields[-4:]) if candidates else None
-        return Decoded(*fields[:4])._replace(rnti=rnti, candidates=lists)
+        return Decoded(*fields[:4])._replace(rnti=rnti, candidates=lists, posteriors=posteriors)
 
     def _try_other_sign(self, llrs: NDArray[Any], accepted: NDArray[np.bool_]) -> None:
         trials = llrs.reshape(-1, self.code.n)[: self._sign_trials]
