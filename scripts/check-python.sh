@@ -15,8 +15,8 @@ export PATH=$scratch/env/bin:$PATH PIP_DISABLE_PIP_VERSION_CHECK=1 PYTHONDONTWRI
 cd "$checkout/crates/python"
 pip install --quiet --no-compile ipykernel matplotlib maturin mypy nbclient pandas-stubs pytest ruff
 
-ruff check --no-cache .
-ruff format --no-cache --check .
+ruff check --no-cache --config pyproject.toml . ../../scripts
+ruff format --no-cache --config pyproject.toml --check . ../../scripts
 maturin build --quiet --locked --profile dev --out "$scratch/dist"
 pip install --quiet --no-compile "$scratch"/dist/*.whl
 mypy --cache-dir "$scratch/cache"

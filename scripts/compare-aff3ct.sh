@@ -27,7 +27,7 @@ run_aff3ct() {
     local db=$1 frames=$2
     shift 2
     { "$@" -C POLAR -N "$n" -K $((k + parity)) -m "$db" -M "$db" "${common[@]}" --src-implem FAST --chn-implem FAST \
-        --enc-fb-gen-method FILE --enc-fb-awgn-path "$scratch/order.pc" --dec-implem FAST \
+        --enc-fb-gen-method FILE --enc-fb-awgn-path "$scratch/order.pc" \
         -t 1 -e 1000000000 -n "$frames" --ter-freq 0 || true; } 2>/dev/null |
         awk -F'|' -v k="$k" '!/^#/ && $10 > 0 { print k / $10, $6 + 0, $4 + 0 }'
 }
@@ -38,8 +38,8 @@ run_polarguard() {
 name = "timed"
 kind = "error-rates"
 code = { $code, info_set = [${info_set// /, }] }
-channel = { type = "biawgn", ebn0_db = $1 }
-decoder = { algorithm = "$algorithm", list_size = $list }
+channel = { type = "$channel", ebn0_db = $1 }
+decoder = { algorithm = "$algorithm", $key = $list }
 stop = { frames = $2 }
 CONFIG
     "$runner" run "$scratch/config.toml" --out "$scratch/out" --fresh --threads 1 --simd "$simd" >/dev/null 2>&1
@@ -51,7 +51,8 @@ CONFIG
 
 status=0
 echo "| (n, k + Δ) | decoder | AFF3CT, µs | polarguard, µs | ratio | checked at | AFF3CT FER | polarguard FER | AFF3CT settings |"
-while read -r n k crc parity algorithm list db noisy frames; do
+while read -r n k crc parity algorithm list db noisy frames channel; do
+    channel=${channel:-biawgn}
     code="n = $n, k = $k, crc = \"$crc\""
     info_set=$(echo "code = { $code, design_ebn0_db = $db }" | "$runner" construct -)
     # AFF3CT takes the first k + Δ indices of this order.
@@ -59,11 +60,16 @@ while read -r n k crc parity algorithm list db noisy frames; do
         for (i = 1; i <= NF; i++) used[$i]; for (i = 0; i < n; i++) if (!(i in used)) printf " %d", i; print "" }' >"$scratch/order.pc"
 
     common=()
-    [ "$crc" = none ] || common=(-L "$list" --crc-size "$parity" --crc-poly "$(printf '0x%X' $((crc ^ 1 << parity)))" --crc-implem FAST)
+    [ "$crc" = none ] || common=(--crc-size "$parity" --crc-poly "$(printf '0x%X' $((crc ^ 1 << parity)))" --crc-implem FAST)
+    [ "$channel" = biawgn ] || common+=(--chn-type RAYLEIGH)
+    fast="--dec-implem FAST --dec-simd"
+    # It has only plain forms of SC-flip and SCAN.
     case $algorithm-$list in
-    scl-1) decoders=("SC --dec-simd INTRA" "SC --dec-simd INTER") ;;
-    scl-*) decoders=("SCL --dec-simd INTRA" "SCL_MEM --dec-simd INTRA") ;;
-    *) decoders=("ASCL --dec-simd INTRA" "ASCL_MEM --dec-simd INTRA") ;;
+    scl-1) key=list_size decoders=("SC $fast INTRA" "SC $fast INTER") ;;
+    scl-*) key=list_size decoders=("SCL -L $list $fast INTRA" "SCL_MEM -L $list $fast INTRA") ;;
+    adaptive-*) key=list_size decoders=("ASCL -L $list $fast INTRA" "ASCL_MEM -L $list $fast INTRA") ;;
+    sc-flip-*) key=flips decoders=("SCF --dec-flips $list --dec-implem NAIVE"{," --enc-no-sys"}) ;;
+    scan-*) key=iterations decoders=("SCAN -i $list --dec-implem NAIVE"{," --enc-no-sys"}) ;;
     esac
     read -ra best < <(for _ in 1 2; do for build in "${builds[@]}"; do for precision in 8 16 32; do for decoder in "${decoders[@]}"; do
         read -ra variant <<<"$build -p $precision --dec-type $decoder"
@@ -82,7 +88,7 @@ while read -r n k crc parity algorithm list db noisy frames; do
         sort -g "$scratch/ours" | awk 'NR == 1'
         run_aff3ct "$noisy" $((3 * frames)) "${best[@]}"
         run_polarguard "$noisy" $((3 * frames))
-    } | awk -v label="| ($n, $k + $parity) | $algorithm $list" -v noisy="$noisy" -v best="${best[*]}" '
+    } | awk -v label="| ($n, $k + $parity) | $algorithm $list, $channel" -v noisy="$noisy" -v best="${best[*]}" '
         { time[NR] = $1; errors[NR] = $2; rate[NR] = $2 / $3; variance[NR] = $2 / $3 / $3 }
         END {
             gap = rate[3] - rate[4]
@@ -105,6 +111,9 @@ done < <(grep -E "${ONLY:-.}" <<CASES
 256 128 0xE21 11 adaptive-scl 32 3.0 1.5 30000
 1024 512 0x11021 16 adaptive-scl 32 2.5 1.4 12000
 2048 1723 0x104C11DB7 32 adaptive-scl 32 4.5 3.3 6000
+256 128 0x11021 16 sc-flip 8 3.5 2.5 6000
+256 128 none 0 scan 4 3.5 2.5 3000
+256 128 none 0 scl 1 7.0 5.0 20000 rayleigh
 CASES
 )
 exit "$status"

@@ -90,7 +90,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: scripts/check-python.sh --from-source
-      - run: python3 -m venv env && . env/bin/activate && pip install ./crates/python && python crates/python/benches/decode.py
+      - run: python3 -m venv env && . env/bin/activate && pip install ./crates/python matplotlib && python crates/python/benches/decode.py && scripts/decoder-costs.py
 
   calibration:
     if: github.event_name == 'workflow_dispatch'
