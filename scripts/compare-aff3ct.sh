@@ -5,7 +5,7 @@
 #   scripts/compare-aff3ct.sh PATH_TO_AFF3CT [auto|avx512|avx2|neon|portable] [PATH_TO_ANOTHER_BUILD ...]
 #
 # AFF3CT's 8-bit SC over several frames works only in an AVX2 build, so name such a build too. AFF3CT gets its
-# fast source, noise, quantiser, CRC and decoder, and the fastest of its builds, precisions and decoder variants. Each
+# fast source, modem, noise, quantiser, CRC and decoder, and the fastest of its builds, precisions and decoder variants. Each
 # time is the best of ROUNDS runs, 8 by default. ONLY is a pattern for the cases to run.
 #
 # Both then count errors at a lower SNR, and the script fails if their rates differ by more than 3.5 standard
@@ -26,7 +26,7 @@ trap 'rm -rf "$scratch"' EXIT
 run_aff3ct() {
     local db=$1 frames=$2
     shift 2
-    { "$@" -C POLAR -N "$n" -K $((k + parity)) -m "$db" -M "$db" "${common[@]}" --src-implem FAST --chn-implem FAST \
+    { "$@" -C POLAR -N "$n" -K $((k + parity)) -m "$db" -M "$db" "${common[@]}" --src-implem FAST --chn-implem FAST --mdm-implem FAST \
         --enc-fb-gen-method FILE --enc-fb-awgn-path "$scratch/order.pc" \
         -t 1 -e 1000000000 -n "$frames" --ter-freq 0 || true; } 2>/dev/null |
         awk -F'|' -v k="$k" '!/^#/ && $10 > 0 { print k / $10, $6 + 0, $4 + 0 }'

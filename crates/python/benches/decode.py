@@ -63,7 +63,7 @@ def sionna(messages: NDArray[Any], llrs: NDArray[np.float32]) -> None:
     ours = pg.Decoder(CODE, list_size=8).decode(llrs).message
     errors = [int((found != messages).any(axis=1).sum()) for found in (theirs, ours)]
     seconds = min(
-        best(partial(list, map(decoder, logits.split(size))), 1) for size in (500, 2000, 10_000) * 2
+        best(partial(list, map(decoder, logits.split(size))), 1) for size in (500, 2000, 10_000)
     )
     print(
         f"Sionna {metadata.version('sionna-no-rt')}, all cores: {1e6 * seconds / len(llrs):.0f} µs a frame"
@@ -76,7 +76,7 @@ def main() -> None:
     llrs = pg.Channel(CODE, type="biawgn", ebn0_db=3).transmit(CODE.encode(messages), seed=1)
     own(llrs)
     if util.find_spec("sionna"):
-        sionna(messages[:20_000], llrs[:20_000])
+        sionna(messages[:10_000], llrs[:10_000])
 
 
 if __name__ == "__main__":
