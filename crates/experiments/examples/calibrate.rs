@@ -42,17 +42,23 @@ const FAMILIES: [(&str, Family); 14] = [
             8,
             db(5.2),
         );
-        rates(counted(Case { detector: Detector::SplitCrc { prune_bits: 3 }, ..case }))
+        rates(counted(Case { detector: Detector::SplitCrc { prune_bits: 3 }, ..case }, 100_000_000))
     }),
     ("PAC (64, 32), L = 4, soft output; plain", || {
         let mut code = reed_muller(64, 32);
         code.precoding = Precoding::Convolution("0o155".parse().unwrap());
         let case = Case::new(code, Model::BiAwgn, 4, db(4.0));
-        rates(counted(Case { detector: Detector::SoftOutput { log2_threshold: 2.0 }, ..case }))
+        rates(counted(
+            Case { detector: Detector::SoftOutput { log2_threshold: 2.0 }, ..case },
+            100_000_000,
+        ))
     }),
     ("5G UCI (60, 16 + 6), L = 4, BSC; plain", || {
         let code = code(60, 16, "", Profile::Standard(nr::Channel::Uci));
-        rates(counted(Case::new(code, Model::Bsc, 4, Level::Crossover(probability(0.06)))))
+        rates(counted(
+            Case::new(code, Model::Bsc, 4, Level::Crossover(probability(0.03))),
+            1_000_000_000,
+        ))
     }),
     ("threshold of (16, 1), plain, 0.05 dB; closed form", || repetition(0.05)),
     ("threshold of (16, 1), plain, 0.1 dB; closed form", || repetition(0.1)),
@@ -71,9 +77,9 @@ fn rates(case: Case) -> Box<dyn Fn(u64) -> Run + Sync> {
     })
 }
 
-/// With the truth from a plain run of 1e8 frames, whose own error must be small beside the intervals.
-fn counted(case: Case) -> Case {
-    let (mut link, stop) = (case.link.clone(), Stop::frames(100_000_000));
+/// With the truth from a plain run of over 1000 errors, since its own error must be small beside the intervals.
+fn counted(case: Case, frames: u64) -> Case {
+    let (mut link, stop) = (case.link.clone(), Stop::frames(frames));
     link.sampling = Sampling::Plain;
     let rates = ErrorRates::new(link, case.level, stop).run(&[case.detector.into()], &Lab::new(0));
     let rates = rates.unwrap().remove(0).unwrap();
