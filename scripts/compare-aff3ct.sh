@@ -26,7 +26,7 @@ trap 'rm -rf "$scratch"' EXIT
 run_aff3ct() {
     local db=$1 frames=$2
     shift 2
-    { "$@" -C POLAR -N "$n" -K $((k + parity)) -m "$db" -M "$db" "${common[@]}" --src-implem FAST --chn-implem FAST --mdm-implem FAST \
+    { "$@" -C POLAR -N "$n" -K $((k + parity)) -m "$db" -M "$db" "${common[@]}" --src-implem FAST --chn-implem FAST \
         --enc-fb-gen-method FILE --enc-fb-awgn-path "$scratch/order.pc" \
         -t 1 -e 1000000000 -n "$frames" --ter-freq 0 || true; } 2>/dev/null |
         awk -F'|' -v k="$k" '!/^#/ && $10 > 0 { print k / $10, $6 + 0, $4 + 0 }'
@@ -61,7 +61,8 @@ while read -r n k crc parity algorithm list db noisy frames channel; do
 
     common=()
     [ "$crc" = none ] || common=(--crc-size "$parity" --crc-poly "$(printf '0x%X' $((crc ^ 1 << parity)))" --crc-implem FAST)
-    [ "$channel" = biawgn ] || common+=(--chn-type RAYLEIGH)
+    # Its fast modem takes no gains.
+    if [ "$channel" = biawgn ]; then common+=(--mdm-implem FAST); else common+=(--chn-type RAYLEIGH); fi
     fast="--dec-implem FAST --dec-simd"
     # It has only plain forms of SC-flip and SCAN.
     case $algorithm-$list in
