@@ -26,11 +26,12 @@ pub(crate) const KINDS: [(&str, Read); 5] = [
             .map(|(search, detector)| Task::Shared(Decoding::SnrThreshold(search), detector))
     }),
     ("bound", |reader, registry| {
-        let (channel, name) = (registry.read_channel(reader)?, bound::name(reader)?);
+        let channel = registry.read_channel(reader)?;
         if let (None, Some(channel)) = (channel.model(), channel.modulated()) {
+            let name = bound::name(reader)?;
             return coded_modulation::read(reader, channel, name).map(Task::Limit);
         }
-        match (registry.read_model(reader)?, name) {
+        match (registry.read_model(reader)?, bound::name(reader)?) {
             (model, "union") => union::read(reader, model).map(Task::Union),
             (model, name) => {
                 bound::read(reader, model, name).map(|bound| Task::Bound(bound.into()))

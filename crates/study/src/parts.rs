@@ -80,7 +80,7 @@ impl Registry {
     pub(crate) fn read_model(&self, reader: &mut Reader<'_>) -> Result<Model, BadInput> {
         let model = self.read_channel(reader)?.model();
         model.ok_or_else(|| {
-            reader.error(("channel", "type"), "this is computed only for biawgn, phase-noise, bsc and bec, and for awgn with BPSK or QPSK")
+            reader.error(("channel", "type"), "bounds and code design need a built-in channel, and design one without QAM or fading")
         })
     }
 
