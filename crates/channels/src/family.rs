@@ -7,7 +7,8 @@ use cpu::Simd;
 use num_complex::Complex64;
 use numerics::{EbN0, Probability, gaussian, signs};
 
-use crate::{AnyChannel, Channel, ChannelError, Information, Level, Model, Modulated};
+use crate::abreast::{ABREAST, Generators};
+use crate::{AnyChannel, Channel, ChannelError, Information, Level, Model, Modulated, noise};
 
 /// The generator that a frame's noise is drawn from.
 pub type ChannelRng = rand_xoshiro::Xoshiro256PlusPlus;
@@ -16,6 +17,17 @@ pub type ChannelRng = rand_xoshiro::Xoshiro256PlusPlus;
 pub trait DynChannel: Send + Sync {
     /// As [`Channel::transmit`]. All randomness must come from `rng`.
     fn transmit(&self, codeword: &[u64], rng: &mut ChannelRng, llrs: &mut [f32]);
+
+    /// As [`DynChannel::transmit`] for each frame and its own generator, which a channel may do faster together.
+    /// The frames' LLRs follow each other in `llrs`.
+    fn transmit_abreast(
+        &self,
+        codewords: [&[u64]; ABREAST],
+        rngs: [ChannelRng; ABREAST],
+        llrs: &mut [f32],
+    ) {
+        one_by_one(self, codewords, rngs, llrs);
+    }
 
     /// The same channel as a function of [`ChannelFamily::normals`] independent standard normal
     /// variables. It is called only if the family has those.
@@ -47,6 +59,18 @@ pub trait DynChannel: Send + Sync {
     /// The built-in channel that this is, whose law importance sampling knows.
     fn law(&self) -> Option<AnyChannel> {
         None
+    }
+}
+
+fn one_by_one(
+    channel: &(impl DynChannel + ?Sized),
+    codewords: [&[u64]; ABREAST],
+    rngs: [ChannelRng; ABREAST],
+    llrs: &mut [f32],
+) {
+    let frames = llrs.chunks_mut((llrs.len() / ABREAST).max(1));
+    for ((codeword, mut rng), llrs) in codewords.into_iter().zip(rngs).zip(frames) {
+        channel.transmit(codeword, &mut rng, llrs);
     }
 }
 
@@ -186,6 +210,23 @@ struct BuiltIn {
 impl DynChannel for BuiltIn {
     fn transmit(&self, codeword: &[u64], rng: &mut ChannelRng, llrs: &mut [f32]) {
         self.channel.transmit(codeword, rng, llrs);
+    }
+
+    fn transmit_abreast(
+        &self,
+        codewords: [&[u64]; ABREAST],
+        rngs: [ChannelRng; ABREAST],
+        llrs: &mut [f32],
+    ) {
+        let (AnyChannel::BiAwgn(channel), n @ 1..) = (self.channel, llrs.len() / ABREAST) else {
+            return one_by_one(self, codewords, rngs, llrs);
+        };
+        cpu::kernel!(self.simd, || {
+            noise::fill_abreast(self.simd, &mut Generators::load(&rngs), llrs, n);
+            for (codeword, llrs) in codewords.into_iter().zip(llrs.chunks_exact_mut(n)) {
+                channel.demodulate(codeword, llrs);
+            }
+        });
     }
 
     fn transmit_normals(&self, codeword: &[u64], normals: &[f32], llrs: &mut [f32]) {

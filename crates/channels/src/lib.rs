@@ -12,6 +12,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod abreast;
 mod biawgn;
 mod deletion;
 mod discrete;
@@ -22,6 +23,7 @@ mod modulation;
 mod noise;
 mod phase_noise;
 
+pub use abreast::ABREAST;
 pub use biawgn::BiAwgn;
 pub use cpu::Simd;
 pub use deletion::{BecDeletion, Symbol};

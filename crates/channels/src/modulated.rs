@@ -5,9 +5,11 @@ use std::cell::RefCell;
 use cpu::Simd;
 use numerics::{gaussian, signs, triangular_interleaver};
 
+use crate::abreast::{ABREAST, Generators};
+use crate::noise::{self, PAIRS, Rows};
 use crate::{
     BiAwgn, ChannelError, ChannelFamily, ChannelRng, Demapper, DynChannel, Information, Level,
-    Model, Modulation, fill_gaussian,
+    Model, Modulation,
 };
 
 /// How the gain h varies. It has unit mean power, and the receiver knows it.
@@ -206,33 +208,50 @@ struct Link {
 struct Scratch {
     order: Vec<usize>,
     is_interleaved: bool,
+    /// For each frame, the noise of its symbols and then the magnitudes of its fades.
+    draws: Vec<f32>,
     gains: Vec<f32>,
 }
 
 thread_local! {
     static SCRATCH: RefCell<Scratch> = RefCell::default();
-    static NORMALS: RefCell<Vec<f32>> = RefCell::default();
 }
 
 impl Link {
+    /// Sends frames of equal length. `draw` fills each one's share of a slice with so many normal samples, and
+    /// then with its fades.
     #[inline(always)]
-    fn draw_gains(&self, parts: &[f32], symbols: usize, gains: &mut Vec<f32>) {
-        let (real, imaginary) = parts.split_at(parts.len() / 2);
-        let magnitude = |(a, b): (&f32, &f32)| self.gain * (0.5 * (a * a + b * b)).sqrt();
+    fn send(&self, codewords: &[&[u64]], llrs: &mut [f32], draw: impl FnOnce(&mut [f32], usize)) {
+        let (n, is_interleaved) = (llrs.len() / codewords.len(), self.family.interleaved);
+        let (symbols, fades) = self.family.counts(n);
+        let samples = self.family.modulation.dimensions() * symbols;
+        let mut scratch = SCRATCH.take();
+        if (scratch.order.len(), scratch.is_interleaved) != (n, is_interleaved) {
+            (scratch.order, scratch.is_interleaved) = (self.family.order(n), is_interleaved);
+        }
+        let Scratch { order, draws, gains, .. } = &mut scratch;
+        draws.resize(codewords.len() * (samples + fades), 0.0);
         gains.resize(symbols, 0.0);
-        match real.len() {
-            0 => gains.fill(self.gain),
-            count if count == symbols => gains
-                .iter_mut()
-                .zip(real.iter().zip(imaginary))
-                .for_each(|(gain, parts)| *gain = magnitude(parts)),
-            count => {
-                for (block, parts) in real.iter().zip(imaginary).enumerate() {
-                    gains[block * symbols / count..(block + 1) * symbols / count]
-                        .fill(magnitude(parts));
-                }
+        draw(draws, samples);
+        for (frame, codeword) in codewords.iter().enumerate() {
+            let (noise, faded) =
+                draws[frame * (samples + fades)..][..samples + fades].split_at(samples);
+            match fades {
+                0 => gains.fill(self.gain),
+                _ if fades == symbols => {}
+                _ => faded.iter().enumerate().for_each(|(block, &gain)| {
+                    gains[block * symbols / fades..(block + 1) * symbols / fades].fill(gain)
+                }),
+            }
+            let (gains, llrs) =
+                (if fades == symbols { faded } else { &gains[..] }, &mut llrs[frame * n..][..n]);
+            if self.amplitudes.len() == 2 {
+                self.antipodal(codeword, noise, order, gains, llrs);
+            } else {
+                self.quadrature(codeword, noise, order, gains, llrs);
             }
         }
+        SCRATCH.set(scratch);
     }
 
     /// With a single bit in each dimension, its noise may count toward that bit.
@@ -241,12 +260,12 @@ impl Link {
         &self,
         codeword: &[u64],
         noise: &[f32],
-        Scratch { order, gains, .. }: &Scratch,
+        order: &[usize],
+        gains: &[f32],
         llrs: &mut [f32],
     ) {
-        let llr = |gain: f32, noise: f32| {
-            2.0 * gain * self.amplitudes[0] * (gain * self.amplitudes[0] + noise)
-        };
+        let amplitude = self.amplitudes[0];
+        let llr = move |gain: f32, noise: f32| 2.0 * gain * amplitude * (gain * amplitude + noise);
         if self.family.modulation == Modulation::Bpsk
             && (self.family.fading == Fading::Fast || !self.family.interleaved)
         {
@@ -266,7 +285,8 @@ impl Link {
         &self,
         codeword: &[u64],
         noise: &[f32],
-        Scratch { order, gains, .. }: &Scratch,
+        order: &[usize],
+        gains: &[f32],
         llrs: &mut [f32],
     ) {
         for ((positions, &gain), noise) in
@@ -290,31 +310,58 @@ impl Link {
 
 impl DynChannel for Link {
     fn transmit(&self, codeword: &[u64], rng: &mut ChannelRng, llrs: &mut [f32]) {
-        NORMALS.with_borrow_mut(|normals| {
-            normals.resize(self.family.normals(llrs.len()).unwrap_or(0), 0.0);
-            fill_gaussian(self.simd, rng, normals);
-            self.transmit_normals(codeword, normals, llrs);
-        });
+        cpu::kernel!(self.simd, || self.send(
+            &[codeword],
+            llrs,
+            #[inline(always)]
+            |draws, samples| {
+                noise::fill(rng, &mut draws[..samples]);
+                for gains in draws[samples..].chunks_mut(2 * PAIRS) {
+                    noise::rayleigh(&noise::draw(rng), self.gain * self.gain, gains);
+                }
+            }
+        ));
+    }
+
+    fn transmit_abreast(
+        &self,
+        codewords: [&[u64]; ABREAST],
+        rngs: [ChannelRng; ABREAST],
+        llrs: &mut [f32],
+    ) {
+        cpu::kernel!(self.simd, || self.send(
+            &codewords,
+            llrs,
+            #[inline(always)]
+            |draws, samples| {
+                let (mut generators, stride) = (Generators::load(&rngs), draws.len() / ABREAST);
+                noise::fill_abreast(self.simd, &mut generators, draws, samples);
+                let mut rows = Rows([[0; PAIRS]; ABREAST]);
+                for start in (samples..stride).step_by(2 * PAIRS) {
+                    generators.draw(self.simd, &mut rows.0);
+                    for (lane, row) in rows.0.iter().enumerate() {
+                        let gains =
+                            &mut draws[lane * stride + start..][..(stride - start).min(2 * PAIRS)];
+                        noise::rayleigh(row, self.gain * self.gain, gains);
+                    }
+                }
+            }
+        ));
     }
 
     fn transmit_normals(&self, codeword: &[u64], normals: &[f32], llrs: &mut [f32]) {
-        let (symbols, _) = self.family.counts(llrs.len());
-        let (noise, parts) = normals.split_at(self.family.modulation.dimensions() * symbols);
-        SCRATCH.with_borrow_mut(|scratch| {
-            if (scratch.order.len(), scratch.is_interleaved)
-                != (llrs.len(), self.family.interleaved)
-            {
-                (scratch.order, scratch.is_interleaved) =
-                    (self.family.order(llrs.len()), self.family.interleaved);
-            }
-            cpu::kernel!(self.simd, || {
-                self.draw_gains(parts, symbols, &mut scratch.gains);
-                if self.amplitudes.len() == 2 {
-                    self.antipodal(codeword, noise, scratch, llrs)
-                } else {
-                    self.quadrature(codeword, noise, scratch, llrs)
+        cpu::kernel!(self.simd, || self.send(
+            &[codeword],
+            llrs,
+            #[inline(always)]
+            |draws, samples| {
+                let (noise, gains) = draws.split_at_mut(samples);
+                noise.copy_from_slice(&normals[..samples]);
+                let (real, imaginary) = normals[samples..].split_at(gains.len());
+                for (gain, (a, b)) in gains.iter_mut().zip(real.iter().zip(imaginary)) {
+                    *gain = self.gain * (0.5 * (a * a + b * b)).sqrt();
                 }
-            });
-        });
+            }
+        ));
     }
 }

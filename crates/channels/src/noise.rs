@@ -5,8 +5,10 @@ use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2};
 use cpu::Simd;
 use rand::Rng;
 
+use crate::abreast::{ABREAST, Generators};
+
 /// A block has the first samples of so many pairs, and then their second ones.
-const PAIRS: usize = 32;
+pub(crate) const PAIRS: usize = 32;
 
 /// Fills `samples` with independent standard normal values.
 ///
@@ -21,73 +23,146 @@ pub(crate) fn fill<R: Rng + ?Sized>(rng: &mut R, samples: &mut [f32]) {
     // With two blocks in a pass, the long chains of logarithm and root overlap.
     let (passes, rest) = samples.as_chunks_mut::<{ 4 * PAIRS }>();
     for pass in passes {
-        fill_pass::<R, { 2 * PAIRS }>(rng, pass);
+        transform(&draw::<R, { 2 * PAIRS }>(rng), pass);
     }
     for samples in rest.chunks_mut(2 * PAIRS) {
-        let mut block = [0.0; 2 * PAIRS];
-        fill_pass::<R, PAIRS>(rng, &mut block);
-        samples.copy_from_slice(&block[..samples.len()]);
+        last_block(&draw(rng), samples);
     }
 }
 
-/// Whole blocks, from `DRAWS` draws.
+/// As [`fill`] for each generator and the first `len` samples of its equal share of `frames`.
 #[inline(always)]
-fn fill_pass<R: Rng + ?Sized, const DRAWS: usize>(rng: &mut R, samples: &mut [f32]) {
-    let mut draws = [0; DRAWS];
-    for draw in &mut draws {
-        *draw = rng.next_u64();
+pub(crate) fn fill_abreast(
+    simd: Simd,
+    generators: &mut Generators,
+    frames: &mut [f32],
+    len: usize,
+) {
+    let (stride, whole) = (frames.len() / ABREAST, len - len % (4 * PAIRS));
+    let mut draws = Rows([[0; 2 * PAIRS]; ABREAST]);
+    for start in (0..whole).step_by(4 * PAIRS) {
+        generators.draw(simd, &mut draws.0);
+        for (lane, draws) in draws.0.iter().enumerate() {
+            transform(draws, &mut frames[lane * stride + start..][..4 * PAIRS]);
+        }
     }
-    // The vectoriser wants lanes of one width and a plain index.
-    let (mut high, mut low, mut radii) = ([0; DRAWS], [0; DRAWS], [0.0; DRAWS]);
-    for pair in 0..DRAWS {
-        (high[pair], low[pair]) = ((draws[pair] >> 32) as u32, draws[pair] as u32);
-    }
-    for pair in 0..DRAWS {
-        radii[pair] = radius(high[pair], low[pair]);
-    }
-    for (first, block) in (0..DRAWS).step_by(PAIRS).zip(samples.as_chunks_mut::<{ 2 * PAIRS }>().0)
-    {
-        for pair in 0..PAIRS {
-            let (radius, (x, y)) = (radii[first + pair], direction(low[first + pair]));
-            (block[pair], block[PAIRS + pair]) = (radius * x, radius * y);
+    for start in (whole..len).step_by(2 * PAIRS) {
+        let mut draws = Rows([[0; PAIRS]; ABREAST]);
+        generators.draw(simd, &mut draws.0);
+        for (lane, draws) in draws.0.iter().enumerate() {
+            last_block(draws, &mut frames[lane * stride + start..][..(len - start).min(2 * PAIRS)]);
         }
     }
 }
 
-/// From the top 40 bits of a draw, taken as the middle of one of 2^40 cells of (0, 1).
+/// Draws for each frame, on cache lines of their own.
+#[repr(align(64))]
+pub(crate) struct Rows<const DRAWS: usize>(pub(crate) [[u64; DRAWS]; ABREAST]);
+
 #[inline(always)]
-fn radius(high: u32, low: u32) -> f32 {
-    let fine = (high & 1) << 8 | low >> 24;
-    let uniform =
-        ((high >> 1) as i32 as f32 + (fine as i32 as f32 + 0.5) / 512.0) / 2_147_483_648.0;
-    (-2.0 * ln(uniform)).sqrt()
+pub(crate) fn draw<R: Rng + ?Sized, const DRAWS: usize>(rng: &mut R) -> [u64; DRAWS] {
+    let mut draws = [0; DRAWS];
+    for draw in &mut draws {
+        *draw = rng.next_u64();
+    }
+    draws
 }
 
-/// From the low 24 bits: 22 pick an angle in the first quadrant, and two the signs.
 #[inline(always)]
-fn direction(low: u32) -> (f32, f32) {
-    let angle = ((low >> 2 & 0x3F_FFFF) as i32 as f32 + 0.5) / 4_194_304.0;
+fn last_block(draws: &[u64; PAIRS], samples: &mut [f32]) {
+    let mut block = [0.0; 2 * PAIRS];
+    transform(draws, &mut block);
+    samples.copy_from_slice(&block[..samples.len()]);
+}
+
+/// Whole blocks.
+#[inline(always)]
+fn transform<const DRAWS: usize>(draws: &[u64; DRAWS], samples: &mut [f32]) {
+    // The vectoriser wants lanes of one width.
+    let (high, low) =
+        (each::<DRAWS, _>(|i| (draws[i] >> 32) as u32), each::<DRAWS, _>(|i| draws[i] as u32));
+    let [x, y] = pairs(&high, &low);
+    for (block, (x, y)) in samples
+        .as_chunks_mut::<{ 2 * PAIRS }>()
+        .0
+        .iter_mut()
+        .zip(x.as_chunks::<PAIRS>().0.iter().zip(y.as_chunks::<PAIRS>().0))
+    {
+        block[..PAIRS].copy_from_slice(x);
+        block[PAIRS..].copy_from_slice(y);
+    }
+}
+
+/// One step for all of several vectors. Taking the steps in this order hides their latencies.
+#[inline(always)]
+fn each<const N: usize, T: Copy + Default>(step: impl Fn(usize) -> T) -> [T; N] {
+    let mut values = [T::default(); N];
+    for (index, value) in values.iter_mut().enumerate() {
+        *value = step(index);
+    }
+    values
+}
+
+/// The magnitudes of up to 64 Rayleigh gains of mean power `power`, each from half a draw.
+#[inline(always)]
+pub(crate) fn rayleigh(draws: &[u64; PAIRS], power: f32, gains: &mut [f32]) {
+    let halves: [u32; 2 * PAIRS] = bytemuck::cast(each::<PAIRS, _>(|i| draws[i].to_le()));
+    let logs = ln::<{ 2 * PAIRS }>(each(|i| {
+        ((u32::from_le(halves[i]) >> 1) as i32 as f32 + 0.5) / 2_147_483_648.0
+    }));
+    let block = each::<{ 2 * PAIRS }, _>(|i| (-power * logs[i]).sqrt());
+    match <&mut [f32; 2 * PAIRS]>::try_from(&mut *gains) {
+        Ok(whole) => *whole = block,
+        Err(_) => gains.copy_from_slice(&block[..gains.len()]),
+    }
+}
+
+/// The top 40 bits of a draw are the middle of one of 2^40 cells of (0, 1), which gives the radius. Of the low 24,
+/// 22 pick an angle in the first quadrant, and two the signs.
+#[inline(always)]
+fn pairs<const N: usize>(high: &[u32; N], low: &[u32; N]) -> [[f32; N]; 2] {
+    let logs = ln::<N>(each(|i| {
+        let fine = (high[i] & 1) << 8 | low[i] >> 24;
+        ((high[i] >> 1) as i32 as f32 + (fine as i32 as f32 + 0.5) / 512.0) / 2_147_483_648.0
+    }));
+    let radii = each::<N, _>(|i| (-2.0 * logs[i]).sqrt());
+    let angles = each::<N, _>(|i| ((low[i] >> 2 & 0x3F_FFFF) as i32 as f32 + 0.5) / 4_194_304.0);
+    let (cosines, sines) = (quarter_sine::<N>(each(|i| 1.0 - angles[i])), quarter_sine(angles));
     let with_sign = |value: f32, sign: u32| f32::from_bits(value.to_bits() ^ sign << 31);
-    (with_sign(quarter_sine(1.0 - angle), low), with_sign(quarter_sine(angle), low >> 1))
+    [
+        each(|i| radii[i] * with_sign(cosines[i], low[i])),
+        each(|i| radii[i] * with_sign(sines[i], low[i] >> 1)),
+    ]
 }
 
 /// ln x for a normal, positive x: with x = 2^e·m and m near 1, ln m = 2·artanh((m − 1)/(m + 1)).
 #[inline(always)]
-fn ln(x: f32) -> f32 {
-    let exponent = (x.to_bits() as i32).wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> 23;
-    let mantissa = f32::from_bits((x.to_bits() as i32).wrapping_sub(exponent << 23) as u32);
-    let t = (mantissa - 1.0) / (mantissa + 1.0);
-    let s = t * t;
-    exponent as f32 * LN_2 + t * (2.0 + s * (2.0 / 3.0 + s * (2.0 / 5.0 + s * (2.0 / 7.0))))
+fn ln<const N: usize>(x: [f32; N]) -> [f32; N] {
+    let exponents = each::<N, _>(|i| {
+        (x[i].to_bits() as i32).wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> 23
+    });
+    let t = each::<N, _>(|i| {
+        let mantissa =
+            f32::from_bits((x[i].to_bits() as i32).wrapping_sub(exponents[i] << 23) as u32);
+        (mantissa - 1.0) / (mantissa + 1.0)
+    });
+    let s = each::<N, _>(|i| t[i] * t[i]);
+    let tail = each::<N, _>(|i| 2.0 / 5.0 + s[i] * (2.0 / 7.0));
+    let tail = each::<N, _>(|i| 2.0 / 3.0 + s[i] * tail[i]);
+    let tail = each::<N, _>(|i| 2.0 + s[i] * tail[i]);
+    each(|i| exponents[i] as f32 * LN_2 + t[i] * tail[i])
 }
 
 /// sin(`fraction`·π/2) on [0, 1], by Taylor's series to the eleventh power.
 #[inline(always)]
-fn quarter_sine(fraction: f32) -> f32 {
-    let x = fraction * FRAC_PI_2;
-    let s = x * x;
-    let tail = -1.0 / 5040.0 + s * (1.0 / 362_880.0 - s * (1.0 / 39_916_800.0));
-    x * (1.0 + s * (-1.0 / 6.0 + s * (1.0 / 120.0 + s * tail)))
+fn quarter_sine<const N: usize>(fractions: [f32; N]) -> [f32; N] {
+    let x = each::<N, _>(|i| fractions[i] * FRAC_PI_2);
+    let s = each::<N, _>(|i| x[i] * x[i]);
+    let mut tail = each::<N, _>(|i| 1.0 / 362_880.0 - s[i] * (1.0 / 39_916_800.0));
+    for coefficient in [-1.0 / 5040.0, 1.0 / 120.0, -1.0 / 6.0, 1.0] {
+        tail = each(|i| coefficient + s[i] * tail[i]);
+    }
+    each(|i| x[i] * tail[i])
 }
 
 #[cfg(test)]
@@ -98,8 +173,8 @@ mod tests {
     use super::*;
 
     fn normal_pair(draw: u64) -> (f32, f32) {
-        let (radius, (x, y)) = (radius((draw >> 32) as u32, draw as u32), direction(draw as u32));
-        (radius * x, radius * y)
+        let [[x], [y]] = pairs(&[(draw >> 32) as u32], &[draw as u32]);
+        (x, y)
     }
 
     /// The same transform in double precision, with the standard library's functions.

@@ -1,21 +1,28 @@
 //! Uncoded QAM and fading against their closed forms.
 
 use channels::{
-    ChannelFamily, ChannelRng, Demapper, EbN0, Fading, Level, Modulated, Modulation, Simd,
+    ABREAST, ChannelFamily, ChannelRng, Demapper, EbN0, Fading, Level, Modulated, Modulation, Simd,
 };
 use numerics::{gaussian, signs};
 use rand::{Rng, SeedableRng};
 
 const N: usize = 120;
-const FRAMES: usize = 4000;
+const FRAMES: usize = 16_000;
 
 /// Each frame's LLRs, with their signs turned toward the bits that were sent.
 fn frames(family: Modulated, ebn0_db: f64, simd: Simd) -> Vec<[f32; N]> {
     let channel = family.channel(Level::EbN0(EbN0::from_db(ebn0_db).unwrap()), 1.0, simd).unwrap();
     let mut rng = ChannelRng::seed_from_u64(1);
-    let frame = |_| {
+    let mut normals = vec![0.0; family.normals(N).unwrap()];
+    let frame = |number| {
         let (word, mut llrs) = ([rng.next_u64(), rng.next_u64()], [0.0; N]);
-        channel.transmit(&word, &mut rng, &mut llrs);
+        // Both forms of the channel must have its law.
+        if number % 2 == 0 {
+            channel.transmit(&word, &mut rng, &mut llrs);
+        } else {
+            channels::fill_gaussian(simd, &mut rng, &mut normals);
+            channel.transmit_normals(&word, &normals, &mut llrs);
+        }
         signs::negate_where(&word, &mut llrs);
         llrs
     };
@@ -112,4 +119,34 @@ fn a_block_shares_its_gain() {
     });
     assert_mean(&found, product(0, 59), 2.0);
     assert_mean(&found, product(59, 60), 1.0);
+}
+
+#[test]
+fn frames_abreast_are_the_frames_one_by_one() {
+    let families = [Fading::None, Fading::Fast, Fading::Blocks(3)].map(|fading| {
+        [Modulation::Bpsk, Modulation::Qam16].map(|symbols| Modulated::new(symbols, fading))
+    });
+    for (family, n) in families
+        .as_flattened()
+        .iter()
+        .flat_map(|family| [1, 50, 64, 128, 200, 448].map(|n| (family, n)))
+    {
+        for simd in Simd::available() {
+            let channel =
+                family.channel(Level::EbN0(EbN0::from_db(2.0).unwrap()), 0.5, simd).unwrap();
+            let mut rngs: [_; ABREAST] =
+                std::array::from_fn(|lane| ChannelRng::seed_from_u64(lane as u64));
+            let words = rngs.each_mut().map(|rng| [0; 7].map(|_| rng.next_u64()));
+            let (mut together, mut alone) = (vec![0.0; ABREAST * n], vec![0.0; ABREAST * n]);
+            channel.transmit_abreast(
+                words.each_ref().map(|word| &word[..]),
+                rngs.clone(),
+                &mut together,
+            );
+            for ((word, rng), llrs) in words.iter().zip(&mut rngs).zip(alone.chunks_mut(n)) {
+                channel.transmit(word, rng, llrs);
+            }
+            assert!(together == alone, "{family:?}, n = {n}, {simd:?}");
+        }
+    }
 }

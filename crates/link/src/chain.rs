@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use channels::{AnyChannel, DynChannel, fill_gaussian};
+use channels::{ABREAST, AnyChannel, DynChannel, fill_gaussian};
 use detect::Reading;
 use montecarlo::{Part, Simulation, Stream, Tally};
 use polar_core::{Algorithm, FrameDecoder, List, Needs, Segmented};
@@ -57,8 +57,25 @@ impl Chain {
     /// Fills the worker's inputs, LLRs and weights for `count` frames from number `first`.
     fn draw(&self, worker: &mut Worker, first: u64, count: usize) {
         let Worker { sent, llrs, weights, normals, draws, .. } = worker;
+        let is_plain = self.proposal.is_none() && !matches!(self.heard, Heard::Noise(_));
+        let (n, together) = (self.code.n(), if is_plain { count - count % ABREAST } else { 0 });
+        let groups = sent[..together].as_chunks_mut::<ABREAST>().0.iter_mut();
+        for ((sent, llrs), first) in
+            groups.zip(llrs.chunks_mut(ABREAST * n)).zip((first..).step_by(ABREAST))
+        {
+            let rngs = std::array::from_fn(|lane| {
+                let mut rng = self.stream.rng(first + lane as u64);
+                sent[lane].draw(self.sender(), &mut rng);
+                rng
+            });
+            self.channel.transmit_abreast(
+                sent.each_ref().map(|sent| sent.frame.words()),
+                rngs,
+                llrs,
+            );
+        }
         for (slot, (sent, llrs)) in
-            sent.iter_mut().zip(llrs.chunks_exact_mut(self.code.n())).take(count).enumerate()
+            sent.iter_mut().zip(llrs.chunks_exact_mut(n)).enumerate().take(count).skip(together)
         {
             let mut rng = self.stream.rng(first + slot as u64);
             if let Heard::Noise(deviation) = self.heard {
@@ -133,7 +150,9 @@ impl Simulation for Chain {
 
     fn granule(&self) -> u64 {
         match self.channel.batch_size() {
-            0 | 1 => self.batch_size.max(if self.proposal.is_some() { LANES } else { 1 }) as u64,
+            0 | 1 => {
+                self.batch_size.max(if self.proposal.is_some() { LANES } else { ABREAST }) as u64
+            }
             batch => batch as u64,
         }
     }
