@@ -92,7 +92,7 @@ struct Odds;
 
 impl Statistic for Odds {
     fn key(&self) -> String {
-        "soft output".to_owned()
+        "soft output 2".to_owned()
     }
 
     fn value(&self, reading: &Reading, _: Lists<'_, '_>, _: &[f32]) -> f64 {

@@ -5,6 +5,9 @@
 //! a frozen leaf then halves it. The dropped paths' own LLRs are never computed, so those of the
 //! survivors stand in for them: every lane scales what it has dropped as its own path goes on.
 //!
+//! Survivors must obey the frozen bits, which leaves them weaker LLRs there than a best continuation has. So only
+//! half of the logarithm of that factor counts at a frozen leaf. The half is fitted to the exact decoder.
+//!
 //! Masses are negative logarithms in quarters of the decoder's unit, on the scale of the metrics.
 
 use std::f32::consts::LN_2;
@@ -80,8 +83,8 @@ impl Dropped {
         let mut masses = s.load(&self.masses[column]);
         for llrs in llrs {
             let cost = s.abs(s.load(llrs));
-            masses =
-                s.saturating_add(masses, s.sub(halving, self.softplus(s, Self::quarters(s, cost))));
+            let gain = s.shr(self.softplus(s, Self::quarters(s, cost)), frozen.into());
+            masses = s.saturating_add(masses, s.sub(halving, gain));
             if let Some(metrics) = metrics {
                 masses = self.joined(s, masses, s.saturating_add_u(s.load(metrics), cost));
             }
