@@ -22,6 +22,7 @@ mod modulated;
 mod modulation;
 mod noise;
 mod phase_noise;
+mod samples;
 
 pub use abreast::ABREAST;
 pub use biawgn::BiAwgn;
@@ -36,6 +37,7 @@ pub use noise::fill_gaussian;
 pub use num_complex::Complex64;
 pub use numerics::{EbN0, Probability};
 pub use phase_noise::PhaseNoise;
+pub use samples::frame_of_samples;
 
 /// A channel together with the receiver's demodulator.
 pub trait Channel {

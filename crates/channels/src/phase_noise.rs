@@ -7,7 +7,9 @@ use num_complex::{Complex32, Complex64};
 use numerics::{EbN0, signs};
 use rand::{Rng, RngExt};
 
-use crate::{BiAwgn, Channel, ChannelError, noise};
+use crate::{
+    AnyChannel, BiAwgn, Channel, ChannelError, ChannelRng, DynChannel, noise, pilot_noise,
+};
 
 /// y = e^(jθ)·x + z, with θ uniform and constant over the frame, x ∈ (±1 ± j)/√2 and z complex
 /// Gaussian of variance 2σ² (Sauter et al., equations 39 and 40).
@@ -60,6 +62,22 @@ impl PhaseNoise {
         correlation.conj() / correlation.norm()
     }
 
+    /// The concentration κ of the phase error that is left: its density is in proportion to e^(κ·cos φ).
+    pub fn concentration(&self, pilot_noise: Complex64) -> f32 {
+        self.concentration_of(1.0 + self.pilot_deviation() * pilot_noise)
+    }
+
+    /// The same from the pilots' mean correlation.
+    pub fn concentration_of(&self, correlation: Complex64) -> f32 {
+        (f64::from(self.pilots) * self.coherent.mean_llr() * correlation.norm_sqr().sqrt()) as f32
+    }
+
+    /// The same channel with the same noise, whose frames have their [concentration](PhaseNoise::concentration)
+    /// after their LLRs.
+    pub fn with_concentration(self) -> impl DynChannel {
+        WithConcentration(self)
+    }
+
     /// Turns standard normal `noise` into the LLRs of a packed codeword, in place. Positive noise
     /// pushes toward the bit that was sent.
     #[inline(always)]
@@ -94,5 +112,29 @@ impl Channel for PhaseNoise {
     fn transmit<R: Rng + ?Sized>(&self, codeword: &[u64], rng: &mut R, llrs: &mut [f32]) {
         noise::fill_gaussian(self.coherent.simd, rng, llrs);
         self.demodulate(codeword, Self::draw_pilot_noise(rng), llrs);
+    }
+}
+
+struct WithConcentration(PhaseNoise);
+
+impl DynChannel for WithConcentration {
+    fn transmit(&self, codeword: &[u64], rng: &mut ChannelRng, frame: &mut [f32]) {
+        let Some((concentration, llrs)) = frame.split_last_mut() else { return };
+        noise::fill_gaussian(self.0.coherent.simd, rng, llrs);
+        let pilots = PhaseNoise::draw_pilot_noise(rng);
+        self.0.demodulate(codeword, pilots, llrs);
+        *concentration = self.0.concentration(pilots);
+    }
+
+    fn transmit_normals(&self, codeword: &[u64], normals: &[f32], frame: &mut [f32]) {
+        let Some((concentration, llrs)) = frame.split_last_mut() else { return };
+        let (noise, pilots) = normals.split_at(llrs.len());
+        llrs.copy_from_slice(noise);
+        self.0.demodulate(codeword, pilot_noise(pilots), llrs);
+        *concentration = self.0.concentration(pilot_noise(pilots));
+    }
+
+    fn law(&self) -> Option<AnyChannel> {
+        Some(AnyChannel::PhaseNoise(self.0))
     }
 }

@@ -8,6 +8,7 @@
 //! assert!((x.unwrap() - 5.9978).abs() < 1e-4);
 //! ```
 
+pub mod bessel;
 pub mod binomial;
 pub mod gaussian;
 mod interleaver;

@@ -37,7 +37,7 @@ pub use cpu::{InstructionSet, Simd};
 pub use crc::Crc;
 pub use decoder::{
     AdaptiveScl, Algorithm, Arithmetic, BatchDecoder, BeliefPropagation, Decoder, DecoderSettings,
-    Fano, FrameDecoder, Needs, ScDecoder, ScFlip, ScOutput, Scan, SegmentedDecoder,
+    Fano, FrameDecoder, JointPhase, Needs, ScDecoder, ScFlip, ScOutput, Scan, SegmentedDecoder,
 };
 pub use error::{CodeError, CrcError, DecodeError, InputError};
 pub use limits::{MAX_LENGTH, MAX_LIST_SIZE};

@@ -50,6 +50,12 @@ pub trait Algorithm: Send + Sync + RefUnwindSafe {
         None
     }
 
+    /// Whether each frame's n LLRs are followed by one more value: the concentration κ of the phase error φ that
+    /// the pilots leave, whose density is in proportion to e^(κ·cos φ).
+    fn takes_pilots(&self) -> bool {
+        false
+    }
+
     /// Whether it can give [`List::leads`]. Without them, errors are always sampled plainly.
     fn gives_leads(&self) -> bool {
         false

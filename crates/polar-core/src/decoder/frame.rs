@@ -5,6 +5,7 @@ use crate::{DecodeError, InputError, List, Segmented};
 
 /// One [`BatchDecoder`] for each block of a [`Segmented`] code, held to the rules of that trait.
 pub struct FrameDecoder {
+    /// The values of a frame.
     n: usize,
     needs: Needs,
     blocks: Vec<Block>,
@@ -36,18 +37,27 @@ impl FrameDecoder {
         } else if needs.posteriors && !algorithm.gives_posteriors() {
             return Err(lacks("soft bits; SCAN and BP do"));
         }
+        let extra = usize::from(algorithm.takes_pilots());
+        if extra > 0 && code.blocks().len() > 1 {
+            return Err(lacks("lists for a code of two segments"));
+        }
         let block = |code| {
             let decoder = algorithm.build(code, needs)?;
             let lists = vec![List::default(); decoder.batch_size().max(1)];
             Ok::<_, DecodeError>(Block {
-                length: code.n(),
+                length: code.n() + extra,
                 stride: code.mother_length().div_ceil(64),
                 decoder,
                 lists,
             })
         };
         let blocks = code.blocks().iter().map(block).collect::<Result<_, _>>()?;
-        Ok(Self { n: code.n(), needs, blocks, llrs: Vec::new() })
+        Ok(Self { n: code.n() + extra, needs, blocks, llrs: Vec::new() })
+    }
+
+    /// The values of one frame: n, and one more if the algorithm [takes pilots](Algorithm::takes_pilots).
+    pub fn frame_length(&self) -> usize {
+        self.n
     }
 
     /// How many frames [`FrameDecoder::decode_batch`] takes at once.

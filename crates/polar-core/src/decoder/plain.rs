@@ -11,6 +11,7 @@ use std::marker::PhantomData;
 
 use numerics::log_domain::{ln_add, ln_sum, softplus};
 
+use super::fast::Starts;
 use super::survivors::{LONGEST_IN_PLACE, Survivors};
 use crate::transform::polar_transform;
 use crate::{List, PolarCode};
@@ -104,12 +105,45 @@ impl<R: Rule> PlainDecoder<R> {
     }
 
     pub(super) fn decode(&mut self, channel: &[f32], list: &mut List) {
-        let columns = self.paths.columns;
-        let (root, scratch) = self.llrs.split_at_mut(channel.len() * columns);
-        root.chunks_exact_mut(columns).zip(channel).for_each(|(row, &llr)| row[0] = llr.into());
         self.paths.metrics.clear();
         self.paths.metrics.push(0.0);
-        self.paths.states[0][0] = 0;
+        // Path metrics count from the total probability, and listed ones from the hard decisions.
+        self.search(channel, list, |_| Self::entropy(channel));
+        self.score(channel, &mut list.metrics);
+    }
+
+    /// For one frame.
+    pub(super) fn decode_from(&mut self, starts: Starts<'_>, list: &mut List) {
+        let llrs = starts.llrs.chunks(self.paths.leaf_llrs.len());
+        let metrics = starts
+            .offsets
+            .iter()
+            .zip(llrs)
+            .map(|(&offset, llrs)| f64::from(offset) - Self::entropy(llrs));
+        let least = metrics.clone().fold(f64::INFINITY, f64::min);
+        self.paths.metrics.clear();
+        self.paths.metrics.extend(metrics.map(|metric| metric - least));
+        self.search(starts.llrs, list, |metrics| {
+            metrics.iter().copied().fold(f64::INFINITY, f64::min)
+        });
+        self.score(starts.axes[0], &mut list.metrics);
+        self.score(starts.axes[1], starts.across);
+    }
+
+    /// The path metric of the hard decisions.
+    fn entropy(llrs: &[f32]) -> f64 {
+        llrs.iter().map(|llr| R::penalty(llr.abs().into())).sum()
+    }
+
+    /// Decodes with a column of `llrs` for each path so far. `zero` gives the path metric that the unlisted metric
+    /// counts from.
+    fn search(&mut self, llrs: &[f32], list: &mut List, zero: impl Fn(&[f64]) -> f64) {
+        let (n, columns) = (self.paths.leaf_llrs.len(), self.paths.columns);
+        let (root, scratch) = self.llrs.split_at_mut(n * columns);
+        for (path, llrs) in llrs.chunks(n).enumerate() {
+            root.chunks_exact_mut(columns).zip(llrs).for_each(|(row, &llr)| row[path] = llr.into());
+            self.paths.states[0][path] = 0;
+        }
         self.paths.ln_dropped = self.paths.ln_dropped.map(|_| f64::NEG_INFINITY);
         list.leads.fill(f64::INFINITY);
         self.paths.leads.iter_mut().for_each(|leads| leads.clone_from(&list.leads));
@@ -117,21 +151,29 @@ impl<R: Rule> PlainDecoder<R> {
         list.leads.copy_from_slice(&self.paths.leads[0]);
 
         if let Some(ln_dropped) = self.paths.ln_dropped {
-            // Path metrics count from the total probability, and listed ones from the hard decisions.
-            let offset: f64 = channel.iter().map(|llr| R::penalty(llr.abs().into())).sum();
-            list.unlisted_metric =
-                Some(self.paths.code.checks().len() as f64 * LN_2 - ln_dropped - offset);
+            list.unlisted_metric = Some(
+                self.paths.code.checks().len() as f64 * LN_2
+                    - ln_dropped
+                    - zero(&self.paths.metrics),
+            );
         }
         for (path, word) in list.inputs.chunks_exact_mut(list.stride).enumerate() {
             word.fill(0);
-            list.metrics[path] = 0.0;
-            for (position, &llr) in channel.iter().enumerate() {
-                let bit = self.partial_sums[position * columns + path];
-                word[position / 64] |= u64::from(bit) << (position % 64);
-                list.metrics[path] += if bit == (llr < 0.0) { 0.0 } else { f64::from(llr.abs()) };
+            for position in 0..n {
+                word[position / 64] |=
+                    u64::from(self.partial_sums[position * columns + path]) << (position % 64);
             }
             polar_transform(word);
             list.syndromes[path] = self.paths.code.syndrome(word);
+        }
+    }
+
+    fn score(&self, llrs: &[f32], metrics: &mut [f64]) {
+        for (path, metric) in metrics.iter_mut().enumerate() {
+            let bits = self.partial_sums[path..].iter().step_by(self.paths.columns);
+            *metric = bits.zip(llrs).fold(0.0, |sum, (&bit, &llr)| {
+                sum + if bit == (llr < 0.0) { 0.0 } else { f64::from(llr.abs()) }
+            });
         }
     }
 

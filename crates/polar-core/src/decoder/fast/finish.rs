@@ -47,13 +47,7 @@ impl Finisher {
     ) {
         let (n, stride) = (llrs.len() / lists.len(), self.width * LANES);
         for (frame, (list, llrs)) in lists.iter_mut().zip(llrs.chunks_exact(n)).enumerate() {
-            let (codewords, metrics) =
-                (&cast_slice(bits)[frame * self.group..], &mut list.metrics[..]);
-            match self.group {
-                LANES => score_across::<S, 4>(s, llrs, codewords, stride, metrics),
-                8 | 16 => score_across::<S, 1>(s, llrs, codewords, stride, metrics),
-                _ => score(s, llrs, codewords, stride, metrics),
-            }
+            self.score(s, frame, llrs, bits, &mut list.metrics);
         }
         self.transform(s, bits);
         for (frame, list) in lists.iter_mut().enumerate() {
@@ -70,6 +64,24 @@ impl Finisher {
                     }
                 }
             }
+        }
+    }
+
+    /// The metrics of one frame's codewords by its `llrs`.
+    #[inline(always)]
+    pub(super) fn score<S: Lanes>(
+        &self,
+        s: S,
+        frame: usize,
+        llrs: &[f32],
+        bits: &[Row],
+        metrics: &mut [f64],
+    ) {
+        let (codewords, stride) = (&cast_slice(bits)[frame * self.group..], self.width * LANES);
+        match self.group {
+            LANES => score_across::<S, 4>(s, llrs, codewords, stride, metrics),
+            8 | 16 => score_across::<S, 1>(s, llrs, codewords, stride, metrics),
+            _ => score(s, llrs, codewords, stride, metrics),
         }
     }
 

@@ -61,16 +61,22 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
     pub(super) const PLACES: Row = Row::places(G);
 
     #[inline(always)]
-    pub(super) fn new(simd: S, list_size: usize, survivors: &'a mut Survivors<u16>) -> Self {
+    pub(super) fn new(
+        simd: S,
+        list_size: usize,
+        count: usize,
+        metrics: &Row,
+        survivors: &'a mut Survivors<u16>,
+    ) -> Self {
         let mut paths = Self {
             simd,
-            metrics: simd.zero(),
+            metrics: simd.load(metrics),
             vacant: simd.zero(),
             count: 0,
             list_size,
             survivors,
         };
-        paths.set_count(1);
+        paths.set_count(if G == 1 { 1 } else { count });
         paths
     }
 

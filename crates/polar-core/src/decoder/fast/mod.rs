@@ -13,6 +13,7 @@ mod lanes;
 mod narrow;
 mod quantise;
 mod shape;
+mod spread;
 #[cfg(test)]
 mod tests;
 mod wide;
@@ -24,18 +25,31 @@ use self::dropped::Dropped;
 use self::finish::Finisher;
 use self::lanes::{LANES, Lanes, Row, on_lanes};
 use self::shape::{Kind, WORD};
+use self::spread::{PADDING, spread, spread_starts};
 use super::survivors::Survivors;
 use crate::{List, PolarCode};
 
-/// Keeps the frames of a batch, which are read side by side, out of each other's cache sets.
-const PADDING: usize = LANES;
+/// Frames whose lists start from several paths, each with LLRs of its own.
+///
+/// The words are scored by the first of `axes`, and in `across` by the second. A list's unlisted metric counts from
+/// its best path.
+pub(super) struct Starts<'a> {
+    /// For each frame and starting path, its LLRs and its metric in nats.
+    pub(super) llrs: &'a [f32],
+    pub(super) offsets: &'a [f32],
+    pub(super) axes: [&'a [f32]; 2],
+    pub(super) across: &'a mut [f64],
+}
 
 pub(super) struct FastDecoder {
     simd: Simd,
     n: usize,
+    /// The paths that a list starts with, a power of two, and each lane's first metric.
+    starts: usize,
+    offsets: Row,
     list_size: usize,
     kinds: Vec<Kind>,
-    /// The quantised LLRs of each frame of a batch, each followed by [`PADDING`].
+    /// The quantised LLRs of each frame of a batch for all its starts, followed by [`PADDING`].
     levels: Vec<u16>,
     /// Those of the levels below the root, while there is one path.
     lone_levels: Vec<i16>,
@@ -60,6 +74,16 @@ enum Memory {
 
 impl FastDecoder {
     pub(super) fn new(code: &PolarCode, list_size: usize, tracks_drops: bool, simd: Simd) -> Self {
+        Self::starting_from(1, code, list_size, tracks_drops, simd)
+    }
+
+    pub(super) fn starting_from(
+        starts: usize,
+        code: &PolarCode,
+        list_size: usize,
+        tracks_drops: bool,
+        simd: Simd,
+    ) -> Self {
         let (n, width, group) = (
             code.mother_length(),
             list_size.div_ceil(LANES),
@@ -73,9 +97,11 @@ impl FastDecoder {
         Self {
             simd,
             n,
+            starts,
+            offsets: Row::ZERO,
             list_size,
             kinds: shape::kinds(code),
-            levels: vec![0; LANES / group * (n + PADDING)],
+            levels: vec![0; LANES / group * (starts * n + PADDING)],
             lone_levels: vec![0; n],
             llrs: vec![Row::ZERO; n + if width == 1 { n } else { width * wide::scratch_rows(n) }],
             partial_sums: vec![Row::ZERO; n.div_ceil(WORD) * width],
@@ -89,7 +115,7 @@ impl FastDecoder {
     }
 
     pub(super) fn batch_size(&self) -> usize {
-        self.levels.len() / (self.n + PADDING)
+        self.levels.len() / (self.starts * self.n + PADDING)
     }
 
     /// Decodes one frame of `llrs` into each of `lists`.
@@ -97,26 +123,45 @@ impl FastDecoder {
         if lists.is_empty() {
             return;
         }
-        on_lanes!(self.simd, |lanes| self.decode_on(lanes, llrs, lists));
+        on_lanes!(self.simd, |lanes| self.decode_on(lanes, llrs, None, lists));
     }
 
-    fn decode_on<S: Lanes>(&mut self, simd: S, llrs: &[f32], lists: &mut [List]) {
-        let group = LANES / self.batch_size();
+    /// The same from several starts, for at least one frame.
+    pub(super) fn decode_from(&mut self, starts: Starts<'_>, lists: &mut [List]) {
+        on_lanes!(self.simd, |lanes| self.decode_on(lanes, starts.llrs, Some(starts), lists));
+    }
+
+    fn decode_on<S: Lanes>(
+        &mut self,
+        simd: S,
+        llrs: &[f32],
+        mut starts: Option<Starts<'_>>,
+        lists: &mut [List],
+    ) {
+        let (group, span) = (LANES / self.batch_size(), self.starts * self.n);
         cpu::kernel!(self.simd, || {
             // Groups without a frame of their own get strong LLRs, which never force a slow path.
-            self.levels[lists.len() * (self.n + PADDING)..].fill(i16::MAX as u16);
+            self.levels[lists.len() * (span + PADDING)..].fill(i16::MAX as u16);
             for (frame, (llrs, levels)) in llrs
-                .chunks_exact(self.n)
-                .zip(self.levels.chunks_exact_mut(self.n + PADDING))
+                .chunks_exact(span)
+                .zip(self.levels.chunks_exact_mut(span + PADDING))
                 .enumerate()
             {
-                let scale = quantise::quantise(llrs, &mut levels[..self.n]);
+                let scale = quantise::quantise(llrs, &mut levels[..span]);
                 self.scales[frame] = scale;
                 if let Some(dropped) = &mut self.dropped {
                     dropped.start(frame, group, scale);
                 }
             }
         });
+        let offsets =
+            starts.iter().flat_map(|starts| starts.offsets.chunks(self.starts)).zip(self.scales);
+        for ((offsets, scale), lanes) in offsets.zip(self.offsets.0.chunks_mut(group)) {
+            lanes
+                .iter_mut()
+                .zip(offsets.iter().cycle())
+                .for_each(|(lane, nats)| *lane = (nats * scale + 0.5) as u16);
+        }
         self.leads.clear();
         self.leads.resize(lists[0].leads.len().div_ceil(LANES), Row([u16::MAX; LANES]));
         match self.list_size {
@@ -127,6 +172,13 @@ impl FastDecoder {
             9..=16 => self.search::<S, 16>(simd),
             _ => self.search::<S, 32>(simd),
         }
+        if let Some(Starts { axes: [_, llrs], across, .. }) = &mut starts {
+            let frames = llrs.chunks_exact(self.n).zip(across.chunks_mut(self.list_size));
+            cpu::kernel!(simd.proof(), || for (frame, (llrs, metrics)) in frames.enumerate() {
+                self.finisher.score(simd, frame, llrs, &self.partial_sums, metrics);
+            });
+        }
+        let llrs = starts.as_ref().map_or(llrs, |starts| starts.axes[0]);
         cpu::kernel!(simd.proof(), || self.finisher.finish(
             simd,
             llrs,
@@ -146,7 +198,11 @@ impl FastDecoder {
         }
         let Some(dropped) = &self.dropped else { return };
         for (frame, list) in lists.iter_mut().enumerate() {
-            let best = list.metrics.iter().copied().fold(f64::INFINITY, f64::min);
+            let best = if starts.is_some() {
+                0.0
+            } else {
+                list.metrics.iter().copied().fold(f64::INFINITY, f64::min)
+            };
             let unchecked = self.code.checks().len() as f64 * std::f64::consts::LN_2;
             list.unlisted_metric =
                 Some(best + dropped.behind_best(frame, group, self.list_size) + unchecked);
@@ -155,16 +211,27 @@ impl FastDecoder {
 
     /// Leaves the survivors' codewords in `self.partial_sums`.
     fn search<S: Lanes, const G: usize>(&mut self, simd: S) {
-        let size = self.n;
+        let (size, starts) = (self.n, self.starts);
+        if G > 1 && starts > 1 {
+            let row =
+                |lane: usize| lane / G * (starts * size + PADDING) + (lane & (starts - 1)) * size;
+            spread_starts(simd, &self.levels, &std::array::from_fn(row), &mut self.llrs[..size]);
+        }
         let (kinds, steps, dropped) = (&self.kinds, self.code.steps(), self.dropped.as_mut());
         cpu::kernel!(simd.proof(), || match &mut self.memory {
             Memory::Narrow(survivors) => {
-                let paths = fork::Paths::<S, G>::new(simd, self.list_size, survivors);
+                let paths = fork::Paths::<S, G>::new(
+                    simd,
+                    self.list_size,
+                    starts,
+                    &self.offsets,
+                    survivors,
+                );
                 let (states, leads) = (simd.zero(), self.leads.first_mut());
                 let has_extras = dropped.is_some() || !steps.is_empty() || leads.is_some();
                 let mut tree =
                     narrow::Tree { simd, kinds, paths, dropped, steps, states, leads, has_extras };
-                if G == LANES && self.n > WORD {
+                if G == LANES && self.n > WORD && starts == 1 {
                     let levels = bytemuck::cast_slice(&self.levels[..size]);
                     tree.lone(
                         1,
@@ -175,16 +242,19 @@ impl FastDecoder {
                     );
                 } else {
                     let (root, scratch) = self.llrs.split_at_mut(size);
-                    spread::<S, G>(simd, &self.levels, root);
+                    if starts == 1 {
+                        spread::<S, G>(simd, &self.levels, root);
+                    }
                     tree.decode(root, scratch, &mut self.partial_sums);
                 }
                 tree.renormalise();
             }
             Memory::Wide(paths) => {
                 let (root, scratch) = self.llrs.split_at_mut(size);
-                for (row, &level) in root.iter_mut().zip(&self.levels) {
-                    *row = simd.store(simd.splat(level));
+                if starts == 1 {
+                    spread::<S, LANES>(simd, &self.levels, root);
                 }
+                paths.reset(&self.offsets.0[..starts]);
                 let (width, leads) = (self.list_size.div_ceil(LANES), &mut self.leads);
                 wide::Tree { simd, kinds, width, paths, dropped, steps, leads }.decode(
                     size,
@@ -194,39 +264,5 @@ impl FastDecoder {
                 );
             }
         });
-    }
-}
-
-/// Copies each frame's LLRs to all `G` lanes of its group.
-#[inline(always)]
-fn spread<S: Lanes, const G: usize>(simd: S, levels: &[u16], root: &mut [Row]) {
-    let (n, stride) = (root.len(), root.len() + PADDING);
-    if G == LANES || n < 8 {
-        for frame in 0..LANES / G {
-            for (row, &level) in root.iter_mut().zip(&levels[frame * stride..]) {
-                row.0[frame * G..][..G].fill(level);
-            }
-        }
-        return;
-    }
-    // Each block of eight lanes is the transpose of eight positions of the frames in those lanes.
-    let (eights, stride) = (levels[..LANES / G * stride].as_chunks::<8>().0, stride / 8);
-    for (tile, rows) in root.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-        let mut vectors = [simd.zero(); 8];
-        for (lane, vector) in vectors.iter_mut().enumerate() {
-            let block = |block: usize| eights[(8 * block + lane) / G * stride + tile];
-            *vector = bytemuck::cast([block(0), block(1), block(2), block(3)]);
-        }
-        // Three perfect shuffles rotate the six bits of an element's index by three.
-        for _ in 0..3 {
-            let before = vectors;
-            for row in 0..4 {
-                [vectors[2 * row], vectors[2 * row + 1]] =
-                    simd.interleave(before[row], before[row + 4]);
-            }
-        }
-        for (row, vector) in rows.iter_mut().zip(vectors) {
-            *row = simd.store(vector);
-        }
     }
 }

@@ -40,7 +40,6 @@ impl<S: Lanes> Tree<'_, S> {
     #[inline(always)]
     pub(super) fn decode(&mut self, n: usize, llrs: &[Row], scratch: &mut [Row], bits: &mut [Row]) {
         let (origins, scratch) = scratch.split_at_mut(self.width);
-        self.paths.reset();
         self.subtree(1, n, llrs, scratch, bits, origins);
         self.renormalise();
     }

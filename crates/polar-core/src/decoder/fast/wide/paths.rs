@@ -60,9 +60,11 @@ impl Paths {
         }
     }
 
-    pub(super) fn reset(&mut self) {
-        (self.count, self.metrics[0], self.states[0]) = (1, Row([u16::MAX; LANES]), Row::ZERO);
-        self.metrics[0].0[0] = 0;
+    /// Starts one path for each of `metrics`.
+    pub(in crate::decoder::fast) fn reset(&mut self, metrics: &[u16]) {
+        (self.count, self.metrics[0], self.states[0]) =
+            (metrics.len(), Row([u16::MAX; LANES]), Row::ZERO);
+        self.metrics[0].0[..metrics.len()].copy_from_slice(metrics);
     }
 
     /// The columns that hold a path.
