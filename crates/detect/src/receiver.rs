@@ -99,13 +99,18 @@ impl Receiver {
 
     /// For frames to which these n bits were added after encoding.
     pub fn with_scrambling(self, scrambling: Bits) -> Result<Self, InputError> {
-        InputError::check_length("scrambling bits", self.code.n(), scrambling.len())?;
+        InputError::check_length("scrambling bits", self.frame_length(), scrambling.len())?;
         Ok(Self { scrambling: Some((scrambling, Vec::new())), ..self })
     }
 
     /// Counts a word as valid under any of `masks`, all from one decoding.
     pub fn with_masks(self, masks: Masks) -> Self {
         Self { masks: Some((masks, vec![List::default(); self.code.blocks().len()])), ..self }
+    }
+
+    /// The values of one frame; see [`FrameDecoder::frame_length`].
+    pub fn frame_length(&self) -> usize {
+        self.decoder.frame_length()
     }
 
     /// The number of frames that cost little more together than one.
@@ -139,7 +144,7 @@ impl Receiver {
             masks,
             message: (message, scratch),
         } = self;
-        let n = code.n();
+        let n = decoder.frame_length();
         for mut batch in llrs.chunks(decoder.batch_size() * n) {
             if let Some((scrambling, plain)) = scrambling {
                 batch.clone_into(plain);
@@ -184,7 +189,7 @@ impl Receiver {
                 };
                 let value = reading
                     .best_valid()
-                    .map(|_| statistic.value(&reading, &mut lists.clone(), llrs));
+                    .map(|_| statistic.value(&reading, &mut lists.clone(), &llrs[..code.n()]));
                 let is_accepted =
                     is_determined && value.is_some_and(|value| accepts(value, *threshold));
                 take(Reception {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use channels::{ABREAST, AnyChannel, DynChannel, fill_gaussian};
+use channels::{ABREAST, AnyChannel, DynChannel, PhaseNoise, fill_gaussian};
 use detect::Reading;
 use montecarlo::{Part, Simulation, Stream, Tally};
 use polar_core::{Algorithm, FrameDecoder, List, Needs, Segmented};
@@ -35,6 +35,9 @@ pub struct Chain {
     pub(crate) channel: Arc<dyn DynChannel>,
     /// To draw from the mixture alone, which is quick but can miss whole kinds of failure.
     pub(crate) proposal: Option<(Proposal, Latent)>,
+    /// Whether a frame counts as wrong with the probability that the soft output gives. That varies far less than
+    /// the outcome, but is only as right as the soft output.
+    pub(crate) takes_expectation: bool,
     pub(crate) decoder: Arc<dyn Algorithm>,
     pub(crate) needs: Needs,
     pub(crate) batch_size: usize,
@@ -56,9 +59,10 @@ pub struct Worker {
 impl Chain {
     /// Fills the worker's inputs, LLRs and weights for `count` frames from number `first`.
     fn draw(&self, worker: &mut Worker, first: u64, count: usize) {
-        let Worker { sent, llrs, weights, normals, draws, .. } = worker;
+        let Worker { decoder, sent, llrs, weights, normals, draws } = worker;
         let is_plain = self.proposal.is_none() && !matches!(self.heard, Heard::Noise(_));
-        let (n, together) = (self.code.n(), if is_plain { count - count % ABREAST } else { 0 });
+        let (n, together) =
+            (decoder.frame_length(), if is_plain { count - count % ABREAST } else { 0 });
         let groups = sent[..together].as_chunks_mut::<ABREAST>().0.iter_mut();
         for ((sent, llrs), first) in
             groups.zip(llrs.chunks_mut(ABREAST * n)).zip((first..).step_by(ABREAST))
@@ -81,6 +85,13 @@ impl Chain {
             if let Heard::Noise(deviation) = self.heard {
                 fill_gaussian(self.needs.simd, &mut rng, llrs);
                 llrs.iter_mut().for_each(|llr| *llr *= deviation);
+                if let ([concentration], Some(AnyChannel::PhaseNoise(law))) =
+                    (&mut llrs[self.code.n()..], self.channel.law())
+                {
+                    *concentration = law.concentration_of(
+                        law.pilot_deviation() * PhaseNoise::draw_pilot_noise(&mut rng),
+                    );
+                }
                 continue;
             }
             sent.draw(self.sender(), &mut rng);
@@ -125,15 +136,8 @@ impl Chain {
         }
         let (reading, wrong_bits) = sent.compare(&self.code, lists.clone())?;
         let is_listed = wrong_bits == 0 || sent.is_listed(lists);
-        // With true LLRs, and given that the sent word is listed, it is each valid word with a
-        // probability in proportion to its likelihood. That expectation varies less than the outcome.
-        let is_matched =
-            self.proposal.is_some() && matches!(self.channel.law(), Some(AnyChannel::BiAwgn(_)));
-        let wrong = if is_matched && is_listed && reading.best_valid().is_some() {
-            (1.0 + reading.log2_ratio().exp2()).recip()
-        } else {
-            f64::from(wrong_bits > 0)
-        };
+        let right = reading.probability().filter(|_| self.takes_expectation);
+        let wrong = right.map_or(f64::from(wrong_bits > 0), |right| 1.0 - right);
         let bit_errors =
             if wrong_bits > 0 { f64::from(wrong_bits) / self.code.k() as f64 } else { 0.0 };
         Some((reading, Score { weight, wrong, is_lost: !is_listed, bit_errors }))
@@ -162,8 +166,11 @@ impl Simulation for Chain {
             (FrameDecoder::new(&self.code, &*self.decoder, self.needs)?, self.code.n());
         let frames = self.granule() as usize;
         let draws = Draws::new(if self.proposal.is_some() { n } else { 0 });
-        let (sent, llrs, weights) =
-            (vec![Sent::new(self.sender()); frames], vec![0.0; frames * n], vec![1.0; frames]);
+        let (sent, llrs, weights) = (
+            vec![Sent::new(self.sender()); frames],
+            vec![0.0; frames * decoder.frame_length()],
+            vec![1.0; frames],
+        );
         let normals = vec![0.0; self.proposal.as_ref().map_or(0, |(_, latent)| latent.dimension)];
         Ok(Worker { decoder, sent, llrs, weights, normals, draws })
     }
@@ -174,7 +181,7 @@ impl Simulation for Chain {
         frames: Range<u64>,
         tallies: &mut [Tally],
     ) -> Result<(), LinkError> {
-        let (n, capacity) = (self.code.n(), worker.sent.len());
+        let (n, capacity) = (worker.decoder.frame_length(), worker.sent.len());
         let is_batched = self.channel.batch_size() > 1;
         let start = frames.start - if is_batched { frames.start % capacity as u64 } else { 0 };
         for first in (start..frames.end).step_by(capacity) {
@@ -192,6 +199,7 @@ impl Simulation for Chain {
             {
                 let lists = worker.decoder.decode_batch(llrs)?.zip(llrs.chunks_exact(n));
                 for ((lists, llrs), (sent, &weight)) in lists.zip(&mut sent) {
+                    let llrs = &llrs[..self.code.n()];
                     let Some((reading, score)) = self.compare(lists.clone(), sent, weight) else {
                         continue;
                     };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use channels::{ChannelError, ChannelFamily, DynChannel, Level};
+use channels::{AnyChannel, ChannelError, ChannelFamily, DynChannel, Level};
 use montecarlo::{Sampler, Stream};
 use polar_core::{Algorithm, FrameDecoder, Needs, Segmented};
 
@@ -11,6 +11,9 @@ use crate::latent::Latent;
 use crate::mixture::{LightWords, Proposal};
 use crate::rare::{METHOD, Replicates, Setup};
 use crate::{Lab, LinkError, ThresholdGrid};
+
+/// The light words of each kind that the mixture holds when it ranks codes.
+const RANKING_WORDS: usize = 1024;
 
 /// A code, a family of channels and a decoding algorithm.
 #[derive(Debug, Clone)]
@@ -123,7 +126,17 @@ impl Simulator {
         let [name, keyed] = [self.channel.noise_name(), self.channel.key()].map(|channel| {
             format!("{purpose}: ({}, {}) on {channel} at {level}", code.n(), code.k())
         });
-        let channel = self.channel.channel(level, code.rate(), lab.simd())?.into();
+        let own = self.channel.channel(level, code.rate(), lab.simd())?;
+        let channel: Arc<dyn DynChannel> = match own.law() {
+            _ if !self.decoder.takes_pilots() => own.into(),
+            Some(AnyChannel::PhaseNoise(law)) if !self.counts_ml_errors => {
+                Arc::new(law.with_concentration())
+            }
+            _ => {
+                let problem = "a decoder that takes pilots needs the phase-noise channel, and gives no ML bound";
+                return Err(ChannelError::Other(problem).into());
+            }
+        };
         let (heard, signal) = match (&self.signal, level) {
             (Signal::Own, _) => (Heard::Own, "itself".to_owned()),
             (Signal::Absent, Level::EbN0(ebn0)) => {
@@ -154,17 +167,24 @@ impl Simulator {
         from_mixture: bool,
         lab: &Lab<'a>,
     ) -> Result<Sampler<'a, Chain>, LinkError> {
-        let Point { name, key, heard, channel, needs } = self.point(level, purpose, &grids, lab)?;
+        let Point { name, key, heard, channel, mut needs } =
+            self.point(level, purpose, &grids, lab)?;
         let proposal = channel.law().filter(|_| from_mixture).and_then(|law| {
             Proposal::new(
                 law,
+                self.decoder.takes_pilots(),
                 self.code.n(),
                 &LightWords::of(&self.code, 0),
-                usize::MAX,
+                RANKING_WORDS,
                 lab.simd(),
             )
         });
-        let sampling = if proposal.is_some() { "mixture" } else { "weighted false" };
+        let is_matched =
+            self.decoder.takes_pilots() || matches!(channel.law(), Some(AnyChannel::BiAwgn(_)));
+        let takes_expectation =
+            proposal.is_some() && is_matched && self.decoder.gives_soft_output();
+        needs.soft_output |= takes_expectation;
+        let sampling = if proposal.is_some() { "mixture 2" } else { "weighted false" };
         let (suffix, extras) = match (self.counts_ml_errors, self.decoder.work()) {
             (true, _) => (", with the ML bound", ML_ERRORS + 1),
             (false, work) => ("", work.map_or(0, |_| WORK + 1)),
@@ -175,6 +195,7 @@ impl Simulator {
         let chain = Chain {
             code: self.code.clone(),
             heard,
+            takes_expectation,
             proposal: proposal.map(|proposal| (proposal, self.latent(&channel, lab))),
             channel,
             batch_size: FrameDecoder::new(&self.code, &*self.decoder, needs)?.batch_size(),

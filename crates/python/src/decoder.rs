@@ -4,11 +4,14 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use detect::{Receiver, Reception};
-use numpy::{Element, IntoPyArray, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
+use numpy::{
+    Complex64, Element, IntoPyArray, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods,
+};
 use polar_core::{Bits, DecodeError, InputError, PolarCode, Simd};
 use pyo3::prelude::*;
 use study::{Decisions, NotLlrs, Receivers, Registry, Rntis, SoftBitCheck};
 
+use crate::arrays::map_rows;
 use crate::code::Code;
 use crate::errors::{bad, guarded, warn};
 use crate::job::{Switch, on_arrays};
@@ -108,7 +111,7 @@ impl Decoder {
         has_lists: bool,
         switch: &Switch,
     ) -> PyResult<Vec<(Decisions, Lists)>> {
-        let (code, n) = (&self.code.0.code, self.code.0.code.n());
+        let (code, n) = (&self.code.0.code, self.receivers.frame_length());
         let work = |receiver: &mut Receiver, frames: Range<usize>| {
             switch.check().map_err(Failure::Python)?;
             let (mut decisions, mut lists) =
@@ -183,6 +186,37 @@ impl Decoder {
         })
     }
 
+    #[getter]
+    fn takes_pilots(&self) -> bool {
+        self.receivers.takes_pilots()
+    }
+
+    /// Flat frames for [`Decoder::decode`], from rows of samples with each one's correlation and noise variance.
+    fn frames_of_samples<'py>(
+        &self,
+        py: Python<'py>,
+        samples: PyReadonlyArrayDyn<'py, Complex64>,
+        correlations: PyReadonlyArrayDyn<'py, Complex64>,
+        variances: PyReadonlyArrayDyn<'py, f64>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (symbols, length) = (self.code.0.code.n().div_ceil(2), self.receivers.frame_length());
+        let (correlations, variances) = (correlations.as_slice()?, variances.as_slice()?);
+        let start = || Ok::<_, String>(vec![0.0; 2 * symbols + 1]);
+        let frames = map_rows(
+            py,
+            samples.as_slice()?,
+            [symbols, length],
+            start,
+            |whole, row, samples, frame| {
+                channels::frame_of_samples(samples, correlations[row], variances[row], whole)
+                    .map_err(|error| format!("frame {row}: {error}"))?;
+                frame.copy_from_slice(&whole[..length]);
+                Ok(())
+            },
+        )?;
+        Ok(frames.into_pyarray(py).into_any())
+    }
+
     /// The LLR of a hard 0.
     #[staticmethod]
     fn hard_bit_llr(crossover: f64) -> PyResult<f32> {
@@ -221,7 +255,7 @@ impl Decoder {
         };
         let (code, leading) = (&self.code.0.code, &shape[..shape.len().saturating_sub(1)]);
         let frames: usize = leading.iter().product();
-        if shape.last() != Some(&code.n()) {
+        if shape.last() != Some(&self.receivers.frame_length()) {
             return Err(bad(format!(
                 "the array has shape {shape:?}, but its last axis must have the code's n = {} LLRs",
                 code.n()

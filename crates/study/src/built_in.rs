@@ -1,10 +1,12 @@
 //! The registry's own entries. The first decoder and the first detector are the defaults.
 
+use std::sync::Arc;
+
 use channels::{Demapper, Fading, Modulated, Modulation};
 use experiments::{Detector, DetectorSpec, Model};
 use polar_core::{
-    AdaptiveScl, Arithmetic, BeliefPropagation, DecoderSettings, Fano, MAX_LENGTH, MAX_LIST_SIZE,
-    ScFlip, Scan,
+    AdaptiveScl, Algorithm, Arithmetic, BeliefPropagation, DecoderSettings, Fano, JointPhase,
+    MAX_LENGTH, MAX_LIST_SIZE, ScFlip, Scan,
 };
 
 use crate::error::BadInput;
@@ -14,7 +16,7 @@ use crate::settings::Reader;
 impl Default for Registry {
     fn default() -> Self {
         Self { decoders: Vec::new(), channels: Vec::new(), detectors: Vec::new() }
-            .decoder("scl", &["list_size", "arithmetic"], |keys| list_decoder(keys.reader))
+            .shared_decoder("scl", &["list_size", "arithmetic", "phase"], scl)
             .decoder("adaptive-scl", &["list_size", "arithmetic"], adaptive)
             .decoder("sc-flip", &["flips", "dynamic"], sc_flip)
             .decoder("scan", &["iterations"], |keys| Ok(Scan { iterations: iterations(keys, 1)? }))
@@ -53,6 +55,20 @@ pub(crate) fn list_decoder(reader: &mut Reader<'_>) -> Result<DecoderSettings, B
     let exact = reader.choice_or_first(("decoder", "arithmetic"), &["fast", "exact"])? == "exact";
     let settings = DecoderSettings::list(reader.or(("decoder", "list_size"), list_size, 1));
     Ok(settings.with_arithmetic(if exact { Arithmetic::Exact } else { Arithmetic::Fast }))
+}
+
+fn scl(keys: &mut Keys<'_, '_>) -> Result<Arc<dyn Algorithm>, BadInput> {
+    let settings = list_decoder(keys.reader)?;
+    Ok(if is_joint(keys.reader)? { Arc::new(JointPhase(settings)) } else { Arc::new(settings) })
+}
+
+/// Reads `decoder.phase`, which only the phase-noise channel and a code file have.
+pub(crate) fn is_joint(reader: &mut Reader<'_>) -> Result<bool, BadInput> {
+    let has_phase = reader
+        .channel
+        .as_ref()
+        .is_none_or(|channel| matches!(channel.model(), Some(Model::PhaseNoise { .. })));
+    Ok(has_phase && reader.choice(("decoder", "phase"), &["pilots", "joint"])? == Some("joint"))
 }
 
 fn require_crc(keys: &Keys<'_, '_>) -> Result<(), BadInput> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use channels::ChannelFamily;
 use detect::Doubt;
 use experiments::{DetectorSpec, Link, Model, Profile, Sampling, Signal};
-use polar_core::{Algorithm, Needs, Precoding};
+use polar_core::{Algorithm, FrameDecoder, Needs, Precoding};
 
 use crate::error::BadInput;
 use crate::registry::{Detection, Entry, Keys, Registry, names, parameter_key};
@@ -32,16 +32,17 @@ impl Registry {
         }
         reader.advise_on_construction(&code, channel.model());
         let decoder = self.read_decoder(reader, code.parity_bits())?;
-        // Only a precoder or parity-check bits can make a built-in decoder refuse a code.
-        if decoder.gives_posteriors()
-            && (code.precoding != Precoding::None || matches!(code.profile, Profile::Standard(_)))
+        // Only these can make a built-in decoder refuse a code.
+        let is_standard = matches!(code.profile, Profile::Standard(_));
+        if decoder.gives_posteriors() && (code.precoding != Precoding::None || is_standard)
+            || decoder.takes_pilots() && (!code.n.is_multiple_of(2) || is_standard)
         {
             let built = code
                 .build(channel.level_at(0.0, code.rate()).ok())
                 .map_err(|error| reader.code_error(&error))?;
-            decoder
-                .build(built.code.first(), Needs::default())
-                .map_err(|error| reader.error(("decoder", "algorithm"), error))?;
+            let key = if decoder.takes_pilots() { "phase" } else { "algorithm" };
+            FrameDecoder::new(&built.code, &*decoder, Needs::default())
+                .map_err(|error| reader.error(("decoder", key), error))?;
         }
         let (detector, statistic) = self.read_detector(reader, code.parity_bits(), &*decoder)?;
         let mut link =

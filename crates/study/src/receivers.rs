@@ -106,6 +106,9 @@ impl CodeFile {
                 rntis.iter().map(|rnti| u64::from(rnti ^ own)),
             ))),
         };
+        if self.decoder.takes_pilots() && self.scrambling.is_some() {
+            return Err(BadInput("the joint receiver does not descramble".to_owned()));
+        }
         let mut receivers = Receivers {
             file: self.clone(),
             simd,
@@ -144,6 +147,16 @@ impl Receivers {
         self.gives_posteriors = true;
         self.idle = Mutex::new(vec![self.build().map_err(|error| BadInput(error.to_string()))?]);
         Ok(self)
+    }
+
+    /// Whether each frame has a concentration after its LLRs, as `channels::frame_of_samples` gives it.
+    pub fn takes_pilots(&self) -> bool {
+        self.file.decoder.takes_pilots()
+    }
+
+    /// The values of one frame.
+    pub fn frame_length(&self) -> usize {
+        self.file.code.n() + usize::from(self.takes_pilots())
     }
 
     /// What searching many RNTIs costs in error detection, if it does.
@@ -197,7 +210,7 @@ impl Receivers {
         llrs: &[f32],
         finish: impl Fn(Decisions, usize) -> T + Sync,
     ) -> Result<Vec<T>, DecodeError> {
-        let (n, k) = (self.file.code.n(), self.file.code.k());
+        let (n, k) = (self.frame_length(), self.file.code.k());
         InputError::check_length("LLRs", llrs.len().next_multiple_of(n), llrs.len())?;
         self.share(llrs.len() / n, |receiver, frames| {
             let mut decisions = Decisions::with_capacity(frames.len(), k);

@@ -151,6 +151,17 @@ impl Registry {
         self.detectors.iter().flat_map(|entry| entry.keys.iter().copied())
     }
 
+    /// Adds a decoder whose keys decide its type.
+    pub(crate) fn shared_decoder(
+        mut self,
+        name: &'static str,
+        keys: &[&'static str],
+        parse: fn(&mut Keys<'_, '_>) -> Result<Arc<dyn Algorithm>, BadInput>,
+    ) -> Self {
+        insert(&mut self.decoders, name, keys, parse);
+        self
+    }
+
     /// Adds a built-in detector, under its own name and with its own parameter.
     pub(crate) fn built_in_detector(
         mut self,

@@ -15,7 +15,7 @@
 //! With phase noise the pilots' noise is drawn first, with a weight of its own. The phase error
 //! leaves one bit of each symbol *weak* and the other *strong*. δ then shrinks with the weak bits' mean,
 //! and each shift on a strong bit is less likely by a factor γ. Nothing here assumes that the
-//! receiver's LLRs are right.
+//! receiver's LLRs are right. A joint receiver undoes the phase error, so its shifts are those for a known phase.
 //!
 //! On the BSC a shift makes the bit a coin toss, and on the BEC it erases it.
 
@@ -62,6 +62,7 @@ enum Law {
     Discrete(Hits),
     Coherent,
     Estimated(PhaseNoise, Pilots),
+    Joint(Pilots),
 }
 
 pub(crate) struct Proposal {
@@ -105,6 +106,7 @@ impl Proposal {
     /// `None` for a discrete channel on which errors are impossible or common.
     pub(crate) fn new(
         channel: AnyChannel,
+        is_joint: bool,
         n: usize,
         words: &LightWords,
         most_words: usize,
@@ -121,9 +123,14 @@ impl Proposal {
         };
         let (mean, channel) = match channel {
             AnyChannel::BiAwgn(channel) => (mean_of(channel), Law::Coherent),
-            AnyChannel::PhaseNoise(channel) => {
-                (mean_of(channel.coherent()), Law::Estimated(channel, Pilots::new(&channel)))
-            }
+            AnyChannel::PhaseNoise(channel) if is_joint => (
+                mean_of(channel.coherent()),
+                Law::Joint(Pilots::new(&channel, pilots::JOINT_TRUE_SHARE)),
+            ),
+            AnyChannel::PhaseNoise(channel) => (
+                mean_of(channel.coherent()),
+                Law::Estimated(channel, Pilots::new(&channel, pilots::TRUE_SHARE)),
+            ),
             AnyChannel::Bsc(bsc) => {
                 let crossover = bsc.crossover().get();
                 discrete(crossover, 0.5, 2.0 * (crossover * (1.0 - crossover)).sqrt())?
@@ -151,7 +158,7 @@ impl Proposal {
         let heaviest = words().map(Vec::len).max().unwrap_or(0);
         let shifts = match channel {
             Law::Discrete(hits) => vec![MeanShift::discrete(hits, n)],
-            Law::Coherent => vec![MeanShift::coherent(mean, n)],
+            Law::Coherent | Law::Joint(_) => vec![MeanShift::coherent(mean, n)],
             Law::Estimated(..) => MeanShift::by_phase(
                 mean,
                 n,
@@ -182,7 +189,7 @@ impl Proposal {
     ) {
         let (noise, pilot_normals) = normals.split_at_mut(draws.ratios.len());
         fill_gaussian(self.simd, rng, noise);
-        if let Law::Estimated(_, pilots) = &self.channel {
+        if let Law::Estimated(_, pilots) | Law::Joint(pilots) = &self.channel {
             let drawn = pilots.draw(rng);
             pilot_normals.copy_from_slice(&[drawn.re as f32, drawn.im as f32]);
         }
@@ -195,7 +202,7 @@ impl Proposal {
     /// Notes in lane `lane` of `draws` what [`Self::weigh`] needs of any noise, however it was drawn.
     pub(crate) fn note(&self, codeword: &[u64], normals: &[f32], draws: &mut Draws, lane: usize) {
         let (noise, pilot_normals) = normals.split_at(draws.ratios.len());
-        if let Law::Estimated(_, pilots) = &self.channel {
+        if let Law::Estimated(_, pilots) | Law::Joint(pilots) = &self.channel {
             draws.pilot_weights[lane] = pilots.weight(pilot_noise(pilot_normals));
         }
         cpu::kernel!(self.simd, || self.note_ratios(

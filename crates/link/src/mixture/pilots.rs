@@ -10,17 +10,20 @@ use rand::RngExt;
 
 /// The share of the true law.
 pub(super) const TRUE_SHARE: f64 = 0.2;
+/// A joint receiver minds the pilots only where they are so far off that a turned word is more likely.
+pub(super) const JOINT_TRUE_SHARE: f64 = 0.75;
 
 /// The largest shift. Noise beyond its reach has a probability under 1e-15.
 const FARTHEST: u32 = 7;
 
 /// A mixture of the true law and of shifts to ever larger phase errors of either sign.
 pub(super) struct Pilots {
+    true_share: f64,
     shifts: Vec<Complex64>,
 }
 
 impl Pilots {
-    pub(super) fn new(channel: &PhaseNoise) -> Self {
+    pub(super) fn new(channel: &PhaseNoise, true_share: f64) -> Self {
         // The likeliest noise that turns the estimate by φ is at right angles to the turned
         // signal, and has the size sin φ.
         let shift = |size: f64| {
@@ -28,13 +31,13 @@ impl Pilots {
             (sine <= 1.0).then(|| size * Complex64::new(-sine, (1.0 - sine * sine).sqrt()))
         };
         let shifts = (1..=FARTHEST).filter_map(|size| shift(size.into()));
-        Self { shifts: shifts.flat_map(|shift| [shift, shift.conj()]).collect() }
+        Self { true_share, shifts: shifts.flat_map(|shift| [shift, shift.conj()]).collect() }
     }
 
     /// The noise, as [`PhaseNoise::draw_pilot_noise`] scales it.
     pub(super) fn draw(&self, rng: &mut FrameRng) -> Complex64 {
         let noise = PhaseNoise::draw_pilot_noise(rng);
-        if self.shifts.is_empty() || rng.random_bool(TRUE_SHARE) {
+        if self.shifts.is_empty() || rng.random_bool(self.true_share) {
             return noise;
         }
         noise + self.shifts[rng.random_range(0..self.shifts.len() as u32) as usize]
@@ -47,7 +50,7 @@ impl Pilots {
         }
         let ratio = |shift: &Complex64| ((noise * shift.conj()).re - 0.5 * shift.norm_sqr()).exp();
         let shifted = self.shifts.iter().map(ratio).sum::<f64>() / self.shifts.len() as f64;
-        (TRUE_SHARE + (1.0 - TRUE_SHARE) * shifted).recip()
+        (self.true_share + (1.0 - self.true_share) * shifted).recip()
     }
 }
 
@@ -64,7 +67,7 @@ mod tests {
         for (ebn0_db, pilots) in [(-6.0, 1), (6.0, 1), (3.0, 10)] {
             let channel = PhaseNoise::new(EbN0::from_db(ebn0_db).unwrap(), 0.5, pilots).unwrap();
             let (law, mut rng, mut cell) =
-                (Pilots::new(&channel), Stream::new(1, "").rng(0), Cell::default());
+                (Pilots::new(&channel, TRUE_SHARE), Stream::new(1, "").rng(0), Cell::default());
             for _ in 0..200_000 {
                 let noise = law.draw(&mut rng);
                 if channel.residual(noise).re < 0.0 {

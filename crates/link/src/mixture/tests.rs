@@ -15,7 +15,7 @@ fn words() -> LightWords {
 
 fn proposal(model: Model, simd: Simd) -> Proposal {
     let channel = model.channel(model.level_at(3.0, 0.5).unwrap(), 0.5).unwrap();
-    Proposal::new(channel, N, &words(), 9, simd).unwrap()
+    Proposal::new(channel, false, N, &words(), 9, simd).unwrap()
 }
 
 /// The mixture's density over the true one, term by term.

@@ -83,10 +83,10 @@ impl Frames {
             guide,
             limits: [0.0; 2],
             sums: Sums { right: counts.clone(), wrong: counts, bit_errors: 0.0, light: 0.0 },
+            llrs: vec![0.0; frames * decoder.frame_length()],
             decoder,
             scorer,
             sent: vec![(None, Sent::new(code)); frames + 1],
-            llrs: vec![0.0; frames * code.n()],
             finite: Vec::new(),
             least: Vec::with_capacity(frames),
             scratch: Default::default(),
@@ -214,10 +214,11 @@ impl Landscape for Frames {
         labels.iter().enumerate().for_each(|(slot, &label)| self.recall(slot, label));
         let (dimension, guide, Setup { code, latent, grid, .. }) =
             (self.dimension(), self.guide, &self.setup);
-        let llrs = &mut self.llrs[..labels.len() * code.n()];
+        let length = self.decoder.frame_length();
+        let llrs = &mut self.llrs[..labels.len() * length];
         let frames = || self.sent.iter().map(|(_, sent)| sent).zip(points.chunks_exact(dimension));
 
-        for ((sent, point), llrs) in frames().zip(llrs.chunks_exact_mut(code.n())) {
+        for ((sent, point), llrs) in frames().zip(llrs.chunks_exact_mut(length)) {
             latent.channel.transmit_normals(sent.frame.words(), point, llrs);
         }
         self.least.clear();
@@ -237,7 +238,7 @@ impl Landscape for Frames {
             let Some((reading, wrong_bits)) = sent.compare(code, lists.clone()) else { continue };
             let is_wrong = wrong_bits > 0 || reading.best_valid().is_none();
             let bit_errors = f64::from(wrong_bits) / code.k() as f64;
-            let value = grid.value(&reading, lists.clone(), &llrs[slot * code.n()..][..code.n()]);
+            let value = grid.value(&reading, lists.clone(), &llrs[slot * length..][..code.n()]);
             let is_light = wrong_bits > 0
                 && reading.best_valid().is_some()
                 && sent.distance(code, lists, &mut self.scratch) <= self.setup.light_weight;

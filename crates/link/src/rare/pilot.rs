@@ -91,7 +91,15 @@ impl Setup {
             Ok::<_, LinkError>(Arc::new(LightWords::of(code, effort)))
         })?;
         let most_words = if is_deep { usize::MAX } else { SHALLOW_WORDS };
-        self.proposal = Proposal::new(law, code.n(), &words, most_words, lab.simd()).map(Arc::new);
+        self.proposal = Proposal::new(
+            law,
+            self.decoder.takes_pilots(),
+            code.n(),
+            &words,
+            most_words,
+            lab.simd(),
+        )
+        .map(Arc::new);
         for (&weight, counts) in words.census.iter().filter(|_| is_deep) {
             let pairwise = ln_pairwise(weight as u64, level, code.rate()).exp();
             (union, self.light_weight) =

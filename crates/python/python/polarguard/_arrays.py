@@ -11,9 +11,16 @@ def real(values: ArrayLike, what: str) -> NDArray[Any]:
         raise TypeError(f"{what} cannot be a masked array; fill it first")
     array = np.asarray(values)
     if array.dtype.kind not in "fiub":
-        advice = "; demodulate complex samples first" if array.dtype.kind == "c" else ""
+        advice = "; demodulate complex samples first, or call decode_samples" if array.dtype.kind == "c" else ""
         raise TypeError(f"{what} must be real numbers, not {array.dtype}{advice}")
     return array
+
+
+def complex_rows(values: ArrayLike, what: str) -> NDArray[np.complex128]:
+    array = np.asarray(values)
+    if array.dtype.kind != "c" or not array.ndim or isinstance(values, np.ma.MaskedArray):
+        raise TypeError(f"the {what} must be an array of complex numbers without a mask")
+    return contiguous(array, np.complex128)
 
 
 def rows(values: ArrayLike, width: int, what: str) -> NDArray[Any]:

@@ -83,7 +83,7 @@ class Decoder:
         if not isinstance(rnti, str | None):
             rnti = ",".join(map(str, rnti if isinstance(rnti, Iterable) else [rnti]))
         self._core = _core.Decoder(_settings.dumps(**tables), rnti, negate, posteriors)
-        self._has_posteriors = posteriors
+        self._has_posteriors, self._negates = posteriors, negate
         self._has_rntis, self._sign_trials = rnti is not None, _SIGN_TRIALS
 
     def decode(
@@ -100,6 +100,8 @@ class Decoder:
         Values without a sign would decode to the zero message, and are refused or warned of. Say what
         they are: `hard_bits` from a BSC with this `crossover`, or `soft_bits` after all.
         """
+        if self._core.takes_pilots:
+            raise ValueError('phase="joint" needs complex samples and pilots; call decode_samples')
         if hard_bits:
             bits = _arrays.bits(llrs, self.code.n, "hard bits").astype(np.float32)
             llrs, soft_bits = self._core.hard_bit_llr(crossover) * (1 - 2 * bits), True
@@ -115,9 +117,49 @@ class Decoder:
         fields: list[Any] = self._core.decode(array, not soft_bits, self._has_rntis, candidates)
         if self._sign_trials:
             self._try_other_sign(array, fields[1])
+        return self._decoded(fields, array.shape[:-1], candidates)
+
+    def decode_samples(
+        self,
+        samples: ArrayLike,
+        pilots: ArrayLike,
+        n0: ArrayLike,
+        *,
+        sent_pilots: ArrayLike = 1,
+        candidates: bool = False,
+    ) -> Decoded:
+        """Decodes QPSK samples of shape [..., n/2] whose phase is unknown and constant over each frame.
+
+        A sample is exp(jθ)·(±1 ± j)/√2, with + for bit 0 and the real part first, in complex noise of the
+        variance `n0`, which may differ from frame to frame. `pilots` of shape [..., p] is what was received
+        for `sent_pilots`. The decoder's `phase` is "pilots", which trusts them, or "joint".
+        """
+        if self._negates:
+            raise ValueError("`negate` is for LLRs; negate the samples if bit 0 is sent as −1")
+        data, heard = (
+            _arrays.complex_rows(samples, "samples"),
+            _arrays.complex_rows(pilots, "pilots"),
+        )
+        leading, symbols = data.shape[:-1], (self.code.n + 1) // 2
+        if data.shape[-1] != symbols or heard.shape[:-1] != leading or not heard.shape[-1]:
+            raise ValueError(
+                f"the samples have shape {list(data.shape)} and the pilots {list(heard.shape)}, but each frame needs {symbols} samples and at least one pilot"
+            )
+        sent = np.broadcast_to(np.asarray(sent_pilots, np.complex128), heard.shape)
+        frames = self._core.frames_of_samples(
+            data,
+            _arrays.contiguous((heard * sent.conj()).sum(-1).ravel(), np.complex128),
+            _arrays.contiguous(
+                np.broadcast_to(_arrays.real(n0, "`n0`"), leading).ravel(), np.float64
+            ),
+        )
+        frames = frames.reshape(*leading, self.code.n + self._core.takes_pilots)
+        fields = self._core.decode(frames, False, self._has_rntis, candidates)
+        return self._decoded(fields, leading, candidates)
+
+    def _decoded(self, fields: list[Any], leading: tuple[int, ...], candidates: bool) -> Decoded:
         if len(fields) == 4:
             return Decoded(*fields)
-        leading = array.shape[:-1]
         posteriors = fields.pop(4) if self._has_posteriors else None
         rnti = fields[4].reshape(leading) if self._has_rntis else None
         lists = _padded(leading, self.code.k, *fields[-4:]) if candidates else None

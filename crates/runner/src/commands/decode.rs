@@ -50,6 +50,10 @@ impl Decode {
     pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
         let file = code_file(&self.code, registry)?;
         let receivers = file.receivers(self.processor.simd()?, self.rnti.as_ref())?;
+        if receivers.takes_pilots() {
+            let problem = "`decoder.phase` = \"joint\" takes complex samples and pilots, which this command does not read; use `decode_samples` in Python, or the library";
+            return Err(BadInput(problem.to_owned()).into());
+        }
         receivers.warning().iter().for_each(|warning| warn(warning));
         let magnitude = study::hard_bit_llr(self.crossover).ok_or_else(|| {
             BadInput(format!("--crossover must lie between 0 and 0.5, not {}", self.crossover))

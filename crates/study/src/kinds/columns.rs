@@ -14,17 +14,21 @@ pub(crate) fn estimate(row: &mut Row, column: &str, estimate: Option<Estimate>) 
     }
 }
 
-/// Puts Es/N0 after a threshold in Eb/N0.
+/// Puts Es/N0 after a threshold in Eb/N0, and with pilots the Eb/N0 that counts their energy.
 pub(crate) fn threshold_per_symbol(row: &mut Row, symbol_gain_db: f64) {
     let found = std::mem::take(&mut row.results);
+    let [pilots, n] = ["pilots", "n"].map(|column| row.get(column).as_number());
+    let overhead =
+        pilots.zip(n).map(|(pilots, n)| 10.0 * (1.0 + pilots / (n / 2.0).ceil()).log10());
     for (column, value) in found.iter() {
         row.results.set(column, value.clone());
-        for suffix in ["", "_low", "_high"].iter().filter(|_| column == "ebn0_db_high") {
-            let ebn0_db = found.get(&format!("ebn0_db{suffix}")).and_then(Value::as_number);
-            row.results.set(
-                &format!("esn0_db{suffix}"),
-                ebn0_db.map(|db| Value::rounded(db + symbol_gain_db)),
-            );
+        for (name, gain) in [("esn0_db", Some(symbol_gain_db)), ("gross_ebn0_db", overhead)] {
+            let Some(gain) = gain.filter(|_| column == "ebn0_db_high") else { continue };
+            for suffix in ["", "_low", "_high"] {
+                let ebn0_db = found.get(&format!("ebn0_db{suffix}")).and_then(Value::as_number);
+                row.results
+                    .set(&format!("{name}{suffix}"), ebn0_db.map(|db| Value::rounded(db + gain)));
+            }
         }
     }
 }

@@ -23,6 +23,8 @@ pub(crate) fn read(
         && (experiment.link.is_weighted() || experiment.link.signal != Signal::Own)
     {
         return Err(reader.error(name, "it needs plain sampling of the code's own frames"));
+    } else if experiment.ml_bound && experiment.link.decoder().takes_pilots() {
+        return Err(reader.error(name, "it is not counted for the joint receiver"));
     }
     if experiment.target.is_none() && !matches!(detector, DetectorSpec::Fixed(_)) {
         return Err(missing_parameter(
