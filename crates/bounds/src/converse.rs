@@ -5,14 +5,19 @@ use std::f64::consts::LN_2;
 use numerics::log_domain::ln_add;
 
 use crate::ensemble::{Ensemble, Frame, Terms};
+use crate::output_law::OutputLaw;
 
-/// Theorem 27 with the capacity-achieving output law Q. By the Neyman–Pearson lemma, every code of
-/// M words has TEP ≥ E min(1, e^(γ − i)) − e^γ/M for each γ, where i is the information density.
+/// Theorem 27 with the output law Q. By the Neyman–Pearson lemma, every code of
+/// M words has TEP ≥ E min(1, e^(γ − i)) − e^γ/M for each γ, where i is the density ln W/Q.
 /// The best γ is the one at which Q(i ≥ γ) = E[e^−i; i ≥ γ] reaches 1/M.
 ///
 /// Returns the terms of the expectation, and the constant to subtract.
-pub(crate) fn by_density<F: Frame>(ensemble: &Ensemble<F>, k: usize) -> (Terms, f64) {
-    let density = |frame: &F| frame.top_density(1.0) - frame.sent();
+pub(crate) fn by_density<F: Frame>(
+    ensemble: &Ensemble<F>,
+    k: usize,
+    law: OutputLaw,
+) -> (Terms, f64) {
+    let density = |frame: &F| frame.top_density(law.s) / law.s - frame.sent() + law.ln_norm;
     let mut falling: Vec<(f64, f64)> =
         ensemble.frames.iter().map(|(weight, frame)| (density(frame), weight.ln())).collect();
     falling.sort_by(|a, b| b.0.total_cmp(&a.0));

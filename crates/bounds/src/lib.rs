@@ -21,6 +21,7 @@ mod ensemble;
 mod error;
 mod evaluation;
 pub mod forney;
+mod output_law;
 mod problem;
 mod random_coding;
 pub mod saddlepoint;

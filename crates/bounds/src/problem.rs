@@ -9,6 +9,7 @@ use numerics::gaussian::Z_95;
 
 use crate::ensemble::{self, Aim, Ensemble, Frame, standard_error};
 use crate::evaluation::Evaluation;
+use crate::output_law::OutputLaw;
 use crate::random_coding::{self, RandomCoding};
 use crate::{Bound, BoundError, Rates, Settings, closed_form, converse};
 
@@ -83,8 +84,13 @@ impl Problem {
             return compute();
         }
         let [bound, aim] = bounds.map(|bound| format!("{} {:?}", bound.name(), bound.parameters()));
+        let law = if bounds[0] == Bound::MetaConverse && self.model == Model::BiAwgn {
+            ", tilted law"
+        } else {
+            ""
+        };
         let key = format!(
-            "bound, method {METHOD}: seed {}, ({}, {}) on {} at {level}, {bound}, {aim}, {goals:?}, {samples}",
+            "bound, method {METHOD}{law}: seed {}, ({}, {}) on {} at {level}, {bound}, {aim}, {goals:?}, {samples}",
             settings.seed, self.n, self.k, self.model
         );
         let numbers =
@@ -102,6 +108,7 @@ impl Problem {
     ) -> Result<Evaluation, BoundError> {
         let channel = self.model.channel(level, self.rate())?;
         let exact = |rates| Ok(Evaluation::new(bound, rates, [0.0; 2], 0, goals));
+        let law = (bound == Bound::MetaConverse).then(|| OutputLaw::best(self.n, self.k, &channel));
         let aims = match bound {
             Bound::Forney { log2_threshold: Some(bits) } => {
                 return exact(closed_form::forney(self, &channel, bits)?);
@@ -120,33 +127,43 @@ impl Problem {
             Bound::ModerateDeviation { log2_threshold: Some(bits) } => {
                 return exact(closed_form::moderate_deviation(self, &channel, bits));
             }
-            Bound::MetaConverse => vec![Aim::Converse { ln_words: self.k as f64 * LN_2 }],
-            _ => random_coding::aims(aim, self.k, goals),
+            _ => match law {
+                Some(OutputLaw { s, ln_norm }) => {
+                    vec![Aim::Converse { ln_words: self.k as f64 * LN_2 - ln_norm, s }]
+                }
+                None => random_coding::aims(aim, self.k, goals),
+            },
         };
         if let Some(ensemble) = ensemble::enumerate(self.n, &channel) {
-            return Ok(self.expect(bound, &ensemble, goals));
+            return Ok(self.expect(bound, law, &ensemble, goals));
         }
         let stream = Stream::new(
             settings.seed,
             &format!("bound: {samples} of ({}, {}) on {} at {level}", self.n, self.k, self.model),
         );
         let ensemble = ensemble::sample(self.n, &channel, &aims, samples, stream, settings.simd);
-        Ok(self.expect(bound, &ensemble.ok_or(BoundError::Unsupported(bound, self.model))?, goals))
+        Ok(self.expect(
+            bound,
+            law,
+            &ensemble.ok_or(BoundError::Unsupported(bound, self.model))?,
+            goals,
+        ))
     }
 
     fn expect<F: Frame>(
         &self,
         bound: Bound,
+        law: Option<OutputLaw>,
         ensemble: &Ensemble<F>,
         goals: [f64; 2],
     ) -> Evaluation {
-        if bound != Bound::MetaConverse {
+        let Some(law) = law else {
             return RandomCoding { ensemble, k: self.k, goals }.evaluate(bound);
-        }
+        };
         let (terms, constant) = if self.model == Model::Bec {
             converse::by_counting(ensemble, self.k)
         } else {
-            converse::by_density(ensemble, self.k)
+            converse::by_density(ensemble, self.k, law)
         };
         let tep = (terms.total() - constant).max(0.0);
         let is_noisy = ensemble.is_sampled && tep > 0.0;

@@ -18,8 +18,9 @@ pub(crate) enum Aim {
     Union { ln_rivals: f64, margin: f64 },
     /// P(the sent word's information density ≤ threshold), at this s or at the best one.
     Density { threshold: f64, s: Option<f64> },
-    /// P(information density ≤ γ), for the γ that a rival exceeds with probability 1/M.
-    Converse { ln_words: f64 },
+    /// P(density ≤ γ) under the output law of s, for the γ that a rival exceeds with probability 1/M. `ln_words` is
+    /// ln M less that law's constant.
+    Converse { ln_words: f64, s: f64 },
 }
 
 /// Each LLR's law is multiplied by ((1 + e^(−ζL))/2)^ρ.
@@ -66,18 +67,22 @@ impl Aim {
                 match self {
                     Self::Union { ln_rivals, margin } => moment + rho * (ln_rivals + zeta * margin),
                     Self::Density { threshold, .. } => moment + rho * threshold,
-                    Self::Converse { ln_words } => (moment + rho * ln_words) / (1.0 - rho),
+                    Self::Converse { ln_words, s } => {
+                        (moment + rho * s * ln_words) / (1.0 - rho * s)
+                    }
                 }
             };
-            let largest_rho =
-                if matches!(self, Self::Density { .. }) { 1.0 + 1.0 / zeta } else { 1.0 };
+            let largest_rho = match self {
+                Self::Union { .. } => 1.0,
+                Self::Density { .. } => 1.0 + 1.0 / zeta,
+                Self::Converse { .. } => 1.0 / zeta,
+            };
             let best = solve::minimum(ln_bound, 0.0, largest_rho.min(8.0), 3e-3)
                 .filter(|&(_, ln_bound)| ln_bound < 0.0);
             best.map_or((Tilt::NONE, 0.0), |(rho, ln_bound)| (Tilt { rho, zeta }, ln_bound))
         };
         let zeta = match self {
-            Self::Density { s: Some(s), .. } => s,
-            Self::Converse { .. } => 1.0,
+            Self::Density { s: Some(s), .. } | Self::Converse { s, .. } => s,
             // A useless tilt gives 0 whatever ζ is, so a coarse scan comes before the search.
             _ => {
                 let scan = [0.1, 0.3, 0.6, 1.0].map(|zeta| (zeta, at_zeta(zeta).1));
