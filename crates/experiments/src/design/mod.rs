@@ -1,28 +1,36 @@
 //! The search for the code with the lowest threshold.
 //!
-//! Each generation proposes codes, keeps those with the fewest light words among their like, and
-//! races them by simulation: the worse half drops out, and the rest get more frames. The first
-//! generation covers design SNRs, CRC lengths and precoding; later ones vary the leaders. The winner
-//! is measured on fresh frames, so its threshold is free of the luck that made it win.
+//! Each generation proposes many information sets, and two cheap [guides] choose a few. Exact spectra choose the CRC
+//! and the precoder of each. Those codes then [race] the leaders on shared noise. The first generation covers design
+//! SNRs and CRC lengths; later ones vary the leaders. The winner is measured on fresh frames, so its threshold is free
+//! of the luck that made it win.
 
+mod clock;
+mod ensemble;
+mod guides;
 mod proposals;
+mod race;
 
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::time::Duration;
 
 use channels::{Level, Model};
 use montecarlo::search::Effort;
-use montecarlo::{Estimate, Stream};
-use polar_core::OuterCode;
+use montecarlo::{Progress, StoreError, Stream};
+use polar_core::{DecoderSettings, JointPhase, OuterCode};
 
+use self::clock::Clock;
+use self::guides::Guides;
 use self::proposals::Proposer;
+use self::race::Race;
 use crate::{
-    CodeSpec, DetectorSpec, ExperimentError, Lab, Link, Profile, SnrThreshold, Target, Threshold,
+    CodeSpec, Detector, DetectorSpec, ExperimentError, Lab, Link, Profile, SnrThreshold, Target,
+    Threshold,
 };
-use link::max_weight;
 
-/// Frames for each code in the first heat of a race; each later heat has twice as many.
-const FIRST_HEAT: u64 = 2000;
-const LEADERS: usize = 3;
+/// The share of the budget that is kept for a confirmation within it, and the fewest frames worth trying with.
+const CONFIRMATION: f64 = 0.3;
+const LEAST_TO_CONFIRM: f64 = 150_000.0;
 
 /// What to design a code for.
 #[derive(Debug, Clone, PartialEq)]
@@ -36,25 +44,33 @@ pub struct Design {
     pub model: Model,
     /// The decoder's list size, in fast arithmetic.
     pub list_size: usize,
+    /// With phase noise, whether the receiver is [`JointPhase`]; by default it trusts the pilots.
+    pub is_joint: bool,
     /// The error probabilities to meet.
     pub target: Target,
     /// The soft output with its best threshold by default.
     pub detector: DetectorSpec,
-    /// The time for the search, a minute by default; the confirmation comes on top. How far the
-    /// search gets depends on the machine, so its outcome may too.
+    /// The time for the search, a minute by default. How far the search gets depends on the machine, so its outcome
+    /// may too.
     pub budget: Duration,
     /// For the confirmation.
     pub effort: Effort,
+    /// Whether the confirmation must fit the budget too, or else be left out. By default it comes on top.
+    pub confirms_in_budget: bool,
+    /// The code to beat, with its information set spelt out. By default it is a textbook one.
+    pub start: Option<CodeSpec>,
 }
 
-/// The winner.
+/// The best code so far.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Designed {
     /// The code, with its information set spelt out.
     pub code: CodeSpec,
-    /// Its threshold on fresh frames; `None` if it could not be shown to meet the target.
+    /// Its threshold on fresh frames; `None` if that was not measured, or it could not be shown to meet the target.
     pub threshold: Option<Threshold>,
+    /// The threshold and the detector that the races suggest, without an interval; `None` before the first.
+    pub raced: Option<(Level, Detector)>,
     /// How many codes were simulated.
     pub simulated: usize,
 }
@@ -69,10 +85,13 @@ impl Design {
             k,
             model,
             list_size,
+            is_joint: false,
             target,
             detector: DetectorSpec::BestSoftOutput,
             budget: Duration::from_secs(60),
             effort,
+            confirms_in_budget: false,
+            start: None,
         }
     }
 
@@ -82,6 +101,22 @@ impl Design {
         lab: &Lab<'_>,
         mut report: impl FnMut(&CodeSpec, Level),
     ) -> Result<Designed, ExperimentError> {
+        self.search(lab, |best| {
+            best.raced.into_iter().for_each(|(level, _)| report(&best.code, level));
+            Ok(())
+        })
+    }
+
+    /// The same, where `keep` gets the best code at the start and after each generation, and may end the search.
+    pub fn search<E: From<ExperimentError>>(
+        &self,
+        lab: &Lab<'_>,
+        mut keep: impl FnMut(&Designed) -> Result<(), E>,
+    ) -> Result<Designed, E> {
+        let clock = Clock::new(lab.context().progress, self.budget);
+        let timed = Lab::new(lab.seed())
+            .with_simd(lab.simd())
+            .with_context(lab.context().with_progress(&clock));
         let plain = self.experiment(CodeSpec::new(
             self.n,
             self.k,
@@ -89,98 +124,68 @@ impl Design {
             Profile::Gaussian(None),
         ));
         plain.link.validate(&[self.detector])?;
-        let (started, mut db) = (Instant::now(), plain.predicted_db());
-        let is_late = |share: f64| started.elapsed() > self.budget.mul_f64(share);
-        let mut proposer = Proposer::new(&plain, db, Stream::new(lab.seed(), "design").rng(0))?;
-        let (mut leaders, mut simulated): (Vec<CodeSpec>, _) = (Vec::new(), 0);
-        for generation in 0.. {
-            let mut field = leaders.clone();
-            field.extend(if leaders.is_empty() {
-                proposer.spread(|| is_late(0.2))?
-            } else {
-                proposer.vary(&leaders, || is_late(1.0))?
-            });
-            simulated += field.len() - leaders.len();
-            let ranked = self.race(field, plain.level_at(db)?, generation, lab, || is_late(1.0))?;
-            // Error rates of short codes fall by about e³ for each dB, which is enough to steer by.
-            db = (db
-                + (ranked[0].0 / (3.0 * (self.n as f64 / 128.0).sqrt().max(1.0))).clamp(-0.5, 1.0))
-            .clamp(-10.0, 30.0);
-            leaders = ranked.into_iter().take(LEADERS).map(|(_, code)| code).collect();
-            report(&leaders[0], plain.level_at(db)?);
-            if is_late(1.0) {
-                break;
+        let db = plain.predicted_db();
+        let mut proposer = Proposer::new(self, db, Stream::new(lab.seed(), "design").rng(0))?;
+        let code = self.start.clone().map_or_else(|| proposer.textbook(), Ok)?;
+        let mut best = Designed { code, threshold: None, raced: None, simulated: 0 };
+        keep(&best)?;
+
+        let mut race = Race::new(self, db, &timed);
+        let mut is_confirmed = !self.confirms_in_budget;
+        if clock.in_time(race.open(best.code.clone()))?.is_some() {
+            if self.confirms_in_budget
+                && CONFIRMATION * self.budget.as_secs_f64() * race.pace() >= LEAST_TO_CONFIRM
+            {
+                clock.stop_at(1.0 - CONFIRMATION);
+                is_confirmed = true;
+            }
+            race.show(&mut best)?;
+            keep(&best)?;
+            let mut guides = Guides::new(self, race.db(), &best.code, &timed)?;
+            while clock
+                .in_time(
+                    proposer.field(&race.leaders(), &mut guides).and_then(|field| race.run(field)),
+                )?
+                .is_some()
+            {
+                race.show(&mut best)?;
+                keep(&best)?;
             }
         }
-        let threshold = self.experiment(leaders[0].clone()).run(&[self.detector], lab)?.remove(0);
-        Ok(Designed { code: leaders.remove(0), threshold, simulated })
+        race.show(&mut best)?;
+        if is_confirmed {
+            let (mut experiment, mut detector) =
+                (self.experiment(best.code.clone()), self.detector);
+            if let (true, Effort::Precision { max_frames, .. }, Some((_, raced))) =
+                (self.confirms_in_budget, &mut experiment.effort, best.raced)
+            {
+                // Pilot runs and light words take the other half.
+                *max_frames = (*max_frames)
+                    .min((0.5 * CONFIRMATION * self.budget.as_secs_f64() * race.pace()) as u64);
+                detector = raced.into();
+            }
+            clock.stop_at(if self.confirms_in_budget { 1.0 } else { f64::INFINITY });
+            best.threshold = clock
+                .in_time(experiment.run(&[detector], &timed))?
+                .and_then(|mut found| found.remove(0));
+        }
+        Ok(best)
     }
 
     fn experiment(&self, code: CodeSpec) -> SnrThreshold {
-        let link = Link::new(code, self.model, self.list_size).weighted();
+        let mut link = Link::new(code, self.model, self.list_size).weighted();
+        if self.is_joint {
+            link = link.with_decoder(Arc::new(JointPhase(DecoderSettings::list(self.list_size))));
+        }
         SnrThreshold { link, target: self.target, effort: self.effort }
     }
 
-    /// The last codes standing, best first, each with ln of the factor by which it misses the target.
-    /// A heat that time cuts short counts only if it is the first.
-    fn race(
-        &self,
-        field: Vec<CodeSpec>,
-        level: Level,
-        generation: usize,
-        lab: &Lab<'_>,
-        is_late: impl Fn() -> bool,
-    ) -> Result<Vec<(f64, CodeSpec)>, ExperimentError> {
-        let mut runners = Vec::new();
-        for code in field {
-            let link = self.experiment(code.clone()).link;
-            let grid = link.grid(self.detector);
-            let sampler = link.simulator(&code.build(None)?.code, None)?.sampler(
-                level,
-                &format!("design {generation}"),
-                vec![grid.clone()],
-                true,
-                lab,
-            )?;
-            runners.push((0.0, link, grid, sampler));
-            if is_late() {
-                break;
-            }
-        }
-        let (mut frames, mut standings) = (FIRST_HEAT << (generation / 2).min(3), Vec::new());
-        loop {
-            let mut finished = 0;
-            for (excess, link, grid, sampler) in &mut runners {
-                if finished > 0 && is_late() {
-                    break;
-                }
-                // The middle of an interval, so that a short run that saw little does not look good.
-                let missed = |cell, target: f64| {
-                    let Estimate { value, low, high } = Estimate::mean(cell, frames);
-                    let high = if value == 0.0 { high * max_weight(link.model) } else { high };
-                    ((low + high.min(1.0)) / 2.0 / target).ln()
-                };
-                let thresholds = grid.errors(sampler.tally(0, frames)?);
-                *excess = thresholds
-                    .into_iter()
-                    .map(|[tep, uep]| {
-                        missed(tep, self.target.tep()).max(missed(uep, self.target.uep()))
-                    })
-                    .fold(f64::INFINITY, f64::min);
-                finished += 1;
-            }
-            if finished < runners.len() && !standings.is_empty() {
-                return Ok(standings);
-            }
-            runners.truncate(finished);
-            runners.sort_by(|a, b| a.0.total_cmp(&b.0));
-            standings =
-                runners.iter().map(|(excess, link, ..)| (*excess, link.code.clone())).collect();
-            if runners.len() <= LEADERS || is_late() {
-                return Ok(standings);
-            }
-            runners.truncate((runners.len() / 2).max(LEADERS));
-            frames *= 2;
-        }
+    fn level_at(&self, db: f64) -> Result<Level, ExperimentError> {
+        Ok(self.model.level_at(db, self.k as f64 / self.n as f64)?)
     }
+}
+
+/// Fails as a sampler does once the time is up.
+fn go_on(progress: &dyn Progress) -> Result<(), ExperimentError> {
+    if progress.is_cancelled() { Err(StoreError::cancelled().into()) } else { Ok(()) }
 }

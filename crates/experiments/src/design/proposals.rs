@@ -1,166 +1,202 @@
-//! Codes worth simulating: information sets, CRCs and precoders, screened by their light words.
+//! Codes worth racing: information sets, CRCs and precoders, chosen by the guides.
+
+use std::collections::HashMap;
 
 use montecarlo::FrameRng;
-use numerics::gaussian;
-use numerics::log_domain::ln_sum;
-use polar_core::{Crc, MAX_LIST_SIZE, OuterCode, Precoder, Precoding, light_spectrum};
+use polar_core::{Crc, OuterCode, Precoder, Precoding, RateMatching};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
-use rayon::prelude::*;
 
-use crate::{CodeSpec, ExperimentError, Profile, SnrThreshold};
+use super::Design;
+use super::guides::Guides;
+use crate::{CodeSpec, ExperimentError, Profile};
 
-/// Polynomials and precoders tried for each information set.
-const VARIANTS: usize = 6;
-/// New codes in each later generation.
-const OFFSPRING: usize = 9;
+const LONGEST_CRC: usize = 24;
+
+/// An input may move if some profile takes or leaves it with this many more or fewer parity bits.
+const REACH: usize = 8;
+
+/// The weights of the list loss, against the union bound, by which sets are chosen. Which is right for a list size
+/// is not known, so the race decides.
+const BALANCES: [f64; 7] = [0.5, 0.7, 0.3, 0.85, 0.15, 0.6, 0.95];
+
+/// New sets in each generation after the first.
+const OFFSPRING: usize = 5;
 
 pub(super) struct Proposer {
     base: CodeSpec,
     /// Rules that order the inputs: the Gaussian approximation at several SNRs, and Reed–Muller.
     profiles: Vec<Profile>,
+    /// By the number of a profile and the parity bits.
+    sets: HashMap<(usize, usize), Vec<usize>>,
+    parity_bits: usize,
     longest_crc: usize,
-    /// Es/N0 near the threshold, as a ratio.
-    snr: f64,
+    /// The sets, and the pairs of a CRC and a precoder, that the guides choose among.
+    breadth: usize,
+    proposed: Vec<CodeSpec>,
     rng: FrameRng,
 }
 
 impl Proposer {
-    pub(super) fn new(
-        experiment: &SnrThreshold,
-        db: f64,
-        rng: FrameRng,
-    ) -> Result<Self, ExperimentError> {
-        let (base, design) = (experiment.link.code.clone(), |offset: f64| {
-            experiment.level_at(db + offset).map(Some)
-        });
-        let profiles = vec![
-            Profile::ReedMuller(design(0.0)?),
-            Profile::Gaussian(design(3.0)?),
-            Profile::Gaussian(design(1.5)?),
-            Profile::Gaussian(design(0.0)?),
-        ];
+    pub(super) fn new(design: &Design, db: f64, rng: FrameRng) -> Result<Self, ExperimentError> {
+        let at = |offset: f64| design.level_at(db + offset).map(Some);
+        let profiles =
+            [1.5, 0.0, 3.0, 5.0].into_iter().map(|offset| at(offset).map(Profile::Gaussian));
+        let profiles =
+            profiles.chain([at(0.0).map(Profile::ReedMuller)]).collect::<Result<_, _>>()?;
+        let (n, k, parity_bits) = (design.n, design.k, design.target.parity_bits());
         let longest_crc =
-            (experiment.target.parity_bits() + experiment.link.list_size.ilog2() as usize + 2)
-                .min(base.n - base.k)
-                .min(24);
-        Ok(Self { snr: base.rate() * 10_f64.powf(db / 10.0), base, profiles, longest_crc, rng })
+            (parity_bits + design.list_size.ilog2() as usize + 2).min(n - k).min(LONGEST_CRC);
+        // One kind of rate matching serves every length of CRC.
+        let given = design.start.as_ref().and_then(|start| start.rate_matching);
+        let rate_matching = Some(given.unwrap_or(RateMatching::suited_to(n, k + longest_crc / 2)));
+        Ok(Self {
+            base: CodeSpec { rate_matching, ..CodeSpec::new(n, k, OuterCode::None, Profile::Nr) },
+            profiles,
+            sets: HashMap::new(),
+            parity_bits: parity_bits.min(longest_crc),
+            longest_crc,
+            breadth: (design.budget.as_secs_f64() / 5.0).clamp(4.0, 48.0) as usize,
+            proposed: Vec::new(),
+            rng,
+        })
     }
 
-    /// Every profile with every other CRC length; at least one code however late it is.
-    pub(super) fn spread(
-        &mut self,
-        is_late: impl Fn() -> bool,
-    ) -> Result<Vec<CodeSpec>, ExperimentError> {
-        let (mut codes, mut seen) = (Vec::new(), Vec::new());
-        let mut lengths: Vec<usize> = (0..=self.longest_crc).step_by(2).collect();
-        lengths.sort_by_key(|length| length.abs_diff(self.longest_crc / 2));
-        for parity_bits in lengths {
-            for profile in self.profiles.clone() {
-                let set = self.best_inputs(profile, parity_bits)?;
-                if !seen.contains(&set) && (codes.is_empty() || !is_late()) {
-                    seen.push(set.clone());
-                    codes.push(self.screen(set)?);
-                }
-            }
-        }
-        Ok(codes)
+    /// A CRC-aided code by the Gaussian approximation.
+    pub(super) fn textbook(&mut self) -> Result<CodeSpec, ExperimentError> {
+        let set = self.best_inputs(0, self.parity_bits)?;
+        self.variant(set, false)
     }
 
-    /// Leaders with one input added, removed or exchanged, or with other polynomials.
-    pub(super) fn vary(
+    /// The newcomers of a generation.
+    pub(super) fn field(
         &mut self,
         leaders: &[CodeSpec],
-        is_late: impl Fn() -> bool,
+        guides: &mut Guides<'_>,
     ) -> Result<Vec<CodeSpec>, ExperimentError> {
-        let mut codes = Vec::new();
-        for leader in leaders.iter().cycle().take(OFFSPRING).take_while(|_| !is_late()) {
-            let Profile::InfoSet(mut set) = leader.profile.clone() else { continue };
-            let (profile, size) = (
-                self.profiles[self.rng.random_range(0..self.profiles.len())].clone(),
-                set.len() - self.base.k,
+        let is_first = self.proposed.is_empty();
+        let leading = || leaders.iter().filter_map(set_of);
+        let mut sets = Vec::new();
+        if is_first {
+            let step = if self.breadth < 12 { 3 } else { 1 };
+            for (profile, parity_bits) in (0..=self.longest_crc)
+                .step_by(step)
+                .flat_map(|bits| (0..5).map(move |profile| (profile, bits)))
+            {
+                guides.go_on()?;
+                sets.push(self.best_inputs(profile, parity_bits)?);
+            }
+        } else {
+            for set in leading().cycle().take(2 * self.breadth) {
+                guides.go_on()?;
+                sets.push(self.neighbour(set.clone())?);
+            }
+        }
+        sets.sort_unstable();
+        sets.dedup();
+        sets.retain(|set| !self.proposed.iter().any(|code| set_of(code) == Some(set)));
+        let codes = sets
+            .iter()
+            .map(|set| self.variant(set.clone(), false))
+            .collect::<Result<Vec<_>, _>>()?;
+        let mut pool: Vec<_> = sets.into_iter().zip(guides.of_sets(&codes)?).collect();
+
+        let mut chosen: Vec<Vec<usize>> =
+            if is_first { Vec::new() } else { leading().take(2).cloned().collect() };
+        for balance in BALANCES.into_iter().take(if is_first { BALANCES.len() } else { OFFSPRING })
+        {
+            let cost =
+                |index: &usize| (1.0 - balance) * pool[*index].1[0] + balance * pool[*index].1[1];
+            chosen.extend(
+                (0..pool.len())
+                    .min_by(|a, b| cost(a).total_cmp(&cost(b)))
+                    .map(|best| pool.remove(best).0),
             );
-            // Inputs near the edge of what some profile would take are the ones worth moving.
-            let [inner, outer] =
-                [size.saturating_sub(4), (size + 4).min(self.base.n - self.base.k).min(64)]
-                    .map(|bits| self.best_inputs(profile.clone(), bits));
-            let (inner, outer) = (inner?, outer?);
+        }
+        let mut field = Vec::new();
+        for set in chosen {
+            let mut variants = (0..self.breadth)
+                .map(|number| self.variant(set.clone(), number % 3 != 1))
+                .collect::<Result<Vec<_>, _>>()?;
+            variants.retain(|code| !self.proposed.contains(code) && !leaders.contains(code));
+            let bounds = guides.of_codes(&variants)?;
+            field.extend(
+                bounds
+                    .into_iter()
+                    .zip(variants)
+                    .min_by(|a, b| a.0.total_cmp(&b.0))
+                    .map(|(_, code)| code),
+            );
+        }
+        self.proposed.extend(field.iter().cloned());
+        Ok(field)
+    }
+
+    /// A set with up to three inputs added, removed or exchanged.
+    fn neighbour(&mut self, mut set: Vec<usize>) -> Result<Vec<usize>, ExperimentError> {
+        for _ in 0..self.rng.random_range(1..=3) {
+            let (profile, size) =
+                (self.rng.random_range(0..self.profiles.len()), set.len() - self.base.k);
+            let inner = self.best_inputs(profile, 0)?;
+            let mut spare =
+                self.best_inputs(profile, (size + REACH).min(self.base.n - self.base.k).min(64))?;
+            spare.retain(|input| !set.contains(input));
             let weak: Vec<usize> =
                 set.iter().copied().filter(|input| !inner.contains(input)).collect();
-            let spare: Vec<usize> =
-                outer.into_iter().filter(|input| !set.contains(input)).collect();
-            let (removes, adds) = [(true, true), (true, false), (false, true), (false, false)]
+            let (removes, adds) = [(true, true), (true, true), (true, false), (false, true)]
                 [self.rng.random_range(0..4)];
-            let added = spare.choose(&mut self.rng).filter(|_| adds && (removes || size < 24));
-            set.extend(added);
-            if let Some(input) =
-                weak.choose(&mut self.rng).filter(|_| removes && set.len() > self.base.k)
+            if let Some(input) = weak
+                .choose(&mut self.rng)
+                .filter(|_| removes && (size > 0 || adds && !spare.is_empty()))
             {
                 set.retain(|other| other != input);
             }
-            set.sort_unstable();
-            codes.push(self.screen(set)?);
+            set.extend(
+                spare
+                    .choose(&mut self.rng)
+                    .filter(|_| adds && set.len() < self.base.k + LONGEST_CRC),
+            );
         }
-        Ok(codes)
+        set.sort_unstable();
+        Ok(set)
     }
 
     fn best_inputs(
-        &self,
-        profile: Profile,
+        &mut self,
+        profile: usize,
         parity_bits: usize,
     ) -> Result<Vec<usize>, ExperimentError> {
-        let code = CodeSpec {
-            outer: OuterCode::Random { parity_bits, seed: 0 },
-            profile,
-            ..self.shaped()
-        };
-        Ok(code.build(None)?.code.first().info_set().to_vec())
-    }
-
-    /// The base code, with one kind of rate matching whatever the CRC's length.
-    fn shaped(&self) -> CodeSpec {
-        let matching =
-            polar_core::RateMatching::suited_to(self.base.n, self.base.k + self.longest_crc / 2);
-        CodeSpec { rate_matching: Some(matching), ..self.base.clone() }
-    }
-
-    /// Of a few random CRCs and precoders on one set, the pair with the lowest union bound.
-    fn screen(&mut self, set: Vec<usize>) -> Result<CodeSpec, ExperimentError> {
-        let parity_bits = set.len() - self.base.k;
-        let mut variants = Vec::new();
-        for variant in 0..VARIANTS {
-            let middle = self.rng.random_range(0..1_u128 << parity_bits);
-            let outer = if parity_bits == 0 {
-                OuterCode::None
-            } else {
-                OuterCode::Crc(Crc::new(1 << parity_bits | middle | 1)?)
+        if !self.sets.contains_key(&(profile, parity_bits)) {
+            let code = CodeSpec {
+                outer: OuterCode::Random { parity_bits, seed: 0 },
+                profile: self.profiles[profile].clone(),
+                ..self.base.clone()
             };
-            let precoding = match variant {
-                0 => Precoding::None,
-                1 => Precoding::Convolution(Precoder::new(0o155)?),
-                _ => Precoding::Convolution(Precoder::new(
-                    self.rng.random_range(1 << 6..1 << 12) | 1,
-                )?),
-            };
-            variants.push(CodeSpec {
-                outer,
-                precoding,
-                profile: Profile::InfoSet(set.clone()),
-                ..self.shaped()
-            });
+            self.sets
+                .insert((profile, parity_bits), code.build(None)?.code.first().info_set().to_vec());
         }
-        let snr = self.snr;
-        let union_bound = |code: &CodeSpec| {
-            let spectrum = light_spectrum(code.build(None)?.code.first(), MAX_LIST_SIZE)?;
-            let terms = spectrum.iter().map(|&(weight, count)| {
-                (count as f64).ln() + gaussian::ln_tail((2.0 * weight as f64 * snr).sqrt())
-            });
-            Ok::<_, ExperimentError>(ln_sum(terms))
-        };
-        let bounds: Vec<f64> = variants.par_iter().map(union_bound).collect::<Result<_, _>>()?;
-        // Where the list shows no valid word at all, a precoder is the better guess.
-        let best =
-            (0..VARIANTS).rev().min_by(|&a, &b| bounds[a].total_cmp(&bounds[b])).unwrap_or(0);
-        Ok(variants.swap_remove(best))
+        Ok(self.sets[&(profile, parity_bits)].clone())
     }
+
+    /// With a random CRC, and a random precoder or none.
+    fn variant(&mut self, set: Vec<usize>, is_precoded: bool) -> Result<CodeSpec, ExperimentError> {
+        let parity_bits = set.len() - self.base.k;
+        let middle = self.rng.random_range(0..1_u128 << parity_bits);
+        let outer = if parity_bits == 0 {
+            OuterCode::None
+        } else {
+            OuterCode::Crc(Crc::new(1 << parity_bits | middle | 1)?)
+        };
+        let taps = self.rng.random_range(1 << 6..1 << 14) | 1;
+        let precoding = if is_precoded {
+            Precoding::Convolution(Precoder::new(taps)?)
+        } else {
+            Precoding::None
+        };
+        Ok(CodeSpec { outer, precoding, profile: Profile::InfoSet(set), ..self.base.clone() })
+    }
+}
+
+fn set_of(code: &CodeSpec) -> Option<&Vec<usize>> {
+    if let Profile::InfoSet(set) = &code.profile { Some(set) } else { None }
 }

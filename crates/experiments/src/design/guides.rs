@@ -1,0 +1,158 @@
+//! Two cheap measures of a code: its union bound, and how often the sent word leaves a short list.
+
+use std::collections::HashMap;
+use std::f64::consts::LN_2;
+
+use channels::{Channel, Model};
+use link::ln_pairwise;
+use montecarlo::{Progress, Stream};
+use numerics::binomial;
+use polar_core::{Bits, Decoder, DecoderSettings, PolarCode, Simd, Spectrum};
+use rayon::prelude::*;
+
+use super::ensemble::Ensemble;
+use super::{Design, go_on};
+use crate::{CodeSpec, ExperimentError, Lab};
+
+/// The union bound ends at the weight of which a random code has this many words. Heavier ones differ little between codes.
+const MOST_WORDS: f64 = 1e4;
+
+/// The effort of an exact spectrum, for each code bit.
+const EFFORT: u64 = 100_000;
+
+/// The list is watched on so many frames, at a level where about this share of sent words leave it.
+const FRAMES: u64 = 4096;
+const COMMON: f64 = 0.03;
+
+pub(super) struct Guides<'a> {
+    design: &'a Design,
+    progress: &'a dyn Progress,
+    stream: Stream,
+    simd: Simd,
+    ensemble: Ensemble,
+    /// For each weight, the chance that one word beats the sent one at the threshold.
+    pairwise: Vec<f64>,
+    /// Where the list is watched.
+    db: f64,
+    /// Both logarithms, by information set.
+    known: HashMap<Vec<usize>, [f64; 2]>,
+}
+
+impl<'a> Guides<'a> {
+    /// For codes whose threshold is near `db`, as that of `typical` is.
+    pub(super) fn new(
+        design: &'a Design,
+        db: f64,
+        typical: &CodeSpec,
+        lab: &Lab<'a>,
+    ) -> Result<Self, ExperimentError> {
+        let (n, code, level) = (design.n as u64, typical.build(None)?.code, design.level_at(db)?);
+        let is_crowded = |weight: &u64| {
+            binomial::ln_pmf(*weight, n, 0.5) + design.k as f64 * LN_2 > MOST_WORDS.ln()
+        };
+        let heaviest = (1..n / 2).find(is_crowded).unwrap_or(n / 2).next_multiple_of(2);
+        let mut guides = Self {
+            design,
+            progress: lab.context().progress,
+            stream: Stream::new(lab.seed(), "list loss"),
+            simd: lab.simd(),
+            ensemble: Ensemble::new(code.first().mother_length(), heaviest as usize),
+            pairwise: (0..=heaviest)
+                .map(|weight| ln_pairwise(weight, level, code.rate()).exp())
+                .collect(),
+            db,
+            known: HashMap::new(),
+        };
+        while guides.db > db - 8.0
+            && !guides.progress.is_cancelled()
+            && guides.list_loss(code.first(), FRAMES / 4)? < COMMON
+        {
+            guides.db -= 3.0 / (n as f64).sqrt();
+        }
+        Ok(guides)
+    }
+
+    /// Fails as a sampler does once the time is up.
+    pub(super) fn go_on(&self) -> Result<(), ExperimentError> {
+        go_on(self.progress)
+    }
+
+    /// Every code sees the same noise.
+    fn list_loss(&self, code: &PolarCode, frames: u64) -> Result<f64, ExperimentError> {
+        let Design { model, list_size, is_joint, .. } = *self.design;
+        let channel = if is_joint { Model::BiAwgn } else { model }
+            .channel(self.design.level_at(self.db)?, code.rate())?;
+        let short = (list_size / 16).clamp(list_size.min(4), 32);
+        let mut decoder = Decoder::new(code, DecoderSettings::list(short).with_simd(self.simd))?;
+        let batch = decoder.batch_size();
+        let (mut inputs, mut word, mut llrs) =
+            (vec![Bits::default(); batch], Bits::default(), vec![0.0; batch * code.n()]);
+        let mut lost = 0;
+        for first in (0..frames).step_by(batch) {
+            for ((input, llrs), frame) in
+                inputs.iter_mut().zip(llrs.chunks_mut(code.n())).zip(first..)
+            {
+                let mut rng = self.stream.rng(frame);
+                code.draw_input(&mut rng, input);
+                code.encode_input(input.words(), &mut word);
+                channel.transmit(word.words(), &mut rng, llrs);
+            }
+            let lists = decoder.decode_batch(&llrs)?.iter().zip(&inputs);
+            lost += lists
+                .filter(|(list, input)| list.iter().all(|word| word.input != input.words()))
+                .count();
+        }
+        Ok((lost as f64 + 0.5) / frames as f64)
+    }
+
+    fn union_bound(&self, counts: &[f64]) -> f64 {
+        counts
+            .iter()
+            .zip(&self.pairwise)
+            .map(|(count, chance)| count * chance)
+            .sum::<f64>()
+            .max(f64::MIN_POSITIVE)
+    }
+
+    /// For the information set of each code, ln of the mean union bound over its precoders, and ln of its list loss.
+    pub(super) fn of_sets(&mut self, codes: &[CodeSpec]) -> Result<Vec<[f64; 2]>, ExperimentError> {
+        let measure = |code: &CodeSpec| {
+            self.go_on()?;
+            let code = code.build(None)?.code;
+            let set = code.first().info_set().to_vec();
+            let found = match self.known.get(&set) {
+                Some(&known) => known,
+                None => [
+                    self.union_bound(&self.ensemble.spectrum(&set, code.k())),
+                    self.list_loss(code.first(), FRAMES)?,
+                ]
+                .map(f64::ln),
+            };
+            Ok::<_, ExperimentError>((set, found))
+        };
+        let measured: Vec<_> = codes.par_iter().map(measure).collect::<Result<_, _>>()?;
+        self.known.extend(measured.iter().cloned());
+        Ok(measured.into_iter().map(|(_, found)| found).collect())
+    }
+
+    /// Each code's own union bound: exact counts as far as they reach, and the mean ones beyond.
+    pub(super) fn of_codes(&self, codes: &[CodeSpec]) -> Result<Vec<f64>, ExperimentError> {
+        let measure = |code: &CodeSpec| {
+            self.go_on()?;
+            let code = code.build(None)?.code;
+            let (exact, mut counts) = (
+                Spectrum::of(&code, 4, EFFORT * code.n().min(256) as u64),
+                self.ensemble.spectrum(code.first().info_set(), code.k()),
+            );
+            counts.iter_mut().take(exact.exact_below).for_each(|count| *count = 0.0);
+            for term in exact.terms {
+                counts
+                    .get_mut(term.weight)
+                    .into_iter()
+                    .for_each(|count| *count = count.max(term.count as f64));
+            }
+            Ok(self.union_bound(&counts))
+        };
+        codes.par_iter().map(measure).collect()
+    }
+}

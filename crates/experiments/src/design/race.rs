@@ -1,0 +1,194 @@
+//! Codes compared by simulation, all on the same frames of noise.
+//!
+//! Frames come from the mixture, and count as wrong with the probability that the soft output gives. After each heat
+//! the worse half drops out, and the rest get twice the frames. A leader's frames are kept, so defending costs nothing.
+
+use std::time::Instant;
+
+use link::{Chain, ThresholdGrid, max_weight};
+use montecarlo::{Estimate, Sampler};
+use numerics::gaussian::Z_95;
+
+use super::{Design, Designed, go_on};
+use crate::{CodeSpec, ExperimentError, Lab};
+
+const LEADERS: usize = 3;
+
+/// The frames of the shortest heat, and the heats of a race.
+const FEWEST: u64 = 1024;
+const HEATS: u32 = 4;
+
+/// One code's last heat takes about this share of the budget at first.
+const SHARE: f64 = 0.008;
+
+/// The heats double once the champion has won so many races in a row.
+const PATIENCE: u32 = 4;
+
+/// The level moves if the champion misses or beats the target by more than e to this power.
+const DRIFT: f64 = 0.4;
+
+struct Entrant<'a> {
+    code: CodeSpec,
+    grid: ThresholdGrid,
+    sampler: Sampler<'a, Chain>,
+    /// ln of the factor by which it misses the target in the latest heat, and the standard error of that.
+    excess: f64,
+    error: f64,
+    /// The best of the grid.
+    threshold: f64,
+}
+
+pub(super) struct Race<'a> {
+    design: &'a Design,
+    lab: &'a Lab<'a>,
+    db: f64,
+    /// The champion first.
+    leaders: Vec<Entrant<'a>>,
+    /// The champion's threshold in dB, and its detector's.
+    forecast: Option<[f64; 2]>,
+    last_heat: u64,
+    wins: u32,
+    simulated: usize,
+    /// The frames that the opening took, and their seconds.
+    opening: (u64, f64),
+}
+
+impl<'a> Race<'a> {
+    pub(super) fn new(design: &'a Design, db: f64, lab: &'a Lab<'a>) -> Self {
+        Self {
+            design,
+            lab,
+            db,
+            leaders: Vec::new(),
+            forecast: None,
+            last_heat: FEWEST,
+            wins: 0,
+            simulated: 0,
+            opening: (0, 0.0),
+        }
+    }
+
+    pub(super) fn db(&self) -> f64 {
+        self.db
+    }
+
+    /// Frames a second.
+    pub(super) fn pace(&self) -> f64 {
+        self.opening.0 as f64 / self.opening.1
+    }
+
+    pub(super) fn leaders(&self) -> Vec<CodeSpec> {
+        self.leaders.iter().map(|leader| leader.code.clone()).collect()
+    }
+
+    /// Writes the champion to `best`.
+    pub(super) fn show(&self, best: &mut Designed) -> Result<(), ExperimentError> {
+        if let (Some(champion), Some([db, threshold])) = (self.leaders.first(), self.forecast) {
+            best.raced = Some((
+                self.design.level_at(db)?,
+                self.design.detector.kind().with_threshold(threshold),
+            ));
+            (best.code, best.simulated) = (champion.code.clone(), self.simulated);
+        }
+        Ok(())
+    }
+
+    /// Finds the level at which the first champion about meets the target.
+    pub(super) fn open(&mut self, code: CodeSpec) -> Result<(), ExperimentError> {
+        self.simulated = 1;
+        for _ in 0..16 {
+            let (mut champion, started) = (self.enter(code.clone())?, Instant::now());
+            champion.run(self.design, 4 * FEWEST)?;
+            self.opening =
+                (self.opening.0 + 4 * FEWEST, self.opening.1 + started.elapsed().as_secs_f64());
+            self.leaders = vec![champion];
+            if !self.follow() {
+                break;
+            }
+        }
+        let frames = (SHARE * self.design.budget.as_secs_f64() * self.pace()) as u64;
+        self.last_heat = frames.clamp(8 * FEWEST, 1 << 22).next_multiple_of(FEWEST);
+        self.reenter()
+    }
+
+    /// If time runs out, the leaders stay as they were.
+    pub(super) fn run(&mut self, field: Vec<CodeSpec>) -> Result<(), ExperimentError> {
+        go_on(self.lab.context().progress)?;
+        let mut newcomers =
+            field.into_iter().map(|code| self.enter(code)).collect::<Result<Vec<_>, _>>()?;
+        self.simulated += newcomers.len();
+        for heat in (0..HEATS).rev() {
+            let mut best = f64::INFINITY;
+            for entrant in self.leaders.iter_mut().chain(&mut newcomers) {
+                entrant.run(self.design, self.last_heat >> heat)?;
+                best = best.min(entrant.excess);
+            }
+            newcomers.sort_by(|a, b| a.excess.total_cmp(&b.excess));
+            newcomers.truncate(newcomers.len().div_ceil(2).max(2));
+            newcomers.retain(|entrant| heat == 0 || entrant.excess < best + 2.5 * entrant.error);
+        }
+        let champion = self.leaders[0].code.clone();
+        self.leaders.append(&mut newcomers);
+        self.leaders.sort_by(|a, b| a.excess.total_cmp(&b.excess));
+        self.leaders.truncate(LEADERS);
+        self.wins = if self.leaders[0].code == champion { self.wins + 1 } else { 0 };
+        if self.wins == PATIENCE {
+            (self.wins, self.last_heat) = (0, (2 * self.last_heat).min(1 << 30));
+        }
+        if self.follow() { self.reenter() } else { Ok(()) }
+    }
+
+    /// Notes the champion's threshold, and says whether the level has moved there.
+    fn follow(&mut self) -> bool {
+        // The error rates of good codes fall by about e⁴ for each dB at n = 128.
+        let (champion, slope) = (&self.leaders[0], 4.0 * (self.design.n as f64 / 128.0).powf(0.4));
+        let db = (self.db + (champion.excess / slope).clamp(-1.0, 1.5)).clamp(-10.0, 30.0);
+        self.forecast = Some([db, champion.threshold]);
+        let moves = champion.excess.abs() > DRIFT && db != self.db;
+        self.db = if moves { db } else { self.db };
+        moves
+    }
+
+    fn reenter(&mut self) -> Result<(), ExperimentError> {
+        self.leaders =
+            self.leaders().into_iter().map(|code| self.enter(code)).collect::<Result<_, _>>()?;
+        Ok(())
+    }
+
+    fn enter(&self, code: CodeSpec) -> Result<Entrant<'a>, ExperimentError> {
+        go_on(self.lab.context().progress)?;
+        let link = self.design.experiment(code.clone()).link;
+        let (grid, simulator) =
+            (link.grid(self.design.detector), link.simulator(&code.build(None)?.code, None)?);
+        let sampler = simulator.sampler(
+            self.design.level_at(self.db)?,
+            "design",
+            vec![grid.clone()],
+            true,
+            self.lab,
+        )?;
+        Ok(Entrant { code, grid, sampler, excess: 0.0, error: 0.0, threshold: 0.0 })
+    }
+}
+
+impl Entrant<'_> {
+    fn run(&mut self, design: &Design, frames: u64) -> Result<(), ExperimentError> {
+        // The middle of an interval, so that a short run that saw little does not look good.
+        let missed = |cell, target: f64| {
+            let Estimate { value, low, high } = Estimate::mean(cell, frames);
+            let high = if value == 0.0 { high * max_weight(design.model) } else { high }.min(1.0);
+            (((low + high) / 2.0 / target).ln(), (high - low) / (low + high) / Z_95)
+        };
+        self.excess = f64::INFINITY;
+        for ([tep, uep], &threshold) in
+            self.grid.errors(self.sampler.tally(0, frames)?).into_iter().zip(self.grid.thresholds())
+        {
+            let (tep, uep) = (missed(tep, design.target.tep()), missed(uep, design.target.uep()));
+            let (excess, error) = if tep.0 > uep.0 { tep } else { uep };
+            if excess < self.excess {
+                (self.excess, self.error, self.threshold) = (excess, error, threshold);
+            }
+        }
+        Ok(())
+    }
+}
