@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use experiments::{Context, Lab, Progress};
+use experiments::Progress;
 use pyo3::prelude::*;
 use report::{Plot, Table, Value};
 use runner::Tracker;
@@ -83,24 +83,28 @@ pub(crate) fn design(
     py: Python<'_>,
     tables: &str,
     seconds: f64,
+    out: Option<PathBuf>,
+    resume: bool,
     show: Option<Bound<'_, PyAny>>,
 ) -> PyResult<String> {
-    let DesignFile { mut design, seed, .. } =
-        guarded(|| DesignFile::from_value(&json(tables)?).map_err(bad))?;
-    design.budget = Duration::try_from_secs_f64(seconds)
+    let mut file = guarded(|| DesignFile::from_value(&json(tables)?).map_err(bad))?;
+    file.design.budget = Duration::try_from_secs_f64(seconds)
         .map_err(|_| bad(format!("`seconds` must be a time, not {seconds}")))?;
+    job::wait_for_stragglers(py)?;
     job::run(py, show.as_ref(), move |caller| {
-        let (lab, started) = (
-            Lab::new(seed).with_context(Context::default().with_progress(caller)),
-            std::time::Instant::now(),
-        );
-        let found = design.run(&lab, |_, level| {
-            let text =
-                format!("design: the leader needs about {} = {:.3}", level.name(), level.get());
-            *lock(&caller.progress) =
-                Some(((started.elapsed().as_secs_f64() / seconds).min(1.0), text));
-        });
-        Ok(text([&designed::table(&design, &found.map_err(|error| of_study(error.into()))?)]))
+        let started = std::time::Instant::now();
+        let found =
+            file.search(out.as_deref(), resume, (polar_core::Simd::best(), caller), |best| {
+                *lock(&caller.progress) = best.raced.map(|(level, _)| {
+                    let text = format!(
+                        "design: the leader needs about {} = {:.3}",
+                        level.name(),
+                        level.get()
+                    );
+                    ((started.elapsed().as_secs_f64() / seconds).min(1.0), text)
+                });
+            });
+        Ok(text([&designed::table(&file.design, &found.map_err(of_study)?)]))
     })
 }
 

@@ -2,7 +2,7 @@
 
 use study::{BadInput, StudyError};
 
-/// Prints an error and gives the exit code: 2 for bad input, 3 for anything else.
+/// Prints an error and gives the exit code: 2 for bad input, 130 after Ctrl-C, and 3 for anything else.
 pub(crate) fn report(error: &anyhow::Error) -> u8 {
     // A reader such as `head` has seen enough.
     if error
@@ -10,6 +10,9 @@ pub(crate) fn report(error: &anyhow::Error) -> u8 {
         .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe)
     {
         return 0;
+    }
+    if matches!(error.downcast_ref(), Some(StudyError::Cancelled)) {
+        return crate::interrupt::EXIT_CODE;
     }
     crate::progress::note(&format!("error: {error:#}"));
     if error.is::<BadInput>() || matches!(error.downcast_ref(), Some(StudyError::BadInput(_))) {

@@ -12,6 +12,7 @@
 mod commands;
 mod error;
 mod frames;
+mod interrupt;
 mod progress;
 mod ranks;
 mod tracker;

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use experiments::{DetectorSpec, Profile};
+use experiments::{CodeSpec, DetectorSpec, Profile};
 use polar_core::{Algorithm, Bits, InputError, Segmented};
 
 use crate::config::NO_FILE;
@@ -23,6 +23,7 @@ pub struct CodeFile {
     pub tables: serde_json::Value,
     /// What is allowed but probably a mistake.
     pub warnings: Vec<String>,
+    pub(crate) spec: CodeSpec,
     pub(crate) scrambling: Option<Bits>,
     /// For a PDCCH.
     pub(crate) rnti: Option<u16>,
@@ -81,6 +82,7 @@ impl CodeFile {
             code,
             tables: root.to_value(),
             warnings: unique(reader.warnings.into_iter()),
+            spec,
             scrambling,
             rnti,
             decoder,

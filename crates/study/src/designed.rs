@@ -1,6 +1,6 @@
 //! The winner of a search, as the text of a code file and as a table.
 
-use experiments::{CodeSpec, Design, Designed, Estimate, Profile};
+use experiments::{CodeSpec, Design, Designed, Detector, Estimate, Level, Profile};
 use polar_core::{OuterCode, Precoding, RateMatching};
 
 use report::{Row, Table};
@@ -37,7 +37,15 @@ pub fn text(design: &Design, found: &Designed) -> String {
                 threshold.level.name()
             )
         }
-        None => "# Could not be shown to meet the target within the limits,".to_owned(),
+        None => {
+            let hint = |(level, _): (Level, _)| {
+                format!(" (the races suggest {} = {:.3})", level.name(), level.get())
+            };
+            format!(
+                "# Not confirmed to meet the target{},",
+                found.raced.map(hint).unwrap_or_default()
+            )
+        }
     }];
     lines.push(format!(
         "# for TEP {tep:e} and UEP {uep:e} on {}. The best of {} codes simulated.\n\n[code]",
@@ -51,11 +59,20 @@ pub fn text(design: &Design, found: &Designed) -> String {
         lines.push(format!("info_set = [\n {}\n]", rows.collect::<Vec<_>>().join("\n ")));
     }
     lines.push(format!("\n[decoder]\nlist_size = {}", design.list_size));
-    if let Some(detector) = found.threshold.as_ref().map(|threshold| threshold.detector) {
+    lines.extend(design.is_joint.then(|| "phase = \"joint\"".to_owned()));
+    if let Some(detector) = detector(found) {
         lines.push(format!("\n[detector]\ntype = \"{}\"", detector.name()));
         lines.extend(detector.parameter().map(|(key, value)| format!("{key} = {value}")));
     }
     lines.join("\n") + "\n"
+}
+
+fn detector(found: &Designed) -> Option<Detector> {
+    found
+        .threshold
+        .as_ref()
+        .map(|threshold| threshold.detector)
+        .or(found.raced.map(|(_, detector)| detector))
 }
 
 /// One row with the threshold, the detector, and the whole code file under `code_file`.
@@ -67,7 +84,7 @@ pub fn table(design: &Design, found: &Designed) -> Table {
     row.settings.set("detector", design.detector.kind().name());
     row.settings.set("target_tep", design.target.tep());
     row.settings.set("target_uep", design.target.uep());
-    columns::detector(&mut row, threshold.map(|threshold| threshold.detector));
+    columns::detector(&mut row, detector(found));
     row.chosen.set("code_file", text(design, found).as_str());
     columns::estimate(
         &mut row,
@@ -76,5 +93,8 @@ pub fn table(design: &Design, found: &Designed) -> Table {
     );
     row.results.set("codes_simulated", found.simulated);
     columns::status(&mut row, threshold.map(|threshold| threshold.precise && threshold.trusted));
+    if threshold.is_none() && design.confirms_in_budget {
+        row.results.set("status", "unconfirmed");
+    }
     Table::new("design", "design", &[], vec![row])
 }

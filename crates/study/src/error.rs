@@ -4,6 +4,8 @@ use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use experiments::{ExperimentError, StoreError};
+
 /// A mistake in what the user gave. The message names the file, the line and the key.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
@@ -34,7 +36,7 @@ pub enum StudyError {
     BadInput(#[from] BadInput),
     /// An experiment failed, or its journal did.
     #[error(transparent)]
-    Experiment(#[from] experiments::ExperimentError),
+    Experiment(ExperimentError),
     /// A table or a plot could not be made.
     #[error(transparent)]
     Report(#[from] report::ReportError),
@@ -49,6 +51,16 @@ pub enum StudyError {
     /// [`Cancel::cancel`](crate::Cancel::cancel) was called.
     #[error("the study was cancelled")]
     Cancelled,
+}
+
+impl From<ExperimentError> for StudyError {
+    fn from(error: ExperimentError) -> Self {
+        if error == StoreError::cancelled().into() {
+            Self::Cancelled
+        } else {
+            Self::Experiment(error)
+        }
+    }
 }
 
 impl StudyError {

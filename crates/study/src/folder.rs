@@ -100,15 +100,16 @@ fn draw(sources: &[(&str, &Results)], folder: &Path) -> Result<(), StudyError> {
 }
 
 /// Replaces a file in one step, so that a crash or a full disk leaves the old one whole.
-fn write(path: &Path, contents: &str) -> Result<(), StudyError> {
-    if fs::read(path).is_ok_and(|old| old == contents.as_bytes()) {
+pub(crate) fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), StudyError> {
+    let contents = contents.as_ref();
+    if fs::read(path).is_ok_and(|old| old == contents) {
         return Ok(());
     }
     let mut draft = path.as_os_str().to_owned();
     draft.push(".draft");
     let attempt = || {
         let mut file = File::create(&draft)?;
-        file.write_all(contents.as_bytes())?;
+        file.write_all(contents)?;
         file.sync_all()?;
         // Windows may refuse to rename a file that is open.
         drop(file);

@@ -80,14 +80,7 @@ impl Study {
         let store = SharedStore { cluster: *cluster, store };
         let context =
             Context::default().with_store(&store).with_cluster(*cluster).with_progress(&progress);
-        let table = experiment.run(&Lab::new(self.seed).with_simd(*simd).with_context(context));
-        table.map_err(|error| {
-            if error == StoreError::cancelled().into() {
-                StudyError::Cancelled
-            } else {
-                error.into()
-            }
-        })
+        Ok(experiment.run(&Lab::new(self.seed).with_simd(*simd).with_context(context))?)
     }
 
     fn open<'a>(&self, path: &'a Path, options: &Options<'_>) -> Result<Output<'a>, StudyError> {

@@ -91,17 +91,19 @@ def design(
     code: Mapping[str, Any],
     *,
     seconds: float = 60,
+    out: Path | None = None,
+    resume: bool = False,
     progress: bool | Show | None = None,
     **settings: Any,
 ) -> pandas.DataFrame:
     """Searches for the code with the lowest threshold. `code` has `n` and `k`, and `settings` the rest of a requirement.
 
-    The one row has the winner's threshold, and under `code_file` a text for `Code.from_toml`.
+    The one row has the winner's threshold, and under `code_file` a text for `Code.from_toml`. The file
+    `out` always holds the best code so far, and `resume` goes on from it.
     """
     with shown(progress) as show:
-        return _frames(_core.design(_settings.dumps(code=code, **settings), seconds, show))[
-            "design"
-        ]
+        tables = _settings.dumps(code=code, **settings)
+        return _frames(_core.design(tables, seconds, out, resume, show))["design"]
 
 
 def _experiment(

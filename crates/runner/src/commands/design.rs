@@ -1,26 +1,28 @@
 //! `runner design`.
 
-use std::fs::File;
 use std::io::Write;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use experiments::{Context, Lab};
+use experiments::Designed;
+use study::{DesignFile, StudyError, designed};
 
 use super::options::{Processor, start_threads};
-use crate::progress::{bar, note};
-use study::StudyError;
-use study::{DesignFile, designed};
+use crate::interrupt::Interruptible;
+use crate::progress::note;
 
 #[derive(clap::Args)]
 pub(crate) struct Design {
     /// A TOML file with `code` (n and k), `channel`, `decoder` and `target`, or - for standard input
     #[arg(value_name = "REQUIREMENT.toml")]
     requirement: PathBuf,
-    /// The code file to write, which must not exist yet [default: standard output]
+    /// The code file, which always holds the best code so far [default: standard output, at the end]
     #[arg(long, value_name = "CODE.toml")]
     out: Option<PathBuf>,
-    /// The time for the search; confirming the winner comes on top
+    /// Go on from the code in that file; without this, the file must not exist yet
+    #[arg(long, requires = "out")]
+    resume: bool,
+    /// The time for the search and its confirmation; with a `stop` table, the confirmation comes on top
     #[arg(long, default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
     seconds: u32,
     /// Worker threads [default: one for each core]
@@ -32,38 +34,50 @@ pub(crate) struct Design {
 
 impl Design {
     pub(crate) fn execute(self) -> anyhow::Result<()> {
-        let DesignFile { mut design, seed, .. } = DesignFile::load(&self.requirement)?;
-        design.budget = Duration::from_secs(self.seconds.into());
-        let simd = self.processor.simd()?;
+        let mut file = DesignFile::load(&self.requirement)?;
+        file.design.budget = Duration::from_secs(self.seconds.into());
+        let (simd, progress) = (self.processor.simd()?, Interruptible(crate::interrupt::watch()));
         start_threads(self.threads)?;
-        if let Some(path) = &self.out {
-            // Find out now, not after the search, if the file cannot be written.
-            File::create_new(path)
-                .and_then(|_| std::fs::remove_file(path))
-                .map_err(|error| StudyError::of_output(path, error))?;
-        }
 
-        let (started, (tracker, bar)) = (Instant::now(), bar("design", 1));
-        let lab =
-            Lab::new(seed).with_simd(simd).with_context(Context::default().with_progress(&tracker));
-        let found = design.run(&lab, |leader, level| {
-            let (seconds, keys) =
-                (started.elapsed().as_secs(), designed::short_keys(leader).join(", "));
-            let news = format!(
-                "{seconds} of {} s: the leader has {keys}, and needs about {} = {:.3}",
-                self.seconds,
-                level.name(),
-                level.get()
+        let (started, mut best) = (Instant::now(), None::<Designed>);
+        let outcome = file.search(self.out.as_deref(), self.resume, (simd, &progress), |latest| {
+            let is_news =
+                best.as_ref().is_none_or(|best| best.raced.is_none() || best.code != latest.code);
+            if let Some((level, _)) = latest.raced.filter(|_| is_news) {
+                let (seconds, keys) =
+                    (started.elapsed().as_secs(), designed::short_keys(&latest.code).join(", "));
+                note(&format!(
+                    "{seconds} of {} s: the leader has {keys}, and needs about {} = {:.3}",
+                    self.seconds,
+                    level.name(),
+                    level.get()
+                ));
+            }
+            best = Some(latest.clone());
+        });
+        if let Some(best) = outcome.as_ref().ok().or(best.as_ref()) {
+            let text = designed::text(&file.design, best);
+            note(
+                text.lines()
+                    .next()
+                    .unwrap_or_default()
+                    .trim_start_matches("# ")
+                    .trim_end_matches(','),
             );
-            bar.suspend(|| note(&news));
-        })?;
-        drop(tracker);
-
-        let text = designed::text(&design, &found);
-        note(text.lines().next().unwrap_or_default().trim_start_matches("# "));
-        match &self.out {
-            Some(path) => Ok(File::create_new(path)?.write_all(text.as_bytes())?),
-            None => Ok(std::io::stdout().write_all(text.as_bytes())?),
+            match &self.out {
+                None => std::io::stdout().write_all(text.as_bytes())?,
+                Some(path) if matches!(outcome, Err(StudyError::Cancelled)) => {
+                    note(&format!(
+                        "{} has the best code so far; add --resume to go on",
+                        path.display()
+                    ));
+                }
+                Some(_) => {}
+            }
+            if best.threshold.is_none() {
+                note("An `snr-threshold` experiment on the code measures its threshold");
+            }
         }
+        Ok(outcome.map(drop)?)
     }
 }
