@@ -14,33 +14,34 @@ pub(super) fn spread<S: Lanes, const G: usize>(simd: S, levels: &[u16], root: &m
             *row = simd.store(simd.splat(level));
         }
     } else {
-        transpose(simd, &levels[..LANES / G * stride], root, |lane, unit| {
-            lane / G * (stride / unit)
-        });
+        transpose::<S, G>(simd, &levels[..LANES / G * stride], root);
     }
 }
 
-/// Gives each lane the LLRs that begin at its entry of `sources`.
-pub(super) fn spread_starts<S: Lanes>(
-    simd: S,
-    levels: &[u16],
-    sources: &[usize; LANES],
-    root: &mut [Row],
-) {
-    cpu::kernel!(simd.proof(), || transpose(simd, levels, root, |lane, unit| sources[lane] / unit));
+/// The same for frames that each have the LLRs of two or four `starts`, which the lanes of a group take in turn.
+#[inline(always)]
+pub(super) fn spread_starts<const G: usize>(levels: &[u16], starts: usize, root: &mut [Row]) {
+    let n = root.len();
+    for (frame, levels) in levels.chunks_exact(starts * n + PADDING).enumerate() {
+        let own: [&[u16]; 4] = std::array::from_fn(|lane| &levels[lane % starts * n..][..n]);
+        for (position, row) in root.iter_mut().enumerate() {
+            let lanes = &mut row.0[frame * G..][..G];
+            let four = [own[0][position], own[1][position], own[2][position], own[3][position]];
+            if G < 4 {
+                lanes.copy_from_slice(&four[..lanes.len()]);
+            } else {
+                bytemuck::cast_slice_mut::<_, u64>(lanes).fill(bytemuck::cast(four));
+            }
+        }
+    }
 }
 
-/// `source` gives the start of a lane's LLRs in units of so many.
 #[inline(always)]
-fn transpose<S: Lanes>(
-    simd: S,
-    levels: &[u16],
-    root: &mut [Row],
-    source: impl Fn(usize, usize) -> usize,
-) {
+fn transpose<S: Lanes, const G: usize>(simd: S, levels: &[u16], root: &mut [Row]) {
+    let stride = root.len() + PADDING;
     if root.len() < 8 {
         for (position, row) in root.iter_mut().enumerate() {
-            row.0 = std::array::from_fn(|lane| levels[source(lane, 1) + position]);
+            row.0 = std::array::from_fn(|lane| levels[lane / G * stride + position]);
         }
         return;
     }
@@ -49,7 +50,7 @@ fn transpose<S: Lanes>(
     for (tile, rows) in root.as_chunks_mut::<8>().0.iter_mut().enumerate() {
         let mut vectors = [simd.zero(); 8];
         for (lane, vector) in vectors.iter_mut().enumerate() {
-            let block = |block: usize| eights[source(8 * block + lane, 8) + tile];
+            let block = |block: usize| eights[(8 * block + lane) / G * (stride / 8) + tile];
             *vector = bytemuck::cast([block(0), block(1), block(2), block(3)]);
         }
         // Three perfect shuffles rotate the six bits of an element's index by three.

@@ -18,7 +18,7 @@ use super::scl::{Arithmetic, DecoderSettings};
 use crate::{DecodeError, InputError, List, PolarCode};
 
 /// The most phases that a list starts from.
-const HYPOTHESES: usize = 8;
+const HYPOTHESES: usize = 4;
 
 /// Sums of larger values could overflow.
 const LARGEST: f32 = 1e30;
@@ -42,8 +42,8 @@ impl Algorithm for JointPhase {
                 "the joint receiver needs whole QPSK symbols, so n must be even".to_owned(),
             ));
         }
-        let starts = (std::env::var("HYP").map_or(4, |v| v.parse().unwrap()) as usize)
-            .min(1 << self.0.list_size.ilog2());
+        // Early on, copies of one path crowd a short list.
+        let starts = if self.0.list_size < 32 { self.0.list_size.min(2) } else { HYPOTHESES };
         let (all, length) = (starts << code.info_set().len().min(16), code.mother_length());
         let paths = self.0.list_size.min(all);
         let tracks_drops = needs.soft_output && paths < all;

@@ -10,8 +10,14 @@ const CIRCLE: usize = 4 * GRID;
 const STEP: f64 = FRAC_PI_2 / GRID as f64;
 
 /// Cells this many nats under the peak are left out.
-const NEGLIGIBLE: f64 = 12.0;
+const NEGLIGIBLE: f64 = 7.0;
 const MOST_SLICES: f64 = 32.0;
+
+/// Frames fail where the phase is far from the posterior's middle, so the quantiles are those of this power of it. Of
+/// the powers that were tried with 3 and 10 pilots, these gave the fewest errors.
+fn power(hypotheses: usize) -> f64 {
+    if hypotheses > 2 { 1.0 / 6.0 } else { 0.25 }
+}
 
 /// A phase from which some paths start.
 #[derive(Clone, Copy, Default)]
@@ -29,7 +35,6 @@ pub(super) struct Posterior {
     cosines: [f64; CIRCLE],
     /// The start of each slice, in cells from −π, and the mass up to its end.
     slices: Vec<(f64, f64)>,
-    spread: f64,
 }
 
 impl Posterior {
@@ -39,7 +44,6 @@ impl Posterior {
                 .map(|part| std::array::from_fn(|point| part(STEP * point as f64) as f32)),
             cosines: std::array::from_fn(|point| (STEP * point as f64 - PI).cos()),
             slices: Vec::with_capacity(CIRCLE * MOST_SLICES as usize),
-            spread: std::env::var("TAU").map_or(1.0, |v| v.parse().unwrap()),
         }
     }
 
@@ -70,9 +74,9 @@ impl Posterior {
         concentration: f64,
         hypotheses: &mut [Hypothesis],
     ) {
-        let data = self.of_data(llrs);
+        let (data, power) = (self.of_data(llrs), power(hypotheses.len()));
         let circle: [f64; CIRCLE] = std::array::from_fn(|point| {
-            self.spread * (data[point % GRID] + concentration * self.cosines[point])
+            power * (data[point % GRID] + concentration * self.cosines[point])
         });
         let peak = (0..CIRCLE)
             .fold(0, |best, point| if circle[point] > circle[best] { point } else { best });
@@ -81,7 +85,7 @@ impl Posterior {
         };
         let [before, _, after, _] = near(peak);
         // A slice is about half a standard deviation wide.
-        let slices = (2.0 * (-before - after).sqrt()).ceil().clamp(2.0, MOST_SLICES);
+        let slices = (2.0 * (-before - after).sqrt()).ceil().clamp(1.0, MOST_SLICES);
         self.slices.clear();
         for cell in (0..CIRCLE).filter(|&cell| {
             circle[cell].max(circle[(cell + 1) % CIRCLE]) >= circle[peak] - NEGLIGIBLE
@@ -146,13 +150,12 @@ mod tests {
             let reach = (6.0 * mean).sqrt();
             let llrs: Vec<f32> = (0..n).map(|_| mean + rng.random_range(-reach..reach)).collect();
             let mut posterior = Posterior::new();
-            let spread = posterior.spread;
             let ln_density = |angle: f64| {
                 let turned = llrs.chunks(2).flat_map(|pair| {
                     let [a, b] = [pair[0], pair[1]].map(f64::from);
                     [a * angle.cos() + b * angle.sin(), b * angle.cos() - a * angle.sin()]
                 });
-                spread
+                power(4)
                     * (concentration * angle.cos()
                         + turned.map(|llr| softplus(llr) - llr / 2.0).sum::<f64>())
             };
