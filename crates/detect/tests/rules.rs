@@ -167,6 +167,7 @@ fn decisions_given_a_probability_are_right_about_that_often() {
         (2, Arithmetic::Fast),
         (8, Arithmetic::Fast),
         (40, Arithmetic::Fast),
+        (128, Arithmetic::Fast),
     ] {
         let settings =
             DecoderSettings::list(list_size).with_arithmetic(arithmetic).with_soft_output(true);
@@ -235,5 +236,34 @@ fn a_receiver_erases_exactly_the_frames_that_two_codewords_fit() {
             assert_eq!(receiver.receive(&llrs).unwrap()[0].message, expected);
         }
         assert!((20..980).contains(&erased), "{erased}");
+    }
+}
+
+/// A bias would move every threshold on the odds. The mean of 300 frames is good to 0.15 bits.
+#[test]
+fn the_fast_soft_output_is_within_a_bit_of_the_exact_one() {
+    let pac = polar_core::Precoding::Convolution("0o155".parse().unwrap());
+    let plain = |k, outer| PolarCode::new(128, k, outer, &Construction::Nr).unwrap();
+    for (code, list_size) in [
+        (plain(64, OuterCode::None).with_precoding(pac).unwrap(), 128),
+        (plain(64, OuterCode::Crc("0x89".parse().unwrap())), 32),
+        (plain(32, OuterCode::None), 4),
+    ] {
+        let channel = BiAwgn::new(EbN0::from_db(2.0).unwrap(), code.rate()).unwrap();
+        let [fast, exact] = [Arithmetic::Fast, Arithmetic::Exact].map(|arithmetic| {
+            let settings =
+                DecoderSettings::list(list_size).with_arithmetic(arithmetic).with_soft_output(true);
+            let mut decoder = Decoder::new(&code, settings).unwrap();
+            let (mut rng, mut llrs) = (Xoshiro256PlusPlus::seed_from_u64(1), [0.0; 128]);
+            let mut unlisted = || {
+                let message = Bits::random(code.k(), &mut rng);
+                channel.transmit(code.encode(&message).unwrap().words(), &mut rng, &mut llrs);
+                let list = decoder.decode(&llrs).unwrap();
+                list.unlisted_metric().unwrap()
+                    - list.iter().map(|word| word.metric).fold(f64::MAX, f64::min)
+            };
+            (0..300).map(|_| unlisted()).sum::<f64>() / 300.0 / std::f64::consts::LN_2
+        });
+        assert!((fast - exact).abs() < 1.0, "L = {list_size}: {fast} against {exact}");
     }
 }

@@ -5,8 +5,8 @@
 //! a frozen leaf then halves it. The dropped paths' own LLRs are never computed, so those of the
 //! survivors stand in for them: every lane scales what it has dropped as its own path goes on.
 //!
-//! Survivors must obey the frozen bits, which leaves them weaker LLRs there than a best continuation has. So only
-//! half of the logarithm of that factor counts at a frozen leaf. The half is fitted to the exact decoder.
+//! Most survivors of a list are wrong, which leaves them weaker LLRs at the frozen bits than a best continuation has.
+//! So with several paths only half of the logarithm of that factor counts there. The half is fitted to the exact decoder.
 //!
 //! Masses are negative logarithms in quarters of the decoder's unit, on the scale of the metrics.
 
@@ -24,11 +24,18 @@ pub(super) struct Dropped {
     scales: [f32; LANES],
     /// The heights at zero of the two lines whose maximum stands in for ln(1 + e^−x).
     lines: [Row; 2],
+    is_list: bool,
 }
 
 impl Dropped {
-    pub(super) fn new(width: usize) -> Self {
-        Self { masses: vec![Row::ZERO; width], scales: [1.0; LANES], lines: [Row::ZERO; 2] }
+    pub(super) fn new(list_size: usize) -> Self {
+        let (width, is_list) = (list_size.div_ceil(LANES), list_size > 1);
+        Self {
+            masses: vec![Row::ZERO; width],
+            scales: [1.0; LANES],
+            lines: [Row::ZERO; 2],
+            is_list,
+        }
     }
 
     /// Starts a frame whose LLRs were multiplied by `scale`, in its group of `group` lanes.
@@ -83,7 +90,8 @@ impl Dropped {
         let mut masses = s.load(&self.masses[column]);
         for llrs in llrs {
             let cost = s.abs(s.load(llrs));
-            let gain = s.shr(self.softplus(s, Self::quarters(s, cost)), frozen.into());
+            let gain = self.softplus(s, Self::quarters(s, cost));
+            let gain = if frozen && self.is_list { s.shr(gain, 1) } else { gain };
             masses = s.saturating_add(masses, s.sub(halving, gain));
             if let Some(metrics) = metrics {
                 masses = self.joined(s, masses, s.saturating_add_u(s.load(metrics), cost));

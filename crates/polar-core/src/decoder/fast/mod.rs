@@ -108,7 +108,7 @@ impl FastDecoder {
             memory,
             finisher: Finisher::new(code, width, group),
             code: code.clone(),
-            dropped: tracks_drops.then(|| Dropped::new(width)),
+            dropped: tracks_drops.then(|| Dropped::new(list_size)),
             leads: Vec::with_capacity(width),
             scales: [1.0; LANES],
         }
@@ -213,9 +213,8 @@ impl FastDecoder {
     fn search<S: Lanes, const G: usize>(&mut self, simd: S) {
         let (size, starts) = (self.n, self.starts);
         if G > 1 && starts > 1 {
-            let row =
-                |lane: usize| lane / G * (starts * size + PADDING) + (lane & (starts - 1)) * size;
-            spread_starts(simd, &self.levels, &std::array::from_fn(row), &mut self.llrs[..size]);
+            let root = &mut self.llrs[..size];
+            cpu::kernel!(simd.proof(), || spread_starts::<G>(&self.levels, starts, root));
         }
         let (kinds, steps, dropped) = (&self.kinds, self.code.steps(), self.dropped.as_mut());
         cpu::kernel!(simd.proof(), || match &mut self.memory {
