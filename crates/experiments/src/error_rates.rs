@@ -77,6 +77,17 @@ impl ErrorRates {
         detectors: &[DetectorSpec],
         lab: &Lab<'_>,
     ) -> Result<Vec<Option<Rates>>, ExperimentError> {
+        let mut all = Vec::new();
+        self.run_each(detectors, lab, |rates| all.push(rates)).map(|()| all)
+    }
+
+    /// The same, handed to `each` as soon as they are known.
+    pub fn run_each(
+        &self,
+        detectors: &[DetectorSpec],
+        lab: &Lab<'_>,
+        mut each: impl FnMut(Option<Rates>),
+    ) -> Result<(), ExperimentError> {
         self.link.validate(detectors)?;
         self.stop.validate()?;
         let code = self.link.code.build(Some(self.level))?;
@@ -116,10 +127,9 @@ impl ErrorRates {
                 trusted: self.trusts(&measured),
             }))
         };
-        detectors
-            .into_iter()
-            .map(|detector| measure(detector).inspect(|_| lab.context().progress.finish()))
-            .collect()
+        detectors.into_iter().try_for_each(|detector| {
+            measure(detector).map(&mut each).inspect(|()| lab.context().progress.finish())
+        })
     }
 
     fn evidence(&self, measured: &Measured) -> Evidence {

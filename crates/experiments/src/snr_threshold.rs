@@ -90,11 +90,34 @@ impl SnrThreshold {
         detectors: &[DetectorSpec],
         lab: &Lab<'_>,
     ) -> Result<Vec<Option<Threshold>>, ExperimentError> {
+        let mut all = Vec::new();
+        self.run_each(detectors, lab, |threshold| all.push(threshold)).map(|()| all)
+    }
+
+    /// The same, handed to `each` as soon as they are known.
+    pub fn run_each(
+        &self,
+        detectors: &[DetectorSpec],
+        lab: &Lab<'_>,
+        mut each: impl FnMut(Option<Threshold>),
+    ) -> Result<(), ExperimentError> {
         let simulator = self.simulator(detectors)?;
         let mut state = SearchState::new(self, &simulator, detectors, lab);
-        (0..detectors.len())
-            .map(|part| state.threshold(part).inspect(|_| lab.context().progress.finish()))
-            .collect()
+        (0..detectors.len()).try_for_each(|part| {
+            state.threshold(part).map(&mut each).inspect(|()| lab.context().progress.finish())
+        })
+    }
+
+    /// The threshold of a detector, which is expected within a tenth of a decibel of `db`.
+    pub(crate) fn confirm(
+        &self,
+        detector: Detector,
+        db: f64,
+        lab: &Lab<'_>,
+    ) -> Result<Option<Threshold>, ExperimentError> {
+        let simulator = self.simulator(&[detector.into()])?;
+        let pick = Pick { index: 0, start: vec![db - 0.1, db + 0.1], frames: 0 };
+        SearchState::new(self, &simulator, &[detector.into()], lab).confirm(0, pick)
     }
 
     /// The detector of a family that has the lowest threshold.
@@ -236,7 +259,10 @@ impl<'a, 'b> SearchState<'a, 'b> {
     }
 
     fn threshold(&mut self, part: usize) -> Result<Option<Threshold>, ExperimentError> {
-        let Some(pick) = self.pick(part)? else { return Ok(None) };
+        self.pick(part)?.map_or(Ok(None), |pick| self.confirm(part, pick))
+    }
+
+    fn confirm(&mut self, part: usize, pick: Pick) -> Result<Option<Threshold>, ExperimentError> {
         let mut effort = self.experiment.effort;
         if let Effort::Precision { max_frames, .. } = &mut effort {
             *max_frames = max_frames.saturating_sub(pick.frames);

@@ -30,7 +30,7 @@ use crate::{
 
 /// The share of the budget that is kept for a confirmation within it, and the fewest frames worth trying with.
 const CONFIRMATION: f64 = 0.3;
-const LEAST_TO_CONFIRM: f64 = 150_000.0;
+const LEAST_TO_CONFIRM: f64 = 400_000.0;
 
 /// What to design a code for.
 #[derive(Debug, Clone, PartialEq)]
@@ -131,13 +131,13 @@ impl Design {
         keep(&best)?;
 
         let mut race = Race::new(self, db, &timed);
-        let mut is_confirmed = !self.confirms_in_budget;
+        let mut has_room = false;
         if clock.in_time(race.open(best.code.clone()))?.is_some() {
             if self.confirms_in_budget
                 && CONFIRMATION * self.budget.as_secs_f64() * race.pace() >= LEAST_TO_CONFIRM
             {
                 clock.stop_at(1.0 - CONFIRMATION);
-                is_confirmed = true;
+                has_room = true;
             }
             race.show(&mut best)?;
             keep(&best)?;
@@ -153,21 +153,19 @@ impl Design {
             }
         }
         race.show(&mut best)?;
-        if is_confirmed {
-            let (mut experiment, mut detector) =
-                (self.experiment(best.code.clone()), self.detector);
-            if let (true, Effort::Precision { max_frames, .. }, Some((_, raced))) =
-                (self.confirms_in_budget, &mut experiment.effort, best.raced)
-            {
-                // Pilot runs and light words take the other half.
+        let mut experiment = self.experiment(best.code.clone());
+        if !self.confirms_in_budget {
+            best.threshold = experiment.run(&[self.detector], lab)?.remove(0);
+        } else if let Some(((_, detector), db)) =
+            best.raced.zip(race.forecast_db()).filter(|_| has_room)
+        {
+            if let Effort::Precision { max_frames, .. } = &mut experiment.effort {
+                // Pilot runs and light words take the rest.
                 *max_frames = (*max_frames)
-                    .min((0.5 * CONFIRMATION * self.budget.as_secs_f64() * race.pace()) as u64);
-                detector = raced.into();
+                    .min((0.7 * CONFIRMATION * self.budget.as_secs_f64() * race.pace()) as u64);
             }
-            clock.stop_at(if self.confirms_in_budget { 1.0 } else { f64::INFINITY });
-            best.threshold = clock
-                .in_time(experiment.run(&[detector], &timed))?
-                .and_then(|mut found| found.remove(0));
+            clock.stop_at(1.0);
+            best.threshold = clock.in_time(experiment.confirm(detector, db, &timed))?.flatten();
         }
         Ok(best)
     }

@@ -72,6 +72,10 @@ impl<'a> Race<'a> {
         self.db
     }
 
+    pub(super) fn forecast_db(&self) -> Option<f64> {
+        self.forecast.map(|[db, _]| db)
+    }
+
     /// Frames a second.
     pub(super) fn pace(&self) -> f64 {
         self.opening.0 as f64 / self.opening.1
