@@ -1,6 +1,7 @@
 //! Tests of the public interface.
 
 mod coded_modulation;
+mod converse;
 mod exponents;
 mod random_codebooks;
 mod relations;

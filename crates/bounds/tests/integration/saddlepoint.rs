@@ -61,3 +61,27 @@ fn the_ends_of_the_range_are_exact_and_far_tails_do_not_underflow() {
     });
     assert!((-6931.5..-6000.0).contains(&ln_tail(long.view(), -100.0).unwrap()));
 }
+
+/// With two words the RCU bound is a sum over the distance between them.
+#[test]
+fn the_rcu_bound_of_two_words_is_as_low_as_the_manual_says() {
+    for (n, shortfall) in [(16, 0.08), (32, 0.04), (64, 0.02), (128, 0.01)] {
+        let term = |distance: u64| {
+            let ratio = 2.0 * 10_f64.powf(0.9) * distance as f64 / n as f64;
+            let beaten = if distance == 0 { 1.0 } else { numerics::gaussian::tail(ratio.sqrt()) };
+            numerics::binomial::ln_pmf(distance, n, 0.5).exp() * beaten
+        };
+        let exact: f64 = (0..=n).map(term).sum();
+        let ours = crate::rates(
+            n as usize,
+            1,
+            (bounds::Model::BiAwgn, crate::db(9.0)),
+            bounds::Bound::Rcu,
+        )
+        .tep;
+        assert!(
+            (ours.value - (1.0 - shortfall) * exact).abs() < ours.high - ours.low + 0.01 * exact,
+            "n = {n}: {ours:?} against {exact}"
+        );
+    }
+}

@@ -1,10 +1,12 @@
 //! Weighted sampling against plain sampling, and against known answers far below its reach.
 
+use std::sync::Arc;
+
 use experiments::{
     CodeSpec, Detector, DetectorSpec, Effort, ErrorRates, Estimate, Lab, Level, Link, Method,
     Model, Profile, Rates, Sampling, SnrThreshold, Stop, Target,
 };
-use polar_core::{Arithmetic, OuterCode, Precoding};
+use polar_core::{Arithmetic, DecoderSettings, JointPhase, OuterCode, Precoding};
 
 use crate::known::{self, Case, code, reed_muller};
 use crate::{assert_agrees, db, probability};
@@ -124,6 +126,25 @@ fn weighted_matches_plain_for_every_kind_of_code_and_decoder() {
         assert!(
             assert_matches_plain(&link, db(ebn0_db), [300_000, 150_000], &detectors()[..1]) >= 2
         );
+    }
+}
+
+/// A Reed–Muller code is its own image under a quarter turn, so only the pilots tell four of its words apart.
+#[test]
+fn weighted_matches_plain_for_the_joint_receiver() {
+    for (link, level, detectors, least) in [
+        (crc_aided(Model::PhaseNoise { pilots: 10 }, 8), db(4.2), &detectors()[..], 8),
+        (crc_aided(Model::PhaseNoise { pilots: 2 }, 32), db(5.5), &detectors()[3..], 1),
+        (
+            Link::new(reed_muller(32, 16), Model::PhaseNoise { pilots: 3 }, 4),
+            db(6.0),
+            &detectors()[..1],
+            2,
+        ),
+    ] {
+        let joint = JointPhase(DecoderSettings::list(link.list_size));
+        let link = link.with_decoder(Arc::new(joint));
+        assert!(assert_matches_plain(&link, level, [400_000, 300_000], detectors) >= least);
     }
 }
 

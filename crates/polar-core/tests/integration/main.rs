@@ -4,6 +4,7 @@ mod adaptive;
 mod construction;
 mod decoding;
 mod encoding;
+mod joint;
 mod simd_paths;
 mod spectrum;
 mod tal_vardy;
