@@ -1,11 +1,11 @@
-//! Scales, ranges and tick labels.
+//! Scales, ranges and ticks.
 
-use std::ops::Range;
+use crate::markup::{self, raised};
 
-use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
-use plotters::coord::types::RangedCoordf64;
+/// Beyond this, a place is no number that anyone meant to draw.
+const FARTHEST: f64 = 1e100;
 
-#[derive(Clone, serde::Serialize)]
+#[derive(Clone, PartialEq, serde::Serialize)]
 pub(super) enum Scale {
     Linear,
     /// Logarithmic, with ticks at powers of ten.
@@ -19,6 +19,7 @@ pub(super) enum Scale {
 /// An axis. Its coordinates are values after [`Axis::place`].
 #[derive(Clone, serde::Serialize)]
 pub(super) struct Axis {
+    #[serde(serialize_with = "markup::serialize")]
     pub(super) title: String,
     pub(super) scale: Scale,
     pub(super) low: f64,
@@ -26,10 +27,15 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    /// An axis that holds `values`.
-    pub(super) fn new(title: String, scale: Scale, values: impl Iterator<Item = f64>) -> Self {
+    /// An axis that holds `values`, unless it is given a `range` that its scale has.
+    pub(super) fn new(
+        title: String,
+        scale: Scale,
+        values: impl Iterator<Item = f64>,
+        range: Option<[f64; 2]>,
+    ) -> Self {
         let mut axis = Self { title, scale, low: 0.0, high: 0.0 };
-        let places = values.map(|value| axis.place(value)).filter(|place| place.abs() < 1e100);
+        let places = values.map(|value| axis.place(value)).filter(|place| place.abs() < FARTHEST);
         let (low, high) = places
             .map(|place| (place, place))
             .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
@@ -39,16 +45,27 @@ impl Axis {
         } else {
             0.05 * high.abs() + 0.05
         };
-        (axis.low, axis.high) = match axis.scale {
+        let mut ends = match axis.scale {
             Scale::Decades => {
                 // A bound can fall to 1e-300, which would flatten everything of interest.
                 let top = (high - 1e-9).ceil();
-                ((low - 0.15).floor().max(top - 20.0), top)
+                [(low - 0.1).floor().max(top - 20.0), top]
             }
-            Scale::Categories(_) => (low - 0.5, high + 0.5),
-            Scale::Octaves if high - low < 1.0 => (low.floor() - 0.1, high.ceil() + 0.1),
-            Scale::Linear | Scale::Octaves => (low - margin, high + margin),
+            Scale::Categories(_) => [low - 0.5, high + 0.5],
+            Scale::Octaves if high - low < 1.0 => [low.floor() - 0.1, high.ceil() + 0.1],
+            Scale::Linear | Scale::Octaves => [low - margin, high + margin],
         };
+        if let Some(range) = range {
+            // A logarithmic axis has no zero, and keeps its own end there.
+            let given = [0, 1].map(|end| {
+                Some(axis.place(range[end]))
+                    .filter(|place| place.abs() < FARTHEST)
+                    .unwrap_or(ends[end])
+            });
+            ends =
+                if given[1] - given[0] > 1e-9 * given[1].abs().max(1e-90) { given } else { ends };
+        }
+        [axis.low, axis.high] = ends;
         axis
     }
 
@@ -60,53 +77,88 @@ impl Axis {
         }
     }
 
-    fn whole_numbers(&self) -> impl Iterator<Item = f64> + use<> {
-        (self.low.ceil() as i32..=self.high.floor() as i32).map(f64::from)
-    }
-}
-
-impl Ranged for Axis {
-    type FormatOption = NoDefaultFormatting;
-    type ValueType = f64;
-
-    fn map(&self, place: &f64, limit: (i32, i32)) -> i32 {
-        RangedCoordf64::from(self.range()).map(&place.clamp(self.low, self.high), limit)
-    }
-
-    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
-        match (&self.scale, hint.weight().allow_light_points()) {
-            (Scale::Linear, false) => RangedCoordf64::from(self.range()).key_points(10),
-            (_, false) => self.whole_numbers().collect(),
-            (Scale::Decades, true) if self.high - self.low <= 8.0 => {
-                let decades = self.whole_numbers().filter(|&decade| decade < self.high);
-                decades
-                    .flat_map(|decade| (2..10).map(move |digit| decade + f64::from(digit).log10()))
-                    .collect()
-            }
-            (_, true) => Vec::new(),
+    pub(super) fn value(&self, place: f64) -> f64 {
+        match self.scale {
+            Scale::Decades => 10_f64.powf(place),
+            Scale::Octaves => place.exp2(),
+            Scale::Linear | Scale::Categories(_) => place,
         }
     }
 
-    fn range(&self) -> Range<f64> {
-        self.low..self.high
+    /// How far along the axis a place is, from 0 to 1.
+    pub(super) fn share(&self, place: f64) -> f64 {
+        (place - self.low) / (self.high - self.low)
     }
-}
 
-impl ValueFormatter<f64> for Axis {
-    fn format_ext(&self, &place: &f64) -> String {
+    pub(super) fn holds(&self, place: f64) -> bool {
+        (-1e-9..=1.0 + 1e-9).contains(&self.share(place))
+    }
+
+    fn multiples(&self, step: f64) -> impl Iterator<Item = f64> + use<> {
+        ((self.low / step - 1e-9).ceil() as i64..=(self.high / step + 1e-9).floor() as i64)
+            .map(move |count| count as f64 * step)
+    }
+
+    /// About `most` labelled places at most.
+    pub(super) fn ticks(&self, most: usize) -> Vec<(f64, String)> {
+        let whole = || self.multiples(((self.high - self.low) / most as f64).ceil());
+        let number =
+            |value: f64, decimals: usize| format!("{:.decimals$}", value + 0.0).replace('-', "−");
         match &self.scale {
-            Scale::Linear => format!("{}", (place * 1e9).round() / 1e9 + 0.0).replace('-', "−"),
-            Scale::Octaves => place.exp2().to_string(),
-            Scale::Categories(names) => names.get(place as usize).cloned().unwrap_or_default(),
-            Scale::Decades if place == 0.0 => "1".to_owned(),
-            Scale::Decades => {
-                let raised = |digit: char| {
-                    digit.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize))
+            Scale::Categories(names) => names
+                .iter()
+                .zip(0..)
+                .map(|(name, place)| (f64::from(place), name.clone()))
+                .filter(|tick| self.holds(tick.0))
+                .collect(),
+            Scale::Octaves if whole().count() > 1 => {
+                whole().map(|place| (place, place.exp2().to_string())).collect()
+            }
+            Scale::Decades if whole().count() > 1 => whole()
+                .map(|place| {
+                    (
+                        place,
+                        if place == 0.0 {
+                            "1".to_owned()
+                        } else {
+                            format!("10{}", raised(place as i32))
+                        },
+                    )
+                })
+                .collect(),
+            _ => {
+                let even = Self {
+                    title: String::new(),
+                    scale: Scale::Linear,
+                    low: self.value(self.low),
+                    high: self.value(self.high),
                 };
-                "10".chars()
-                    .chain(place.to_string().chars().map(|digit| raised(digit).unwrap_or('⁻')))
+                let least = (even.high - even.low) / most as f64;
+                let decade = 10_f64.powf(least.log10().floor());
+                let step = decade
+                    * [1.0, 2.0, 5.0]
+                        .into_iter()
+                        .find(|factor| factor * decade >= least)
+                        .unwrap_or(10.0);
+                let decimals = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
+                even.multiples(step)
+                    .map(|value| (self.place(value), number(value, decimals)))
                     .collect()
             }
         }
+    }
+
+    /// The places of the faint lines between decades.
+    pub(super) fn minor_ticks(&self) -> Vec<f64> {
+        if self.scale != Scale::Decades || self.high - self.low > 8.0 {
+            return Vec::new();
+        }
+        let decades = self.low.floor() as i32..self.high.ceil() as i32;
+        decades
+            .flat_map(|decade| {
+                (2..10).map(move |digit| f64::from(decade) + f64::from(digit).log10())
+            })
+            .filter(|&place| self.holds(place))
+            .collect()
     }
 }

@@ -1,181 +1,173 @@
-//! Draws a figure. The legend has a column of its own, so it covers nothing.
+//! Draws a layout on a canvas.
 
-use plotters::prelude::*;
+use super::layout::Layout;
+use super::legend::{INDENT, PADDING, Sample};
+use super::pen::{DASHES, GREY, GRID, Pen, Sizes};
+use super::traces::Trace;
+use crate::canvas::{BLACK, Canvas, Colour, Font, Point, Stroke, Text, WHITE};
 
-use super::Figure;
-use super::axis::Scale;
-use super::pen::{Area, DASHES, Drawn, GREY, Pen, Pixel, bar, line, text};
-use super::series::{Curve, Mark};
+/// From the middle of a line of text down to its baseline, in its size.
+const BASELINE: f64 = 0.36;
 
-/// Coordinates are whole numbers, so the drawing is made at twice its display size.
-const PLOT: (u32, u32) = (1400, 1040);
-const HEADING: u32 = 120;
-const TEXT: u32 = 32;
-const LEGEND_ROW: i32 = 44;
-const SAMPLE: i32 = 90;
-/// A legend longer than this could not be read anyway.
-const MAX_LEGEND_ROWS: usize = 60;
+pub(super) fn canvas<'a>(layout: &Layout, font: &'a Font) -> Canvas<'a> {
+    let mut canvas = Canvas::new(layout.page, font);
+    let mut y = layout.sizes.text / 4.0;
+    for (line, size) in &layout.heading {
+        y += 1.4 * size;
+        let colour = if *size > layout.sizes.text { BLACK } else { GREY };
+        canvas.text(Text { colour, ..Text::new(line, [layout.corner[0], y], 0.0, *size) });
+    }
+    axes(&mut canvas, layout);
+    layout
+        .targets()
+        .for_each(|ends| canvas.line(ends.map(|end| layout.point(end)), layout.sizes.thin(GREY)));
+    layout.traces.iter().for_each(|own| trace(&mut canvas, layout, own));
+    // No line runs over a marker.
+    for own in &layout.traces {
+        let markers =
+            own.markers.iter().filter_map(|&at| Some((layout.pens[own.curve?], layout.point(at))));
+        markers.for_each(|(pen, at)| marker(&mut canvas, layout.sizes, pen, at));
+    }
+    legend(&mut canvas, layout);
+    canvas
+}
 
-pub(super) fn svg(figure: &Figure) -> Drawn<String> {
-    let listed = &figure.curves[..figure.curves.len().min(MAX_LEGEND_ROWS)];
-    let longest = listed
+fn rectangle([x, y]: Point, [width, height]: Point) -> [Point; 5] {
+    [[x, y], [x + width, y], [x + width, y + height], [x, y + height], [x, y]]
+}
+
+fn axes(canvas: &mut Canvas<'_>, layout: &Layout) {
+    let Layout {
+        figure, sizes, corner: [left, top], frame: [width, height], ticks, titles, ..
+    } = layout;
+    let (right, bottom, gap) = (left + width, top + height, sizes.text / 2.0);
+    let across = |axis: usize, place: f64| match (axis, layout.point([place; 2])) {
+        (0, [x, _]) => [[x, *top], [x, bottom]],
+        (_, [_, y]) => [[*left, y], [right, y]],
+    };
+    for (axis, own) in [&figure.x, &figure.y].into_iter().enumerate() {
+        own.minor_ticks().into_iter().for_each(|place| {
+            canvas.line(across(axis, place), Stroke::solid(GRID[1], 0.35 * sizes.line))
+        });
+    }
+    for (axis, (place, lines)) in ticks
         .iter()
-        .map(|curve| &curve.label)
-        .chain(&figure.quantities)
-        .map(|label| width(label, TEXT))
-        .max();
-    let heading = width(&figure.title, 40).max(width(&figure.subtitle, TEXT)) + 200;
-    let size = (
-        (PLOT.0 + SAMPLE as u32 + 40 + longest.unwrap_or(0).max(360)).max(heading.min(4000)),
-        HEADING
-            + PLOT.1.max((listed.len() + figure.quantities.len() + 5) as u32 * LEGEND_ROW as u32),
-    );
-    let mut svg = String::new();
+        .enumerate()
+        .flat_map(|(axis, ticks)| ticks.iter().map(move |tick| (axis, tick)))
     {
-        let root = SVGBackend::with_string(&mut svg, size).into_drawing_area();
-        root.fill(&WHITE)?;
-        text(&root, &figure.title, (170, 48), 40, BLACK)?;
-        text(&root, &figure.subtitle, (170, 98), TEXT, GREY)?;
-        chart(&root, figure)?;
-        legend(&root, figure, listed)?;
-        root.present()?;
+        let [[x, y], _] = across(axis, *place);
+        canvas.line(across(axis, *place), Stroke::solid(GRID[0], 0.45 * sizes.line));
+        for (row, line) in (1..).zip(lines) {
+            canvas.text(match axis {
+                0 => {
+                    Text::new(line, [x, bottom + f64::from(row) * sizes.leading()], 0.5, sizes.text)
+                }
+                _ => {
+                    Text::new(line, [left - 0.75 * gap, y + BASELINE * sizes.text], 1.0, sizes.text)
+                }
+            });
+        }
     }
-    let drawn = format!(r#"width="{}" height="{}""#, size.0, size.1);
-    Ok(svg.replacen(&drawn, &format!(r#"width="{}" height="{}""#, size.0 / 2, size.1 / 2), 1))
+    canvas.line(rectangle(layout.corner, layout.frame), sizes.thin(BLACK));
+
+    let (rows, leading) =
+        (ticks[0].iter().map(|tick| tick.1.len()).max().unwrap_or(1), 1.25 * sizes.title);
+    let margin = if layout.heading.is_empty() { 0.0 } else { gap };
+    for (row, line) in (1..).zip(&titles[0]) {
+        let y =
+            bottom + rows as f64 * sizes.leading() + f64::from(row) * leading + 0.3 * gap + margin;
+        canvas.text(Text::new(line, [left + width / 2.0, y], 0.5, sizes.title));
+    }
+    for (row, line) in (1..).zip(&titles[1]) {
+        let at = [(f64::from(row) - 0.25) * leading + margin, top + height / 2.0];
+        canvas.text(Text { is_turned: true, ..Text::new(line, at, 0.5, sizes.title) });
+    }
 }
 
-/// A generous guess, since the viewer picks the font.
-fn width(text: &str, size: u32) -> u32 {
-    text.chars().take(200).count() as u32 * size / 2
+fn trace(canvas: &mut Canvas<'_>, layout: &Layout, trace: &Trace) {
+    let (sizes, stroke) = (layout.sizes, layout.stroke(trace));
+    trace
+        .lines
+        .iter()
+        .for_each(|line| canvas.line(line.iter().map(|&at| layout.point(at)), stroke));
+    for &[x, low, high] in &trace.bars {
+        let ([x, top], [_, bottom]) = (layout.point([x, high]), layout.point([x, low]));
+        // The marker would hide a shorter one.
+        if bottom - top > 1.2 * sizes.marker {
+            bar(canvas, sizes, [x, top], bottom - top, false, stroke.colour);
+        }
+    }
+    trace.limits.iter().for_each(|&at| {
+        bar(canvas, sizes, layout.point(at), 1.2 * sizes.text, true, stroke.colour)
+    });
+    for [x, y] in trace.doubts.iter().map(|&at| layout.point(at)) {
+        canvas.text(Text {
+            colour: stroke.colour,
+            ..Text::new("?", [x + sizes.marker, y - sizes.marker], 0.0, sizes.text)
+        });
+    }
 }
 
-fn chart(root: &Area<'_>, figure: &Figure) -> Drawn {
-    let mut chart = ChartBuilder::on(&root.clone().shrink((0, HEADING), PLOT))
-        .margin(20)
-        .x_label_area_size(100)
-        .y_label_area_size(150)
-        .build_cartesian_2d(figure.x.clone(), figure.y.clone())?;
-    (chart.configure_mesh().x_desc(&figure.x.title).y_desc(&figure.y.title))
-        .label_style(("sans-serif", TEXT))
-        .axis_desc_style(("sans-serif", TEXT + 2))
-        .axis_style(BLACK.stroke_width(2))
-        .set_all_tick_mark_size(8)
-        .bold_line_style(RGBColor(205, 205, 205).stroke_width(2))
-        .light_line_style(RGBColor(235, 235, 235))
-        .draw()?;
-    let pixel = |x: f64, y: f64| chart.backend_coord(&(x, figure.y.place(y)));
-    for &target in &figure.targets {
-        line(
-            root,
-            &[pixel(figure.x.low, target), pixel(figure.x.high, target)],
-            GREY.stroke_width(2),
-            &[],
-        )?;
+fn marker(canvas: &mut Canvas<'_>, sizes: Sizes, pen: Pen, at: Point) {
+    canvas.polygon(pen.outline(sizes, at), sizes.thin(pen.colour), pen.fill());
+}
+
+/// An error bar, or an arrow that hangs from an upper limit.
+fn bar(
+    canvas: &mut Canvas<'_>,
+    sizes: Sizes,
+    [x, top]: Point,
+    length: f64,
+    is_limit: bool,
+    colour: Colour,
+) {
+    let (cap, bottom) = (0.8 * sizes.marker, top + length);
+    let rise = if is_limit { 1.5 * cap } else { 0.0 };
+    canvas.line([[x - cap, top], [x + cap, top], [x, top], [x, bottom]], sizes.thin(colour));
+    canvas.line(
+        [[x - cap, bottom - rise], [x, bottom], [x + cap, bottom - rise]],
+        sizes.thin(colour),
+    );
+}
+
+fn legend(
+    canvas: &mut Canvas<'_>,
+    Layout { legend, legend_at: (corner, is_inside), sizes, .. }: &Layout,
+) {
+    if *is_inside {
+        canvas.polygon(
+            rectangle(*corner, legend.size),
+            Stroke::solid(GREY, 0.4 * sizes.line),
+            WHITE,
+        );
     }
-    for (number, curve) in figure.curves.iter().enumerate() {
-        let pen = Pen::of(figure, number);
-        for (quantity, marks) in curve.lines.iter().enumerate() {
-            let dashes = pen.dashes(quantity);
-            // A baseline such as the capacity belongs to no curve in particular.
-            let is_common = quantity > 0
-                && figure.curves.len() > 1
-                && figure.curves.iter().all(|other| other.lines[quantity] == *marks);
-            if !is_common || number == 0 {
-                draw_line(root, figure, marks, Some(pen).filter(|_| !is_common), dashes, &pixel)?;
+    let (left, text) = (corner[0] + PADDING * sizes.text, sizes.text);
+    let mut y = corner[1] + PADDING * text + sizes.leading() / 2.0;
+    for (sample, lines) in &legend.entries {
+        let (ends, middle) =
+            ([[left, y], [left + (INDENT - 0.4) * text, y]], left + (INDENT - 0.4) / 2.0 * text);
+        match *sample {
+            Sample::Curve(pen, dashes) => {
+                canvas.line(ends, pen.stroke(*sizes, dashes));
+                marker(canvas, *sizes, pen, [middle, y]);
             }
+            Sample::Quantity(dashes) => canvas
+                .line(ends, Stroke { colour: GREY, width: sizes.line, dashes: DASHES[dashes] }),
+            Sample::Target => canvas.line(ends, sizes.thin(GREY)),
+            Sample::Bar | Sample::Limit => bar(
+                canvas,
+                *sizes,
+                [middle, y - 0.45 * text],
+                0.9 * text,
+                matches!(sample, Sample::Limit),
+                GREY,
+            ),
+            Sample::Doubt => canvas.text(Text::new("?", [middle, y + BASELINE * text], 0.5, text)),
+            Sample::Nothing => {}
+        }
+        for line in lines {
+            canvas.text(Text::new(line, [left + INDENT * text, y + BASELINE * text], 0.0, text));
+            y += sizes.leading();
         }
     }
-    Ok(())
-}
-
-fn draw_line(
-    root: &Area<'_>,
-    figure: &Figure,
-    marks: &[Mark],
-    pen: Option<Pen>,
-    dashes: &[f64],
-    pixel: &impl Fn(f64, f64) -> Pixel,
-) -> Drawn {
-    let colour = pen.map_or(GREY, Pen::colour);
-    let span = figure.x.high - figure.x.low;
-    let places = |mark: &Mark| match mark.x {
-        Some(x) => vec![figure.x.place(x)],
-        None => [0.03, 0.5, 0.97].map(|fraction| figure.x.low + fraction * span).to_vec(),
-    };
-    let points = marks
-        .iter()
-        .filter(|mark| on_scale(figure, mark.y))
-        .flat_map(|mark| places(mark).into_iter().map(|x| pixel(x, mark.y)));
-    let points: Vec<Pixel> = points.collect();
-    let is_level = marks.iter().all(|mark| mark.x.is_none());
-    if is_level || !matches!(figure.x.scale, Scale::Categories(_)) {
-        line(root, &points, colour.stroke_width(4), dashes)?;
-    }
-    for mark in marks.iter().filter(|mark| has_bar(figure, mark)) {
-        let place = places(mark)[0];
-        let ((x, top), (_, bottom)) = (pixel(place, mark.high), pixel(place, mark.low));
-        bar(root, x, (top, bottom), !on_scale(figure, mark.y), colour)?;
-    }
-    for mark in marks.iter().filter(|mark| mark.is_doubtful) {
-        let (x, y) =
-            pixel(places(mark)[0], if on_scale(figure, mark.y) { mark.y } else { mark.high });
-        text(root, "?", (x + 14, y - 16), TEXT, colour)?;
-    }
-    let Some(pen) = pen else { return Ok(()) };
-    // Dense curves get fewer markers, staggered so that neighbours do not hide each other.
-    let every = points.len().div_ceil(20).max(1);
-    points
-        .iter()
-        .skip(pen.number % every)
-        .step_by(every)
-        .try_for_each(|&point| pen.marker(root, point))
-}
-
-fn on_scale(figure: &Figure, y: f64) -> bool {
-    figure.y.place(y) >= figure.y.low
-}
-
-fn has_bar(figure: &Figure, mark: &Mark) -> bool {
-    mark.low < mark.high && on_scale(figure, mark.high)
-}
-
-fn legend(root: &Area<'_>, figure: &Figure, listed: &[Curve]) -> Drawn {
-    let (x, mut y) = (PLOT.0 as i32 + 10, HEADING as i32);
-    let mut entry = |label: &str, sample: Option<(ShapeStyle, &[f64])>| -> Drawn<Pixel> {
-        y += LEGEND_ROW;
-        if let Some((style, dashes)) = sample {
-            line(root, &[(x, y), (x + SAMPLE - 14, y)], style, dashes)?;
-        }
-        text(root, label, (x + SAMPLE, y), TEXT, BLACK)?;
-        Ok((x + SAMPLE / 2 - 7, y))
-    };
-    for (number, curve) in listed.iter().enumerate() {
-        let pen = Pen::of(figure, number);
-        pen.marker(
-            root,
-            entry(&curve.label, Some((pen.colour().stroke_width(4), pen.dashes(0))))?,
-        )?;
-    }
-    let unlisted = figure.curves.len() - listed.len();
-    entry(&if unlisted > 0 { format!("and {unlisted} more") } else { String::new() }, None)?;
-    if figure.quantities.len() > 1 {
-        for (quantity, dashes) in figure.quantities.iter().zip(DASHES.iter().cycle()) {
-            entry(quantity, Some((GREY.stroke_width(4), dashes)))?;
-        }
-    }
-    if !figure.targets.is_empty() {
-        entry("target", Some((GREY.stroke_width(2), &[])))?;
-    }
-    let marks = || figure.curves.iter().flat_map(|curve| curve.lines.iter().flatten());
-    if marks().any(|mark| mark.is_doubtful) {
-        let (x, y) = entry("too few errors to trust", None)?;
-        text(root, "?", (x - 8, y), TEXT, GREY)?;
-    }
-    for (label, is_limit) in [("95 % interval", false), ("upper limit, none seen", true)] {
-        if marks().any(|mark| has_bar(figure, mark) && is_limit != on_scale(figure, mark.y)) {
-            let (x, y) = entry(label, None)?;
-            bar(root, x, (y - 14, y + 14), is_limit, GREY)?;
-        }
-    }
-    Ok(())
 }

@@ -1,116 +1,238 @@
-//! The words on a plot.
+//! The labels of curves, and the subtitle.
+//!
+//! A curve is described by *facets*, such as its size or its decoder, each of which holds for all its points. One that
+//! every curve shares goes to the subtitle, and the others to the labels.
 
 use std::collections::HashSet;
 
 use super::series::Entry;
+use super::words::{setting, value};
+use crate::Value;
 use crate::text::shorten;
-use crate::{Value, quantity};
 
-/// Settings that name a curve whenever they differ, most telling first. Others are named only if
-/// these leave two curves alike.
-const LEADING: [&str; 7] = ["bound", "detector", "algorithm", "n", "k", "list_size", "channel"];
+type Group<'a> = [&'a Entry<'a>];
 
-/// The title of an axis; a noise level that is a result is a threshold.
-pub(super) fn axis(column: &str, is_result: bool) -> String {
-    match (column, is_result) {
-        ("ebn0_db", false) => "Eb/N0 (dB)",
-        ("esn0_db", false) => "Es/N0 (dB)",
-        ("crossover", false) => "Crossover probability",
-        ("erasure", false) => "Erasure probability",
-        ("n", _) => "Length n (code bits)",
-        ("k", _) => "Message bits k",
-        ("list_size", _) => "List size L",
-        ("design_ebn0_db", _) => "Design Eb/N0 (dB)",
-        ("check_bits", _) => "Check bits t",
-        ("detector", _) => "Detector",
-        _ => {
-            return quantity::title(column).map_or_else(|| column.replace('_', " "), str::to_owned);
+/// The facets in the order of a label. Those up to `target_uep` are settings of bounds too.
+const FACETS: [&str; 16] = [
+    "bound",
+    "channel",
+    "modulation",
+    "pilots",
+    "n",
+    "ebn0_db",
+    "esn0_db",
+    "crossover",
+    "erasure",
+    "target_tep",
+    "target_uep",
+    "standard",
+    "precoder_taps",
+    "crc",
+    "algorithm",
+    "detector",
+];
+
+/// The value that a column has in every row of a curve.
+fn shared<'a>(group: &Group<'a>, column: &str) -> Option<&'a Value> {
+    let get = |entry: &Entry<'a>| {
+        entry.row.settings.get(column).or(entry
+            .row
+            .chosen
+            .get(column)
+            .filter(|_| ["k", "precoder_taps"].contains(&column)))
+    };
+    get(group[0]).filter(|&first| {
+        *first != Value::Empty && group.iter().all(|entry| get(entry) == Some(first))
+    })
+}
+
+fn size(group: &Group<'_>, x_column: &str) -> Option<String> {
+    let rate = |entry: &&Entry<'_>| {
+        Some(entry.row.get("k").as_number()? / entry.row.get("n").as_number()?)
+    };
+    let is_whole = group[0].table.kind != "harq";
+    match (shared(group, "n"), shared(group, "k").filter(|_| is_whole), shared(group, "rate")) {
+        (Some(n), Some(k), _) if x_column != "n" => {
+            Some(format!("({}, {})", value("n", n), value("k", k)))
+        }
+        (Some(n), None, _) if x_column != "n" => Some(setting("n", n)),
+        (_, _, Some(rate)) => Some(setting("rate", rate)),
+        (None, Some(k), _) => Some(setting("k", k)),
+        _ => rate(&group[0])
+            .filter(|&first| is_whole && group.iter().all(|entry| rate(entry) == Some(first)))
+            .map(|rate| setting("rate", &Value::rounded(rate))),
+    }
+}
+
+fn decoder(group: &Group<'_>, x_column: &str) -> Option<String> {
+    let own = |column: &'static str| {
+        shared(group, column).filter(|_| column != x_column).map(|given| setting(column, given))
+    };
+    let all = |holds: &dyn Fn(&Entry<'_>) -> bool| group.iter().all(|entry| holds(entry));
+    let is_scl = all(&|entry| {
+        *entry.row.get("list_size") != Value::Empty
+            && ["", "scl"].contains(&entry.row.get("algorithm").to_string().as_str())
+    });
+    let has_crc = all(&|entry| !["", "none"].contains(&entry.row.get("crc").to_string().as_str()));
+    let is_sc = is_scl && shared(group, "list_size").and_then(Value::as_number) == Some(1.0);
+    let name = match own("algorithm") {
+        _ if is_sc => Some("SC".to_owned()),
+        _ if is_scl && x_column != "algorithm" => {
+            Some(if has_crc { "CA-SCL" } else { "SCL" }.to_owned())
+        }
+        name => name,
+    };
+    let dynamic = (shared(group, "dynamic") == Some(&true.into())).then(|| "dynamic".to_owned());
+    let list = own("list_size")
+        .filter(|_| !is_sc)
+        .map(|list| if is_scl { list } else { list.replace('=', "≤") });
+    let phase = is_joint(group).then(|| "joint phase".to_owned());
+    let parts: Vec<String> = [name, dynamic, list, own("flips"), own("iterations"), phase]
+        .into_iter()
+        .flatten()
+        .collect();
+    Some(parts.join(", ")).filter(|text| !text.is_empty())
+}
+
+fn is_joint(group: &Group<'_>) -> bool {
+    shared(group, "phase") == Some(&"joint".into())
+}
+
+/// What the plot as a whole changes in the words for one curve.
+struct Context<'a> {
+    x_column: &'a str,
+    shows_uep: bool,
+    has_joint: bool,
+}
+
+impl Context<'_> {
+    fn facet(&self, group: &Group<'_>, facet: &str) -> Option<String> {
+        let given = shared(group, facet).filter(|_| facet != self.x_column);
+        let is_bare = |entry: &&Entry<'_>| {
+            ["crc", "parity_bits"].iter().all(|column| *entry.row.get(column) == Value::Empty)
+        };
+        match (facet, given) {
+            ("n", _) => size(group, self.x_column),
+            ("algorithm", _) => decoder(group, self.x_column),
+            ("crc", None)
+                if !group[0].is_bound()
+                    && group[0].table.kind != "harq"
+                    && shared(group, "standard").is_none() =>
+            {
+                group.iter().all(is_bare).then(|| "no CRC".to_owned())
+            }
+            ("bound", Some(name)) => {
+                let is_for_tep =
+                    ["rcu", "meta-converse", "union"].contains(&name.to_string().as_str());
+                let limits = [
+                    (is_for_tep && self.shows_uep, "TEP only"),
+                    (
+                        self.has_joint && *group[0].row.get("pilots") != Value::Empty,
+                        "phase from pilots",
+                    ),
+                ];
+                let limits: Vec<&str> =
+                    limits.into_iter().filter(|limit| limit.0).map(|limit| limit.1).collect();
+                Some(
+                    value(facet, name)
+                        + &if limits.is_empty() {
+                            String::new()
+                        } else {
+                            format!(" ({})", limits.join(", "))
+                        },
+                )
+            }
+            _ => given.map(|given| setting(facet, given)),
         }
     }
-    .to_owned()
 }
 
-pub(super) fn value(column: &str, value: &Value) -> String {
-    let text = shorten(&value.to_string());
-    match (column, text.as_str()) {
-        ("bound", "normal" | "moderate-deviation") => text + " (approximation)",
-        ("bound", "union") => text + " (leading terms)",
-        _ => text,
-    }
-}
-
-fn setting(column: &str, given: &Value) -> String {
-    let text = value(column, given);
-    match column {
-        "bound" | "detector" | "channel" | "arithmetic" | "algorithm" | "construction" => text,
-        "list_size" => format!("L = {text}"),
-        "ebn0_db" => format!("{text} dB"),
-        "esn0_db" => format!("Es/N0 {text} dB"),
-        "crc" => format!("CRC {text}"),
-        "target_tep" => format!("target TEP {:e}", given.as_number().unwrap_or_default()),
-        "target_uep" => format!("UEP {:e}", given.as_number().unwrap_or_default()),
-        _ => format!("{column} = {text}"),
-    }
-}
-
-/// The value that a setting has in all of `entries` that have it.
-fn shared<'a>(entries: &[&Entry<'a>], column: &str) -> Option<&'a Value> {
-    let mut values = entries.iter().filter_map(|entry| entry.row.settings.get(column));
-    values.next().filter(|&first| values.all(|value| value == first))
-}
-
-/// The main settings that hold throughout the plot.
-pub(super) fn common_settings(entries: &[Entry<'_>], x_column: &str) -> String {
-    let entries: Vec<_> = entries.iter().collect();
-    let columns = [
-        "channel",
-        "pilots",
-        "n",
-        "k",
-        "rate",
-        "crc",
-        "list_size",
-        "ebn0_db",
-        "esn0_db",
-        "crossover",
-        "erasure",
-        "target_tep",
-        "target_uep",
-    ];
-    let common = columns.into_iter().filter(|&column| column != x_column);
-    let common = common.filter_map(|column| Some(setting(column, shared(&entries, column)?)));
-    common.collect::<Vec<_>>().join(", ")
-}
-
-/// For each group of rows, a label that tells it from the others.
-pub(super) fn curves(groups: &[Vec<&Entry<'_>>], x_column: &str) -> Vec<String> {
-    let all: Vec<&Entry<'_>> = groups.iter().flatten().copied().collect();
-    let label = |group: &Vec<&Entry<'_>>, columns: &[&str]| {
-        let settings =
-            columns.iter().filter_map(|column| Some(setting(column, shared(group, column)?)));
-        let source = Some(shorten(group[0].label)).filter(|label| !label.is_empty());
-        source.into_iter().chain(settings).collect::<Vec<_>>().join(", ")
+/// The subtitle and each curve's label. A label must name its decoder if it is to `stand_alone`.
+pub(super) fn of(
+    groups: &[Vec<&Entry<'_>>],
+    x_column: &str,
+    y_columns: &[&str],
+    stand_alone: bool,
+) -> (String, Vec<String>) {
+    let context = Context {
+        x_column,
+        shows_uep: y_columns.contains(&"uep")
+            || !y_columns.contains(&"tep")
+                && groups.iter().any(|group| *group[0].row.get("target_uep") != Value::Empty),
+        has_joint: groups.iter().any(|group| is_joint(group)),
     };
-    let labels =
-        |columns: &[&str]| groups.iter().map(|group| label(group, columns)).collect::<Vec<_>>();
-    let distinct = |columns: &[&str]| labels(columns).into_iter().collect::<HashSet<_>>().len();
-
-    let named =
-        |column: &&str| ["bound", "detector"].contains(column) || shared(&all, column).is_none();
-    let mut columns: Vec<&str> =
-        LEADING.into_iter().filter(|&column| column != x_column).filter(named).collect();
-    let tables = all.chunk_by(|a, b| a.source == b.source).map(|entries| entries[0].table);
-    for column in tables.flat_map(|table| &table.columns).filter(|&column| column != x_column) {
-        let with = [&columns[..], &[column.as_str()]].concat();
-        if distinct(&with) > distinct(&columns) {
-            columns = with;
+    let has_bounds = groups.iter().any(|group| group[0].is_bound());
+    let source = |group: &Vec<&Entry<'_>>| {
+        Vec::from_iter(Some(shorten(group[0].label)).filter(|label| !label.is_empty()))
+    };
+    let (mut common, mut labels): ([Vec<String>; 2], Vec<_>) =
+        (Default::default(), groups.iter().map(source).collect());
+    for (index, facet) in FACETS.into_iter().enumerate() {
+        let is_of_code = FACETS[..index].contains(&"target_uep");
+        let texts: Vec<Option<String>> =
+            groups.iter().map(|group| context.facet(group, facet)).collect();
+        let concerned = || {
+            groups
+                .iter()
+                .zip(&texts)
+                .filter(|(group, text)| text.is_some() || !(is_of_code && group[0].is_bound()))
+                .map(|(_, text)| text)
+        };
+        let first = concerned().next().filter(|&first| concerned().all(|text| text == first));
+        let is_plain =
+            facet == "detector" && first == Some(&Some(value(facet, &"reference".into())));
+        // The decoder tells a simulation from the bounds beside it.
+        let is_kept = facet == "bound"
+            || ["algorithm", "detector"].contains(&facet)
+                && (stand_alone || has_bounds || groups.len() == 1);
+        // One target belongs to the whole plot, whichever curves were given it.
+        let is_needless = facet.starts_with("target_")
+            && texts.iter().flatten().collect::<HashSet<_>>().len() == 1;
+        match first {
+            _ if is_plain => {}
+            _ if is_needless => common[0].extend(texts.into_iter().flatten().next()),
+            Some(text) if !is_kept => {
+                common[usize::from(is_of_code && has_bounds)].extend(text.clone())
+            }
+            _ => labels.iter_mut().zip(texts).for_each(|(label, text)| label.extend(text)),
         }
     }
-    let ambiguous = distinct(&columns) < groups.len();
-    let finish = |(label, group): (String, &Vec<&Entry<'_>>)| match shorten(&group[0].table.name) {
-        name if label.is_empty() => name,
-        name if ambiguous => format!("{name}: {label}"),
-        _ => label,
-    };
-    labels(&columns).into_iter().zip(groups).map(finish).collect()
+
+    // Any other setting is named where two curves would be alike without it.
+    let columns = groups
+        .iter()
+        .flat_map(|group| {
+            let Entry { table, row, .. } = group[0];
+            table.columns.iter().filter(|column| row.settings.get(column).is_some())
+        })
+        .filter(|&column| column != x_column);
+    let mut tried = HashSet::new();
+    for column in columns.filter(|&column| tried.insert(column)) {
+        let texts: Vec<_> = groups
+            .iter()
+            .map(|group| shared(group, column).map(|given| setting(column, given)))
+            .collect();
+        let settles = |(own, text): (&Vec<String>, &Option<String>)| {
+            labels.iter().zip(&texts).any(|(other, theirs)| other == own && theirs != text)
+        };
+        let needed: Vec<bool> = labels.iter().zip(&texts).map(settles).collect();
+        labels
+            .iter_mut()
+            .zip(texts)
+            .zip(needed)
+            .for_each(|((label, text), is_needed)| label.extend(text.filter(|_| is_needed)));
+    }
+    let finish =
+        |(label, group): (&Vec<String>, &Vec<&Entry<'_>>)| match shorten(&group[0].table.name) {
+            name if label.is_empty() => name,
+            name if labels.iter().filter(|other| *other == label).count() > 1 => {
+                format!("{name}: {}", label.join(", "))
+            }
+            _ => label.join(", "),
+        };
+    let [all, codes] = common.map(|facets| facets.join(", "));
+    (
+        if codes.is_empty() { all } else { format!("{all}; codes: {codes}") },
+        labels.iter().zip(groups).map(finish).collect(),
+    )
 }

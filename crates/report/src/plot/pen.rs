@@ -1,145 +1,124 @@
-//! What a plot is drawn with: colours, markers, dashes, bars and text.
+//! How a curve looks, and the sizes of each style.
 
 use std::f64::consts::TAU;
 
-use plotters::coord::Shift;
-use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
+use super::Style;
+use super::series::{Curve, Source};
+use crate::canvas::{Colour, Point, Stroke, WHITE};
 
-use super::Figure;
-
-pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-pub(super) type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
-pub(super) type Pixel = (i32, i32);
-
-/// The palette of Okabe and Ito, which colour-blind readers can tell apart.
-const COLOURS: [RGBColor; 7] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(0, 0, 0),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
+/// The palette of Okabe and Ito, which colour-blind readers can tell apart, with its two palest darkened for grey print.
+const COLOURS: [Colour; 7] = [
+    [0, 114, 178],
+    [213, 94, 0],
+    [0, 158, 115],
+    [0, 0, 0],
+    [190, 100, 150],
+    [180, 125, 0],
+    [50, 150, 205],
 ];
-pub(super) const GREY: RGBColor = RGBColor(90, 90, 90);
+pub(super) const GREY: Colour = [90; 3];
+pub(super) const GRID: [Colour; 2] = [[205; 3], [235; 3]];
 
-/// Lengths on and off, for each result in turn.
-pub(super) const DASHES: [&[f64]; 4] = [&[], &[18.0, 11.0], &[4.0, 8.0], &[22.0, 8.0, 4.0, 8.0]];
+pub(super) const DASHES: [&[f64]; 4] = [&[], &[4.5, 2.5], &[1.0, 1.8], &[5.5, 1.8, 1.0, 1.8]];
 
-/// Corners, the turn of the first from straight up, and the radius of every other corner.
-const MARKERS: [(u32, f64, f64); 8] = [
-    (20, 0.0, 0.85),
-    (4, 0.125, 1.1),
-    (3, 0.0, 1.2),
-    (4, 0.0, 1.15),
-    (3, 0.5, 1.2),
-    (10, 0.0, 1.35),
-    (3, 0.25, 1.2),
-    (3, 0.75, 1.2),
+/// Corners, the turn of the first from straight up, the radius, and the name in pgfplots.
+const MARKERS: [(u32, f64, f64, &str); 8] = [
+    (16, 0.0, 0.85, "*"),
+    (4, 0.125, 1.1, "square*"),
+    (3, 0.0, 1.2, "triangle*"),
+    (4, 0.0, 1.15, "diamond*"),
+    (3, 0.5, 1.2, "triangle*"),
+    (5, 0.0, 1.0, "pentagon*"),
+    (3, 0.25, 1.2, "triangle*"),
+    (3, 0.75, 1.2, "triangle*"),
 ];
+
+/// In points.
+#[derive(Clone, Copy)]
+pub(super) struct Sizes {
+    pub(super) text: f64,
+    /// Of the axes' titles.
+    pub(super) title: f64,
+    pub(super) line: f64,
+    pub(super) marker: f64,
+}
+
+impl Sizes {
+    pub(super) fn of(style: Style) -> Self {
+        match style {
+            Style::Screen => Self { text: 14.0, title: 16.0, line: 2.0, marker: 4.8 },
+            Style::Paper => Self { text: 8.0, title: 9.5, line: 0.9, marker: 2.2 },
+        }
+    }
+
+    /// From one line of text to the next.
+    pub(super) fn leading(self) -> f64 {
+        1.25 * self.text
+    }
+
+    pub(super) fn thin(self, colour: Colour) -> Stroke {
+        Stroke::solid(colour, 0.55 * self.line)
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Pen {
-    pub(super) number: usize,
-    /// Counts bounds and simulations apart, since the fill of their markers differs.
+    pub(super) colour: Colour,
+    /// Counts bounds and the others apart, since the fill of their markers differs.
     shape: usize,
     is_bound: bool,
-    /// A bound among simulations is dashed, unless dashes tell results apart.
-    is_dashed: bool,
+    /// How many curves lie on top of this one. Its line and its markers are larger, so that it shows around them.
+    pub(super) depth: usize,
 }
 
 impl Pen {
-    pub(super) fn of(figure: &Figure, number: usize) -> Self {
-        let is_bound = figure.curves[number].is_bound;
-        let shape =
-            figure.curves[..number].iter().filter(|curve| curve.is_bound == is_bound).count();
-        let has_simulations = figure.curves.iter().any(|curve| !curve.is_bound);
+    pub(super) fn of(curves: &[Curve], number: usize) -> Self {
+        let is_bound = |curve: &Curve| curve.source == Source::Bound;
+        let shape = curves[..number]
+            .iter()
+            .filter(|curve| is_bound(curve) == is_bound(&curves[number]))
+            .count();
         Self {
-            number,
+            colour: COLOURS[number % COLOURS.len()],
             shape,
-            is_bound,
-            is_dashed: is_bound && has_simulations && figure.quantities.len() == 1,
+            is_bound: is_bound(&curves[number]),
+            depth: 0,
         }
     }
 
-    pub(super) fn dashes(self, quantity: usize) -> &'static [f64] {
-        DASHES[(quantity + usize::from(self.is_dashed)) % DASHES.len()]
+    pub(super) fn stroke(self, sizes: Sizes, dashes: usize) -> Stroke {
+        let width = sizes.line * (if self.is_bound { 0.7 } else { 1.0 } + 0.6 * self.depth as f64);
+        Stroke { colour: self.colour, width, dashes: DASHES[dashes] }
     }
 
-    pub(super) fn colour(self) -> RGBColor {
-        COLOURS[self.number % COLOURS.len()]
-    }
-
-    pub(super) fn marker(self, area: &Area<'_>, (x, y): Pixel) -> Drawn {
-        let (corners, turn, size) = MARKERS[self.shape % MARKERS.len()];
-        let corner = |index: u32| {
-            let radius = 10.0 * if corners == 10 && index % 2 == 1 { 0.45 * size } else { size };
-            let angle = TAU * (turn + f64::from(index) / f64::from(corners));
-            (x + (radius * angle.sin()).round() as i32, y - (radius * angle.cos()).round() as i32)
-        };
-        let outline: Vec<Pixel> = (0..corners + 2).map(corner).collect();
-        // Once the shapes run out, the fill tells curves apart in grey.
-        let open = self.is_bound != (self.shape / MARKERS.len() % 2 == 1);
-        area.draw(&Polygon::new(outline.clone(), if open { WHITE } else { self.colour() }))?;
-        area.draw(&PathElement::new(outline, self.colour().stroke_width(2)))
-    }
-}
-
-pub(super) fn text(area: &Area<'_>, words: &str, at: Pixel, size: u32, colour: RGBColor) -> Drawn {
-    // XML forbids control characters even when escaped.
-    let words: String = words
-        .chars()
-        .filter(|&c| !c.is_control() && !matches!(c, '\u{FFFE}' | '\u{FFFF}'))
-        .collect();
-    area.draw(&Text::new(
-        words,
-        at,
-        ("sans-serif", size).into_font().color(&colour).pos(Pos::new(HPos::Left, VPos::Center)),
-    ))
-}
-
-/// An error bar, or an arrow that hangs from an upper limit.
-pub(super) fn bar(
-    area: &Area<'_>,
-    x: i32,
-    (top, bottom): Pixel,
-    is_limit: bool,
-    colour: RGBColor,
-) -> Drawn {
-    let (bottom, rise) = if is_limit { (bottom.min(top + 40), 12) } else { (bottom, 0) };
-    let thin = colour.stroke_width(2);
-    line(area, &[(x - 8, top), (x + 8, top), (x, top), (x, bottom)], thin, &[])?;
-    line(area, &[(x - 8, bottom - rise), (x, bottom), (x + 8, bottom - rise)], thin, &[])
-}
-
-/// A polyline whose dashes run on across its corners.
-pub(super) fn line(area: &Area<'_>, points: &[Pixel], style: ShapeStyle, dashes: &[f64]) -> Drawn {
-    if dashes.is_empty() {
-        return area.draw(&PathElement::new(points, style));
-    }
-    let (mut dash, mut left) = (0, dashes[0]);
-    for pair in points.windows(2) {
-        let (dx, dy) = (f64::from(pair[1].0 - pair[0].0), f64::from(pair[1].1 - pair[0].1));
-        let length = dx.hypot(dy);
-        let at = |along: f64| {
-            (
-                pair[0].0 + (dx * along / length).round() as i32,
-                pair[0].1 + (dy * along / length).round() as i32,
-            )
-        };
-        let mut done = 0.0;
-        while length - done > 1e-6 {
-            let step = left.min(length - done);
-            if dash % 2 == 0 {
-                area.draw(&PathElement::new([at(done), at(done + step)], style))?;
-            }
-            (done, left) = (done + step, left - step);
-            if left < 1e-6 {
-                dash = (dash + 1) % dashes.len();
-                left = dashes[dash];
-            }
+    /// Once the shapes run out, a grey fill tells curves apart.
+    pub(super) fn fill(self) -> Colour {
+        match (self.shape / MARKERS.len() % 2, self.is_bound) {
+            (0, true) => WHITE,
+            (0, false) => self.colour,
+            (_, is_bound) => [if is_bound { 225 } else { 190 }; 3],
         }
     }
-    Ok(())
+
+    pub(super) fn radius(self, sizes: Sizes) -> f64 {
+        sizes.marker * MARKERS[self.shape % MARKERS.len()].2 * (1.0 + 0.45 * self.depth as f64)
+    }
+
+    pub(super) fn outline(self, sizes: Sizes, [x, y]: Point) -> impl Iterator<Item = Point> {
+        let ((corners, turn, ..), radius) =
+            (MARKERS[self.shape % MARKERS.len()], self.radius(sizes));
+        (0..corners).map(move |corner| {
+            let angle = TAU * (turn + f64::from(corner) / f64::from(corners));
+            [x + radius * angle.sin(), y - radius * angle.cos()]
+        })
+    }
+
+    /// The marker in pgfplots: its name, its turn in degrees, and its size.
+    pub(super) fn mark(self, sizes: Sizes) -> (&'static str, f64, f64) {
+        match MARKERS[self.shape % MARKERS.len()] {
+            // A square is measured along its side.
+            (.., name @ "square*") => (name, 0.0, self.radius(sizes) * 0.707),
+            (_, turn, _, name) => (name, 0.0 - 360.0 * turn, self.radius(sizes)),
+        }
+    }
 }

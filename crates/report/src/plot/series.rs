@@ -2,12 +2,34 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::labels;
-use crate::{Row, Table, Value};
+use super::words;
+use crate::{Role, Row, Table, Value, markup};
+
+/// Settings that make a good horizontal axis, best first.
+const X_COLUMNS: [&str; 16] = [
+    "ebn0_db",
+    "esn0_db",
+    "crossover",
+    "erasure",
+    "s",
+    "n",
+    "k",
+    "rate",
+    "check_bits",
+    "list_size",
+    "design_ebn0_db",
+    "pilots",
+    "log2_threshold",
+    "prune_bits",
+    "target_uep",
+    "target_tep",
+];
 
 /// Settings that usually go with the length: a code of each length has its own. Least telling first.
-const TIED_TO_LENGTH: [&str; 14] = [
+const TIED_TO_LENGTH: [&str; 16] = [
     "check_bits",
+    "crc_bits",
+    "precoder_taps",
     "first_round_bits",
     "info_set",
     "order_file",
@@ -24,19 +46,31 @@ const TIED_TO_LENGTH: [&str; 14] = [
 ];
 
 /// A row and where it comes from.
-pub(super) struct Entry<'a> {
+pub(crate) struct Entry<'a> {
     pub(super) source: usize,
+    /// Within its table.
+    pub(crate) number: usize,
     pub(super) label: &'a str,
     pub(super) table: &'a Table,
-    pub(super) row: &'a Row,
+    pub(crate) row: &'a Row,
 }
 
 impl<'a> Entry<'a> {
-    pub(super) fn all(tables: &[(&'a str, &'a Table)]) -> Vec<Self> {
+    pub(crate) fn all(tables: &[(&'a str, &'a Table)]) -> Vec<Self> {
         let rows = |(source, &(label, table)): (usize, &(&'a str, &'a Table))| {
-            table.rows.iter().map(move |row| Self { source, label, table, row })
+            table.rows.iter().enumerate().map(move |(number, row)| Self {
+                source,
+                number,
+                label,
+                table,
+                row,
+            })
         };
         tables.iter().enumerate().flat_map(rows).collect()
+    }
+
+    pub(super) fn is_bound(&self) -> bool {
+        self.table.kind == "bound"
     }
 
     /// The table and the given settings, as text that is equal when they are.
@@ -56,27 +90,53 @@ pub(super) struct Mark {
     pub(super) is_doubtful: bool,
 }
 
+#[derive(Clone, Copy, PartialEq, serde::Serialize)]
+pub(super) enum Source {
+    Simulation,
+    Bound,
+    /// An overlay.
+    Outside,
+}
+
 #[derive(serde::Serialize)]
 pub(super) struct Curve {
+    #[serde(serialize_with = "markup::serialize")]
     pub(super) label: String,
-    /// Bounds get open markers, and simulations filled ones.
-    pub(super) is_bound: bool,
+    pub(super) source: Source,
     /// The marks of each result, by ascending x.
     pub(super) lines: Vec<Vec<Mark>>,
 }
 
+pub(super) fn sort(marks: &mut [Mark]) {
+    marks.sort_by(|a, b| a.x.unwrap_or(0.0).total_cmp(&b.x.unwrap_or(0.0)));
+}
+
+/// The rows of each curve.
+pub(crate) fn groups<'a, 'b>(
+    entries: &'b [Entry<'a>],
+    x_column: &'a str,
+) -> Vec<Vec<&'b Entry<'a>>> {
+    let keys = curve_keys(entries, x_column);
+    let (mut groups, mut numbers): (Vec<Vec<_>>, _) = (Vec::new(), HashMap::new());
+    for entry in entries {
+        let number = *numbers.entry(entry.identity(&keys[&entry.source])).or_insert(groups.len());
+        groups.resize_with(groups.len().max(number + 1), Vec::new);
+        groups[number].push(entry);
+    }
+    groups
+}
+
 /// The curves, and the names along the horizontal axis if it is not numeric.
 pub(super) fn curves(
-    entries: &[Entry<'_>],
+    groups: &[Vec<&Entry<'_>>],
+    labels: Vec<String>,
     x_column: &str,
     y_columns: &[&str],
 ) -> (Vec<Curve>, Vec<String>) {
-    let mut categories: Vec<String> = Vec::new();
-    if entries
-        .iter()
-        .any(|entry| matches!(entry.row.get(x_column), Value::Text(_) | Value::Flag(_)))
-    {
-        for name in entries.iter().map(|entry| labels::value(x_column, entry.row.get(x_column))) {
+    let (mut categories, cells) =
+        (Vec::new(), || groups.iter().flatten().map(|entry| entry.row.get(x_column)));
+    if cells().any(|cell| matches!(cell, Value::Text(_) | Value::Flag(_))) {
+        for name in cells().map(|cell| words::value(x_column, cell)) {
             if !name.is_empty() && !categories.contains(&name) {
                 categories.push(name);
             }
@@ -84,21 +144,11 @@ pub(super) fn curves(
     }
     let position = |value: &Value| match categories
         .iter()
-        .position(|name| *name == labels::value(x_column, value))
+        .position(|name| *name == words::value(x_column, value))
     {
         Some(index) => Some(index as f64),
         None => value.as_number(),
     };
-
-    let keys = curve_keys(entries, x_column);
-    let mut groups: Vec<Vec<&Entry<'_>>> = Vec::new();
-    let mut numbers = HashMap::new();
-    for entry in entries {
-        let number = *numbers.entry(entry.identity(&keys[&entry.source])).or_insert(groups.len());
-        groups.resize_with(groups.len().max(number + 1), Vec::new);
-        groups[number].push(entry);
-    }
-
     let line = |group: &[&Entry<'_>], column: &str| {
         let mark = |entry: &&Entry<'_>| {
             let y = entry.row.get(column).as_number()?;
@@ -106,16 +156,46 @@ pub(super) fn curves(
             let is_doubtful = *entry.row.get("trusted") == Value::Flag(false);
             Some(Mark { x: position(entry.row.get(x_column)), y, low, high, is_doubtful })
         };
-        let mut marks: Vec<Mark> = group.iter().filter_map(mark).collect();
-        marks.sort_by(|a, b| a.x.unwrap_or(0.0).total_cmp(&b.x.unwrap_or(0.0)));
+        // A bound without a test gives its TEP as its UEP, which would only draw one line twice.
+        let is_double = column == "uep"
+            && y_columns.contains(&"tep")
+            && group
+                .iter()
+                .all(|entry| entry.is_bound() && entry.row.get("uep") == entry.row.get("tep"));
+        let mut marks: Vec<Mark> = group.iter().filter(|_| !is_double).filter_map(mark).collect();
+        sort(&mut marks);
         marks
     };
-    let curves = groups.iter().zip(labels::curves(&groups, x_column)).map(|(group, label)| Curve {
+    let curves = groups.iter().zip(labels).map(|(group, label)| Curve {
         label,
-        is_bound: group[0].table.kind == "bound",
+        source: if group[0].is_bound() { Source::Bound } else { Source::Simulation },
         lines: y_columns.iter().map(|column| line(group, column)).collect(),
     });
     (curves.collect(), categories)
+}
+
+pub(crate) fn main_results(entries: &[Entry<'_>]) -> Vec<&'static str> {
+    let has = |column: &str| entries.iter().any(|entry| entry.row.results.get(column).is_some());
+    match Role::columns(|role| role == Role::Level).find(|column| has(column)) {
+        Some(level) => vec![level],
+        None if has("throughput") => {
+            ["throughput", "approx_throughput"].into_iter().filter(|column| has(column)).collect()
+        }
+        None if has("not_unique") => vec!["not_unique", "missing"],
+        None if has("false_alarm") => vec!["false_alarm"],
+        None => vec!["tep", "uep"],
+    }
+}
+
+/// The best setting that varies; failing that, what tells the rows apart.
+pub(crate) fn natural_x(entries: &[Entry<'_>]) -> &'static str {
+    let distinct = |column: &str| {
+        let mut values = entries.iter().filter_map(|entry| entry.row.settings.get(column));
+        values.next().map_or(0, |first: &Value| 1 + usize::from(values.any(|value| value != first)))
+    };
+    let varying =
+        X_COLUMNS.into_iter().chain(["detector", "bound"]).find(|column| distinct(column) > 1);
+    varying.or_else(|| X_COLUMNS.into_iter().find(|column| distinct(column) > 0)).unwrap_or("n")
 }
 
 /// For each table, the settings whose values make a curve.

@@ -1,0 +1,167 @@
+//! What a plot shows: its axes, its curves and their words.
+
+use serde::Serialize;
+
+use super::axis::{Axis, Scale};
+use super::series::{self, Curve, Entry, Mark, Source};
+use super::{Overlay, Plot, Style, labels, words};
+use crate::markup::{self, plain};
+use crate::{Role, Table, Value};
+
+/// The most characters of a user's title or label.
+const LONGEST: usize = 200;
+
+#[derive(Serialize)]
+pub(super) struct Figure {
+    pub(super) title: String,
+    #[serde(skip)]
+    pub(super) subtitle: String,
+    pub(super) x: Axis,
+    pub(super) y: Axis,
+    pub(super) curves: Vec<Curve>,
+    pub(super) quantities: Vec<Quantity>,
+    /// Targets, as levels on the vertical axis.
+    pub(super) targets: Vec<f64>,
+    /// What a reader must know, such as that points are missing.
+    pub(super) note: Option<String>,
+}
+
+/// A result that is drawn.
+#[derive(Serialize)]
+pub(super) struct Quantity {
+    #[serde(serialize_with = "markup::serialize")]
+    pub(super) name: String,
+    /// Solid, dashed, dotted or dash-dotted.
+    pub(super) dashes: usize,
+}
+
+impl Figure {
+    pub(super) fn of(plot: &Plot, tables: &[(&str, &Table)]) -> Self {
+        let entries = Entry::all(tables);
+        let mut columns: Vec<&str> = if plot.y.is_empty() {
+            series::main_results(&entries)
+        } else {
+            plot.y.iter().map(String::as_str).collect()
+        };
+        let x_column = plot.x_column(tables);
+        if plot.y.is_empty()
+            && columns.contains(&"uep")
+            && entries.iter().all(|entry| entry.row.get("uep").as_number().is_none())
+        {
+            columns.retain(|&column| column != "uep");
+        }
+        let mut groups = series::groups(&entries, x_column);
+        let has_result = |entry: &&Entry<'_>| {
+            let is_there = |column: &&str| {
+                entry.row.results.get(column).is_some() || *entry.row.get(column) != Value::Empty
+            };
+            entry.row.is_unfinished() || columns.iter().any(is_there)
+        };
+        groups.retain(|group| group.iter().any(has_result));
+        let (subtitle, names) = labels::of(&groups, x_column, &columns, plot.style == Style::Paper);
+        let (mut curves, categories) = series::curves(&groups, names, x_column, &columns);
+        curves.extend(plot.overlays.iter().map(overlay));
+        for (curve, label) in
+            curves.iter_mut().zip(&plot.labels.curves).filter(|(_, label)| !label.is_empty())
+        {
+            curve.label = plain(label, LONGEST);
+        }
+
+        let targets = columns.iter().flat_map(|column| {
+            entries
+                .iter()
+                .filter_map(move |entry| entry.row.get(&format!("target_{column}")).as_number())
+        });
+        let mut targets: Vec<f64> = targets.collect();
+        targets.sort_by(f64::total_cmp);
+        targets.dedup();
+
+        let title = |own: &Option<String>, ours: String| {
+            own.as_ref().map_or(ours, |own| plain(own, LONGEST))
+        };
+        let x_values: Vec<f64> = marks(curves.iter()).filter_map(|mark| mark.x).collect();
+        let x_scale = match x_column {
+            _ if !categories.is_empty() => Scale::Categories(categories),
+            "n" | "list_size" | "pilots" if x_values.iter().all(|&x| x > 0.0) => Scale::Octaves,
+            "target_tep" | "target_uep" => Scale::Decades,
+            _ => Scale::Linear,
+        };
+        let x = Axis::new(
+            title(&plot.labels.x, words::axis(x_column, false)),
+            x_scale,
+            x_values.into_iter(),
+            plot.x_range,
+        );
+
+        let first = columns.first().copied().unwrap_or_default();
+        let is_probability = Role::of(first) == Some(Role::Probability);
+        let y_title = if is_probability && columns.len() > 1 {
+            "Error probability".to_owned()
+        } else {
+            words::axis(first, true)
+        };
+        let y_values =
+            y_values(&curves, &x, is_probability).into_iter().chain(targets.iter().copied());
+        let y = Axis::new(
+            title(&plot.labels.y, y_title),
+            if is_probability { Scale::Decades } else { Scale::Linear },
+            y_values,
+            plot.y_range,
+        );
+
+        let mut styles = [0, 2, 3].into_iter().cycle();
+        let quantity = |&column: &&str| Quantity {
+            name: words::axis(column, true),
+            dashes: if column == "uep" { 1 } else { styles.next().unwrap_or(0) },
+        };
+        let unfinished = entries.iter().filter(|entry| entry.row.is_unfinished()).count();
+        Self {
+            title: plain(&plot.title, LONGEST),
+            subtitle,
+            x,
+            y,
+            curves,
+            quantities: columns.iter().map(quantity).collect(),
+            targets,
+            note: (unfinished > 0)
+                .then(|| format!("{unfinished} of {} points unfinished", entries.len())),
+        }
+    }
+}
+
+fn marks<'a>(curves: impl Iterator<Item = &'a Curve>) -> impl Iterator<Item = &'a Mark> {
+    curves.flat_map(|curve| &curve.lines).flatten()
+}
+
+/// What the vertical axis must hold. A bound can fall by many decades where the simulations fall by few, so beside
+/// those only its highest point counts.
+fn y_values(curves: &[Curve], x: &Axis, is_logarithmic: bool) -> Vec<f64> {
+    let is_shown = |mark: &&Mark| mark.x.is_none_or(|value| x.holds(x.place(value)));
+    let of = |is_bound: bool| {
+        marks(curves.iter().filter(move |curve| (curve.source == Source::Bound) == is_bound))
+            .filter(is_shown)
+    };
+    let mut values: Vec<f64> = of(false)
+        .flat_map(|mark| {
+            [mark.y, mark.high, if is_logarithmic { mark.low.max(mark.y / 2.0) } else { mark.low }]
+        })
+        .collect();
+    if is_logarithmic && !values.is_empty() {
+        let bounds = curves.iter().filter(|curve| curve.source == Source::Bound);
+        values.extend(bounds.filter_map(|curve| {
+            marks([curve].into_iter()).filter(is_shown).map(|mark| mark.y).reduce(f64::max)
+        }));
+    } else {
+        values.extend(of(true).flat_map(|mark| [mark.y, mark.low, mark.high]));
+    }
+    values
+}
+
+fn overlay(Overlay { label, points }: &Overlay) -> Curve {
+    let mut marks: Vec<Mark> = points
+        .iter()
+        .map(|&[x, y, low, high]| Mark { x: Some(x), y, low, high, is_doubtful: false })
+        .collect();
+    series::sort(&mut marks);
+    Curve { label: plain(label, LONGEST), source: Source::Outside, lines: vec![marks] }
+}
