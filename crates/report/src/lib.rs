@@ -1,4 +1,4 @@
-//! Tables and plots of polarguard results. Everything is returned as text; no file is touched.
+//! Tables and plots of polarguard results. Everything is returned; no file is touched.
 //!
 //! ```
 //! use report::{Row, Table};
@@ -12,17 +12,20 @@
 //! # Ok::<(), report::ReportError>(())
 //! ```
 
+mod canvas;
+mod markup;
 mod page;
 mod plot;
 mod quantity;
+mod summary;
 mod table;
 mod text;
 mod value;
 
 pub use page::Page;
-pub use plot::Plot;
+pub use plot::{Format, Labels, Overlay, Plot, Style};
 pub use quantity::Role;
-pub use table::{Row, Table};
+pub use table::{Row, Table, UNFINISHED};
 pub use value::{Fields, Value};
 
 /// Why a table or a plot could not be written out.

@@ -3,7 +3,7 @@
 use minijinja::Environment;
 use serde::Serialize;
 
-use crate::text::Summary;
+use crate::summary::Summary;
 use crate::{Plot, ReportError, Table};
 
 /// A page of plots, each followed by its tables. It loads nothing and runs no script.

@@ -4,6 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Fields, ReportError, Role, Value};
 
+/// The `status` of a row whose results are still to come.
+pub const UNFINISHED: &str = "unfinished";
+
 /// One point of an experiment.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -26,6 +29,11 @@ impl Row {
             .iter()
             .find_map(|fields| fields.get(column))
             .unwrap_or(&Value::Empty)
+    }
+
+    /// Whether its results are still to come.
+    pub fn is_unfinished(&self) -> bool {
+        matches!(self.get("status"), Value::Text(status) if status == UNFINISHED)
     }
 
     /// The ends of the interval of a column, if it has one.

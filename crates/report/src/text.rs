@@ -1,93 +1,144 @@
-//! A table as people read it: common settings once, intervals beside their values.
+//! A table for a terminal, curve by curve.
 
-use crate::{Row, Table, Value};
+use crate::plot::series::{self, Entry};
+use crate::summary::Summary;
+use crate::{Table, markup};
 
-/// A table cut down to what differs between its rows.
-#[derive(Debug, Clone, serde::Serialize)]
-pub(crate) struct Summary {
-    /// The settings that all rows share.
-    pub(crate) common: Vec<(String, String)>,
-    pub(crate) header: Vec<String>,
-    pub(crate) cells: Vec<Vec<String>>,
-}
+const WIDTH: usize = 100;
+
+/// Columns that follow from others, or that few come for. The first are left out first.
+const DISPENSABLE: [&str; 9] = [
+    "esn0_db",
+    "crc_bits",
+    "precoder",
+    "trusted",
+    "ber",
+    "info_set",
+    "design_ebn0_db",
+    "method",
+    "frames",
+];
 
 impl Table {
-    pub(crate) fn summary(&self) -> Summary {
-        let is_end = |column: &str| column.ends_with("_low") || column.ends_with("_high");
-        let is_filled = |column: &str| self.rows.iter().any(|row| *row.get(column) != Value::Empty);
-        let constant =
-            |column: &str| self.rows.iter().all(|row| row.get(column) == self.rows[0].get(column));
-        let (common, header): (Vec<_>, Vec<_>) =
-            (self.columns.iter().filter(|column| !is_end(column) && is_filled(column)).cloned())
-                .partition(|column| !self.is_result(column) && constant(column));
-        let first = |column: &str| {
-            self.rows.first().map(|row| row.get(column).to_string()).unwrap_or_default()
-        };
-        Summary {
-            common: common.into_iter().map(|column| (column.clone(), first(&column))).collect(),
-            cells: self
-                .rows
-                .iter()
-                .map(|row| header.iter().map(|column| cell(row, column)).collect())
-                .collect(),
-            header,
-        }
-    }
-
-    /// Aligned columns for a terminal.
+    /// Aligned columns within 100 characters. Those that do not fit are named below the table.
     pub fn to_text(&self) -> String {
-        let Summary { common, header, cells } = self.summary();
-        let mut text = format!("{} ({})\n", self.name, self.kind);
-        let common: Vec<_> =
-            common.iter().map(|(column, value)| format!("{column} = {}", shorten(value))).collect();
-        for settings in common.chunks(5) {
-            text += &format!("  {}\n", settings.join(", "));
-        }
-        let lines: Vec<Vec<_>> = [&header]
-            .into_iter()
-            .chain(&cells)
-            .map(|line| line.iter().map(|cell| shorten(cell)).collect())
+        let Summary { common, header, cells, .. } = self.summary();
+        let entries = Entry::all(&[("", self)]);
+        let (x_column, main) = (series::natural_x(&entries), series::main_results(&entries));
+        let number = |entry: &&Entry<'_>| entry.number;
+        let mut groups: Vec<Vec<usize>> = series::groups(&entries, x_column)
+            .iter()
+            .map(|group| group.iter().map(number).collect())
             .collect();
-        let width = |column: usize| {
-            lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0)
+        let is_grouped = groups.len() > 1 && groups.len() < cells.len();
+        if !is_grouped {
+            groups = vec![(0..cells.len()).collect()];
+        }
+
+        // What a curve's rows share stands above them, as does a word that all results have.
+        let is_even = |column: usize, rows: &[usize]| {
+            rows.iter().all(|&row| cells[row][column] == cells[rows[0]][column])
         };
-        let widths: Vec<usize> = (0..header.len()).map(width).collect();
-        for line in &lines {
-            let padded: Vec<_> =
-                line.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
-            text += &format!("\n{}", padded.join("  ").trim_end());
+        let is_word = |column: usize| {
+            ["status", "method", "trusted", "nature"].contains(&header[column].as_str())
+        };
+        let (mut shown, mut above, mut everywhere) = (Vec::new(), Vec::new(), Vec::new());
+        for (column, name) in header.iter().enumerate() {
+            if is_word(column) && is_even(column, &groups.concat()) {
+                everywhere.push(column);
+            } else if is_grouped
+                && name != x_column
+                && (is_word(column) || !self.is_result(name))
+                && groups.iter().all(|rows| is_even(column, rows))
+            {
+                above.push(column);
+            } else {
+                shown.push(column);
+            }
         }
-        text + "\n"
+
+        let width = |column: usize| {
+            cells
+                .iter()
+                .map(|row| &row[column])
+                .chain([&header[column]])
+                .map(|cell| shorten(cell).chars().count())
+                .max()
+                .unwrap_or(0)
+        };
+        let is_vital =
+            |column: &str| column == x_column || column == "status" || main.contains(&column);
+        let rank = |&column: &usize| {
+            let (name, is_result) = (header[column].as_str(), self.is_result(&header[column]));
+            (
+                is_vital(name),
+                DISPENSABLE.iter().position(|own| *own == name).unwrap_or(usize::MAX),
+                !is_result,
+                usize::MAX - column,
+            )
+        };
+        let (widths, mut omitted): (Vec<usize>, _) =
+            ((0..header.len()).map(width).collect(), Vec::new());
+        while shown.iter().map(|&column| widths[column] + 2).sum::<usize>() > WIDTH
+            && let Some(least) = shown.iter().copied().min_by_key(rank)
+        {
+            shown.retain(|&column| column != least);
+            omitted.push(least);
+        }
+
+        let pairs = |columns: &[usize], row: usize| {
+            let filled = columns.iter().filter(|&&column| !cells[row][column].is_empty());
+            filled
+                .map(|&column| (header[column].clone(), cells[row][column].clone()))
+                .collect::<Vec<_>>()
+        };
+        let line = |cells: &[String]| {
+            let padded: String = shown
+                .iter()
+                .map(|&column| format!("  {:>1$}", shorten(&cells[column]), widths[column]))
+                .collect();
+            padded.trim_end().to_owned() + "\n"
+        };
+        let mut text = format!("{} ({})\n", markup::plain(&self.name, 80), self.kind)
+            + &settings("  ", &[common, pairs(&everywhere, 0)].concat());
+        text += &format!("\n{}", line(&header));
+        for rows in groups.iter().filter(|rows| !rows.is_empty()) {
+            text += &settings("", &pairs(&above, rows[0]));
+            text.extend(rows.iter().map(|&row| line(&cells[row])));
+        }
+        omitted.sort_unstable();
+        let names = omitted.iter().enumerate().map(|(index, &column)| {
+            format!(
+                "{}{}",
+                if index == 0 { "also in the CSV file: " } else { "" },
+                shorten(&header[column])
+            )
+        });
+        text + &wrapped("", names)
     }
 }
 
-/// At most 40 characters, none of which controls the terminal.
+fn settings(indent: &str, pairs: &[(String, String)]) -> String {
+    wrapped(
+        indent,
+        pairs.iter().map(|(column, value)| format!("{} = {}", shorten(column), shorten(value))),
+    )
+}
+
+/// Items between commas, on as many lines as they need.
+fn wrapped(indent: &str, items: impl Iterator<Item = String>) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for item in items {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + 2 + item.chars().count() <= WIDTH => {
+                *line += &format!(", {item}")
+            }
+            _ => lines.push(format!("{indent}{item}")),
+        }
+    }
+    lines.into_iter().map(|line| line + "\n").collect()
+}
+
 pub(crate) fn shorten(text: &str) -> String {
-    let mut kept = text.chars().filter(|character| !character.is_control());
-    let start: String = kept.by_ref().take(40).collect();
-    if kept.next().is_some() { start + "…" } else { start }
-}
-
-fn cell(row: &Row, column: &str) -> String {
-    match (row.get(column), row.interval(column)) {
-        (Value::Number(value), Some([low, high])) if low < high => {
-            let [value, low, high] =
-                [*value, low, high].map(|number| short_number(column, number, high));
-            format!("{value} [{low}, {high}]")
-        }
-        (Value::Number(value), _) if row.settings.get(column).is_none() => {
-            short_number(column, *value, *value)
-        }
-        (other, _) => other.to_string(),
-    }
-}
-
-fn short_number(column: &str, number: f64, scale: f64) -> String {
-    if column.ends_with("_db") || scale.abs() >= 0.1 {
-        format!("{number:.3}")
-    } else if number == 0.0 {
-        "0".to_owned()
-    } else {
-        format!("{number:.2e}")
-    }
+    markup::plain(text, 40)
 }
