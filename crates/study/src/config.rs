@@ -176,8 +176,8 @@ fn experiment(
         points,
     };
     if let Some(axes) = node.get("plot") {
-        axes.entries(&["x", "y"])?;
-        experiment.plot = plot::with_axes(experiment.plot.clone(), axes, &[&experiment])?;
+        axes.entries(&plot::KEYS)?;
+        experiment.plot = plot::read(experiment.plot.clone(), axes, &[&experiment])?;
     }
     Ok(experiment)
 }

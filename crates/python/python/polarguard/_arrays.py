@@ -11,7 +11,11 @@ def real(values: ArrayLike, what: str) -> NDArray[Any]:
         raise TypeError(f"{what} cannot be a masked array; fill it first")
     array = np.asarray(values)
     if array.dtype.kind not in "fiub":
-        advice = "; demodulate complex samples first, or call decode_samples" if array.dtype.kind == "c" else ""
+        advice = (
+            "; demodulate complex samples first, or call decode_samples"
+            if array.dtype.kind == "c"
+            else ""
+        )
         raise TypeError(f"{what} must be real numbers, not {array.dtype}{advice}")
     return array
 

@@ -54,18 +54,15 @@ def plot(
     markers = cycle(_MARKERS[len(ax.containers) % len(_MARKERS) :] + _MARKERS)
     for curve, marker in zip(figure["curves"], markers, strict=False):
         look: dict[str, Any] = {"marker": marker, "markersize": 4, "color": None}
-        if curve["is_bound"]:
+        if curve["source"] == "Bound":
             look["markerfacecolor"] = "none"
-        for marks, quantity, style in zip(
-            curve["lines"], figure["quantities"], cycle(_STYLES), strict=False
-        ):
+        for marks, quantity in zip(curve["lines"], figure["quantities"], strict=False):
             name = ", ".join(
-                filter(None, [curve["label"], quantity if len(curve["lines"]) > 1 else ""])
+                filter(None, [curve["label"], quantity["name"] if len(curve["lines"]) > 1 else ""])
             )
             if marks:
-                look["color"] = _line(
-                    ax, marks, linestyle=style, label=name.replace("$", r"\$"), **look
-                )
+                style = _STYLES[quantity["dashes"]]
+                look["color"] = _line(ax, marks, linestyle=style, label=name, **look)
     for target in figure["targets"]:
         ax.axhline(target, color="0.6", linewidth=0.8, zorder=0)
     if ax.get_legend_handles_labels()[1]:

@@ -3,7 +3,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use study::Folder;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use study::{Folder, Format, Style};
 
 use crate::progress::warn;
 
@@ -15,13 +16,28 @@ pub(crate) struct Report {
     /// Write here, and leave the folders alone [default for an overlay: overlay in the first folder]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// The style of every plot; `paper` is one IEEE column wide [default: as the config said]
+    #[arg(long, ignore_case = true, value_parser = one_of(&Style::ALL))]
+    style: Option<Style>,
+    /// Files to write beside each SVG, between commas
+    #[arg(long, alias = "formats", value_delimiter = ',', ignore_case = true, value_parser = one_of(&Format::ALL))]
+    format: Vec<Format>,
+}
+
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).map(|name| {
+        choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(&name)).unwrap_or(&choices[0]).1
+    })
 }
 
 impl Report {
     pub(crate) fn execute(self) -> anyhow::Result<()> {
-        let results: Vec<Folder> =
+        let mut results: Vec<Folder> =
             self.folders.iter().map(|path| Folder::open(path)).collect::<Result<_, _>>()?;
         results.iter().flat_map(Folder::warnings).for_each(|warning| warn(&warning));
+        results.iter_mut().for_each(|folder| folder.restyle(self.style, &self.format));
         let mut written = Vec::new();
         for (folder, results) in self.folders.iter().zip(&results).filter(|_| self.out.is_none()) {
             Folder::draw(&[("", results)], folder)?;

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use super::sheet::{Record, records};
+use super::rows::records;
 use crate::error::{BadInput, quote};
 use crate::experiment::{Experiment, Point};
 use crate::registry::Registry;
 use crate::settings;
+use crate::sheet::Record;
 
 /// Whether a setting says what is measured, rather than how long or in what way.
 pub(super) fn identifies(column: &str) -> bool {

@@ -4,9 +4,9 @@ use numerics::gaussian::{self, Z_95};
 use report::{Role, Row, Table};
 
 use super::baseline::{self, Baseline};
-use super::sheet::Record;
 use crate::error::BadInput;
 use crate::results::OUTDATED;
+use crate::sheet::Record;
 
 /// The chance that a check fails although nothing has changed.
 const FALSE_ALARM: f64 = 1e-3;
@@ -73,7 +73,7 @@ impl Findings {
     }
 
     fn compare_row(&mut self, place: &str, old: &Record, new: &Row) -> Result<(), BadInput> {
-        let (before, now) = (old.text("status"), new.get("status").to_string());
+        let (before, now) = (super::rows::status(old), new.get("status").to_string());
         if (before == "unreachable") != (now == "unreachable") {
             self.failures.push(format!("{place}: status moved from {before} to {now}"));
             return Ok(());

@@ -2,7 +2,7 @@
 
 mod baseline;
 mod findings;
-mod sheet;
+mod rows;
 
 use std::path::Path;
 
@@ -35,7 +35,7 @@ impl Study {
             findings.compare(
                 baseline,
                 &counterparts,
-                &self.run_one(&aligned, &(), options)?,
+                &self.run_one(&aligned, &(), options, &|_, _| {})?,
                 &aligned.columns,
             )?;
         }
