@@ -4,7 +4,7 @@ use experiments::{
     DeletionExperiment, DetectorSpec, ErrorRates, ExperimentError, HarqExperiment, Lab,
     SnrThreshold, StoreError, UnionBound,
 };
-use report::{Fields, Plot, Row, Table, Value};
+use report::{Fields, Plot, Row, Table, UNFINISHED, Value};
 
 use crate::error::BadInput;
 use crate::kinds::{
@@ -96,7 +96,12 @@ impl Task {
 }
 
 impl Experiment {
-    pub(crate) fn run(&self, lab: &Lab<'_>) -> Result<Table, ExperimentError> {
+    /// Runs every point. `finished` hears of each row, with the number of its point, as soon as it is known.
+    pub(crate) fn run(
+        &self,
+        lab: &Lab<'_>,
+        finished: &dyn Fn(usize, &Row),
+    ) -> Result<Table, ExperimentError> {
         let mut rows: Vec<Option<Row>> = vec![None; self.points.len()];
         for (first, point) in self.points.iter().enumerate() {
             if rows[first].is_some() {
@@ -104,38 +109,44 @@ impl Experiment {
             } else if lab.context().progress.is_cancelled() {
                 return Err(StoreError::cancelled().into());
             }
+            let (indices, detectors): (Vec<_>, Vec<_>) = match &point.task {
+                Task::Shared(decoding, _) => (self.points.iter().enumerate().skip(first))
+                    .filter_map(|(index, point)| Some((index, point.task.detector_on(decoding)?)))
+                    .unzip(),
+                _ => (vec![first], Vec::new()),
+            };
+            let mut indices = indices.into_iter();
+            let mut keep = |row: Row| {
+                if let Some(index) = indices.next() {
+                    finished(index, rows[index].insert(row));
+                }
+            };
             match &point.task {
-                Task::Bound(experiment) => rows[first] = Some(bound::run(experiment, lab)?),
-                Task::Union(bound) => rows[first] = Some(union::run(bound, lab)?),
+                Task::Bound(experiment) => keep(bound::run(experiment, lab)?),
+                Task::Union(bound) => keep(union::run(bound, lab)?),
                 Task::Limit(limit) => {
-                    rows[first] = Some(coded_modulation::run(limit));
+                    keep(coded_modulation::run(limit));
                     lab.context().progress.finish();
                 }
-                Task::Harq(experiment) => rows[first] = Some(harq::run(experiment, lab)?),
-                Task::Deletion(experiment) => rows[first] = Some(deletion::run(experiment, lab)?),
-                Task::Shared(decoding, _) => {
-                    let later = self.points.iter().enumerate().skip(first);
-                    let (indices, detectors): (Vec<_>, Vec<_>) = later
-                        .filter_map(|(index, point)| {
-                            Some((index, point.task.detector_on(decoding)?))
-                        })
-                        .unzip();
-                    let shared = match decoding {
-                        Decoding::ErrorRates(experiment) => {
-                            error_rates::run(experiment, &detectors, lab)?
-                        }
-                        Decoding::SnrThreshold(experiment) => {
-                            snr_threshold::run(experiment, &detectors, lab)?
-                        }
-                    };
-                    indices
-                        .into_iter()
-                        .zip(shared)
-                        .for_each(|(index, row)| rows[index] = Some(row));
+                Task::Harq(experiment) => keep(harq::run(experiment, lab)?),
+                Task::Deletion(experiment) => keep(deletion::run(experiment, lab)?),
+                Task::Shared(Decoding::ErrorRates(experiment), _) => {
+                    error_rates::run(experiment, &detectors, lab, keep)?;
+                }
+                Task::Shared(Decoding::SnrThreshold(experiment), _) => {
+                    snr_threshold::run(experiment, &detectors, lab, keep)?;
                 }
             }
         }
-        Ok(self.table(rows.into_iter().flatten().collect()))
+        Ok(self.table_so_far(&rows))
+    }
+
+    /// The table of the rows that are known, with the other points marked as unfinished.
+    pub(crate) fn table_so_far(&self, rows: &[Option<Row>]) -> Table {
+        let mut unfinished = Row::default();
+        unfinished.results.set("status", UNFINISHED);
+        let row = |index| rows.get(index).and_then(Option::as_ref).unwrap_or(&unfinished).clone();
+        self.table((0..self.points.len()).map(row).collect())
     }
 
     /// Gives a point's open keys the values that an earlier run chose, from its cells by column.

@@ -4,24 +4,25 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
 
-use report::{Page, Table};
+use report::{Format, Page, Style, Table};
 
 use crate::error::{BadInput, StudyError};
 use crate::results::{RESULTS, Results, Run, Stored};
 
-/// Adds a finished experiment to `results`, and rewrites the folder.
+/// Adds an experiment to `results`, and rewrites the folder.
 pub(crate) fn store(
     stored: Stored,
     results: &mut Results,
     folder: &Path,
 ) -> Result<(), StudyError> {
     write(&folder.join(format!("{}.csv", stored.table.name)), &stored.table.to_csv()?)?;
+    let name = stored.table.name.clone();
     results.insert(stored);
     let path = folder.join(RESULTS);
     let json = serde_json::to_string(results)
         .map_err(|error| StudyError::Write { path: path.clone(), source: error.into() })?;
     write(&path, &(json + "\n"))?;
-    draw(&[("", results)], folder)
+    draw(&[("", results)], folder, |changed| changed == name)
 }
 
 /// The results that a run left in its folder.
@@ -42,18 +43,39 @@ impl Folder {
 
     /// What the user should know before quoting them.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.0.warnings()
+        let unfinished = self.tables().filter_map(|Table { name, rows, .. }| {
+            let count = rows.iter().filter(|row| row.is_unfinished()).count();
+            (count > 0).then(|| format!("{name}: {count} of {} points are unfinished", rows.len()))
+        });
+        self.0.warnings().chain(unfinished)
+    }
+
+    /// Gives every plot this style, if there is one, and these formats beside its own. Nothing is stored.
+    pub fn restyle(&mut self, style: Option<Style>, formats: &[Format]) {
+        let single = self.0.experiments.iter_mut().map(|stored| &mut stored.plot);
+        for plot in single.chain(self.0.plots.iter_mut().map(|joint| &mut joint.plot)) {
+            plot.style = style.unwrap_or(plot.style);
+            plot.formats.extend(formats);
+        }
     }
 
     /// Writes the plots and the report of labelled folders to `out`. Experiments of one name share a plot.
     pub fn draw(sources: &[(&str, &Self)], out: &Path) -> Result<(), StudyError> {
         fs::create_dir_all(out).map_err(|error| StudyError::of_output(out, error))?;
-        draw(&sources.iter().map(|&(label, folder)| (label, &folder.0)).collect::<Vec<_>>(), out)
+        draw(
+            &sources.iter().map(|&(label, folder)| (label, &folder.0)).collect::<Vec<_>>(),
+            out,
+            |_| true,
+        )
     }
 }
 
-/// Writes the plots and the report of labelled results to `folder`. Experiments of one name share a plot.
-fn draw(sources: &[(&str, &Results)], folder: &Path) -> Result<(), StudyError> {
+/// Writes the report, and the plots that show an experiment which `has_changed`.
+fn draw(
+    sources: &[(&str, &Results)],
+    folder: &Path,
+    has_changed: impl Fn(&str) -> bool,
+) -> Result<(), StudyError> {
     let stored = || {
         sources.iter().flat_map(|&(label, results)| {
             results.experiments.iter().map(move |stored| (label, stored))
@@ -79,12 +101,19 @@ fn draw(sources: &[(&str, &Results)], folder: &Path) -> Result<(), StudyError> {
             continue;
         }
         drawn.push(name);
-        let svg = page.add_plot(
-            name,
-            plot,
-            &members.iter().map(|&(label, stored)| (label, &stored.table)).collect::<Vec<_>>(),
-        )?;
-        write(&folder.join(format!("{name}.svg")), svg)?;
+        let tables: Vec<_> =
+            members.iter().map(|&(label, stored)| (label, &stored.table)).collect();
+        let svg = page.add_plot(name, plot, &tables)?;
+        if tables.iter().any(|(_, table)| has_changed(&table.name)) {
+            for (extension, format) in Format::ALL {
+                let path = folder.join(format!("{name}.{extension}"));
+                if format == Format::Svg {
+                    write(&path, svg)?;
+                } else if plot.formats.contains(&format) {
+                    write(&path, plot.render(&tables, format)?)?;
+                }
+            }
+        }
         for (label, Stored { run, table, .. }) in members.into_iter().filter(|_| has_tables) {
             let Run { seed, build, simd, threads, ranks, seconds } = run;
             let source = if label.is_empty() { String::new() } else { format!("{label}: ") };

@@ -1,5 +1,6 @@
 //! The format of `results.json`.
 
+use std::env::consts::{ARCH, OS};
 use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
@@ -9,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{BadInput, quote};
 use crate::names::is_file_name;
+use crate::options::Options;
 
 pub(crate) const RESULTS: &str = "results.json";
 const FORMAT_VERSION: u64 = 1;
@@ -38,8 +40,8 @@ pub(crate) struct JointPlot {
     pub(crate) plot: Plot,
 }
 
-/// One finished experiment.
-#[derive(Serialize, Deserialize)]
+/// One experiment.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Stored {
     #[serde(flatten)]
     pub(crate) run: Run,
@@ -49,7 +51,7 @@ pub(crate) struct Stored {
 }
 
 /// How an experiment was run.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Run {
     pub(crate) seed: u64,
     pub(crate) build: String,
@@ -57,6 +59,19 @@ pub(crate) struct Run {
     pub(crate) threads: usize,
     pub(crate) ranks: u64,
     pub(crate) seconds: f64,
+}
+
+impl Run {
+    pub(crate) fn new(seed: u64, options: &Options<'_>) -> Self {
+        Self {
+            seed,
+            build: format!("polarguard {} {ARCH}-{OS}", env!("CARGO_PKG_VERSION")),
+            simd: options.simd.instruction_set().to_string(),
+            threads: rayon::current_num_threads(),
+            ranks: options.cluster.size(),
+            seconds: 0.0,
+        }
+    }
 }
 
 impl Results {
@@ -124,6 +139,10 @@ impl Results {
                 table.name
             )
         })
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<&Stored> {
+        self.experiments.iter().find(|stored| stored.table.name == name)
     }
 
     /// Adds an experiment in place of an earlier one of its name.

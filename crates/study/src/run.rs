@@ -1,66 +1,67 @@
 //! Runs a study into its folder.
 
-use std::path::Path;
-use std::time::Instant;
+use std::sync::mpsc;
 
 use experiments::{Cluster, Context, Lab, Progress, Store, StoreError};
-use report::Table;
+use report::{Row, Table};
 
 use crate::config::Study;
 use crate::error::StudyError;
 use crate::experiment::{Experiment, warnings};
-use crate::folder;
-use crate::journal::{Earlier, Journal};
 use crate::options::{Cancel, Observer, Options};
-use crate::results::{Results, Run, Stored};
-
-/// The output folder, held by one run at a time.
-struct Output<'a> {
-    path: &'a Path,
-    journal: Journal,
-    results: Results,
-}
+use crate::output::Output;
 
 impl Study {
     /// Runs or resumes the experiments, and gives a table for each.
+    ///
+    /// The folder's tables and plots follow the points as they finish. After an error or a cancellation it has what
+    /// there is, with the other points marked as unfinished.
     pub fn run(&self, options: &Options<'_>) -> Result<Vec<Table>, StudyError> {
         let (experiments, mut options) = (self.select(options.only)?, options.clone());
         if options.cluster.rank() > 0 {
             (options.folder, options.observer) = (None, &());
         }
         self.warnings.iter().for_each(|warning| options.observer.warn(warning));
-        let mut output = options.folder.map(|path| self.open(path, &options)).transpose()?;
+        let mut folder =
+            options.folder.map(|path| Output::open(path, self, &options)).transpose()?;
         let mut tables = Vec::new();
         for experiment in experiments {
-            let (started, store) = (
-                Instant::now(),
-                output.as_ref().map_or(&() as &dyn Store, |output| &output.journal),
-            );
-            let table = self.run_one(experiment, store, &options)?;
+            let table = match &mut folder {
+                Some((output, journal)) => self.run_into(output, experiment, journal, &options)?,
+                None => self.run_one(experiment, &(), &options, &|_, _| {})?,
+            };
             warnings(&table).iter().for_each(|warning| options.observer.warn(warning));
-            if let Some(output) = &mut output {
-                let run = Run {
-                    seed: self.seed,
-                    build: format!(
-                        "polarguard {} {}-{}",
-                        env!("CARGO_PKG_VERSION"),
-                        std::env::consts::ARCH,
-                        std::env::consts::OS
-                    ),
-                    simd: options.simd.instruction_set().to_string(),
-                    threads: rayon::current_num_threads(),
-                    ranks: options.cluster.size(),
-                    seconds: started.elapsed().as_millis() as f64 / 1000.0,
-                };
-                let stored = Stored { run, plot: experiment.plot.clone(), table: table.clone() };
-                folder::store(stored, &mut output.results, output.path)?;
-            }
             options.observer.finish(&table);
             tables.push(table);
         }
-        let outdated = output.iter().flat_map(|output| output.results.warnings());
+        let outdated = folder.iter().flat_map(|(output, _)| output.results.warnings());
         outdated.for_each(|warning| options.observer.warn(&warning));
         Ok(tables)
+    }
+
+    fn run_into(
+        &self,
+        output: &mut Output<'_>,
+        experiment: &Experiment,
+        store: &dyn Store,
+        options: &Options<'_>,
+    ) -> Result<Table, StudyError> {
+        let (outcome, rows) = std::thread::scope(|scope| {
+            let ((sender, arrivals), output) = (mpsc::channel(), &mut *output);
+            let writer = scope.spawn(move || output.follow(experiment, &arrivals));
+            let send = |index, row: &Row| _ = sender.send((index, row.clone()));
+            let outcome = self.run_one(experiment, store, options, &send);
+            drop(sender);
+            (outcome, writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        });
+        match outcome {
+            Ok(table) => output.store(experiment, table.clone()).map(|()| table),
+            Err(StudyError::Cancelled) => {
+                output.store_draft(experiment, &rows).and(Err(StudyError::Cancelled))
+            }
+            // The first fault is the one to report.
+            Err(error) => Err(error).inspect_err(|_| _ = output.store_draft(experiment, &rows)),
+        }
     }
 
     pub(crate) fn run_one(
@@ -68,6 +69,7 @@ impl Study {
         experiment: &Experiment,
         store: &dyn Store,
         options: &Options<'_>,
+        finished: &dyn Fn(usize, &Row),
     ) -> Result<Table, StudyError> {
         let Options { cluster, observer, cancel, simd, .. } = options;
         let progress = Watched {
@@ -80,22 +82,7 @@ impl Study {
         let store = SharedStore { cluster: *cluster, store };
         let context =
             Context::default().with_store(&store).with_cluster(*cluster).with_progress(&progress);
-        Ok(experiment.run(&Lab::new(self.seed).with_simd(*simd).with_context(context))?)
-    }
-
-    fn open<'a>(&self, path: &'a Path, options: &Options<'_>) -> Result<Output<'a>, StudyError> {
-        std::fs::create_dir_all(path).map_err(|error| StudyError::of_output(path, error))?;
-        let earlier = match (options.fresh, options.only.is_empty()) {
-            (false, _) => Earlier::Reuse,
-            (true, false) => Earlier::Ignore,
-            (true, true) => Earlier::Delete,
-        };
-        let journal = Journal::open(path, earlier, |warning| options.observer.warn(warning))?;
-        let stored = if earlier == Earlier::Delete { None } else { Results::load(path)? };
-        let mut results = stored.unwrap_or_else(Results::empty);
-        results.title.clone_from(&self.title);
-        results.plots.clone_from(&self.plots);
-        Ok(Output { path, journal, results })
+        Ok(experiment.run(&Lab::new(self.seed).with_simd(*simd).with_context(context), finished)?)
     }
 }
 

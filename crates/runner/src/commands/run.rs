@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use experiments::Cluster;
-use study::{Registry, Study};
+use study::{Registry, Study, StudyError};
 
 use super::options::Selection;
 use crate::progress::{Terminal, note, warn};
@@ -49,7 +49,19 @@ impl Run {
         let (terminal, mut options) = (Terminal::default(), self.selection.start()?);
         (options.folder, options.fresh) = (Some(folder.as_path()), self.fresh);
         (options.observer, options.cluster) = (&terminal, world);
-        study.run(&options)?;
+        // Ranks would stop at different frames and wait for each other, so a signal ends them at once.
+        if world.size() == 1 {
+            options.cancel = crate::interrupt::watch();
+        }
+        study.run(&options).inspect_err(|error| {
+            if matches!(error, StudyError::Cancelled) {
+                note(&format!(
+                    "Stopped. {} has what is finished, and marks the rest as unfinished.\nThe same command{} goes on from here.",
+                    folder.join("report.html").display(),
+                    if self.fresh { " without --fresh" } else { "" }
+                ));
+            }
+        })?;
         if world.rank() == 0 {
             note(&format!("Tables and plots: {}", folder.join("report.html").display()));
         }

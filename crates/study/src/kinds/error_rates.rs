@@ -40,12 +40,9 @@ pub(crate) fn run(
     experiment: &ErrorRates,
     detectors: &[DetectorSpec],
     lab: &Lab<'_>,
-) -> Result<Vec<Row>, ExperimentError> {
-    Ok(experiment
-        .run(detectors, lab)?
-        .iter()
-        .map(|rates| row(rates.as_ref(), &experiment.link))
-        .collect())
+    mut each: impl FnMut(Row),
+) -> Result<(), ExperimentError> {
+    experiment.run_each(detectors, lab, |rates| each(row(rates.as_ref(), &experiment.link)))
 }
 
 fn row(rates: Option<&Rates>, link: &Link) -> Row {

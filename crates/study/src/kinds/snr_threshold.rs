@@ -23,7 +23,8 @@ pub(crate) fn run(
     experiment: &SnrThreshold,
     detectors: &[DetectorSpec],
     lab: &Lab<'_>,
-) -> Result<Vec<Row>, ExperimentError> {
+    mut each: impl FnMut(Row),
+) -> Result<(), ExperimentError> {
     let code = experiment.code()?;
     let row = |found: Option<&Threshold>| {
         let mut row = Row::default();
@@ -44,5 +45,5 @@ pub(crate) fn run(
         );
         row
     };
-    Ok(experiment.run(detectors, lab)?.iter().map(|found| row(found.as_ref())).collect())
+    experiment.run_each(detectors, lab, |found| each(row(found.as_ref())))
 }
