@@ -228,3 +228,35 @@ def test_soft_bits_are_better_than_the_channels(algorithm):
     assert (other.decode(-LLRS).posteriors == -soft).all()
     with pytest.raises(ValueError, match="soft bits"):
         pg.Decoder(CODE, posteriors=True)
+
+
+def test_complex_samples_of_unknown_phase():
+    code, rng = pg.Code(n=64, k=32, crc="0x43", design_ebn0_db=6), np.random.default_rng(1)
+    messages, n0 = rng.integers(0, 2, (4, 1000, 32)), 10**-0.35
+    signs, known = 1 - 2.0 * code.encode(messages), np.array([1, 1j, -1])
+    data = (signs[..., 0::2] + 1j * signs[..., 1::2]) / np.sqrt(2)
+    sent = np.concatenate([np.broadcast_to(known, (4, 1000, 3)), data], axis=-1)
+    noise = rng.normal(0, np.sqrt(n0 / 2), (*sent.shape, 2)) @ [1, 1j]
+    heard = sent * np.exp(2j * np.pi * rng.random((4, 1000, 1))) + noise
+    for phase in ["pilots", "joint"]:
+        decoder = pg.Decoder(code, list_size=32, phase=phase)
+        out = decoder.decode_samples(heard[..., 3:], heard[..., :3], n0, sent_pilots=known)
+        lost = (~out.accepted | (out.message != messages).any(axis=-1)).mean()
+        tep = pg.error_rates(
+            code,
+            channel=dict(type="phase-noise", pilots=3, ebn0_db=3.5),
+            decoder=dict(list_size=32, phase=phase),
+            stop=dict(frames=40_000),
+        ).tep[0]
+        # Four standard errors of both runs.
+        assert abs(lost - tep) < 4 * np.sqrt(tep * (1 / 4000 + 1 / 40_000))
+    for arguments, cause in [
+        ((heard[..., 4:], heard[..., :3], n0), "32 samples"),
+        ((heard[..., 3:], heard[..., :0], n0), "pilot"),
+        ((heard[..., 3:], heard[..., :3], 0), "variance"),
+        ((heard[..., 3:] * np.nan, heard[..., :3], n0), "NaN"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            decoder.decode_samples(*arguments)
+    with pytest.raises(ValueError, match="decode_samples"):
+        decoder.decode(signs)

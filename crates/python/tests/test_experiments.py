@@ -178,7 +178,9 @@ def test_a_plot_has_the_tables_numbers(tmp_path):
     table.to_csv(tmp_path / "t.csv", index=False)
     for frame in [table, pd.read_csv(tmp_path / "t.csv")]:
         ax = pg.plot(frame, Figure().subplots(), y="bler")
-        assert (ax.get_yscale(), ax.get_xlabel(), len(ax.containers)) == ("log", "Eb/N0 (dB)", 2)
+        assert (ax.get_yscale(), len(ax.containers)) == ("log", 2)
+        assert ax.get_xlabel() == r"$E_\mathrm{b}$/$N_\mathrm{0}$ (dB)"
+        ax.figure.savefig(tmp_path / "t.png")
         line, _, (bars,) = ax.containers[1]
         rows = table[table.list_size == 4]
         np.testing.assert_allclose(line.get_xydata(), rows[["ebn0_db", "tep"]])

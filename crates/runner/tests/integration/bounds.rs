@@ -63,7 +63,7 @@ fn codes_and_bounds_share_a_plot() {
         .succeed("run c.toml");
     let svg = desk.read("out/c/both.svg");
     assert!(
-        ["rcu", "normal (approximation)", "reference", "Crossover probability"]
+        ["RCU bound", "normal approximation", ">SC<", "Crossover probability"]
             .iter()
             .all(|label| svg.contains(label))
     );

@@ -251,3 +251,31 @@ fn a_designed_code_beats_a_plain_one_and_works_everywhere() {
             && number(&designed, "ebn0_db_high") < number(&plain, "ebn0_db_low")
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_design_leaves_its_best_code_and_goes_on_from_it() {
+    let desk = Desk::new();
+    let need = "code = { n = 1024, k = 512 }\nchannel = { type = \"biawgn\" }\ndecoder = { list_size = 32 }\ntarget = { tep = 1e-3, uep = 1e-5 }";
+    desk.write("need.toml", need);
+    let mut search = crate::resume::start(
+        desk.command("design need.toml --seconds 900 --out code.toml --threads 1"),
+    );
+    while !std::fs::read(desk.path("code.toml")).is_ok_and(|text| !text.is_empty()) {
+        assert!(search.try_wait().unwrap().is_none());
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    assert!(
+        crate::resume::signal(&mut search, "INT") && search.wait().unwrap().code() == Some(130)
+    );
+    assert!(desk.succeed("construct code.toml").split(' ').count() >= 512);
+
+    // A second is too short to race any rival, so the code that it starts from stays.
+    let own = "code = { n = 1024, k = 512, crc = \"0x3\", construction = \"nr\" }";
+    let before = desk.write("code.toml", own).succeed("construct code.toml");
+    desk.succeed("design need.toml --seconds 1 --out code.toml --resume --threads 1");
+    assert_eq!(desk.succeed("construct code.toml"), before);
+    desk.write("code.toml", own.replace("512", "500"));
+    desk.refuse("design need.toml --out code.toml --resume", &["code.toml"]);
+    assert!(desk.read("code.toml").contains("500"));
+}

@@ -46,10 +46,22 @@ fn the_tutorial_works_as_written() {
     for pair in parts.chunks_exact(2) {
         match pair[1].split_once('\n').unwrap() {
             ("toml", contents) => _ = desk.write(pair[0].rsplit('`').nth(1).unwrap(), contents),
+            // The Python package's tests run these.
+            ("python", _) => {}
             (_, script) => printed += &shell(&desk, script),
         }
     }
-    assert!(printed.contains("0,accepted,101100111000111100001010,") && printed.contains("ok: "));
+    assert!(
+        printed.contains("0,accepted,10110011100011110000101011001101,")
+            && printed.contains("ok: ")
+    );
+    assert!(desk.path("out/curve/bler.pdf").exists() && desk.path("better.toml").exists());
+    for row in crate::records(&desk.path("out/link/detectors.csv")) {
+        let line = text.lines().find(|line| line.starts_with(&format!("| `{}`", row["detector"])));
+        let quoted: f64 = line.unwrap().rsplit('|').nth(1).unwrap().trim().parse().unwrap();
+        // Another platform may draw other samples, and each run is good to 0.05 dB.
+        assert!((crate::number(&row, "ebn0_db") - quoted).abs() < 0.1, "{row:?}");
+    }
 }
 
 /// Every line of a shell block, and every call of cargo or of a script in the running text.
@@ -133,12 +145,33 @@ fn every_config_is_valid_and_has_the_points_of_its_stored_results() {
             .lines()
             .filter_map(|line| line.strip_suffix(" points")?.parse::<usize>().ok())
             .sum();
-        let stored = files(&format!("results/{}", config.file_stem().unwrap().display()), "csv");
+        let folder = format!("results/{}", config.file_stem().unwrap().display());
+        if !repository().join(&folder).exists() {
+            assert!(!config.parent().unwrap().ends_with("figures"), "{folder} is missing");
+            continue;
+        }
+        let stored = files(&folder, "csv");
         assert_eq!(
             stored.iter().map(|path| crate::records(path).len()).sum::<usize>(),
             points,
             "{}",
             config.display()
         );
+    }
+}
+
+#[test]
+fn every_stored_plot_is_what_report_draws() {
+    for folder in std::fs::read_dir(repository().join("results")).unwrap().map(Result::unwrap) {
+        let (desk, stored) = (Desk::new(), folder.path().join("figure.svg"));
+        desk.write("results.json", std::fs::read(folder.path().join("results.json")).unwrap());
+        desk.warn("report .", &[]);
+        if let Ok(stored) = std::fs::read(stored) {
+            // Coordinates may differ in their last digit between platforms.
+            assert_eq!(
+                desk.write("stored.svg", stored).words("figure.svg"),
+                desk.words("stored.svg")
+            );
+        }
     }
 }

@@ -9,15 +9,18 @@ mod cluster;
 mod codes;
 mod decoders;
 mod docs;
+mod figures;
 mod harq_and_deletions;
 mod notation;
 mod pdcch;
+mod phase;
 mod references;
 mod released;
 mod report;
 mod resume;
 mod run;
 mod soft_bits;
+mod unfinished;
 mod user_files;
 
 use std::collections::HashMap;
@@ -54,6 +57,12 @@ impl Desk {
 
     fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The text of an SVG file, a line for each element, without its markup.
+    fn words(&self, name: &str) -> String {
+        let svg = self.read(name).replace("</text>", "\n");
+        svg.split('<').filter_map(|part| Some(part.split_once('>')?.1)).collect()
     }
 
     /// The runner with arguments that are separated by spaces.

@@ -207,7 +207,7 @@ fn es_over_n0_is_an_input_a_column_and_an_axis() {
         "{row:?}"
     );
     assert!((number(&row, "ebn0_db") + 8.0 - 10.0 * 13.5_f64.log10()).abs() < 1e-4);
-    assert!(desk.read("out/a.svg").contains("Es/N0 (dB)"));
+    assert!(desk.words("out/a.svg").contains("Es/N0 (dB)"));
 
     // Rate 1/4: a symbol of BPSK has 6.02 dB less than a message bit, and one of QPSK 3.01.
     for (kind, keys) in [

@@ -340,3 +340,27 @@ fn other_decoders() {
         assert_matches(&ours, "tep", tep, tep / number(&row, "errors").sqrt(), 0.0);
     }
 }
+
+#[test]
+#[ignore = "needs the reference files"]
+fn joint_phase_thresholds() {
+    for row in reference("joint-phase.csv") {
+        let code = match row["code"].split(' ').collect::<Vec<_>>()[..] {
+            ["crc", crc, ..] => format!("crc = {crc}, design_ebn0_db = 6"),
+            _ => "construction = \"reed-muller\", precoder = \"0o155\"".to_owned(),
+        };
+        let settings = format!(
+            "code = {{ {}, {code} }}\nchannel = {{ type = \"phase-noise\", pilots = 10 }}\ndecoder = {{ {}, phase = \"joint\" }}\ndetector = {{ type = \"soft-output\" }}\ntarget = {{ tep = 1e-3, uep = 1e-5 }}\nstop = {{ precision_db = 0.1 }}",
+            keys(&row, &["n", "k"]),
+            keys(&row, &["list_size"]),
+        );
+        let ours = Desk::new().rows("snr-threshold", &settings).remove(0);
+        assert_matches(
+            &ours,
+            "ebn0_db",
+            number(&row, "ebn0_db"),
+            0.0,
+            number(&row, "tolerance_db"),
+        );
+    }
+}

@@ -66,15 +66,35 @@ fn weighted_results_open_but_are_not_passed_off_as_right() {
     assert_eq!(desk.feed("report out", "").stderr, "");
 }
 
+/// The rows whose method is still the released one. The soft output and the meta-converse are sharper now.
+fn unchanged(csv: &str) -> Vec<&str> {
+    csv.lines()
+        .filter(|row| !row.contains("soft-output") && !row.contains("meta-converse"))
+        .collect()
+}
+
 #[test]
 fn other_work_is_reused_and_keeps_its_bytes() {
     for name in ["plain", "bound", "harq", "deletion"] {
         let desk = desk();
         let csv = format!("out/{name}.csv");
         let (journal, before) = (desk.read("out/progress.journal"), desk.read(&csv));
-        desk.succeed(&format!("run c.toml --out out --only {name}"));
+        let config =
+            desk.read("c.toml").replace(", \"soft-output\"", "").replace(", \"meta-converse\"", "");
+        desk.write("c.toml", config).succeed(&format!("run c.toml --out out --only {name}"));
         assert!(desk.read("out/progress.journal") == journal, "{name}");
-        assert_eq!(in_columns_of(&before, &desk.read(&csv)), before);
+        assert_eq!(unchanged(&in_columns_of(&before, &desk.read(&csv))), unchanged(&before));
+    }
+}
+
+#[test]
+fn work_of_a_method_that_has_changed_is_not_mixed_in() {
+    let desk = desk();
+    for folder in ["out", "fresh"] {
+        desk.succeed(&format!("run c.toml --out {folder} --only plain --only bound"));
+    }
+    for name in ["plain", "bound"] {
+        assert_eq!(desk.read(&format!("out/{name}.csv")), desk.read(&format!("fresh/{name}.csv")));
     }
 }
 
@@ -102,6 +122,7 @@ fn plain_results_from_nothing_have_the_same_bytes() {
     desk.succeed("run c.toml --out fresh --only plain --only bound --only harq --only deletion");
     for name in ["plain", "bound", "harq", "deletion"] {
         let released = desk.read(&format!("out/{name}.csv"));
-        assert_eq!(in_columns_of(&released, &desk.read(&format!("fresh/{name}.csv"))), released);
+        let fresh = in_columns_of(&released, &desk.read(&format!("fresh/{name}.csv")));
+        assert_eq!(unchanged(&fresh), unchanged(&released));
     }
 }

@@ -16,8 +16,8 @@ fn the_report_is_redrawn_from_stored_results_and_folders_are_overlaid() {
     assert!(drawn.iter().all(|(file, contents)| desk.read(file) == *contents));
     let overlay = desk.read("runs/before/overlay/report.html");
     assert!(
-        overlay.contains("before, reference, k = 8")
-            && overlay.contains("after, reference, k = 5")
+        overlay.contains("before, (16, 8)")
+            && overlay.contains("after, (16, 5)")
             && overlay.matches("<table>").count() == 2
     );
     assert!(

@@ -61,7 +61,7 @@ fn thresholds_come_with_intervals_choices_and_files() {
     let results: serde_json::Value = serde_json::from_str(&desk.read("out/results.json")).unwrap();
     assert_eq!(results["format_version"], 1);
     assert_eq!(results["experiments"][0]["rows"][0]["info_set"].as_array().unwrap().len(), 16);
-    assert!(desk.read("out/a.svg").contains("Eb/N0 threshold (dB)"));
+    assert!(desk.words("out/a.svg").contains("Eb/N0 threshold (dB)"));
 }
 
 #[test]
