@@ -14,7 +14,7 @@ fi
 
 for config in configs/figures/*.toml configs/*.toml; do
     name=$(basename "$config" .toml)
-    [[ $# -eq 0 || " $* " == *" $name "* ]] || continue
+    [[ $# -eq 0 && -d results/$name || " $* " == *" $name "* ]] || continue
     started=$SECONDS
     "$runner" run "$config" --out "results/$name" >/dev/null
     echo "$name: $((SECONDS - started)) s"
