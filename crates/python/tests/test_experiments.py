@@ -2,6 +2,7 @@
 
 import _thread
 import math
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -104,7 +105,15 @@ def test_errors_and_warnings_are_pythons(tmp_path):
     assert caught[0].filename == __file__
 
 
-def test_ctrl_c_keeps_the_work_so_far(tmp_path):
+@pytest.fixture
+def ctrl_c():
+    """A shell's background job starts with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield _thread.interrupt_main
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_keeps_the_work_so_far(tmp_path, ctrl_c):
     frames, shares = [], []
     sc = pg.Decoder(CODE)
 
@@ -114,7 +123,8 @@ def test_ctrl_c_keeps_the_work_so_far(tmp_path):
 
     def interrupt(done, text):
         shares.append(done)
-        _thread.interrupt_main()
+        assert len(shares) == 1, "the run went on"
+        ctrl_c()
 
     settings = dict(channel=dict(type="biawgn", ebn0_db=2), out=tmp_path)
     with pytest.raises(KeyboardInterrupt):
