@@ -250,12 +250,16 @@ impl Receivers {
         let accepted = |llrs: &[f32]| -> Result<Vec<bool>, DecodeError> {
             Ok(self.decide(llrs, |decisions, _| decisions.accepted)?.concat())
         };
-        let negated: Vec<f32> = llrs.iter().map(|llr| -llr).collect();
+        // A frame's concentration, if it has one, is no LLR.
+        let (n, length, mut negated) = (self.file.code.n(), self.frame_length(), llrs.to_vec());
+        for frame in negated.chunks_exact_mut(length) {
+            frame[..n].iter_mut().for_each(|llr| *llr = -*llr);
+        }
         let [given, other] = [accepted(llrs)?, accepted(&negated)?]
             .map(|flags| flags.iter().filter(|&&flag| flag).count());
         let heard = llrs
-            .chunks(self.file.code.n())
-            .filter(|frame| frame.iter().any(|&llr| llr != 0.0))
+            .chunks_exact(length)
+            .filter(|frame| frame[..n].iter().any(|&llr| llr != 0.0))
             .count();
         Ok(2 * other > heard && other > 2 * given)
     }

@@ -321,3 +321,19 @@ fn a_code_file_decodes_with_outside_parts() {
     let decisions = receivers.share(1, |receiver, _| receiver.receive(&llrs)).unwrap().concat();
     assert_eq!(decisions[0].message, Some(message));
 }
+
+#[test]
+fn the_other_sign_is_noticed_in_frames_with_a_concentration() {
+    let text = r#"
+        code = { n = 64, k = 16, crc = "nr-crc24c", construction = "nr" }
+        decoder = { list_size = 4, phase = "joint" }
+    "#;
+    let file = CodeFile::from_toml(text, &Registry::default()).unwrap();
+    let receivers = file.receivers(Simd::best(), None).unwrap();
+    let codeword = file.encode(&"1011001110001111".parse().unwrap()).unwrap();
+    for sign in [1.0, -1.0] {
+        let llrs = codeword.iter().map(|bit| if bit { -4.0 * sign } else { 4.0 * sign });
+        let frame: Vec<f32> = llrs.chain([200.0]).collect();
+        assert_eq!(receivers.prefers_other_sign(&frame.repeat(3)).unwrap(), sign < 0.0);
+    }
+}
