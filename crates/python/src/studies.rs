@@ -27,12 +27,6 @@ impl Observer for Caller {
     }
 }
 
-impl Progress for Caller {
-    fn is_cancelled(&self) -> bool {
-        self.cancel.is_cancelled()
-    }
-}
-
 fn text<'a>(tables: impl IntoIterator<Item = &'a Table>) -> String {
     let table = |table: &Table| {
         let rows: Vec<Vec<&Value>> = table
@@ -93,8 +87,11 @@ pub(crate) fn design(
     job::wait_for_stragglers(py)?;
     job::run(py, show.as_ref(), move |caller| {
         let started = std::time::Instant::now();
-        let found =
-            file.search(out.as_deref(), resume, (polar_core::Simd::best(), caller), |best| {
+        let found = file.search(
+            out.as_deref(),
+            resume,
+            (polar_core::Simd::best(), &caller.cancel),
+            |best| {
                 *lock(&caller.progress) = best.raced.map(|(level, _)| {
                     let text = format!(
                         "design: the leader needs about {} = {:.3}",
@@ -103,7 +100,8 @@ pub(crate) fn design(
                     );
                     ((started.elapsed().as_secs_f64() / seconds).min(1.0), text)
                 });
-            });
+            },
+        );
         Ok(text([&designed::table(&file.design, &found.map_err(of_study)?)]))
     })
 }

@@ -19,12 +19,3 @@ pub(crate) fn watch() -> Cancel {
     });
     cancel
 }
-
-/// Progress that shows nothing, and stops with a switch.
-pub(crate) struct Interruptible(pub(crate) Cancel);
-
-impl experiments::Progress for Interruptible {
-    fn is_cancelled(&self) -> bool {
-        self.0.is_cancelled()
-    }
-}

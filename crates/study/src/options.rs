@@ -41,6 +41,13 @@ impl Cancel {
     }
 }
 
+/// Shows nothing, and stops the work once the switch is set.
+impl Progress for Cancel {
+    fn is_cancelled(&self) -> bool {
+        Self::is_cancelled(self)
+    }
+}
+
 /// By default every experiment runs, silently and alone, and nothing is stored. Work runs on rayon's
 /// current thread pool.
 #[derive(Clone)]

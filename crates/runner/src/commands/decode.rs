@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use study::{BadInput, Decisions, Receivers, Registry, Rntis, SoftBitCheck};
 
-use super::options::{Processor, code_file, start_threads};
+use super::options::{Processor, code_file};
 use crate::frames::{Content, Frames, Layout};
 use crate::progress::warn;
 
@@ -37,9 +37,6 @@ pub(crate) struct Decode {
     /// For nr-pdcch: the RNTIs to search for, in place of the file's
     #[arg(long, value_name = "any|A,B,...")]
     rnti: Option<Rntis>,
-    /// Worker threads; results never depend on them [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
     #[command(flatten)]
     layout: Layout,
     #[command(flatten)]
@@ -49,7 +46,7 @@ pub(crate) struct Decode {
 impl Decode {
     pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
         let file = code_file(&self.code, registry)?;
-        let receivers = file.receivers(self.processor.simd()?, self.rnti.as_ref())?;
+        let receivers = file.receivers(self.processor.start()?, self.rnti.as_ref())?;
         if receivers.takes_pilots() {
             let problem = "`decoder.phase` = \"joint\" takes complex samples and pilots, which this command does not read; use `decode_samples` in Python, or the library";
             return Err(BadInput(problem.to_owned()).into());
@@ -58,7 +55,6 @@ impl Decode {
         let magnitude = study::hard_bit_llr(self.crossover).ok_or_else(|| {
             BadInput(format!("--crossover must lie between 0 and 0.5, not {}", self.crossover))
         })?;
-        start_threads(self.threads)?;
         let content = if self.hard_bits { Content::HardBits } else { Content::Llrs };
         let (n, k) = (file.code.n(), file.code.k());
         let mut answers =

@@ -7,8 +7,7 @@ use std::time::{Duration, Instant};
 use experiments::Designed;
 use study::{DesignFile, StudyError, designed};
 
-use super::options::{Processor, start_threads};
-use crate::interrupt::Interruptible;
+use super::options::Processor;
 use crate::progress::note;
 
 #[derive(clap::Args)]
@@ -25,9 +24,6 @@ pub(crate) struct Design {
     /// The time for the search and its confirmation; with a `stop` table, the confirmation comes on top
     #[arg(long, default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
     seconds: u32,
-    /// Worker threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
     #[command(flatten)]
     processor: Processor,
 }
@@ -36,11 +32,10 @@ impl Design {
     pub(crate) fn execute(self) -> anyhow::Result<()> {
         let mut file = DesignFile::load(&self.requirement)?;
         file.design.budget = Duration::from_secs(self.seconds.into());
-        let (simd, progress) = (self.processor.simd()?, Interruptible(crate::interrupt::watch()));
-        start_threads(self.threads)?;
+        let (simd, cancel) = (self.processor.start()?, crate::interrupt::watch());
 
         let (started, mut best) = (Instant::now(), None::<Designed>);
-        let outcome = file.search(self.out.as_deref(), self.resume, (simd, &progress), |latest| {
+        let outcome = file.search(self.out.as_deref(), self.resume, (simd, &cancel), |latest| {
             let is_news =
                 best.as_ref().is_none_or(|best| best.raced.is_none() || best.code != latest.code);
             if let Some((level, _)) = latest.raced.filter(|_| is_news) {

@@ -17,13 +17,19 @@ enum SimdChoice {
 
 #[derive(Args)]
 pub(super) struct Processor {
+    /// Worker threads; only the speed depends on them [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
     /// The instruction set; results never depend on it
     #[arg(long, value_enum, default_value = "auto", ignore_case = true)]
     simd: SimdChoice,
 }
 
 impl Processor {
-    pub(super) fn simd(&self) -> Result<Simd, BadInput> {
+    /// Starts the threads, and gives the instruction set.
+    pub(super) fn start(&self) -> anyhow::Result<Simd> {
+        let threads = self.threads.map_or(0, usize::from);
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build_global()?;
         let set = match self.simd {
             SimdChoice::Auto => return Ok(Simd::best()),
             SimdChoice::Avx512 => InstructionSet::Avx512,
@@ -31,7 +37,7 @@ impl Processor {
             SimdChoice::Neon => InstructionSet::Neon,
             SimdChoice::Portable => InstructionSet::Portable,
         };
-        Simd::new(set).map_err(|error| BadInput(format!("--simd: {error}")))
+        Ok(Simd::new(set).map_err(|error| BadInput(format!("--simd: {error}")))?)
     }
 }
 
@@ -40,13 +46,6 @@ pub(super) fn code_file(path: &Path, registry: &Registry) -> Result<CodeFile, Ba
     let file = CodeFile::load(path, registry)?;
     file.warnings.iter().for_each(|warning| crate::progress::warn(warning));
     Ok(file)
-}
-
-/// Starts the worker threads; `None` is one for each core.
-pub(super) fn start_threads(threads: Option<u16>) -> anyhow::Result<()> {
-    Ok(rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.map_or(0, usize::from))
-        .build_global()?)
 }
 
 /// Which experiments to run, and on what.
@@ -58,9 +57,6 @@ pub(super) struct Selection {
     /// Only this experiment; may be repeated
     #[arg(long, value_name = "NAME")]
     pub(super) only: Vec<String>,
-    /// Worker threads; results never depend on them [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
     #[command(flatten)]
     processor: Processor,
 }
@@ -69,7 +65,7 @@ impl Selection {
     /// Starts the threads.
     pub(super) fn start(&self) -> anyhow::Result<Options<'_>> {
         let mut options = Options::default();
-        (options.simd, options.only) = (self.processor.simd()?, &self.only);
-        start_threads(self.threads).map(|()| options)
+        (options.simd, options.only) = (self.processor.start()?, &self.only);
+        Ok(options)
     }
 }
