@@ -284,6 +284,11 @@ impl PolarCode {
         })
     }
 
+    /// The bit of the mother code that is sent in a place.
+    pub(crate) fn mother_position(&self, place: usize) -> usize {
+        self.blueprint().sent.as_ref().map_or(place, |sent| sent[place])
+    }
+
     pub(crate) fn info_mask(&self) -> &Bits {
         &self.0.info_mask
     }

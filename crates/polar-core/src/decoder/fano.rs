@@ -139,9 +139,7 @@ impl Search {
         let sech = |llr: &f32| 2.0 / ((0.5 * llr).exp() + (-0.5 * llr).exp());
         let mean = llrs.iter().map(sech).sum::<f32>() / llrs.len() as f32;
         z.fill(1.0);
-        (0..code.n()).for_each(|bit| {
-            z[code.blueprint().sent.as_ref().map_or(bit, |sent| sent[bit])] *= mean
-        });
+        (0..code.n()).for_each(|bit| z[code.mother_position(bit)] *= mean);
         code.blueprint().shortened.iter().for_each(|&position| z[position] = 0.0);
         for half in (0..z.len().ilog2()).rev().map(|level| 1 << level) {
             for block in z.chunks_exact_mut(2 * half) {

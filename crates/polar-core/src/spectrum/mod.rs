@@ -96,7 +96,7 @@ impl Spectrum {
 pub fn lightest_codewords(code: &PolarCode, count: usize, effort: u64) -> (Vec<Vec<u32>>, usize) {
     let mut copies = vec![Vec::new(); code.mother_length()];
     for index in 0..code.n() {
-        copies[code.blueprint().sent.as_ref().map_or(index, |sent| sent[index])].push(index as u32);
+        copies[code.mother_position(index)].push(index as u32);
     }
     let (mut tree, mut words) = (Tree::new(code, effort), Vec::new());
     while words.len() < count {

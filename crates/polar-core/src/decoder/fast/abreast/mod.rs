@@ -104,8 +104,7 @@ impl Abreast {
     fn write_posteriors(&self, extrinsic: &[Row], lists: &mut [List]) {
         let (code, n) = (&self.front.code, self.root.len());
         for (lane, (list, llrs)) in lists.iter_mut().zip(self.llrs.chunks_exact(n)).enumerate() {
-            let positions = (0..code.n())
-                .map(|bit| code.blueprint().sent.as_ref().map_or(bit, |sent| sent[bit]));
+            let positions = (0..code.n()).map(|bit| code.mother_position(bit));
             list.posteriors.clear();
             list.posteriors.extend(
                 positions.map(|at| {
