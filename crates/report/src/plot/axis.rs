@@ -3,7 +3,7 @@
 use crate::markup::{self, raised};
 
 /// Beyond this, a place is no number that anyone meant to draw.
-const FARTHEST: f64 = 1e100;
+pub(super) const FARTHEST: f64 = 1e100;
 
 #[derive(Clone, PartialEq, serde::Serialize)]
 pub(super) enum Scale {

@@ -92,8 +92,7 @@ fn trace(canvas: &mut Canvas<'_>, layout: &Layout, trace: &Trace) {
         .for_each(|line| canvas.line(line.iter().map(|&at| layout.point(at)), stroke));
     for &[x, low, high] in &trace.bars {
         let ([x, top], [_, bottom]) = (layout.point([x, high]), layout.point([x, low]));
-        // The marker would hide a shorter one.
-        if bottom - top > 1.2 * sizes.marker {
+        if bottom - top > sizes.shortest_bar() {
             bar(canvas, sizes, [x, top], bottom - top, false, stroke.colour);
         }
     }

@@ -56,6 +56,11 @@ impl Sizes {
         1.25 * self.text
     }
 
+    /// The marker would hide a shorter error bar.
+    pub(super) fn shortest_bar(self) -> f64 {
+        1.2 * self.marker
+    }
+
     pub(super) fn thin(self, colour: Colour) -> Stroke {
         Stroke::solid(colour, 0.55 * self.line)
     }

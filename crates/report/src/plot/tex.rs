@@ -195,7 +195,7 @@ fn trace(layout: &Layout, trace: &Trace) -> String {
     let mut tex: String =
         trace.lines.iter().map(|line| plot(&stroke(own), line.iter().map(at))).collect();
     for &[x, low, high] in &trace.bars {
-        if layout.point([x, low])[1] - layout.point([x, high])[1] > 1.2 * sizes.marker {
+        if layout.point([x, low])[1] - layout.point([x, high])[1] > sizes.shortest_bar() {
             tex += &plot(
                 &format!("{thin}, mark=-, mark size={:.2}pt", 0.8 * sizes.marker),
                 [[x, low], [x, high]].iter().map(at),

@@ -1,6 +1,6 @@
 //! Curves as what is drawn of them, in the places of the axes and cut off at their ends.
 
-use super::axis::Scale;
+use super::axis::{FARTHEST, Scale};
 use super::figure::Figure;
 use super::pen::Pen;
 use super::series::{Mark, Source};
@@ -105,7 +105,7 @@ fn trace(figure: &Figure, marks: &[Mark], curve: Option<usize>, dashes: usize) -
             None => [0.03, 0.5, 0.97].map(|share| x.low + share * (x.high - x.low)).to_vec(),
         };
         let [middle, low, high] = [mark.y, mark.low, mark.high].map(|value| y.place(value));
-        if middle.abs() < 1e100 {
+        if middle.abs() < FARTHEST {
             line.extend(
                 places
                     .iter()
