@@ -30,7 +30,7 @@ def microseconds(code: pg.Code, ebn0_db: float, keys: dict[str, Any]) -> float:
 
 def main() -> None:
     pg.set_threads(1)
-    figure, ax = pyplot.subplots(figsize=(7, 4.2), layout="constrained")
+    figure, ax = pyplot.subplots(figsize=(7, 6), layout="constrained")
     for experiment in tomllib.loads((ROOT / "configs/decoders.toml").read_text())["experiment"]:
         table = pandas.read_csv(ROOT / "results/decoders" / f"{experiment['name']}.csv")
         for row in table.to_dict("records"):
@@ -44,8 +44,16 @@ def main() -> None:
             )
             db, low, high = (row[f"ebn0_db{end}"] for end in ("", "_low", "_high"))
             cost = microseconds(code, db, {"algorithm": row["algorithm"], **keys})
-            ax.errorbar(cost, db, [[db - low], [high - db]], marker="o", capsize=2)
-            ax.annotate(label, (cost, db), (7, -3), textcoords="offset points", fontsize="small")
+            drawn = ax.errorbar(cost, db, [[db - low], [high - db]], marker="o", capsize=2)
+            ax.annotate(
+                label,
+                (cost, db),
+                (7, -3),
+                textcoords="offset points",
+                fontsize="small",
+                color=drawn.lines[0].get_color(),
+                bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5},
+            )
             print(f"| {label} | {db:.2f} [{low:.2f}, {high:.2f}] | {cost:.2g} |")
     ax.set(
         xscale="log",
