@@ -25,7 +25,7 @@ def microseconds(code: pg.Code, ebn0_db: float, keys: dict[str, Any]) -> float:
     words = code.encode(np.random.default_rng(1).integers(0, 2, (FRAMES, code.k)))
     llrs = pg.Channel(code, type="biawgn", ebn0_db=ebn0_db).transmit(words, seed=1)
     decode = partial(pg.Decoder(code, **keys).decode, llrs)
-    return 1e6 * min(timeit.repeat(decode, number=1, repeat=5)) / FRAMES
+    return 1e6 * min(timeit.repeat(decode, number=1, repeat=15)) / FRAMES
 
 
 def main() -> None:
@@ -52,7 +52,6 @@ def main() -> None:
                 textcoords="offset points",
                 fontsize="small",
                 color=drawn.lines[0].get_color(),
-                bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5},
             )
             print(f"| {label} | {db:.2f} [{low:.2f}, {high:.2f}] | {cost:.2g} |")
     ax.set(
