@@ -51,7 +51,7 @@ fn transpose<S: Lanes, const G: usize>(simd: S, levels: &[u16], root: &mut [Row]
         let mut vectors = [simd.zero(); 8];
         for (lane, vector) in vectors.iter_mut().enumerate() {
             let block = |block: usize| eights[(8 * block + lane) / G * (stride / 8) + tile];
-            *vector = bytemuck::cast([block(0), block(1), block(2), block(3)]);
+            *vector = simd.of_blocks([block(0), block(1), block(2), block(3)]);
         }
         // Three perfect shuffles rotate the six bits of an element's index by three.
         for _ in 0..3 {
@@ -61,8 +61,9 @@ fn transpose<S: Lanes, const G: usize>(simd: S, levels: &[u16], root: &mut [Row]
                     simd.interleave(before[row], before[row + 4]);
             }
         }
-        for (row, vector) in rows.iter_mut().zip(vectors) {
-            *row = simd.store(vector);
+        // Iterating by value would copy each vector as misaligned bytes.
+        for (row, vector) in rows.iter_mut().zip(&vectors) {
+            *row = simd.store(*vector);
         }
     }
 }

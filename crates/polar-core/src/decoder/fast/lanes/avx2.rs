@@ -247,6 +247,13 @@ impl Lanes for V3 {
         sums
     }
 
+    /// A plain cast joins the halves on the stack, and the load then waits for both stores.
+    #[inline(always)]
+    fn of_blocks(self, [a, b, c, d]: [[u16; 8]; 4]) -> Vector {
+        use bytemuck::cast;
+        [self.avx._mm256_set_m128i(cast(b), cast(a)), self.avx._mm256_set_m128i(cast(d), cast(c))]
+    }
+
     #[inline(always)]
     fn interleave(self, a: Vector, b: Vector) -> [Vector; 2] {
         let avx2 = self.avx2;

@@ -176,6 +176,12 @@ pub(super) trait Lanes: Copy {
         )
     }
 
+    /// The vector of four blocks of eight lanes.
+    #[inline(always)]
+    fn of_blocks(self, blocks: [[u16; 8]; 4]) -> Self::Vector {
+        bytemuck::cast(blocks)
+    }
+
     /// In each block of eight lanes, takes lanes from `a` and `b` in turn: first their lower four, then their upper.
     fn interleave(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
 
