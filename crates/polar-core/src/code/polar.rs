@@ -6,7 +6,7 @@ use numerics::signs::bit;
 use rand::Rng;
 
 use super::blueprint::Blueprint;
-use super::precoding::{Precoding, Step};
+use super::precoding::{Precoding, Step, through_steps, undo_steps};
 use crate::bits::inner_product;
 use crate::transform::{polar_transform, reverse_index};
 use crate::{Bits, CodeError, Construction, InputError, MAX_LENGTH, OuterCode};
@@ -33,6 +33,8 @@ struct Layout {
     checks: Vec<Bits>,
     /// One for each input if frozen bits depend on earlier ones, and otherwise none.
     steps: Vec<Step>,
+    /// See [`Precoding::is_interrupted`].
+    is_interrupted: bool,
 }
 
 impl PolarCode {
@@ -65,8 +67,16 @@ impl PolarCode {
         let data_checks: Vec<Bits> = parity.iter().rev().enumerate().map(check).collect();
         let (info_mask, message_mask) = (mask(length, &blueprint.positions), mask(length, message));
         let steps = blueprint.precoding.steps(&info_mask, &blueprint.shortened);
-        let checks = data_checks.iter().map(|check| blueprint.precoding.on_input(check)).collect();
-        let info_set = (0..length).filter(|&input| info_mask.get(input)).collect();
+        let info_set: Vec<usize> = (0..length).filter(|&input| info_mask.get(input)).collect();
+        let is_interrupted = blueprint.precoding.is_interrupted(&info_set, &blueprint.shortened);
+        let on_input = |check| {
+            if is_interrupted {
+                through_steps(&steps, check)
+            } else {
+                blueprint.precoding.on_input(check)
+            }
+        };
+        let checks = data_checks.iter().map(on_input).collect();
         Self(Arc::new(Layout {
             blueprint,
             info_set,
@@ -75,6 +85,7 @@ impl PolarCode {
             data_checks,
             checks,
             steps,
+            is_interrupted,
         }))
     }
 
@@ -187,6 +198,15 @@ impl PolarCode {
         codeword.truncate(sent.len());
     }
 
+    /// From an input to a word that equals its data word on the information set.
+    fn undo_precoding(&self, words: &mut [u64]) {
+        if self.0.is_interrupted {
+            undo_steps(self.steps(), words);
+        } else {
+            self.blueprint().precoding.decode(words);
+        }
+    }
+
     /// The message in a packed input.
     pub fn message_of(&self, input: &[u64]) -> Bits {
         let mut message = vec![0; self.k()];
@@ -199,7 +219,7 @@ impl PolarCode {
     pub fn unpack_message(&self, input: &[u64], scratch: &mut Bits, bits: &mut [u8]) {
         scratch.reset(self.mother_length());
         scratch.assign(input);
-        self.blueprint().precoding.decode(scratch.words_mut());
+        self.undo_precoding(scratch.words_mut());
         let data = scratch.words();
         for (bit, &position) in bits.iter_mut().zip(&self.blueprint().positions[..self.k()]) {
             *bit = (data[position / 64] >> (position % 64) & 1) as u8;
@@ -217,7 +237,7 @@ impl PolarCode {
             .iter_mut()
             .zip(a.iter().zip(b))
             .for_each(|(difference, (a, b))| *difference = a ^ b);
-        self.blueprint().precoding.decode(difference);
+        self.undo_precoding(difference);
         difference
             .iter()
             .zip(self.0.message_mask.words())

@@ -59,7 +59,7 @@ pub enum Precoding {
     /// u = v.
     #[default]
     None,
-    /// u is v convolved with the precoder, so frozen inputs depend on earlier ones.
+    /// u is v convolved with the precoder, so frozen inputs depend on earlier ones. Shortened inputs stay zero.
     Convolution(Precoder),
     /// u = v, except that each of these frozen inputs is the sum of the information bits that lie a
     /// multiple of five places before it: the parity-check bits of 3GPP TS 38.212, clause 5.3.1.2.
@@ -93,14 +93,18 @@ impl Step {
 impl Precoding {
     /// The step of every input, or none if u = v on every frozen one.
     pub(super) fn steps(&self, info_mask: &Bits, shortened: &[usize]) -> Vec<Step> {
+        let mut is_shortened = vec![false; info_mask.len() + 16];
+        shortened.iter().for_each(|&index| is_shortened[index] = true);
         let mut pending = 0;
         let step = |(index, is_free): (usize, bool)| match self {
             // Bit i mod 16 of the state collects what earlier bits add to input i.
             Self::Convolution(Precoder(taps)) => {
-                let (own, toggle) = (
-                    1 << (index % 16),
-                    if is_free { (taps & !1).rotate_left(index as u32) } else { 0 },
-                );
+                // Shortened inputs must stay zero, so no tap reaches them.
+                let taps = (1..16)
+                    .filter(|delay| !is_shortened[index + delay])
+                    .fold(0, |reaching, delay| reaching | taps & 1 << delay);
+                let (own, toggle) =
+                    (1 << (index % 16), if is_free { taps.rotate_left(index as u32) } else { 0 });
                 let read = pending & own;
                 pending = pending & !own | toggle;
                 Some(Step { read, keep: !read, toggle })
@@ -115,12 +119,14 @@ impl Precoding {
             }
             Self::None | Self::Systematic => None,
         };
-        let mut steps: Vec<Step> = info_mask.iter().enumerate().filter_map(step).collect();
-        // Shortened inputs must stay zero.
-        for &index in shortened.iter().filter(|_| matches!(self, Self::Convolution(_))) {
-            steps[index].read = 0;
-        }
-        steps
+        info_mask.iter().enumerate().filter_map(step).collect()
+    }
+
+    /// Whether a shortened input comes before an information bit. A convolution skips that input, so it is no longer
+    /// a product of polynomials, and only [`undo_steps`] inverts it.
+    pub(super) fn is_interrupted(&self, info_set: &[usize], shortened: &[usize]) -> bool {
+        matches!(self, Self::Convolution(_))
+            && shortened.iter().any(|index| Some(index) < info_set.last())
     }
 
     /// From v to u, in place.
@@ -137,7 +143,7 @@ impl Precoding {
         }
     }
 
-    /// From u to a word that equals v on the information set, in place.
+    /// From u to a word that equals v on the information set, in place, unless it [is interrupted](Self::is_interrupted).
     pub(super) fn decode(&self, words: &mut [u64]) {
         match self {
             Self::None | Self::ParityChecks(_) => {}
@@ -167,6 +173,30 @@ impl Precoding {
         self.decode(reversed.words_mut());
         reversed.iter().rev().collect()
     }
+}
+
+/// As [`Precoding::decode`] for any convolution, one input at a time.
+pub(super) fn undo_steps(steps: &[Step], words: &mut [u64]) {
+    let mut state = 0;
+    for (word, steps) in words.iter_mut().zip(steps.chunks(64)) {
+        for (index, step) in steps.iter().enumerate() {
+            let input = *word >> index & 1 == 1;
+            *word ^= u64::from(step.expected(state)) << index;
+            state = step.after(state, input);
+        }
+    }
+}
+
+/// As [`Precoding::on_input`] for any convolution: the transpose of [`undo_steps`], which runs backward.
+pub(super) fn through_steps(steps: &[Step], check: &Bits) -> Bits {
+    // The bits of the state that enter the sum.
+    let (mut summed, mut mask) = (0_u16, check.clone());
+    for (index, step) in steps.iter().enumerate().rev() {
+        let counts = check.get(index) != ((summed & step.toggle).count_ones() % 2 == 1);
+        summed = summed & step.keep ^ if counts { step.read } else { 0 };
+        mask.set(index, counts);
+    }
+    mask
 }
 
 /// Replaces the wanted code bits by the input, zero where frozen, whose codeword has them.

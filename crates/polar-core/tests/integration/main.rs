@@ -5,6 +5,7 @@ mod construction;
 mod decoding;
 mod encoding;
 mod joint;
+mod rate_matched;
 mod simd_paths;
 mod spectrum;
 mod tal_vardy;
