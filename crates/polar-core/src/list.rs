@@ -195,7 +195,8 @@ impl List {
     /// that are not listed, as the metric of one word that is as likely as they are together.
     ///
     /// A path that is dropped with probability Q adds Q·2^−f, where f counts the frozen bits after
-    /// it and the outer code's checks (Yuan, Duffy and Médard, arXiv 2412.03623).
+    /// it and the outer code's checks (Yuan, Duffy and Médard, arXiv 2412.03623). Shortened inputs do not
+    /// count, since Q already allows for them.
     pub fn unlisted_metric(&self) -> Option<f64> {
         self.unlisted_metric
     }

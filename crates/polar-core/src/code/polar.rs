@@ -280,14 +280,15 @@ impl PolarCode {
     pub fn mother_llrs(&self, llrs: &[f32], mother: &mut [f32]) -> Result<(), InputError> {
         InputError::check_length("LLRs", self.n(), llrs.len())?;
         InputError::check_length("LLRs of the mother code", self.mother_length(), mother.len())?;
-        let Blueprint { sent: Some(sent), shortened, .. } = self.blueprint() else {
+        let Blueprint { sent, shortened, .. } = self.blueprint();
+        if let Some(sent) = sent {
+            mother.fill(0.0);
+            sent.iter().zip(llrs).for_each(|(&position, llr)| mother[position] += llr);
+            // Two copies of a bit that are certain and disagree say nothing.
+            mother.iter_mut().for_each(|llr| *llr = if llr.is_nan() { 0.0 } else { *llr });
+        } else {
             mother.copy_from_slice(llrs);
-            return Ok(());
-        };
-        mother.fill(0.0);
-        sent.iter().zip(llrs).for_each(|(&position, llr)| mother[position] += llr);
-        // Two copies of a bit that are certain and disagree say nothing.
-        mother.iter_mut().for_each(|llr| *llr = if llr.is_nan() { 0.0 } else { *llr });
+        }
         shortened.iter().for_each(|&position| mother[position] = f32::INFINITY);
         Ok(())
     }
@@ -302,6 +303,22 @@ impl PolarCode {
             state = step.after(state, value);
             is_right
         })
+    }
+
+    /// For each input, whether it is shortened. Its LLR is then +∞ on every path.
+    pub(crate) fn shortened_inputs(&self) -> Bits {
+        mask(self.mother_length(), &self.blueprint().shortened)
+    }
+
+    /// For each input, whether every code bit that it enters is punctured. Its LLR is then 0 on every path.
+    pub(crate) fn punctured_inputs(&self) -> Bits {
+        let mut is_heard = self.shortened_inputs();
+        (0..self.n()).for_each(|place| is_heard.set(self.mother_position(place), true));
+        for input in 0..is_heard.len() {
+            let lower = |digit: u32| is_heard.get(input & !(1 << digit));
+            is_heard.set(input, is_heard.get(input) || (0..is_heard.len().ilog2()).any(lower));
+        }
+        is_heard.iter().map(|is_heard| !is_heard).collect()
     }
 
     /// The bit of the mother code that is sent in a place.

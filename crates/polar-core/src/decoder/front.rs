@@ -40,7 +40,7 @@ impl Front {
             ));
         }
         let prepared = &mut self.llrs[..frames * length];
-        if blueprint.sent.is_none() && frozen.is_none() {
+        if blueprint.sent.is_none() && blueprint.shortened.is_empty() && frozen.is_none() {
             return Ok(llrs);
         }
         for (mother, llrs) in

@@ -14,7 +14,7 @@ use numerics::log_domain::{ln_add, ln_sum, softplus};
 use super::fast::Starts;
 use super::survivors::{LONGEST_IN_PLACE, Survivors};
 use crate::transform::polar_transform;
-use crate::{List, PolarCode};
+use crate::{Bits, List, PolarCode};
 
 /// The two formulas in which sum-product and min-sum differ.
 pub(super) trait Rule {
@@ -75,6 +75,8 @@ struct Paths<R> {
     states: [Vec<u16>; 2],
     /// ln of the probability of the dropped paths, each halved for every frozen bit since.
     ln_dropped: Option<f64>,
+    /// The frozen inputs that halve nothing, since every word that the channel allows has them right.
+    shortened: Bits,
     /// Each path's [lead](List::leads), and a copy to fork from; empty unless they are wanted.
     leads: [Vec<f64>; 2],
     rule: PhantomData<R>,
@@ -95,6 +97,7 @@ impl<R: Rule> PlainDecoder<R> {
                 children: Vec::with_capacity(list_size),
                 states: [vec![0; list_size], vec![0; list_size]],
                 ln_dropped: tracks_drops.then_some(f64::NEG_INFINITY),
+                shortened: code.shortened_inputs(),
                 leads: [Vec::new(), Vec::new()],
                 rule: PhantomData,
             },
@@ -286,7 +289,7 @@ impl<R: Rule> Paths<R> {
                 *lead = before[from].min(best_pruned - metric);
             }
         }
-        if let Some(total) = &mut self.ln_dropped {
+        if let Some(total) = self.ln_dropped.as_mut().filter(|_| !self.shortened.get(index)) {
             *total = if free {
                 ln_add(*total, ln_sum(self.flipped.iter().map(|metric| -metric)))
             } else {

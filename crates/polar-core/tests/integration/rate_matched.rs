@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use channels::BiAwgn;
 use polar_core::{
-    Algorithm, Arithmetic, Bits, Blueprint, Construction, DecoderSettings, Fano, List, Needs,
-    OuterCode, PolarCode, Precoder, Precoding, RateMatching, ScFlip, Spectrum, reverse_index,
+    Algorithm, Arithmetic, Bits, Blueprint, Construction, DecoderSettings, Fano, JointPhase, List,
+    Needs, OuterCode, PolarCode, Precoder, Precoding, RateMatching, ScFlip, Spectrum,
+    reverse_index,
 };
 use rand::RngExt;
 
-use crate::rng;
+use crate::{db, frame, rng};
 
 /// Cuts a mother code down to `n` bits in bit-reversed order, which scatters the missing bits.
 fn scattered(n: usize, k: usize, outer: OuterCode, matching: RateMatching) -> Blueprint {
@@ -117,5 +119,65 @@ fn the_spectrum_counts_the_words_that_the_encoder_gives() {
         let spectrum = Spectrum::of(&code.into(), 64, Spectrum::DEFAULT_EFFORT);
         let found = spectrum.terms.iter().map(|term| (term.weight, term.count));
         assert_eq!(found.collect::<BTreeMap<_, _>>(), counts, "case {case}");
+    }
+}
+
+/// The errors of the best valid word that the soft output predicts, and those that are counted.
+fn predicted_and_counted(code: &PolarCode, algorithm: &dyn Algorithm, ebn0_db: f64) -> [f64; 2] {
+    let (channel, mut rng) = (BiAwgn::new(db(ebn0_db), code.rate()).unwrap(), rng(4));
+    let mut decoder = algorithm.build(code, Needs::new(Default::default(), true)).unwrap();
+    let (mut errors, mut lists) = ([0.0; 2], [List::default()]);
+    for _ in 0..1500 {
+        let (message, mut llrs) = frame(code, &channel, &mut rng);
+        // Pilots that leave next to no doubt about the phase.
+        llrs.extend(algorithm.takes_pilots().then_some(3000.0));
+        decoder.decode_into(&llrs, &mut lists).unwrap();
+        let ranked = lists[0].ranked();
+        let rivals = ranked[1..].iter().map(|word| word.metric).chain(lists[0].unlisted_metric());
+        let odds: f64 = rivals.map(|metric| (ranked[0].metric - metric).exp()).sum();
+        errors[0] += odds / (1.0 + odds);
+        errors[1] += f64::from(code.message_of(ranked[0].input) != message);
+    }
+    errors
+}
+
+#[test]
+fn the_soft_output_predicts_the_errors_of_shortened_punctured_and_repeated_codes() {
+    let cut = |matching| scattered(88, 36, OuterCode::None, matching);
+    let mut repeated = Blueprint::new(64, 36, OuterCode::None, &Construction::Nr, None).unwrap();
+    repeated.sent = Some((0..88).map(|place| place % 64).collect());
+    let at_the_end = Blueprint::new(
+        88,
+        36,
+        OuterCode::None,
+        &Construction::PolarizationWeight,
+        Some(RateMatching::Shortening),
+    );
+    let blueprints = [
+        cut(RateMatching::Shortening),
+        at_the_end.unwrap(),
+        cut(RateMatching::Puncturing),
+        repeated,
+    ];
+    let (fast, exact) =
+        (DecoderSettings::list(8), DecoderSettings::list(4).with_arithmetic(Arithmetic::Exact));
+    let algorithms: [&dyn Algorithm; 6] = [
+        &DecoderSettings::list(1),
+        &fast,
+        &DecoderSettings::list(40),
+        &exact,
+        &JointPhase(fast),
+        &JointPhase(exact),
+    ];
+    for (case, blueprint) in blueprints.into_iter().enumerate() {
+        let code = PolarCode::from_blueprint(blueprint).unwrap();
+        for algorithm in algorithms {
+            let [predicted, counted] = predicted_and_counted(&code, algorithm, 0.5);
+            assert!(
+                counted > 100.0 && (predicted / counted).ln().abs() < 1.5_f64.ln(),
+                "case {case}, {}: {predicted} against {counted}",
+                algorithm.key()
+            );
+        }
     }
 }

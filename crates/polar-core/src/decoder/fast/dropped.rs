@@ -8,11 +8,15 @@
 //! Most survivors of a list are wrong, which leaves them weaker LLRs at the frozen bits than a best continuation has.
 //! So with several paths only half of the logarithm of that factor counts there. The half is fitted to the exact decoder.
 //!
+//! Shortened and punctured inputs are passed over, because their LLRs are the same on every path and need no stand-in.
+//! Every continuation has a shortened input right, and at a punctured one the factor of 2 cancels the halving.
+//!
 //! Masses are negative logarithms in quarters of the decoder's unit, on the scale of the metrics.
 
 use std::f32::consts::LN_2;
 
 use super::lanes::{LANES, Lanes, Row};
+use crate::PolarCode;
 
 /// The mass of nothing.
 const NOTHING: u16 = i16::MAX as u16;
@@ -25,16 +29,20 @@ pub(super) struct Dropped {
     /// The heights at zero of the two lines whose maximum stands in for ln(1 + e^−x).
     lines: [Row; 2],
     is_list: bool,
+    /// For each input, whether it is shortened or punctured.
+    is_cut: Vec<bool>,
 }
 
 impl Dropped {
-    pub(super) fn new(list_size: usize) -> Self {
+    pub(super) fn new(code: &PolarCode, list_size: usize) -> Self {
+        let (shortened, punctured) = (code.shortened_inputs(), code.punctured_inputs());
         let (width, is_list) = (list_size.div_ceil(LANES), list_size > 1);
         Self {
             masses: vec![Row::ZERO; width],
             scales: [1.0; LANES],
             lines: [Row::ZERO; 2],
             is_list,
+            is_cut: shortened.iter().zip(punctured.iter()).map(|(a, b)| a || b).collect(),
         }
     }
 
@@ -75,41 +83,45 @@ impl Dropped {
         s.select(s.greater(added, s.splat(NOTHING - 4)), masses, joined)
     }
 
-    /// Passes leaves, or the LLRs of a subtree that needs no fork. With `metrics`, they are free and
-    /// each path drops its flipped children; without, they are `frozen` or their drops are added later.
+    /// Passes the LLRs of a subtree of frozen leaves, which starts at input `first`.
     #[inline(always)]
-    pub(super) fn pass_column<S: Lanes>(
+    pub(super) fn pass_frozen<S: Lanes>(
         &mut self,
         s: S,
         column: usize,
+        first: usize,
         llrs: &[Row],
-        frozen: bool,
-        metrics: Option<&Row>,
     ) {
-        let halving = if frozen { s.load(&self.lines[0]) } else { s.zero() };
-        let mut masses = s.load(&self.masses[column]);
-        for llrs in llrs {
-            let cost = s.abs(s.load(llrs));
-            let gain = self.softplus(s, Self::quarters(s, cost));
-            let gain = if frozen && self.is_list { s.shr(gain, 1) } else { gain };
-            masses = s.saturating_add(masses, s.sub(halving, gain));
-            if let Some(metrics) = metrics {
-                masses = self.joined(s, masses, s.saturating_add_u(s.load(metrics), cost));
+        let (halving, mut masses) = (s.load(&self.lines[0]), s.load(&self.masses[column]));
+        for (llrs, &is_cut) in llrs.iter().zip(&self.is_cut[first..]) {
+            if !is_cut {
+                let gain = self.softplus(s, Self::quarters(s, s.abs(s.load(llrs))));
+                let gain = if self.is_list { s.shr(gain, 1) } else { gain };
+                masses = s.saturating_add(masses, s.sub(halving, gain));
             }
         }
         self.masses[column] = s.store(masses);
     }
 
-    /// The same for a narrow decoder, which has one column.
+    /// Passes free leaves, or the LLRs of a subtree of them that needs no fork. With `metrics`, each path drops its
+    /// flipped children; without, the drops are added later.
     #[inline(always)]
-    pub(super) fn pass<S: Lanes>(
+    pub(super) fn pass_free<S: Lanes>(
         &mut self,
         s: S,
+        column: usize,
         llrs: &[Row],
-        frozen: bool,
         metrics: Option<&Row>,
     ) {
-        self.pass_column(s, 0, llrs, frozen, metrics);
+        let mut masses = s.load(&self.masses[column]);
+        for llrs in llrs {
+            let cost = s.abs(s.load(llrs));
+            masses = s.saturating_sub(masses, self.softplus(s, Self::quarters(s, cost)));
+            if let Some(metrics) = metrics {
+                masses = self.joined(s, masses, s.saturating_add_u(s.load(metrics), cost));
+            }
+        }
+        self.masses[column] = s.store(masses);
     }
 
     /// Drops a child of every path of a column; the largest metric stands for none.

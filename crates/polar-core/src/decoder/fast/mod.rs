@@ -108,7 +108,7 @@ impl FastDecoder {
             memory,
             finisher: Finisher::new(code, width, group),
             code: code.clone(),
-            dropped: tracks_drops.then(|| Dropped::new(list_size)),
+            dropped: tracks_drops.then(|| Dropped::new(code, list_size)),
             leads: Vec::with_capacity(width),
             scales: [1.0; LANES],
         }

@@ -16,10 +16,10 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     }
 
     #[inline(never)]
-    pub(super) fn note_frozen(&mut self, llrs: &[Row]) {
+    pub(super) fn note_frozen(&mut self, first: usize, llrs: &[Row]) {
         let s = self.simd;
         if let Some(dropped) = self.dropping() {
-            cpu::kernel!(s.proof(), move || dropped.pass(s, llrs, true, None),);
+            cpu::kernel!(s.proof(), move || dropped.pass_frozen(s, 0, first, llrs));
         }
     }
 
@@ -28,7 +28,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         cpu::kernel!(self.simd.proof(), move || {
             let (s, metrics) = (self.simd, self.simd.store(self.paths.metrics));
             if let Some(dropped) = self.dropping() {
-                dropped.pass(s, llrs, false, Some(&metrics));
+                dropped.pass_free(s, 0, llrs, Some(&metrics));
             }
             if self.leads.is_some() {
                 let kept = s.or(self.paths.metrics, self.paths.vacant);
@@ -70,7 +70,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             );
             let dropped = self.dropping().filter(|_| s.any(lanes))?;
             let before = *dropped.masses();
-            dropped.pass(s, llrs, false, Some(&metrics));
+            dropped.pass_free(s, 0, llrs, Some(&metrics));
             Some([s.store(lanes), std::mem::replace(dropped.masses(), before)])
         })
     }
@@ -91,7 +91,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             let decided = match step.filter(|_| self.kinds[node] == Kind::Dynamic) {
                 Some(step) => {
                     let bits = dynamic::expected(s, step, self.states);
-                    self.rate0(&[s.store(dynamic::against(s, *llrs, bits))]);
+                    self.rate0(node, &[s.store(dynamic::against(s, *llrs, bits))]);
                     self.paths.in_place(bits)
                 }
                 None => self.fork_and_drop(*llrs),
@@ -129,7 +129,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         if !decided.origin.moved {
             self.note_pruned(flipped);
             if let Some(dropped) = &mut self.dropped {
-                dropped.pass(s, &[s.store(llrs)], false, Some(&s.store(kept)));
+                dropped.pass_free(s, 0, &[s.store(llrs)], Some(&s.store(kept)));
             }
             return decided;
         }
@@ -142,7 +142,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         let survived = s.and(survived, self.paths.group_max(replaced));
         let pruned = [s.or(flipped, survived), s.select(replaced, kept, s.splat(u16::MAX))];
         if let Some(dropped) = &mut self.dropped {
-            dropped.pass(s, &[s.store(llrs)], false, None);
+            dropped.pass_free(s, 0, &[s.store(llrs)], None);
             dropped.add(s, 0, pruned[0]);
             dropped.add(s, 0, pruned[1]);
         }

@@ -11,7 +11,7 @@ mod lone;
 use super::dropped::Dropped;
 use super::fork::{Decided, Origin, Paths};
 use super::lanes::{Lanes, Row};
-use super::shape::{Kind, RENORMALISE_EVERY, WORD};
+use super::shape::{Kind, RENORMALISE_EVERY, WORD, inputs};
 use crate::code::Step;
 
 pub(super) struct Tree<'a, S: Lanes, const G: usize> {
@@ -36,7 +36,7 @@ macro_rules! small_subtree {
         fn $name(&mut self, node: usize, llrs: &[Row]) -> Decided<S::Vector> {
             let llrs: &[Row; $size] = &llrs.as_chunks().0[0];
             if self.kinds[node] == Kind::Rate0 {
-                self.rate0(llrs);
+                self.rate0(node, llrs);
                 return self.paths.in_place(self.simd.zero());
             }
             cpu::kernel!(self.simd.proof(), move || {
@@ -97,7 +97,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         }
         cpu::kernel!(self.simd.proof(), move || match self.kinds[node] {
             Kind::Rate0 => {
-                self.rate0(llrs);
+                self.rate0(node, llrs);
                 bits.fill(Row::ZERO);
                 self.paths.unmoved()
             }
@@ -184,7 +184,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         } else if self.kinds[node] == Kind::Rate1 {
             return self.paths.fork(llrs);
         }
-        self.rate0(&[self.simd.store(llrs)]);
+        self.rate0(node, &[self.simd.store(llrs)]);
         self.paths.in_place(self.simd.zero())
     }
 
@@ -270,18 +270,20 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     }
 
     #[inline(always)]
-    fn rate0(&mut self, llrs: &[Row]) {
+    fn rate0(&mut self, node: usize, llrs: &[Row]) {
         if !self.keeps_metrics() {
             return;
         }
-        for llrs in llrs.chunks(RENORMALISE_EVERY) {
+        let size = llrs.len();
+        for (part, llrs) in llrs.chunks(RENORMALISE_EVERY).enumerate() {
             let mut metrics = self.paths.metrics;
             for row in llrs {
                 metrics = self.simd.penalise(metrics, self.simd.load(row));
             }
             self.paths.metrics = metrics;
             if self.dropped.is_some() {
-                self.note_frozen(llrs);
+                let first = inputs(node, size, self.kinds.len() / 2).start;
+                self.note_frozen(first + part * RENORMALISE_EVERY, llrs);
             }
             if llrs.len() == RENORMALISE_EVERY {
                 self.renormalise();

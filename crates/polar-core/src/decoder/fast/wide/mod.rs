@@ -57,7 +57,7 @@ impl<S: Lanes> Tree<'_, S> {
     ) -> bool {
         match self.kinds[node] {
             Kind::Rate0 => {
-                self.rate0(size, llrs);
+                self.rate0(node, size, llrs);
                 bits.fill(Row::ZERO);
                 false
             }
@@ -265,7 +265,7 @@ impl<S: Lanes> Tree<'_, S> {
                 bits[word * self.width + column] = s.store(signs);
             }
             if let Some(dropped) = &mut self.dropped {
-                dropped.pass_column(s, column, llrs, false, Some(&self.paths.metrics[column]));
+                dropped.pass_free(s, column, llrs, Some(&self.paths.metrics[column]));
             }
         }
         self.lower_leads(s.splat(best_flipped));
@@ -285,7 +285,7 @@ impl<S: Lanes> Tree<'_, S> {
                 s.or(s.load(&paths.flipped[column]), s.mask_of(paths.survivors[column][1]));
             best = s.min_u(best, s.min_u(kept, flipped));
             if let Some(dropped) = &mut self.dropped {
-                dropped.pass_column(s, column, &llrs[column..=column], false, None);
+                dropped.pass_free(s, column, &llrs[column..=column], None);
                 dropped.add(s, column, flipped);
                 dropped.add(s, column, kept);
             }
@@ -323,11 +323,12 @@ impl<S: Lanes> Tree<'_, S> {
                 (s.store(inputs), s.store(dynamic::against(s, s.load(&llrs[column]), inputs)));
             self.paths.states[column] = s.store(dynamic::after(s, step, states, inputs));
         }
-        self.rate0(1, turned);
+        self.rate0(node, 1, turned);
     }
 
     #[inline(always)]
-    fn rate0(&mut self, size: usize, llrs: &[Row]) {
+    fn rate0(&mut self, node: usize, size: usize, llrs: &[Row]) {
+        let first = inputs(node, size, self.kinds.len() / 2).start;
         let (s, part) = (self.simd, size.min(RENORMALISE_EVERY));
         let mut start = if self.paths.count == 1 { size } else { 0 };
         while start < size {
@@ -339,7 +340,7 @@ impl<S: Lanes> Tree<'_, S> {
                 }
                 self.paths.metrics[column] = s.store(metrics);
                 if let Some(dropped) = self.dropping() {
-                    dropped.pass_column(s, column, llrs, true, None);
+                    dropped.pass_frozen(s, column, first + start, llrs);
                 }
             }
             if part == RENORMALISE_EVERY {
