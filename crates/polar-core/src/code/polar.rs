@@ -171,6 +171,11 @@ impl PolarCode {
         for (index, &position) in self.blueprint().positions[self.k()..].iter().rev().enumerate() {
             data.words_mut()[position / 64] |= (parity >> index & 1) << (position % 64);
         }
+        self.precode(data);
+    }
+
+    /// From a data word to the input, whatever its parity bits hold.
+    pub(crate) fn precode(&self, data: &mut Bits) {
         self.blueprint().precoding.encode(&self.0.steps, self.info_mask(), data);
     }
 

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use channels::BiAwgn;
 use polar_core::{
-    Arithmetic, Bits, Blueprint, Construction, Decoder, DecoderSettings, DesignPoint, List,
-    OuterCode, PolarCode, Precoding, RateMatching,
+    Algorithm, Arithmetic, BeliefPropagation, Bits, Blueprint, Construction, Decoder,
+    DecoderSettings, DesignPoint, List, Needs, OuterCode, PolarCode, Precoding, RateMatching, Scan,
 };
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -186,5 +186,37 @@ fn a_long_list_counts_the_light_words_of_reed_muller_codes() {
         )
         .unwrap();
         assert_eq!(spectrum[0], expected);
+    }
+}
+
+#[test]
+fn a_systematic_message_has_the_signs_of_the_posteriors() {
+    let algorithms: [&dyn Algorithm; 3] =
+        [&Scan { iterations: 1 }, &Scan { iterations: 3 }, &BeliefPropagation { iterations: 4 }];
+    for (n, k, crc) in [(8, 5, ""), (100, 60, "0x43"), (256, 200, "")] {
+        let code = code(n, k, crc, 2.0).with_precoding(Precoding::Systematic).unwrap();
+        let (channel, mut rng) = (BiAwgn::new(db(2.0), code.rate()).unwrap(), rng(9));
+        let llrs: Vec<f32> = (0..32).flat_map(|_| frame(&code, &channel, &mut rng).1).collect();
+        for algorithm in algorithms {
+            let [plain, soft] = [false, true].map(|posteriors| {
+                let (mut needs, mut lists) = (Needs::default(), vec![List::default(); 32]);
+                needs.posteriors = posteriors;
+                algorithm.build(&code, needs).unwrap().decode_into(&llrs, &mut lists).unwrap();
+                lists
+            });
+            for (plain, soft) in plain.iter().zip(&soft) {
+                let word = soft.candidate(0);
+                assert!(plain.candidate(0) == word && word.metric.is_finite());
+                for (bit, &at) in code.message_of(word.input).iter().zip(code.info_set()) {
+                    // The decision is made before the channel's LLR is added in full precision.
+                    let posterior = soft.posteriors()[at];
+                    assert!(
+                        bit == (posterior < 0.0) || posterior.abs() < 0.2,
+                        "{}",
+                        algorithm.key()
+                    );
+                }
+            }
+        }
     }
 }

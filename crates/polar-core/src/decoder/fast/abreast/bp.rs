@@ -8,7 +8,8 @@ use crate::decoder::fast::shape::Kind;
 use crate::{Algorithm, BatchDecoder, DecodeError, List, Needs, PolarCode};
 
 /// An iteration sweeps from the channel to the inputs and back. It stops once the decided inputs encode to the
-/// decided code bits; if they never do, the last inputs are its word.
+/// decided code bits; if they never do, the last inputs are its word. The message of a systematic code is read from the
+/// decided code bits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[doc(alias = "BP")]
 pub struct BeliefPropagation {
@@ -31,11 +32,12 @@ impl Algorithm for BeliefPropagation {
             .for_each(|input| rightward[input] = CERTAIN);
         let (words, extrinsic) = (
             [(); 3].map(|()| frames.inputs.clone()),
-            vec![Row::ZERO; if needs.posteriors { n } else { 0 }],
+            vec![Row::ZERO; if needs.posteriors || frames.is_systematic() { n } else { 0 }],
         );
         Ok(Box::new(Decoder {
             frames,
             iterations: self.iterations.clamp(1, u16::MAX.into()),
+            gives_posteriors: needs.posteriors,
             leftward,
             rightward,
             words,
@@ -59,6 +61,7 @@ impl Algorithm for BeliefPropagation {
 struct Decoder {
     frames: Abreast,
     iterations: u32,
+    gives_posteriors: bool,
     /// The messages L and R: n rows for each stage, from the inputs to the code bits.
     leftward: Vec<Row>,
     rightward: Vec<Row>,
@@ -127,6 +130,9 @@ impl Decoder {
             }
             s.store(counts)
         });
+        if self.frames.is_systematic() {
+            self.frames.decide_by_posteriors(s, &self.extrinsic, lists.len());
+        }
         self.frames.finish(s, lists);
         lists.iter_mut().zip(counts.0).for_each(|(list, count)| list.work = count.into());
     }
@@ -184,7 +190,7 @@ impl BatchDecoder for Decoder {
         if !lists.is_empty() {
             on_lanes!(self.frames.simd, |lanes| self.decode_on(lanes, lists));
         }
-        if !self.extrinsic.is_empty() {
+        if self.gives_posteriors {
             self.frames.write_posteriors(&self.extrinsic, lists);
         }
         Ok(())

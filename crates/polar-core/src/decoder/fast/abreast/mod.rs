@@ -16,7 +16,8 @@ use super::lanes::{LANES, Lanes, Row, on_lanes};
 use super::shape::{self, Kind, WORD};
 use super::{PADDING, quantise, spread};
 use crate::decoder::front::Front;
-use crate::{DecodeError, InputError, List, PolarCode};
+use crate::transform::polar_transform;
+use crate::{Bits, DecodeError, InputError, List, PolarCode, Precoding};
 
 /// The LLR of a frozen bit.
 const CERTAIN: Row = Row([i16::MAX as u16; LANES]);
@@ -36,6 +37,7 @@ struct Abreast {
     inputs: Vec<Row>,
     finisher: Finisher,
     lone: List,
+    word: Bits,
 }
 
 impl Abreast {
@@ -52,6 +54,7 @@ impl Abreast {
             inputs: vec![Row::ZERO; n.div_ceil(WORD)],
             finisher: Finisher::new(code, 1, 1),
             lone: List::new(1, n),
+            word: Bits::zeros(n),
         }
     }
 
@@ -88,6 +91,40 @@ impl Abreast {
         cpu::kernel!(s.proof(), || spread::<S, 1>(s, &self.levels, &mut self.root));
     }
 
+    fn is_systematic(&self) -> bool {
+        self.front.code.blueprint().precoding == Precoding::Systematic
+    }
+
+    /// Replaces `inputs` by those of the systematic codewords that have the posteriors' signs on the information set.
+    /// Encoding the decided inputs instead would spread each wrong one over many message bits.
+    fn decide_by_posteriors<S: Lanes>(&mut self, s: S, extrinsic: &[Row], frames: usize) {
+        let code = &self.front.code;
+        let differences = cpu::kernel!(s.proof(), || {
+            self.finisher.transform(s, &mut self.inputs);
+            let mut differences = s.zero();
+            for &at in code.info_set() {
+                let posteriors = s.saturating_add(s.load(&self.root[at]), s.load(&extrinsic[at]));
+                let (word, place) = (s.load(&self.inputs[at / WORD]), 1 << (at % WORD));
+                let wrong = s.and(s.xor(word, s.greater(s.zero(), posteriors)), s.splat(place));
+                self.inputs[at / WORD] = s.store(s.xor(word, wrong));
+                differences = s.or(differences, wrong);
+            }
+            s.store(differences)
+        });
+        // The other lanes hold codewords already.
+        for lane in (0..frames).filter(|&lane| differences.0[lane] != 0) {
+            for (word, rows) in self.word.words_mut().iter_mut().zip(self.inputs.chunks(64 / WORD))
+            {
+                *word =
+                    rows.iter().rev().fold(0, |word, row| word << WORD | u64::from(row.0[lane]));
+            }
+            code.precode(&mut self.word);
+            polar_transform(self.word.words_mut());
+            set_lane(&mut self.inputs, lane, &self.word);
+        }
+        cpu::kernel!(s.proof(), || self.finisher.transform(s, &mut self.inputs));
+    }
+
     /// Makes each frame's list from `inputs`.
     fn finish<S: Lanes>(&mut self, s: S, lists: &mut [List]) {
         lists
@@ -120,4 +157,11 @@ impl Abreast {
 fn decide<S: Lanes>(s: S, inputs: &mut [Row], index: usize, bits: S::Vector) {
     inputs[index / WORD] =
         s.store(s.or(s.load(&inputs[index / WORD]), s.shl(bits, (index % WORD) as u32)));
+}
+
+/// Writes a word to one lane of packed rows.
+fn set_lane(rows: &mut [Row], lane: usize, word: &Bits) {
+    for (index, row) in rows.iter_mut().enumerate() {
+        row.0[lane] = (word.words()[index * WORD / 64] >> (index * WORD % 64)) as u16;
+    }
 }

@@ -6,6 +6,8 @@ use crate::decoder::fast::shape::{Kind, inputs};
 use crate::{Algorithm, BatchDecoder, DecodeError, List, Needs, PolarCode};
 
 /// SC's schedule with min-sum LLRs in place of partial sums, for this many iterations.
+///
+/// The message of a systematic code is read from the signs of the code bits' posteriors.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[doc(alias = "SCAN")]
 pub struct Scan {
@@ -82,6 +84,9 @@ impl Decoder {
                 &mut self.alphas,
                 &mut self.betas,
             );
+        }
+        if self.frames.is_systematic() {
+            self.frames.decide_by_posteriors(simd, &self.betas, lists.len());
         }
         self.frames.finish(simd, lists);
     }
