@@ -65,6 +65,15 @@ impl List {
             (other.stride, other.unlisted_metric, other.work);
     }
 
+    /// Sets the metrics from the inputs and the mother code's LLRs, in double precision. `word` has N bits.
+    pub(crate) fn score(&mut self, llrs: &[f32], word: &mut Bits) {
+        for (input, own) in self.inputs.chunks_exact(self.stride).zip(&mut self.metrics) {
+            word.assign(input);
+            polar_transform(word.words_mut());
+            *own = metric(word, llrs);
+        }
+    }
+
     /// Removes every word, and keeps the memory.
     pub fn clear(&mut self) {
         self.metrics.clear();

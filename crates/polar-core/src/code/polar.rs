@@ -289,6 +289,15 @@ impl PolarCode {
         if let Some(sent) = sent {
             mother.fill(0.0);
             sent.iter().zip(llrs).for_each(|(&position, llr)| mother[position] += llr);
+            if mother.iter().fold(false, |any, llr| any | llr.is_infinite()) {
+                // A sum that overflows is no certainty.
+                mother.fill(0.0);
+                for (&position, &llr) in sent.iter().zip(llrs) {
+                    let (before, sum) = (mother[position], mother[position] + llr);
+                    let is_finite = before.is_finite() && llr.is_finite();
+                    mother[position] = if is_finite { sum.clamp(f32::MIN, f32::MAX) } else { sum };
+                }
+            }
             // Two copies of a bit that are certain and disagree say nothing.
             mother.iter_mut().for_each(|llr| *llr = if llr.is_nan() { 0.0 } else { *llr });
         } else {

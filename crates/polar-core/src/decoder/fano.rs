@@ -14,7 +14,8 @@ use crate::{Bits, DecodeError, InputError, List, PolarCode};
 /// The spacing Δ of the threshold, in bits.
 const SPACING: f32 = 2.0;
 
-/// Larger LLRs are cut to this, so that a contradiction costs a finite number of steps.
+/// Larger LLRs are cut to this, so that a contradiction costs a finite number of steps. A true LLR of that size has
+/// the wrong sign once in 10⁴³ times.
 const LARGEST: f32 = 100.0;
 
 /// It looks for one path that stays above a threshold, which it lowers when there is none.
@@ -46,6 +47,7 @@ impl Algorithm for Fano {
             path,
             biases,
             word: Bits::zeros(n),
+            signs: Bits::zeros(n),
         }))
     }
 
@@ -130,6 +132,8 @@ struct Search {
     path: Vec<Visit>,
     biases: Vec<f32>,
     word: Bits,
+    /// The input whose codeword is the hard decisions.
+    signs: Bits,
 }
 
 impl Search {
@@ -220,11 +224,27 @@ impl BatchDecoder for Search {
             *alpha = llr.clamp(-LARGEST, LARGEST);
         }
         self.estimate_biases(llrs);
-        let ((steps, decided), list) = (self.search(), &mut lists[0]);
+        let ((steps, mut decided), list) = (self.search(), &mut lists[0]);
         self.word.reset(n);
         (0..decided).for_each(|input| {
             self.word.words_mut()[input / 64] |= u64::from(self.tree.betas[input]) << (input % 64)
         });
+        let mother = self.front.prepare(llrs, None)?;
+        self.signs.words_mut().iter_mut().zip(mother.chunks(64)).for_each(|(word, llrs)| {
+            *word = llrs.iter().rev().fold(0, |word, &llr| word << 1 | u64::from(llr < 0.0));
+        });
+        // If the LLRs are very small, the search can stray from signs that form a valid word already.
+        polar_transform(self.signs.words_mut());
+        let (code, signs) = (&self.front.code, self.signs.words());
+        if self.signs != self.word
+            && self.max_steps as usize >= n
+            && !llrs.contains(&0.0)
+            && code.syndrome(signs) == 0
+            && code.has_right_frozen_bits(signs)
+        {
+            self.word.assign(signs);
+            decided = n;
+        }
         list.clear();
         list.inputs.extend_from_slice(self.word.words());
         list.syndromes.push(self.front.code.syndrome(self.word.words()));

@@ -24,6 +24,9 @@ pub(super) trait Rule {
     fn penalty(llr: f64) -> f64;
 }
 
+/// Sum-product keeps an LLR that is not zero at least this large, so that the product of two is still a normal number.
+const SMALLEST: f64 = 1e-150;
+
 pub(super) struct SumProduct;
 
 impl Rule for SumProduct {
@@ -36,13 +39,27 @@ impl Rule for SumProduct {
             low - (low - high).exp().ln_1p()
         } else {
             let (x, y) = (low.exp_m1(), high.exp_m1());
-            (x * y / (x + y + 2.0)).ln_1p()
+            // Underflow would lose the sign.
+            (x * y / (x + y + 2.0)).ln_1p().max(low.min(SMALLEST))
         };
         if (a < 0.0) == (b < 0.0) { magnitude } else { -magnitude }
     }
 
     fn penalty(llr: f64) -> f64 {
         softplus(-llr)
+    }
+}
+
+pub(super) struct MinSum;
+
+impl Rule for MinSum {
+    fn f(a: f64, b: f64) -> f64 {
+        let (low, high) = if a < b { (a, b) } else { (b, a) };
+        if low > -high { low } else { -high }
+    }
+
+    fn penalty(llr: f64) -> f64 {
+        if llr < 0.0 { -llr } else { 0.0 }
     }
 }
 
@@ -98,7 +115,7 @@ impl<R: Rule> PlainDecoder<R> {
                 states: [vec![0; list_size], vec![0; list_size]],
                 ln_dropped: tracks_drops.then_some(f64::NEG_INFINITY),
                 shortened: code.shortened_inputs(),
-                leads: [Vec::new(), Vec::new()],
+                leads: [(); 2].map(|()| Vec::with_capacity(list_size)),
                 rule: PhantomData,
             },
             llrs: vec![0.0; 2 * n * list_size],

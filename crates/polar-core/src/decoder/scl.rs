@@ -14,7 +14,8 @@ use crate::{Bits, CodeError, DecodeError, InputError, List, MAX_LIST_SIZE, Polar
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Arithmetic {
-    /// Min-sum on 16-bit integers, vectorised.
+    /// Min-sum on 16-bit integers, vectorised, at any scale of the LLRs. The rare frames that 16 bits cannot hold are
+    /// decoded in floats.
     #[default]
     Fast,
     /// Sum-product in double precision: the yardstick.

@@ -3,6 +3,7 @@
 mod adaptive;
 mod construction;
 mod decoding;
+mod dynamic_range;
 mod encoding;
 mod joint;
 mod rate_matched;

@@ -1,5 +1,8 @@
 //! The steps of a PDCCH receiver.
 
+use std::collections::HashSet;
+
+use polar_core::{Decoder, DecoderSettings};
 use rand::{RngExt, SeedableRng};
 
 use crate::{Desk, decoded, llrs_of_hex};
@@ -76,17 +79,26 @@ fn the_scrambling_is_that_of_the_standard() {
 fn noise_passes_as_often_as_the_warning_says() {
     let (desk, mut rng, frames) =
         (Desk::new(), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1), 10_000);
-    desk.write(
-        "noise.i8",
-        (0..432 * frames).map(|_| rng.random_range(-99..=99_i8) as u8).collect::<Vec<_>>(),
-    );
+    let noise: Vec<i8> = (0..432 * frames).map(|_| rng.random_range(-99..=99)).collect();
+    desk.write("noise.i8", noise.iter().map(|&value| value as u8).collect::<Vec<_>>());
     let accepted = |detector: &str| {
         let output = desk
             .write("code.toml", code("") + detector)
             .succeed("decode code.toml noise.i8 --rnti any");
         output.matches("accepted").count() as f64
     };
-    let expected = f64::from(frames) * (1.0 - (-8.0 / 256.0_f64).exp());
+    // The warning gives each listed word a chance of its own, but words that start alike can share the 8 checks that the
+    // RNTI leaves. Each distinct outcome of those is right once in 256 times.
+    let file = study::CodeFile::from_toml(&code(""), &study::Registry::default()).unwrap();
+    let mut decoder = Decoder::new(file.code.first(), DecoderSettings::list(8)).unwrap();
+    let chance = |frame: &[i8]| {
+        let llrs: Vec<f32> = frame.iter().map(|&value| value.into()).collect();
+        let syndromes = decoder.decode(&llrs).unwrap().syndromes().iter();
+        syndromes.map(|syndrome| syndrome >> 16).collect::<HashSet<_>>().len() as f64 / 256.0
+    };
+    let expected: f64 = noise.chunks(432).map(chance).sum();
+    let warned = f64::from(frames) * (1.0 - (-8.0 / 256.0_f64).exp());
+    assert!((0.8 * warned..warned).contains(&expected), "{expected} against {warned}");
     assert!((accepted("") - expected).abs() < 4.0 * expected.sqrt());
     assert!(accepted("detector = { type = \"split-crc\", prune_bits = 0 }") < expected / 4.0);
 }

@@ -21,6 +21,12 @@ use crate::PolarCode;
 /// The mass of nothing.
 const NOTHING: u16 = i16::MAX as u16;
 
+/// With more units than this to a nat, the masses would span less than 32 nats.
+pub(super) const FINEST: f64 = 256.0;
+
+/// With fewer, rounding ln 2 to a quarter unit could change it by a twentieth, at every frozen bit alike.
+const COARSE: f32 = 4.0;
+
 pub(super) struct Dropped {
     /// One value for every path.
     masses: Vec<Row>,
@@ -28,6 +34,10 @@ pub(super) struct Dropped {
     scales: [f32; LANES],
     /// The heights at zero of the two lines whose maximum stands in for ln(1 + e^−x).
     lines: [Row; 2],
+    /// ln 2, in whole quarter units and in 2⁻¹⁵ of one. The fraction is zero unless the step is [`COARSE`].
+    halving: [Row; 2],
+    /// For each column, the fractions that have yet to add up to a quarter unit.
+    remainders: Vec<Row>,
     is_list: bool,
     /// For each input, whether it is shortened or punctured.
     is_cut: Vec<bool>,
@@ -41,6 +51,8 @@ impl Dropped {
             masses: vec![Row::ZERO; width],
             scales: [1.0; LANES],
             lines: [Row::ZERO; 2],
+            halving: [Row::ZERO; 2],
+            remainders: vec![Row::ZERO; width],
             is_list,
             is_cut: shortened.iter().zip(punctured.iter()).map(|(a, b)| a || b).collect(),
         }
@@ -52,6 +64,16 @@ impl Dropped {
         for (line, nats) in self.lines.iter_mut().zip([LN_2, 0.27]) {
             line.0[frame * group..][..group].fill((4.0 * scale * nats + 0.5).min(8000.0) as u16);
         }
+        let exact = (4.0 * scale * LN_2 * 32768.0 + 0.5) as u32;
+        let parts = if scale < COARSE {
+            [(exact >> 15) as u16, exact as u16 & 0x7FFF]
+        } else {
+            [self.lines[0].0[frame * group], 0]
+        };
+        for (row, part) in self.halving.iter_mut().zip(parts) {
+            row.0[frame * group..][..group].fill(part);
+        }
+        self.remainders.iter_mut().for_each(|row| row.0[frame * group..][..group].fill(0));
         self.masses.iter_mut().for_each(|masses| masses.0[frame * group..][..group].fill(NOTHING));
     }
 
@@ -92,15 +114,19 @@ impl Dropped {
         first: usize,
         llrs: &[Row],
     ) {
-        let (halving, mut masses) = (s.load(&self.lines[0]), s.load(&self.masses[column]));
+        let (mut masses, mut remainders) =
+            (s.load(&self.masses[column]), s.load(&self.remainders[column]));
         for (llrs, &is_cut) in llrs.iter().zip(&self.is_cut[first..]) {
             if !is_cut {
                 let gain = self.softplus(s, Self::quarters(s, s.abs(s.load(llrs))));
                 let gain = if self.is_list { s.shr(gain, 1) } else { gain };
+                let fractions = s.add(remainders, s.load(&self.halving[1]));
+                let halving = s.add(s.load(&self.halving[0]), s.shr(fractions, 15));
+                remainders = s.and(fractions, s.splat(0x7FFF));
                 masses = s.saturating_add(masses, s.sub(halving, gain));
             }
         }
-        self.masses[column] = s.store(masses);
+        (self.masses[column], self.remainders[column]) = (s.store(masses), s.store(remainders));
     }
 
     /// Passes free leaves, or the LLRs of a subtree of them that needs no fork. With `metrics`, each path drops its
@@ -152,6 +178,8 @@ impl Dropped {
         );
         let sum: f32 =
             masses.iter().map(|&mass| ((f32::from(least) - f32::from(mass)) * nats).exp()).sum();
-        f64::from(f32::from(least) * nats - sum.ln())
+        // The product is within the range of a double even for the largest LLRs.
+        let behind = f32::from(least) * nats - sum.ln();
+        if behind.is_finite() { behind.into() } else { f64::from(least) * f64::from(nats) }
     }
 }

@@ -7,6 +7,7 @@ mod abreast;
 mod blocks;
 mod dropped;
 mod dynamic;
+mod fallback;
 mod finish;
 mod fork;
 mod lanes;
@@ -22,12 +23,14 @@ use cpu::Simd;
 
 pub use self::abreast::{BeliefPropagation, ScFlip, Scan};
 use self::dropped::Dropped;
+use self::fallback::{Fallback, Frame};
 use self::finish::Finisher;
 use self::lanes::{LANES, Lanes, Row, on_lanes};
+use self::quantise::{Quantiser, Scaling};
 use self::shape::{Kind, WORD};
 use self::spread::{PADDING, spread, spread_starts};
 use super::survivors::Survivors;
-use crate::{List, PolarCode};
+use crate::{Bits, List, PolarCode};
 
 /// Frames whose lists start from several paths, each with LLRs of its own.
 ///
@@ -63,8 +66,11 @@ pub(super) struct FastDecoder {
     dropped: Option<Dropped>,
     /// Each path's lead; empty unless the lists want them.
     leads: Vec<Row>,
-    /// The units to a nat of each frame.
-    scales: [f32; LANES],
+    quantiser: Quantiser,
+    scalings: [Scaling; LANES],
+    fallback: Fallback,
+    /// Room for one codeword.
+    word: Bits,
 }
 
 enum Memory {
@@ -110,7 +116,10 @@ impl FastDecoder {
             code: code.clone(),
             dropped: tracks_drops.then(|| Dropped::new(code, list_size)),
             leads: Vec::with_capacity(width),
-            scales: [1.0; LANES],
+            quantiser: Quantiser::new(code),
+            scalings: [Scaling::UNIT; LANES],
+            fallback: Fallback::new(code, list_size, tracks_drops),
+            word: Bits::zeros(n),
         }
     }
 
@@ -139,7 +148,7 @@ impl FastDecoder {
         lists: &mut [List],
     ) {
         let (group, span) = (LANES / self.batch_size(), self.starts * self.n);
-        cpu::kernel!(self.simd, || {
+        cpu::kernel!(simd.proof(), || {
             // Groups without a frame of their own get strong LLRs, which never force a slow path.
             self.levels[lists.len() * (span + PADDING)..].fill(i16::MAX as u16);
             for (frame, (llrs, levels)) in llrs
@@ -147,20 +156,19 @@ impl FastDecoder {
                 .zip(self.levels.chunks_exact_mut(span + PADDING))
                 .enumerate()
             {
-                let scale = quantise::quantise(llrs, &mut levels[..span]);
-                self.scales[frame] = scale;
+                self.scalings[frame] = self.quantiser.quantise(simd, llrs, levels);
                 if let Some(dropped) = &mut self.dropped {
-                    dropped.start(frame, group, scale);
+                    dropped.start(frame, group, self.scalings[frame].scale as f32);
                 }
             }
         });
         let offsets =
-            starts.iter().flat_map(|starts| starts.offsets.chunks(self.starts)).zip(self.scales);
-        for ((offsets, scale), lanes) in offsets.zip(self.offsets.0.chunks_mut(group)) {
+            starts.iter().flat_map(|starts| starts.offsets.chunks(self.starts)).zip(&self.scalings);
+        for ((offsets, scaling), lanes) in offsets.zip(self.offsets.0.chunks_mut(group)) {
             lanes
                 .iter_mut()
                 .zip(offsets.iter().cycle())
-                .for_each(|(lane, nats)| *lane = (nats * scale + 0.5) as u16);
+                .for_each(|(lane, nats)| *lane = (nats * scaling.scale as f32 + 0.5) as u16);
         }
         self.leads.clear();
         self.leads.resize(lists[0].leads.len().div_ceil(LANES), Row([u16::MAX; LANES]));
@@ -178,35 +186,55 @@ impl FastDecoder {
                 self.finisher.score(simd, frame, llrs, &self.partial_sums, metrics);
             });
         }
-        let llrs = starts.as_ref().map_or(llrs, |starts| starts.axes[0]);
+        let axis = starts.as_ref().map_or(llrs, |starts| starts.axes[0]);
         cpu::kernel!(simd.proof(), || self.finisher.finish(
             simd,
-            llrs,
+            axis,
             &mut self.partial_sums,
             lists
         ));
-        let leads = bytemuck::cast_slice::<_, u16>(&self.leads);
-        let leads = leads.chunks(group.max(self.list_size));
-        for ((list, leads), scale) in lists.iter_mut().zip(leads).zip(self.scales) {
-            for (lead, &units) in list.leads.iter_mut().zip(leads) {
-                *lead = if units < u16::MAX {
-                    (f32::from(units) / scale).into()
-                } else {
-                    f64::INFINITY
+        for (frame, list) in lists.iter_mut().enumerate() {
+            let scaling = self.scalings[frame];
+            if scaling.is_extreme {
+                list.score(&axis[frame * self.n..][..self.n], &mut self.word);
+            }
+            self.write_extras(frame, group, starts.is_some(), list);
+            if self.fallback.may_revise(scaling) {
+                let llrs = &llrs[frame * span..][..span];
+                let own = match &mut starts {
+                    None => Frame::Whole(llrs),
+                    Some(Starts { offsets, axes, across, .. }) => Frame::Starts(Starts {
+                        llrs,
+                        offsets: &offsets[frame * self.starts..][..self.starts],
+                        axes: axes.map(|axis| &axis[frame * self.n..][..self.n]),
+                        across: &mut across[frame * self.list_size..][..self.list_size],
+                    }),
                 };
+                self.fallback.revise(own, scaling, list);
             }
         }
-        let Some(dropped) = &self.dropped else { return };
-        for (frame, list) in lists.iter_mut().enumerate() {
-            let best = if starts.is_some() {
-                0.0
+    }
+
+    /// Gives a frame's list its leads and its soft output, if it wants them.
+    #[inline(always)]
+    fn write_extras(&self, frame: usize, group: usize, has_starts: bool, list: &mut List) {
+        let leads = bytemuck::cast_slice::<_, u16>(&self.leads).iter().skip(frame * group);
+        for (lead, &units) in list.leads.iter_mut().zip(leads) {
+            *lead = if units < u16::MAX {
+                f64::from(units) / self.scalings[frame].scale
             } else {
-                list.metrics.iter().copied().fold(f64::INFINITY, f64::min)
+                f64::INFINITY
             };
-            let unchecked = self.code.checks().len() as f64 * std::f64::consts::LN_2;
-            list.unlisted_metric =
-                Some(best + dropped.behind_best(frame, group, self.list_size) + unchecked);
         }
+        let Some(dropped) = &self.dropped else { return };
+        let best = if has_starts {
+            0.0
+        } else {
+            list.metrics.iter().copied().fold(f64::INFINITY, f64::min)
+        };
+        let unchecked = self.code.checks().len() as f64 * std::f64::consts::LN_2;
+        list.unlisted_metric =
+            Some(best + dropped.behind_best(frame, group, self.list_size) + unchecked);
     }
 
     /// Leaves the survivors' codewords in `self.partial_sums`.

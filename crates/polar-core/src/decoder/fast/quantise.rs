@@ -1,56 +1,232 @@
 //! From floating-point LLRs to the integers that the min-sum decoder works on.
 //!
-//! Min-sum does not care about scale, so each frame gets the step that suits it.
+//! Min-sum does not care about scale, so each frame gets the step that suits it, in proportion to its mean magnitude.
+//! If the magnitudes span a wide range, as they do on a fading channel, that step may round away all that some
+//! decision rests on. The frame then gets a finer step, and its large LLRs saturate.
 
 use super::blocks::{in_blocks, tree_sum};
+use super::lanes::{LANES, Lanes};
+use crate::transform::LOWER_HALVES;
+use crate::{Bits, Candidate, List, PolarCode};
 
 /// The integer that a typical magnitude becomes. Rounding then costs under 0.001 dB, and a sum
 /// saturates only past a thousand typical magnitudes.
 const TYPICAL: f32 = 32.0;
 
-/// A mean magnitude above this many nats may come from large stand-ins for known bits.
-const SUSPECT_MEAN: f32 = 8.0;
+/// Levels of a smaller magnitude are *unresolved*: rounding may have changed them by a seventh or more.
+pub(super) const RESOLVED: u16 = 4;
+
+/// Each refinement divides the step by at least 9, so these span more than the range of the levels.
+const REFINEMENTS: usize = 6;
+
+/// Saturation lowers only costs of 2¹⁵ units or more, so a word with a lower metric never meets it. This limit is a
+/// quarter of that, which is the range of the soft output's masses.
+const UNSATURATED: f64 = 8192.0;
+
+/// With a mean magnitude in this range, neither the scale nor a sum of LLRs overflows in single precision.
+const SINGLE_PRECISION: std::ops::Range<f32> = 1e-30..1e30;
 
 /// Adding 1.5·2²³ leaves a float's nearest integer in its low bits.
 const ROUNDER: f32 = 12_582_912.0;
 
-/// Returns the units to a nat.
+/// How well the levels of a frame stand for its LLRs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Resolution {
+    /// The step that suits the mean magnitude resolves every decision.
+    Ordinary,
+    /// A finer one does, at the price of saturation.
+    Refined,
+    /// None that was tried does.
+    Lacking,
+}
+
+/// How one frame was quantised.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Scaling {
+    /// The units to a nat.
+    pub(super) scale: f64,
+    pub(super) resolution: Resolution,
+    /// Whether sums of its LLRs need double precision.
+    pub(super) is_extreme: bool,
+}
+
+impl Scaling {
+    pub(super) const UNIT: Self =
+        Self { scale: 1.0, resolution: Resolution::Ordinary, is_extreme: false };
+
+    /// Whether floats would have led to the same best valid word as the levels did, up to rounding.
+    pub(super) fn vouches_for(self, list: &List) -> bool {
+        let is_near = |word: Candidate<'_>| word.metric * self.scale < UNSATURATED;
+        match self.resolution {
+            Resolution::Ordinary => true,
+            Resolution::Refined => {
+                list.iter().any(|word| word.syndrome == 0 && is_near(word))
+                    || list.iter().all(is_near)
+            }
+            Resolution::Lacking => false,
+        }
+    }
+
+    /// Whether some LLR that is not zero is unresolved.
+    pub(super) fn blurs(self, llrs: &[f32]) -> bool {
+        self.mean_unresolved(llrs).is_some()
+    }
+
+    #[inline(always)]
+    fn mean_unresolved(self, llrs: &[f32]) -> Option<f64> {
+        precise_mean_magnitude(llrs, (f64::from(RESOLVED) - 0.5) / self.scale)
+    }
+}
+
+/// Finds for each frame a step that resolves the decisions of one code.
+pub(super) struct Quantiser {
+    info_mask: Bits,
+    erased: Vec<u64>,
+}
+
+impl Quantiser {
+    pub(super) fn new(code: &PolarCode) -> Self {
+        Self { info_mask: code.info_mask().clone(), erased: code.info_mask().words().to_vec() }
+    }
+
+    /// One that never refines, so that tests can follow the integers of any frame.
+    #[cfg(test)]
+    pub(super) fn unrefined(n: usize) -> Self {
+        Self { info_mask: Bits::zeros(n), erased: vec![0; n.div_ceil(64)] }
+    }
+
+    /// Quantises a frame's N LLRs, or N for each of its starting paths. `levels` has a vector of padding after them.
+    #[inline(always)]
+    pub(super) fn quantise<S: Lanes>(&mut self, s: S, llrs: &[f32], levels: &mut [u16]) -> Scaling {
+        let (n, scaling) = (self.info_mask.len(), quantise(llrs, levels));
+        let (mut start, mut is_resolved) = (0, true);
+        while start < llrs.len() {
+            is_resolved &= self.resolves(s, &levels[start..]);
+            start += n;
+        }
+        if is_resolved { scaling } else { self.refine(s, llrs, levels, scaling) }
+    }
+
+    /// Takes the step from the unresolved magnitudes alone, until no decision rests on those that remain.
+    #[inline(never)]
+    fn refine<S: Lanes>(
+        &mut self,
+        s: S,
+        llrs: &[f32],
+        levels: &mut [u16],
+        mut scaling: Scaling,
+    ) -> Scaling {
+        cpu::kernel!(s.proof(), move || {
+            for _ in 0..REFINEMENTS {
+                // Erasures are exact at any step.
+                let Some(typical) = scaling.mean_unresolved(llrs) else { return scaling };
+                if llrs.len() > self.info_mask.len() {
+                    // The words of several starts are not scored by their own LLRs, so saturation would go unseen.
+                    break;
+                }
+                (scaling.scale, scaling.resolution) =
+                    (f64::from(TYPICAL) / typical, Resolution::Refined);
+                round_precisely(llrs, scaling.scale, levels);
+                if self.resolves(s, levels) {
+                    return scaling;
+                }
+            }
+            Scaling { resolution: Resolution::Lacking, ..scaling }
+        })
+    }
+
+    /// Whether SC would find every information bit if the unresolved levels were erasures.
+    #[inline(always)]
+    fn resolves<S: Lanes>(&mut self, s: S, levels: &[u16]) -> bool {
+        let (n, erased, most) = (self.info_mask.len(), &mut self.erased[..], s.splat(RESOLVED - 1));
+        let vectors = levels.as_chunks::<LANES>().0;
+        if n <= LANES {
+            let unresolved = s.at_most_u(s.abs(bytemuck::cast(vectors[0])), most);
+            erased[0] = u64::from(unresolved) & ((1 << n) - 1);
+        } else {
+            for (word, &[low, high]) in erased.iter_mut().zip(vectors.as_chunks().0) {
+                *word = u64::from(s.at_most_u(s.abs(bytemuck::cast(low)), most))
+                    | u64::from(s.at_most_u(s.abs(bytemuck::cast(high)), most)) << LANES;
+            }
+        }
+        !erases_any(erased, self.info_mask.words())
+    }
+}
+
+/// Turns erased code bits into erased inputs, and says whether any is `wanted`. An f is erased if either of its LLRs
+/// is, and a g if both are.
 #[inline(always)]
-pub(super) fn quantise(llrs: &[f32], levels: &mut [u16]) -> f32 {
-    let (scale, limit) = match typical_magnitude(llrs) {
-        Some(typical) => ((TYPICAL / typical).min(f32::MAX), f32::from(i16::MAX)),
+fn erases_any(erased: &mut [u64], wanted: &[u64]) -> bool {
+    let mut half = erased.len() / 2;
+    while half > 0 {
+        // The lower word of each pair has a zero in the binary digit that `half` is.
+        let mut lower = 0;
+        while lower < erased.len() {
+            let (a, b) = (erased[lower], erased[lower + half]);
+            (erased[lower], erased[lower + half]) = (a | b, a & b);
+            lower = (lower + half + 1) & !half;
+        }
+        half /= 2;
+    }
+    let mut any = 0;
+    for (&(mut word), wanted) in erased.iter().zip(wanted) {
+        for stage in (0..LOWER_HALVES.len()).rev() {
+            // Each pair is sorted: a lone erasure in the upper place moves to the lower one.
+            let moving = word >> (1 << stage) & !word & LOWER_HALVES[stage];
+            word ^= moving | moving << (1 << stage);
+        }
+        any |= word & wanted;
+    }
+    any != 0
+}
+
+/// Quantises with the step that suits the mean magnitude.
+#[inline(always)]
+pub(super) fn quantise(llrs: &[f32], levels: &mut [u16]) -> Scaling {
+    let (scale, limit) = match mean_magnitude(llrs) {
+        Some(mean) if SINGLE_PRECISION.contains(&mean) => (TYPICAL / mean, f32::from(i16::MAX)),
+        Some(_) => return quantise_extreme(llrs, levels),
         // Only certainties and erasures: any common magnitude ranks the paths correctly.
         // The scale makes ln 2, which an erasure costs, a whole unit.
         None => (std::f32::consts::LOG2_E, TYPICAL),
     };
     for (level, &llr) in levels.iter_mut().zip(llrs) {
-        let scaled = llr * scale;
-        let scaled = if scaled < limit { scaled } else { limit };
-        let scaled = if scaled > -limit { scaled } else { -limit };
-        *level = (scaled + ROUNDER).to_bits() as u16;
+        *level = nearest(llr * scale, limit);
     }
-    scale
+    Scaling { scale: scale.into(), ..Scaling::UNIT }
+}
+
+#[cold]
+fn quantise_extreme(llrs: &[f32], levels: &mut [u16]) -> Scaling {
+    let scale = f64::from(TYPICAL) / precise_mean_magnitude(llrs, f64::MAX).unwrap_or(1.0);
+    round_precisely(llrs, scale, levels);
+    Scaling { scale, resolution: Resolution::Ordinary, is_extreme: true }
 }
 
 #[inline(always)]
-fn typical_magnitude(llrs: &[f32]) -> Option<f32> {
-    // Beyond this limit, which keeps the sum finite, a value counts as infinite.
-    let mean = mean_magnitude(llrs, 1e30)?;
-    if mean <= SUSPECT_MEAN {
-        return Some(mean);
+fn round_precisely(llrs: &[f32], scale: f64, levels: &mut [u16]) {
+    for (level, &llr) in levels.iter_mut().zip(llrs) {
+        *level = nearest((f64::from(llr) * scale) as f32, i16::MAX.into());
     }
-    Some(mean_magnitude(llrs, 1.001 * mean).unwrap_or(mean).max(SUSPECT_MEAN))
 }
 
-/// The mean of the magnitudes above zero and up to `limit`, if there are any.
+/// The nearest integer within ±`limit`.
 #[inline(always)]
-fn mean_magnitude(llrs: &[f32], limit: f32) -> Option<f32> {
+fn nearest(units: f32, limit: f32) -> u16 {
+    let units = if units < limit { units } else { limit };
+    let units = if units > -limit { units } else { -limit };
+    (units + ROUNDER).to_bits() as u16
+}
+
+/// The mean of the finite magnitudes above zero, if there are any. It may overflow or underflow.
+#[inline(always)]
+fn mean_magnitude(llrs: &[f32]) -> Option<f32> {
     const WIDTH: usize = 16;
     let (mut sums, mut counts) = ([0.0_f32; WIDTH], [0_u32; WIDTH]);
     let mut padded = [[0.0; WIDTH]];
     for block in in_blocks(llrs, &mut padded) {
         for lane in 0..WIDTH {
-            let magnitude = if block[lane].abs() <= limit { block[lane].abs() } else { 0.0 };
+            let magnitude = if block[lane].abs() <= f32::MAX { block[lane].abs() } else { 0.0 };
             sums[lane] += magnitude;
             counts[lane] += u32::from(magnitude > 0.0);
         }
@@ -58,4 +234,53 @@ fn mean_magnitude(llrs: &[f32], limit: f32) -> Option<f32> {
     let count: u32 = counts.iter().sum();
     // Seeing the order of the final sum makes the compiler split the vectors of the loop above.
     (count > 0).then(|| tree_sum(std::hint::black_box(sums)) / count as f32)
+}
+
+/// The same in double precision, for the magnitudes up to `limit`.
+#[inline(always)]
+fn precise_mean_magnitude(llrs: &[f32], limit: f64) -> Option<f64> {
+    const WIDTH: usize = 16;
+    let (mut sums, mut counts) = ([0.0_f64; WIDTH], [0_u64; WIDTH]);
+    let mut padded = [[0.0; WIDTH]];
+    for block in in_blocks(llrs, &mut padded) {
+        for lane in 0..WIDTH {
+            let magnitude = f64::from(block[lane].abs());
+            let magnitude = if magnitude <= limit { magnitude } else { 0.0 };
+            sums[lane] += magnitude;
+            counts[lane] += u64::from(magnitude > 0.0);
+        }
+    }
+    let count: u64 = counts.iter().sum();
+    (count > 0).then(|| std::hint::black_box(sums).iter().sum::<f64>() / count as f64)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    fn erased_inputs(erased: &[bool]) -> Vec<bool> {
+        if erased.len() == 1 {
+            return erased.to_vec();
+        }
+        let (a, b) = erased.split_at(erased.len() / 2);
+        let child = |rule: fn(bool, bool) -> bool| {
+            erased_inputs(&a.iter().zip(b).map(|(&a, &b)| rule(a, b)).collect::<Vec<_>>())
+        };
+        [child(|a, b| a || b), child(|a, b| a && b)].concat()
+    }
+
+    #[test]
+    fn erasures_on_packed_words_spread_as_in_the_recursion() {
+        let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+        for n in (1..=9).map(|stages| 1 << stages) {
+            let erased: Vec<bool> = (0..n).map(|_| rng.random_bool(0.4)).collect();
+            for (input, expected) in erased_inputs(&erased).into_iter().enumerate() {
+                let mut words = erased.iter().copied().collect::<Bits>();
+                let wanted: Bits = (0..n).map(|other| other == input).collect();
+                assert_eq!(erases_any(words.words_mut(), wanted.words()), expected);
+            }
+        }
+    }
 }

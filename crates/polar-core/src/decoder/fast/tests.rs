@@ -5,20 +5,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
-use crate::decoder::plain::{PlainDecoder, Rule};
+use crate::decoder::plain::{MinSum, PlainDecoder};
 use crate::{Construction, OuterCode, Precoder, Precoding};
-
-struct MinSum;
-
-impl Rule for MinSum {
-    fn f(a: f64, b: f64) -> f64 {
-        a.abs().min(b.abs()) * a.signum() * b.signum()
-    }
-
-    fn penalty(llr: f64) -> f64 {
-        (-llr).max(0.0)
-    }
-}
 
 fn quantised(llrs: &[f32]) -> Vec<f32> {
     let mut levels = vec![0; llrs.len()];
@@ -75,14 +63,15 @@ fn every_path_gives_the_plain_min_sum_list_ties_included() {
         for simd in Simd::available() {
             let mut fast = vec![empty.clone(); frames];
             let mut decoder = FastDecoder::new(&code, list_size, case % 5 == 0, simd);
+            decoder.quantiser = Quantiser::unrefined(n);
             decoder.decode(&llrs, &mut fast);
-            for ((fast, plain), scale) in fast.iter().zip(&plain).zip(decoder.scales) {
+            for ((fast, plain), scaling) in fast.iter().zip(&plain).zip(decoder.scalings) {
                 assert_eq!(
                     fast.inputs, plain.inputs,
                     "case {case}: n = {n}, L = {list_size}, {simd:?}"
                 );
                 assert_eq!(fast.syndromes, plain.syndromes, "case {case}");
-                let units = fast.leads.iter().map(|lead| (lead * f64::from(scale)).round());
+                let units = fast.leads.iter().map(|lead| (lead * scaling.scale).round());
                 assert_eq!(units.collect::<Vec<_>>(), plain.leads, "case {case}");
             }
         }
@@ -92,8 +81,77 @@ fn every_path_gives_the_plain_min_sum_list_ties_included() {
 #[test]
 fn large_stand_ins_for_known_bits_do_not_flatten_the_other_llrs() {
     for known in [1e6, 1e35, f32::INFINITY] {
-        let levels = quantised(&[known, -known, known, 0.25, -3.0, 0.0, 5.0, known]);
+        let llrs = [known, -known, known, 0.25, -3.0, 0.0, 5.0, known];
+        let (code, mut levels) =
+            (PolarCode::new(8, 7, OuterCode::None, &Construction::Nr).unwrap(), [0; 8 + PADDING]);
+        Quantiser::new(&code).quantise(lanes::portable::Portable, &llrs, &mut levels);
+        let levels = levels.map(|level| f32::from(level as i16));
         assert_eq!(levels[..2], [32767.0, -32767.0]);
         assert!(levels[3] >= 1.0 && (levels[4] / levels[6] + 0.6).abs() < 0.01, "{levels:?}");
+    }
+}
+
+/// LLRs of the zero word in fast or block fading, with the mean `snr` as a ratio. Each frame has a deep fade on the
+/// support of a row of the generator matrix, where errors at a high SNR come from.
+pub(super) fn faded_frame(code: &PolarCode, snr: f32, rng: &mut Xoshiro256PlusPlus) -> Vec<f32> {
+    let row = code.info_set()[rng.random_range(0..code.info_set().len().min(4))];
+    let (block, depth) =
+        ([1, code.n().div_ceil(4)][rng.random_range(0..2)], rng.random_range(0.5..4.0));
+    let (mut exponential, mut fade) = (|| -(1.0 - rng.random::<f32>()).ln(), 0.0);
+    let llr = |place: usize| {
+        fade = if place.is_multiple_of(block) { exponential() } else { fade };
+        let is_deep = code.mother_position(place) & !row == 0;
+        let power = if is_deep {
+            exponential() * depth / (1 << row.count_ones()) as f32
+        } else {
+            fade * snr
+        };
+        let normal =
+            (2.0 * exponential()).sqrt() * (std::f32::consts::TAU * (-exponential()).exp()).cos();
+        4.0 * power + (8.0 * power).sqrt() * normal
+    };
+    (0..code.n()).map(llr).collect()
+}
+
+#[test]
+fn in_deep_fades_the_best_valid_word_and_its_lead_are_those_of_min_sum_in_floats() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
+    for (n, k, parity_bits, list_size) in
+        [(32, 26, 0, 1), (64, 40, 0, 4), (128, 85, 3, 8), (64, 40, 2, 40)]
+    {
+        let code =
+            PolarCode::new(n, k, OuterCode::Random { parity_bits, seed: 1 }, &Construction::Nr)
+                .unwrap();
+        let mut fast = FastDecoder::new(&code, list_size, false, Simd::best());
+        let mut plain = PlainDecoder::<MinSum>::new(&code, list_size, false);
+        let mut lists = [(); 2].map(|()| List::new(list_size, n));
+        lists.iter_mut().for_each(|list| list.leads = vec![0.0; list_size]);
+        for db in [15.0, 25.0, 40.0, 60.0, 200.0] {
+            let (mut errors, mut differences, mut other_leads) = (0, 0, 0);
+            for _ in 0..2000 {
+                let llrs = faded_frame(&code, 10_f32.powf(db / 10.0), &mut rng);
+                fast.decode(&llrs, &mut lists[..1]);
+                plain.decode(&llrs, &mut lists[1]);
+                let [ours, theirs] = lists.each_ref().map(|list| {
+                    let valid = list.iter().zip(&list.leads).filter(|(word, _)| word.syndrome == 0);
+                    valid
+                        .min_by(|a, b| a.0.metric.total_cmp(&b.0.metric))
+                        .map(|(word, &lead)| (word.input, lead))
+                });
+                errors += usize::from(
+                    theirs.is_none_or(|(input, _)| input.iter().any(|&word| word != 0)),
+                );
+                differences += usize::from(ours.map(|best| best.0) != theirs.map(|best| best.0));
+                // Leads beyond a hundred nats guide nothing.
+                let [ours, theirs] =
+                    [ours, theirs].map(|best| best.map_or(0.0, |best| best.1.min(100.0)));
+                other_leads += usize::from((ours - theirs).abs() > 1.0 + 0.25 * theirs);
+            }
+            // Rounding may reverse a decision between words that are almost equally likely.
+            assert!(
+                errors >= 10 && differences <= 2 + errors / 10 && other_leads <= 40,
+                "n = {n}, L = {list_size}, {db} dB: {errors} errors, {differences} other words, {other_leads} other leads"
+            );
+        }
     }
 }

@@ -30,10 +30,7 @@ impl Algorithm for BeliefPropagation {
         (0..n)
             .filter(|input| frames.kinds[n + input] == Kind::Rate0)
             .for_each(|input| rightward[input] = CERTAIN);
-        let (words, extrinsic) = (
-            [(); 3].map(|()| frames.inputs.clone()),
-            vec![Row::ZERO; if needs.posteriors || frames.is_systematic() { n } else { 0 }],
-        );
+        let (words, extrinsic) = ([(); 3].map(|()| frames.inputs.clone()), vec![Row::ZERO; n]);
         Ok(Box::new(Decoder {
             frames,
             iterations: self.iterations.clamp(1, u16::MAX.into()),
@@ -42,6 +39,7 @@ impl Algorithm for BeliefPropagation {
             rightward,
             words,
             extrinsic,
+            weakest: Row::ZERO,
         }))
     }
 
@@ -67,8 +65,10 @@ struct Decoder {
     rightward: Vec<Row>,
     /// The decided inputs, their codeword, and the decided code bits, packed.
     words: [Vec<Row>; 3],
-    /// Each frame's last R at the code bits; empty unless it is wanted.
+    /// Each frame's last R at the code bits.
     extrinsic: Vec<Row>,
+    /// The smallest magnitude of its last L at an information bit.
+    weakest: Row,
 }
 
 /// Min-sum times 15/16.
@@ -130,11 +130,15 @@ impl Decoder {
             }
             s.store(counts)
         });
-        if self.frames.is_systematic() {
-            self.frames.decide_by_posteriors(s, &self.extrinsic, lists.len());
+        // A frame that is decoded again in floats has a count of its own.
+        lists.iter_mut().for_each(|list| list.work = 0);
+        let Self { frames, extrinsic, weakest, gives_posteriors, iterations, .. } = self;
+        frames.conclude(s, extrinsic, *weakest, *gives_posteriors, lists, |floats, llrs, list| {
+            floats.propagate(llrs, *iterations, list)
+        });
+        for (list, count) in lists.iter_mut().zip(counts.0).filter(|(list, _)| list.work == 0) {
+            list.work = count.into();
         }
-        self.frames.finish(s, lists);
-        lists.iter_mut().zip(counts.0).for_each(|(list, count)| list.work = count.into());
     }
 
     /// Notes the decisions of the `active` frames, and returns those that must go on.
@@ -144,9 +148,12 @@ impl Decoder {
         let [inputs, encoded, bits] = &mut self.words;
         inputs.fill(Row::ZERO);
         bits.fill(Row::ZERO);
+        let mut weakest = s.splat(u16::MAX);
         for &input in self.frames.front.code.info_set() {
             decide(s, inputs, input, s.shr(s.load(&self.leftward[input]), 15));
+            weakest = s.min_u(weakest, s.abs(s.load(&self.leftward[input])));
         }
+        self.weakest = s.store(s.select(active, weakest, s.load(&self.weakest)));
         for at in 0..n {
             decide(
                 s,
@@ -189,9 +196,6 @@ impl BatchDecoder for Decoder {
         self.frames.load(llrs, lists.len())?;
         if !lists.is_empty() {
             on_lanes!(self.frames.simd, |lanes| self.decode_on(lanes, lists));
-        }
-        if self.gives_posteriors {
-            self.frames.write_posteriors(&self.extrinsic, lists);
         }
         Ok(())
     }

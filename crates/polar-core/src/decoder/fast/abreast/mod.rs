@@ -1,6 +1,7 @@
 //! Decoders that give one word, on 32 frames abreast: each lane of a vector is another frame.
 
 mod bp;
+mod floats;
 mod sc_flip;
 mod scan;
 #[cfg(test)]
@@ -9,12 +10,14 @@ mod tests;
 use cpu::Simd;
 
 pub use self::bp::BeliefPropagation;
+use self::floats::Floats;
 pub use self::sc_flip::ScFlip;
 pub use self::scan::Scan;
 use super::finish::Finisher;
 use super::lanes::{LANES, Lanes, Row, on_lanes};
+use super::quantise::{Quantiser, RESOLVED, Scaling};
 use super::shape::{self, Kind, WORD};
-use super::{PADDING, quantise, spread};
+use super::{PADDING, spread};
 use crate::decoder::front::Front;
 use crate::transform::polar_transform;
 use crate::{Bits, DecodeError, InputError, List, PolarCode, Precoding};
@@ -30,7 +33,8 @@ struct Abreast {
     /// The LLRs of the frames' mother codes.
     llrs: Vec<f32>,
     levels: Vec<u16>,
-    scales: [f32; LANES],
+    quantiser: Quantiser,
+    scalings: [Scaling; LANES],
     /// The same, quantised, one row for each position.
     root: Vec<Row>,
     /// The decided inputs, packed.
@@ -38,6 +42,7 @@ struct Abreast {
     finisher: Finisher,
     lone: List,
     word: Bits,
+    floats: Floats,
 }
 
 impl Abreast {
@@ -49,12 +54,14 @@ impl Abreast {
             kinds: shape::kinds(code),
             llrs: Vec::with_capacity(LANES * n),
             levels: vec![0; LANES * (n + PADDING)],
-            scales: [1.0; LANES],
+            quantiser: Quantiser::new(code),
+            scalings: [Scaling::UNIT; LANES],
             root: vec![Row::ZERO; n],
             inputs: vec![Row::ZERO; n.div_ceil(WORD)],
             finisher: Finisher::new(code, 1, 1),
             lone: List::new(1, n),
             word: Bits::zeros(n),
+            floats: Floats::new(code),
         }
     }
 
@@ -72,22 +79,18 @@ impl Abreast {
     fn load(&mut self, llrs: &[f32], frames: usize) -> Result<(), InputError> {
         InputError::check_length("LLRs", frames.min(LANES) * self.front.code.n(), llrs.len())?;
         self.front.prepare(llrs, None)?.clone_into(&mut self.llrs);
-        let n = self.root.len();
-        cpu::kernel!(self.simd, || {
-            for ((llrs, levels), scale) in self
-                .llrs
-                .chunks_exact(n)
-                .zip(self.levels.chunks_exact_mut(n + PADDING))
-                .zip(&mut self.scales)
-            {
-                *scale = quantise::quantise(llrs, &mut levels[..n]);
-            }
-        });
         on_lanes!(self.simd, |s| self.spread(s));
         Ok(())
     }
 
     fn spread<S: Lanes>(&mut self, s: S) {
+        let n = self.root.len();
+        cpu::kernel!(s.proof(), || {
+            let frames = self.llrs.chunks_exact(n).zip(self.levels.chunks_exact_mut(n + PADDING));
+            for ((llrs, levels), scaling) in frames.zip(&mut self.scalings) {
+                *scaling = self.quantiser.quantise(s, llrs, levels);
+            }
+        });
         cpu::kernel!(s.proof(), || spread::<S, 1>(s, &self.levels, &mut self.root));
     }
 
@@ -96,20 +99,22 @@ impl Abreast {
     }
 
     /// Replaces `inputs` by those of the systematic codewords that have the posteriors' signs on the information set.
-    /// Encoding the decided inputs instead would spread each wrong one over many message bits.
-    fn decide_by_posteriors<S: Lanes>(&mut self, s: S, extrinsic: &[Row], frames: usize) {
+    /// Encoding the decided inputs instead would spread each wrong one over many message bits. Returns the
+    /// smallest magnitude among those posteriors.
+    fn decide_by_posteriors<S: Lanes>(&mut self, s: S, extrinsic: &[Row], frames: usize) -> Row {
         let code = &self.front.code;
-        let differences = cpu::kernel!(s.proof(), || {
+        let [differences, weakest] = cpu::kernel!(s.proof(), || {
             self.finisher.transform(s, &mut self.inputs);
-            let mut differences = s.zero();
+            let (mut differences, mut weakest) = (s.zero(), s.splat(u16::MAX));
             for &at in code.info_set() {
                 let posteriors = s.saturating_add(s.load(&self.root[at]), s.load(&extrinsic[at]));
                 let (word, place) = (s.load(&self.inputs[at / WORD]), 1 << (at % WORD));
                 let wrong = s.and(s.xor(word, s.greater(s.zero(), posteriors)), s.splat(place));
                 self.inputs[at / WORD] = s.store(s.xor(word, wrong));
                 differences = s.or(differences, wrong);
+                weakest = s.min_u(weakest, s.abs(posteriors));
             }
-            s.store(differences)
+            [s.store(differences), s.store(weakest)]
         });
         // The other lanes hold codewords already.
         for lane in (0..frames).filter(|&lane| differences.0[lane] != 0) {
@@ -123,6 +128,7 @@ impl Abreast {
             set_lane(&mut self.inputs, lane, &self.word);
         }
         cpu::kernel!(s.proof(), || self.finisher.transform(s, &mut self.inputs));
+        weakest
     }
 
     /// Makes each frame's list from `inputs`.
@@ -135,19 +141,65 @@ impl Abreast {
             self.finisher.transform(s, &mut self.inputs);
             self.finisher.finish(s, &self.llrs, &mut self.inputs, lists);
         });
+        let frames = self.llrs.chunks_exact(self.root.len()).zip(&self.scalings);
+        for (list, (llrs, _)) in
+            lists.iter_mut().zip(frames).filter(|(_, frame)| frame.1.is_extreme)
+        {
+            list.score(llrs, &mut self.word);
+        }
     }
 
-    /// From what the code says about each bit of the mother code, in the decoder's units.
-    fn write_posteriors(&self, extrinsic: &[Row], lists: &mut [List]) {
-        let (code, n) = (&self.front.code, self.root.len());
-        for (lane, (list, llrs)) in lists.iter_mut().zip(self.llrs.chunks_exact(n)).enumerate() {
-            let positions = (0..code.n()).map(|bit| code.mother_position(bit));
-            list.posteriors.clear();
-            list.posteriors.extend(
-                positions.map(|at| {
-                    llrs[at] + f32::from(extrinsic[at].0[lane] as i16) / self.scales[lane]
-                }),
-            );
+    /// Ends SCAN or BP, given each frame's `extrinsic` LLRs and the `weakest` LLR of an information bit. `again` decodes
+    /// a frame in floats.
+    ///
+    /// These decoders feed no decisions back, so one can rest on unresolved LLRs even where those of SC do not. That
+    /// matters unless the frame's noise is well above the step, which shows as a conflict between channel and code.
+    fn conclude<S: Lanes>(
+        &mut self,
+        s: S,
+        extrinsic: &[Row],
+        weakest: Row,
+        gives_posteriors: bool,
+        lists: &mut [List],
+        again: impl Fn(&mut Floats, &[f32], &mut List),
+    ) {
+        let weakest = if self.is_systematic() {
+            self.decide_by_posteriors(s, extrinsic, lists.len())
+        } else {
+            weakest
+        };
+        self.finish(s, lists);
+        let agreements = cpu::kernel!(s.proof(), || {
+            let mut least = s.zero();
+            for (channel, code) in self.root.iter().zip(extrinsic) {
+                least = s.min(least, s.f(s.load(channel), s.load(code)));
+            }
+            s.store(least)
+        });
+        let frames = lists.iter_mut().zip(self.llrs.chunks_exact(self.root.len()));
+        for (lane, (list, llrs)) in frames.enumerate() {
+            let (scaling, conflict) =
+                (self.scalings[lane], (agreements.0[lane] as i16).unsigned_abs());
+            let needs_floats = !scaling.vouches_for(list)
+                || weakest.0[lane] < RESOLVED && conflict < 2 * RESOLVED && scaling.blurs(llrs);
+            if needs_floats {
+                again(&mut self.floats, llrs, list);
+            }
+            if gives_posteriors {
+                let code = &self.front.code;
+                let posterior = |at: usize| {
+                    let units = f64::from(extrinsic[at].0[lane] as i16);
+                    let nats = if needs_floats {
+                        self.floats.extrinsic()[at]
+                    } else {
+                        units / scaling.scale
+                    };
+                    llrs[at] + (nats as f32).clamp(f32::MIN, f32::MAX)
+                };
+                list.posteriors.clear();
+                list.posteriors
+                    .extend((0..code.n()).map(|bit| posterior(code.mother_position(bit))));
+            }
         }
     }
 }

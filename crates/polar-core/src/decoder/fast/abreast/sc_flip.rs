@@ -6,6 +6,7 @@ use crate::code::Step;
 use crate::decoder::adaptive::{fails, regrouping_batch};
 use crate::decoder::fast::dynamic;
 use crate::decoder::fast::lanes::{LANES, Lanes, Row, on_lanes};
+use crate::decoder::fast::quantise::Resolution;
 use crate::decoder::fast::shape::Kind;
 use crate::{Algorithm, BatchDecoder, DecodeError, InputError, List, Needs, PolarCode};
 
@@ -35,6 +36,7 @@ impl Algorithm for ScFlip {
             memory: [(); 3].map(|()| rows.clone()),
             reversed: vec![0; rows.len()],
             agendas: vec![Vec::new(); regrouping_batch(code)],
+            needs_floats: vec![false; regrouping_batch(code)],
             llrs: Vec::new(),
             lists: vec![List::default(); LANES],
         }))
@@ -65,6 +67,8 @@ struct Decoder {
     reversed: Vec<u32>,
     /// Each frame's trials to come, the most promising last.
     agendas: Vec<Vec<Trial>>,
+    /// For each frame, whether its trials are repeated in floats.
+    needs_floats: Vec<bool>,
     llrs: Vec<f32>,
     lists: Vec<List>,
 }
@@ -87,12 +91,30 @@ impl Decoder {
         self.frames.finish(simd, &mut self.lists[..frames]);
     }
 
+    /// Repeats a trial in floats if saturation could have changed it, or the order of the trials after it.
+    fn revise(&mut self, frame: usize, lane: usize, trial: &Trial) {
+        let (Abreast { floats, llrs, root, scalings, .. }, list) =
+            (&mut self.frames, &mut self.lists[lane]);
+        if trial.inputs.is_empty() {
+            let is_refined = scalings[lane].resolution == Resolution::Refined;
+            self.needs_floats[frame] = !scalings[lane].vouches_for(list)
+                || is_refined && self.settings.flips > 0 && fails(list);
+        }
+        if self.needs_floats[frame] {
+            floats.cancel(&llrs[lane * root.len()..][..root.len()], &trial.inputs, list);
+        }
+    }
+
     /// Adds the trials that follow from a failed one in `lane`, and keeps the best `room`.
     fn plan(&mut self, frame: usize, lane: usize, failed: &Trial, room: usize) {
         let (agenda, nats, mut common) =
-            (&mut self.agendas[frame], self.frames.scales[lane].recip(), 0.0);
+            (&mut self.agendas[frame], self.frames.scalings[lane].scale.recip() as f32, 0.0);
         for &input in self.frames.front.code.info_set() {
-            let magnitude = f32::from((self.memory[2][input].0[lane] as i16).unsigned_abs()) * nats;
+            let magnitude = if self.needs_floats[frame] {
+                self.frames.floats.leaves()[input].abs() as f32
+            } else {
+                f32::from((self.memory[2][input].0[lane] as i16).unsigned_abs()) * nats
+            };
             if self.settings.dynamic {
                 common += (-ALPHA * magnitude).exp().ln_1p() / ALPHA
                     + if failed.inputs.contains(&input) { magnitude } else { 0.0 };
@@ -140,6 +162,7 @@ impl BatchDecoder for Decoder {
                 self.frames.load(&self.llrs, frames.len())?;
                 on_lanes!(self.frames.simd, |lanes| self.cancel(lanes, frames.len()));
                 for (lane, (&frame, trial)) in frames.iter().zip(&trials).enumerate() {
+                    self.revise(frame, lane, trial);
                     // If every trial fails, SC's word is the best guess.
                     let has_failed = fails(&self.lists[lane]);
                     if round == 0 || !has_failed {

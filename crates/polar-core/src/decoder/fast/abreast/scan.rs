@@ -77,18 +77,22 @@ impl Decoder {
     fn decode_on<S: Lanes>(&mut self, simd: S, lists: &mut [List]) {
         let Abreast { kinds, root, inputs, .. } = &mut self.frames;
         inputs.fill(Row::ZERO);
-        for iteration in 1..=self.iterations {
-            Sweep { simd, kinds, inputs, is_last: iteration == self.iterations }.node(
-                1,
-                root,
-                &mut self.alphas,
-                &mut self.betas,
-            );
+        let weakest = Row([u16::MAX; LANES]);
+        let (mut sweep, iterations) =
+            (Sweep { simd, kinds, inputs, is_last: false, weakest }, self.iterations);
+        for iteration in 1..=iterations {
+            sweep.is_last = iteration == iterations;
+            sweep.node(1, root, &mut self.alphas, &mut self.betas);
         }
-        if self.frames.is_systematic() {
-            self.frames.decide_by_posteriors(simd, &self.betas, lists.len());
-        }
-        self.frames.finish(simd, lists);
+        let weakest = sweep.weakest;
+        self.frames.conclude(
+            simd,
+            &self.betas,
+            weakest,
+            self.gives_posteriors,
+            lists,
+            |floats, llrs, list| floats.scan(llrs, iterations, list),
+        );
     }
 }
 
@@ -105,9 +109,6 @@ impl BatchDecoder for Decoder {
         self.forget(false);
         on_lanes!(self.frames.simd, |lanes| self.decode_on(lanes, lists));
         lists.iter_mut().for_each(|list| list.work = self.iterations);
-        if self.gives_posteriors {
-            self.frames.write_posteriors(&self.betas, lists);
-        }
         Ok(())
     }
 }
@@ -117,6 +118,8 @@ struct Sweep<'a, S> {
     kinds: &'a [Kind],
     inputs: &'a mut [Row],
     is_last: bool,
+    /// The smallest magnitude of an LLR that was decided.
+    weakest: Row,
 }
 
 impl<S: Lanes> Sweep<'_, S> {
@@ -126,6 +129,7 @@ impl<S: Lanes> Sweep<'_, S> {
             let (s, n, half) = (self.simd, self.kinds.len() / 2, llrs.len() / 2);
             let span = inputs(node, llrs.len(), n);
             if half == 0 {
+                self.weakest = s.store(s.min_u(s.load(&self.weakest), s.abs(s.load(&llrs[0]))));
                 return decide(s, self.inputs, span.start, s.shr(s.load(&llrs[0]), 15));
             }
             // A Rate-1 node says nothing back, so it is entered only for its decisions.

@@ -4,20 +4,60 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
+use crate::decoder::fast::lanes::portable::Portable;
+use crate::decoder::fast::quantise::Resolution;
+use crate::decoder::fast::tests::faded_frame;
 use crate::transform::polar_transform;
 use crate::{Algorithm, Bits, Construction, Decoder, DecoderSettings, Needs, OuterCode, Precoding};
 
-/// A plain decoder's input, its work, and its extrinsic LLRs if it has any.
-type Found = (Bits, u32, Vec<f32>);
+/// A plain decoder's input, its work, its extrinsic LLRs if it has any, and its weakest decision.
+type Found = (Bits, u32, Vec<f32>, f32);
+
+/// The units to a nat of quantised LLRs, which saturate; `None` for floats.
+type Scale = Option<f32>;
 
 fn f(a: f32, b: f32) -> f32 {
     a.abs().min(b.abs()) * a.signum() * b.signum()
 }
 
-/// `twin` is given the quantised LLRs and their units to a nat.
-fn compare(algorithm: &dyn Algorithm, twin: impl Fn(&PolarCode, &[f32], f32) -> Found) {
+fn largest(scale: Scale) -> f32 {
+    if scale.is_some() { 32767.0 } else { 1e30 }
+}
+
+/// What `twin` finds on the quantised LLRs, or on the floats where those do not do, and the scale that it had.
+fn expected(
+    code: &PolarCode,
+    llrs: &[f32],
+    flips: bool,
+    twin: impl Fn(&PolarCode, &[f32], Scale) -> Found,
+) -> (Found, Scale) {
+    let n = code.mother_length();
+    let (mut mother, mut levels) = (vec![0.0; n], vec![0; n + PADDING]);
+    code.mother_llrs(llrs, &mut mother).unwrap();
+    let scaling = Quantiser::new(code).quantise(Portable, &mother, &mut levels);
+    let levels: Vec<f32> = levels[..n].iter().map(|&level| f32::from(level as i16)).collect();
+    let found = twin(code, &levels, Some(scaling.scale as f32));
+    let (mut list, mut word) = (List::default(), found.0.clone());
+    polar_transform(word.words_mut());
+    list.push_codeword(code, &word, &mother).unwrap();
+    let is_quiet = levels.iter().zip(&found.2).all(|(&a, &b)| f(a, b) > -8.0);
+    let has_flipped = flips && (found.1 > 1 || list.syndromes()[0] != 0);
+    if !scaling.vouches_for(&list)
+        || found.3 < 4.0 && is_quiet && scaling.blurs(&mother)
+        || has_flipped && scaling.resolution == Resolution::Refined
+    {
+        mother.iter_mut().for_each(|llr| *llr = llr.min(largest(None)));
+        return (twin(code, &mother, None), None);
+    }
+    (found, Some(scaling.scale as f32))
+}
+
+fn compare(algorithm: &dyn Algorithm, twin: impl Fn(&PolarCode, &[f32], Scale) -> Found) {
+    let flips =
+        algorithm.work() == Some("mean_trials") && !algorithm.key().starts_with("sc-flip 0");
+    let mut in_floats = 0;
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-    for case in 0..40 {
+    for case in 0..60 {
         let n = [4, 8, 16, 24, 64, 100, 256][case % 7];
         let outer = OuterCode::Random { parity_bits: (n / 4).min(6), seed: 1 };
         let mut code =
@@ -30,27 +70,20 @@ fn compare(algorithm: &dyn Algorithm, twin: impl Fn(&PolarCode, &[f32], f32) -> 
             1..=algorithm.build(&code, Needs::default()).unwrap().batch_size().min(80),
         ) {
             let word = code.encode(&Bits::random(code.k(), &mut rng)).unwrap();
+            if case >= 40 {
+                let faded = faded_frame(&code, 3000.0, &mut rng);
+                llrs.extend(word.iter().zip(faded).map(|(bit, llr)| if bit { -llr } else { llr }));
+                continue;
+            }
             llrs.extend(word.iter().map(|bit| {
                 rng.random_range(-2.5..2.5)
                     + rng.random_range(-2.5..2.5)
                     + if bit { -2.0 } else { 2.0_f32 }
             }));
         }
-        let expected = llrs.chunks(n).map(|llrs| {
-            let (mut mother, mut levels) =
-                (vec![0.0; code.mother_length()], vec![0; code.mother_length()]);
-            code.mother_llrs(llrs, &mut mother).unwrap();
-            let scale = quantise::quantise(&mother, &mut levels);
-            (
-                twin(
-                    &code,
-                    &levels.iter().map(|&level| f32::from(level as i16)).collect::<Vec<_>>(),
-                    scale,
-                ),
-                scale,
-            )
-        });
-        let expected: Vec<_> = expected.collect();
+        let expected: Vec<_> =
+            llrs.chunks(n).map(|llrs| expected(&code, llrs, flips, &twin)).collect();
+        in_floats += expected.iter().filter(|(_, scale)| scale.is_none()).count();
         for simd in Simd::available() {
             let needs =
                 Needs { posteriors: algorithm.gives_posteriors(), ..Needs::new(simd, false) };
@@ -61,7 +94,7 @@ fn compare(algorithm: &dyn Algorithm, twin: impl Fn(&PolarCode, &[f32], f32) -> 
                 .decode_into(&llrs.iter().rev().copied().collect::<Vec<_>>(), &mut lists)
                 .unwrap();
             decoder.decode_into(&llrs, &mut lists).unwrap();
-            for ((list, ((input, work, extrinsic), scale)), llrs) in
+            for ((list, ((input, work, extrinsic, _), scale)), llrs) in
                 lists.iter().zip(&expected).zip(llrs.chunks(n))
             {
                 let word = list.candidate(0);
@@ -78,21 +111,24 @@ fn compare(algorithm: &dyn Algorithm, twin: impl Fn(&PolarCode, &[f32], f32) -> 
                     .zip(extrinsic)
                     .filter(|_| n.is_power_of_two())
                 {
+                    let ours = ((posterior - llr) * scale.unwrap_or(1.0)).clamp(-9999.0, 9999.0);
+                    let rounding = 1e-6 * llr.abs() * scale.unwrap_or(1.0);
                     assert!(
-                        (((posterior - llr) * scale).min(9999.0) - extrinsic.min(9999.0)).abs()
-                            < 0.1,
+                        (ours - extrinsic.clamp(-9999.0, 9999.0)).abs() < 0.1 + rounding,
                         "case {case}"
                     );
                 }
             }
         }
     }
+    assert!(in_floats > 0);
 }
 
 /// Returns the codeword, and appends each leaf's LLR and decision.
 fn cancel(
     code: &PolarCode,
     llrs: &[f32],
+    scale: Scale,
     reversed: &[usize],
     leaves: &mut Vec<(f32, bool)>,
     state: &mut u16,
@@ -113,13 +149,15 @@ fn cancel(
     let left = cancel(
         code,
         &a.iter().zip(b).map(|(&a, &b)| f(a, b)).collect::<Vec<_>>(),
+        scale,
         reversed,
         leaves,
         state,
     );
-    let g = (0..a.len())
-        .map(|at| (b[at] + if left[at] { -a[at] } else { a[at] }).clamp(-32768.0, 32767.0));
-    let right = cancel(code, &g.collect::<Vec<_>>(), reversed, leaves, state);
+    let g = (0..a.len()).map(|at| {
+        (b[at] + if left[at] { -a[at] } else { a[at] }).clamp(-largest(scale) - 1.0, largest(scale))
+    });
+    let right = cancel(code, &g.collect::<Vec<_>>(), scale, reversed, leaves, state);
     left.iter().zip(&right).map(|(left, right)| left != right).chain(right.clone()).collect()
 }
 
@@ -130,14 +168,14 @@ fn sc_flip_is_its_plain_twin() {
             let (mut agenda, mut first, mut trials) = (vec![(0.0_f32, Vec::new())], None, 0);
             while trials <= flips && !agenda.is_empty() {
                 let (reversed, mut leaves) = (agenda.remove(0).1, Vec::new());
-                cancel(code, llrs, &reversed, &mut leaves, &mut 0);
+                cancel(code, llrs, scale, &reversed, &mut leaves, &mut 0);
                 let input: Bits = leaves.iter().map(|leaf| leaf.1).collect();
                 trials += 1;
                 if code.syndrome(input.words()) == 0 {
-                    return (input, trials, Vec::new());
+                    return (input, trials, Vec::new(), f32::INFINITY);
                 }
                 first.get_or_insert(input);
-                let size = |input: &usize| leaves[*input].0.abs() * scale.recip();
+                let size = |input: &usize| leaves[*input].0.abs() * scale.map_or(1.0, f32::recip);
                 for last in code
                     .info_set()
                     .iter()
@@ -155,17 +193,17 @@ fn sc_flip_is_its_plain_twin() {
                 }
                 agenda.sort_by(|a, b| a.0.total_cmp(&b.0));
             }
-            (first.unwrap(), trials, Vec::new())
+            (first.unwrap(), trials, Vec::new(), f32::INFINITY)
         });
     }
 }
 
 #[test]
 fn sc_flip_without_flips_is_sc() {
-    compare(&ScFlip { flips: 0, dynamic: true }, |code, llrs, _| {
+    compare(&ScFlip { flips: 0, dynamic: true }, |code, llrs, scale| {
         let mut leaves = Vec::new();
-        cancel(code, llrs, &[], &mut leaves, &mut 0);
-        (leaves.iter().map(|leaf| leaf.1).collect(), 1, Vec::new())
+        cancel(code, llrs, scale, &[], &mut leaves, &mut 0);
+        (leaves.iter().map(|leaf| leaf.1).collect(), 1, Vec::new(), f32::INFINITY)
     });
     let (code, mut rng) = (
         PolarCode::new(100, 40, OuterCode::None, &Construction::Nr).unwrap(),
@@ -187,37 +225,41 @@ fn sc_flip_without_flips_is_sc() {
     );
 }
 
-/// Visits every node, whose β is `betas[node]`.
-fn scan(node: usize, llrs: &[f32], betas: &mut [Vec<f32>], input: &mut Bits) {
-    let half = llrs.len() / 2;
+/// Visits every node, whose β is `betas[node]`. No sum exceeds `largest`.
+fn scan(node: usize, llrs: &[f32], largest: f32, betas: &mut [Vec<f32>], leaves: &mut [f32]) {
+    let (half, add) = (llrs.len() / 2, |a: f32, b: f32| (a + b).clamp(-largest - 1.0, largest));
     if half == 0 {
-        return input.set(node - input.len(), llrs[0] + betas[node][0] < 0.0);
+        leaves[node - leaves.len()] = llrs[0];
+        return;
     }
     let (a, b) = llrs.split_at(half);
-    scan(
-        2 * node,
-        &(0..half).map(|at| f(a[at], b[at] + betas[2 * node + 1][at])).collect::<Vec<_>>(),
-        betas,
-        input,
-    );
-    scan(
-        2 * node + 1,
-        &(0..half).map(|at| f(a[at], betas[2 * node][at]) + b[at]).collect::<Vec<_>>(),
-        betas,
-        input,
-    );
+    let child: Vec<f32> =
+        (0..half).map(|at| f(a[at], add(b[at], betas[2 * node + 1][at]))).collect();
+    scan(2 * node, &child, largest, betas, leaves);
+    let child: Vec<f32> = (0..half).map(|at| add(f(a[at], betas[2 * node][at]), b[at])).collect();
+    scan(2 * node + 1, &child, largest, betas, leaves);
     let (left, right) = (&betas[2 * node], &betas[2 * node + 1]);
-    betas[node] = (0..half)
-        .map(|at| f(left[at], right[at] + b[at]))
-        .chain((0..half).map(|at| right[at] + f(left[at], a[at])))
-        .collect();
+    if left.iter().chain(right).any(|beta| beta.is_finite()) {
+        betas[node] = (0..half)
+            .map(|at| f(left[at], add(right[at], b[at])))
+            .chain((0..half).map(|at| add(right[at], f(left[at], a[at]))))
+            .collect();
+    }
+}
+
+/// The input that the LLRs of the leaves give, and the smallest magnitude at an information bit.
+fn decisions(code: &PolarCode, leaves: &[f32]) -> (Bits, f32) {
+    (
+        code.info_mask().iter().zip(leaves).map(|(is_free, &llr)| is_free && llr < 0.0).collect(),
+        code.info_set().iter().map(|&input| leaves[input].abs()).fold(f32::INFINITY, f32::min),
+    )
 }
 
 #[test]
 fn scan_is_its_plain_twin() {
     for iterations in [1, 3] {
-        compare(&Scan { iterations }, |code, llrs, _| {
-            let (n, mut input) = (llrs.len(), Bits::zeros(llrs.len()));
+        compare(&Scan { iterations }, |code, llrs, scale| {
+            let (n, mut leaves) = (llrs.len(), llrs.to_vec());
             let prior = |(node, kind): (usize, &Kind)| {
                 vec![
                     if *kind == Kind::Rate0 { f32::INFINITY } else { 0.0 };
@@ -226,24 +268,27 @@ fn scan_is_its_plain_twin() {
             };
             let mut betas: Vec<Vec<f32>> =
                 shape::kinds(code).iter().enumerate().map(prior).collect();
-            (0..iterations).for_each(|_| scan(1, llrs, &mut betas, &mut input));
-            (input, iterations, betas.swap_remove(1))
+            (0..iterations).for_each(|_| scan(1, llrs, largest(scale), &mut betas, &mut leaves));
+            let (input, weakest) = decisions(code, &leaves);
+            (input, iterations, betas.swap_remove(1), weakest)
         });
     }
 }
 
 #[test]
 fn belief_propagation_is_its_plain_twin() {
-    compare(&BeliefPropagation { iterations: 9 }, |code, llrs, _| {
+    compare(&BeliefPropagation { iterations: 9 }, |code, llrs, scale| {
         let (n, stages) = (llrs.len(), llrs.len().ilog2() as usize);
         let (scaled, add) = (
-            |a, b| f(a, b) - (f(a, b) / 16.0).trunc(),
-            |a: f32, b: f32| (a + b).clamp(-32768.0, 32767.0),
+            |a, b| {
+                f(a, b) - if scale.is_some() { (f(a, b) / 16.0).trunc() } else { f(a, b) / 16.0 }
+            },
+            |a: f32, b: f32| (a + b).clamp(-largest(scale) - 1.0, largest(scale)),
         );
         let (mut l, mut r) = (vec![vec![0.0; n]; stages + 1], vec![vec![0.0; n]; stages + 1]);
         (l[stages], r[0]) = (
             llrs.to_vec(),
-            code.info_mask().iter().map(|free| if free { 0.0 } else { 32767.0 }).collect(),
+            code.info_mask().iter().map(|free| if free { 0.0 } else { largest(scale) }).collect(),
         );
         let pairs = |stage: usize| {
             (0..n).filter(move |i| i >> stage & 1 == 0).map(move |i| (stage, i, i + (1 << stage)))
@@ -261,14 +306,14 @@ fn belief_propagation_is_its_plain_twin() {
                     add(r[s][j], scaled(r[s][i], l[s + 1][i])),
                 );
             }
-            let input: Bits = (0..n).map(|at| code.info_mask().get(at) && l[0][at] < 0.0).collect();
+            let (input, weakest) = decisions(code, &l[0]);
             let mut word = input.clone();
             polar_transform(word.words_mut());
             if iteration == 9
                 || iteration > 0
                     && (0..n).all(|at| word.get(at) == (l[stages][at] + r[stages][at] < 0.0))
             {
-                return (input, iteration, r.swap_remove(stages));
+                return (input, iteration, r.swap_remove(stages), weakest);
             }
         }
         unreachable!()

@@ -1,0 +1,107 @@
+//! The plain recursion in floats, for the rare frames whose list, soft output or leads do not fit 16 bits.
+
+use numerics::log_domain::ln_sum;
+
+use super::Starts;
+use super::dropped::FINEST;
+use super::quantise::{Resolution, Scaling};
+use crate::decoder::plain::{MinSum, PlainDecoder, Rule, SumProduct};
+use crate::{List, PolarCode};
+
+/// With more LLRs than this over all paths, a decoder in floats is made only once a frame needs it.
+const LARGEST_IN_ADVANCE: usize = 1 << 16;
+
+/// A frame of the mother code, or the starting paths of one.
+pub(super) enum Frame<'a> {
+    Whole(&'a [f32]),
+    Starts(Starts<'a>),
+}
+
+pub(super) struct Fallback {
+    code: PolarCode,
+    tracks_drops: bool,
+    min_sum: Option<PlainDecoder<MinSum>>,
+    sum_product: Option<PlainDecoder<SumProduct>>,
+    /// The list of a second decoding, and its metrics by the second axis.
+    second: List,
+    across: Vec<f64>,
+}
+
+impl Fallback {
+    pub(super) fn new(code: &PolarCode, list_size: usize, tracks_drops: bool) -> Self {
+        let is_small = code.mother_length() * list_size <= LARGEST_IN_ADVANCE;
+        let mut second = List::new(list_size, code.mother_length());
+        second.leads.reserve(list_size);
+        Self {
+            code: code.clone(),
+            tracks_drops,
+            min_sum: is_small.then(|| PlainDecoder::new(code, list_size, false)),
+            sum_product: (is_small && tracks_drops)
+                .then(|| PlainDecoder::new(code, list_size, true)),
+            second,
+            across: vec![0.0; list_size],
+        }
+    }
+
+    /// False if [`Fallback::revise`] would leave the list as it is.
+    #[inline(always)]
+    pub(super) fn may_revise(&self, scaling: Scaling) -> bool {
+        scaling.resolution != Resolution::Ordinary || self.tracks_drops && scaling.scale > FINEST
+    }
+
+    /// Replaces what the integers may have got wrong. The words never depend on what else is asked for.
+    pub(super) fn revise(&mut self, mut frame: Frame<'_>, scaling: Scaling, list: &mut List) {
+        let (is_sound, is_too_fine) = (scaling.vouches_for(list), scaling.scale > FINEST);
+        let (code, paths) = (&self.code, list.len());
+        let min_sum = || PlainDecoder::new(code, paths, false);
+        if !is_sound {
+            frame.decode(self.min_sum.get_or_insert_with(min_sum), list, None);
+        } else if is_too_fine && scaling.resolution == Resolution::Refined && !list.leads.is_empty()
+        {
+            // Leads may have saturated at a few nats.
+            self.second.copy_from(list);
+            frame.decode(
+                self.min_sum.get_or_insert_with(min_sum),
+                &mut self.second,
+                Some(&mut self.across),
+            );
+            for (word, &lead) in self.second.iter().zip(&self.second.leads) {
+                let place = list.iter().position(|own| own.input == word.input);
+                place.into_iter().for_each(|place| list.leads[place] = lead);
+            }
+        }
+        if self.tracks_drops && (is_too_fine || !is_sound) {
+            let exact =
+                self.sum_product.get_or_insert_with(|| PlainDecoder::new(code, paths, true));
+            self.second.leads.clear();
+            frame.decode(exact, &mut self.second, Some(&mut self.across));
+            // The valid words that only the exact decoder has are unlisted too. The metrics of several starts
+            // are not on the scale of the unlisted one, so there the two lists are taken to be the same.
+            let missed = self.second.iter().filter(|word| {
+                matches!(frame, Frame::Whole(_))
+                    && word.syndrome == 0
+                    && list.iter().all(|own| own.input != word.input)
+            });
+            let metrics = missed.map(|word| word.metric).chain(self.second.unlisted_metric);
+            list.unlisted_metric = Some(-ln_sum(metrics.map(|metric| -metric)));
+        }
+    }
+}
+
+impl Frame<'_> {
+    /// With `across`, the frame's own metrics by the second axis are left alone.
+    fn decode<R: Rule>(
+        &mut self,
+        decoder: &mut PlainDecoder<R>,
+        list: &mut List,
+        across: Option<&mut [f64]>,
+    ) {
+        match self {
+            Self::Whole(llrs) => decoder.decode(llrs, list),
+            Self::Starts(Starts { llrs, offsets, axes, across: own }) => {
+                let across = across.unwrap_or(own);
+                decoder.decode_from(Starts { llrs, offsets, axes: *axes, across }, list);
+            }
+        }
+    }
+}
