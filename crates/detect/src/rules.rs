@@ -36,6 +36,10 @@ impl Statistic for Validity {
         vec![0.0]
     }
 
+    fn needs_true_llrs(&self) -> bool {
+        false
+    }
+
     fn doubt(&self) -> Doubt {
         Doubt::Never
     }
@@ -59,6 +63,10 @@ impl Statistic for Pruning {
 
     fn thresholds(&self, parity_bits: usize) -> Vec<f64> {
         (0..=parity_bits).rev().map(|prune_bits| -(prune_bits as f64)).collect()
+    }
+
+    fn needs_true_llrs(&self) -> bool {
+        false
     }
 
     fn doubt(&self) -> Doubt {

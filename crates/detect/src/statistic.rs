@@ -33,6 +33,11 @@ pub trait Statistic: Send + Sync + RefUnwindSafe {
         false
     }
 
+    /// Whether the verdict depends on the scale of the LLRs, so that they must be in nats.
+    fn needs_true_llrs(&self) -> bool {
+        true
+    }
+
     /// What makes it low, which tells rare-event sampling where to look.
     fn doubt(&self) -> Doubt {
         Doubt::Other

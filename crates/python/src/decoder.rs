@@ -35,12 +35,14 @@ enum Values<'a> {
 }
 
 impl<'a> Values<'a> {
-    fn llrs(self, range: Range<usize>, scale: f32) -> Cow<'a, [f32]> {
+    fn llrs(self, range: Range<usize>, scale: f64) -> Cow<'a, [f32]> {
         match self {
             Self::Single(values) if scale == 1.0 => values[range].into(),
-            Self::Single(values) => values[range].iter().map(|value| scale * value).collect(),
+            Self::Single(values) => {
+                values[range].iter().map(|&value| (scale * f64::from(value)) as f32).collect()
+            }
             Self::Double(values) => {
-                values[range].iter().map(|&value| scale * value as f32).collect()
+                values[range].iter().map(|&value| (scale * value) as f32).collect()
             }
         }
     }
@@ -85,7 +87,7 @@ impl Lists {
 pub(crate) struct Decoder {
     code: Code,
     receivers: Receivers,
-    sign: f32,
+    sign: f64,
     has_posteriors: bool,
 }
 
@@ -107,6 +109,7 @@ impl Decoder {
     fn decide(
         &self,
         values: Values<'_>,
+        scale: f64,
         frames: usize,
         has_lists: bool,
         switch: &Switch,
@@ -116,7 +119,7 @@ impl Decoder {
             switch.check().map_err(Failure::Python)?;
             let (mut decisions, mut lists) =
                 (Decisions::with_capacity(frames.len(), code.k()), Lists::default());
-            let llrs = values.llrs(frames.start * n..frames.end * n, self.sign);
+            let llrs = values.llrs(frames.start * n..frames.end * n, self.sign * scale);
             let decoded = receiver.receive_each(&llrs, |reception| {
                 self.receivers.note(&reception, &mut decisions);
                 if has_lists {
@@ -229,6 +232,11 @@ impl Decoder {
         Err(not_llrs(NotLlrs::Unsigned))
     }
 
+    /// The doubt, if any, about the unit of these values.
+    fn scale_warning(&self, values: PyReadonlyArrayDyn<'_, f32>) -> PyResult<Option<String>> {
+        Ok(self.receivers.scale_warning(values.as_slice()?))
+    }
+
     /// Whether these frames would do better with the other sign.
     fn prefers_other_sign(
         &self,
@@ -245,6 +253,7 @@ impl Decoder {
         &self,
         py: Python<'py>,
         llrs: Array<'py>,
+        scale: f64,
         is_checked: bool,
         has_rntis: bool,
         has_lists: bool,
@@ -266,9 +275,11 @@ impl Decoder {
             self.check(py, values, frames)?;
         }
         let shares = if frames <= self.receivers.share_size() {
-            py.detach(|| guarded(|| self.decide(values, frames, has_lists, &Switch::default())))
+            py.detach(|| {
+                guarded(|| self.decide(values, scale, frames, has_lists, &Switch::default()))
+            })
         } else {
-            on_arrays(py, |switch| self.decide(values, frames, has_lists, switch))
+            on_arrays(py, |switch| self.decide(values, scale, frames, has_lists, switch))
         }?;
         let mut arrays = vec![
             joined(py, &shares, &[leading, &[code.k()]].concat(), |share| &share.0.messages)?,

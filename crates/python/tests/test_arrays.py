@@ -260,3 +260,21 @@ def test_complex_samples_of_unknown_phase():
             decoder.decode_samples(*arguments)
     with pytest.raises(ValueError, match="decode_samples"):
         decoder.decode(signs)
+
+
+def test_fixed_point_llrs_need_their_scale() -> None:
+    code = pg.Code(n=64, k=32, construction="nr")
+    messages = np.random.default_rng(1).integers(0, 2, (300, code.k))
+    llrs = pg.Channel(code, type="biawgn", ebn0_db=1).transmit(code.encode(messages), seed=1)
+    fixed = np.clip(np.round(8 * llrs), -127, 127).astype(np.int8)
+    decoder = pg.Decoder(code, list_size=8, detector="soft-output", log2_threshold=6)
+    scaled, true = decoder.decode(fixed, llr_scale=0.125), decoder.decode(fixed / 8)
+    assert (scaled.message == true.message).all() and (scaled.log2_ratio == true.log2_ratio).all()
+    with pytest.warns(UserWarning, match="detector needs true LLRs.*llr_scale"):
+        assert decoder.decode(fixed).accepted.sum() > 2 * scaled.accepted.sum() > 0
+    assert pg.Decoder(code, list_size=8).decode(fixed).accepted.all()
+    for scale in (0, -1, np.inf, np.nan):
+        with pytest.raises(ValueError, match="positive"):
+            decoder.decode(fixed, llr_scale=scale)
+    with pytest.raises(ValueError, match="crossover"):
+        decoder.decode(fixed < 0, hard_bits=True, llr_scale=2)

@@ -173,6 +173,20 @@ impl Receivers {
         })
     }
 
+    /// A warning if the values look like fixed-point LLRs, whose unit the detector or the decoder needs to know.
+    pub fn scale_warning(&self, values: &[f32]) -> Option<String> {
+        // From 2²³ on, every float is a whole number.
+        let is_integer = values.iter().all(|value| value.trunc() == *value)
+            && values.iter().any(|value| (1.0..8_388_608.0).contains(&value.abs()));
+        let (spec, own) = self.file.detector.clone().ok().filter(|_| is_integer)?;
+        let part = if own.unwrap_or_else(|| spec.kind().statistic()).needs_true_llrs() {
+            "detector"
+        } else {
+            self.file.decoder.needs_true_llrs().then_some("decoder")?
+        };
+        Some(format!("the values are integers, and this {part} needs true LLRs, in nats"))
+    }
+
     /// The frames that one thread takes at a time. No more than these are decoded on the calling thread.
     pub fn share_size(&self) -> usize {
         (SHARE / self.file.code.n() / self.file.list_size.div_ceil(32))

@@ -41,6 +41,10 @@ impl Algorithm for AdaptiveScl {
         true
     }
 
+    fn needs_true_llrs(&self) -> bool {
+        self.0.needs_true_llrs()
+    }
+
     fn work(&self) -> Option<&'static str> {
         Some("mean_list_size")
     }

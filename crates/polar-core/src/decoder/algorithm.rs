@@ -56,6 +56,11 @@ pub trait Algorithm: Send + Sync + RefUnwindSafe {
         false
     }
 
+    /// Whether its words depend on the scale of the LLRs, so that they must be in nats. With min-sum they do not.
+    fn needs_true_llrs(&self) -> bool {
+        false
+    }
+
     /// Whether it can give [`List::leads`]. Without them, errors are always sampled plainly.
     fn gives_leads(&self) -> bool {
         false

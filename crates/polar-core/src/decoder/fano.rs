@@ -55,6 +55,10 @@ impl Algorithm for Fano {
         false
     }
 
+    fn needs_true_llrs(&self) -> bool {
+        true
+    }
+
     fn work(&self) -> Option<&'static str> {
         Some("mean_steps")
     }

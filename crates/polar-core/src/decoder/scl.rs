@@ -209,6 +209,10 @@ impl Algorithm for DecoderSettings {
         true
     }
 
+    fn needs_true_llrs(&self) -> bool {
+        self.arithmetic == Arithmetic::Exact
+    }
+
     fn gives_leads(&self) -> bool {
         true
     }

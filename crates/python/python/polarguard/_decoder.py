@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from functools import partial
 from typing import Any, NamedTuple
@@ -85,6 +86,7 @@ class Decoder:
         self._core = _core.Decoder(_settings.dumps(**tables), rnti, negate, posteriors)
         self._has_posteriors, self._negates = posteriors, negate
         self._has_rntis, self._sign_trials = rnti is not None, _SIGN_TRIALS
+        self._doubts_scale = True
 
     def decode(
         self,
@@ -94,15 +96,25 @@ class Decoder:
         hard_bits: bool = False,
         crossover: float = _core.HARD_BIT_CROSSOVER,
         soft_bits: bool = False,
+        llr_scale: float | None = None,
     ) -> Decoded:
         """Decodes LLRs of shape [..., n] on all cores. With `candidates` it also gives each whole list.
 
         Values without a sign would decode to the zero message, and are refused or warned of. Say what
         they are: `hard_bits` from a BSC with this `crossover`, or `soft_bits` after all.
+
+        `llr_scale` multiplies every value, to make LLRs in nats of fixed-point numbers. Without it,
+        integers get a warning if the detector or the decoder depends on their unit.
         """
         if self._core.takes_pilots:
             raise ValueError('phase="joint" needs complex samples and pilots; call decode_samples')
+        if llr_scale is not None and not 0 < llr_scale < math.inf:
+            raise ValueError(
+                f"`llr_scale` must be a positive number, not {llr_scale}; `negate` changes the sign"
+            )
         if hard_bits:
+            if llr_scale is not None:
+                raise ValueError("`llr_scale` is for LLRs; `crossover` scales hard bits")
             bits = _arrays.bits(llrs, self.code.n, "hard bits").astype(np.float32)
             llrs, soft_bits = self._core.hard_bit_llr(crossover) * (1 - 2 * bits), True
         if type(llrs) is np.ndarray and llrs.dtype in _NATIVE and llrs.flags.carray:
@@ -114,9 +126,14 @@ class Decoder:
             array = _arrays.contiguous(
                 array, np.float64 if array.dtype.itemsize > 4 else np.float32
             )
-        fields: list[Any] = self._core.decode(array, not soft_bits, self._has_rntis, candidates)
+        scale = 1.0 if llr_scale is None else llr_scale
+        fields: list[Any] = self._core.decode(
+            array, scale, not soft_bits, self._has_rntis, candidates
+        )
+        if self._doubts_scale and llr_scale is None and not hard_bits:
+            self._check_scale(array)
         if self._sign_trials:
-            self._try_other_sign(array, fields[1])
+            self._try_other_sign(array, scale, fields[1])
         return self._decoded(fields, array.shape[:-1], candidates)
 
     def decode_samples(
@@ -154,7 +171,7 @@ class Decoder:
             ),
         )
         frames = frames.reshape(*leading, self.code.n + self._core.takes_pilots)
-        fields = self._core.decode(frames, False, self._has_rntis, candidates)
+        fields = self._core.decode(frames, 1.0, False, self._has_rntis, candidates)
         return self._decoded(fields, leading, candidates)
 
     def _decoded(self, fields: list[Any], leading: tuple[int, ...], candidates: bool) -> Decoded:
@@ -165,11 +182,21 @@ class Decoder:
         lists = _padded(leading, self.code.k, *fields[-4:]) if candidates else None
         return Decoded(*fields[:4])._replace(rnti=rnti, candidates=lists, posteriors=posteriors)
 
-    def _try_other_sign(self, llrs: NDArray[Any], accepted: NDArray[np.bool_]) -> None:
+    def _check_scale(self, llrs: NDArray[Any]) -> None:
+        # One fraction settles it, and floats nearly always start with one.
+        if llrs.size and 0 < math.modf(abs(llrs.item(0)))[0] < 1:
+            return
+        if doubt := self._core.scale_warning(llrs.astype(np.float32, copy=False)):
+            self._doubts_scale = False
+            warn(f"{doubt}; pass the LLR that 1 stands for as `llr_scale`, even if that is 1")
+
+    def _try_other_sign(
+        self, llrs: NDArray[Any], scale: float, accepted: NDArray[np.bool_]
+    ) -> None:
         trials = llrs.reshape(-1, self.code.n)[: self._sign_trials]
         self._sign_trials = max(0, self._sign_trials - len(trials))
         if not accepted.ravel()[: len(trials)].all() and self._core.prefers_other_sign(
-            trials.astype(np.float32)
+            (scale * trials.astype(np.float64)).astype(np.float32)
         ):
             self._sign_trials = 0
             warn(

@@ -25,6 +25,9 @@ pub(crate) struct Decode {
     /// The LLRs are ln P(1)/P(0), as in Sionna and GNU Radio
     #[arg(long)]
     negate: bool,
+    /// Multiplies every value, to make LLRs in nats of fixed-point numbers
+    #[arg(long, value_name = "X", value_parser = positive, allow_negative_numbers = true, conflicts_with = "hard_bits")]
+    llr_scale: Option<f64>,
     /// The values are bits, 0 and 1
     #[arg(long)]
     hard_bits: bool,
@@ -43,6 +46,11 @@ pub(crate) struct Decode {
     processor: Processor,
 }
 
+fn positive(text: &str) -> Result<f64, &'static str> {
+    let number = text.parse().ok().filter(|number: &f64| *number > 0.0 && number.is_finite());
+    number.ok_or("give a positive number, such as 0.125; --negate changes the sign")
+}
+
 impl Decode {
     pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
         let file = code_file(&self.code, registry)?;
@@ -57,8 +65,16 @@ impl Decode {
         })?;
         let content = if self.hard_bits { Content::HardBits } else { Content::Llrs };
         let (n, k) = (file.code.n(), file.code.k());
-        let mut answers =
-            Answers { command: &self, receivers, n, k, magnitude, frames: 0, has_hinted: false };
+        let mut answers = Answers {
+            command: &self,
+            receivers,
+            n,
+            k,
+            magnitude,
+            frames: 0,
+            has_hinted: false,
+            doubts_scale: !self.hard_bits && self.llr_scale.is_none(),
+        };
         self.layout.read(&self.llrs, content, n, |frames| {
             if self.soft_bits {
                 frames.check = SoftBitCheck::off();
@@ -77,6 +93,8 @@ struct Answers<'a> {
     magnitude: f32,
     frames: usize,
     has_hinted: bool,
+    /// Whether integers would still get a warning.
+    doubts_scale: bool,
 }
 
 impl Answers<'_> {
@@ -112,6 +130,17 @@ impl Answers<'_> {
 
     fn answer(&mut self, llrs: &mut [f32]) -> anyhow::Result<()> {
         let sign = if self.command.negate { -1.0 } else { 1.0 };
+        if self.doubts_scale
+            && let Some(doubt) = self.receivers.scale_warning(llrs)
+        {
+            warn(&format!(
+                "{doubt}; give the LLR that 1 stands for with --llr-scale, even if that is 1"
+            ));
+            self.doubts_scale = false;
+        }
+        if let Some(scale) = self.command.llr_scale {
+            llrs.iter_mut().for_each(|llr| *llr = (f64::from(*llr) * scale) as f32);
+        }
         if self.command.hard_bits {
             llrs.iter_mut().for_each(|bit| *bit = sign * self.magnitude * (1.0 - 2.0 * *bit));
         } else if self.command.negate {

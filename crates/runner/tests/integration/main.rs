@@ -22,6 +22,7 @@ mod run;
 mod soft_bits;
 mod unfinished;
 mod user_files;
+mod wrong_numbers;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

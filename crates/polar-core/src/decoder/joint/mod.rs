@@ -85,6 +85,10 @@ impl Algorithm for JointPhase {
         true
     }
 
+    fn needs_true_llrs(&self) -> bool {
+        true
+    }
+
     fn takes_pilots(&self) -> bool {
         true
     }

@@ -46,6 +46,10 @@ impl Algorithm for ScFlip {
         false
     }
 
+    fn needs_true_llrs(&self) -> bool {
+        self.dynamic
+    }
+
     fn work(&self) -> Option<&'static str> {
         Some("mean_trials")
     }
