@@ -18,6 +18,8 @@
 //! A [`Simulation`] says what a frame is; a [`Sampler`] runs it on rayon's threads; [`search`]
 //! finds where rates cross their targets; [`splitting`] reaches events too rare to count.
 
+#[doc(hidden)]
+pub mod annealing;
 mod context;
 mod estimate;
 mod exact_sum;

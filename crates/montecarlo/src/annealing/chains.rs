@@ -1,0 +1,136 @@
+//! A population of failures: how it is drawn, weighted, resampled and moved.
+
+use rand::{Rng, RngExt};
+
+use super::{MOVES, Tempered};
+use crate::FrameRng;
+
+/// The chains that take their steps together. Fewer would leave the vectors of a batched decoder partly empty.
+pub(super) const GROUP: usize = 64;
+
+/// The steps of each chain. With 10 the replicates were so skewed that a dozen of them read a third too low.
+pub(super) const STEPS: usize = 40;
+
+/// The share of steps that a pilot run aims to keep. A random walk in many dimensions mixes fastest near a quarter,
+/// and the optimum is flat.
+const ACCEPTANCE: f32 = 0.3;
+
+/// A failing point, and the probability that it stands for.
+#[derive(Clone)]
+pub(super) struct Particle<F> {
+    pub(super) label: u64,
+    pub(super) point: Vec<f32>,
+    pub(super) failure: F,
+    pub(super) weight: f64,
+}
+
+/// Failures whose weights add up to an estimate of the probability of failure at `excess`.
+pub(super) struct Population<F> {
+    pub(super) excess: f64,
+    pub(super) particles: Vec<Particle<F>>,
+}
+
+impl<F: Copy> Population<F> {
+    /// The failures among `count` independent points.
+    pub(super) fn draw<T: Tempered<Failure = F>>(
+        family: &mut T,
+        excess: f64,
+        count: usize,
+        rng: &mut FrameRng,
+    ) -> Result<Self, T::Error> {
+        let dimension = family.dimension();
+        let (mut points, mut labels) = (vec![0.0; GROUP * dimension], Vec::new());
+        let (mut failures, mut particles) = (Vec::new(), Vec::new());
+        for first in (0..count).step_by(GROUP) {
+            labels.clear();
+            labels.resize_with(GROUP.min(count - first), || rng.next_u64());
+            let points = &mut points[..labels.len() * dimension];
+            points.chunks_exact_mut(dimension).for_each(|point| family.draw(excess, rng, point));
+            failures.clear();
+            family.test(&labels, points, &mut failures)?;
+            let tested = labels.iter().zip(points.chunks_exact(dimension)).zip(&failures);
+            particles.extend(tested.filter_map(|((&label, point), &failure)| {
+                let weight = (count as f64).recip();
+                Some(Particle { label, failure: failure?, point: point.to_vec(), weight })
+            }));
+        }
+        Ok(Self { excess, particles })
+    }
+
+    pub(super) fn probability(&self) -> f64 {
+        self.particles.iter().map(|particle| particle.weight).sum()
+    }
+
+    /// The sufficient statistic of each particle.
+    pub(super) fn statistics(&self, family: &impl Tempered) -> Vec<f64> {
+        self.particles.iter().map(|particle| family.sufficient_statistic(&particle.point)).collect()
+    }
+
+    /// Weights the particles for the distribution at another excess.
+    pub(super) fn reweight(&mut self, family: &impl Tempered, excess: f64) {
+        for particle in &mut self.particles {
+            let statistic = family.sufficient_statistic(&particle.point);
+            let ln_ratio =
+                family.ln_density(excess, statistic) - family.ln_density(self.excess, statistic);
+            particle.weight *= ln_ratio.exp();
+        }
+        self.excess = excess;
+    }
+
+    /// Systematic resampling: `count` evenly spaced samples from a random start.
+    fn resample(&self, count: usize, rng: &mut FrameRng) -> Vec<&Particle<F>> {
+        let (spacing, start) = (self.probability() / count as f64, rng.random::<f64>());
+        let (mut end, mut chosen) = (0.0, Vec::with_capacity(count));
+        for particle in &self.particles {
+            end += particle.weight;
+            while chosen.len() < count && (start + chosen.len() as f64) * spacing < end {
+                chosen.push(particle);
+            }
+        }
+        chosen
+    }
+
+    /// The states of `chains` Markov chains from resampled particles. With `tunes`, the step sizes adapt on the way,
+    /// which only a pilot run may allow.
+    pub(super) fn moved<T: Tempered<Failure = F>>(
+        &self,
+        family: &mut T,
+        chains: usize,
+        steps: &mut [f32; MOVES],
+        tunes: bool,
+        rng: &mut FrameRng,
+    ) -> Result<Self, T::Error> {
+        let (dimension, each) = (family.dimension(), self.probability() / (chains * STEPS) as f64);
+        let (mut proposals, mut failures, mut particles) = (Vec::new(), Vec::new(), Vec::new());
+        for parents in self.resample(chains, rng).chunks(GROUP) {
+            let copy = |&parent: &&Particle<F>| Particle { weight: 0.0, ..parent.clone() };
+            let mut states: Vec<_> = parents.iter().map(copy).collect();
+            let labels: Vec<u64> = states.iter().map(|state| state.label).collect();
+            proposals.resize(states.len() * dimension, 0.0);
+            for kind in (0..MOVES).cycle().take(STEPS) {
+                for (state, proposal) in states.iter().zip(proposals.chunks_exact_mut(dimension)) {
+                    family.propose(self.excess, kind, steps[kind], rng, &state.point, proposal);
+                }
+                failures.clear();
+                family.test(&labels, &proposals, &mut failures)?;
+                let tested = proposals.chunks_exact(dimension).zip(&failures);
+                for (state, (proposal, &failure)) in states.iter_mut().zip(tested) {
+                    if let Some(failure) = failure {
+                        if state.weight > 0.0 {
+                            particles.push(state.clone());
+                        }
+                        state.point.copy_from_slice(proposal);
+                        (state.failure, state.weight) = (failure, 0.0);
+                    }
+                    state.weight += each;
+                }
+                if tunes {
+                    let kept = failures.iter().flatten().count() as f32 / states.len() as f32;
+                    steps[kind] = (steps[kind] * (kept - ACCEPTANCE).exp()).clamp(1e-3, 1.0);
+                }
+            }
+            particles.append(&mut states);
+        }
+        Ok(Self { excess: self.excess, particles })
+    }
+}
