@@ -31,7 +31,7 @@ pub use deletion::{BecDeletion, Symbol};
 pub use discrete::{Bec, Bsc, bernoulli_word};
 pub use family::{ChannelFamily, ChannelRng, DynChannel, pilot_noise};
 pub use model::{AnyChannel, Level, Model};
-pub use modulated::{Fading, Modulated};
+pub use modulated::{Fading, Modulated, RealDimension};
 pub use modulation::{Demapper, Modulation};
 pub use noise::fill_gaussian;
 pub use num_complex::Complex64;

@@ -38,6 +38,16 @@ pub struct Modulated {
     pub interleaved: bool,
 }
 
+/// One real dimension of a frame's symbols. Its noise is the normal variable of the same number.
+#[doc(hidden)]
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct RealDimension {
+    /// The code bits that set its amplitude, the lowest bit of the label first. Padding is left out.
+    pub positions: Vec<usize>,
+    /// The number of its gain; 0 without fading.
+    pub gain: usize,
+}
+
 impl Fading {
     /// The law of one symbol's |h|², as quadrature nodes (power, probability).
     pub fn powers(self) -> Vec<(f64, f64)> {
@@ -72,6 +82,28 @@ impl Modulated {
 
     fn order(&self, n: usize) -> Vec<usize> {
         if self.interleaved { triangular_interleaver(n).collect() } else { (0..n).collect() }
+    }
+
+    /// The real dimensions of a frame of `n` bits, and the number of its gains.
+    #[doc(hidden)]
+    pub fn real_dimensions(&self, n: usize) -> (Vec<RealDimension>, usize) {
+        let ((symbols, gains), dimensions) = (self.counts(n), self.modulation.dimensions());
+        let order = if self.skips_interleaver() { (0..n).collect() } else { self.order(n) };
+        let mut all = Vec::with_capacity(symbols * dimensions);
+        for (symbol, positions) in order.chunks(self.modulation.bits()).enumerate() {
+            // Block b starts at symbol ⌊b·symbols/gains⌋.
+            let gain = ((symbol + 1) * gains).saturating_sub(1) / symbols;
+            all.extend((0..dimensions).map(|first| RealDimension {
+                positions: positions.iter().skip(first).step_by(dimensions).copied().collect(),
+                gain,
+            }));
+        }
+        (all, gains)
+    }
+
+    /// With BPSK, interleaving changes nothing unless neighbouring symbols share a gain.
+    fn skips_interleaver(&self) -> bool {
+        self.modulation == Modulation::Bpsk && (self.fading == Fading::Fast || !self.interleaved)
     }
 
     fn link(&self, level: Level, rate: f64, simd: Simd) -> Result<Link, ChannelError> {
@@ -266,9 +298,7 @@ impl Link {
     ) {
         let amplitude = self.amplitudes[0];
         let llr = move |gain: f32, noise: f32| 2.0 * gain * amplitude * (gain * amplitude + noise);
-        if self.family.modulation == Modulation::Bpsk
-            && (self.family.fading == Fading::Fast || !self.family.interleaved)
-        {
+        if self.family.skips_interleaver() {
             llrs.iter_mut()
                 .zip(gains.iter().zip(noise))
                 .for_each(|(own, (&gain, &noise))| *own = llr(gain, noise));
