@@ -1,0 +1,118 @@
+//! Where a code bit goes on a built-in channel: into which real dimension, and under which channel state.
+
+use channels::{AnyChannel, ChannelFamily, Modulated, RealDimension};
+
+use crate::latent::Latent;
+
+/// The kinds of channel whose distribution is known.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(in crate::rare) enum Known {
+    /// Every bit has a variable of its own and sees the same symmetric channel: biAWGN, the BSC and the BEC. For a
+    /// joint receiver the phase-noise channel is one of these.
+    Symmetric,
+    /// QPSK whose LLRs suffer from the error of the pilots' estimate.
+    PhaseError,
+    /// QAM, fading, or both.
+    Modulated(Modulated),
+}
+
+impl Known {
+    pub(in crate::rare) fn of(family: &dyn ChannelFamily, latent: &Latent) -> Option<Self> {
+        match latent.channel.law() {
+            Some(AnyChannel::PhaseNoise(_)) if latent.joint.is_none() => Some(Self::PhaseError),
+            Some(_) => Some(Self::Symmetric),
+            None => family.modulated().filter(|own| own.key() == family.key()).map(Self::Modulated),
+        }
+    }
+
+    /// The code bits on which the distribution of one dimension's LLRs depends. With a single bit in a dimension
+    /// the noise counts toward that bit, so its value does not matter.
+    pub(super) fn label_bits(self) -> usize {
+        match self {
+            Self::Modulated(channel) if channel.modulation.bits() > 2 => {
+                channel.modulation.bits() / 2
+            }
+            Self::PhaseError => 2,
+            _ => 0,
+        }
+    }
+}
+
+/// The ones that a word has in one real dimension.
+#[derive(Clone, Copy)]
+pub(super) struct Unit {
+    pub(super) dimension: usize,
+    /// Which bits of the label they are.
+    pub(super) mask: usize,
+    /// With a phase error: whether the word has both bits of the symbol. One of them then gains what the other loses,
+    /// whatever was sent.
+    pub(super) is_paired: bool,
+}
+
+pub(super) struct Geometry {
+    pub(super) known: Known,
+    /// Dimensions with the same `gain` share a channel state. The phase error is the state of them all.
+    pub(super) dimensions: Vec<RealDimension>,
+    /// For each code bit, its dimension and its bit of the label.
+    places: Vec<(usize, usize)>,
+}
+
+impl Geometry {
+    pub(super) fn new(known: Known, n: usize) -> Self {
+        let own = |positions: Vec<usize>| RealDimension { positions, gain: 0 };
+        let mut places: Vec<_> = (0..n).map(|position| (position, 0)).collect();
+        let dimensions = match known {
+            Known::Symmetric => (0..n).map(|position| own(vec![position])).collect(),
+            Known::PhaseError => {
+                places.iter_mut().for_each(|(position, bit)| *bit = *position % 2);
+                (0..n).map(|position| own((position & !1..n).take(2).collect())).collect()
+            }
+            Known::Modulated(channel) => {
+                let dimensions = channel.real_dimensions(n).0;
+                for (index, dimension) in dimensions.iter().enumerate() {
+                    for (bit, &position) in dimension.positions.iter().enumerate() {
+                        places[position] = (index, bit);
+                    }
+                }
+                dimensions
+            }
+        };
+        Self { known, dimensions, places }
+    }
+
+    /// The units of a word, from the ascending positions of its ones.
+    pub(super) fn units(&self, ones: &[u32]) -> Vec<Unit> {
+        let unit = |&position: &u32| {
+            let (dimension, bit) = self.places[position as usize];
+            let is_paired =
+                self.known == Known::PhaseError && ones.binary_search(&(position ^ 1)).is_ok();
+            Unit { dimension, mask: 1 << bit, is_paired }
+        };
+        let mut units: Vec<Unit> = ones.iter().map(unit).collect();
+        units.sort_by_key(|unit| unit.dimension);
+        units.dedup_by(|later, kept| {
+            let is_same = later.dimension == kept.dimension;
+            kept.mask |= if is_same { later.mask } else { 0 };
+            is_same
+        });
+        units
+    }
+
+    /// The runs of `units` that share a channel state.
+    pub(super) fn groups<'a>(&'a self, units: &'a [Unit]) -> impl Iterator<Item = &'a [Unit]> {
+        let state = |unit: &Unit| self.dimensions[unit.dimension].gain;
+        units.chunk_by(move |a, b| state(a) == state(b))
+    }
+
+    /// Words of equal shape have the same pairwise error probability.
+    pub(super) fn shape(&self, ones: &[u32]) -> Vec<Vec<(usize, bool)>> {
+        let sorted = |group: &[Unit]| {
+            let mut kinds: Vec<_> = group.iter().map(|unit| (unit.mask, unit.is_paired)).collect();
+            kinds.sort_unstable();
+            kinds
+        };
+        let mut shape: Vec<_> = self.groups(&self.units(ones)).map(sorted).collect();
+        shape.sort_unstable();
+        shape
+    }
+}
