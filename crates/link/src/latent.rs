@@ -1,11 +1,20 @@
 //! A channel as a function of standard normal variables, which rare-event methods can steer.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use channels::{AnyChannel, DynChannel, Probability, Simd, bernoulli_word, fill_gaussian};
+use channels::{
+    AnyChannel, ChannelFamily, Complex64, DynChannel, PhaseNoise, Probability, Simd,
+    bernoulli_word, fill_gaussian, pilot_noise,
+};
 use montecarlo::FrameRng;
 use montecarlo::splitting::blend;
+use numerics::signs;
 use rand::RngExt;
+
+/// On a fading channel, splitting draws a share of the variables anew that is log-uniform between these. A move is
+/// likely to be kept if the share is about one over the number of deep fades behind the failure.
+const REDRAWN_SHARES: [f32; 2] = [0.02, 0.3];
 
 #[derive(Clone)]
 pub(crate) struct Latent {
@@ -14,13 +23,32 @@ pub(crate) struct Latent {
     pub(crate) dimension: usize,
     pub(crate) simd: Simd,
     /// For the BSC and the BEC, the value under which a bit is hit.
-    quantile: Option<f32>,
+    pub(crate) quantile: Option<f32>,
+    /// The variables that make the gains of a built-in fading channel; empty for any other.
+    pub(crate) gains: Range<usize>,
+    /// The channel, if its receiver undoes the phase error.
+    pub(crate) joint: Option<PhaseNoise>,
 }
 
 impl Latent {
-    pub(crate) fn new(channel: Arc<dyn DynChannel>, dimension: usize, simd: Simd) -> Self {
+    /// `channel` is of `family`, for frames of `n` bits.
+    pub(crate) fn new(
+        family: &dyn ChannelFamily,
+        channel: Arc<dyn DynChannel>,
+        n: usize,
+        takes_pilots: bool,
+        simd: Simd,
+    ) -> Self {
+        let dimension = family.normals(n).unwrap_or(0);
+        let modulated = family.modulated().filter(|own| own.key() == family.key());
+        let gains = modulated.map_or(0, |modulated| modulated.real_dimensions(n).1);
         Self {
             quantile: channel.law().and_then(|law| law.hit_quantile()),
+            joint: match channel.law() {
+                Some(AnyChannel::PhaseNoise(law)) if takes_pilots => Some(law),
+                _ => None,
+            },
+            gains: dimension.saturating_sub(2 * gains)..dimension,
             channel,
             dimension,
             simd,
@@ -36,28 +64,67 @@ impl Latent {
         matches!(self.channel.law(), Some(AnyChannel::Bec(_)))
     }
 
-    /// A move for splitting. The small steps of Gaussian noise would never take a hit elsewhere, so
-    /// on a discrete channel a hit changes places with a clean bit, or some bits are drawn anew.
-    pub(crate) fn propose(&self, rng: &mut FrameRng, step: f32, old: &[f32], new: &mut [f32]) {
-        let Some(quantile) = self.quantile else {
-            fill_gaussian(self.simd, rng, new);
-            return blend(step, old, new);
+    /// Writes the frame that the decoder sees.
+    ///
+    /// For a joint receiver the variables are the noise before the pilots' estimate turns it. Turning leaves its
+    /// distribution as it is, and the likelihood of a rival then does not depend on the pilots.
+    pub(crate) fn transmit(
+        &self,
+        codeword: &[u64],
+        point: &[f32],
+        scratch: &mut Vec<f32>,
+        frame: &mut [f32],
+    ) {
+        let Some(law) = &self.joint else {
+            return self.channel.transmit_normals(codeword, point, frame);
         };
-        new.copy_from_slice(old);
-        if rng.random_ratio(1, 3) {
-            let hits = || (0..old.len()).filter(|&position| old[position] < quantile);
-            let chosen = rng.random_range(0..hits().count().max(1));
-            let other = rng.random_range(0..old.len());
-            return hits().nth(chosen).into_iter().for_each(|hit| new.swap(hit, other));
+        point.clone_into(scratch);
+        let (noise, pilots) = scratch.split_at_mut(self.dimension - 2);
+        let residual = law.residual(pilot_noise(pilots));
+        signs::negate_where(codeword, noise);
+        for [real, imaginary] in noise.as_chunks_mut().0 {
+            let turned = residual * Complex64::new((*real).into(), (*imaginary).into());
+            (*real, *imaginary) = (turned.re as f32, turned.im as f32);
         }
-        let (share, mut fresh) =
-            (Probability::new(step.into()).unwrap_or(Probability::ZERO), [0.0; 64]);
-        for normals in new.chunks_mut(64) {
-            let redrawn = bernoulli_word(share, rng);
-            fill_gaussian(self.simd, rng, &mut fresh);
-            for (position, (normal, &fresh)) in normals.iter_mut().zip(&fresh).enumerate() {
-                *normal = if redrawn >> position & 1 == 1 { fresh } else { *normal };
+        signs::negate_where(codeword, noise);
+        self.channel.transmit_normals(codeword, scratch, frame);
+    }
+
+    /// The logarithm of the likelihood of the sent word over that of the word that differs from it at `ones`, by the
+    /// frame's LLRs. For a joint receiver it is that for the true phase.
+    pub(crate) fn margin(
+        &self,
+        ones: &[u32],
+        codeword: &[u64],
+        point: &[f32],
+        llrs: &[f32],
+    ) -> f64 {
+        let toward_sent = |&position: &u32| match (&self.joint, position as usize) {
+            (Some(law), at) => {
+                let mean = law.coherent().mean_llr();
+                mean + (2.0 * mean).sqrt() * f64::from(point[at])
             }
+            (None, at) => f64::from(if signs::bit(codeword, at) { -llrs[at] } else { llrs[at] }),
+        };
+        ones.iter().map(toward_sent).sum()
+    }
+
+    /// A move for splitting. Small steps would never take a hit or a deep fade elsewhere, so on discrete and fading
+    /// channels some variables are drawn anew, and a hit may change places with a clean bit.
+    pub(crate) fn propose(&self, rng: &mut FrameRng, step: f32, old: &[f32], new: &mut [f32]) {
+        if let Some(quantile) = self.quantile
+            && rng.random_ratio(1, 3)
+        {
+            return move_hit(quantile, rng, old, new);
+        }
+        fill_gaussian(self.simd, rng, new);
+        if self.is_discrete() {
+            redraw(step, rng, old, new);
+        } else if !self.gains.is_empty() && rng.random() {
+            let [least, most] = REDRAWN_SHARES;
+            redraw(least * (most / least).powf(rng.random()), rng, old, new);
+        } else {
+            blend(step, old, new);
         }
     }
 
@@ -65,4 +132,24 @@ impl Latent {
     pub(crate) fn round(&self, score: f64) -> f64 {
         if self.is_discrete() { (score * 64.0).round() / 64.0 } else { score }
     }
+}
+
+/// Keeps each of the `fresh` variables with the probability `share`, and puts the `old` one in its place otherwise.
+pub(crate) fn redraw(share: f32, rng: &mut FrameRng, old: &[f32], fresh: &mut [f32]) {
+    let share = Probability::new(share.into()).unwrap_or(Probability::ZERO);
+    for (fresh, old) in fresh.chunks_mut(64).zip(old.chunks(64)) {
+        let redrawn = bernoulli_word(share, rng);
+        for (position, (fresh, &old)) in fresh.iter_mut().zip(old).enumerate() {
+            *fresh = if redrawn >> position & 1 == 1 { *fresh } else { old };
+        }
+    }
+}
+
+/// Exchanges a random variable under `quantile` with any other.
+pub(crate) fn move_hit(quantile: f32, rng: &mut FrameRng, old: &[f32], new: &mut [f32]) {
+    new.copy_from_slice(old);
+    let hits = || (0..old.len()).filter(|&position| old[position] < quantile);
+    let chosen = rng.random_range(0..hits().count().max(1));
+    let other = rng.random_range(0..old.len());
+    hits().nth(chosen).into_iter().for_each(|hit| new.swap(hit, other));
 }

@@ -42,25 +42,6 @@ impl Sent {
             .reduce(|a, b| (a.0.and(b.0), a.1 + b.1))
     }
 
-    /// The code bits in which the best guess differs from the sent word.
-    pub(crate) fn distance<'a>(
-        &self,
-        code: &Segmented,
-        lists: impl Iterator<Item = &'a List>,
-        [ours, theirs]: &mut [Bits; 2],
-    ) -> usize {
-        let block = |((list, block), sent): ((&List, &PolarCode), &Bits)| {
-            block.encode_input(sent.words(), ours);
-            block.encode_input(list.candidate(Reading::of(list).best_guess()).input, theirs);
-            ours.words()
-                .iter()
-                .zip(theirs.words())
-                .map(|(a, b)| (a ^ b).count_ones() as usize)
-                .sum::<usize>()
-        };
-        lists.zip(code.blocks()).zip(&self.inputs).map(block).sum()
-    }
-
     /// Whether some block has a valid word that is strictly more likely than its sent one, by the frame's LLRs.
     pub(crate) fn is_outranked<'a>(
         &self,

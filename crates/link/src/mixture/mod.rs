@@ -1,4 +1,5 @@
-//! Importance sampling of the noise, by a mixture of mean shifts.
+//! Importance sampling of the noise, by a mixture of mean shifts. It ranks codes quickly, and since it can miss whole
+//! kinds of failure, it gives no interval.
 //!
 //! Let z be a frame's standard normal noise, positive toward the sent bit. A *mean shift* lowers z at one
 //! position by δ, to where the mean LLR is zero, and has the likelihood ratio r = e^(−δz − δ²/2).
@@ -21,7 +22,6 @@
 
 mod codewords;
 mod lanes;
-mod light_words;
 mod pilots;
 mod shift;
 #[cfg(test)]
@@ -37,9 +37,9 @@ use rand::RngExt;
 use self::codewords::{Codewords, Damping};
 pub(crate) use self::lanes::LANES;
 use self::lanes::Lanes;
-pub(crate) use self::light_words::LightWords;
 use self::pilots::Pilots;
 use self::shift::{Hits, MeanShift, Outline, SCATTERINGS};
+use crate::word_search::LowWeightWords;
 
 const TRUE_SHARE: f64 = 0.05;
 
@@ -108,7 +108,7 @@ impl Proposal {
         channel: AnyChannel,
         is_joint: bool,
         n: usize,
-        words: &LightWords,
+        words: &LowWeightWords,
         most_words: usize,
         simd: Simd,
     ) -> Option<Self> {

@@ -8,9 +8,9 @@ use super::*;
 
 const N: usize = 9;
 
-fn words() -> LightWords {
+fn words() -> LowWeightWords {
     let sets = [vec![vec![0, 3, 4], vec![1, 2, 3, 8]], vec![vec![5, 6]]];
-    LightWords { sets, ..LightWords::default() }
+    LowWeightWords { sets, ..LowWeightWords::default() }
 }
 
 fn proposal(model: Model, simd: Simd) -> Proposal {

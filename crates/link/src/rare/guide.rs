@@ -9,10 +9,14 @@ use std::f64::consts::LN_2;
 use detect::{Doubt, accepts};
 use polar_core::List;
 
-use crate::ThresholdGrid;
+use super::Setup;
 
 /// Beyond this threshold, in nats, a run that shifts at undetected errors would see too few other ones.
 const MOST_OFFSET: f64 = 12.0;
+
+/// The score of a frame that only a decoder's stand-in gets wrong. It is the least that rounding keeps above zero, so
+/// the decoder's own failures make one more level.
+const STAND_IN_FAILS: f64 = 1.0 / 64.0;
 
 /// What one splitting run is after.
 #[derive(Debug, Clone, Copy)]
@@ -23,11 +27,14 @@ pub(super) struct Guide {
     pub(super) counts_erased: bool,
     /// Whether path metrics come in wide steps, as on the BSC.
     is_discrete: bool,
+    /// Whether the lists come from another decoder than the one whose failures are sought.
+    is_stand_in: bool,
 }
 
 impl Guide {
     /// The runs for a grid. That for wrong words comes first.
-    pub(super) fn all(grid: &ThresholdGrid, parity_bits: usize, is_discrete: bool) -> Vec<Self> {
+    pub(super) fn all(setup: &Setup, is_stand_in: bool) -> Vec<Self> {
+        let (grid, parity_bits) = (&setup.grid, setup.code.first().outer().parity_bits());
         let (doubt, laxest, strictest) = (
             grid.statistic.doubt(),
             grid.thresholds[0],
@@ -38,7 +45,8 @@ impl Guide {
             threshold: laxest,
             counts_wrong: true,
             counts_erased: false,
-            is_discrete,
+            is_discrete: setup.latent.is_discrete(),
+            is_stand_in,
         };
         let erased = |threshold| {
             vec![wrong, Self { threshold, counts_wrong: false, counts_erased: true, ..wrong }]
@@ -71,7 +79,7 @@ impl Guide {
         let mut over_pruned = list.leads()[sent];
         if self.is_discrete && over_pruned > 0.0 && list.len() > 1 {
             // The lead falls by a step only when L paths gain at once. The other listed words show
-            // the gains of single paths.
+            // the gains of single paths, so they get most of the weight, and the lead only breaks their ties.
             let leads =
                 list.metrics().iter().map(|metric| (metric - list.metrics()[sent]).max(0.0));
             over_pruned = 0.1 * over_pruned + 0.9 * leads.sum::<f64>() / (list.len() - 1) as f64;
@@ -89,36 +97,28 @@ impl Guide {
     /// The score of a frame, from the least of its blocks' scores and its statistic.
     pub(super) fn of_frame(&self, least: f64, value: Option<f64>, is_wrong: bool) -> f64 {
         let is_erased = !value.is_some_and(|value| accepts(value, self.threshold));
-        if self.counts_wrong {
-            let is_sought = is_wrong && !(is_erased && self.margin() > 0.0);
-            return if is_sought { least.min(0.0) } else { least };
-        }
-        let value = value.filter(|_| !matches!(self.doubt, Doubt::Pruning | Doubt::ListedRival));
-        let score = value.map_or(least, |value| least.min(value * LN_2 - self.threshold * LN_2));
-        if is_erased { score.min(0.0) } else { score }
-    }
-
-    /// The probability of the failures that this run is after, from those of right and of wrong
-    /// words by the thresholds that they passed.
-    pub(super) fn sought(&self, right: &[f64], wrong: &[f64]) -> f64 {
-        match self.doubt {
-            _ if self.counts_wrong => wrong[usize::from(self.margin() > 0.0)..].iter().sum(),
-            Doubt::Pruning => right.iter().sum(),
-            _ => right[0],
+        let (score, is_sought) = if self.counts_wrong {
+            (least, is_wrong && !(is_erased && self.margin() > 0.0))
+        } else {
+            let value =
+                value.filter(|_| !matches!(self.doubt, Doubt::Pruning | Doubt::ListedRival));
+            let above = value.map_or(f64::INFINITY, |value| (value - self.threshold) * LN_2);
+            (least.min(above), is_erased)
+        };
+        match is_sought {
+            true => score.min(0.0),
+            false if self.is_stand_in => score.max(STAND_IN_FAILS),
+            false => score,
         }
     }
 
     /// The nats by which a word must beat its rivals to be accepted.
-    pub(super) fn margin(&self) -> f64 {
-        self.margin_at(self.threshold)
+    fn margin(&self) -> f64 {
+        Self::margin_of(self.doubt, self.threshold)
     }
 
-    /// The same at another threshold.
-    pub(super) fn margin_at(&self, threshold: f64) -> f64 {
-        if matches!(self.doubt, Doubt::ListedRival | Doubt::AnyRival) {
-            threshold * LN_2
-        } else {
-            0.0
-        }
+    /// The same for any detector.
+    pub(super) fn margin_of(doubt: Doubt, threshold: f64) -> f64 {
+        if matches!(doubt, Doubt::ListedRival | Doubt::AnyRival) { threshold * LN_2 } else { 0.0 }
     }
 }

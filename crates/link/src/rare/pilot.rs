@@ -1,136 +1,211 @@
-//! Everything that is settled before the replicates: levels, light words, and who answers for what.
+//! Everything that is settled before the replicates: levels, schedules, and which method answers for what.
 
 use std::sync::Arc;
 
-use channels::Level;
+use channels::{ChannelFamily, Level};
+use montecarlo::annealing::Schedule;
 use montecarlo::splitting::Plan;
-use montecarlo::{StoreError, Stream};
+use montecarlo::{FrameRng, StoreError, Stream};
+use polar_core::Algorithm;
 use rayon::prelude::*;
 
-use super::frames::Frames;
+use super::Setup;
+use super::annealing::{Annealed, Target};
+use super::frames::{BATCH, Frames};
 use super::guide::Guide;
-use super::{Replicates, Run, Setup};
-use crate::ln_pairwise;
-use crate::mixture::{LightWords, Proposal};
+use super::low_weight::{Known, LowWeight, Rivals};
+use super::phase_jumps::PhaseJumps;
+use super::replicates::{Remainder, Replicates, Run};
+use super::splitting::{Scored, stand_in, stand_in_size};
 use crate::{Lab, LinkError};
 
-/// The mixture's pilot run is the median of several, since one heavy weight can be far too high.
-const MIXTURE_RUNS: usize = 5;
-const MIXTURE_FRAMES: usize = 256;
+/// Above this probability of a wrong word, counting is as quick as splitting, which takes about 500 frames for each
+/// independent error.
+const COMMON: f64 = 3e-3;
 
-/// Under this probability of a wrong word, a few light codewords may cause most errors while
-/// splitting hardly ever meets them, and the leading terms of the union bound are close to the truth.
+/// Under this probability of a wrong word, a few low-weight codewords may cause most errors while the other methods
+/// hardly ever meet them, and the leading terms of the union bound are close to the truth.
 const DEEP: f64 = 1e-6;
 
-/// The effort of the search for light codewords, for each bit of the code: above and under [`DEEP`].
+/// The effort of the search for low-weight codewords, for each bit of the code: above and under [`DEEP`]. Either takes
+/// about as long as the fewest replicates that can be trusted there.
 const TREE_EFFORTS: [u64; 2] = [50_000, 600_000];
 
-/// Above [`DEEP`], splitting finds the errors of further words sooner than they can be weighed.
-const SHALLOW_WORDS: usize = 768;
-
-impl Replicates {
-    /// Makes the pilot runs, or recalls them. `name` is that of the stream, and `key` that of the tally.
-    pub(crate) fn new(
-        mut setup: Setup,
-        level: Level,
-        name: &str,
-        key: String,
-        lab: &Lab<'_>,
-    ) -> Result<Self, LinkError> {
-        let guides = Guide::all(
-            &setup.grid,
-            setup.code.first().outer().parity_bits(),
-            setup.latent.is_discrete(),
-        );
-        let stream = Stream::new(lab.seed(), &format!("pilot of {name}"));
-        let plans = plans(&setup, &guides, stream, &key, lab)?;
-
-        let union = setup.add_mixture(level, plans[0].probability() < DEEP, lab)?;
-        let seen = lab.context().remember(&format!("mixture pilot of {key}"), || {
-            let mut frames = Frames::new(&setup, guides[0])?;
-            frames.limits = [f64::INFINITY; 2];
-            let (mut rng, mut seen) =
-                (stream.rng(guides.len() as u64), vec![Vec::new(); guides.len()]);
-            for _ in 0..MIXTURE_RUNS {
-                frames.clear();
-                frames.sample_mixture(MIXTURE_FRAMES, &mut rng)?;
-                seen.iter_mut().zip(&guides).for_each(|(seen, guide)| {
-                    seen.push(guide.sought(&frames.sums.right, &frames.sums.wrong))
-                });
-            }
-            let median = |seen: &mut Vec<f64>| {
-                *seen.select_nth_unstable_by(MIXTURE_RUNS / 2, f64::total_cmp).1
-            };
-            Ok::<_, LinkError>(seen.iter_mut().map(median).collect())
-        })?;
-        let run = |((guide, plan), seen): ((Guide, Plan), f64)| Run { guide, plan, seen };
-        let runs = guides.into_iter().zip(plans).zip(seen).map(run).collect();
-        Ok(Self {
-            setup,
-            runs,
-            union,
-            stream: Stream::new(lab.seed(), &format!("replicates of {name}")),
-            key,
-        })
-    }
+/// The pilot runs of one link at one noise level. Each is made once, and then recalled from the store.
+pub(crate) struct Pilot {
+    setup: Setup,
+    level: Level,
+    /// The name of the streams, and the key of the stored work.
+    name: String,
+    key: String,
 }
 
-impl Setup {
-    /// Adds the mixture if the channel's law is known. Returns the union bound over the light words,
-    /// and over those of them that the mixture does not hold.
-    fn add_mixture(
+impl Pilot {
+    pub(crate) fn new(setup: Setup, level: Level, name: String, key: String) -> Self {
+        Self { setup, level, name, key }
+    }
+
+    /// The replicates that give the estimate. `None` if wrong words are common enough to count, or cannot be found.
+    pub(crate) fn estimate(
         &mut self,
-        level: Level,
+        family: &dyn ChannelFamily,
+        lab: &Lab<'_>,
+    ) -> Result<Option<Replicates>, LinkError> {
+        let remainder = if self.setup.decoder.gives_leads() {
+            Some(self.splitting(Arc::clone(&self.setup.decoder), lab)?)
+        } else {
+            self.annealing(lab)?.map(|(remainder, _)| remainder)
+        };
+        let Some(remainder) = remainder.filter(|own| own.probability_of_wrong() <= COMMON) else {
+            return Ok(None);
+        };
+        let mut union_of_missing = 0.0;
+        if let Some(known) = Known::of(family, &self.setup.latent) {
+            let is_deep = remainder.runs[0].probability_of_failure() < DEEP;
+            let low_weight = self.low_weight(known, is_deep, lab)?;
+            if is_deep {
+                union_of_missing = low_weight.union_of_missing(&self.setup, self.level);
+            }
+            self.setup.low_weight = Some(Arc::new(low_weight));
+        }
+        Ok(Some(Replicates { union_of_missing, ..self.replicates(remainder, false, lab) }))
+    }
+
+    /// After [`Pilot::estimate`], the replicates of the other method. `None` if that finds no failure.
+    pub(crate) fn second_opinion(&self, lab: &Lab<'_>) -> Result<Option<Replicates>, LinkError> {
+        let remainder = match self.annealing(lab)? {
+            Some((remainder, _)) if self.setup.decoder.gives_leads() => remainder,
+            Some((_, list_size)) => self.splitting(stand_in(&self.setup, list_size), lab)?,
+            None => return Ok(None),
+        };
+        Ok(Some(self.replicates(remainder, true, lab)))
+    }
+
+    fn replicates(
+        &self,
+        remainder: Remainder,
+        is_second_opinion: bool,
+        lab: &Lab<'_>,
+    ) -> Replicates {
+        let role = if is_second_opinion { "second opinion" } else { "replicates" };
+        Replicates {
+            setup: self.setup.clone(),
+            remainder,
+            is_second_opinion,
+            union_of_missing: 0.0,
+            stream: Stream::new(lab.seed(), &format!("{role} of {}", self.name)),
+            key: format!("{role} of {}", self.key),
+        }
+    }
+
+    /// The numbers that `pilot` gives for each of `items`, which run side by side, or those that were stored.
+    fn remember<T: Sync>(
+        &self,
+        what: &str,
+        items: &[T],
+        lab: &Lab<'_>,
+        pilot: impl Fn(&T, &mut FrameRng) -> Result<Vec<f64>, LinkError> + Sync,
+    ) -> Result<Vec<Vec<f64>>, LinkError> {
+        let (key, stream) = (
+            format!("{what} pilot of {}", self.key),
+            Stream::new(lab.seed(), &format!("{what} pilot of {}", self.name)),
+        );
+        // NaN, which no pilot run gives, ends the numbers of each item.
+        let ended = |(index, item): (usize, &T)| {
+            Ok([pilot(item, &mut stream.rng(index as u64))?, vec![f64::NAN]].concat())
+        };
+        let numbers = lab.once(key.clone(), || {
+            lab.context().remember(&key, || {
+                let all: Result<Vec<_>, LinkError> =
+                    items.par_iter().enumerate().map(ended).collect();
+                all.map(|all| all.concat())
+            })
+        })?;
+        let each = numbers.split(|number| number.is_nan()).take(items.len());
+        let each: Vec<_> = each.map(<[f64]>::to_vec).collect();
+        if each.len() == items.len() { Ok(each) } else { Err(unreadable()) }
+    }
+
+    /// Splitting that is led by the lists of `scorer`.
+    fn splitting(&self, scorer: Arc<dyn Algorithm>, lab: &Lab<'_>) -> Result<Remainder, LinkError> {
+        let setup = &Setup { rivals: None, low_weight: None, ..self.setup.clone() };
+        let guides = Guide::all(setup, *scorer != *setup.decoder);
+        let plans = self.remember("splitting", &guides, lab, |&guide, rng| {
+            let frames = &mut Frames::new(setup, Some(&scorer))?;
+            Ok(Plan::pilot(&mut Scored { frames, guide, jumps: None }, rng)?.to_numbers())
+        })?;
+        let run = |(guide, numbers): (Guide, Vec<f64>)| {
+            Ok(Run::Splitting(guide, Plan::from_numbers(&numbers).ok_or_else(unreadable)?))
+        };
+        let runs = guides.into_iter().zip(plans).map(run).collect::<Result<_, LinkError>>()?;
+        let mut remainder =
+            Remainder { runs, scorer: Some(scorer), jumps: None, jumps_probability: 0.0 };
+        if let Some(channel) = &setup.latent.joint {
+            let jumps = PhaseJumps::new(channel);
+            let found = self.remember("phase jump", &[()], lab, |(), rng| {
+                let mut frames = Frames::new(setup, None)?;
+                jumps.run(&mut frames, rng)?;
+                Ok(vec![frames.sums.wrong_words()])
+            })?;
+            remainder.jumps_probability = found[0].iter().sum();
+            remainder.jumps = jumps.beside(remainder.probability_of_wrong());
+        }
+        Ok(remainder)
+    }
+
+    /// Annealing, and the size of the list that can stand in for a decoder without scores. `None` if no failure is found.
+    fn annealing(&self, lab: &Lab<'_>) -> Result<Option<(Remainder, usize)>, LinkError> {
+        let setup = &Setup { rivals: None, low_weight: None, ..self.setup.clone() };
+        let targets = Target::all(&setup.grid);
+        let schedules = self.remember("annealing", &targets, lab, |&target, rng| {
+            let mut frames = Frames::new(setup, None)?;
+            let mut annealed = Annealed::new(&mut frames, target);
+            annealed.retired =
+                (target.start.is_none() && !setup.decoder.gives_leads()).then(Vec::new);
+            let Some(schedule) = Schedule::pilot(&mut annealed, rng)? else {
+                return Ok(Vec::new());
+            };
+            let mut list_size = 0;
+            if let Some(failures) = annealed.retired {
+                let spread = failures.iter().step_by(failures.len().div_ceil(BATCH).max(1));
+                let (labels, points): (Vec<u64>, Vec<Vec<f32>>) = spread.cloned().unzip();
+                list_size = stand_in_size(setup, &labels, &points.concat())?;
+            }
+            Ok([vec![list_size as f64], schedule.to_numbers()].concat())
+        })?;
+        let mut runs = Vec::new();
+        for (target, numbers) in targets.into_iter().zip(&schedules) {
+            let Some((_, numbers)) = numbers.split_first() else { return Ok(None) };
+            runs.push(Run::Annealing(
+                target,
+                Schedule::from_numbers(numbers).ok_or_else(unreadable)?,
+            ));
+        }
+        let remainder = Remainder { runs, scorer: None, jumps: None, jumps_probability: 0.0 };
+        Ok(Some((remainder, schedules[0][0] as usize)))
+    }
+
+    /// Finds the low-weight words, and those of them whose failures importance sampling can answer for.
+    fn low_weight(
+        &mut self,
+        known: Known,
         is_deep: bool,
         lab: &Lab<'_>,
-    ) -> Result<[f64; 2], LinkError> {
-        let (code, mut union) = (&self.code, [0.0; 2]);
-        let Some(law) = self.latent.channel.law() else { return Ok(union) };
+    ) -> Result<LowWeight, LinkError> {
+        let code = &self.setup.code;
         let effort = TREE_EFFORTS[usize::from(is_deep)] * code.n().min(2048) as u64;
-        let words = lab.once(format!("light words to {effort} of {}", code.key()), || {
-            Ok::<_, LinkError>(Arc::new(LightWords::of(code, effort)))
+        let rivals = Rivals::of(code, known, effort, self.setup.pruning_checks())?;
+        self.setup.rivals = Some(Arc::clone(&rivals));
+        let mut method = LowWeight::new(rivals, &self.setup, self.level)?;
+        let candidates = method.candidates();
+        let found = self.remember("low-weight", &[&self.setup], lab, |setup, rng| {
+            method.pilot(&candidates, &mut Frames::new(setup, None)?, rng)
         })?;
-        let most_words = if is_deep { usize::MAX } else { SHALLOW_WORDS };
-        self.proposal = Proposal::new(
-            law,
-            self.decoder.takes_pilots(),
-            code.n(),
-            &words,
-            most_words,
-            lab.simd(),
-        )
-        .map(Arc::new);
-        for (&weight, counts) in words.census.iter().filter(|_| is_deep) {
-            let pairwise = ln_pairwise(weight as u64, level, code.rate()).exp();
-            (union, self.light_weight) =
-                ([0, 1].map(|kind| union[kind] + counts[kind] * pairwise), weight);
-        }
-        Ok(union)
+        method.adopt(&candidates, &found[0]);
+        Ok(method)
     }
 }
 
-fn plans(
-    setup: &Setup,
-    guides: &[Guide],
-    stream: Stream,
-    key: &str,
-    lab: &Lab<'_>,
-) -> Result<Vec<Plan>, LinkError> {
-    let pilot = |(index, &guide): (usize, &Guide)| {
-        let numbers = Plan::pilot(&mut Frames::new(setup, guide)?, &mut stream.rng(index as u64))?
-            .to_numbers();
-        // NaN, which no plan holds, ends each.
-        Ok([numbers, vec![f64::NAN]].concat())
-    };
-    let numbers = lab.context().remember(&format!("pilot of {key}"), || {
-        let all: Result<Vec<_>, LinkError> = guides.par_iter().enumerate().map(pilot).collect();
-        all.map(|all| all.concat())
-    })?;
-    let plans: Vec<Plan> =
-        numbers.split(|number| number.is_nan()).filter_map(Plan::from_numbers).collect();
-    if plans.len() == guides.len() {
-        Ok(plans)
-    } else {
-        Err(StoreError("a stored pilot run cannot be read".to_owned()).into())
-    }
+fn unreadable() -> LinkError {
+    StoreError("a stored pilot run cannot be read".to_owned()).into()
 }

@@ -1,0 +1,172 @@
+//! Annealing of frames, which needs only the decoder's verdict.
+//!
+//! The receiver stays that of the true noise level, so the set of failures never changes. What an excess of some
+//! decibels does depends on the channel:
+//!
+//! - As a rule it raises the deviation of every variable.
+//! - With fading it lowers that of the gains, and leaves the noise. The deep fades behind a failure then keep their
+//!   size from stage to stage, and a frame of a few blocks needs few stages.
+//! - On the BSC and the BEC it raises the odds of a hit.
+
+use channels::fill_gaussian;
+use detect::Doubt;
+use montecarlo::FrameRng;
+use montecarlo::annealing::Tempered;
+use montecarlo::splitting::blend;
+use numerics::gaussian;
+
+use super::frames::{Frames, Outcome};
+use crate::latent::{Latent, move_hit, redraw};
+use crate::{LinkError, ThresholdGrid};
+
+/// A grid's erasures are divided at these thresholds, in bits. Within each part they vary by few enough powers of ten
+/// to choose a threshold by.
+const PARTS: [f64; 5] = [2.0, 4.0, 8.0, 16.0, 32.0];
+
+/// The failures that one run follows: the wrong words, and the right ones that pass fewer than `end` thresholds.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Target {
+    /// The run counts the right words that pass at least so many, or for `None` the wrong words.
+    pub(super) start: Option<usize>,
+    end: usize,
+}
+
+impl Target {
+    /// The runs for a grid. That for wrong words comes first.
+    pub(super) fn all(grid: &ThresholdGrid) -> Vec<Self> {
+        let mut ends: Vec<usize> = match grid.statistic.doubt() {
+            Doubt::Never => Vec::new(),
+            _ => {
+                let end = |bits: &f64| grid.thresholds.partition_point(|own| own <= bits);
+                PARTS.iter().map(end).chain([grid.thresholds.len()]).collect()
+            }
+        };
+        ends.insert(0, 0);
+        ends.dedup();
+        let erased = ends.windows(2).map(|ends| Self { start: Some(ends[0]), end: ends[1] });
+        [Self { start: None, end: 0 }].into_iter().chain(erased).collect()
+    }
+}
+
+/// The frames of one run of annealing.
+pub(super) struct Annealed<'a> {
+    frames: &'a mut Frames,
+    target: Target,
+    outcomes: Vec<(f64, Outcome)>,
+    /// If it is there, it gets the label and the point of every failure that is retired.
+    pub(super) retired: Option<Vec<(u64, Vec<f32>)>>,
+}
+
+impl<'a> Annealed<'a> {
+    pub(super) fn new(frames: &'a mut Frames, target: Target) -> Self {
+        Self { frames, target, outcomes: Vec::new(), retired: None }
+    }
+
+    fn latent(&self) -> &Latent {
+        &self.frames.setup.latent
+    }
+
+    /// The variables whose deviation changes, and the logarithm of that deviation.
+    fn scaled(&self, excess: f64) -> (std::ops::Range<usize>, f64) {
+        let (latent, nepers) = (self.latent(), excess * std::f64::consts::LN_10 / 20.0);
+        if latent.gains.is_empty() {
+            (0..latent.dimension, nepers)
+        } else {
+            (latent.gains.clone(), -nepers)
+        }
+    }
+}
+
+/// The probability of a hit, whose odds are those of `quantile` raised by `excess` decibels.
+fn hit_probability(quantile: f32, excess: f64) -> f64 {
+    let probability = gaussian::tail(-f64::from(quantile));
+    let raised = probability * 10_f64.powf(excess / 10.0);
+    raised / (raised + 1.0 - probability)
+}
+
+impl Tempered for Annealed<'_> {
+    type Failure = Outcome;
+    type Error = LinkError;
+
+    fn dimension(&self) -> usize {
+        self.latent().dimension
+    }
+
+    fn draw(&self, excess: f64, rng: &mut FrameRng, point: &mut [f32]) {
+        if let Some(quantile) = self.latent().quantile {
+            let chance = channels::Probability::new(hit_probability(quantile, excess));
+            for variables in point.chunks_mut(64) {
+                let hits = chance.map_or(0, |chance| channels::bernoulli_word(chance, rng));
+                for (position, variable) in variables.iter_mut().enumerate() {
+                    *variable = if hits >> position & 1 == 1 { f32::MIN } else { f32::MAX };
+                }
+            }
+            return;
+        }
+        fill_gaussian(self.latent().simd, rng, point);
+        let (scaled, ln_deviation) = self.scaled(excess);
+        let deviation = ln_deviation.exp() as f32;
+        point[scaled].iter_mut().for_each(|variable| *variable *= deviation);
+    }
+
+    /// The hits, or the sum of the squares of the variables whose deviation changes.
+    fn sufficient_statistic(&self, point: &[f32]) -> f64 {
+        match self.latent().quantile {
+            Some(quantile) => point.iter().filter(|&&variable| variable < quantile).count() as f64,
+            None => point[self.scaled(0.0).0].iter().map(|&z| f64::from(z) * f64::from(z)).sum(),
+        }
+    }
+
+    fn ln_density(&self, excess: f64, statistic: f64) -> f64 {
+        if let Some(quantile) = self.latent().quantile {
+            let (chance, clean) =
+                (hit_probability(quantile, excess), self.dimension() as f64 - statistic);
+            return statistic * chance.ln() + clean * (-chance).ln_1p();
+        }
+        let (scaled, ln_deviation) = self.scaled(excess);
+        -0.5 * statistic * (-2.0 * ln_deviation).exp() - scaled.len() as f64 * ln_deviation
+    }
+
+    /// The first kind of move draws some variables anew, which suits failures that depend on few of them. The second
+    /// takes a small step in all, or on a discrete channel moves a hit.
+    fn propose(
+        &self,
+        excess: f64,
+        kind: usize,
+        step: f32,
+        rng: &mut FrameRng,
+        old: &[f32],
+        new: &mut [f32],
+    ) {
+        if let (Some(quantile), 1) = (self.latent().quantile, kind) {
+            return move_hit(quantile, rng, old, new);
+        }
+        self.draw(excess, rng, new);
+        if kind == 0 { redraw(step, rng, old, new) } else { blend(step, old, new) }
+    }
+
+    fn test(
+        &mut self,
+        labels: &[u64],
+        points: &[f32],
+        failures: &mut Vec<Option<Outcome>>,
+    ) -> Result<(), LinkError> {
+        self.outcomes.clear();
+        self.frames.recall_all(labels);
+        self.frames.decode(points, None, &mut self.outcomes)?;
+        let fails = |outcome: &Outcome| outcome.is_wrong || outcome.passed < self.target.end;
+        failures.extend(self.outcomes.iter().map(|&(_, outcome)| Some(outcome).filter(fails)));
+        Ok(())
+    }
+
+    fn retire(&mut self, label: u64, point: &[f32], outcome: &Outcome, weight: f64) {
+        self.retired.iter_mut().for_each(|retired| retired.push((label, point.to_vec())));
+        let counts = match self.target.start {
+            Some(start) => !outcome.is_wrong && outcome.passed >= start,
+            None => outcome.is_wrong,
+        };
+        if counts && !self.frames.is_low_weight(outcome) {
+            self.frames.sums.add(outcome, weight);
+        }
+    }
+}

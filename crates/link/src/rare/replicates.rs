@@ -1,0 +1,249 @@
+//! Independent replicates of the rare-event methods, and the intervals that they give.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use montecarlo::annealing::Schedule;
+use montecarlo::splitting::Plan;
+use montecarlo::{Cell, Estimate, FrameRng, Part, Simulation, Stream, Tally};
+use polar_core::Algorithm;
+
+use super::Setup;
+use super::annealing::{Annealed, Target};
+use super::frames::Frames;
+use super::guide::Guide;
+use super::phase_jumps::{self, PhaseJumps};
+use super::splitting::Scored;
+use crate::{LinkError, Method};
+
+/// The cells: the bit errors; the wrong words like those that the search missed; the two errors of the first threshold
+/// that low-weight words cause; the probability that each run ends with; and the two errors of each threshold.
+const BIT_ERRORS: usize = 0;
+const LIKE_MISSING: usize = 1;
+const LOW_WEIGHT: usize = 2;
+const RUNS: usize = 4;
+
+/// Below a rate of 1e-6, where it is used, overlaps made the union bound at most this much too high for the codes of
+/// the calibration.
+const UNION_SLACK: f64 = 1.25;
+
+/// One run of a replicate.
+pub(super) enum Run {
+    Splitting(Guide, Plan),
+    Annealing(Target, Schedule),
+}
+
+impl Run {
+    /// The pilot's rough probability of the set that the run ends in.
+    pub(super) fn probability(&self) -> f64 {
+        match self {
+            Self::Splitting(_, plan) => plan.probability(),
+            Self::Annealing(_, schedule) => schedule.probability(),
+        }
+    }
+
+    /// The same, or zero if that set is not one of failures.
+    pub(super) fn probability_of_failure(&self) -> f64 {
+        match self {
+            Self::Splitting(_, plan) if !plan.reaches_zero() => 0.0,
+            _ => self.probability(),
+        }
+    }
+
+    /// The independent failures that the run is worth at best.
+    fn worth(&self) -> f64 {
+        match self {
+            Self::Splitting(_, plan) => plan.worth(),
+            Self::Annealing(_, schedule) => schedule.worth(),
+        }
+    }
+
+    fn cost(&self) -> u64 {
+        match self {
+            Self::Splitting(_, plan) => plan.cost(),
+            Self::Annealing(_, schedule) => schedule.cost(),
+        }
+    }
+
+    /// The laxest threshold whose errors it adds to.
+    fn first_threshold(&self) -> usize {
+        match self {
+            Self::Splitting(..) => 0,
+            Self::Annealing(target, _) => target.start.unwrap_or(0),
+        }
+    }
+}
+
+/// A method for the failures that importance sampling at low-weight codewords leaves.
+pub(super) struct Remainder {
+    /// That for wrong words comes first.
+    pub(super) runs: Vec<Run>,
+    /// For splitting, the decoder whose lists give the scores.
+    pub(super) scorer: Option<Arc<dyn Algorithm>>,
+    /// For splitting with a joint receiver, the failures that the scores do not lead to.
+    pub(super) jumps: Option<PhaseJumps>,
+    /// The pilot's rough probability of the wrong words among those.
+    pub(super) jumps_probability: f64,
+}
+
+impl Remainder {
+    /// The pilot's rough probability of a wrong word.
+    pub(super) fn probability_of_wrong(&self) -> f64 {
+        self.runs[0].probability_of_failure().max(self.jumps_probability)
+    }
+
+    /// Adds one replicate to the sums of `frames`, and gives the probability that each run ends with.
+    fn run(&self, frames: &mut Frames, rng: &mut FrameRng) -> Result<Vec<f64>, LinkError> {
+        let jumps = self.jumps.as_ref();
+        jumps.into_iter().try_for_each(|jumps| jumps.run(frames, rng))?;
+        let run = |run: &Run| match run {
+            Run::Splitting(guide, plan) => {
+                plan.run(&mut Scored { frames, guide: *guide, jumps }, rng)
+            }
+            Run::Annealing(target, schedule) => {
+                schedule.run(&mut Annealed::new(frames, *target), rng)
+            }
+        };
+        self.runs.iter().map(run).collect()
+    }
+}
+
+pub(crate) struct Replicates {
+    pub(super) setup: Setup,
+    pub(super) remainder: Remainder,
+    /// A second opinion leaves out the failures that low-weight words cause.
+    pub(super) is_second_opinion: bool,
+    /// The union bound over the low-weight words that the search missed.
+    pub(super) union_of_missing: f64,
+    pub(super) stream: Stream,
+    pub(super) key: String,
+}
+
+/// What a number of replicates have shown.
+pub(crate) struct Findings {
+    /// The TEP and the UEP of each threshold.
+    pub(crate) rates: Vec<[Estimate; 2]>,
+    pub(crate) ber: Estimate,
+    /// The part of the first threshold's rates that low-weight words cause.
+    pub(crate) low_weight: [f64; 2],
+}
+
+impl Replicates {
+    fn low_weight(&self) -> Option<&super::LowWeight> {
+        self.setup.low_weight.as_deref().filter(|_| !self.is_second_opinion)
+    }
+
+    pub(crate) fn method(&self) -> Method {
+        match (self.remainder.scorer.is_some(), self.low_weight().is_some()) {
+            (true, true) => Method::MixtureAndSplitting,
+            (true, false) => Method::Splitting,
+            (false, true) => Method::MixtureAndAnnealing,
+            (false, false) => Method::Annealing,
+        }
+    }
+
+    /// The pilot's rough probability of any failure.
+    pub(crate) fn probability(&self) -> f64 {
+        let low_weight = self.low_weight().map_or(0.0, |method| method.probability);
+        let least = low_weight.max(self.remainder.jumps_probability);
+        self.remainder.runs.iter().map(Run::probability).fold(least, f64::max)
+    }
+
+    /// The probability that a cell counts as 1. Cells hold 1e-17 to 4e9.
+    fn unit(&self) -> f64 {
+        let least = self.remainder.runs.iter().map(Run::probability).fold(1.0, f64::min);
+        1e6 * least.max(1e-12 * self.probability())
+    }
+
+    pub(crate) fn findings(&self, tally: &Tally) -> Findings {
+        let (cells, count, runs) = (&tally.cells, tally.frames, &self.remainder.runs);
+        // Failures come in families, the copies of one point. One family of another kind may be unseen.
+        let jump = self.remainder.jumps.as_ref().map_or(0.0, PhaseJumps::largest_weight);
+        let family = |(run, cell): (&Run, &Cell)| {
+            cell.dispersion(count).max((run.probability() / run.worth()).max(jump) / self.unit())
+        };
+        let families: Vec<f64> = runs.iter().zip(&cells[RUNS..]).map(family).collect();
+        let estimate = |cell, unseen| {
+            Estimate::of_replicates(cell, count, unseen).scaled(self.unit()).at_most(1.0)
+        };
+        let (union, found) = (self.union_of_missing, estimate(cells[LIKE_MISSING], families[0]));
+        let missed = if UNION_SLACK * found.high < union { union - found.value } else { 0.0 };
+
+        // By Chernoff's bound, a rival that must win by T nats does so e^(T/2) times less often.
+        let grid = &self.setup.grid;
+        let margin =
+            |index: usize| Guide::margin_of(grid.statistic.doubt(), grid.thresholds[index]);
+        let missed = [missed, missed * (-margin(0).max(0.0) / 2.0).exp()];
+        let threshold = |(index, cells): (usize, &[Cell])| {
+            let own = runs.iter().zip(&families).filter(|(run, _)| run.first_threshold() <= index);
+            // A grid only serves to pick a threshold, so the same bound may thin what is unseen.
+            let unseen = [
+                own.map(|(_, &family)| family).fold(0.0, f64::max),
+                families[0] * ((margin(0) - margin(index)) / 2.0).exp(),
+            ];
+            let [tep, uep] = [0, 1].map(|rate| {
+                let found = estimate(cells[rate], unseen[rate]);
+                Estimate { high: found.high + missed[rate], ..found }
+            });
+            [tep.at_most(1.0), uep.at_most(tep.high.min(1.0))]
+        };
+        let thresholds = &cells[RUNS + runs.len()..];
+        let wrong_bits = (cells[BIT_ERRORS].sum() / cells[RUNS].sum()).min(0.5);
+        Findings {
+            rates: thresholds.chunks_exact(2).enumerate().map(threshold).collect(),
+            ber: estimate(
+                cells[BIT_ERRORS],
+                families[0] * if wrong_bits > 0.0 { wrong_bits } else { 0.5 },
+            ),
+            low_weight: [0, 1].map(|rate| estimate(cells[LOW_WEIGHT + rate], 0.0).value),
+        }
+    }
+}
+
+impl Simulation for Replicates {
+    type Worker = Frames;
+    type Error = LinkError;
+
+    fn parts(&self) -> Vec<Part> {
+        let cells = RUNS + self.remainder.runs.len() + 2 * self.setup.grid.thresholds.len();
+        vec![Part { key: self.key.clone(), cells }]
+    }
+
+    fn cost(&self) -> u64 {
+        self.remainder.runs.iter().map(Run::cost).sum::<u64>()
+            + self.remainder.jumps.as_ref().map_or(0, |_| phase_jumps::FRAMES as u64)
+            + self.low_weight().map_or(0, |method| method.cost())
+    }
+
+    fn worker(&self) -> Result<Frames, LinkError> {
+        Frames::new(&self.setup, self.remainder.scorer.as_ref())
+    }
+
+    fn run(
+        &self,
+        frames: &mut Frames,
+        replicates: Range<u64>,
+        tallies: &mut [Tally],
+    ) -> Result<(), LinkError> {
+        let unit = self.unit();
+        for replicate in replicates {
+            let mut rng = self.stream.rng(replicate);
+            frames.sums.clear();
+            self.low_weight().into_iter().try_for_each(|method| method.run(frames, &mut rng))?;
+            let low_weight = frames.sums.errors()[0];
+            // The words that were found must not pass for those that were missed.
+            frames.sums.like_missing = 0.0;
+            let ends = self.remainder.run(frames, &mut rng)?;
+
+            let (sums, errors) = (&frames.sums, frames.sums.errors());
+            let first = [sums.bit_errors, sums.like_missing, low_weight[0], low_weight[1]];
+            let values = first.iter().chain(&ends).chain(errors.as_flattened());
+            for (cell, probability) in tallies[0].cells.iter_mut().zip(values) {
+                if *probability > 0.0 {
+                    cell.record((probability / unit).min(4e9));
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,96 @@
+//! Multilevel splitting of frames, led by the path metrics of a list decoder.
+
+use std::sync::Arc;
+
+use channels::fill_gaussian;
+use montecarlo::FrameRng;
+use montecarlo::splitting::Landscape;
+use polar_core::{Algorithm, DecoderSettings, JointPhase};
+
+use super::Setup;
+use super::frames::{BATCH, Frames, Outcome};
+use super::guide::Guide;
+use super::phase_jumps::PhaseJumps;
+use crate::LinkError;
+
+/// The list sizes that may stand in for a decoder without path metrics. Each fails a few times less often than the
+/// one before it, and longer lists than these cost far more than the decoders that they would stand in for.
+const STAND_IN_SIZES: [usize; 5] = [1, 2, 4, 8, 32];
+
+/// The frames of one run of splitting.
+pub(super) struct Scored<'a> {
+    pub(super) frames: &'a mut Frames,
+    pub(super) guide: Guide,
+    /// The failures that these answer for are not counted.
+    pub(super) jumps: Option<&'a PhaseJumps>,
+}
+
+impl Landscape for Scored<'_> {
+    type Outcome = Outcome;
+    type Error = LinkError;
+
+    fn dimension(&self) -> usize {
+        self.frames.setup.latent.dimension
+    }
+
+    fn batch_size(&self) -> usize {
+        BATCH
+    }
+
+    fn fill_normal(&self, rng: &mut FrameRng, point: &mut [f32]) {
+        fill_gaussian(self.frames.setup.latent.simd, rng, point);
+    }
+
+    fn propose(&self, rng: &mut FrameRng, step: f32, old: &[f32], new: &mut [f32]) {
+        self.frames.setup.latent.propose(rng, step, old, new);
+    }
+
+    fn score(
+        &mut self,
+        labels: &[u64],
+        points: &[f32],
+        scores: &mut Vec<(f64, Outcome)>,
+    ) -> Result<(), LinkError> {
+        self.frames.recall_all(labels);
+        self.frames.decode(points, Some(self.guide), scores)
+    }
+
+    fn retire(&mut self, _: u64, point: &[f32], outcome: &Outcome, weight: f64) {
+        let counts =
+            if outcome.is_wrong { self.guide.counts_wrong } else { self.guide.counts_erased };
+        if counts
+            && self.frames.is_failure(outcome)
+            && !self.frames.is_low_weight(outcome)
+            && !self.jumps.is_some_and(|jumps| jumps.answer_for(point))
+        {
+            self.frames.sums.add(outcome, weight);
+        }
+    }
+}
+
+/// List decoding of the frames that the link's own decoder takes.
+pub(super) fn stand_in(setup: &Setup, list_size: usize) -> Arc<dyn Algorithm> {
+    let settings = DecoderSettings::list(list_size);
+    if setup.decoder.takes_pilots() { Arc::new(JointPhase(settings)) } else { Arc::new(settings) }
+}
+
+/// The longest list that also fails on half of these frames, which the link's own decoder gets wrong. Splitting that
+/// is led by this list then ends where those failures are, and among few others.
+pub(super) fn stand_in_size(
+    setup: &Setup,
+    labels: &[u64],
+    points: &[f32],
+) -> Result<usize, LinkError> {
+    let mut longest = STAND_IN_SIZES[0];
+    for &size in &STAND_IN_SIZES[1..] {
+        let listed = Setup { decoder: stand_in(setup, size), rivals: None, ..setup.clone() };
+        let (mut frames, mut outcomes) = (Frames::new(&listed, None)?, Vec::new());
+        frames.recall_all(labels);
+        frames.decode(points, None, &mut outcomes)?;
+        if 2 * outcomes.iter().filter(|(_, outcome)| outcome.is_wrong).count() < labels.len() {
+            break;
+        }
+        longest = size;
+    }
+    Ok(longest)
+}

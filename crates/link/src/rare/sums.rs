@@ -1,0 +1,49 @@
+//! The weighted sums of one replicate.
+
+use super::frames::Outcome;
+
+pub(super) struct Sums {
+    /// By the thresholds passed, the frames whose word is right, and those whose word is wrong.
+    right: Vec<f64>,
+    wrong: Vec<f64>,
+    pub(super) bit_errors: f64,
+    /// The wrong words of the weights at which the search for low-weight words missed some.
+    pub(super) like_missing: f64,
+}
+
+impl Sums {
+    pub(super) fn new(thresholds: usize) -> Self {
+        let zeros = vec![0.0; thresholds + 1];
+        Self { right: zeros.clone(), wrong: zeros, bit_errors: 0.0, like_missing: 0.0 }
+    }
+
+    pub(super) fn clear(&mut self) {
+        *self = Self::new(self.right.len() - 1);
+    }
+
+    pub(super) fn add(&mut self, outcome: &Outcome, weight: f64) {
+        let sums = if outcome.is_wrong { &mut self.wrong } else { &mut self.right };
+        sums[outcome.passed] += weight;
+        self.bit_errors += weight * outcome.bit_errors;
+        self.like_missing += if outcome.is_like_missing { weight } else { 0.0 };
+    }
+
+    pub(super) fn wrong_words(&self) -> f64 {
+        self.wrong.iter().sum()
+    }
+
+    /// The total and the undetected errors at each threshold.
+    pub(super) fn errors(&self) -> Vec<[f64; 2]> {
+        let mut errors = vec![[0.0; 2]; self.right.len() - 1];
+        let (mut total, mut undetected) = (self.wrong_words(), 0.0);
+        for (errors, erased) in errors.iter_mut().zip(&self.right) {
+            total += erased;
+            errors[0] = total;
+        }
+        for (errors, accepted) in errors.iter_mut().zip(&self.wrong[1..]).rev() {
+            undetected += accepted;
+            errors[1] = undetected;
+        }
+        errors
+    }
+}
