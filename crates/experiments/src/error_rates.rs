@@ -9,7 +9,7 @@ use crate::{
     DesignedCode, DetectorSpec, ExperimentError, Lab, Link, Method, Signal, SnrThreshold, Stop,
     Target,
 };
-use link::{Gauge, LOOSEST, Measured};
+use link::{Distrust, Gauge, LOOSEST, Measured};
 
 /// Measures error rates by simulation, on random messages.
 #[derive(Debug, Clone, PartialEq)]
@@ -53,15 +53,17 @@ pub struct Rates {
     pub uep: Estimate,
     /// The error rate of the message bits in the best guess, erased or not.
     pub ber: Estimate,
-    /// The decoder's mean [work](polar_core::Algorithm::work) for a block, if it reports any and sampling is plain.
+    /// The decoder's mean [work](polar_core::Algorithm::work) for a block, if it reports any. Weighted sampling takes it from a few plain frames.
     pub work: Option<Estimate>,
     /// On request and with plain sampling: how often the decoder found a valid word that is more likely than the sent
     /// one. No decoder has a lower TEP on these LLRs.
     pub ml_bound: Option<Estimate>,
     /// False if the frames ran out before the goals of the stopping rule were met.
     pub precise: bool,
-    /// False if weighted sampling had too few frames to resolve the TEP with an interval that holds.
+    /// False if the intervals of weighted sampling may not hold.
     pub trusted: bool,
+    /// Why they may not.
+    pub untrusted_because: Option<Distrust>,
 }
 
 impl ErrorRates {
@@ -105,12 +107,14 @@ impl ErrorRates {
             };
             let (measured, precise) = self.stop.pursue(lab.context().progress, |frames| {
                 let measured = gauge.measure(part, 0..1, frames, self.stop.max_frames)?;
-                let (evidence, is_trusted) = (self.evidence(&measured), self.trusts(&measured));
-                Ok::<_, ExperimentError>((measured, evidence, is_trusted))
+                let (evidence, (_, is_settled)) =
+                    (self.evidence(&measured), self.distrust(&measured));
+                Ok::<_, ExperimentError>((measured, evidence, is_settled))
             })?;
             let Measured { method, frames, counts: [errors, undetected_errors], ber, .. } =
                 measured;
-            let [tep, uep] = measured.rates[0];
+            let ([tep, uep], (untrusted_because, _)) =
+                (measured.rates[0], self.distrust(&measured));
             Ok(Some(Rates {
                 code: code.clone(),
                 detector,
@@ -124,7 +128,8 @@ impl ErrorRates {
                 work: measured.work,
                 ml_bound: measured.ml_bound,
                 precise,
-                trusted: self.trusts(&measured),
+                trusted: untrusted_because.is_none(),
+                untrusted_because,
             }))
         };
         detectors.into_iter().try_for_each(|detector| {
@@ -144,9 +149,17 @@ impl ErrorRates {
         }
     }
 
-    fn trusts(&self, measured: &Measured) -> bool {
-        !self.link.is_weighted()
-            || measured.is_trusted && measured.rates[0][0].relative_precision() < LOOSEST
+    /// Why the result is not trusted, if it is not, and whether more frames would leave it so.
+    fn distrust(&self, measured: &Measured) -> (Option<Distrust>, bool) {
+        let is_resolved = measured.rates[0][0].relative_precision() < LOOSEST;
+        if is_resolved
+            || !self.link.is_weighted()
+            || measured.distrust == Some(Distrust::SecondFindsMore)
+        {
+            (measured.distrust, measured.is_settled)
+        } else {
+            (Some(Distrust::TooFewFrames), false)
+        }
     }
 
     fn fix(

@@ -40,7 +40,7 @@ pub use detector_spec::DetectorSpec;
 pub use error::ExperimentError;
 pub use error_rates::{ErrorRates, Rates};
 pub use hybrid_arq::{Acknowledgement, FirstRound, FixedRate, HarqExperiment, HarqRates, Tuning};
-pub use link::{Lab, Method};
+pub use link::{Distrust, Lab, Method};
 pub use link_spec::{Link, Sampling, Signal};
 pub use montecarlo::search::Effort;
 pub use montecarlo::{Cluster, Context, Estimate, Progress, Store, StoreError};

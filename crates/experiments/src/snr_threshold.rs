@@ -7,18 +7,22 @@ use std::ops::Range;
 
 use channels::{ChannelFamily, Level};
 use detect::Detector;
-use montecarlo::search::{Effort, Measurement, Outcome, Search};
-use montecarlo::{Estimate, Progress};
+use montecarlo::search::{Crossing, Effort, Measurement, Outcome, Search};
+use montecarlo::{Estimate, Progress, checkpoint_after};
 use numerics::{gaussian, solve};
 
 use crate::{DesignedCode, DetectorSpec, ExperimentError, Lab, Link, Method, Signal, Target};
-use link::{Gauge, LOOSEST, Simulator, ThresholdGrid};
+use link::{Distrust, Gauge, LOOSEST, Simulator, ThresholdGrid};
 
 /// The decibels that a search may visit.
 const RANGE: [f64; 2] = [-10.0, 30.0];
 
 /// Raised by every change to how a detector's parameter is chosen.
 const CHOICE: u32 = 2;
+
+/// The second opinion on a weighted threshold gets one frame for so many of the search, or more until it is resolved.
+/// That share of the limit on frames is kept back for it.
+const CHECK_RATIO: u64 = 8;
 
 /// Finds the SNR threshold of Sauter et al., Definition 2.
 ///
@@ -58,8 +62,10 @@ pub struct Threshold {
     pub frames: u64,
     /// False if the frames ran out before the precision was reached.
     pub precise: bool,
-    /// False if weighted sampling had too few frames to resolve a rate that is near its target.
+    /// False if the interval of weighted sampling may not hold.
     pub trusted: bool,
+    /// Why it may not.
+    pub untrusted_because: Option<Distrust>,
 }
 
 impl SnrThreshold {
@@ -266,6 +272,8 @@ impl<'a, 'b> SearchState<'a, 'b> {
         let mut effort = self.experiment.effort;
         if let Effort::Precision { max_frames, .. } = &mut effort {
             *max_frames = max_frames.saturating_sub(pick.frames);
+            *max_frames -=
+                if self.experiment.link.is_weighted() { *max_frames / CHECK_RATIO } else { 0 };
         }
         let found = self.search("confirm", part, pick.index..pick.index + 1, pick.start, effort)?;
         let Some((Outcome { crossing: Some(crossing), frames, .. }, method)) = found else {
@@ -274,6 +282,11 @@ impl<'a, 'b> SearchState<'a, 'b> {
         let level = self.experiment.level_at(crossing.x.value)?;
         let [low, high] = self.experiment.levels_between(crossing.x.low, crossing.x.high)?;
         let [tep, uep] = crossing.rates.map(|rate| method.censor(rate));
+        let (untrusted_because, checked) = match method {
+            _ if !crossing.resolved => (Some(Distrust::TooFewFrames), 0),
+            Method::Plain => (None, 0),
+            _ => self.check(part, pick.index, &crossing, [pick.frames, frames])?,
+        };
         Ok(Some(Threshold {
             detector: self.detector(part, pick.index),
             level,
@@ -281,10 +294,45 @@ impl<'a, 'b> SearchState<'a, 'b> {
             tep,
             uep,
             method,
-            frames: pick.frames + frames,
+            frames: pick.frames + frames + checked,
             precise: crossing.precise,
-            trusted: crossing.resolved,
+            trusted: untrusted_because.is_none(),
+            untrusted_because,
         }))
+    }
+
+    /// Measures the rates of threshold number `index` at the crossing once more, on fresh frames and with a second
+    /// opinion. Returns why they are not trusted, if they are not, and the frames that this took.
+    fn check(
+        &self,
+        part: usize,
+        index: usize,
+        crossing: &Crossing,
+        [to_pick, to_search]: [u64; 2],
+    ) -> Result<(Option<Distrust>, u64), ExperimentError> {
+        let (mut frames, limit) = match self.experiment.effort {
+            Effort::Precision { max_frames, .. } => {
+                (to_search / CHECK_RATIO, max_frames.saturating_sub(to_pick + to_search).max(1))
+            }
+            Effort::FramesEach(frames) => (frames, frames),
+            _ => return Err(ExperimentError::Stop),
+        };
+        let level = self.experiment.level_at(crossing.x.value)?;
+        let mut gauge = Gauge::new(self.simulator, level, "check", self.grids.clone(), self.lab);
+        loop {
+            frames = checkpoint_after(frames).min(limit);
+            let measured = gauge.measure(part, index..index + 1, frames, limit)?;
+            let (distrust, is_settled) = if measured.method == Method::Plain {
+                // Counting has no blind spot, so it is the second opinion itself.
+                let distrust = Distrust::of_second_opinion(crossing.rates, measured.rates[0]);
+                (distrust, distrust != Some(Distrust::Unconfirmed))
+            } else {
+                (measured.distrust, measured.is_settled)
+            };
+            if is_settled || frames == limit {
+                return Ok((distrust, measured.frames));
+            }
+        }
     }
 
     /// `None` if even a run without errors could not show that the target is met.
@@ -311,13 +359,16 @@ impl<'a, 'b> SearchState<'a, 'b> {
         let measure = |db: f64, frames: u64| {
             let gauge = match self.gauges.entry((purpose, db.to_bits())) {
                 Entry::Occupied(entry) => entry.into_mut(),
-                Entry::Vacant(entry) => entry.insert(Gauge::new(
-                    simulator,
-                    experiment.level_at(db)?,
-                    purpose,
-                    self.grids.clone(),
-                    lab,
-                )),
+                Entry::Vacant(entry) => entry.insert(
+                    Gauge::new(
+                        simulator,
+                        experiment.level_at(db)?,
+                        purpose,
+                        self.grids.clone(),
+                        lab,
+                    )
+                    .unchecked(),
+                ),
             };
             let measured = gauge.measure(part, thresholds.clone(), frames, most_each)?;
             visited.insert(db.to_bits(), (measured.frames, measured.method));
@@ -334,9 +385,12 @@ impl<'a, 'b> SearchState<'a, 'b> {
             InLevels { experiment, progress: lab.context().progress, is_last: search.confirms };
         let mut outcome = search.run_measured(&progress, measure)?;
         outcome.frames = visited.values().map(|(frames, _)| frames).sum();
-        let at_crossing =
-            outcome.crossing.and_then(|crossing| visited.get(&crossing.bracket[1].to_bits()));
-        Ok(Some((outcome, at_crossing.map_or(Method::Plain, |&(_, method)| method))))
+        let bracket = outcome.crossing.iter().flat_map(|crossing| crossing.bracket);
+        let mut methods = bracket.filter_map(|db| visited.get(&db.to_bits())).map(|found| found.1);
+        Ok(Some((
+            outcome,
+            methods.find(|&method| method != Method::Plain).unwrap_or(Method::Plain),
+        )))
     }
 }
 

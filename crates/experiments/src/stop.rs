@@ -73,8 +73,8 @@ impl Stop {
         })
     }
 
-    /// Asks `measure` for ever more frames, until its evidence meets the goals and it calls its
-    /// result trusted. Returns the last result and whether the goals were met.
+    /// Asks `measure` for ever more frames, until its evidence meets the goals and it says that
+    /// more frames would not make its result trusted, or that it is. Returns the last result and whether the goals were met.
     pub(crate) fn pursue<T, E>(
         &self,
         progress: &dyn Progress,
@@ -83,10 +83,10 @@ impl Stop {
         let mut frames = 0;
         loop {
             frames = checkpoint_after(frames).min(self.max_frames);
-            let (result, evidence, is_trusted) = measure(frames)?;
+            let (result, evidence, is_settled) = measure(frames)?;
             let shortfall = self.shortfall(&evidence);
             if frames == self.max_frames
-                || is_trusted && shortfall.is_some_and(|factor| factor <= 1.0)
+                || is_settled && shortfall.is_some_and(|factor| factor <= 1.0)
             {
                 return Ok((result, shortfall.is_none_or(|factor| factor <= 1.0)));
             }

@@ -6,27 +6,22 @@ use std::fmt;
 use std::ops::Range;
 
 use channels::Level;
-use montecarlo::{Cell, Estimate, Sampler, Simulation};
+use montecarlo::{Cell, Estimate, Sampler};
 use numerics::gaussian::Z_95;
 
 use crate::chain::{ML_ERRORS, WORK};
-use crate::rare::Replicates;
-use crate::{Chain, Simulator, ThresholdGrid};
-use crate::{Lab, LinkError};
+use crate::weighted::{Found, Weighted};
+use crate::{Chain, Distrust, Lab, LinkError, Simulator, ThresholdGrid};
 
 /// The widest [`Estimate::relative_precision`] of a weighted rate that counts as resolved. It is
 /// about that of 20 errors.
 pub const LOOSEST: f64 = 0.5;
 
-/// The fewest replicates that give an interval, and the fewest whose interval is trusted.
-const FEWEST: u64 = 4;
-const TRUSTED: u64 = 16;
-
-/// Above this probability of a wrong word, counting is as quick as splitting.
-const COMMON: f64 = 3e-3;
-
 /// With fewer frames than this, a pilot run would cost about as much as all the rest.
 const LEAST_FOR_PILOT: u64 = 10_000;
+
+/// Weighted frames say nothing of a decoder's usual work, so that comes from this many plain ones.
+const FRAMES_FOR_WORK: u64 = 4096;
 
 /// How a rate was estimated.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,10 +29,14 @@ const LEAST_FOR_PILOT: u64 = 10_000;
 pub enum Method {
     /// By counting. Weighted sampling falls back on it where errors are common, or frames too few.
     Plain,
-    /// By multilevel splitting, on a channel that has no mixture.
+    /// By multilevel splitting, on a channel of one's own.
     Splitting,
-    /// By the mixture where its weights are small, and by splitting elsewhere.
+    /// By importance sampling from a mixture over low-weight codewords, and by splitting for every other failure.
     MixtureAndSplitting,
+    /// By annealing, for a decoder without path metrics on a channel of one's own.
+    Annealing,
+    /// By importance sampling from a mixture over low-weight codewords, and by annealing for every other failure.
+    MixtureAndAnnealing,
 }
 
 impl fmt::Display for Method {
@@ -46,6 +45,8 @@ impl fmt::Display for Method {
             Self::Plain => "plain",
             Self::Splitting => "splitting",
             Self::MixtureAndSplitting => "mixture+splitting",
+            Self::Annealing => "annealing",
+            Self::MixtureAndAnnealing => "mixture+annealing",
         })
     }
 }
@@ -71,6 +72,10 @@ pub struct Measured {
     pub ml_bound: Option<Estimate>,
     /// Whether the intervals can be believed.
     pub is_trusted: bool,
+    /// Why they cannot, if they cannot.
+    pub distrust: Option<Distrust>,
+    /// False if more frames might make them trusted.
+    pub is_settled: bool,
 }
 
 /// The simulations of several grids at one level, started as they are needed.
@@ -78,13 +83,14 @@ pub struct Gauge<'a, 'b> {
     simulator: &'b Simulator,
     lab: &'b Lab<'a>,
     is_weighted: bool,
+    checks: bool,
     level: Level,
     purpose: &'static str,
     grids: Vec<ThresholdGrid>,
     /// Plain frames serve every grid at once.
     plain: Option<Sampler<'a, Chain>>,
-    /// Splitting is steered by its detector.
-    rare: HashMap<(usize, Range<usize>), Sampler<'a, Replicates>>,
+    /// Weighted sampling is steered by its detector. It is `None` where counting is better whatever the frames.
+    rare: HashMap<(usize, Range<usize>), Option<Weighted<'a>>>,
 }
 
 impl<'a, 'b> Gauge<'a, 'b> {
@@ -100,6 +106,7 @@ impl<'a, 'b> Gauge<'a, 'b> {
             simulator,
             lab,
             is_weighted: simulator.is_weighted(lab),
+            checks: true,
             level,
             purpose,
             grids,
@@ -108,8 +115,15 @@ impl<'a, 'b> Gauge<'a, 'b> {
         }
     }
 
+    /// Without a second opinion or a look at the calibration, for a search whose result is checked at its end.
+    #[doc(hidden)]
+    pub fn unchecked(self) -> Self {
+        Self { checks: false, ..self }
+    }
+
     /// Some `thresholds` of grid number `part`, from about `frames` frames: weighted sampling rounds
     /// them to whole replicates. `limit`, the most frames that will be asked for, decides the method.
+    /// A second opinion is taken on the first of the thresholds.
     ///
     /// # Panics
     /// If there is no such grid, or the range is empty or past its end.
@@ -125,6 +139,15 @@ impl<'a, 'b> Gauge<'a, 'b> {
         {
             return Ok(measured);
         }
+        self.plain(part, thresholds, frames)
+    }
+
+    fn plain(
+        &mut self,
+        part: usize,
+        thresholds: Range<usize>,
+        frames: u64,
+    ) -> Result<Measured, LinkError> {
         let sampler = match &mut self.plain {
             Some(sampler) => sampler,
             None => self.plain.insert(self.simulator.sampler(
@@ -156,6 +179,8 @@ impl<'a, 'b> Gauge<'a, 'b> {
                 .get(self.grids[part].cells() + ML_ERRORS)
                 .map(|cell| Estimate::binomial(cell.count(), frames)),
             is_trusted: true,
+            distrust: None,
+            is_settled: true,
         })
     }
 
@@ -167,46 +192,50 @@ impl<'a, 'b> Gauge<'a, 'b> {
         frames: u64,
         limit: u64,
     ) -> Result<Option<Measured>, LinkError> {
-        let sampler = match self.rare.entry((part, thresholds.clone())) {
+        let (simulator, lab, grid) = (self.simulator, self.lab, &self.grids[part]);
+        let weighted = match self.rare.entry((part, thresholds.clone())) {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => {
-                self.simulator.warn_of_old_work(
+                let grid = grid.slice(thresholds.clone());
+                simulator.warn_of_old_weighted_work(
                     self.level,
                     self.purpose,
-                    &self.grids[part],
-                    self.lab,
+                    [&self.grids[part], &grid],
+                    lab,
                 )?;
                 if limit < LEAST_FOR_PILOT {
                     return Ok(None);
                 }
-                let grid = self.grids[part].slice(thresholds);
-                entry.insert(self.simulator.replicates(self.level, self.purpose, grid, self.lab)?)
+                entry.insert(simulator.weighted_at(self.level, self.purpose, grid, lab)?)
             }
         };
-        let cost = sampler.simulation().cost();
-        let [wrong, any] = sampler.simulation().probabilities();
-        let is_countable = any * limit as f64 >= 20.0;
-        if wrong > COMMON || limit / cost < if is_countable { TRUSTED } else { FEWEST } {
+        let Some(weighted) = weighted else { return Ok(None) };
+        if !weighted.suits(limit, self.checks, lab)? {
             return Ok(None);
         }
-        // Round numbers keep two or four threads busy to the end.
-        let count = frames / cost;
-        let count = (count - count % if count < TRUSTED { 2 } else { 4 }).max(FEWEST);
-        let tally = sampler.tally(0, count)?.clone();
-        let findings = sampler.simulation().findings(&tally);
+        let Found { method, frames, findings, mut distrust, is_settled } = if self.checks {
+            weighted.measure(frames, frames >= limit)?
+        } else {
+            weighted.measure_unchecked(frames)?
+        };
+        let mut work = None;
+        if self.checks {
+            distrust = distrust.or_else(|| simulator.uncalibrated(grid));
+            if simulator.reports_work() {
+                work = self.plain(part, thresholds, FRAMES_FOR_WORK)?.work;
+            }
+        }
         Ok(Some(Measured {
-            method: if sampler.simulation().has_mixture() {
-                Method::MixtureAndSplitting
-            } else {
-                Method::Splitting
-            },
-            frames: count * cost,
+            method,
+            frames,
             counts: findings.rates[0].map(|rate| (Z_95 / rate.relative_precision()).powi(2) as u64),
             rates: findings.rates,
             ber: findings.ber,
-            work: None,
+            work,
             ml_bound: None,
-            is_trusted: count >= TRUSTED,
+            is_trusted: distrust.is_none(),
+            distrust,
+            is_settled,
         }))
     }
 }

@@ -8,11 +8,14 @@ use polar_core::{Algorithm, FrameDecoder, Needs, Segmented};
 
 use crate::chain::{Chain, Heard, ML_ERRORS, WORK};
 use crate::latent::Latent;
-use crate::mixture::{LightWords, Proposal};
-use crate::rare::{METHOD, Replicates, Setup};
-use crate::{Lab, LinkError, ThresholdGrid};
+use crate::mixture::Proposal;
+use crate::outdated::{self, CORRECTED};
+use crate::rare::{METHOD, Pilot, Setup};
+use crate::weighted::Weighted;
+use crate::word_search::LowWeightWords;
+use crate::{Distrust, Lab, LinkError, ThresholdGrid};
 
-/// The light words of each kind that the mixture holds when it ranks codes.
+/// The low-weight words of each kind that the mixture holds when it ranks codes.
 const RANKING_WORDS: usize = 1024;
 
 /// A code, a family of channels and a decoding algorithm.
@@ -87,9 +90,8 @@ impl Simulator {
         decoder: &dyn Algorithm,
         n: usize,
     ) -> Option<String> {
-        if !decoder.gives_leads() {
-            return Some(format!("the decoder `{}` gives no leads", decoder.key()));
-        }
+        // Annealing needs nothing but the verdict, so every decoder will do.
+        let _ = decoder;
         channel.normals(n).is_none().then(|| {
             format!(
                 "the channel `{}` is not given as a function of normal variables",
@@ -109,8 +111,10 @@ impl Simulator {
 
     /// Everything about a link that hears its own code, for the keys of stored work.
     pub fn key(&self, lab: &Lab<'_>) -> String {
-        let sampling =
-            if self.is_weighted(lab) { format!("splitting {METHOD}") } else { "plain".to_owned() };
+        let sampling = match (self.is_weighted(lab), self.fault(true)) {
+            (true, _) => format!("weighted {METHOD}"),
+            (false, fault) => format!("plain{}", fault.map_or("", |_| CORRECTED)),
+        };
         format!("{} on {}, {}, {sampling}", self.code.key(), self.channel.key(), self.decoder.key())
     }
 
@@ -154,7 +158,21 @@ impl Simulator {
     }
 
     fn latent(&self, channel: &Arc<dyn DynChannel>, lab: &Lab<'_>) -> Latent {
-        Latent::new(channel.clone(), self.channel.normals(self.code.n()).unwrap_or(0), lab.simd())
+        let (n, takes_pilots) = (self.code.n(), self.decoder.takes_pilots());
+        Latent::new(&*self.channel, channel.clone(), n, takes_pilots, lab.simd())
+    }
+
+    fn fault(&self, has_soft_output: bool) -> Option<&'static str> {
+        outdated::fault(&self.code, &*self.channel, &*self.decoder, has_soft_output)
+    }
+
+    /// The first part that the calibration of weighted sampling does not cover.
+    pub(crate) fn uncalibrated(&self, grid: &ThresholdGrid) -> Option<Distrust> {
+        Distrust::of_parts(&*self.channel, &*self.decoder, &*grid.statistic)
+    }
+
+    pub(crate) fn reports_work(&self) -> bool {
+        self.decoder.work().is_some()
     }
 
     /// Independent frames, with a tally for each grid. Those `from_mixture` can rank codes quickly,
@@ -174,7 +192,7 @@ impl Simulator {
                 law,
                 self.decoder.takes_pilots(),
                 self.code.n(),
-                &LightWords::of(&self.code, 0),
+                &LowWeightWords::of(&self.code, 0, 0),
                 RANKING_WORDS,
                 lab.simd(),
             )
@@ -190,8 +208,16 @@ impl Simulator {
             (false, work) => ("", work.map_or(0, |_| WORK + 1)),
         };
         let part = |grid: &ThresholdGrid| {
-            lab.part(&format!("{key}, {sampling}, {}{suffix}", grid.key()), grid.cells() + extras)
+            let mut part = lab
+                .part(&format!("{key}, {sampling}, {}{suffix}", grid.key()), grid.cells() + extras);
+            if let Some(fault) = self.fault(takes_expectation || grid.statistic.needs_soft_output())
+            {
+                outdated::warn(lab, &part.key, "work", fault)?;
+                part.key += CORRECTED;
+            }
+            Ok(part)
         };
+        let parts = grids.iter().map(part).collect::<Result<_, LinkError>>()?;
         let chain = Chain {
             code: self.code.clone(),
             heard,
@@ -202,43 +228,55 @@ impl Simulator {
             decoder: self.decoder.clone(),
             needs,
             stream: Stream::new(lab.seed(), &name),
-            parts: grids.iter().map(part).collect(),
+            parts,
             grids,
         };
         Sampler::new(chain, lab.context())
     }
 
-    /// Replicates for rare errors, with their pilot run made.
-    pub(crate) fn replicates<'a>(
+    /// Weighted sampling with its pilot runs made. `None` if wrong words are common, or cannot be found.
+    pub(crate) fn weighted_at<'a>(
         &self,
         level: Level,
         purpose: &str,
         grid: ThresholdGrid,
         lab: &Lab<'a>,
-    ) -> Result<Sampler<'a, Replicates>, LinkError> {
+    ) -> Result<Option<Weighted<'a>>, LinkError> {
         let Point { name, key, channel, needs, .. } =
             self.point(level, purpose, std::slice::from_ref(&grid), lab)?;
-        let key = lab.part(&format!("{key}, splitting {METHOD}, {}", grid.key()), 0).key;
+        let key = lab.part(&format!("{key}, weighted {METHOD}, {}", grid.key()), 0).key;
         let (code, latent, decoder) =
             (self.code.clone(), self.latent(&channel, lab), self.decoder.clone());
-        let setup = Setup { code, latent, proposal: None, decoder, needs, grid, light_weight: 0 };
-        Sampler::new(Replicates::new(setup, level, &name, key, lab)?, lab.context())
+        let mut pilot =
+            Pilot::new(Setup::new(code, latent, decoder, needs, grid), level, name, key);
+        let estimate = pilot.estimate(&*self.channel, lab)?;
+        estimate.map(|estimate| Weighted::new(pilot, estimate, lab)).transpose()
     }
 
-    /// Tells the user if the store has this work by the mixture alone, as version 0.1.0 stored it.
-    pub(crate) fn warn_of_old_work(
+    /// Tells the user if the store has this work by an earlier method. The mixture alone kept a `whole` grid, and
+    /// splitting without a second opinion kept the `slice` that it measured.
+    pub(crate) fn warn_of_old_weighted_work(
         &self,
         level: Level,
         purpose: &str,
-        grid: &ThresholdGrid,
+        [whole, slice]: [&ThresholdGrid; 2],
         lab: &Lab<'_>,
     ) -> Result<(), LinkError> {
-        let key = self.point(level, purpose, std::slice::from_ref(grid), lab)?.key;
-        let old = lab.part(&format!("{key}, weighted true, {}", grid.key()), 0);
-        if !lab.context().store.load(&old.key)?.is_empty() {
-            lab.context().progress.warn(
-                "the stored weighted work came from the mixture alone, which can miss most errors; it is recomputed, and numbers taken from it should be replaced",
-            );
+        let key = self.point(level, purpose, std::slice::from_ref(whole), lab)?.key;
+        let old = |method: &str, grid: &ThresholdGrid| {
+            lab.part(&format!("{key}, {method}, {}", grid.key()), 0).key
+        };
+        for (key, fault) in [
+            (
+                old("weighted true", whole),
+                "came from the mixture alone, which can miss most errors",
+            ),
+            (
+                format!("pilot of {}", old("splitting 1", slice)),
+                "had no second method to check it, and could miss whole kinds of error",
+            ),
+        ] {
+            outdated::warn(lab, &key, "weighted work", fault)?;
         }
         Ok(())
     }

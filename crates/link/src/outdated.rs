@@ -1,0 +1,61 @@
+//! Stored work that version 0.1.0 may have got wrong. It stays in the store under its old key, and is never used.
+
+use channels::{ChannelFamily, Fading};
+use montecarlo::StoreError;
+use polar_core::{Algorithm, PolarCode, Precoding, Segmented};
+
+use crate::Lab;
+
+/// Ends the keys of work that replaces such work.
+pub(crate) const CORRECTED: &str = ", corrected 1";
+
+/// The fault of version 0.1.0 that plain frames of this link could meet, as the end of a sentence about their work.
+pub(crate) fn fault(
+    code: &Segmented,
+    channel: &dyn ChannelFamily,
+    decoder: &dyn Algorithm,
+    has_soft_output: bool,
+) -> Option<&'static str> {
+    let any = |test: fn(&PolarCode) -> bool| code.blocks().iter().any(test);
+    if any(has_precoder_across_shortened_inputs) {
+        Some("read wrong messages from this precoded and shortened code")
+    } else if has_soft_output && any(|block| block.n() < block.mother_length()) {
+        Some("came from a soft output that was miscalibrated for shortened and punctured codes")
+    } else if decoder.gives_posteriors()
+        && any(|block| block.blueprint().precoding == Precoding::Systematic)
+    {
+        Some("did not take the message of a systematic code from the decoder's posteriors")
+    } else if may_fade(channel) && !decoder.key().contains("exact true") {
+        Some("came from an arithmetic that lost small LLRs beside large ones")
+    } else {
+        None
+    }
+}
+
+fn may_fade(channel: &dyn ChannelFamily) -> bool {
+    channel.model().is_none() && channel.modulated().is_none_or(|own| own.fading != Fading::None)
+}
+
+fn has_precoder_across_shortened_inputs(code: &PolarCode) -> bool {
+    let blueprint = code.blueprint();
+    let first = blueprint.shortened.iter().min();
+    matches!(blueprint.precoding, Precoding::Convolution(_))
+        && first.is_some_and(|first| code.info_set().last() > Some(first))
+}
+
+/// Tells the user, once for each store, if it has `work` under `key` that is not used because it `had_fault`.
+pub(crate) fn warn(
+    lab: &Lab<'_>,
+    key: &str,
+    work: &str,
+    had_fault: &str,
+) -> Result<(), StoreError> {
+    let (context, told) = (lab.context(), format!("replaced: {key}"));
+    if !context.store.load(key)?.is_empty() && context.store.load(&told)?.is_empty() {
+        context.progress.warn(&format!(
+            "the stored {work} {had_fault}; it is recomputed, and numbers taken from it should be replaced"
+        ));
+        context.store.save(&told, "told")?;
+    }
+    Ok(())
+}

@@ -1,0 +1,128 @@
+//! When a weighted estimate can be believed.
+//!
+//! A run's own variance cannot show a kind of failure that the run never met. So an estimate is trusted only if a second
+//! method with another blind spot agrees with it, and if the calibration study has shown that intervals hold for its
+//! kinds of channel, decoder and detector.
+
+use std::fmt;
+
+use channels::ChannelFamily;
+use detect::{Detector, Statistic};
+use montecarlo::Estimate;
+use polar_core::Algorithm;
+
+use crate::LOOSEST;
+
+/// The keys of the decoders that `scripts/calibrate.sh` covers, without their digits and from their first word to their
+/// first comma. A decoder whose key changes must earn its place again.
+const CALIBRATED_DECODERS: [&str; 7] =
+    ["list ", "joint phase", "adaptive up to list ", "sc-flip ", "scan ", "bp ", "fano "];
+
+/// A second opinion that is too low by less than this factor still agrees. Both methods are unbiased but skewed, so a
+/// short run reads low far more often than high, and a low reading is no sign that the first method missed anything.
+const LOW_READING: f64 = 1.5;
+
+/// Why a weighted estimate is not trusted. It displays as a clause for the column `untrusted_because`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Distrust {
+    /// The frames were too few to resolve the rates.
+    TooFewFrames,
+    /// The second method has not resolved the TEP.
+    Unconfirmed,
+    /// The second method finds more errors, so the first has probably missed a kind of failure.
+    SecondFindsMore,
+    /// The second method finds far fewer errors.
+    SecondFindsFewer,
+    /// The calibration does not cover the channel.
+    UncalibratedChannel,
+    /// The calibration does not cover the decoder.
+    UncalibratedDecoder,
+    /// The calibration does not cover the detector.
+    UncalibratedDetector,
+}
+
+impl fmt::Display for Distrust {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::TooFewFrames => "there were too few frames to resolve the rates",
+            Self::Unconfirmed => "a second method saw too few errors to confirm the rates",
+            Self::SecondFindsMore => "a second method finds more errors than the first",
+            Self::SecondFindsFewer => "a second method finds far fewer errors than the first",
+            Self::UncalibratedChannel => "weighted sampling is not calibrated for this channel",
+            Self::UncalibratedDecoder => "weighted sampling is not calibrated for this decoder",
+            Self::UncalibratedDetector => "weighted sampling is not calibrated for this detector",
+        })
+    }
+}
+
+impl Distrust {
+    /// The first of these parts that the calibration does not cover.
+    pub(crate) fn of_parts(
+        channel: &dyn ChannelFamily,
+        decoder: &dyn Algorithm,
+        statistic: &dyn Statistic,
+    ) -> Option<Self> {
+        let built_in =
+            channel.modulated().map(|own| own.key()).or(channel.model().map(|own| own.key()));
+        let key = decoder.key().replace(|letter: char| letter.is_ascii_digit(), "");
+        let detectors = [
+            Detector::Reference,
+            Detector::SplitCrc { prune_bits: 0 },
+            Detector::Threshold { log2_threshold: 0.0 },
+            Detector::SoftOutput { log2_threshold: 0.0 },
+        ];
+        if built_in != Some(channel.key()) {
+            Some(Self::UncalibratedChannel)
+        } else if !key.split(',').next().is_some_and(|kind| CALIBRATED_DECODERS.contains(&kind)) {
+            Some(Self::UncalibratedDecoder)
+        } else if detectors.iter().all(|detector| detector.statistic().key() != statistic.key()) {
+            Some(Self::UncalibratedDetector)
+        } else {
+            None
+        }
+    }
+
+    /// Compares the TEP and the UEP of a second method with those of the first.
+    ///
+    /// They agree if their 95 % intervals overlap, which two sound estimates fail to do under 1 % of the time, and if the
+    /// second TEP is known well enough for a miss by a factor of 2 or 3 to show.
+    #[doc(hidden)]
+    pub fn of_second_opinion(first: [Estimate; 2], second: [Estimate; 2]) -> Option<Self> {
+        let any = |test: fn(&Estimate, &Estimate) -> bool| {
+            first.iter().zip(&second).any(|(first, second)| test(first, second))
+        };
+        if any(|first, second| second.low > first.high) {
+            Some(Self::SecondFindsMore)
+        } else if any(|first, second| LOW_READING * second.high < first.low) {
+            Some(Self::SecondFindsFewer)
+        } else {
+            (second[0].relative_precision() >= LOOSEST).then_some(Self::Unconfirmed)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_second_opinion_must_be_resolved_and_close() {
+        let about = |value: f64, precision: f64| Estimate {
+            value,
+            low: value * (1.0 - precision),
+            high: value * (1.0 + precision),
+        };
+        let first = [about(1e-8, 0.1), about(1e-10, 0.2)];
+        for (second, verdict) in [
+            ([about(1.3e-8, 0.3), about(0.5e-10, 1.0)], None),
+            ([about(0.6e-8, 0.1), about(1e-10, 0.2)], None),
+            ([about(1e-8, 0.6), about(1e-10, 0.9)], Some(Distrust::Unconfirmed)),
+            ([about(2e-8, 0.3), about(1e-10, 0.2)], Some(Distrust::SecondFindsMore)),
+            ([about(1e-8, 0.1), about(3e-10, 0.4)], Some(Distrust::SecondFindsMore)),
+            ([about(0.3e-8, 0.3), about(1e-10, 0.2)], Some(Distrust::SecondFindsFewer)),
+        ] {
+            assert_eq!(Distrust::of_second_opinion(first, second), verdict, "{second:?}");
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! Shares frames between a weighted estimate and its second opinion, and compares the two.
+
+use montecarlo::{Estimate, Sampler, Simulation};
+
+use crate::rare::{Findings, Pilot, Replicates};
+use crate::{Distrust, Lab, LinkError, Method};
+
+/// The fewest replicates that give an interval, whose Student's quantile is then still accurate.
+const FEWEST: u64 = 4;
+
+/// The fewest replicates of the estimate and of the second opinion that can be trusted. The calibration is of runs that
+/// are this short.
+const TRUSTED: [u64; 2] = [16, 8];
+
+/// The second opinion gets at least one frame for so many of the estimate, so that its precision keeps pace, and while
+/// it confirms nothing, up to so many for each.
+const FRAME_RATIO: u64 = 3;
+
+/// A disagreement by chance fades as replicates are added. After so many of the second opinion it is taken as final.
+const FINAL_DISAGREEMENT: u64 = 64;
+
+/// A second opinion that is unresolved after so many replicates meets under one independent error in ten of them.
+const FINAL_UNCONFIRMED: u64 = 256;
+
+/// The replicates of one grid at one noise level.
+pub(crate) struct Weighted<'a> {
+    pilot: Pilot,
+    estimate: Sampler<'a, Replicates>,
+    second: Second<'a>,
+}
+
+enum Second<'a> {
+    NotStarted,
+    /// Its pilot run found no failure.
+    Impossible,
+    Started(Box<Sampler<'a, Replicates>>),
+}
+
+/// What [`Weighted::measure`] found.
+pub(crate) struct Found {
+    pub(crate) method: Method,
+    pub(crate) frames: u64,
+    pub(crate) findings: Findings,
+    pub(crate) distrust: Option<Distrust>,
+    /// Whether more frames would leave `distrust` as it is.
+    pub(crate) is_settled: bool,
+}
+
+impl<'a> Weighted<'a> {
+    pub(crate) fn new(
+        pilot: Pilot,
+        estimate: Replicates,
+        lab: &Lab<'a>,
+    ) -> Result<Self, LinkError> {
+        Ok(Self {
+            pilot,
+            estimate: Sampler::new(estimate, lab.context())?,
+            second: Second::NotStarted,
+        })
+    }
+
+    /// The frames of a replicate of the estimate and of the second opinion; zero if that has none.
+    fn costs(&self) -> [u64; 2] {
+        let second =
+            if let Second::Started(second) = &self.second { second.simulation().cost() } else { 0 };
+        [self.estimate.simulation().cost(), second]
+    }
+
+    fn frames(&self, counts: [u64; 2]) -> u64 {
+        self.costs().iter().zip(counts).map(|(cost, count)| cost * count).sum()
+    }
+
+    /// Whether weights make better use of `limit` frames than counting does. Makes the second pilot run if it `checks`.
+    pub(crate) fn suits(
+        &mut self,
+        limit: u64,
+        checks: bool,
+        lab: &Lab<'a>,
+    ) -> Result<bool, LinkError> {
+        // Twenty errors resolve a rate.
+        let is_countable = self.estimate.simulation().probability() * limit as f64 >= 20.0;
+        let is_affordable = limit >= self.frames([TRUSTED[0], 0]);
+        if checks && is_affordable && matches!(self.second, Second::NotStarted) {
+            self.second = match self.pilot.second_opinion(lab)? {
+                Some(second) => Second::Started(Box::new(Sampler::new(second, lab.context())?)),
+                None => Second::Impossible,
+            };
+        }
+        let needed = if is_countable { TRUSTED } else { [FEWEST, 0] };
+        Ok(limit >= self.frames(needed))
+    }
+
+    /// The estimate alone, from about `frames` frames.
+    pub(crate) fn measure_unchecked(&mut self, frames: u64) -> Result<Found, LinkError> {
+        let count = whole(frames / self.costs()[0]);
+        let distrust = (count < TRUSTED[0]).then_some(Distrust::TooFewFrames);
+        Ok(Found { distrust, is_settled: distrust.is_none(), ..self.found([count, 0])? })
+    }
+
+    /// The estimate with its second opinion, from at most about `frames` frames. What `is_last` leaves over goes to
+    /// the estimate.
+    ///
+    /// The replicates are handed out in steps that depend on the tallies alone, so that more frames always continue
+    /// where fewer ended, on any threads and after any interruption.
+    pub(crate) fn measure(&mut self, frames: u64, is_last: bool) -> Result<Found, LinkError> {
+        let (mut counts, costs) = ([FEWEST, 0], self.costs());
+        loop {
+            let spent = [0, 1].map(|method| costs[method] * counts[method]);
+            let is_second = if counts[0] < TRUSTED[0] || costs[1] == 0 {
+                false
+            } else if counts[1] < TRUSTED[1] || FRAME_RATIO * spent[1] < spent[0] {
+                true
+            } else {
+                spent[1] < FRAME_RATIO * spent[0] && !self.found(counts)?.is_settled
+            };
+            let mut next = counts;
+            next[usize::from(is_second)] = whole(counts[usize::from(is_second)] * 9 / 8 + 4);
+            if self.frames(next) > frames {
+                break;
+            }
+            counts = next;
+        }
+        if is_last {
+            counts[0] =
+                whole(frames.saturating_sub(costs[1] * counts[1]) / costs[0]).max(counts[0]);
+        }
+        self.found(counts)
+    }
+
+    fn found(&mut self, counts: [u64; 2]) -> Result<Found, LinkError> {
+        let mut findings = findings(&mut self.estimate, counts[0])?;
+        let (distrust, is_settled) = match &mut self.second {
+            Second::Impossible if counts[0] >= TRUSTED[0] => (Some(Distrust::Unconfirmed), true),
+            Second::Started(second) if counts[1] >= TRUSTED[1] => {
+                let remainder = self::findings(second, counts[1])?.rates[0];
+                let second = [0, 1].map(|rate| shifted(remainder[rate], findings.low_weight[rate]));
+                let distrust = Distrust::of_second_opinion(findings.rates[0], second);
+                if std::env::var_os("PG_DEBUG").is_some() {
+                    eprintln!(
+                        "{counts:?} x {:?} {distrust:?} low {:.2e} {:.2e}; {}",
+                        [self.estimate.simulation().cost(), 0],
+                        findings.low_weight[0],
+                        findings.low_weight[1],
+                        [findings.rates[0], second]
+                            .as_flattened()
+                            .iter()
+                            .map(|e| format!("{:.2e} [{:.2e} {:.2e}]", e.value, e.low, e.high))
+                            .collect::<Vec<_>>()
+                            .join(" | ")
+                    );
+                }
+                if distrust == Some(Distrust::SecondFindsMore) {
+                    // A blind spot only ever loses errors, so the interval reaches as far as the second opinion does.
+                    for (first, second) in findings.rates[0].iter_mut().zip(second) {
+                        first.high = if second.low > first.high { second.high } else { first.high };
+                    }
+                }
+                let enough = match distrust {
+                    None => 0,
+                    Some(Distrust::Unconfirmed) => FINAL_UNCONFIRMED,
+                    Some(_) => FINAL_DISAGREEMENT,
+                };
+                (distrust, counts[1] >= enough)
+            }
+            _ => (Some(Distrust::TooFewFrames), false),
+        };
+        let (method, frames) = (self.estimate.simulation().method(), self.frames(counts));
+        Ok(Found { method, frames, findings, distrust, is_settled })
+    }
+}
+
+/// A round number of replicates, which keeps two or four threads busy to the end.
+fn whole(count: u64) -> u64 {
+    (count - count % if count < TRUSTED[0] { 2 } else { 4 }).max(FEWEST)
+}
+
+fn findings(sampler: &mut Sampler<'_, Replicates>, count: u64) -> Result<Findings, LinkError> {
+    let tally = sampler.tally(0, count)?.clone();
+    Ok(sampler.simulation().findings(&tally))
+}
+
+fn shifted(Estimate { value, low, high }: Estimate, known: f64) -> Estimate {
+    Estimate { value: value + known, low: low + known, high: high + known }
+}
