@@ -101,8 +101,14 @@ impl Table {
                         true
                     }
                     Some(role) => role != Role::Level,
-                    None => ["status", "method", "nature", "closed_form_parity_bits"]
-                        .contains(&&**column),
+                    None => [
+                        "status",
+                        "method",
+                        "untrusted_because",
+                        "nature",
+                        "closed_form_parity_bits",
+                    ]
+                    .contains(&&**column),
                 };
                 let is_chosen = chosen.contains(column)
                     || [

@@ -7,7 +7,8 @@ use crate::{Table, markup};
 const WIDTH: usize = 100;
 
 /// Columns that follow from others, or that few come for. The first are left out first.
-const DISPENSABLE: [&str; 9] = [
+const DISPENSABLE: [&str; 10] = [
+    "untrusted_because",
     "esn0_db",
     "crc_bits",
     "precoder",
@@ -40,7 +41,8 @@ impl Table {
             rows.iter().all(|&row| cells[row][column] == cells[rows[0]][column])
         };
         let is_word = |column: usize| {
-            ["status", "method", "trusted", "nature"].contains(&header[column].as_str())
+            ["status", "method", "trusted", "untrusted_because", "nature"]
+                .contains(&header[column].as_str())
         };
         let (mut shown, mut above, mut everywhere) = (Vec::new(), Vec::new(), Vec::new());
         for (column, name) in header.iter().enumerate() {

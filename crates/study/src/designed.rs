@@ -92,7 +92,10 @@ pub fn table(design: &Design, found: &Designed) -> Table {
         threshold.map(|threshold| threshold.estimate),
     );
     row.results.set("codes_simulated", found.simulated);
-    columns::status(&mut row, threshold.map(|threshold| threshold.precise && threshold.trusted));
+    columns::status_with_trust(
+        &mut row,
+        threshold.map(|threshold| (threshold.precise, threshold.untrusted_because)),
+    );
     if threshold.is_none() && design.confirms_in_budget {
         row.results.set("status", "unconfirmed");
     }

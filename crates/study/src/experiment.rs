@@ -4,13 +4,14 @@ use experiments::{
     DeletionExperiment, DetectorSpec, ErrorRates, ExperimentError, HarqExperiment, Lab,
     SnrThreshold, StoreError, UnionBound,
 };
-use report::{Fields, Plot, Row, Table, UNFINISHED, Value};
+use report::{Fields, Plot, Row, Table, UNFINISHED};
 
 use crate::error::BadInput;
 use crate::kinds::{
     bound, coded_modulation, columns, deletion, error_rates, harq, snr_threshold, union,
 };
 use crate::registry::Registry;
+use crate::schema::unique;
 use crate::settings::{self, Name, Node, Reader};
 
 type Read = fn(&mut Reader<'_>, &Registry) -> Result<Task, BadInput>;
@@ -192,23 +193,21 @@ impl Experiment {
 
 /// What the user should know before quoting a table.
 pub(crate) fn warnings(table: &Table) -> Vec<String> {
-    let cases: [(&str, Value, &str); 3] = [
-        (
-            "status",
-            "frame-limit".into(),
-            "stopped at `stop.max_frames`, short of the precision asked for",
-        ),
-        ("status", "unreachable".into(), "could not be shown to meet the target within the limits"),
-        (
-            "trusted",
-            false.into(),
-            "had too few frames for an interval that can be trusted; give them more",
-        ),
-    ];
-    let warn = |(column, value, problem): &(&str, Value, &str)| {
-        let count = table.rows.iter().filter(|row| row.get(column) == value).count();
-        (count > 0)
-            .then(|| format!("{}: {count} of {} points {problem}", table.name, table.rows.len()))
+    let problem = |row: &Row| match row.get("status").to_string().as_str() {
+        "frame-limit" => {
+            Some("stopped at `stop.max_frames`, short of the precision asked for".to_owned())
+        }
+        "unreachable" => Some("could not be shown to meet the target within the limits".to_owned()),
+        "untrusted" => Some(format!(
+            "are not trusted, and their intervals may not hold: {}",
+            row.get("untrusted_because")
+        )),
+        _ => None,
     };
-    cases.iter().filter_map(warn).collect()
+    let problems: Vec<String> = table.rows.iter().filter_map(problem).collect();
+    let warn = |problem: &String| {
+        let count = problems.iter().filter(|other| *other == problem).count();
+        format!("{}: {count} of {} points {problem}", table.name, table.rows.len())
+    };
+    unique(problems.iter()).into_iter().map(warn).collect()
 }

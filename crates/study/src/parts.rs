@@ -11,8 +11,11 @@ use crate::error::BadInput;
 use crate::registry::{Detection, Entry, Keys, Registry, names, parameter_key};
 use crate::settings::Reader;
 
+/// A decoder without path metrics needs annealing, which is quicker than counting only for targets under this.
+const DEEP_TARGET: f64 = 1e-6;
+
 impl Registry {
-    /// The link and its detector. That of a threshold hears its own code, and is weighted by default.
+    /// The link and its detector. That of a threshold hears its own code, and as a rule is weighted by default.
     pub(crate) fn link(
         &self,
         reader: &mut Reader<'_>,
@@ -54,8 +57,16 @@ impl Registry {
         let name = ("", "sampling");
         let asked =
             reader.peek(name).map(|node| node.choice(&["plain", "weighted"])).transpose()?;
-        let is_default = is_for_threshold && reader.peek(("stop", "frames")).is_none();
-        if asked.map_or(is_default, |asked| asked == "weighted") {
+        let has_leads = link.decoder().gives_leads();
+        let is_default = is_for_threshold
+            && reader.peek(("stop", "frames")).is_none()
+            && (has_leads || has_deep_target(reader));
+        // Configs of version 0.1.0 could ask for both where weights had no effect.
+        let counts_instead = !has_leads
+            && reader
+                .peek(("", "count_ml_bound"))
+                .is_some_and(|node| node.flag().is_ok_and(|flag| flag));
+        if asked.map_or(is_default, |asked| asked == "weighted") && !counts_instead {
             link.sampling = Sampling::Weighted;
         }
         // For false alarms, asking for weights has no effect.
@@ -127,6 +138,12 @@ impl Registry {
         }
         Ok((spec, own))
     }
+}
+
+fn has_deep_target(reader: &Reader<'_>) -> bool {
+    let mut targets =
+        ["tep", "bler", "fer", "uep"].into_iter().filter_map(|key| reader.peek(("target", key)));
+    targets.any(|node| node.number(0.0..=1.0).is_ok_and(|rate| rate < DEEP_TARGET))
 }
 
 fn parse<T>(entries: &[Entry<T>], name: &str, keys: &mut Keys<'_, '_>) -> Result<T, BadInput> {

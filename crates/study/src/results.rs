@@ -5,23 +5,16 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use report::{Plot, Row, Table, Value};
+use report::{Plot, Table};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{BadInput, quote};
 use crate::names::is_file_name;
 use crate::options::Options;
+use crate::outdated;
 
 pub(crate) const RESULTS: &str = "results.json";
 const FORMAT_VERSION: u64 = 1;
-
-pub(crate) const OUTDATED: &str =
-    "the stored weighted results came from the mixture alone, which can miss most errors";
-
-/// Weighted rows name their method, except those from the mixture alone.
-fn is_outdated(row: &Row) -> bool {
-    *row.get("sampling") == "weighted".into() && row.results.get("method").is_none()
-}
 
 /// The contents of `results.json`.
 #[derive(Serialize, Deserialize)]
@@ -111,11 +104,7 @@ impl Results {
             ));
         }
         let mut results: Self = serde_json::from_slice(&bytes).map_err(damaged)?;
-        let rows = results.experiments.iter_mut().flat_map(|stored| &mut stored.table.rows);
-        for row in rows.filter(|row| is_outdated(row) && *row.get("trusted") != Value::Empty) {
-            row.results.set("trusted", false);
-            row.results.set("status", "untrusted");
-        }
+        results.experiments.iter_mut().for_each(outdated::mark);
         let mut names = results
             .experiments
             .iter()
@@ -129,16 +118,9 @@ impl Results {
         }
     }
 
-    /// A warning for each experiment that has weighted rows from the mixture alone.
+    /// A warning for each fault of an earlier version that an experiment's rows could have met.
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
-        let tables = self.experiments.iter().map(|stored| &stored.table);
-        let outdated = tables.filter(|table| table.rows.iter().any(is_outdated));
-        outdated.map(|table| {
-            format!(
-                "{}: {OUTDATED}; they are marked as untrusted until `runner run` recomputes them",
-                table.name
-            )
-        })
+        self.experiments.iter().flat_map(outdated::warnings)
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<&Stored> {

@@ -117,7 +117,7 @@ impl Schema {
             let is_taken = |key: &&str| {
                 let own = column(table, key);
                 Role::of(&own).is_some()
-                    || ["sampling", "method", "status"].contains(key)
+                    || ["sampling", "method", "untrusted_because", "status"].contains(key)
                     || others()
                         .any(|(other, keys)| keys.iter().any(|key| column(other, key) == own))
             };

@@ -5,7 +5,8 @@ use report::{Role, Row, Table};
 
 use super::baseline::{self, Baseline};
 use crate::error::BadInput;
-use crate::results::OUTDATED;
+use crate::outdated;
+use crate::schema::unique;
 use crate::sheet::Record;
 
 /// The chance that a check fails although nothing has changed.
@@ -46,12 +47,14 @@ impl Findings {
         table: &Table,
         settings: &[String],
     ) -> Result<(), BadInput> {
-        if baseline
-            .records
-            .iter()
-            .any(|old| old.text("sampling") == "weighted" && !old.has("method"))
-        {
-            self.remarks.push(format!("{}: {OUTDATED}; make the baseline again", baseline.name));
+        // A CSV file does not name its version, but weighted rows of later ones have this column.
+        let old = baseline.records.iter().filter(|old| !old.has("untrusted_because"));
+        let faults = old.filter_map(|old| {
+            outdated::of_weighted(&|column| old.has(column).then(|| old.text(column).to_owned()))
+        });
+        for fault in unique(faults) {
+            self.remarks
+                .push(format!("{}: the stored {fault}; make the baseline again", baseline.name));
         }
         for (old, counterpart) in baseline.records.iter().zip(counterparts) {
             let place = baseline.describe(old, settings);

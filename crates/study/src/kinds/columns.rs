@@ -1,6 +1,6 @@
 //! Cells that several kinds of experiment have.
 
-use experiments::{DesignedCode, Detector, Estimate, Level, Link, Method};
+use experiments::{DesignedCode, Detector, Distrust, Estimate, Level, Link, Method};
 use polar_core::OuterCode;
 use report::{Row, Value};
 
@@ -41,17 +41,24 @@ pub(crate) fn status(row: &mut Row, precise: Option<bool>) {
     );
 }
 
-/// The last columns of a simulated link, from its method and whether it is precise and trusted.
-pub(super) fn verdict(row: &mut Row, link: &Link, found: Option<(Method, bool, bool)>) {
-    let weighted = found.filter(|_| link.is_weighted());
-    row.results.set("trusted", weighted.map(|(_, _, trusted)| trusted));
-    if link.is_weighted() {
-        row.results.set("method", weighted.map(|(method, ..)| method.to_string()).as_deref());
-    }
-    status(row, found.map(|(_, precise, _)| precise));
-    if let Some((_, true, false)) = weighted {
+/// The same for a result that may be untrusted, which outweighs its precision.
+pub(crate) fn status_with_trust(row: &mut Row, found: Option<(bool, Option<Distrust>)>) {
+    status(row, found.map(|(precise, _)| precise));
+    if let Some((_, Some(_))) = found {
         row.results.set("status", "untrusted");
     }
+}
+
+/// The last columns of a simulated link, from its method, whether it is precise, and why it is not trusted.
+pub(super) fn verdict(row: &mut Row, link: &Link, found: Option<(Method, bool, Option<Distrust>)>) {
+    let weighted = found.filter(|_| link.is_weighted());
+    let distrust = weighted.and_then(|(.., distrust)| distrust);
+    row.results.set("trusted", weighted.map(|_| distrust.is_none()));
+    if link.is_weighted() {
+        row.results.set("method", weighted.map(|(method, ..)| method.to_string()).as_deref());
+        row.results.set("untrusted_because", distrust.map(|reason| reason.to_string()).as_deref());
+    }
+    status_with_trust(row, found.map(|(_, precise, _)| (precise, distrust)));
 }
 
 pub(super) fn code(row: &mut Row, code: &DesignedCode) {

@@ -70,7 +70,7 @@ fn row(rates: Option<&Rates>, link: &Link) -> Row {
     columns::verdict(
         &mut row,
         link,
-        rates.map(|rates| (rates.method, rates.precise, rates.trusted)),
+        rates.map(|rates| (rates.method, rates.precise, rates.untrusted_because)),
     );
     row
 }

@@ -41,7 +41,7 @@ pub(crate) fn run(
         columns::verdict(
             &mut row,
             &experiment.link,
-            found.map(|found| (found.method, found.precise, found.trusted)),
+            found.map(|found| (found.method, found.precise, found.untrusted_because)),
         );
         row
     };
