@@ -34,10 +34,13 @@ mod journal;
 mod kinds;
 mod names;
 mod options;
+mod outdated;
 mod output;
 mod overlay;
 mod parts;
 mod plot;
+#[cfg(test)]
+mod properties;
 mod receivers;
 mod registry;
 mod results;

@@ -1,0 +1,151 @@
+//! Draws a config that the runner accepts.
+//!
+//! The values that a key allows are learnt as a user would learn them: the key is given a value of the wrong type, and
+//! the error names the right ones.
+
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{RngExt, SeedableRng};
+use serde_json::{Value, json};
+
+use crate::config::Study;
+use crate::registry::{Entry, Registry};
+use crate::schema::Schema;
+
+type Rng = channels::ChannelRng;
+
+/// A value of the wrong type for any key but a flag.
+const PROBE: Value = Value::Bool(true);
+
+/// Code keys that are other spellings of keys that are drawn, or that name files.
+const SPELLINGS: [&str; 8] =
+    ["rate", "crc_bits", "frozen_set", "info_mask", "order_file", "order", "precoder", "file"];
+
+/// Whole numbers are drawn up to this above their least value, which takes lists past one vector of 32.
+const COUNT_SPAN: f64 = 40.0;
+
+/// The length times any decoder's count, such as its list size, stays under this to keep a draw quick.
+const LARGEST_WORK: u64 = 2560;
+
+/// The one experiment of draw number `number`, without a name, a kind or a noise level.
+pub(super) fn config(registry: &Registry, number: u64) -> Value {
+    let mut rng = Rng::seed_from_u64(number);
+    // The parts are chosen first, so that those that suit few codes are drawn no less often.
+    loop {
+        let parts = [
+            ("channel", "type", part(&registry.channels, &mut rng)),
+            ("decoder", "algorithm", part(&registry.decoders, &mut rng)),
+        ];
+        for _ in 0..100 {
+            let detector = ("detector", "type", part(&registry.detectors, &mut rng));
+            let mut config = json!({ "code": code(registry, &mut rng) });
+            for (table, naming_key, (name, keys)) in parts.iter().chain([&detector]) {
+                config[table][naming_key] = json!(name);
+                keys.iter()
+                    .filter(|_| rng.random_bool(0.6))
+                    .for_each(|key| config[table][key] = PROBE);
+            }
+            if settle(registry, &mut config, &mut rng) && is_quick(&config) {
+                return config;
+            }
+        }
+    }
+}
+
+/// The study of such a config, at some noise level.
+pub(super) fn study(registry: &Registry, config: &Value) -> Result<Study, String> {
+    let mut experiment = config.clone();
+    (experiment["name"], experiment["kind"]) = (json!("draw"), json!("error-rates"));
+    Study::from_value(&json!({ "experiment": experiment }), registry).map_err(|error| error.0)
+}
+
+/// The first entry is the default, and has the most combinations, so it is drawn more often.
+fn part<T>(entries: &[Entry<T>], rng: &mut Rng) -> (&'static str, Vec<&'static str>) {
+    let entry = if rng.random_bool(0.2) { &entries[0] } else { entries.choose(rng).unwrap() };
+    (entry.name, entry.keys.clone())
+}
+
+fn code(registry: &Registry, rng: &mut Rng) -> Value {
+    let mut n = (4.0 * 300_f64.powf(rng.random::<f64>().powf(1.3))) as usize;
+    n = if rng.random_bool(0.4) { n.next_power_of_two() } else { n };
+    // Up to 12 message bits, every codeword can be listed.
+    let k = rng.random_range(1..=if rng.clone().random_bool(0.3) { n.min(12) } else { n });
+    let mut code = json!({ "n": n, "k": k });
+    let schema = Schema::new(registry).unwrap();
+    let keys = &schema.0.iter().find(|(table, _)| *table == "code").unwrap().1;
+    for &key in keys.iter().filter(|key| !SPELLINGS.contains(key) && !["n", "k"].contains(key)) {
+        let (chance, value) = match key {
+            "crc" => {
+                (0.5, json!(["0x3", "0xB", "0x43", "nr-crc6", "nr-crc11", "nr-crc16"].choose(rng)))
+            }
+            "precoder_taps" => {
+                let taps =
+                    (0..rng.random_range(2..9)).map(|tap| u8::from(tap == 0 || rng.random()));
+                (0.25, json!(taps.collect::<Vec<_>>()))
+            }
+            "info_set" => {
+                let mut inputs: Vec<usize> = (0..n.next_power_of_two()).collect();
+                inputs.shuffle(rng);
+                (0.05, json!(inputs[..k]))
+            }
+            "design_ebn0_db" => (0.2, json!(rng.random_range(-2.0..10.0))),
+            "standard" | "parity_bits" | "design_crossover" | "design_erasure" => (0.12, PROBE),
+            _ => (0.4, PROBE),
+        };
+        if rng.random_bool(chance) {
+            code[key] = value;
+        }
+    }
+    code
+}
+
+/// Mends the config by what each error says. False if it is refused for a reason that no single value mends.
+fn settle(registry: &Registry, config: &mut Value, rng: &mut Rng) -> bool {
+    for _ in 0..40 {
+        let Err(error) = study(registry, config) else { return true };
+        let Some((path, problem)) =
+            error.split_once('`').and_then(|(_, rest)| rest.split_once('`'))
+        else {
+            return false;
+        };
+        let Some((table, key)) = path.rsplit_once('.') else { return false };
+        let table = &mut config[table.rsplit('.').next().unwrap()];
+        if let Some(allowed) = problem.strip_suffix(", not true") {
+            table[key] = value(key, allowed.strip_prefix(" must be ").unwrap(), rng);
+        } else if problem.starts_with(": missing") && table.get(key).is_none() {
+            table[key] = PROBE;
+        } else if problem.starts_with(": has no effect") {
+            table.as_object_mut().unwrap().remove(key);
+        } else {
+            return false;
+        }
+    }
+    false
+}
+
+/// One of the values that an error message calls `allowed`.
+fn value(key: &str, allowed: &str, rng: &mut Rng) -> Value {
+    let range = |start: &str| {
+        let (low, high) = allowed.strip_prefix(start)?.split_once(" to ")?;
+        Some((low.parse::<f64>().ok()?, high.parse::<f64>().ok()?))
+    };
+    if key == "max_steps" {
+        // With fewer steps than inputs, a sequential decoder gives up on every frame.
+        json!(rng.random_range(5_000..20_000))
+    } else if let Some((low, high)) = range("a whole number from ") {
+        let span = (high - low).min(COUNT_SPAN) + 2.0;
+        json!((low + span.powf(rng.random()) - 1.0) as u64)
+    } else if let Some((low, high)) = range("a number from ") {
+        json!(rng.random_range(low.max(-4.0)..high.min(8.0)))
+    } else if let Some(words) = allowed.strip_prefix("one of ") {
+        json!(words.trim_end_matches(", in quotes").split(", ").collect::<Vec<_>>().choose(rng))
+    } else {
+        panic!("no value can be drawn for `{key}`, which must be {allowed}")
+    }
+}
+
+fn is_quick(config: &Value) -> bool {
+    let counts =
+        config["decoder"].as_object().unwrap().iter().filter(|(key, _)| *key != "max_steps");
+    let largest = counts.filter_map(|(_, value)| value.as_u64()).max().unwrap_or(1);
+    config["code"]["n"].as_u64().unwrap() * largest <= LARGEST_WORK
+}
