@@ -5,11 +5,15 @@ use rand::{Rng, RngExt};
 use super::{MOVES, Tempered};
 use crate::FrameRng;
 
-/// The chains that take their steps together. Fewer would leave the vectors of a batched decoder partly empty.
-pub(super) const GROUP: usize = 64;
+/// The chains of a run, which take their steps together. Fewer would leave the vectors of a batched decoder partly
+/// empty. More make replicates far more skewed than the same effort spent on longer chains does.
+pub(super) const CHAINS: usize = 64;
 
-/// The steps of each chain. With 10 the replicates were so skewed that a dozen of them read a third too low.
-pub(super) const STEPS: usize = 40;
+/// The states of each chain that are kept, at even intervals. Closer ones are nearly alike, and would only take memory.
+pub(super) const SAMPLES: usize = 20;
+
+/// The kinds of move, in the order in which a chain takes them.
+const ORDER: [usize; 5] = [0, 1, 0, 2, 0];
 
 /// The share of steps that a pilot run aims to keep. A random walk in many dimensions mixes fastest near a quarter,
 /// and the optimum is flat.
@@ -39,11 +43,11 @@ impl<F: Copy> Population<F> {
         rng: &mut FrameRng,
     ) -> Result<Self, T::Error> {
         let dimension = family.dimension();
-        let (mut points, mut labels) = (vec![0.0; GROUP * dimension], Vec::new());
+        let (mut points, mut labels) = (vec![0.0; CHAINS * dimension], Vec::new());
         let (mut failures, mut particles) = (Vec::new(), Vec::new());
-        for first in (0..count).step_by(GROUP) {
+        for first in (0..count).step_by(CHAINS) {
             labels.clear();
-            labels.resize_with(GROUP.min(count - first), || rng.next_u64());
+            labels.resize_with(CHAINS.min(count - first), || rng.next_u64());
             let points = &mut points[..labels.len() * dimension];
             points.chunks_exact_mut(dimension).for_each(|point| family.draw(excess, rng, point));
             failures.clear();
@@ -90,46 +94,44 @@ impl<F: Copy> Population<F> {
         chosen
     }
 
-    /// The states of `chains` Markov chains from resampled particles. With `tunes`, the step sizes adapt on the way,
-    /// which only a pilot run may allow.
+    /// Every `interval`-th state of Markov chains from resampled particles. With `tunes`, the step sizes adapt on the
+    /// way, which only a pilot run may allow.
     pub(super) fn moved<T: Tempered<Failure = F>>(
         &self,
         family: &mut T,
-        chains: usize,
+        interval: usize,
         steps: &mut [f32; MOVES],
         tunes: bool,
         rng: &mut FrameRng,
     ) -> Result<Self, T::Error> {
-        let (dimension, each) = (family.dimension(), self.probability() / (chains * STEPS) as f64);
-        let (mut proposals, mut failures, mut particles) = (Vec::new(), Vec::new(), Vec::new());
-        for parents in self.resample(chains, rng).chunks(GROUP) {
-            let copy = |&parent: &&Particle<F>| Particle { weight: 0.0, ..parent.clone() };
-            let mut states: Vec<_> = parents.iter().map(copy).collect();
-            let labels: Vec<u64> = states.iter().map(|state| state.label).collect();
-            proposals.resize(states.len() * dimension, 0.0);
-            for kind in (0..MOVES).cycle().take(STEPS) {
-                for (state, proposal) in states.iter().zip(proposals.chunks_exact_mut(dimension)) {
-                    family.propose(self.excess, kind, steps[kind], rng, &state.point, proposal);
-                }
-                failures.clear();
-                family.test(&labels, &proposals, &mut failures)?;
-                let tested = proposals.chunks_exact(dimension).zip(&failures);
-                for (state, (proposal, &failure)) in states.iter_mut().zip(tested) {
-                    if let Some(failure) = failure {
-                        if state.weight > 0.0 {
-                            particles.push(state.clone());
-                        }
-                        state.point.copy_from_slice(proposal);
-                        (state.failure, state.weight) = (failure, 0.0);
-                    }
-                    state.weight += each;
-                }
-                if tunes {
-                    let kept = failures.iter().flatten().count() as f32 / states.len() as f32;
-                    steps[kind] = (steps[kind] * (kept - ACCEPTANCE).exp()).clamp(1e-3, 1.0);
+        let weight = self.probability() / (CHAINS * SAMPLES) as f64;
+        let copy = |parent: &Particle<F>| Particle { weight, ..parent.clone() };
+        let mut states: Vec<_> = self.resample(CHAINS, rng).into_iter().map(copy).collect();
+        let labels: Vec<u64> = states.iter().map(|state| state.label).collect();
+        let dimension = family.dimension();
+        let mut proposals = vec![0.0; states.len() * dimension];
+        let (mut failures, mut particles) = (Vec::new(), Vec::new());
+        let length = if states.is_empty() { 0 } else { SAMPLES * interval };
+        for (taken, kind) in (1..=length).zip(ORDER.into_iter().cycle()) {
+            for (state, proposal) in states.iter().zip(proposals.chunks_exact_mut(dimension)) {
+                family.propose(self.excess, kind, steps[kind], rng, &state.point, proposal);
+            }
+            failures.clear();
+            family.test(&labels, &proposals, &mut failures)?;
+            let tested = proposals.chunks_exact(dimension).zip(&failures);
+            for (state, (proposal, &failure)) in states.iter_mut().zip(tested) {
+                if let Some(failure) = failure {
+                    state.point.copy_from_slice(proposal);
+                    state.failure = failure;
                 }
             }
-            particles.append(&mut states);
+            if tunes {
+                let kept = failures.iter().flatten().count() as f32 / states.len() as f32;
+                steps[kind] = (steps[kind] * (kept - ACCEPTANCE).exp()).clamp(1e-3, 1.0);
+            }
+            if taken.is_multiple_of(interval) {
+                particles.extend_from_slice(&states);
+            }
         }
         Ok(Self { excess: self.excess, particles })
     }

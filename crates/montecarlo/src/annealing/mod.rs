@@ -6,7 +6,7 @@
 //! mean weight estimates the ratio of the two probabilities of failure. The failures are then resampled, and each
 //! copy takes Metropolis steps that are kept if the point still fails.
 //!
-//! Every state of these chains is a sample, as in Dau and Chopin's waste-free sequential Monte Carlo. With the
+//! States from all along these chains are samples, as in Dau and Chopin's waste-free sequential Monte Carlo. With the
 //! [`Schedule`] fixed in advance, the estimate is unbiased.
 
 mod chains;
@@ -15,8 +15,8 @@ mod schedule;
 pub use self::schedule::Schedule;
 use crate::FrameRng;
 
-/// The kinds of move that a chain takes in turn. Each has a step size of its own.
-pub const MOVES: usize = 2;
+/// The kinds of move that a chain takes in turn, the first most often. Each has a step size of its own.
+pub const MOVES: usize = 3;
 
 /// A set of failures, and a family of distributions in which they grow more likely with the excess, in decibels.
 ///

@@ -2,7 +2,7 @@
 
 use numerics::solve;
 
-use super::chains::{GROUP, Population, STEPS};
+use super::chains::{CHAINS, Population, SAMPLES};
 use super::{MOVES, Tempered};
 use crate::FrameRng;
 
@@ -12,11 +12,11 @@ const EFFECTIVE_SHARE: f64 = 0.6;
 
 /// A run starts at the weakest noise whose failures are at least this likely. Counting then costs about as much as
 /// three stages, and unlike them it cannot lose a kind of failure.
-const START_PROBABILITY: f64 = 1.0 / (3 * STEPS) as f64;
+const START_PROBABILITY: f64 = 1.0 / (3 * LEAST_INTERVAL * SAMPLES) as f64;
 
 /// A pilot run starts where this share of [`TRIAL_POINTS`] points fails, which leaves it a dozen to begin with.
 const TRIAL_SHARE: f64 = 0.05;
-const TRIAL_POINTS: usize = 4 * GROUP;
+const TRIAL_POINTS: usize = 4 * CHAINS;
 
 /// The largest excess in decibels. It reaches from the highest SNR that a channel accepts to below capacity.
 const LARGEST_EXCESS: f64 = 128.0;
@@ -25,9 +25,20 @@ const LARGEST_EXCESS: f64 = 128.0;
 const DEEPEST: f64 = 1e-30;
 const MOST_STAGES: usize = 400;
 
-/// The variance of a run is in proportion to its stages over its chains. With a group of chains for so many stages,
-/// its relative variance stays near or under one half.
-const STAGES_FOR_GROUP: usize = 8;
+/// The steps between two samples of a chain, in a pilot run and in a run of few stages. That makes 40 steps in all. With
+/// 10, replicates are so skewed that a dozen of them read a third too low.
+const LEAST_INTERVAL: usize = 2;
+
+/// A longer run takes one more step between samples for so many stages, since the errors of its stages multiply. For
+/// the (1024, 512) code at a TEP of 6e-12, which has 20 stages, the median replicate is then near the mean.
+const STAGES_FOR_STEP: usize = 3;
+
+/// No run takes more steps between samples, since by then resampling adds more variance than the chains do.
+const LARGEST_INTERVAL: usize = 7;
+
+/// Nor does a stage take more than this over the square of its main step. A kept step of size s renews a share s² of a
+/// point's variance, so the chains then renew it about once, and longer ones would add little.
+const RENEWAL: f32 = 0.3;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 struct Stage {
@@ -61,7 +72,7 @@ impl Schedule {
             }
             let excess = next_excess(family, &population);
             population.reweight(family, excess);
-            population = population.moved(family, GROUP, &mut steps, true, rng)?;
+            population = population.moved(family, LEAST_INTERVAL, &mut steps, true, rng)?;
             if population.probability() >= START_PROBABILITY {
                 start = [excess, population.probability().min(1.0)];
                 stages.clear();
@@ -76,25 +87,28 @@ impl Schedule {
     /// One replicate. Returns its estimate of the probability of failure.
     pub fn run<T: Tempered>(&self, family: &mut T, rng: &mut FrameRng) -> Result<f64, T::Error> {
         let mut population = Population::draw(family, self.start[0], self.first_points(), rng)?;
-        for Stage { excess, mut steps } in self.stages.iter().copied() {
+        for stage @ Stage { excess, mut steps } in self.stages.iter().copied() {
             population.reweight(family, excess);
-            population = population.moved(family, self.chains(), &mut steps, false, rng)?;
+            population = population.moved(family, self.interval(stage), &mut steps, false, rng)?;
         }
         Ok(retire(family, &population))
     }
 
-    fn chains(&self) -> usize {
-        GROUP * self.stages.len().div_ceil(STAGES_FOR_GROUP).max(1)
+    fn interval(&self, stage: Stage) -> usize {
+        let renewing = (RENEWAL / (stage.steps[0] * stage.steps[0])).ceil() as usize;
+        let wanted = self.stages.len().div_ceil(STAGES_FOR_STEP).min(renewing);
+        wanted.clamp(LEAST_INTERVAL, LARGEST_INTERVAL)
     }
 
     /// Enough for about half as many failures as there are chains.
     fn first_points(&self) -> usize {
-        ((self.chains() as f64 / 2.0 / self.start[1]) as usize).next_multiple_of(GROUP)
+        ((CHAINS as f64 / 2.0 / self.start[1]) as usize).next_multiple_of(CHAINS)
     }
 
     /// The points that one replicate tests, unless it dies out.
     pub fn cost(&self) -> u64 {
-        (self.first_points() + self.stages.len() * self.chains() * STEPS) as u64
+        let intervals: usize = self.stages.iter().map(|&stage| self.interval(stage)).sum();
+        (self.first_points() + CHAINS * SAMPLES * intervals) as u64
     }
 
     /// The pilot's rough value of the probability of failure.
@@ -106,25 +120,25 @@ impl Schedule {
     /// reweighting loses even if the chains mix perfectly.
     pub fn worth(&self) -> f64 {
         let lost = self.stages.len() as f64 * (EFFECTIVE_SHARE.recip() - 1.0);
-        self.chains() as f64 / (2.0 + lost)
+        CHAINS as f64 / (2.0 + lost)
     }
 
     /// Everything about the schedule, for [`Context::remember`](crate::Context::remember).
     pub fn to_numbers(&self) -> Vec<f64> {
-        let stage =
-            |&Stage { excess, steps: [first, second] }| [excess, first.into(), second.into()];
+        let stage = |&Stage { excess, steps: [first, second, third] }| {
+            [excess, first.into(), second.into(), third.into()]
+        };
         let head = [self.start[0], self.start[1], self.probability];
         head.into_iter().chain(self.stages.iter().flat_map(stage)).collect()
     }
 
     /// `None` unless the numbers are those of [`Schedule::to_numbers`].
     pub fn from_numbers(numbers: &[f64]) -> Option<Self> {
-        let ([[excess, share, probability], stages @ ..], []) = numbers.as_chunks() else {
-            return None;
-        };
-        let stage = |&[excess, first, second]: &[f64; 3]| Stage {
+        let ([excess, share, probability], stages) = numbers.split_first_chunk()?;
+        let (stages, []) = stages.as_chunks() else { return None };
+        let stage = |&[excess, steps @ ..]: &[f64; MOVES + 1]| Stage {
             excess,
-            steps: [first as f32, second as f32],
+            steps: steps.map(|step| step as f32),
         };
         let stages = stages.iter().map(stage).collect();
         Some(Self { start: [*excess, *share], stages, probability: *probability })

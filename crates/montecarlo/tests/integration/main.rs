@@ -1,5 +1,6 @@
 //! Tests of the public interface.
 
+mod annealing;
 mod intervals;
 mod sampler;
 mod search;
