@@ -5,7 +5,8 @@ use rand::{Rng, RngExt};
 use super::Landscape;
 use crate::FrameRng;
 
-/// The share of steps that a pilot run aims to keep.
+/// The share of steps that a pilot run aims to keep. Chains under a level mix fastest at 0.3 to 0.5 (Zuev, Beck, Au and
+/// Katafygiotis, 2012).
 const ACCEPTANCE: f32 = 0.35;
 
 /// A point, and for how many steps a chain stood on it.

@@ -4,16 +4,22 @@ use super::Landscape;
 use super::chains::{Particle, Stage, samples};
 use crate::FrameRng;
 
-/// The share of samples that should pass each level.
+/// The share of samples that should pass each level. For independent samples, the variance at a given cost is least
+/// where ln p = 2·(p − 1), at p = 0.203, and is flat from 0.1 to 0.3 (Zuev, Beck, Au and Katafygiotis, 2012).
 const PASSING: f64 = 0.2;
 
-/// The steps of a chain, unless ties in the score leave few samples that pass.
+/// The steps of a chain, unless ties in the score leave few samples that pass. Over two of them then pass on average,
+/// and the next stage goes on from only one, so a population seldom dies out.
 const LENGTH: usize = 12;
+
+/// With this many steps, a level that ties let only one sample in a hundred pass is still reached.
 const LONGEST: usize = 16 * LENGTH;
 
+/// The chains of a pilot run. About 150 of their samples pass, which places a level to within a fifth of its share. A
+/// misplaced level costs time, but causes no bias.
 const PILOT_CHAINS: usize = 64;
 
-/// No level is rarer than this.
+/// No level is rarer than this, which no target comes near. It ends a pilot run on a channel without errors.
 const DEEPEST: f64 = 1e-30;
 
 /// The stages of a run. They are fixed before it, which keeps it unbiased.
