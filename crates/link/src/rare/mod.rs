@@ -8,7 +8,7 @@
 //!
 //! The failures are divided by their outcome. Importance sampling counts those whose rival is one of its words, and
 //! either of the other two counts the rest. Both parts are unbiased, and so is their sum. Splitting counts the rest if
-//! the decoder has scores of its own, and annealing if not. Whichever is left over counts it again, as a second
+//! a list decoder's scores lead to the failures, and annealing if not. Whichever is left over counts it again, as a second
 //! opinion.
 //!
 //! A *replicate* is one run of each kind. It is the unit for intervals, threads, ranks and the journal.
@@ -28,6 +28,7 @@ use std::sync::Arc;
 use detect::Doubt;
 use polar_core::{Algorithm, Needs, Segmented};
 
+use self::guide::Guide;
 use self::low_weight::{LowWeight, Rivals};
 pub(crate) use self::pilot::Pilot;
 pub(crate) use self::replicates::{Findings, Replicates};
@@ -59,6 +60,12 @@ impl Setup {
         grid: ThresholdGrid,
     ) -> Self {
         Self { code, latent, decoder, needs, grid, rivals: None, low_weight: None }
+    }
+
+    /// The nats by which a word must beat its rivals for the strictest detector to accept it.
+    fn strictest_margin(&self) -> f64 {
+        let strictest = self.grid.thresholds[self.grid.thresholds.len() - 1];
+        Guide::margin_of(self.grid.statistic.doubt(), strictest)
     }
 
     /// The last parity checks that an invalid word must pass to make the strictest detector erase a frame.

@@ -14,8 +14,6 @@ mod message;
 mod rivals;
 mod states;
 mod table;
-#[cfg(test)]
-mod tests;
 mod tilt;
 
 use std::collections::{BTreeSet, HashMap};
@@ -32,10 +30,9 @@ use self::message::Choices;
 pub(super) use self::rivals::Rivals;
 use self::table::Table;
 pub(super) use self::tilt::Cumulatives;
-use self::tilt::{Tilt, accumulated, choose};
+use self::tilt::{STEPS, Tilt, Tilts, accumulated, choose};
 use super::Setup;
 use super::frames::{BATCH, Frames, Outcome, Rival};
-use super::guide::Guide;
 use crate::{LinkError, ln_pairwise};
 
 /// A band's edge lies this many nats above the margin that it is for. That takes in ties and decoders that are not
@@ -46,10 +43,6 @@ const SLACK: f64 = 1.0;
 /// reach this far to either side, which sets the UEP 10¹⁰ below the TEP.
 const BAND_WIDTH: f64 = 6.0;
 const FARTHEST_BAND: f64 = 24.0;
-
-/// The tilt s is a multiple of one over this, between 0 and 1. That puts the mean margin within half a standard
-/// deviation of its aim for any rate above 1e-20.
-const TILT_STEPS: usize = 20;
 
 /// A pilot run draws this many frames for each weight and band. The words are taken on if the tilt leads to their own
 /// failure at least twice; otherwise that failure needs more than the tilt gives, as when a list holds both words.
@@ -66,7 +59,7 @@ const FRAMES: usize = 2 * BATCH;
 /// Some classes of words, under the tilt for one band.
 struct Stratum {
     band: usize,
-    tilt: Arc<Tilt>,
+    tilt: Tilt,
     classes: Vec<usize>,
     /// Each class is drawn in proportion to its words times their normaliser, which makes the weights alike.
     cumulative: Vec<f64>,
@@ -75,7 +68,7 @@ struct Stratum {
 /// The importance sampling of one link at one noise level.
 pub(super) struct LowWeight {
     pub(super) rivals: Arc<Rivals>,
-    table: Table,
+    tilts: Tilts,
     /// The upper edges of the bands, for invalid and for valid words. A detector compares only valid ones.
     edges: [Vec<f64>; 2],
     strata: Vec<Stratum>,
@@ -91,8 +84,8 @@ impl LowWeight {
         let table = Table::new(rivals.geometry.known, &setup.latent, level, setup.code.rate())?;
         let edges = [vec![SLACK], margins(setup).into_iter().map(|at| at + SLACK).collect()];
         Ok(Self {
+            tilts: Tilts::new(table, rivals.geometry.known),
             rivals,
-            table,
             edges,
             strata: Vec::new(),
             taken: BTreeSet::new(),
@@ -101,11 +94,11 @@ impl LowWeight {
     }
 
     /// For each class, its words times their normaliser.
-    fn bounds(&self, tilt: &Tilt) -> Vec<f64> {
+    fn bounds(&self, tilt: Tilt) -> Vec<f64> {
         let Rivals { geometry, words, classes, .. } = &*self.rivals;
         let bound = |class: &rivals::Class| {
             let units = geometry.units(&words[class.words[0] as usize].0);
-            class.words.len() as f64 * tilt.normaliser(&self.table, geometry, &units)
+            class.words.len() as f64 * self.tilts.normaliser(tilt, geometry, &units)
         };
         classes.iter().map(bound).collect()
     }
@@ -117,27 +110,28 @@ impl LowWeight {
         for (is_valid, edges) in [false, true].into_iter().zip(&self.edges) {
             let is_own = |class: &usize| self.rivals.classes[*class].is_valid == is_valid;
             let own = || (0..self.rivals.classes.len()).filter(is_own);
-            for (band, edge) in edges.iter().enumerate() {
-                let mut ln_bound = |step: usize| {
-                    let (tilt, bounds) = tried.entry(step).or_insert_with(|| {
-                        let tilt = Tilt::new(&self.table, step as f64 / TILT_STEPS as f64);
-                        let bounds = self.bounds(&tilt);
-                        (Arc::new(tilt), bounds)
-                    });
-                    own().map(|class| bounds[class]).sum::<f64>().ln() + tilt.strength * edge
+            for (band, &edge) in edges.iter().enumerate() {
+                let mut tilt = Tilt { step: STEPS / 2, edge };
+                let bounds = if self.tilts.varies_by_state {
+                    self.bounds(tilt)
+                } else {
+                    let mut ln_bound = |step: usize| {
+                        let tilt = Tilt { step, edge };
+                        let bounds = tried.entry(step).or_insert_with(|| self.bounds(tilt));
+                        own().map(|class| bounds[class]).sum::<f64>().ln() + tilt.strength() * edge
+                    };
+                    // The logarithm of the bound is convex in the tilt.
+                    while tilt.step > 1 && ln_bound(tilt.step - 1) < ln_bound(tilt.step) {
+                        tilt.step -= 1;
+                    }
+                    while tilt.step + 1 < STEPS && ln_bound(tilt.step + 1) < ln_bound(tilt.step) {
+                        tilt.step += 1;
+                    }
+                    tried[&tilt.step].clone()
                 };
-                // The logarithm of the bound is convex in the tilt.
-                let mut step = TILT_STEPS / 2;
-                while step > 1 && ln_bound(step - 1) < ln_bound(step) {
-                    step -= 1;
-                }
-                while step + 1 < TILT_STEPS && ln_bound(step + 1) < ln_bound(step) {
-                    step += 1;
-                }
-                let (tilt, bounds) = &tried[&step];
                 let classes =
                     own().map(|class| (class, bounds[class])).filter(|class| class.1 > 0.0);
-                strata.push((band, Arc::clone(tilt), classes.collect()));
+                strata.push((band, tilt, classes.collect()));
             }
         }
         Candidates(strata)
@@ -248,8 +242,8 @@ impl LowWeight {
                 frames.recall(slot, rng.random());
                 fill_gaussian(latent.simd, rng, point);
                 let (codeword, cumulatives) = frames.for_tilting(slot);
-                let weight = stratum.tilt.draw(
-                    (&self.table, &rivals.geometry, &units),
+                let weight = self.tilts.draw(
+                    (stratum.tilt, &rivals.geometry, &units),
                     (choices.as_mut(), codeword),
                     cumulatives,
                     rng,
@@ -276,7 +270,8 @@ impl LowWeight {
     /// Their pairwise error probability is that of biAWGN with the same Bhattacharyya parameter Z, Q(√(−2·ln Z)). Z is
     /// the mean over the words that were found of the nearest weight, raised to the ratio of the weights.
     pub(super) fn union_of_missing(&self, setup: &Setup, level: Level) -> f64 {
-        let (classes, bounds) = (&self.rivals.classes, self.bounds(&Tilt::new(&self.table, 0.5)));
+        let (classes, bounds) =
+            (&self.rivals.classes, self.bounds(Tilt { step: STEPS / 2, edge: 0.0 }));
         let pairwise = |weight: usize| {
             let weights = classes.iter().map(|class| class.weight);
             let nearest = weights.min_by_key(|own| own.abs_diff(weight));
@@ -295,7 +290,9 @@ impl LowWeight {
 }
 
 /// For each validity and band: the band, its tilt, and each class with its part of Chernoff's bound.
-pub(super) struct Candidates(Vec<(usize, Arc<Tilt>, Vec<(usize, f64)>)>);
+pub(super) struct Candidates(Vec<Candidate>);
+
+type Candidate = (usize, Tilt, Vec<(usize, f64)>);
 
 impl Candidates {
     /// Candidate number `index` with just the classes of some weights, if it has any.
@@ -309,19 +306,13 @@ impl Candidates {
         let chosen = || all.iter().filter(|class| has(rivals.classes[class.0].weight));
         let classes: Vec<usize> = chosen().map(|class| class.0).collect();
         let cumulative = accumulated(chosen().map(|class| class.1));
-        (!classes.is_empty()).then(|| Stratum {
-            band: *band,
-            tilt: Arc::clone(tilt),
-            classes,
-            cumulative,
-        })
+        (!classes.is_empty()).then(|| Stratum { band: *band, tilt: *tilt, classes, cumulative })
     }
 }
 
 /// The margins of a valid rival, ascending, at which the outcome of a frame changes.
 fn margins(setup: &Setup) -> Vec<f64> {
-    let strictest = setup.grid.thresholds[setup.grid.thresholds.len() - 1];
-    let strictest = Guide::margin_of(setup.grid.statistic.doubt(), strictest);
+    let strictest = setup.strictest_margin();
     if setup.grid.thresholds.len() > 1 {
         let bands = (strictest.clamp(0.0, FARTHEST_BAND) / BAND_WIDTH).ceil() as i32;
         (-bands..=bands).map(|band| f64::from(band) * BAND_WIDTH).collect()

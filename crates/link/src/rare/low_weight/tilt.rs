@@ -3,61 +3,115 @@
 //! With S the rival's margin, the sum of the LLRs toward the sent bits over the ones of the difference, the tilted
 //! density is p·e^(−s·S)/Z. It is a product over the groups of dimensions that share a channel state, and given the
 //! state and the labels, a product over the dimensions. So the state is drawn first, then the labels, then the noise.
+//!
+//! The best s is the same in every state if the LLRs are true ones. A phase error makes them too sure, and one s for all
+//! would then spend its frames on the largest errors, so there each state has its own.
 
 use std::collections::HashMap;
+use std::sync::OnceLock;
 
 use montecarlo::FrameRng;
 use rand::RngExt;
 
-use super::geometry::{Geometry, Unit};
+use super::geometry::{Geometry, Known, Unit};
 use super::message::Choices;
 use super::table::Table;
 
+/// The tilt s is a multiple of one over this, from 0 to under 1. That puts the mean margin within half a standard
+/// deviation of its aim for any rate above 1e-20.
+pub(super) const STEPS: usize = 20;
+
 /// The cumulative sums of [`Table::tilted`] that one thread has needed so far, by their arguments.
 #[derive(Default)]
-pub(in crate::rare) struct Cumulatives(HashMap<(u64, usize), Vec<f64>>);
+pub(in crate::rare) struct Cumulatives(HashMap<(usize, usize), Vec<f64>>);
 
+/// A tilt toward margins of at most `edge`.
+#[derive(Clone, Copy)]
 pub(super) struct Tilt {
-    /// s.
-    pub(super) strength: f64,
-    masks: usize,
-    labels: usize,
-    /// E e^(−s·Σℓ) of one dimension, by bin of states, mask and label.
-    moments: Vec<f64>,
-    /// The same by bin and mask, over uniform labels.
-    means: Vec<f64>,
+    /// s times [`STEPS`].
+    pub(super) step: usize,
+    pub(super) edge: f64,
 }
 
 impl Tilt {
-    pub(super) fn new(table: &Table, strength: f64) -> Self {
-        let (labels, masks) = (table.labels, table.labels.max(2));
-        let moment = |index: usize| -> f64 {
-            let (bin, mask, label) =
-                (index / labels / masks, index / labels % masks, index % labels);
-            if mask == 0 { 1.0 } else { table.tilted(strength, bin, label, mask).sum() }
-        };
-        let moments: Vec<f64> = (0..table.priors.len() * masks * labels).map(moment).collect();
-        let means =
-            moments.chunks(labels).map(|each| each.iter().sum::<f64>() / labels as f64).collect();
-        Self { strength, masks, labels, moments, means }
+    pub(super) fn strength(self) -> f64 {
+        self.step as f64 / STEPS as f64
+    }
+}
+
+/// E e^(−s·Σℓ) of one dimension, for one s.
+struct Moments {
+    /// By bin of states, mask and label.
+    of_labels: Vec<f64>,
+    /// By bin and mask, over uniform labels.
+    means: Vec<f64>,
+    /// With a phase error, by bin, the logarithms for a unit that is alone in its symbol and for one of a pair.
+    ln_of_units: Vec<[f64; 2]>,
+}
+
+/// The tilts of one channel at one noise level.
+pub(super) struct Tilts {
+    table: Table,
+    pub(super) varies_by_state: bool,
+    masks: usize,
+    moments: [OnceLock<Moments>; STEPS],
+}
+
+impl Tilts {
+    pub(super) fn new(table: Table, known: Known) -> Self {
+        let (varies_by_state, masks) = (known == Known::PhaseError, table.labels.max(2));
+        Self { table, varies_by_state, masks, moments: Default::default() }
     }
 
-    /// For each bin of states, its probability times the moments of the units.
-    fn of_states(&self, table: &Table, group: &[Unit]) -> impl Iterator<Item = f64> {
-        table.priors.iter().enumerate().map(move |(bin, prior)| {
-            let moment = |unit: &Unit| {
-                let index = bin * self.masks + unit.mask;
-                // Whatever the label, one unit of a pair has each of the two moments that occur.
-                let by_label = &self.moments[index * self.labels..];
-                if unit.is_paired { (by_label[0] * by_label[1]).sqrt() } else { self.means[index] }
+    fn moments(&self, step: usize) -> &Moments {
+        let (table, labels, masks) = (&self.table, self.table.labels, self.masks);
+        self.moments[step].get_or_init(|| {
+            let moment = |index: usize| -> f64 {
+                let (bin, mask, label) =
+                    (index / labels / masks, index / labels % masks, index % labels);
+                let strength = step as f64 / STEPS as f64;
+                if mask == 0 { 1.0 } else { table.tilted(strength, bin, label, mask).sum() }
             };
-            prior * group.iter().map(moment).product::<f64>()
+            let of_labels: Vec<f64> =
+                (0..table.priors.len() * masks * labels).map(moment).collect();
+            let mean = |each: &[f64]| each.iter().sum::<f64>() / labels as f64;
+            let means: Vec<f64> = of_labels.chunks(labels).map(mean).collect();
+            let ln_of_units = |bin: usize| {
+                // Whatever the label, one unit of a pair has each of the two moments that occur.
+                let (index, by_label) = (bin * masks + 1, &of_labels[(bin * masks + 1) * labels..]);
+                [means[index], by_label[0].sqrt() * by_label[1].sqrt()]
+                    .map(|moment| moment.clamp(f64::MIN_POSITIVE, f64::MAX).ln())
+            };
+            let bins = if self.varies_by_state { table.priors.len() } else { 0 };
+            Moments { ln_of_units: (0..bins).map(ln_of_units).collect(), of_labels, means }
         })
     }
 
-    /// Z, which times e^(s·x) is Chernoff's bound on the probability that the margin is at most x.
-    pub(super) fn normaliser(&self, table: &Table, geometry: &Geometry, units: &[Unit]) -> f64 {
-        geometry.groups(units).map(|group| self.of_states(table, group).sum::<f64>()).product()
+    /// For each bin of states, its step, and its part of the normaliser of a group of units.
+    fn of_states(&self, tilt: Tilt, group: &[Unit]) -> impl Iterator<Item = (usize, f64)> {
+        let paired = group.iter().filter(|unit| unit.is_paired).count() as f64;
+        self.table.priors.iter().enumerate().map(move |(bin, prior)| {
+            if !self.varies_by_state {
+                let means = &self.moments(tilt.step).means[bin * self.masks..];
+                return (
+                    tilt.step,
+                    prior * group.iter().map(|unit| means[unit.mask]).product::<f64>(),
+                );
+            }
+            let ln_bound = |step: usize| {
+                let [alone, of_pair] = self.moments(step).ln_of_units[bin];
+                let shift = (Tilt { step, ..tilt }.strength() - tilt.strength()) * tilt.edge;
+                (step, (group.len() as f64 - paired) * alone + paired * of_pair + shift)
+            };
+            let least = (0..STEPS).map(ln_bound).min_by(|a, b| a.1.total_cmp(&b.1));
+            least.map_or((0, *prior), |(step, ln_bound)| (step, prior * ln_bound.exp()))
+        })
+    }
+
+    /// Z, which times e^(s·edge) is Chernoff's bound on the probability that the margin is at most the edge.
+    pub(super) fn normaliser(&self, tilt: Tilt, geometry: &Geometry, units: &[Unit]) -> f64 {
+        let sum = |group| self.of_states(tilt, group).map(|(_, part)| part).sum::<f64>();
+        geometry.groups(units).map(sum).product()
     }
 
     /// Redraws those variables of `point` on which the margin depends, and makes the `choices` of the bits that it
@@ -65,24 +119,26 @@ impl Tilt {
     /// was drawn from.
     pub(super) fn draw(
         &self,
-        (table, geometry, units): (&Table, &Geometry, &[Unit]),
+        (tilt, geometry, units): (Tilt, &Geometry, &[Unit]),
         (mut choices, codeword): (Option<&mut Choices<'_>>, &[u64]),
         cumulatives: &mut Cumulatives,
         rng: &mut FrameRng,
         point: &mut [f32],
     ) -> f64 {
-        let mut weight = 1.0;
+        let (table, labels, mut weight) = (&self.table, self.table.labels, 1.0);
         for group in geometry.groups(units) {
-            let (bin, chance) = choose(&accumulated(self.of_states(table, group)), rng);
+            let (steps, parts): (Vec<usize>, Vec<f64>) = self.of_states(tilt, group).unzip();
+            let (bin, chance) = choose(&accumulated(parts.into_iter()), rng);
+            let tilt = Tilt { step: steps[bin], ..tilt };
             let state = geometry.dimensions[group[0].dimension].gain;
             weight *= table.states.draw(state, bin, rng, point) / chance;
             for unit in group {
-                let first = (bin * self.masks + unit.mask) * self.labels;
+                let first = (bin * self.masks + unit.mask) * labels;
                 let positions = &geometry.dimensions[unit.dimension].positions;
                 let mut label = 0;
-                for (bit, &position) in positions.iter().enumerate().filter(|_| self.labels > 1) {
+                for (bit, &position) in positions.iter().enumerate().filter(|_| labels > 1) {
                     let choose = || {
-                        let moments = &self.moments[first..][..self.labels];
+                        let moments = &self.moments(tilt.step).of_labels[first..][..labels];
                         let one =
                             if unit.is_paired { 0.5 } else { share_of_one(moments, label, bit) };
                         let is_one = rng.random::<f64>() < one;
@@ -96,9 +152,9 @@ impl Tilt {
                     label |= usize::from(is_one) << bit;
                 }
                 let cumulative =
-                    cumulatives.0.entry((self.strength.to_bits(), first + label)).or_insert_with(
-                        || accumulated(table.tilted(self.strength, bin, label, unit.mask)),
-                    );
+                    cumulatives.0.entry((tilt.step, first + label)).or_insert_with(|| {
+                        accumulated(table.tilted(tilt.strength(), bin, label, unit.mask))
+                    });
                 let (cell, chance) = choose(cumulative, rng);
                 let (noise, density) = table.draw_noise(cell, rng);
                 point[unit.dimension] = noise;
