@@ -53,7 +53,8 @@ pub struct Rates {
     pub uep: Estimate,
     /// The error rate of the message bits in the best guess, erased or not.
     pub ber: Estimate,
-    /// The decoder's mean [work](polar_core::Algorithm::work) for a block, if it reports any. Weighted sampling takes it from a few plain frames.
+    /// The decoder's mean [work](polar_core::Algorithm::work) for a block, if it reports any.
+    /// Weighted sampling takes it from a few plain frames.
     pub work: Option<Estimate>,
     /// On request and with plain sampling: how often the decoder found a valid word that is more likely than the sent
     /// one. No decoder has a lower TEP on these LLRs.

@@ -100,7 +100,7 @@ impl Link {
         self.decoder.clone().unwrap_or_else(|| Arc::new(list()))
     }
 
-    /// Whether frames are weighted: that was asked for, and the channel and the decoder allow it.
+    /// Whether frames are weighted: that was asked for, and the channel allows it.
     pub fn is_weighted(&self) -> bool {
         self.sampling == Sampling::Weighted
             && self.signal == Signal::Own

@@ -73,8 +73,8 @@ impl Stop {
         })
     }
 
-    /// Asks `measure` for ever more frames, until its evidence meets the goals and it says that
-    /// more frames would not make its result trusted, or that it is. Returns the last result and whether the goals were met.
+    /// Asks `measure` for ever more frames, until its evidence meets the goals and it says that more frames would
+    /// not change whether its result is trusted. Returns the last result and whether the goals were met.
     pub(crate) fn pursue<T, E>(
         &self,
         progress: &dyn Progress,

@@ -4,13 +4,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use channels::{
-    AnyChannel, ChannelFamily, Complex64, DynChannel, PhaseNoise, Probability, Simd,
-    bernoulli_word, fill_gaussian, pilot_noise,
+    AnyChannel, ChannelFamily, Complex64, DynChannel, PhaseNoise, Simd, fill_gaussian, pilot_noise,
 };
 use montecarlo::FrameRng;
 use montecarlo::splitting::blend;
 use numerics::signs;
 use rand::RngExt;
+
+use crate::moves::{move_hit, redraw, scale_gains};
 
 /// On a fading channel, splitting draws a share of the variables anew that is log-uniform between these. A move is
 /// likely to be kept if the share is about one over the number of deep fades behind the failure.
@@ -120,11 +121,12 @@ impl Latent {
         fill_gaussian(self.simd, rng, new);
         if self.is_discrete() {
             redraw(step, rng, old, new);
-        } else if !self.gains.is_empty() && rng.random() {
+        } else if !self.gains.is_empty() && rng.random_ratio(1, 3) {
             let [least, most] = REDRAWN_SHARES;
             redraw(least * (most / least).powf(rng.random()), rng, old, new);
         } else {
             blend(step, old, new);
+            scale_gains(step, 1.0, rng, &old[self.gains.clone()], &mut new[self.gains.clone()]);
         }
     }
 
@@ -132,24 +134,4 @@ impl Latent {
     pub(crate) fn round(&self, score: f64) -> f64 {
         if self.is_discrete() { (score * 64.0).round() / 64.0 } else { score }
     }
-}
-
-/// Keeps each of the `fresh` variables with the probability `share`, and puts the `old` one in its place otherwise.
-pub(crate) fn redraw(share: f32, rng: &mut FrameRng, old: &[f32], fresh: &mut [f32]) {
-    let share = Probability::new(share.into()).unwrap_or(Probability::ZERO);
-    for (fresh, old) in fresh.chunks_mut(64).zip(old.chunks(64)) {
-        let redrawn = bernoulli_word(share, rng);
-        for (position, (fresh, &old)) in fresh.iter_mut().zip(old).enumerate() {
-            *fresh = if redrawn >> position & 1 == 1 { *fresh } else { old };
-        }
-    }
-}
-
-/// Exchanges a random variable under `quantile` with any other.
-pub(crate) fn move_hit(quantile: f32, rng: &mut FrameRng, old: &[f32], new: &mut [f32]) {
-    new.copy_from_slice(old);
-    let hits = || (0..old.len()).filter(|&position| old[position] < quantile);
-    let chosen = rng.random_range(0..hits().count().max(1));
-    let other = rng.random_range(0..old.len());
-    hits().nth(chosen).into_iter().for_each(|hit| new.swap(hit, other));
 }

@@ -25,6 +25,7 @@ mod grid;
 mod lab;
 mod latent;
 mod mixture;
+mod moves;
 mod outdated;
 mod pairwise;
 mod rare;

@@ -11,16 +11,15 @@ use detect::{Detector, Statistic};
 use montecarlo::Estimate;
 use polar_core::Algorithm;
 
-use crate::LOOSEST;
-
 /// The keys of the decoders that `scripts/calibrate.sh` covers, without their digits and from their first word to their
 /// first comma. A decoder whose key changes must earn its place again.
 const CALIBRATED_DECODERS: [&str; 7] =
     ["list ", "joint phase", "adaptive up to list ", "sc-flip ", "scan ", "bp ", "fano "];
 
-/// A second opinion that is too low by less than this factor still agrees. Both methods are unbiased but skewed, so a
-/// short run reads low far more often than high, and a low reading is no sign that the first method missed anything.
-const LOW_READING: f64 = 1.5;
+/// A second TEP confirms the first if it is between these multiples of it. Both methods are unbiased but skewed, so a
+/// short run reads low far more often than high. A low reading is no sign that the first method missed anything, but one
+/// that is far lower has not met the main kinds of failure, and could not have shown a miss.
+const CONFIRMING: [f64; 2] = [1.0 / 3.0, 2.0];
 
 /// Why a weighted estimate is not trusted. It displays as a clause for the column `untrusted_because`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,7 +27,7 @@ const LOW_READING: f64 = 1.5;
 pub enum Distrust {
     /// The frames were too few to resolve the rates.
     TooFewFrames,
-    /// The second method has not resolved the TEP.
+    /// The second method's TEP is too uncertain either to confirm the first or to contradict it.
     Unconfirmed,
     /// The second method finds more errors, so the first has probably missed a kind of failure.
     SecondFindsMore,
@@ -46,7 +45,7 @@ impl fmt::Display for Distrust {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
             Self::TooFewFrames => "there were too few frames to resolve the rates",
-            Self::Unconfirmed => "a second method saw too few errors to confirm the rates",
+            Self::Unconfirmed => "a second method is too uncertain to confirm the rates",
             Self::SecondFindsMore => "a second method finds more errors than the first",
             Self::SecondFindsFewer => "a second method finds far fewer errors than the first",
             Self::UncalibratedChannel => "weighted sampling is not calibrated for this channel",
@@ -85,8 +84,8 @@ impl Distrust {
 
     /// Compares the TEP and the UEP of a second method with those of the first.
     ///
-    /// They agree if their 95 % intervals overlap, which two sound estimates fail to do under 1 % of the time, and if the
-    /// second TEP is known well enough for a miss by a factor of 2 or 3 to show.
+    /// The second finds more if the 95 % intervals of either rate do not overlap, which happens to two sound estimates
+    /// under 1 % of the time.
     #[doc(hidden)]
     pub fn of_second_opinion(first: [Estimate; 2], second: [Estimate; 2]) -> Option<Self> {
         let any = |test: fn(&Estimate, &Estimate) -> bool| {
@@ -94,10 +93,11 @@ impl Distrust {
         };
         if any(|first, second| second.low > first.high) {
             Some(Self::SecondFindsMore)
-        } else if any(|first, second| LOW_READING * second.high < first.low) {
+        } else if any(|first, second| second.high < CONFIRMING[0] * first.low) {
             Some(Self::SecondFindsFewer)
         } else {
-            (second[0].relative_precision() >= LOOSEST).then_some(Self::Unconfirmed)
+            let [least, most] = CONFIRMING.map(|multiple| multiple * first[0].value);
+            (second[0].value <= least || second[0].value > most).then_some(Self::Unconfirmed)
         }
     }
 }
@@ -107,7 +107,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_second_opinion_must_be_resolved_and_close() {
+    fn a_second_opinion_must_be_close() {
         let about = |value: f64, precision: f64| Estimate {
             value,
             low: value * (1.0 - precision),
@@ -117,10 +117,11 @@ mod tests {
         for (second, verdict) in [
             ([about(1.3e-8, 0.3), about(0.5e-10, 1.0)], None),
             ([about(0.6e-8, 0.1), about(1e-10, 0.2)], None),
-            ([about(1e-8, 0.6), about(1e-10, 0.9)], Some(Distrust::Unconfirmed)),
+            ([about(3e-8, 0.9), about(1e-10, 0.9)], Some(Distrust::Unconfirmed)),
+            ([about(0.25e-8, 0.9), about(1e-10, 0.9)], Some(Distrust::Unconfirmed)),
             ([about(2e-8, 0.3), about(1e-10, 0.2)], Some(Distrust::SecondFindsMore)),
             ([about(1e-8, 0.1), about(3e-10, 0.4)], Some(Distrust::SecondFindsMore)),
-            ([about(0.3e-8, 0.3), about(1e-10, 0.2)], Some(Distrust::SecondFindsFewer)),
+            ([about(0.2e-8, 0.3), about(1e-10, 0.2)], Some(Distrust::SecondFindsFewer)),
         ] {
             assert_eq!(Distrust::of_second_opinion(first, second), verdict, "{second:?}");
         }

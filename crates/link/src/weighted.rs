@@ -19,7 +19,7 @@ const FRAME_RATIO: u64 = 3;
 /// A disagreement by chance fades as replicates are added. After so many of the second opinion it is taken as final.
 const FINAL_DISAGREEMENT: u64 = 64;
 
-/// A second opinion that is unresolved after so many replicates meets under one independent error in ten of them.
+/// After so many, a single replicate would have to be hundreds of times too large to keep it from confirming.
 const FINAL_UNCONFIRMED: u64 = 256;
 
 /// The replicates of one grid at one noise level.
@@ -135,20 +135,6 @@ impl<'a> Weighted<'a> {
                 let remainder = self::findings(second, counts[1])?.rates[0];
                 let second = [0, 1].map(|rate| shifted(remainder[rate], findings.low_weight[rate]));
                 let distrust = Distrust::of_second_opinion(findings.rates[0], second);
-                if std::env::var_os("PG_DEBUG").is_some() {
-                    eprintln!(
-                        "{counts:?} x {:?} {distrust:?} low {:.2e} {:.2e}; {}",
-                        [self.estimate.simulation().cost(), 0],
-                        findings.low_weight[0],
-                        findings.low_weight[1],
-                        [findings.rates[0], second]
-                            .as_flattened()
-                            .iter()
-                            .map(|e| format!("{:.2e} [{:.2e} {:.2e}]", e.value, e.low, e.high))
-                            .collect::<Vec<_>>()
-                            .join(" | ")
-                    );
-                }
                 if distrust == Some(Distrust::SecondFindsMore) {
                     // A blind spot only ever loses errors, so the interval reaches as far as the second opinion does.
                     for (first, second) in findings.rates[0].iter_mut().zip(second) {

@@ -14,9 +14,11 @@ use montecarlo::FrameRng;
 use montecarlo::annealing::Tempered;
 use montecarlo::splitting::blend;
 use numerics::gaussian;
+use rand::RngExt;
 
 use super::frames::{Frames, Outcome};
-use crate::latent::{Latent, move_hit, redraw};
+use crate::latent::Latent;
+use crate::moves::{move_hit, redraw, redraw_strong_gains, redraw_upper, scale_gains};
 use crate::{LinkError, ThresholdGrid};
 
 /// A grid's erasures are divided at these thresholds, in bits. Within each part they vary by few enough powers of ten
@@ -127,8 +129,9 @@ impl Tempered for Annealed<'_> {
         -0.5 * statistic * (-2.0 * ln_deviation).exp() - scaled.len() as f64 * ln_deviation
     }
 
-    /// The first kind of move draws some variables anew, which suits failures that depend on few of them. The second
-    /// takes a small step in all, or on a discrete channel moves a hit.
+    /// The first kind of move takes a small step in all variables. The second renews those that failures do not rest
+    /// on. The third draws any few anew, which suits failures that rest on few. On a discrete channel the first draws
+    /// bits anew, and the others move a hit.
     fn propose(
         &self,
         excess: f64,
@@ -138,11 +141,27 @@ impl Tempered for Annealed<'_> {
         old: &[f32],
         new: &mut [f32],
     ) {
-        if let (Some(quantile), 1) = (self.latent().quantile, kind) {
+        if let (Some(quantile), 1..) = (self.latent().quantile, kind) {
             return move_hit(quantile, rng, old, new);
         }
         self.draw(excess, rng, new);
-        if kind == 0 { redraw(step, rng, old, new) } else { blend(step, old, new) }
+        if kind == 2 || self.latent().is_discrete() {
+            return redraw(step, rng, old, new);
+        }
+        let (gains, deviation) = (self.latent().gains.clone(), self.scaled(excess).1.exp() as f32);
+        if kind == 0 {
+            blend(step, old, new);
+            return scale_gains(step, deviation, rng, &old[gains.clone()], &mut new[gains]);
+        }
+        // A share that varies keeps some moves acceptable whatever the step.
+        let share = step * rng.random_range(0.5..1.0);
+        if gains.is_empty() {
+            redraw_upper(deviation * gaussian::inverse_tail(share.into()) as f32, old, new);
+        } else {
+            new[..gains.start].copy_from_slice(&old[..gains.start]);
+            let least = -2.0 * deviation * deviation * share.ln();
+            redraw_strong_gains(least, &old[gains.clone()], &mut new[gains]);
+        }
     }
 
     fn test(
@@ -165,7 +184,9 @@ impl Tempered for Annealed<'_> {
             Some(start) => !outcome.is_wrong && outcome.passed >= start,
             None => outcome.is_wrong,
         };
-        if counts && !self.frames.is_low_weight(outcome) {
+        if self.frames.is_low_weight(outcome) {
+            self.frames.sums.left_out += weight;
+        } else if counts {
             self.frames.sums.add(outcome, weight);
         }
     }

@@ -10,6 +10,7 @@ use rand::SeedableRng;
 use super::Setup;
 use super::guide::Guide;
 use super::low_weight::Cumulatives;
+use super::phase_jumps::is_turned;
 use super::sums::Sums;
 use crate::LinkError;
 use crate::source::Sent;
@@ -30,6 +31,10 @@ pub(crate) struct Outcome {
     pub(super) is_wrong: bool,
     /// Whether it is another one, of a weight at which the search for low-weight words missed some.
     pub(super) is_like_missing: bool,
+    /// For a joint receiver, whether the frame fails and its rival is like the sent word, turned.
+    pub(super) is_turned: bool,
+    /// Whether its score is at most zero, so that it is in the set that splitting ends in.
+    pub(super) is_sought: bool,
     pub(super) bit_errors: f64,
     /// If the frame fails, and the cause is one of the low-weight words that were found.
     pub(super) rival: Option<Rival>,
@@ -167,10 +172,12 @@ impl Frames {
                     passed: grid.passed(value),
                     is_wrong: wrong_bits > 0 || reading.best_valid().is_none(),
                     is_like_missing: false,
+                    is_turned: false,
+                    is_sought: false,
                     bit_errors: f64::from(wrong_bits) / code.k() as f64,
                     rival: None,
                 };
-                if let Some(rivals) = rivals
+                if (rivals.is_some() || latent.joint.is_some())
                     && (outcome.is_wrong || outcome.passed < grid.thresholds.len())
                 {
                     let ones = self.difference.of_rival(
@@ -179,20 +186,24 @@ impl Frames {
                         sent,
                         outcome.is_wrong,
                     );
-                    outcome.is_like_missing = outcome.is_wrong
-                        && reading.best_valid().is_some()
-                        && rivals.missing.contains_key(&ones.len());
-                    outcome.rival = rivals.number_of(ones).map(|word| Rival {
-                        word,
-                        margin: latent.margin(ones, sent.frame.words(), point, llrs),
-                    });
+                    outcome.is_turned =
+                        latent.joint.is_some() && is_turned(ones, sent.frame.words(), code.n());
+                    if let Some(rivals) = rivals {
+                        outcome.is_like_missing = outcome.is_wrong
+                            && reading.best_valid().is_some()
+                            && rivals.missing.contains_key(&ones.len());
+                        outcome.rival = rivals.number_of(ones).map(|word| Rival {
+                            word,
+                            margin: latent.margin(ones, sent.frame.words(), point, llrs),
+                        });
+                    }
                 }
                 let score = guide.map_or(0.0, |guide| {
                     let least = self.least.get(slot).copied();
                     let least = least.unwrap_or_else(|| least_score(guide, lists, sent));
                     latent.round(guide.of_frame(least, value, outcome.is_wrong))
                 });
-                outcomes.push((score, outcome));
+                outcomes.push((score, Outcome { is_sought: score <= 0.0, ..outcome }));
             }
         }
         Ok(())

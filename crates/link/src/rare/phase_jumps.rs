@@ -5,102 +5,178 @@
 //! splitting.
 //!
 //! With the pilots' noise n, let u± = (−Re n ± Im n)/√2. These are independent standard normal variables, and the pilots
-//! favour a neighbouring phase if either exceeds 1/(σ√2). This method answers for the frames in which either exceeds a
-//! limit, and draws the data's noise as it is.
+//! favour a neighbouring phase if either exceeds 1/(σ√2). The data's noise blurs that boundary. So this method answers
+//! for every failure beyond an upper limit of u±, and beyond a lower limit for those whose rival is a turned copy of
+//! the frame. It draws the data's noise as it is.
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 use channels::{PhaseNoise, fill_gaussian};
 use montecarlo::FrameRng;
-use numerics::gaussian;
+use numerics::{gaussian, signs};
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
 
-use super::frames::{BATCH, Frames};
+use super::Setup;
+use super::frames::{BATCH, Frames, Outcome};
+use super::replicates::Run;
 use crate::LinkError;
 
-/// The frames of a replicate, about a quarter of what its splitting takes.
-pub(super) const FRAMES: usize = 32 * BATCH;
+/// The frames of a replicate where splitting finds most failures, which is less than half of what that takes.
+const LEAST_FRAMES: usize = 32 * BATCH;
 
-/// The limit is raised until the frames beyond it are at most this many times as likely as a wrong word. No frame then
-/// counts for more than a family of splitting does.
+/// The upper limit is raised until the frames beyond it are at most this many times as likely as a wrong word. No frame
+/// then counts for more than a family of splitting does.
 const MOST_SURPLUS: f64 = 300.0;
 
-/// Frames beyond the limit are left to splitting if they are this much less likely than a wrong word.
+/// The lower limit lies this many deviations of the data's blur under the most likely u of a jump. A sent word that is
+/// known would need only three, but the receiver takes the data as uncoded, which is noisier.
+const BLUR_DEVIATIONS: f64 = 4.0;
+
+/// Jumps are left to splitting if they are this much less likely than a wrong word.
 const NEGLIGIBLE: f64 = 1e-3;
 
-/// The excess over the limit is exponential, and this many times as large as the true one. A list that starts from four
+/// The excess over a limit is exponential, and this many times as large as the true one. A list that starts from four
 /// phases fails only where the density has fallen by about e^−6.
 const STRETCH: f64 = 4.0;
 
 pub(super) struct PhaseJumps {
-    limit: f64,
+    /// The lower and the upper one.
+    limits: [f64; 2],
+    /// The probability that pilots and data together favour a wrong phase, or come near enough to cause an erasure.
+    probability: f64,
+    /// Those of a replicate.
+    pub(super) frames: usize,
 }
 
 impl PhaseJumps {
     /// For all the frames whose pilots favour a wrong phase.
-    pub(super) fn new(channel: &PhaseNoise) -> Self {
-        Self { limit: FRAC_1_SQRT_2 / channel.pilot_deviation() }
+    pub(super) fn new(channel: &PhaseNoise, setup: &Setup) -> Self {
+        let boundary = FRAC_1_SQRT_2 / channel.pilot_deviation();
+        // The variance of the data's estimate of the phase over that of the pilots', which is the pilots per symbol.
+        let ratio =
+            4.0 * boundary * boundary / (channel.coherent().mean_llr() * setup.code.n() as f64);
+        // Near the boundary, the pilots' log-likelihood ratio of the two phases has the slope 2/(σ√2) in u.
+        let margin = setup.strictest_margin();
+        let erasing = (boundary - margin.max(0.0) / (2.0 * boundary)).max(0.0);
+        let lower = erasing / (1.0 + ratio) - BLUR_DEVIATIONS * (ratio / (1.0 + ratio)).sqrt();
+        Self {
+            limits: [lower.max(0.0), boundary],
+            probability: 2.0 * gaussian::tail(erasing / (1.0 + ratio).sqrt()),
+            frames: LEAST_FRAMES,
+        }
+    }
+
+    /// With twice the frames of `splitting` if jumps may be more likely than what that finds. A turned word can be valid
+    /// for only one message in a hundred, and most frames are then in vain.
+    pub(super) fn sized_by(self, splitting: &Run) -> Self {
+        let may_dominate = self.probability > splitting.probability_of_failure();
+        let frames = if may_dominate { 2 * splitting.cost() as usize } else { 0 };
+        Self { frames: frames.next_multiple_of(BATCH).max(LEAST_FRAMES), ..self }
     }
 
     /// For those that are worth sampling beside wrong words of this probability, if any are.
-    pub(super) fn beside(self, wrong: f64) -> Option<Self> {
-        let limit = self.limit.max(gaussian::inverse_tail((MOST_SURPLUS * wrong / 2.0).min(0.5)));
-        (2.0 * gaussian::tail(limit) > NEGLIGIBLE * wrong).then_some(Self { limit })
+    pub(super) fn beside(mut self, wrong: f64) -> Option<Self> {
+        let least = gaussian::inverse_tail((MOST_SURPLUS * wrong / 2.0).min(0.5));
+        self.limits[1] = self.limits[1].max(least);
+        (self.probability > NEGLIGIBLE * wrong).then_some(self)
     }
 
-    pub(super) fn answer_for(&self, point: &[f32]) -> bool {
+    pub(super) fn answer_for(&self, point: &[f32], outcome: &Outcome) -> bool {
         let noise = channels::pilot_noise(&point[point.len() - 2..]);
-        (noise.im.abs() - noise.re) * FRAC_1_SQRT_2 > self.limit
+        (noise.im.abs() - noise.re) * FRAC_1_SQRT_2 > self.limits[usize::from(!outcome.is_turned)]
     }
 
-    /// The rate of the exponential excess.
-    fn rate(&self) -> f64 {
-        self.limit.max(1.0) / STRETCH
-    }
-
-    /// The true density of u± over the one that they are drawn from. Either may be the one beyond the limit. The
-    /// other is shifted to the limit half of the time, since both are large where the receiver is half a turn astray.
+    /// The true density of u± over the one that they are drawn from. Either may be the one beyond either limit. The
+    /// other is shifted to that limit half of the time, since both are large where the receiver is half a turn astray.
     fn weight(&self, [first, second]: [f64; 2]) -> f64 {
         let normal = |x: f64| (-0.5 * x * x).exp() / TAU.sqrt();
-        let drawn = |beyond: f64, other: f64| {
-            let excess = self.rate() * (-self.rate() * (beyond - self.limit)).exp();
-            let other = (normal(other) + normal(other - self.limit)) / 2.0;
-            if beyond >= self.limit { excess * other } else { 0.0 }
+        let drawn = |limit: f64, beyond: f64, other: f64| {
+            let excess = rate(limit) * (-rate(limit) * (beyond - limit)).exp();
+            let other = (normal(other) + normal(other - limit)) / 2.0;
+            if beyond >= limit { excess * other } else { 0.0 }
         };
-        normal(first) * normal(second) / ((drawn(first, second) + drawn(second, first)) / 2.0)
+        let each =
+            self.limits.map(|limit| drawn(limit, first, second) + drawn(limit, second, first));
+        normal(first) * normal(second) / (each.iter().sum::<f64>() / 4.0)
     }
 
-    /// About the most that one frame of a replicate counts for.
+    /// About the most that one frame of a replicate counts for, beyond the upper limit.
     pub(super) fn largest_weight(&self) -> f64 {
-        self.weight([self.limit, 0.0]) / FRAMES as f64
+        self.weight([self.limits[1], 0.0]) / self.frames as f64
     }
 
     /// Adds one replicate to the sums of `frames`.
     pub(super) fn run(&self, frames: &mut Frames, rng: &mut FrameRng) -> Result<(), LinkError> {
         let (dimension, simd) = (frames.setup.latent.dimension, frames.setup.latent.simd);
         let (mut points, mut outcomes) = (vec![0.0; BATCH * dimension], Vec::new());
-        for _ in 0..FRAMES / BATCH {
+        for _ in 0..self.frames / BATCH {
             let mut weights = [0.0; BATCH];
             for (slot, point) in points.chunks_exact_mut(dimension).enumerate() {
                 frames.recall(slot, rng.random());
                 fill_gaussian(simd, rng, point);
-                let beyond = self.limit + rng.sample::<f64, _>(Exp1) / self.rate();
-                let shift = if rng.random() { self.limit } else { 0.0 };
+                let limit = self.limits[slot % 2];
+                let beyond = limit + rng.sample::<f64, _>(Exp1) / rate(limit);
+                let shift = if rng.random() { limit } else { 0.0 };
                 let other = shift + rng.sample::<f64, _>(StandardNormal);
                 let [first, second] = if rng.random() { [beyond, other] } else { [other, beyond] };
                 point[dimension - 2] = (-(first + second) * FRAC_1_SQRT_2) as f32;
                 point[dimension - 1] = ((first - second) * FRAC_1_SQRT_2) as f32;
-                weights[slot] = self.weight([first, second]) / FRAMES as f64;
+                weights[slot] = self.weight([first, second]) / self.frames as f64;
             }
             outcomes.clear();
             frames.decode(&points, None, &mut outcomes)?;
-            for ((_, outcome), weight) in outcomes.iter().zip(weights) {
-                if frames.is_failure(outcome) && !frames.is_low_weight(outcome) {
+            for (((_, outcome), weight), point) in
+                outcomes.iter().zip(weights).zip(points.chunks_exact(dimension))
+            {
+                if frames.is_failure(outcome)
+                    && !frames.is_low_weight(outcome)
+                    && self.answer_for(point, outcome)
+                {
                     frames.sums.add(outcome, weight);
                 }
             }
         }
         Ok(())
+    }
+}
+
+/// The rate of the exponential excess over a limit.
+fn rate(limit: f64) -> f64 {
+    limit.max(1.0) / STRETCH
+}
+
+/// Whether the word that differs from `codeword` at `ones` is like a turned copy of it. Of the symbols of a frame of
+/// `n` bits, their correlation must then reach a quarter, which a word that is unrelated seldom does.
+pub(super) fn is_turned(ones: &[u32], codeword: &[u64], n: usize) -> bool {
+    let turn = |&one: &u32| {
+        let (position, bit) = (one as usize, |position| signs::bit(codeword, position));
+        if (bit(position) == bit(position ^ 1)) == position.is_multiple_of(2) { 1.0 } else { -1.0 }
+    };
+    let symbols = n as f64 / 2.0;
+    let (along, across) = (symbols - ones.len() as f64, ones.iter().map(turn).sum::<f64>());
+    across.abs().max(-along) > along.max(symbols / 4.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_word_is_turned_if_its_symbols_are() {
+        let sent = 0x9E37_79B9_7F4A_7C15_u64;
+        let is_turned = |word: u64| {
+            let ones: Vec<u32> = (0..64).filter(|bit| (word ^ sent) >> bit & 1 == 1).collect();
+            is_turned(&ones, &[sent], 64)
+        };
+        // Multiplying a + ib by i gives −b + ia.
+        const REAL: u64 = 0x5555_5555_5555_5555;
+        let quarter = |word: u64| (!word >> 1 & REAL) | (word & REAL) << 1;
+        for word in [quarter(sent), !sent, !quarter(sent), quarter(sent) ^ 0xFF] {
+            assert!(is_turned(word));
+        }
+        for word in [sent, sent ^ 0xFFFF, sent ^ 0xFFFF_FFFF] {
+            assert!(!is_turned(word));
+        }
     }
 }

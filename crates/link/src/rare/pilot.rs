@@ -16,7 +16,7 @@ use super::guide::Guide;
 use super::low_weight::{Known, LowWeight, Rivals};
 use super::phase_jumps::PhaseJumps;
 use super::replicates::{Remainder, Replicates, Run};
-use super::splitting::{Scored, stand_in, stand_in_size};
+use super::splitting::{Scored, StandIn, stand_in};
 use crate::{Lab, LinkError};
 
 /// Above this probability of a wrong word, counting is as quick as splitting, which takes about 500 frames for each
@@ -54,7 +54,7 @@ impl Pilot {
         let remainder = if self.setup.decoder.gives_leads() {
             Some(self.splitting(Arc::clone(&self.setup.decoder), lab)?)
         } else {
-            self.annealing(lab)?.map(|(remainder, _)| remainder)
+            self.without_leads(false, lab)?
         };
         let Some(remainder) = remainder.filter(|own| own.probability_of_wrong() <= COMMON) else {
             return Ok(None);
@@ -73,12 +73,25 @@ impl Pilot {
 
     /// After [`Pilot::estimate`], the replicates of the other method. `None` if that finds no failure.
     pub(crate) fn second_opinion(&self, lab: &Lab<'_>) -> Result<Option<Replicates>, LinkError> {
-        let remainder = match self.annealing(lab)? {
-            Some((remainder, _)) if self.setup.decoder.gives_leads() => remainder,
-            Some((_, list_size)) => self.splitting(stand_in(&self.setup, list_size), lab)?,
-            None => return Ok(None),
+        let remainder = if self.setup.decoder.gives_leads() {
+            self.annealing(lab)?.map(|(remainder, _)| remainder)
+        } else {
+            self.without_leads(true, lab)?
         };
-        Ok(Some(self.replicates(remainder, true, lab)))
+        Ok(remainder.map(|remainder| self.replicates(remainder, true, lab)))
+    }
+
+    /// For a decoder without path metrics, the method that gives the estimate, or the other one.
+    fn without_leads(
+        &self,
+        is_second_opinion: bool,
+        lab: &Lab<'_>,
+    ) -> Result<Option<Remainder>, LinkError> {
+        let Some((annealing, found)) = self.annealing(lab)? else { return Ok(None) };
+        if found.is_close == is_second_opinion || annealing.probability_of_wrong() > COMMON {
+            return Ok(Some(annealing));
+        }
+        self.splitting(stand_in(&self.setup, found.list_size), lab).map(Some)
     }
 
     fn replicates(
@@ -141,7 +154,7 @@ impl Pilot {
         let mut remainder =
             Remainder { runs, scorer: Some(scorer), jumps: None, jumps_probability: 0.0 };
         if let Some(channel) = &setup.latent.joint {
-            let jumps = PhaseJumps::new(channel);
+            let jumps = PhaseJumps::new(channel, setup).sized_by(&remainder.runs[0]);
             let found = self.remember("phase jump", &[()], lab, |(), rng| {
                 let mut frames = Frames::new(setup, None)?;
                 jumps.run(&mut frames, rng)?;
@@ -153,8 +166,8 @@ impl Pilot {
         Ok(remainder)
     }
 
-    /// Annealing, and the size of the list that can stand in for a decoder without scores. `None` if no failure is found.
-    fn annealing(&self, lab: &Lab<'_>) -> Result<Option<(Remainder, usize)>, LinkError> {
+    /// Annealing, and the list decoder that can stand in for a decoder without scores. `None` if no failure is found.
+    fn annealing(&self, lab: &Lab<'_>) -> Result<Option<(Remainder, StandIn)>, LinkError> {
         let setup = &Setup { rivals: None, low_weight: None, ..self.setup.clone() };
         let targets = Target::all(&setup.grid);
         let schedules = self.remember("annealing", &targets, lab, |&target, rng| {
@@ -165,24 +178,27 @@ impl Pilot {
             let Some(schedule) = Schedule::pilot(&mut annealed, rng)? else {
                 return Ok(Vec::new());
             };
-            let mut list_size = 0;
+            let mut found = StandIn { list_size: 1, is_close: false };
             if let Some(failures) = annealed.retired {
                 let spread = failures.iter().step_by(failures.len().div_ceil(BATCH).max(1));
                 let (labels, points): (Vec<u64>, Vec<Vec<f32>>) = spread.cloned().unzip();
-                list_size = stand_in_size(setup, &labels, &points.concat())?;
+                found = StandIn::of(setup, &labels, &points.concat())?;
             }
-            Ok([vec![list_size as f64], schedule.to_numbers()].concat())
+            Ok([vec![found.list_size as f64, found.is_close.into()], schedule.to_numbers()]
+                .concat())
         })?;
         let mut runs = Vec::new();
         for (target, numbers) in targets.into_iter().zip(&schedules) {
-            let Some((_, numbers)) = numbers.split_first() else { return Ok(None) };
+            let Some((_, numbers)) = numbers.split_first_chunk::<2>() else { return Ok(None) };
             runs.push(Run::Annealing(
                 target,
                 Schedule::from_numbers(numbers).ok_or_else(unreadable)?,
             ));
         }
         let remainder = Remainder { runs, scorer: None, jumps: None, jumps_probability: 0.0 };
-        Ok(Some((remainder, schedules[0][0] as usize)))
+        let found =
+            StandIn { list_size: schedules[0][0] as usize, is_close: schedules[0][1] > 0.0 };
+        Ok(Some((remainder, found)))
     }
 
     /// Finds the low-weight words, and those of them whose failures importance sampling can answer for.

@@ -12,7 +12,7 @@ use super::Setup;
 use super::annealing::{Annealed, Target};
 use super::frames::Frames;
 use super::guide::Guide;
-use super::phase_jumps::{self, PhaseJumps};
+use super::phase_jumps::PhaseJumps;
 use super::splitting::Scored;
 use crate::{LinkError, Method};
 
@@ -58,7 +58,7 @@ impl Run {
         }
     }
 
-    fn cost(&self) -> u64 {
+    pub(super) fn cost(&self) -> u64 {
         match self {
             Self::Splitting(_, plan) => plan.cost(),
             Self::Annealing(_, schedule) => schedule.cost(),
@@ -92,17 +92,22 @@ impl Remainder {
         self.runs[0].probability_of_failure().max(self.jumps_probability)
     }
 
-    /// Adds one replicate to the sums of `frames`, and gives the probability that each run ends with.
+    /// Adds one replicate to the sums of `frames`, and gives the probability that each run ends with, less the
+    /// failures that importance sampling answers for.
     fn run(&self, frames: &mut Frames, rng: &mut FrameRng) -> Result<Vec<f64>, LinkError> {
         let jumps = self.jumps.as_ref();
         jumps.into_iter().try_for_each(|jumps| jumps.run(frames, rng))?;
-        let run = |run: &Run| match run {
-            Run::Splitting(guide, plan) => {
-                plan.run(&mut Scored { frames, guide: *guide, jumps }, rng)
-            }
-            Run::Annealing(target, schedule) => {
-                schedule.run(&mut Annealed::new(frames, *target), rng)
-            }
+        let run = |run: &Run| {
+            frames.sums.left_out = 0.0;
+            let end = match run {
+                Run::Splitting(guide, plan) => {
+                    plan.run(&mut Scored { frames, guide: *guide, jumps }, rng)?
+                }
+                Run::Annealing(target, schedule) => {
+                    schedule.run(&mut Annealed::new(frames, *target), rng)?
+                }
+            };
+            Ok(end - frames.sums.left_out)
         };
         self.runs.iter().map(run).collect()
     }
@@ -188,7 +193,7 @@ impl Replicates {
             [tep.at_most(1.0), uep.at_most(tep.high.min(1.0))]
         };
         let thresholds = &cells[RUNS + runs.len()..];
-        let wrong_bits = (cells[BIT_ERRORS].sum() / cells[RUNS].sum()).min(0.5);
+        let wrong_bits = (cells[BIT_ERRORS].sum() / thresholds[0].sum()).min(0.5);
         Findings {
             rates: thresholds.chunks_exact(2).enumerate().map(threshold).collect(),
             ber: estimate(
@@ -211,7 +216,7 @@ impl Simulation for Replicates {
 
     fn cost(&self) -> u64 {
         self.remainder.runs.iter().map(Run::cost).sum::<u64>()
-            + self.remainder.jumps.as_ref().map_or(0, |_| phase_jumps::FRAMES as u64)
+            + self.remainder.jumps.as_ref().map_or(0, |jumps| jumps.frames as u64)
             + self.low_weight().map_or(0, |method| method.cost())
     }
 

@@ -13,9 +13,13 @@ use super::guide::Guide;
 use super::phase_jumps::PhaseJumps;
 use crate::LinkError;
 
-/// The list sizes that may stand in for a decoder without path metrics. Each fails a few times less often than the
+/// The list sizes beyond 1 that may stand in for a decoder without path metrics. Each fails a few times less often than the
 /// one before it, and longer lists than these cost far more than the decoders that they would stand in for.
-const STAND_IN_SIZES: [usize; 5] = [1, 2, 4, 8, 32];
+const STAND_IN_SIZES: [usize; 4] = [2, 4, 8, 32];
+
+/// Path metrics lead to a decoder's failures if SC fails on this share of them. It does on all those of SC-Flip and
+/// adaptive SCL. A decoder with many failures of its own, as BP has where it does not converge, stays far below.
+const CLOSE_SHARE: f64 = 0.9;
 
 /// The frames of one run of splitting.
 pub(super) struct Scored<'a> {
@@ -58,11 +62,11 @@ impl Landscape for Scored<'_> {
     fn retire(&mut self, _: u64, point: &[f32], outcome: &Outcome, weight: f64) {
         let counts =
             if outcome.is_wrong { self.guide.counts_wrong } else { self.guide.counts_erased };
-        if counts
-            && self.frames.is_failure(outcome)
-            && !self.frames.is_low_weight(outcome)
-            && !self.jumps.is_some_and(|jumps| jumps.answer_for(point))
+        if self.frames.is_low_weight(outcome)
+            || self.jumps.is_some_and(|jumps| jumps.answer_for(point, outcome))
         {
+            self.frames.sums.left_out += if outcome.is_sought { weight } else { 0.0 };
+        } else if counts && self.frames.is_failure(outcome) {
             self.frames.sums.add(outcome, weight);
         }
     }
@@ -74,23 +78,34 @@ pub(super) fn stand_in(setup: &Setup, list_size: usize) -> Arc<dyn Algorithm> {
     if setup.decoder.takes_pilots() { Arc::new(JointPhase(settings)) } else { Arc::new(settings) }
 }
 
-/// The longest list that also fails on half of these frames, which the link's own decoder gets wrong. Splitting that
-/// is led by this list then ends where those failures are, and among few others.
-pub(super) fn stand_in_size(
-    setup: &Setup,
-    labels: &[u64],
-    points: &[f32],
-) -> Result<usize, LinkError> {
-    let mut longest = STAND_IN_SIZES[0];
-    for &size in &STAND_IN_SIZES[1..] {
-        let listed = Setup { decoder: stand_in(setup, size), rivals: None, ..setup.clone() };
-        let (mut frames, mut outcomes) = (Frames::new(&listed, None)?, Vec::new());
-        frames.recall_all(labels);
-        frames.decode(points, None, &mut outcomes)?;
-        if 2 * outcomes.iter().filter(|(_, outcome)| outcome.is_wrong).count() < labels.len() {
-            break;
+/// The list decoder that leads splitting toward the failures of a decoder without path metrics.
+#[derive(Clone, Copy)]
+pub(super) struct StandIn {
+    pub(super) list_size: usize,
+    /// Whether it leads to so many of them that splitting gives the estimate, and annealing only the second opinion.
+    pub(super) is_close: bool,
+}
+
+impl StandIn {
+    /// The longest list that also fails on half of these frames, which the link's own decoder gets wrong. Splitting
+    /// that is led by this list then ends where those failures are, and among few others.
+    pub(super) fn of(setup: &Setup, labels: &[u64], points: &[f32]) -> Result<Self, LinkError> {
+        let share = |list_size: usize| -> Result<f64, LinkError> {
+            let listed =
+                Setup { decoder: stand_in(setup, list_size), rivals: None, ..setup.clone() };
+            let (mut frames, mut outcomes) = (Frames::new(&listed, None)?, Vec::new());
+            frames.recall_all(labels);
+            frames.decode(points, None, &mut outcomes)?;
+            let wrong = outcomes.iter().filter(|(_, outcome)| outcome.is_wrong).count();
+            Ok(wrong as f64 / labels.len() as f64)
+        };
+        let mut found = Self { list_size: 1, is_close: share(1)? >= CLOSE_SHARE };
+        for list_size in STAND_IN_SIZES {
+            if share(list_size)? < 0.5 {
+                break;
+            }
+            found.list_size = list_size;
         }
-        longest = size;
+        Ok(found)
     }
-    Ok(longest)
 }

@@ -9,12 +9,20 @@ pub(super) struct Sums {
     pub(super) bit_errors: f64,
     /// The wrong words of the weights at which the search for low-weight words missed some.
     pub(super) like_missing: f64,
+    /// The part of the set that the current run ends in for which importance sampling answers.
+    pub(super) left_out: f64,
 }
 
 impl Sums {
     pub(super) fn new(thresholds: usize) -> Self {
         let zeros = vec![0.0; thresholds + 1];
-        Self { right: zeros.clone(), wrong: zeros, bit_errors: 0.0, like_missing: 0.0 }
+        Self {
+            right: zeros.clone(),
+            wrong: zeros,
+            bit_errors: 0.0,
+            like_missing: 0.0,
+            left_out: 0.0,
+        }
     }
 
     pub(super) fn clear(&mut self) {

@@ -61,7 +61,7 @@ pub trait Algorithm: Send + Sync + RefUnwindSafe {
         false
     }
 
-    /// Whether it can give [`List::leads`]. Without them, errors are always sampled plainly.
+    /// Whether it can give [`List::leads`]. Without them, rare errors are estimated by annealing, not by splitting.
     fn gives_leads(&self) -> bool {
         false
     }
