@@ -160,6 +160,19 @@ fn the_ber_of_a_systematic_code_under_scan_is_that_of_aff3ct() {
     assert!((number(&rows[0], "ber") / 2.6e-3 - 1.0).abs() < 0.25, "{rows:?}");
 }
 
+/// On the BSC, many posteriors of min-sum are exactly zero here.
+#[test]
+fn a_posterior_of_zero_leaves_a_systematic_bit_as_it_was_received() {
+    let rows = Desk::new().rows(
+        "error-rates",
+        r#"code = { n = 512, k = 297, construction = "nr", systematic = true }
+        channel = { type = "bsc", crossover = 0.076 }
+        decoder = { algorithm = "scan" }
+        stop = { frames = 500 }"#,
+    );
+    assert!(number(&rows[0], "ber_high") < 0.076, "{rows:?}");
+}
+
 #[test]
 fn fixed_point_llrs_need_their_scale() {
     let code = "code = { n = 64, k = 32, construction = \"nr\" }\n";

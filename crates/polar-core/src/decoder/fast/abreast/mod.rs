@@ -109,7 +109,9 @@ impl Abreast {
             for &at in code.info_set() {
                 let posteriors = s.saturating_add(s.load(&self.root[at]), s.load(&extrinsic[at]));
                 let (word, place) = (s.load(&self.inputs[at / WORD]), 1 << (at % WORD));
-                let wrong = s.and(s.xor(word, s.greater(s.zero(), posteriors)), s.splat(place));
+                // On the BSC min-sum often cancels the channel exactly, and the channel is then right more often.
+                let tie = s.and(s.greater(s.zero(), s.load(&self.root[at])), s.splat(1));
+                let wrong = s.and(s.xor(word, s.greater(tie, posteriors)), s.splat(place));
                 self.inputs[at / WORD] = s.store(s.xor(word, wrong));
                 differences = s.or(differences, wrong);
                 weakest = s.min_u(weakest, s.abs(posteriors));
