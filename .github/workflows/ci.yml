@@ -95,7 +95,8 @@ jobs:
   calibration:
     if: github.event_name == 'workflow_dispatch'
     runs-on: ubuntu-latest
-    timeout-minutes: 120
+    timeout-minutes: 180
     steps:
       - uses: actions/checkout@v4
+      - run: scripts/property-test.sh
       - run: scripts/calibrate.sh

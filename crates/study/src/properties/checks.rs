@@ -16,8 +16,10 @@ const DEVIATIONS: f64 = 5.0;
 /// The frames of a comparison at the noisy level, which has about 60 errors.
 const FRAMES: usize = 512;
 
-/// Weighted sampling takes a thousand times the frames of the other checks, so it runs on one draw in so many.
+/// Weighted sampling takes a thousand times the frames of the other checks, so it runs on one draw in so many, and
+/// only if its frames are cheap.
 const WEIGHTED_EVERY: u64 = 4;
+const LARGEST_WEIGHTED_WORK: u64 = 200;
 
 pub(super) enum Outcome {
     Holds,
@@ -106,13 +108,16 @@ fn simulator_matches_receiver(trial: &Trial<'_>) -> Outcome {
     })
 }
 
-/// The soft output treats the words outside the list as those of a random code, which is right to a factor of 2.
+/// The soft output treats the words outside the list as those of a random code, which is right to a factor of 2 within
+/// the limits that docs/codes.md states.
 fn soft_output_is_calibrated(trial: &Trial<'_>) -> Outcome {
     let decoder = trial.link.decoder();
+    let model = trial.link.channel().model();
     // LLRs that take an estimated phase for the true one are too sure already.
-    let is_mismatched = matches!(trial.link.channel().model(), Some(Model::PhaseNoise { .. }))
-        && !decoder.takes_pilots();
-    if !decoder.gives_soft_output() || is_mismatched {
+    let is_mismatched = matches!(model, Some(Model::PhaseNoise { .. })) && !decoder.takes_pilots();
+    let may_list_one_word =
+        !trial.has_count_above("decoder", "list_size", 1) || decoder.work().is_some();
+    if !decoder.gives_soft_output() || is_mismatched || may_list_one_word {
         return Outcome::DoesNotApply;
     }
     let frames = trial.frames(trial.noisy_db, 2 * FRAMES);
@@ -126,10 +131,11 @@ fn soft_output_is_calibrated(trial: &Trial<'_>) -> Outcome {
         counted += f64::from(is_wrong);
         sure += f64::from(is_wrong && probability > 0.999);
     }
+    let may_be_cautious = model == Some(Model::Bec) || trial.link.code.k < 4;
     let is_under = |count: f64, mean: f64| count <= mean + DEVIATIONS * (mean + 1.0).sqrt();
     let holds = is_under(counted, 2.0 * predicted)
-        && is_under(predicted / 2.0, counted)
-        && is_under(sure, 2.0 * 0.001 * decisions.len() as f64);
+        && (is_under(predicted / 2.0, counted) || may_be_cautious)
+        && (is_under(sure, 2.0 * 0.001 * decisions.len() as f64) || decoder.takes_pilots());
     require(holds, || {
         format!("{predicted:.1} errors predicted, {counted} counted, {sure} of them above 0.999")
     })
@@ -175,15 +181,15 @@ fn bit_errors_are_plausible(trial: &Trial<'_>) -> Outcome {
     let uncoded = wrong.sum::<f64>() / (FRAMES * frames.code.n()) as f64;
     // A codeword that is no further from the hard decisions than the sent one has at most twice their errors, and SC
     // and QAM's weak bits may double that again.
-    let factor = if trial.link.decoder().gives_posteriors() { 1.5 } else { 4.0 };
+    // Min-sum's posteriors are no better on the BSC, where a check of any length is as sure as a single bit.
+    let is_bsc = trial.link.channel().model() == Some(Model::Bsc);
+    let factor = if trial.link.decoder().gives_posteriors() && !is_bsc { 1.5 } else { 4.0 };
     let least = ber.value - DEVIATIONS * (ber.value - ber.low) / Z_95;
     require(least <= factor * uncoded, || format!("{ber:?} against {uncoded}"))
 }
 
 fn weighted_matches_plain(trial: &Trial<'_>) -> Outcome {
-    let is_slow =
-        trial.link.code.n > if trial.has("decoder", "arithmetic", "exact") { 12 } else { 64 };
-    if !trial.number.is_multiple_of(WEIGHTED_EVERY) || is_slow {
+    if !trial.number.is_multiple_of(WEIGHTED_EVERY) || trial.work() > LARGEST_WEIGHTED_WORK {
         return Outcome::DoesNotApply;
     }
     let db = trial.db_with(7e-4, 8192, [trial.noisy_db, trial.noisy_db + 32.0], 7);

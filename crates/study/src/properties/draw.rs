@@ -23,8 +23,11 @@ const SPELLINGS: [&str; 8] =
 /// Whole numbers are drawn up to this above their least value, which takes lists past one vector of 32.
 const COUNT_SPAN: f64 = 40.0;
 
-/// The length times any decoder's count, such as its list size, stays under this to keep a draw quick.
+/// The [`work`] of a draw stays under this to keep it quick.
 const LARGEST_WORK: u64 = 2560;
+
+/// Decoders that use no vectors take at least this many times as long.
+const SCALAR_COST: u64 = 8;
 
 /// The one experiment of draw number `number`, without a name, a kind or a noise level.
 pub(super) fn config(registry: &Registry, number: u64) -> Value {
@@ -144,8 +147,17 @@ fn value(key: &str, allowed: &str, rng: &mut Rng) -> Value {
 }
 
 fn is_quick(config: &Value) -> bool {
-    let counts =
-        config["decoder"].as_object().unwrap().iter().filter(|(key, _)| *key != "max_steps");
+    // That construction takes a second at n = 512, and is made anew at each noise level.
+    let is_slow_to_design = config["code"]["construction"] == "tal-vardy";
+    work(config) <= LARGEST_WORK && !(is_slow_to_design && config["code"]["n"].as_u64() > Some(48))
+}
+
+/// Roughly the cost of a frame: its length times the decoder's largest count, such as its list size.
+pub(super) fn work(config: &Value) -> u64 {
+    let decoder = config["decoder"].as_object().unwrap();
+    let counts = decoder.iter().filter(|(key, _)| *key != "max_steps");
     let largest = counts.filter_map(|(_, value)| value.as_u64()).max().unwrap_or(1);
-    config["code"]["n"].as_u64().unwrap() * largest <= LARGEST_WORK
+    let is_scalar =
+        config["decoder"]["algorithm"] == "fano" || config["decoder"]["arithmetic"] == "exact";
+    config["code"]["n"].as_u64().unwrap() * largest.max(1) * if is_scalar { SCALAR_COST } else { 1 }
 }

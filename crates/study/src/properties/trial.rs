@@ -60,6 +60,14 @@ impl<'a> Trial<'a> {
         self.config[table][key] == value.into()
     }
 
+    pub(super) fn has_count_above(&self, table: &str, key: &str, least: u64) -> bool {
+        self.config[table][key].as_u64() > Some(least)
+    }
+
+    pub(super) fn work(&self) -> u64 {
+        draw::work(self.config)
+    }
+
     pub(super) fn level(&self, db: f64) -> Level {
         self.link.channel().level_at(db, self.link.code.rate()).unwrap()
     }
