@@ -92,6 +92,9 @@ pub fn table(design: &Design, found: &Designed) -> Table {
         threshold.map(|threshold| threshold.estimate),
     );
     row.results.set("codes_simulated", found.simulated);
+    if let Some(reason) = threshold.and_then(|threshold| threshold.untrusted_because) {
+        row.results.set("untrusted_because", reason.to_string().as_str());
+    }
     columns::status_with_trust(
         &mut row,
         threshold.map(|threshold| (threshold.precise, threshold.untrusted_because)),

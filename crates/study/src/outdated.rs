@@ -8,8 +8,8 @@ use crate::schema::unique;
 /// The text of a row's cell in a column, if the row has that column.
 type Cells<'a> = dyn Fn(&str) -> Option<String> + 'a;
 
-/// The channels on which that version's weighted rates held up under independent checks.
-const CHECKED_CHANNELS: [&str; 3] = ["biawgn", "bsc", "bec"];
+/// The channels for which that version had importance sampling and a calibration. Its joint receiver had no calibration.
+const CHECKED_CHANNELS: [&str; 4] = ["biawgn", "bsc", "bec", "phase-noise"];
 
 /// The built-in channels whose LLRs all have about the same magnitude.
 const STEADY_CHANNELS: [&str; 6] = ["biawgn", "bsc", "bec", "phase-noise", "awgn", "bec-deletion"];
@@ -22,9 +22,10 @@ pub(crate) fn of_weighted(cell: &Cells<'_>) -> Option<&'static str> {
     let Some(method) = cell("method") else {
         return Some("weighted results came from the mixture alone, which can miss most errors");
     };
-    let is_unchecked = !CHECKED_CHANNELS.contains(&cell("channel")?.as_str());
+    let is_unchecked = !CHECKED_CHANNELS.contains(&cell("channel")?.as_str())
+        || cell("phase").as_deref() == Some("joint");
     (is_unchecked && method.contains("splitting")).then_some(
-        "weighted results had no second method to check them, and on this channel could be far too low",
+        "weighted results had no second method to check them, and with this channel or receiver could be far too low",
     )
 }
 
