@@ -1,10 +1,13 @@
 //! Error rates that are known without simulation, at the sizes that users bring.
 //!
-//! The calibration study in `examples/calibrate.rs` uses these too.
+//! The calibration study in `examples/calibrate` uses these too.
 
+use std::sync::Arc;
+
+use channels::{Fading, Modulated, Modulation};
 use experiments::{CodeSpec, Detector, Level, Link, Model, Profile, Sampling};
 use numerics::gaussian;
-use polar_core::{Bits, EbN0, OuterCode, Probability, Spectrum};
+use polar_core::{Bits, EbN0, OuterCode, Probability, ScFlip, Spectrum};
 
 /// A weighted link and a noise level, with its TEP and its UEP where they are known.
 pub(crate) struct Case {
@@ -43,6 +46,11 @@ impl Case {
         Self { truth: [Some(tep), None], ..self }
     }
 
+    fn faded(self, fading: Fading) -> Self {
+        let channel = Arc::new(Modulated::new(Modulation::Bpsk, fading));
+        Self { link: self.link.with_channel(channel), ..self }
+    }
+
     fn info_set(&self) -> Vec<usize> {
         self.link.code.build(None).unwrap().code.first().info_set().to_vec()
     }
@@ -57,13 +65,40 @@ impl Case {
 /// is the UEP, and without a CRC the TEP, of a list that is long enough.
 pub(crate) fn union(code: CodeSpec, list_size: usize, ebn0_db: f64, terms: usize) -> Case {
     let case = Case::new(code, Model::BiAwgn, list_size, db(ebn0_db));
+    let amplitude = case.amplitude();
+    with_union(case, terms, |weight| gaussian::tail(amplitude * (weight as f64).sqrt()))
+}
+
+/// The same with a Rayleigh gain for each bit.
+pub(crate) fn faded_union(code: CodeSpec, list_size: usize, ebn0_db: f64, terms: usize) -> Case {
+    let case = Case::new(code, Model::BiAwgn, list_size, db(ebn0_db)).faded(Fading::Fast);
+    let snr = case.amplitude().powi(2) / 2.0;
+    with_union(case, terms, |weight| combined(weight, snr))
+}
+
+/// The repetition code of 16 bits over four Rayleigh gains.
+pub(crate) fn faded_repetition(ebn0_db: f64) -> Case {
+    let case = Case::new(reed_muller(16, 1), Model::BiAwgn, 1, db(ebn0_db));
+    case.faded(Fading::Blocks(4)).with_tep(combined(4, 10_f64.powf(ebn0_db / 10.0) / 4.0))
+}
+
+/// The error probability of BPSK with maximal-ratio combining of Rayleigh gains that each have this mean SNR (Proakis,
+/// Digital Communications, 14.4-15).
+fn combined(gains: usize, snr: f64) -> f64 {
+    let single = 0.5 * (1.0 - (snr / (1.0 + snr)).sqrt());
+    let (mut sum, mut term) = (0.0, single.powi(gains as i32));
+    for index in 0..gains {
+        sum += term;
+        term *= (1.0 - single) * (gains + index) as f64 / (index + 1) as f64;
+    }
+    sum
+}
+
+fn with_union(case: Case, terms: usize, pairwise: impl Fn(usize) -> f64) -> Case {
     let spectrum =
         Spectrum::of(&case.link.code.build(None).unwrap().code, terms, Spectrum::DEFAULT_EFFORT);
     assert!(spectrum.terms.iter().all(|term| term.is_exact));
-    let term = |term: &polar_core::Term| {
-        term.count as f64 * gaussian::tail(case.amplitude() * (term.weight as f64).sqrt())
-    };
-    let sum = spectrum.terms.iter().map(term).sum();
+    let sum = spectrum.terms.iter().map(|term| term.count as f64 * pairwise(term.weight)).sum();
     let has_crc = case.link.code.parity_bits() > 0;
     Case { truth: if has_crc { [None, Some(sum)] } else { [Some(sum), None] }, ..case }
 }
@@ -71,6 +106,16 @@ pub(crate) fn union(code: CodeSpec, list_size: usize, ebn0_db: f64, terms: usize
 /// Min-sum SC on biAWGN, by density evolution on a grid of LLRs. The sum over the information bits
 /// is the TEP where two of them hardly ever fail together.
 pub(crate) fn density_evolution(n: usize, k: usize, ebn0_db: f64) -> Case {
+    evolved(code(n, k, "", Profile::Nr), ebn0_db)
+}
+
+/// SC-Flip without flips is SC, but has no path metrics, so annealing gives its estimate.
+pub(crate) fn without_flips(n: usize, k: usize, ebn0_db: f64) -> Case {
+    let case = evolved(code(n, k, "nr-crc11", Profile::Nr), ebn0_db);
+    Case { link: case.link.with_decoder(Arc::new(ScFlip { flips: 0, dynamic: false })), ..case }
+}
+
+fn evolved(code: CodeSpec, ebn0_db: f64) -> Case {
     const MEAN: f64 = 32.0;
     const REACH: usize = 192;
     fn evolve(law: &[f64], inputs: std::ops::Range<usize>, info_set: &[usize]) -> f64 {
@@ -89,7 +134,7 @@ pub(crate) fn density_evolution(n: usize, k: usize, ebn0_db: f64) -> Case {
         evolve(&check, inputs.start..middle, info_set)
             + evolve(&variable, middle..inputs.end, info_set)
     }
-    let case = Case::new(code(n, k, "", Profile::Nr), Model::BiAwgn, 1, db(ebn0_db));
+    let (n, case) = (code.n, Case::new(code, Model::BiAwgn, 1, db(ebn0_db)));
     let below = |edge: f64| gaussian::tail(case.amplitude() * (1.0 - (edge - REACH as f64) / MEAN));
     let law: Vec<f64> =
         (0..=2 * REACH).map(|at| below(at as f64 + 0.5) - below(at as f64 - 0.5)).collect();

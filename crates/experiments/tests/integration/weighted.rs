@@ -9,7 +9,7 @@ use experiments::{
 use polar_core::{Arithmetic, DecoderSettings, JointPhase, OuterCode, Precoding};
 
 use crate::known::{self, Case, code, reed_muller};
-use crate::{assert_agrees, db, probability};
+use crate::{assert_agrees, crossed, db, probability};
 
 fn run(
     link: &Link,
@@ -69,7 +69,9 @@ fn assert_matches_plain(
     let weighted = run(link, Sampling::Weighted, level, frames[1], detectors, 2);
     assert!(
         weighted.iter().all(|rates| rates.trusted && rates.method != Method::Plain),
-        "{weighted:?}"
+        "{}: {:?}",
+        link.model,
+        weighted.iter().map(|rates| (rates.method, rates.untrusted_because)).collect::<Vec<_>>()
     );
     let mut sharp = 0;
     for (plain, weighted) in estimates(&plain).into_iter().zip(estimates(&weighted)) {
@@ -99,7 +101,7 @@ fn weighted_matches_plain_for_every_detector_on_every_channel() {
         assert_matches_plain(
             &crc_aided(model, list_size),
             level,
-            [1_000_000, 300_000],
+            [1_000_000, 600_000],
             &detectors(),
         )
     });
@@ -144,8 +146,44 @@ fn weighted_matches_plain_for_the_joint_receiver() {
     ] {
         let joint = JointPhase(DecoderSettings::list(link.list_size));
         let link = link.with_decoder(Arc::new(joint));
-        assert!(assert_matches_plain(&link, level, [400_000, 300_000], detectors) >= least);
+        assert!(assert_matches_plain(&link, level, [400_000, 900_000], detectors) >= least);
     }
+}
+
+#[test]
+fn weighted_matches_plain_for_every_decoder_on_every_channel() {
+    let check = |(names, case): ([&str; 2], Case)| {
+        let case = crossed::at_tep(case, 7e-4);
+        let plain = crossed::count(&case, Stop::errors(100, 10_000_000));
+        let weighted = measure(&case, Stop::errors(100, 10_000_000), 1);
+        assert!(weighted.method != Method::Plain, "{names:?}");
+        for (plain, weighted) in [(plain.tep, weighted.tep), (plain.uep, weighted.uep)] {
+            let four_errors = (plain.high - plain.low).hypot(weighted.high - weighted.low);
+            assert!(
+                (plain.value - weighted.value).abs() < four_errors,
+                "{names:?}: {plain:?}, {weighted:?}"
+            );
+        }
+        weighted.trusted
+    };
+    let trusted: Vec<bool> = crossed::pairs().into_iter().map(check).collect();
+    assert!(10 * trusted.iter().filter(|&&is| is).count() >= 9 * trusted.len(), "{trusted:?}");
+}
+
+/// The pilots favour a wrong quarter turn in nearly all of these failures. The value is from importance sampling of
+/// the pilots' noise in a separate program, and is good to 3 %.
+#[test]
+fn a_joint_receiver_with_two_pilots_gets_its_rate_and_its_threshold() {
+    let code = code(64, 32, "0x43", Profile::Gaussian(Some(db(6.0))));
+    let mut case = Case::new(code, Model::PhaseNoise { pilots: 2 }, 8, db(11.0));
+    case.link = case.link.with_decoder(Arc::new(JointPhase(DecoderSettings::list(8))));
+    let rates = measure(&case, Stop::errors(50, 10_000_000), 1);
+    assert!(rates.trusted && (rates.tep.value / 8.4e-8).ln().abs() < 0.3, "{rates:?}");
+
+    let experiment = SnrThreshold::new(case.link, Target::new(1e-7, 1.0).unwrap());
+    let found =
+        experiment.run(&[Detector::Reference.into()], &Lab::new(1)).unwrap().remove(0).unwrap();
+    assert!(found.trusted && (found.estimate.value - 10.93).abs() < 0.12, "{found:?}");
 }
 
 /// The codes have far more light words than the mixture holds, or lose the sent word in many ways.
@@ -159,6 +197,10 @@ fn deep_rates_match_known_answers() {
         known::erasures(128, 64, 0.02),
         known::all_flips(4e-3),
         known::turned_repetition(12.9),
+        known::without_flips(128, 64, 8.0),
+        known::faded_repetition(25.0),
+        known::faded_union(reed_muller(32, 26), 8, 30.0, 2),
+        known::faded_union(code(128, 64, "nr-crc11", Profile::Nr), 8, 17.0, 2),
     ] {
         let rates = measure(&case, Stop::errors(50, 10_000_000), 1);
         assert!(rates.trusted && rates.precise && rates.tep.high < 1e-6, "{rates:?}");

@@ -1,0 +1,107 @@
+//! Cases whose answer the sampler did not produce.
+
+use experiments::{
+    Detector, Effort, Estimate, Lab, Level, Model, Profile, Sampling, SnrThreshold, Stop, Target,
+};
+use numerics::{gaussian, solve};
+use polar_core::Precoding;
+
+use crate::crossed;
+use crate::known::{self, Case, code, db, probability, reed_muller};
+use crate::runs::{Run, Runs, rates};
+
+/// Prepares a family.
+type Family = fn() -> Runs;
+
+pub(crate) const FAMILIES: [(&str, Family); 18] = [
+    ("(16, 1), phase noise; quadrature", || exact(known::turned_repetition(12.9))),
+    ("(16, 5), BSC, threshold; enumeration", || exact(known::all_flips(1e-2))),
+    ("(64, 32), BEC, SC; exact recursion", || exact(known::erasures(64, 32, 0.02))),
+    ("(128, 64), SC; density evolution", || exact(known::density_evolution(128, 64, 8.5))),
+    ("RM(3, 6), L = 8; spectrum", || exact(known::union(reed_muller(64, 42), 8, 7.5, 2))),
+    ("(256, 128 + 11), L = 8, UEP; spectrum", || {
+        exact(known::union(code(256, 128, "nr-crc11", Profile::Nr), 8, 5.0, 2))
+    }),
+    ("(128, 64 + 11), L = 8, Rayleigh, UEP; spectrum", || {
+        exact(known::faded_union(code(128, 64, "nr-crc11", Profile::Nr), 8, 17.0, 2))
+    }),
+    ("RM(3, 5), L = 8, Rayleigh; spectrum", || {
+        exact(known::faded_union(reed_muller(32, 26), 8, 30.0, 2))
+    }),
+    ("(16, 1), Rayleigh in 4 blocks; closed form", || exact(known::faded_repetition(25.0))),
+    ("(128, 64 + 11), sc-flip without flips; density evolution", || {
+        exact(known::without_flips(128, 64, 8.0))
+    }),
+    ("(64, 32 + 6), L = 8, phase noise, split CRC; plain", || {
+        let case = Case::new(
+            code(64, 32, "0x43", Profile::Nr),
+            Model::PhaseNoise { pilots: 10 },
+            8,
+            db(5.2),
+        );
+        counted(
+            Case { detector: Detector::SplitCrc { prune_bits: 3 }, ..case },
+            Stop::frames(30_000_000),
+        )
+    }),
+    ("PAC (64, 32), L = 4, soft output; plain", || {
+        let mut code = reed_muller(64, 32);
+        code.precoding = Precoding::Convolution("0o155".parse().unwrap());
+        let case = Case::new(code, Model::BiAwgn, 4, db(4.0));
+        counted(
+            Case { detector: Detector::SoftOutput { log2_threshold: 2.0 }, ..case },
+            Stop::frames(30_000_000),
+        )
+    }),
+    ("5G UCI (60, 16 + 6), L = 4, BSC; plain", || {
+        let code = code(60, 16, "", Profile::Standard(nr::Channel::Uci));
+        counted(
+            Case::new(code, Model::Bsc, 4, Level::Crossover(probability(0.03))),
+            Stop::frames(300_000_000),
+        )
+    }),
+    ("threshold of (16, 1), plain, 0.05 dB; closed form", || repetition(0.05)),
+    ("threshold of (16, 1), plain, 0.1 dB; closed form", || repetition(0.1)),
+    ("threshold of (16, 1), plain, 0.15 dB; closed form", || repetition(0.15)),
+    ("threshold of (16, 1), plain, 0.2 dB; closed form", || repetition(0.2)),
+    ("threshold of (64, 32), SC, 1e-8, 0.2 dB; density evolution", || deep_threshold(0.2)),
+];
+
+fn exact(case: Case) -> Runs {
+    let truth = case.truth.map(|truth| truth.map(without_error));
+    rates(case, truth)
+}
+
+fn without_error(value: f64) -> Estimate {
+    Estimate { value, low: value, high: value }
+}
+
+/// With the truth from plain sampling.
+pub(crate) fn counted(case: Case, stop: Stop) -> Runs {
+    let plain = crossed::count(&case, stop);
+    rates(case, [plain.tep, plain.uep].map(Some))
+}
+
+fn threshold(case: Case, tep: f64, half_width: f64, truth: f64) -> Runs {
+    let mut experiment = SnrThreshold::new(case.link, Target::new(tep, 1.0).unwrap());
+    experiment.effort = Effort::Precision { half_width, max_frames: 1 << 40 };
+    Box::new(move |seed| {
+        let found =
+            experiment.run(&[case.detector.into()], &Lab::new(seed)).unwrap().remove(0).unwrap();
+        Run { is_trusted: found.trusted, pairs: vec![(found.estimate, without_error(truth))] }
+    })
+}
+
+fn repetition(half_width: f64) -> Runs {
+    let mut case = Case::new(reed_muller(16, 1), Model::BiAwgn, 1, db(0.0));
+    case.link.sampling = Sampling::Plain;
+    threshold(case, 1e-2, half_width, 10.0 * (gaussian::inverse_tail(1e-2).powi(2) / 2.0).log10())
+}
+
+fn deep_threshold(half_width: f64) -> Runs {
+    let case = |ebn0_db| known::density_evolution(64, 32, ebn0_db);
+    let truth =
+        solve::root(|ebn0_db| (case(ebn0_db).truth[0].unwrap() / 1e-8).ln(), 6.0, 12.0, 1e-4)
+            .unwrap();
+    threshold(case(truth), 1e-8, half_width, truth)
+}

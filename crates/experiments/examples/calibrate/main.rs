@@ -1,0 +1,85 @@
+//! How often the intervals miss a known answer, over many seeds. `scripts/calibrate.sh` runs this.
+//!
+//! The arguments are the runs of each row, and then words of which the name of a family or a pair must have one. The
+//! name of a pair is as in `pair: bp on BSC`.
+
+#[path = "../../tests/integration/crossed.rs"]
+mod crossed;
+mod families;
+#[path = "../../tests/integration/known.rs"]
+mod known;
+mod runs;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::time::Instant;
+
+use experiments::Stop;
+use rayon::prelude::*;
+
+use self::runs::{Run, Summary};
+
+/// The TEP of each pair of a channel and a decoder, and the errors that plain sampling counts for its truth.
+const PAIR_TEP: f64 = 3e-4;
+const PAIR_ERRORS: u64 = 1000;
+
+fn families(count: u64, is_chosen: &dyn Fn(&str) -> bool) -> io::Result<bool> {
+    let (mut out, mut passed) = (io::stdout(), true);
+    writeln!(out, "| family; answer from | truth | trusted | missed | worst factor |")?;
+    writeln!(out, "| --- | --- | --- | --- | --- |")?;
+    for (name, family) in families::FAMILIES.into_iter().filter(|(name, _)| is_chosen(name)) {
+        let runs: Vec<Run> = (1..=count).into_par_iter().map(&family()).collect();
+        let truths = runs[0].pairs.iter().map(|(_, truth)| match truth.value {
+            decibels if decibels > 1.0 => format!("{decibels:.3} dB"),
+            rate => format!("{rate:.1e}"),
+        });
+        let truths = truths.collect::<Vec<_>>().join(", ");
+        let summary = Summary::of(&runs.iter().collect::<Vec<_>>());
+        writeln!(out, "| {name} | {truths} | {summary} |")?;
+        passed &= summary.passes();
+    }
+    Ok(passed)
+}
+
+/// A row for each channel, over all decoders, and one for each decoder, over all channels.
+fn pairs(count: u64, is_chosen: &dyn Fn(&str) -> bool) -> io::Result<bool> {
+    let (mut out, all, mut done) = (io::stdout(), crossed::pairs(), Vec::new());
+    let kinds: Vec<[&str; 2]> = all.iter().map(|(names, _)| *names).collect();
+    for (names @ [channel, decoder], case) in all {
+        let (name, started) = (format!("pair: {decoder} on {channel}"), Instant::now());
+        if is_chosen(&name) {
+            let pairs_with = |kind| kinds.iter().filter(|other| other.contains(kind)).count();
+            let count = count.div_ceil(names.iter().map(pairs_with).min().unwrap_or(1) as u64);
+            let stop = Stop::errors(PAIR_ERRORS, 1_000_000_000);
+            let run = families::counted(crossed::at_tep(case, PAIR_TEP), stop);
+            let runs: Vec<Run> = (1..=count).into_par_iter().map(&run).collect();
+            let summary = Summary::of(&runs.iter().collect::<Vec<_>>());
+            writeln!(io::stderr(), "{name} | {summary} | {:.0?}", started.elapsed())?;
+            done.push((names, runs));
+        }
+    }
+    writeln!(out, "\n| channel or decoder | trusted | missed | worst factor |")?;
+    writeln!(out, "| --- | --- | --- | --- |")?;
+    let (channels, decoders) =
+        (crossed::channels().map(|kind| kind.0), crossed::decoders().map(|kind| kind.0));
+    let mut passed = true;
+    for kind in channels.iter().chain(&decoders) {
+        let own = done.iter().filter(|(names, _)| names.contains(kind));
+        let runs: Vec<&Run> = own.flat_map(|(_, runs)| runs).collect();
+        if !runs.is_empty() {
+            let summary = Summary::of(&runs);
+            writeln!(out, "| {kind} | {summary} |")?;
+            passed &= summary.passes();
+        }
+    }
+    Ok(passed)
+}
+
+fn main() -> io::Result<ExitCode> {
+    let mut arguments = std::env::args().skip(1);
+    let count: u64 = arguments.next().map_or(200, |count| count.parse().unwrap());
+    let words: Vec<String> = arguments.collect();
+    let is_chosen = |name: &str| words.is_empty() || words.iter().any(|word| name.contains(word));
+    let passed = families(count, &is_chosen)? & pairs(count, &is_chosen)?;
+    Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}

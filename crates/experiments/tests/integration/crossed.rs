@@ -1,0 +1,89 @@
+//! Every kind of channel with every kind of decoder, on a code that plain sampling can check.
+//!
+//! The calibration study in `examples/calibrate` uses these too.
+
+use std::sync::Arc;
+
+use channels::{ChannelFamily, Fading, Modulated, Modulation};
+use experiments::{Detector, ErrorRates, Lab, Model, Profile, Rates, Sampling, Stop};
+use polar_core::{
+    AdaptiveScl, Algorithm, BeliefPropagation, DecoderSettings, Fano, JointPhase, ScFlip, Scan,
+};
+
+use crate::known::{Case, code, db};
+
+/// The detectors that the list decoders take in turn, from channel to channel.
+const DETECTORS: [Detector; 4] = [
+    Detector::Reference,
+    Detector::SplitCrc { prune_bits: 3 },
+    Detector::Threshold { log2_threshold: 4.0 },
+    Detector::SoftOutput { log2_threshold: 2.0 },
+];
+
+pub(crate) fn channels() -> [(&'static str, Arc<dyn ChannelFamily>); 8] {
+    let modulated = |modulation, fading| Arc::new(Modulated::new(modulation, fading));
+    [
+        ("biAWGN", Arc::new(Model::BiAwgn)),
+        ("phase noise, 3 pilots", Arc::new(Model::PhaseNoise { pilots: 3 })),
+        ("BSC", Arc::new(Model::Bsc)),
+        ("BEC", Arc::new(Model::Bec)),
+        ("16-QAM", modulated(Modulation::Qam16, Fading::None)),
+        ("Rayleigh", modulated(Modulation::Bpsk, Fading::Fast)),
+        ("Rayleigh, 64-QAM", modulated(Modulation::Qam64, Fading::Fast)),
+        ("Rayleigh in 4 blocks, QPSK", modulated(Modulation::Qpsk, Fading::Blocks(4))),
+    ]
+}
+
+pub(crate) fn decoders() -> [(&'static str, Arc<dyn Algorithm>); 7] {
+    [
+        ("scl", Arc::new(DecoderSettings::list(4))),
+        ("scl with joint phase", Arc::new(JointPhase(DecoderSettings::list(4)))),
+        ("adaptive-scl", Arc::new(AdaptiveScl(DecoderSettings::list(8)))),
+        ("sc-flip", Arc::new(ScFlip { flips: 4, dynamic: false })),
+        ("scan", Arc::new(Scan { iterations: 2 })),
+        ("bp", Arc::new(BeliefPropagation { iterations: 10 })),
+        ("fano", Arc::new(Fano { max_steps: 400 })),
+    ]
+}
+
+/// The name of the channel, that of the decoder, and the link of each pair that can work. Its level is not yet set.
+pub(crate) fn pairs() -> Vec<([&'static str; 2], Case)> {
+    let mut all = Vec::new();
+    for (row, (channel_name, channel)) in channels().into_iter().enumerate() {
+        for (column, (decoder_name, decoder)) in decoders().into_iter().enumerate() {
+            if decoder.takes_pilots() && !matches!(channel.model(), Some(Model::PhaseNoise { .. }))
+            {
+                continue;
+            }
+            let mut case = Case::new(code(64, 32, "0x43", Profile::Nr), Model::BiAwgn, 1, db(0.0));
+            if decoder.gives_soft_output() {
+                case.detector = DETECTORS[(row + column) % DETECTORS.len()];
+            }
+            case.link = case.link.with_channel(channel.clone()).with_decoder(decoder);
+            all.push(([channel_name, decoder_name], case));
+        }
+    }
+    all
+}
+
+/// Plain sampling of a case. No weighted run has these frames.
+pub(crate) fn count(case: &Case, stop: Stop) -> Rates {
+    let mut link = case.link.clone();
+    link.sampling = Sampling::Plain;
+    let rates = ErrorRates::new(link, case.level, stop).run(&[case.detector.into()], &Lab::new(0));
+    rates.unwrap().remove(0).unwrap()
+}
+
+/// The case at the first level, in steps of a quarter decibel, at which its TEP seems to be under `tep`.
+pub(crate) fn at_tep(mut case: Case, tep: f64) -> Case {
+    let mut decibels = 2.0;
+    loop {
+        case.level = case.link.channel().level_at(decibels, case.link.code.rate()).unwrap();
+        let found = count(&case, Stop::errors(10, (10.0 / tep) as u64)).tep.value;
+        if found < tep {
+            return case;
+        }
+        // No rate here falls faster than a factor of e in a quarter decibel.
+        decibels += 0.25 * (found / tep).ln().ceil().max(1.0);
+    }
+}
