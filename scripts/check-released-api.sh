@@ -7,7 +7,7 @@
 #    and trait implementations, Send and Sync included. Items that moved to another crate and are
 #    re-exported count as present, which cargo-semver-checks would report as removed.
 set -euo pipefail
-released=de1deaa
+released=27d12f8
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

@@ -1,13 +1,19 @@
-//! Files that version 0.1.0 wrote, in `tests/released`.
+//! Files that the released commits wrote, in `tests/released`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::{Desk, column, records};
 
-/// A desk with the config, and its output folder as `out`.
-fn desk() -> Desk {
-    let (desk, released) =
-        (Desk::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released"));
+const FIRST: &str = "de1deaa";
+const SECOND: &str = "27d12f8";
+
+fn files_of(commit: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released").join(commit)
+}
+
+/// A desk with a commit's config, and its output folder as `out`.
+fn desk(commit: &str) -> Desk {
+    let (desk, released) = (Desk::new(), files_of(commit));
     for entry in std::fs::read_dir(released.join("folder")).unwrap().map(Result::unwrap) {
         desk.write(
             &format!("out/{}", entry.file_name().display()),
@@ -37,7 +43,7 @@ fn in_columns_of(released: &str, csv: &str) -> String {
 
 #[test]
 fn weighted_results_open_but_are_not_passed_off_as_right() {
-    let desk = desk();
+    let desk = desk(FIRST);
     let report = desk.feed("report out", "");
     assert!(
         report.code == 0 && report.stderr.contains("weighted: the stored weighted results"),
@@ -76,7 +82,7 @@ fn unchanged(csv: &str) -> Vec<&str> {
 #[test]
 fn other_work_is_reused_and_keeps_its_bytes() {
     for name in ["plain", "bound", "harq", "deletion"] {
-        let desk = desk();
+        let desk = desk(FIRST);
         let csv = format!("out/{name}.csv");
         let (journal, before) = (desk.read("out/progress.journal"), desk.read(&csv));
         let config =
@@ -89,7 +95,7 @@ fn other_work_is_reused_and_keeps_its_bytes() {
 
 #[test]
 fn work_of_a_method_that_has_changed_is_not_mixed_in() {
-    let desk = desk();
+    let desk = desk(FIRST);
     for folder in ["out", "fresh"] {
         desk.succeed(&format!("run c.toml --out {folder} --only plain --only bound"));
     }
@@ -100,9 +106,9 @@ fn work_of_a_method_that_has_changed_is_not_mixed_in() {
 
 #[test]
 fn every_code_keeps_its_bits() {
-    let rows = records(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released/codewords.csv"));
-    assert!(rows.len() > 20);
-    for row in rows {
+    let rows = [FIRST, SECOND].map(|commit| records(&files_of(commit).join("codewords.csv")));
+    assert!(rows.iter().all(|rows| rows.len() > 20));
+    for row in rows.concat() {
         let desk = Desk::new();
         desk.write("code.toml", format!("code = {{ {} }}", row["code"]));
         assert_eq!(
@@ -118,11 +124,52 @@ fn every_code_keeps_its_bits() {
 #[cfg(target_os = "linux")]
 #[test]
 fn plain_results_from_nothing_have_the_same_bytes() {
-    let desk = desk();
+    let desk = desk(FIRST);
     desk.succeed("run c.toml --out fresh --only plain --only bound --only harq --only deletion");
     for name in ["plain", "bound", "harq", "deletion"] {
         let released = desk.read(&format!("out/{name}.csv"));
         let fresh = in_columns_of(&released, &desk.read(&format!("fresh/{name}.csv")));
         assert_eq!(unchanged(&fresh), unchanged(&released));
     }
+}
+
+/// The experiments of the second release that no fault could touch.
+const SOUND: [&str; 5] = ["plain", "decoders", "joint", "false-alarms", "bound"];
+
+#[test]
+fn sound_work_of_the_second_release_is_reused_and_keeps_its_bytes() {
+    let (desk, only) = (desk(SECOND), SOUND.map(|name| format!(" --only {name}")).concat());
+    let tables = |folder: &str| SOUND.map(|name| desk.read(&format!("{folder}/{name}.csv")));
+    let (journal, released) = (desk.read("out/progress.journal"), tables("out"));
+    desk.succeed(&format!("run c.toml --out out{only}"));
+    assert!(desk.read("out/progress.journal") == journal);
+    assert_eq!(tables("out"), released);
+    // Another platform's maths library may change last digits.
+    if cfg!(target_os = "linux") {
+        desk.succeed(&format!("run c.toml --out fresh{only}"));
+        assert_eq!(tables("fresh"), released);
+    }
+}
+
+#[test]
+fn work_that_a_fault_could_touch_is_marked_and_recomputed() {
+    let (desk, faulty) =
+        (desk(SECOND), ["weighted-joint", "fading", "shortened", "precoded", "systematic"]);
+    let report = desk.feed("report out", "");
+    assert_eq!(
+        (report.code, report.stderr.matches("warning:").count()),
+        (0, faulty.len()),
+        "{}",
+        report.stderr
+    );
+    let run = desk.feed("run c.toml --out out", "");
+    desk.succeed("run c.toml --out fresh");
+    for name in faulty.into_iter().chain(["weighted"]) {
+        let told = format!("{name}: the stored");
+        assert_eq!(report.stderr.contains(&told), faulty.contains(&name), "{}", report.stderr);
+        assert!(run.stderr.contains(&told), "{name}: {}", run.stderr);
+        assert_eq!(desk.read(&format!("out/{name}.csv")), desk.read(&format!("fresh/{name}.csv")));
+    }
+    assert_eq!(desk.feed("report out", "").stderr, "");
+    assert!(!desk.feed("run c.toml --out out", "").stderr.contains("the stored"));
 }
