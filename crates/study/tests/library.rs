@@ -192,28 +192,61 @@ fn outside_parts_get_rare_event_sampling_if_they_supply_what_it_needs() {
 }
 
 #[test]
-fn otherwise_they_are_sampled_plainly_and_the_user_is_told() {
-    for (parts, reason) in [
-        ("channel = { type = \"hidden\", normals = false }", "normal variables"),
+fn an_outside_decoder_without_leads_is_annealed() {
+    let tep = |decoder: &str, method: &str| {
+        let settings = format!(
+            "channel = {{ type = \"biawgn\", ebn0_db = 8 }}\ndecoder = {{ {decoder} }}\n\
+             sampling = \"weighted\"\nstop = {{ errors = 100 }}"
+        );
+        let row = run("error-rates", &settings).rows.remove(0);
+        assert_eq!(*row.get("method"), method.into());
+        row.interval("tep").unwrap()
+    };
+    let [a, b] = tep("list_size = 4", "mixture+splitting");
+    let [c, d] = tep("algorithm = \"rebuilt\", leads = false", "mixture+annealing");
+    assert!(a < d && c < b && d < 2.0 * c && d < 1e-5, "{a} {b} {c} {d}");
+}
+
+#[test]
+fn outside_parts_are_not_trusted_since_no_calibration_covers_them() {
+    for (parts, part) in [
+        ("channel = { type = \"hidden\", ebn0_db = 7 }", "channel"),
         (
-            "channel = { type = \"biawgn\" }\ndecoder = { algorithm = \"rebuilt\", leads = false }",
-            "no leads",
+            "channel = { type = \"biawgn\", ebn0_db = 7 }\ndecoder = { algorithm = \"rebuilt\" }",
+            "decoder",
+        ),
+        (
+            "channel = { type = \"biawgn\", ebn0_db = 7 }\ndetector = { type = \"shifted\", shift = 1, log2_threshold = 0 }",
+            "detector",
         ),
     ] {
-        let (watcher, mut options) = (Watcher::default(), Options::default());
-        options.observer = &watcher;
-        let study = load(
-            "snr-threshold",
-            &format!("{parts}\ntarget = {{ tep = 0.02 }}\nstop = {{ precision_db = 0.2 }}"),
-        );
-        let row = study.run(&options).unwrap().remove(0).rows.remove(0);
-        assert_eq!([row.get("sampling"), row.get("status")], [&"plain".into(), &"ok".into()]);
-        let warnings = watcher.warnings.lock().unwrap();
-        assert!(
-            warnings.len() == 1 && warnings[0].contains(reason) && warnings[0].contains("plainly"),
-            "{warnings:?}"
+        let settings = format!("{parts}\nsampling = \"weighted\"\nstop = {{ errors = 50 }}");
+        let row = run("error-rates", &settings).rows.remove(0);
+        assert_eq!([row.get("trusted"), row.get("status")], [&false.into(), &"untrusted".into()]);
+        assert_eq!(
+            row.get("untrusted_because").to_string(),
+            format!("weighted sampling is not calibrated for this {part}")
         );
     }
+}
+
+#[test]
+fn a_channel_without_normal_variables_is_sampled_plainly_and_the_user_is_told() {
+    let (watcher, mut options) = (Watcher::default(), Options::default());
+    options.observer = &watcher;
+    let study = load(
+        "snr-threshold",
+        "channel = { type = \"hidden\", normals = false }\ntarget = { tep = 0.02 }\nstop = { precision_db = 0.2 }",
+    );
+    let row = study.run(&options).unwrap().remove(0).rows.remove(0);
+    assert_eq!([row.get("sampling"), row.get("status")], [&"plain".into(), &"ok".into()]);
+    let warnings = watcher.warnings.lock().unwrap();
+    assert!(
+        warnings.len() == 1
+            && warnings[0].contains("normal variables")
+            && warnings[0].contains("plainly"),
+        "{warnings:?}"
+    );
 }
 
 #[test]

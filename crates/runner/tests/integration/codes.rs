@@ -200,7 +200,7 @@ fn the_union_bound_sums_the_codes_own_spectrum() {
 #[test]
 fn two_segments_are_simulated_with_either_sampling() {
     let settings = "code = { standard = \"nr-uci\", n = 1089, k = 361 }\nchannel = { type = \"biawgn\", ebn0_db = 2.4 }\n\
-                    decoder = { list_size = 4 }\nsampling = [\"plain\", \"weighted\"]\nstop = { frames = 60000 }";
+                    decoder = { list_size = 4 }\nsampling = [\"plain\", \"weighted\"]\nstop = { errors = 80 }";
     let rows = Desk::new().rows("error-rates", settings);
     assert_eq!(rows[1]["method"], "mixture+splitting");
     let width = |row| number(row, "tep_high") - number(row, "tep_low");

@@ -97,7 +97,7 @@ fn rare_errors_under_fading_meet_the_closed_form() {
     assert!(
         (number(&row, "tep") - tep(25.0)).abs()
             < number(&row, "tep_high") - number(&row, "tep_low")
-            && row["method"] == "splitting",
+            && row["method"] == "mixture+splitting",
         "{row:?}"
     );
     let settings = format!(
@@ -113,7 +113,10 @@ fn qam_is_weighted_rightly_and_gains_from_its_own_design() {
     let link = "channel = { type = \"awgn\", modulation = \"64qam\", demapper = \"max-log\", ebn0_db = 10 }\nsampling = [\"plain\", \"weighted\"]";
     let rows =
         Desk::new().rows("error-rates", &format!("{code}\n{link}\nstop = {{ errors = 60 }}"));
-    assert!(rows[1]["method"] == "splitting" && overlap(&rows[0], &rows[1], "tep"), "{rows:?}");
+    assert!(
+        rows[1]["method"] == "mixture+splitting" && overlap(&rows[0], &rows[1], "tep"),
+        "{rows:?}"
+    );
     assert!(number(&rows[0], "tep_high") < number(&rows[2], "tep_low"), "{rows:?}");
 }
 

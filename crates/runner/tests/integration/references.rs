@@ -287,6 +287,37 @@ fn deep_rates() {
     }
 }
 
+/// The keys of a table, from a cell such as `n=64 construction=nr`. A bare word is the `type`.
+fn table(cell: &str) -> String {
+    let entry = |word: &str| match word.split_once('=').unwrap_or(("type", word)) {
+        (key, value) if value.parse::<f64>().is_ok() => format!("{key} = {value}"),
+        (key, value) => format!("{key} = {value:?}"),
+    };
+    cell.split(' ').map(entry).collect::<Vec<_>>().join(", ")
+}
+
+#[test]
+#[ignore = "needs the reference files"]
+fn rare_rates() {
+    for row in reference("rare-rates.csv") {
+        let (rate, expected) = (row["rate"].as_str(), number(&row, "value"));
+        let settings = format!(
+            "code = {{ {} }}\nchannel = {{ {}, {} }}\ndecoder = {{ {} }}\nsampling = \"weighted\"\nstop = {{ {} = 40 }}",
+            table(&row["code"]),
+            table(&row["channel"]),
+            keys(&row, &["ebn0_db"]),
+            table(&row["decoder"]),
+            if rate == "tep" { "errors" } else { "undetected_errors" },
+        );
+        let ours = Desk::new().rows("error-rates", &settings).remove(0);
+        assert_eq!([&ours["trusted"], &ours["status"]], ["true", "ok"], "{ours:?}");
+        if row["is_lower_bound"] == "false" || number(&ours, rate) < expected {
+            let deviation = expected * number(&row, "relative_standard_error");
+            assert_matches(&ours, rate, expected, deviation, 0.0);
+        }
+    }
+}
+
 #[test]
 #[ignore = "needs the reference files"]
 fn weight_spectra() {

@@ -17,6 +17,15 @@ detector = { type = ["reference", "threshold"], log2_threshold = 3.3 }
 stop = { undetected_errors = 200 }
 
 [[experiment]]
+name = "rare"
+kind = "error-rates"
+code = { n = 32, k = 12, crc = "0x13", construction = "nr" }
+channel = { type = "rayleigh", modulation = "16qam", ebn0_db = 15.0 }
+decoder = [{ list_size = 2 }, { algorithm = "bp", iterations = 5 }]
+sampling = "weighted"
+stop = { errors = 30 }
+
+[[experiment]]
 name = "thresholds"
 kind = "snr-threshold"
 code = { n = 32, k = 12, crc = "0x13" }
@@ -51,7 +60,7 @@ channel = { type = "bec-deletion", erasure = 0.3 }
 "#;
 
 pub(crate) fn assert_same_results(desk: &Desk, first: &str, second: &str) {
-    for name in ["rates", "thresholds", "bounds", "harq", "deletions"] {
+    for name in ["rates", "rare", "thresholds", "bounds", "harq", "deletions"] {
         assert_eq!(
             desk.read(&format!("{first}/{name}.csv")),
             desk.read(&format!("{second}/{name}.csv"))
