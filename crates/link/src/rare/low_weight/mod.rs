@@ -306,7 +306,7 @@ impl Candidates {
         let chosen = || all.iter().filter(|class| has(rivals.classes[class.0].weight));
         let classes: Vec<usize> = chosen().map(|class| class.0).collect();
         let cumulative = accumulated(chosen().map(|class| class.1));
-        (!classes.is_empty()).then(|| Stratum { band: *band, tilt: *tilt, classes, cumulative })
+        (!classes.is_empty()).then_some(Stratum { band: *band, tilt: *tilt, classes, cumulative })
     }
 }
 

@@ -191,9 +191,9 @@ impl Floats {
 
     fn deliver_soft_decisions(&mut self, llrs: &[f32], list: &mut List) {
         if self.code.blueprint().precoding == Precoding::Systematic {
-            for at in 0..self.input.len() {
+            for (at, &llr) in llrs.iter().enumerate() {
                 let is_tie = self.leftward[self.last() + at] == -self.rightward[self.last() + at];
-                self.input.set(at, if is_tie { llrs[at] < 0.0 } else { self.code_bit(at) });
+                self.input.set(at, if is_tie { llr < 0.0 } else { self.code_bit(at) });
             }
             self.code.precode(&mut self.input);
         }
