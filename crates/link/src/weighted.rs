@@ -132,8 +132,16 @@ impl<'a> Weighted<'a> {
         let (distrust, is_settled) = match &mut self.second {
             Second::Impossible if counts[0] >= TRUSTED[0] => (Some(Distrust::Unconfirmed), true),
             Second::Started(second) if counts[1] >= TRUSTED[1] => {
-                let remainder = self::findings(second, counts[1])?.rates[0];
-                let second = [0, 1].map(|rate| shifted(remainder[rate], findings.low_weight[rate]));
+                let found = self::findings(second, counts[1])?;
+                // The second method seldom meets low-weight words, so as a rule it takes their part from the first.
+                let second = [0, 1].map(|rate| {
+                    let own = found.low_weight[rate];
+                    if own.low > findings.rates[0][rate].high {
+                        shifted(own, found.rates[0][rate].value)
+                    } else {
+                        shifted(found.rates[0][rate], findings.low_weight[rate].value)
+                    }
+                });
                 let distrust = Distrust::of_second_opinion(findings.rates[0], second);
                 if distrust == Some(Distrust::SecondFindsMore) {
                     // A blind spot only ever loses errors, so the interval reaches as far as the second opinion does.

@@ -38,11 +38,12 @@ pub(crate) struct Pilot {
     /// The name of the streams, and the key of the stored work.
     name: String,
     key: String,
+    has_second_method: bool,
 }
 
 impl Pilot {
     pub(crate) fn new(setup: Setup, level: Level, name: String, key: String) -> Self {
-        Self { setup, level, name, key }
+        Self { setup, level, name, key, has_second_method: true }
     }
 
     /// The replicates that give the estimate. `None` if wrong words are common enough to count, or cannot be found.
@@ -55,6 +56,13 @@ impl Pilot {
             Some(self.splitting(Arc::clone(&self.setup.decoder), lab)?)
         } else {
             self.without_leads(false, lab)?
+        };
+        let remainder = match remainder {
+            Some(splitting) if self.is_stuck(&splitting) => {
+                self.has_second_method = false;
+                Some(self.annealing(lab)?.map_or(splitting, |(annealing, _)| annealing))
+            }
+            other => other,
         };
         let Some(remainder) = remainder.filter(|own| own.probability_of_wrong() <= COMMON) else {
             return Ok(None);
@@ -73,12 +81,21 @@ impl Pilot {
 
     /// After [`Pilot::estimate`], the replicates of the other method. `None` if that finds no failure.
     pub(crate) fn second_opinion(&self, lab: &Lab<'_>) -> Result<Option<Replicates>, LinkError> {
-        let remainder = if self.setup.decoder.gives_leads() {
+        let remainder = if !self.has_second_method {
+            None
+        } else if self.setup.decoder.gives_leads() {
             self.annealing(lab)?.map(|(remainder, _)| remainder)
         } else {
             self.without_leads(true, lab)?
         };
+        let remainder = remainder.filter(|remainder| !self.is_stuck(remainder));
         Ok(remainder.map(|remainder| self.replicates(remainder, true, lab)))
+    }
+
+    /// Whether splitting stopped short of the failures on a discrete channel. If few frames have any flip or erasure, one
+    /// more is too rare a step for it.
+    fn is_stuck(&self, remainder: &Remainder) -> bool {
+        self.setup.latent.is_discrete() && remainder.runs[0].probability_of_failure() == 0.0
     }
 
     /// For a decoder without path metrics, the method that gives the estimate, or the other one.

@@ -129,8 +129,8 @@ pub(crate) struct Findings {
     /// The TEP and the UEP of each threshold.
     pub(crate) rates: Vec<[Estimate; 2]>,
     pub(crate) ber: Estimate,
-    /// The part of the first threshold's rates that low-weight words cause.
-    pub(crate) low_weight: [f64; 2],
+    /// The part of the first threshold's rates that low-weight words cause. A second opinion leaves it out of `rates`.
+    pub(crate) low_weight: [Estimate; 2],
 }
 
 impl Replicates {
@@ -200,7 +200,7 @@ impl Replicates {
                 cells[BIT_ERRORS],
                 families[0] * if wrong_bits > 0.0 { wrong_bits } else { 0.5 },
             ),
-            low_weight: [0, 1].map(|rate| estimate(cells[LOW_WEIGHT + rate], 0.0).value),
+            low_weight: [0, 1].map(|rate| estimate(cells[LOW_WEIGHT + rate], 0.0)),
         }
     }
 }
@@ -241,6 +241,7 @@ impl Simulation for Replicates {
             let ends = self.remainder.run(frames, &mut rng)?;
 
             let (sums, errors) = (&frames.sums, frames.sums.errors());
+            let low_weight = if self.is_second_opinion { sums.low_weight } else { low_weight };
             let first = [sums.bit_errors, sums.like_missing, low_weight[0], low_weight[1]];
             let values = first.iter().chain(&ends).chain(errors.as_flattened());
             for (cell, probability) in tallies[0].cells.iter_mut().zip(values) {

@@ -11,6 +11,8 @@ pub(super) struct Sums {
     pub(super) like_missing: f64,
     /// The part of the set that the current run ends in for which importance sampling answers.
     pub(super) left_out: f64,
+    /// The first threshold's total and undetected errors that low-weight words cause, as splitting or annealing met them.
+    pub(super) low_weight: [f64; 2],
 }
 
 impl Sums {
@@ -22,6 +24,7 @@ impl Sums {
             bit_errors: 0.0,
             like_missing: 0.0,
             left_out: 0.0,
+            low_weight: [0.0; 2],
         }
     }
 
@@ -34,6 +37,13 @@ impl Sums {
         sums[outcome.passed] += weight;
         self.bit_errors += weight * outcome.bit_errors;
         self.like_missing += if outcome.is_like_missing { weight } else { 0.0 };
+    }
+
+    /// Notes a failure that counts here only as a check on importance sampling.
+    pub(super) fn add_low_weight(&mut self, outcome: &Outcome, weight: f64) {
+        let is_accepted = outcome.passed > 0;
+        self.low_weight[0] += if outcome.is_wrong || !is_accepted { weight } else { 0.0 };
+        self.low_weight[1] += if outcome.is_wrong && is_accepted { weight } else { 0.0 };
     }
 
     pub(super) fn wrong_words(&self) -> f64 {
