@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use experiments::{
-    CodeSpec, Detector, DetectorSpec, Effort, ErrorRates, Estimate, Lab, Level, Link, Method,
-    Model, Profile, Rates, Sampling, SnrThreshold, Stop, Target,
+    CodeSpec, Detector, DetectorSpec, Distrust, Effort, ErrorRates, Estimate, Lab, Level, Link,
+    Method, Model, Profile, Rates, Sampling, SnrThreshold, Stop, Target,
 };
 use polar_core::{Arithmetic, DecoderSettings, JointPhase, OuterCode, Precoding};
 
@@ -57,6 +57,12 @@ fn measure(case: &Case, stop: Stop, seed: u64) -> Rates {
     experiment.run(&[case.detector.into()], &Lab::new(seed)).unwrap().remove(0).unwrap()
 }
 
+/// Four standard errors of a difference. Small counts have lopsided intervals, so it takes the sides that face.
+fn four_errors(a: Estimate, b: Estimate) -> f64 {
+    let (lower, upper) = if a.value < b.value { (a, b) } else { (b, a) };
+    2.0 * (lower.high - lower.value).hypot(upper.value - upper.low)
+}
+
 /// Returns how many of the comparisons could have shown an error of 70 %.
 #[track_caller]
 fn assert_matches_plain(
@@ -75,7 +81,7 @@ fn assert_matches_plain(
     );
     let mut sharp = 0;
     for (plain, weighted) in estimates(&plain).into_iter().zip(estimates(&weighted)) {
-        let four_errors = (plain.high - plain.low).hypot(weighted.high - weighted.low);
+        let four_errors = four_errors(plain, weighted);
         assert!(
             (plain.value - weighted.value).abs() < four_errors,
             "{}: {plain:?}, {weighted:?}",
@@ -158,7 +164,7 @@ fn weighted_matches_plain_for_every_decoder_on_every_channel() {
         let weighted = measure(&case, Stop::errors(100, 10_000_000), 1);
         assert!(weighted.method != Method::Plain, "{names:?}");
         for (plain, weighted) in [(plain.tep, weighted.tep), (plain.uep, weighted.uep)] {
-            let four_errors = (plain.high - plain.low).hypot(weighted.high - weighted.low);
+            let four_errors = four_errors(plain, weighted);
             assert!(
                 (plain.value - weighted.value).abs() < four_errors,
                 "{names:?}: {plain:?}, {weighted:?}"
@@ -241,7 +247,8 @@ fn intervals_cover_known_answers_about_95_times_in_100() {
             case.truth[0].unwrap(),
         );
         let teps: Vec<Estimate> =
-            runs.inspect(|rates| assert!(rates.trusted)).map(|rates| rates.tep).collect();
+            runs.filter(|rates| rates.trusted).map(|rates| rates.tep).collect();
+        assert!(teps.len() >= 54, "{} are trusted", teps.len());
         let misses = teps.iter().filter(|tep| !(tep.low..=tep.high).contains(&truth)).count();
         // Three misses are expected, with a standard deviation of 1.7. Slack intervals would have none
         // even at a third of their width.
@@ -276,6 +283,19 @@ fn a_run_that_is_too_short_is_not_trusted_and_its_upper_end_holds() {
         let rates = measure(&case, Stop::frames(frames), 1);
         assert!(!rates.trusted && rates.tep.high > 1e-13 && rates.frames <= frames, "{rates:?}");
     }
+}
+
+/// The extended Hamming code fails on 105 of the 120 pairs of flips.
+#[test]
+fn flips_that_are_too_rare_for_splitting_get_a_close_interval_but_no_trust() {
+    let case = Case::new(reed_muller(16, 11), Model::Bsc, 1, Level::Crossover(probability(1e-5)));
+    let rates = measure(&case, Stop::errors(50, 10_000_000), 1);
+    assert_agrees(rates.tep, 105e-10);
+    assert!(
+        rates.precise && rates.untrusted_because == Some(Distrust::Unconfirmed),
+        "{:?}",
+        rates.tep
+    );
 }
 
 #[test]
