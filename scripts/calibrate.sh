@@ -3,10 +3,12 @@
 #
 #   scripts/calibrate.sh [RUNS [WORD ...]]
 #
-# First each family of cases runs on RUNS seeds, 200 by default, against a known answer. With words,
-# only the families whose names have one of them run. Then `runner check` compares 5·RUNS pairs of
-# seeds at each of three precisions. The script fails if a family misses more than 7 % of the time,
-# is off by a factor of 2 or is trusted in under 90 % of runs, or if more than 3 checks in 1000 fail.
+# First each family of cases runs on RUNS seeds, 200 by default, against a known answer, and each
+# kind of channel and of decoder gets as many runs in pairs with the others. With words, only the
+# families and pairs whose names have one of them run, as in "bp on". Then `runner check` compares
+# 5·RUNS pairs of seeds at each of three precisions. The script fails if a row misses more than 7 %
+# of the time, is off by a factor of 2 or is trusted in under 90 % of runs, or if more than 3 checks
+# in 1000 fail.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 runs=${1:-200}
