@@ -9,6 +9,11 @@ use crate::solve;
 /// The 97.5 % point: a 95 % interval reaches this many standard deviations each way.
 pub const Z_95: f64 = 1.959_963_984_540_054;
 
+/// The density φ(x).
+pub fn density(x: f64) -> f64 {
+    (-0.5 * x * x).exp() / (2.0 * PI).sqrt()
+}
+
 /// The tail Q(x) = P(Z > x).
 pub fn tail(x: f64) -> f64 {
     0.5 * (x * FRAC_1_SQRT_2).compl_error()

@@ -9,7 +9,7 @@
 //! for every failure beyond an upper limit of u±, and beyond a lower limit for those whose rival is a turned copy of
 //! the frame. It draws the data's noise as it is.
 
-use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+use std::f64::consts::FRAC_1_SQRT_2;
 
 use channels::{PhaseNoise, fill_gaussian};
 use montecarlo::FrameRng;
@@ -90,15 +90,14 @@ impl PhaseJumps {
     /// The true density of u± over the one that they are drawn from. Either may be the one beyond either limit. The
     /// other is shifted to that limit half of the time, since both are large where the receiver is half a turn astray.
     fn weight(&self, [first, second]: [f64; 2]) -> f64 {
-        let normal = |x: f64| (-0.5 * x * x).exp() / TAU.sqrt();
         let drawn = |limit: f64, beyond: f64, other: f64| {
             let excess = rate(limit) * (-rate(limit) * (beyond - limit)).exp();
-            let other = (normal(other) + normal(other - limit)) / 2.0;
+            let other = (gaussian::density(other) + gaussian::density(other - limit)) / 2.0;
             if beyond >= limit { excess * other } else { 0.0 }
         };
         let each =
             self.limits.map(|limit| drawn(limit, first, second) + drawn(limit, second, first));
-        normal(first) * normal(second) / (each.iter().sum::<f64>() / 4.0)
+        gaussian::density(first) * gaussian::density(second) / (each.iter().sum::<f64>() / 4.0)
     }
 
     /// About the most that one frame of a replicate counts for, beyond the upper limit.

@@ -69,8 +69,8 @@ impl States {
                     let turn = Complex64::cis(angle(bin as f64 + 0.5, reach));
                     let (along, across) = (amplitude * turn.re, amplitude * turn.im);
                     // The density of the angle of a constant in complex Gaussian noise.
-                    let density = normal_density(amplitude) / TAU.sqrt()
-                        + along * normal_density(across) * gaussian::tail(-along);
+                    let density = gaussian::density(amplitude) / TAU.sqrt()
+                        + along * gaussian::density(across) * gaussian::tail(-along);
                     let noise = amplitude * (turn - 1.0);
                     (density.max(0.0) * phase_step(reach), [noise.re as f32, noise.im as f32])
                 };
@@ -105,16 +105,15 @@ impl States {
                 let noise = radius * turn - amplitude;
                 let last = point.len() - 1;
                 (point[last - 1], point[last]) = (noise.re as f32, noise.im as f32);
-                let drawn = normal_density(radius - centre) + normal_density(radius + centre);
-                normal_density(noise.re) * normal_density(noise.im) * radius * phase_step(reach)
+                let drawn = gaussian::density(radius - centre) + gaussian::density(radius + centre);
+                gaussian::density(noise.re)
+                    * gaussian::density(noise.im)
+                    * radius
+                    * phase_step(reach)
                     / drawn
             }
         }
     }
-}
-
-pub(super) fn normal_density(x: f64) -> f64 {
-    (-0.5 * x * x).exp() / TAU.sqrt()
 }
 
 /// The power is exponential with the mean 1.

@@ -2,11 +2,11 @@
 
 use channels::{AnyChannel, BiAwgn, ChannelFamily, DynChannel, EbN0, Level, Model};
 use montecarlo::FrameRng;
-use numerics::signs;
+use numerics::{gaussian, signs};
 use rand::RngExt;
 
 use super::geometry::Known;
-use super::states::{States, normal_density};
+use super::states::States;
 use crate::LinkError;
 use crate::latent::Latent;
 
@@ -106,7 +106,7 @@ impl Table {
             return (middle as f32, probability);
         }
         let noise = middle + NOISE_STEP * (rng.random::<f64>() - 0.5);
-        (noise as f32, NOISE_STEP * normal_density(noise))
+        (noise as f32, NOISE_STEP * gaussian::density(noise))
     }
 }
 
@@ -116,5 +116,5 @@ fn cells(latent: &Latent, level: Level) -> Vec<(f64, f64)> {
     }
     let middle = |cell: usize| (cell as f64 + 0.5) * NOISE_STEP - NOISE_REACH;
     let middles = (0..(2.0 * NOISE_REACH / NOISE_STEP) as usize).map(middle);
-    middles.map(|noise| (noise, NOISE_STEP * normal_density(noise))).collect()
+    middles.map(|noise| (noise, NOISE_STEP * gaussian::density(noise))).collect()
 }
