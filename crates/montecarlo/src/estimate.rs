@@ -94,6 +94,14 @@ impl Estimate {
         self.value == 0.0 || self.relative_precision() < loosest
     }
 
+    /// Half the width of the 95 % interval of the difference from an independent estimate.
+    ///
+    /// Small counts have asymmetric intervals, so it adds in quadrature the two sides that face each other.
+    pub fn half_width_of_difference(&self, other: &Self) -> f64 {
+        let (lower, upper) = if self.value < other.value { (self, other) } else { (other, self) };
+        (lower.high - lower.value).hypot(upper.value - upper.low)
+    }
+
     /// With nothing above `limit`.
     pub fn at_most(self, limit: f64) -> Self {
         Self { value: self.value.min(limit), low: self.low.min(limit), high: self.high.min(limit) }

@@ -21,14 +21,16 @@ use self::runs::{Run, Summary};
 
 /// The TEP of each pair of a channel and a decoder, and the errors that plain sampling counts for its truth.
 const PAIR_TEP: f64 = 3e-4;
-const PAIR_ERRORS: u64 = 1000;
+const PAIR_ERRORS: u64 = 2000;
 
 fn families(count: u64, is_chosen: &dyn Fn(&str) -> bool) -> io::Result<bool> {
     let (mut out, mut passed) = (io::stdout(), true);
-    writeln!(out, "| family; answer from | truth | trusted | missed | worst factor |")?;
+    writeln!(out, "\n| family; answer from | truth | trusted | missed | worst factor |")?;
     writeln!(out, "| --- | --- | --- | --- | --- |")?;
     for (name, family) in families::FAMILIES.into_iter().filter(|(name, _)| is_chosen(name)) {
+        let started = Instant::now();
         let runs: Vec<Run> = (1..=count).into_par_iter().map(&family()).collect();
+        writeln!(io::stderr(), "{name} | {} | {:.0?}", runs::diagnosis(&runs), started.elapsed())?;
         let truths = runs[0].pairs.iter().map(|(_, truth)| match truth.value {
             decibels if decibels > 1.0 => format!("{decibels:.3} dB"),
             rate => format!("{rate:.1e}"),
@@ -54,11 +56,12 @@ fn pairs(count: u64, is_chosen: &dyn Fn(&str) -> bool) -> io::Result<bool> {
             let run = families::counted(crossed::at_tep(case, PAIR_TEP), stop);
             let runs: Vec<Run> = (1..=count).into_par_iter().map(&run).collect();
             let summary = Summary::of(&runs.iter().collect::<Vec<_>>());
-            writeln!(io::stderr(), "{name} | {summary} | {:.0?}", started.elapsed())?;
+            let (diagnosis, time) = (runs::diagnosis(&runs), started.elapsed());
+            writeln!(io::stderr(), "{name} | {summary} | {diagnosis} | {time:.0?}")?;
             done.push((names, runs));
         }
     }
-    writeln!(out, "\n| channel or decoder | trusted | missed | worst factor |")?;
+    writeln!(out, "| channel or decoder | trusted | missed | worst factor |")?;
     writeln!(out, "| --- | --- | --- | --- |")?;
     let (channels, decoders) =
         (crossed::channels().map(|kind| kind.0), crossed::decoders().map(|kind| kind.0));
@@ -80,6 +83,6 @@ fn main() -> io::Result<ExitCode> {
     let count: u64 = arguments.next().map_or(200, |count| count.parse().unwrap());
     let words: Vec<String> = arguments.collect();
     let is_chosen = |name: &str| words.is_empty() || words.iter().any(|word| name.contains(word));
-    let passed = families(count, &is_chosen)? & pairs(count, &is_chosen)?;
+    let passed = pairs(count, &is_chosen)? & families(count, &is_chosen)?;
     Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use experiments::{ErrorRates, Estimate, Lab, Stop};
+use numerics::gaussian::Z_95;
 
 use crate::known::Case;
 
@@ -30,11 +31,9 @@ pub(crate) fn rates(case: Case, truth: [Option<Estimate>; 2]) -> Runs {
     })
 }
 
-/// A truth that was counted has an error of its own. The facing sides of the two intervals then add in quadrature.
-fn misses(&(estimate, truth): &(Estimate, Estimate)) -> bool {
-    let (lower, upper) =
-        if estimate.value < truth.value { (estimate, truth) } else { (truth, estimate) };
-    upper.value - lower.value > (lower.high - lower.value).hypot(upper.value - upper.low)
+/// A truth that was counted has an error of its own, which adds in quadrature.
+fn misses((estimate, truth): &(Estimate, Estimate)) -> bool {
+    (estimate.value - truth.value).abs() > estimate.half_width_of_difference(truth)
 }
 
 /// What the trusted ones among some runs show. It displays as three cells of a table.
@@ -70,6 +69,25 @@ impl Summary {
             && self.worst < 2.0
             && 10 * self.trusted >= 9 * self.runs
     }
+}
+
+/// The mean of the runs' TEPs over their truth, with the half-widths of both, and the misses on either side. It tells a
+/// bias from intervals that are too narrow.
+pub(crate) fn diagnosis(runs: &[Run]) -> String {
+    let pairs: Vec<_> = runs.iter().map(|run| run.pairs[0]).collect();
+    let (count, truth) = (pairs.len() as f64, pairs[0].1);
+    let mean = pairs.iter().map(|(own, _)| own.value).sum::<f64>() / count;
+    let squares: f64 = pairs.iter().map(|(own, _)| (own.value - mean).powi(2)).sum();
+    let half_width = Z_95 * (squares / (count - 1.0) / count).sqrt();
+    let missed = || pairs.iter().filter(|pair| misses(pair));
+    let low = missed().filter(|(own, _)| own.value < truth.value).count();
+    format!(
+        "mean {:.3} ± {:.3} of a truth ± {:.3}; {low} too low, {} too high",
+        mean / truth.value,
+        half_width / truth.value,
+        truth.relative_precision(),
+        missed().count() - low,
+    )
 }
 
 impl fmt::Display for Summary {

@@ -44,11 +44,9 @@ fn require(holds: bool, how: impl FnOnce() -> String) -> Outcome {
     if holds { Outcome::Holds } else { Outcome::Broken(how()) }
 }
 
-/// Whether two independent estimates differ by no more than chance allows, by the sides of their intervals that face.
+/// Whether two independent estimates differ by no more than chance allows.
 fn agree(a: Estimate, b: Estimate) -> bool {
-    let (lower, upper) = if a.value < b.value { (a, b) } else { (b, a) };
-    let error = (lower.high - lower.value).hypot(upper.value - upper.low) / Z_95;
-    upper.value - lower.value <= DEVIATIONS * error
+    (a.value - b.value).abs() <= DEVIATIONS * a.half_width_of_difference(&b) / Z_95
 }
 
 fn no_error_without_noise(trial: &Trial<'_>) -> Outcome {
