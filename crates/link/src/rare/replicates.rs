@@ -27,6 +27,11 @@ const RUNS: usize = 4;
 /// the calibration.
 const UNION_SLACK: f64 = 1.25;
 
+/// Annealing on a fading channel weights its failures toward stronger gains. Those weights have no upper bound, as the
+/// ones toward weaker noise have, and about one replicate in a hundred comes out at three times the mean. So the upper
+/// end allows for one more replicate that exceeds the mean by this multiple of it.
+const FADING_OUTLIER: f64 = 2.0;
+
 /// One run of a replicate.
 pub(super) enum Run {
     Splitting(Guide, Plan),
@@ -168,7 +173,10 @@ impl Replicates {
             cell.dispersion(count).max((run.probability() / run.worth()).max(jump) / self.unit())
         };
         let families: Vec<f64> = runs.iter().zip(&cells[RUNS..]).map(family).collect();
-        let estimate = |cell, unseen| {
+        let anneals_gains = self.remainder.scorer.is_none() && !self.setup.latent.gains.is_empty();
+        let outlier = if anneals_gains { FADING_OUTLIER / count.max(1) as f64 } else { 0.0 };
+        let estimate = |cell: Cell, unseen: f64| {
+            let unseen = unseen.max(outlier * cell.sum());
             Estimate::of_replicates(cell, count, unseen).scaled(self.unit()).at_most(1.0)
         };
         let (union, found) = (self.union_of_missing, estimate(cells[LIKE_MISSING], families[0]));
