@@ -131,6 +131,12 @@ pub trait ChannelFamily: Send + Sync + RefUnwindSafe {
     fn model(&self) -> Option<Model> {
         None
     }
+
+    /// Whether the calibration study of weighted sampling covers this kind of channel. Only a built-in one may say so.
+    #[doc(hidden)]
+    fn is_calibrated(&self) -> bool {
+        false
+    }
 }
 
 impl fmt::Debug for dyn ChannelFamily {
@@ -180,6 +186,10 @@ impl ChannelFamily for Model {
 
     fn model(&self) -> Option<Model> {
         Some(*self)
+    }
+
+    fn is_calibrated(&self) -> bool {
+        matches!(self, Self::BiAwgn | Self::PhaseNoise { .. } | Self::Bsc | Self::Bec)
     }
 }
 

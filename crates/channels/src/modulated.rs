@@ -225,6 +225,20 @@ impl ChannelFamily for Modulated {
     fn model(&self) -> Option<Model> {
         self.is_biawgn().then_some(Model::BiAwgn)
     }
+
+    /// Every variant is named, so that a new one does not inherit the calibration of the others.
+    fn is_calibrated(&self) -> bool {
+        use Modulation::{Bpsk, Qam16, Qam64, Qam256, Qpsk};
+        matches!(
+            self,
+            Self {
+                modulation: Bpsk | Qpsk | Qam16 | Qam64 | Qam256,
+                fading: Fading::None | Fading::Fast | Fading::Blocks(_),
+                demapper: Demapper::Exact | Demapper::MaxLog,
+                interleaved: true | false,
+            }
+        )
+    }
 }
 
 struct Link {

@@ -47,6 +47,10 @@ impl Statistic for Validity {
     fn key_at(&self, _: f64) -> String {
         self.key()
     }
+
+    fn is_calibrated(&self) -> bool {
+        true
+    }
 }
 
 /// Algorithm A of Sauter et al.: minus the pruning bits that the word needs.
@@ -76,6 +80,10 @@ impl Statistic for Pruning {
     fn key_at(&self, threshold: f64) -> String {
         format!("split {}", -threshold as usize)
     }
+
+    fn is_calibrated(&self) -> bool {
+        true
+    }
 }
 
 /// Algorithm B of Sauter et al., after Forney (1968).
@@ -92,6 +100,10 @@ impl Statistic for ForneyRatio {
 
     fn doubt(&self) -> Doubt {
         Doubt::ListedRival
+    }
+
+    fn is_calibrated(&self) -> bool {
+        true
     }
 }
 
@@ -113,5 +125,9 @@ impl Statistic for Odds {
 
     fn doubt(&self) -> Doubt {
         Doubt::AnyRival
+    }
+
+    fn is_calibrated(&self) -> bool {
+        true
     }
 }

@@ -47,6 +47,12 @@ pub trait Statistic: Send + Sync + RefUnwindSafe {
     fn key_at(&self, threshold: f64) -> String {
         format!("{} {threshold}", self.key())
     }
+
+    /// Whether the calibration study of weighted sampling covers this statistic. Only a built-in one may say so.
+    #[doc(hidden)]
+    fn is_calibrated(&self) -> bool {
+        false
+    }
 }
 
 /// What makes a [`Statistic`] low.

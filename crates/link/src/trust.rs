@@ -7,14 +7,9 @@
 use std::fmt;
 
 use channels::ChannelFamily;
-use detect::{Detector, Statistic};
+use detect::Statistic;
 use montecarlo::Estimate;
 use polar_core::Algorithm;
-
-/// The keys of the decoders that `scripts/calibrate.sh` covers, without their digits and from their first word to their
-/// first comma. A decoder whose key changes must earn its place again.
-const CALIBRATED_DECODERS: [&str; 7] =
-    ["list ", "joint phase", "adaptive up to list ", "sc-flip ", "scan ", "bp ", "fano "];
 
 /// A second TEP confirms the first if it is between these multiples of it. Both methods are unbiased but skewed, so a
 /// short run reads low far more often than high. A low reading is no sign that the first method missed anything, but one
@@ -33,6 +28,8 @@ pub enum Distrust {
     SecondFindsMore,
     /// The second method finds far fewer errors.
     SecondFindsFewer,
+    /// Only one method reaches the failures, so nothing can confirm it.
+    NoSecondMethod,
     /// The calibration does not cover the channel.
     UncalibratedChannel,
     /// The calibration does not cover the decoder.
@@ -48,6 +45,7 @@ impl fmt::Display for Distrust {
             Self::Unconfirmed => "a second method is too uncertain to confirm the rates",
             Self::SecondFindsMore => "a second method finds more errors than the first",
             Self::SecondFindsFewer => "a second method finds far fewer errors than the first",
+            Self::NoSecondMethod => "no second method reaches these failures to confirm the rates",
             Self::UncalibratedChannel => "weighted sampling is not calibrated for this channel",
             Self::UncalibratedDecoder => "weighted sampling is not calibrated for this decoder",
             Self::UncalibratedDetector => "weighted sampling is not calibrated for this detector",
@@ -62,20 +60,11 @@ impl Distrust {
         decoder: &dyn Algorithm,
         statistic: &dyn Statistic,
     ) -> Option<Self> {
-        let built_in =
-            channel.modulated().map(|own| own.key()).or(channel.model().map(|own| own.key()));
-        let key = decoder.key().replace(|letter: char| letter.is_ascii_digit(), "");
-        let detectors = [
-            Detector::Reference,
-            Detector::SplitCrc { prune_bits: 0 },
-            Detector::Threshold { log2_threshold: 0.0 },
-            Detector::SoftOutput { log2_threshold: 0.0 },
-        ];
-        if built_in != Some(channel.key()) {
+        if !channel.is_calibrated() {
             Some(Self::UncalibratedChannel)
-        } else if !key.split(',').next().is_some_and(|kind| CALIBRATED_DECODERS.contains(&kind)) {
+        } else if !decoder.is_calibrated() {
             Some(Self::UncalibratedDecoder)
-        } else if detectors.iter().all(|detector| detector.statistic().key() != statistic.key()) {
+        } else if !statistic.is_calibrated() {
             Some(Self::UncalibratedDetector)
         } else {
             None
@@ -104,7 +93,35 @@ impl Distrust {
 
 #[cfg(test)]
 mod tests {
+    use channels::Model;
+    use detect::Detector;
+    use polar_core::{BatchDecoder, BeliefPropagation, DecodeError, Needs, PolarCode};
+
     use super::*;
+
+    #[test]
+    fn a_decoder_gets_no_trust_from_a_key_like_a_built_in_one() {
+        struct Wrapped(BeliefPropagation);
+        impl Algorithm for Wrapped {
+            fn key(&self) -> String {
+                self.0.key()
+            }
+
+            fn build(
+                &self,
+                code: &PolarCode,
+                needs: Needs,
+            ) -> Result<Box<dyn BatchDecoder>, DecodeError> {
+                self.0.build(code, needs)
+            }
+        }
+        let (bp, statistic) =
+            (BeliefPropagation { iterations: 5 }, Detector::Reference.statistic());
+        let distrust =
+            |decoder: &dyn Algorithm| Distrust::of_parts(&Model::BiAwgn, decoder, &*statistic);
+        assert_eq!(distrust(&bp), None);
+        assert_eq!(distrust(&Wrapped(bp)), Some(Distrust::UncalibratedDecoder));
+    }
 
     #[test]
     fn a_second_opinion_must_be_close() {

@@ -130,7 +130,7 @@ impl<'a> Weighted<'a> {
     fn found(&mut self, counts: [u64; 2]) -> Result<Found, LinkError> {
         let mut findings = findings(&mut self.estimate, counts[0])?;
         let (distrust, is_settled) = match &mut self.second {
-            Second::Impossible if counts[0] >= TRUSTED[0] => (Some(Distrust::Unconfirmed), true),
+            Second::Impossible if counts[0] >= TRUSTED[0] => (Some(Distrust::NoSecondMethod), true),
             Second::Started(second) if counts[1] >= TRUSTED[1] => {
                 let found = self::findings(second, counts[1])?;
                 // The second method seldom meets low-weight words, so as a rule it takes their part from the first.

@@ -4,10 +4,11 @@
 
 use std::sync::Arc;
 
-use channels::{ChannelFamily, Fading, Modulated, Modulation};
+use channels::{ChannelFamily, Demapper, Fading, Modulated, Modulation};
 use experiments::{Detector, ErrorRates, Lab, Model, Profile, Rates, Sampling, Stop};
 use polar_core::{
-    AdaptiveScl, Algorithm, BeliefPropagation, DecoderSettings, Fano, JointPhase, ScFlip, Scan,
+    AdaptiveScl, Algorithm, Arithmetic, BeliefPropagation, DecoderSettings, Fano, JointPhase,
+    ScFlip, Scan,
 };
 
 use crate::known::{Case, code, db};
@@ -20,7 +21,9 @@ const DETECTORS: [Detector; 4] = [
     Detector::SoftOutput { log2_threshold: 2.0 },
 ];
 
-pub(crate) fn channels() -> [(&'static str, Arc<dyn ChannelFamily>); 8] {
+pub(crate) fn channels() -> [(&'static str, Arc<dyn ChannelFamily>); 9] {
+    let mut max_log = Modulated::new(Modulation::Qam256, Fading::None);
+    (max_log.demapper, max_log.interleaved) = (Demapper::MaxLog, false);
     let modulated = |modulation, fading| Arc::new(Modulated::new(modulation, fading));
     [
         ("biAWGN", Arc::new(Model::BiAwgn)),
@@ -31,10 +34,12 @@ pub(crate) fn channels() -> [(&'static str, Arc<dyn ChannelFamily>); 8] {
         ("Rayleigh", modulated(Modulation::Bpsk, Fading::Fast)),
         ("Rayleigh, 64-QAM", modulated(Modulation::Qam64, Fading::Fast)),
         ("Rayleigh in 4 blocks, QPSK", modulated(Modulation::Qpsk, Fading::Blocks(4))),
+        ("256-QAM, max-log, no interleaver", Arc::new(max_log)),
     ]
 }
 
-pub(crate) fn decoders() -> [(&'static str, Arc<dyn Algorithm>); 7] {
+pub(crate) fn decoders() -> [(&'static str, Arc<dyn Algorithm>); 9] {
+    let exact = DecoderSettings::list(2).with_arithmetic(Arithmetic::Exact);
     [
         ("scl", Arc::new(DecoderSettings::list(4))),
         ("scl with joint phase", Arc::new(JointPhase(DecoderSettings::list(4)))),
@@ -43,6 +48,8 @@ pub(crate) fn decoders() -> [(&'static str, Arc<dyn Algorithm>); 7] {
         ("scan", Arc::new(Scan { iterations: 2 })),
         ("bp", Arc::new(BeliefPropagation { iterations: 10 })),
         ("fano", Arc::new(Fano { max_steps: 400 })),
+        ("dynamic sc-flip", Arc::new(ScFlip { flips: 4, dynamic: true })),
+        ("scl in exact arithmetic", Arc::new(exact)),
     ]
 }
 

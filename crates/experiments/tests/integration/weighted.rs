@@ -57,10 +57,9 @@ fn measure(case: &Case, stop: Stop, seed: u64) -> Rates {
     experiment.run(&[case.detector.into()], &Lab::new(seed)).unwrap().remove(0).unwrap()
 }
 
-/// Four standard errors of a difference. Small counts have lopsided intervals, so it takes the sides that face.
+/// Four standard errors of a difference.
 fn four_errors(a: Estimate, b: Estimate) -> f64 {
-    let (lower, upper) = if a.value < b.value { (a, b) } else { (b, a) };
-    2.0 * (lower.high - lower.value).hypot(upper.value - upper.low)
+    2.0 * a.half_width_of_difference(&b)
 }
 
 /// Returns how many of the comparisons could have shown an error of 70 %.
@@ -292,7 +291,7 @@ fn flips_that_are_too_rare_for_splitting_get_a_close_interval_but_no_trust() {
     let rates = measure(&case, Stop::errors(50, 10_000_000), 1);
     assert_agrees(rates.tep, 105e-10);
     assert!(
-        rates.precise && rates.untrusted_because == Some(Distrust::Unconfirmed),
+        rates.precise && rates.untrusted_because == Some(Distrust::NoSecondMethod),
         "{:?}",
         rates.tep
     );

@@ -38,12 +38,20 @@ pub(crate) struct Pilot {
     /// The name of the streams, and the key of the stored work.
     name: String,
     key: String,
-    has_second_method: bool,
+    /// The method of the second opinion, once [`Pilot::estimate`] has chosen it.
+    second: Option<Approach>,
+}
+
+/// A method for the failures that importance sampling at low-weight codewords leaves.
+enum Approach {
+    /// With the decoder whose lists give the scores.
+    Splitting(Arc<dyn Algorithm>),
+    Annealing,
 }
 
 impl Pilot {
     pub(crate) fn new(setup: Setup, level: Level, name: String, key: String) -> Self {
-        Self { setup, level, name, key, has_second_method: true }
+        Self { setup, level, name, key, second: None }
     }
 
     /// The replicates that give the estimate. `None` if wrong words are common enough to count, or cannot be found.
@@ -52,18 +60,13 @@ impl Pilot {
         family: &dyn ChannelFamily,
         lab: &Lab<'_>,
     ) -> Result<Option<Replicates>, LinkError> {
-        let remainder = if self.setup.decoder.gives_leads() {
-            Some(self.splitting(Arc::clone(&self.setup.decoder), lab)?)
+        let Some([first, second]) = self.approaches(lab)? else { return Ok(None) };
+        let mut remainder = self.remainder(&first, lab)?;
+        if remainder.as_ref().is_some_and(|own| self.is_stuck(own)) {
+            remainder = self.remainder(&second, lab)?.or(remainder);
         } else {
-            self.without_leads(false, lab)?
-        };
-        let remainder = match remainder {
-            Some(splitting) if self.is_stuck(&splitting) => {
-                self.has_second_method = false;
-                Some(self.annealing(lab)?.map_or(splitting, |(annealing, _)| annealing))
-            }
-            other => other,
-        };
+            self.second = Some(second);
+        }
         let Some(remainder) = remainder.filter(|own| own.probability_of_wrong() <= COMMON) else {
             return Ok(None);
         };
@@ -81,14 +84,8 @@ impl Pilot {
 
     /// After [`Pilot::estimate`], the replicates of the other method. `None` if that finds no failure.
     pub(crate) fn second_opinion(&self, lab: &Lab<'_>) -> Result<Option<Replicates>, LinkError> {
-        let remainder = if !self.has_second_method {
-            None
-        } else if self.setup.decoder.gives_leads() {
-            self.annealing(lab)?.map(|(remainder, _)| remainder)
-        } else {
-            self.without_leads(true, lab)?
-        };
-        let remainder = remainder.filter(|remainder| !self.is_stuck(remainder));
+        let Some(second) = &self.second else { return Ok(None) };
+        let remainder = self.remainder(second, lab)?.filter(|own| !self.is_stuck(own));
         Ok(remainder.map(|remainder| self.replicates(remainder, true, lab)))
     }
 
@@ -98,17 +95,27 @@ impl Pilot {
         self.setup.latent.is_discrete() && remainder.runs[0].probability_of_failure() == 0.0
     }
 
-    /// For a decoder without path metrics, the method that gives the estimate, or the other one.
-    fn without_leads(
-        &self,
-        is_second_opinion: bool,
-        lab: &Lab<'_>,
-    ) -> Result<Option<Remainder>, LinkError> {
-        let Some((annealing, found)) = self.annealing(lab)? else { return Ok(None) };
-        if found.is_close == is_second_opinion || annealing.probability_of_wrong() > COMMON {
-            return Ok(Some(annealing));
+    /// The method of the estimate, and that of the second opinion. `None` if a decoder without path metrics never fails.
+    fn approaches(&self, lab: &Lab<'_>) -> Result<Option<[Approach; 2]>, LinkError> {
+        let decoder = &self.setup.decoder;
+        if decoder.gives_leads() {
+            return Ok(Some([Approach::Splitting(Arc::clone(decoder)), Approach::Annealing]));
         }
-        self.splitting(stand_in(&self.setup, found.list_size), lab).map(Some)
+        let Some((annealing, found)) = self.annealing(lab)? else { return Ok(None) };
+        let splitting = Approach::Splitting(stand_in(&self.setup, found.list_size));
+        Ok(Some(if found.is_close && annealing.probability_of_wrong() <= COMMON {
+            [splitting, Approach::Annealing]
+        } else {
+            [Approach::Annealing, splitting]
+        }))
+    }
+
+    /// The pilot run of a method. `None` if it finds no failure.
+    fn remainder(&self, method: &Approach, lab: &Lab<'_>) -> Result<Option<Remainder>, LinkError> {
+        match method {
+            Approach::Splitting(scorer) => self.splitting(Arc::clone(scorer), lab).map(Some),
+            Approach::Annealing => Ok(self.annealing(lab)?.map(|(remainder, _)| remainder)),
+        }
     }
 
     fn replicates(

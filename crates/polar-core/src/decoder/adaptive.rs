@@ -48,6 +48,10 @@ impl Algorithm for AdaptiveScl {
     fn work(&self) -> Option<&'static str> {
         Some("mean_list_size")
     }
+
+    fn is_calibrated(&self) -> bool {
+        self.0.is_calibrated()
+    }
 }
 
 struct Stages {

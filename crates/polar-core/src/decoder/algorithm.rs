@@ -65,6 +65,12 @@ pub trait Algorithm: Send + Sync + RefUnwindSafe {
     fn gives_leads(&self) -> bool {
         false
     }
+
+    /// Whether the calibration study of weighted sampling covers this decoder. Only a built-in one may say so.
+    #[doc(hidden)]
+    fn is_calibrated(&self) -> bool {
+        false
+    }
 }
 
 impl fmt::Debug for dyn Algorithm {

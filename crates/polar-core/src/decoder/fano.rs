@@ -62,6 +62,10 @@ impl Algorithm for Fano {
     fn work(&self) -> Option<&'static str> {
         Some("mean_steps")
     }
+
+    fn is_calibrated(&self) -> bool {
+        true
+    }
 }
 
 /// ln(1 + e^−|x|), by steps of 1/32 up to 8.

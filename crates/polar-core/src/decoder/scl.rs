@@ -216,4 +216,8 @@ impl Algorithm for DecoderSettings {
     fn gives_leads(&self) -> bool {
         true
     }
+
+    fn is_calibrated(&self) -> bool {
+        matches!(self.arithmetic, Arithmetic::Fast | Arithmetic::Exact)
+    }
 }

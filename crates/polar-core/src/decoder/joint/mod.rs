@@ -92,6 +92,10 @@ impl Algorithm for JointPhase {
     fn takes_pilots(&self) -> bool {
         true
     }
+
+    fn is_calibrated(&self) -> bool {
+        self.0.is_calibrated()
+    }
 }
 
 enum Engine {

@@ -54,6 +54,10 @@ impl Algorithm for BeliefPropagation {
     fn work(&self) -> Option<&'static str> {
         Some("mean_iterations")
     }
+
+    fn is_calibrated(&self) -> bool {
+        true
+    }
 }
 
 struct Decoder {

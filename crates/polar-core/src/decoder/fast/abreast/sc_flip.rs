@@ -53,6 +53,10 @@ impl Algorithm for ScFlip {
     fn work(&self) -> Option<&'static str> {
         Some("mean_trials")
     }
+
+    fn is_calibrated(&self) -> bool {
+        true
+    }
 }
 
 /// The inputs whose decisions are reversed, ascending.

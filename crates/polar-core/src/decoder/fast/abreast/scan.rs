@@ -46,6 +46,10 @@ impl Algorithm for Scan {
     fn work(&self) -> Option<&'static str> {
         Some("mean_iterations")
     }
+
+    fn is_calibrated(&self) -> bool {
+        true
+    }
 }
 
 struct Decoder {
