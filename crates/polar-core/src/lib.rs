@@ -16,34 +16,28 @@
 //! The codeword is x = u·F^⊗m with F = \[\[1, 0\], \[1, 1\]\]; u is called the *input*. Indices
 //! count from 0, and an LLR is ln P(0)/P(1). A decoder returns a [`List`] and never decides.
 
-mod bits;
 mod code;
+mod compat;
 mod construction;
-mod crc;
 mod decoder;
-mod error;
-mod limits;
-mod list;
-mod named_crcs;
-mod outer;
 mod rate_matching;
 mod spectrum;
 mod transform;
 
-pub use bits::Bits;
 pub use code::{Blueprint, PolarCode, Precoder, Precoding, Segmented};
+pub use codes::{
+    BatchDecoder, Bits, Candidate, CodeError, Crc, CrcError, DecodeError, InputError, List,
+    MAX_LENGTH, MAX_LIST_SIZE, Needs, OuterCode,
+};
+#[allow(deprecated)]
+pub use compat::{FrameDecoder, SegmentedDecoder};
 pub use construction::{Construction, DesignPoint, SymmetricChannel};
 pub use cpu::{InstructionSet, Simd};
-pub use crc::Crc;
 pub use decoder::{
-    AdaptiveScl, Algorithm, Arithmetic, BatchDecoder, BeliefPropagation, Decoder, DecoderSettings,
-    Fano, FrameDecoder, JointPhase, Needs, ScDecoder, ScFlip, ScOutput, Scan, SegmentedDecoder,
+    AdaptiveScl, Algorithm, Arithmetic, BeliefPropagation, Decoder, DecoderSettings, Fano,
+    ForPolarCodes, JointPhase, ScDecoder, ScFlip, ScOutput, Scan,
 };
-pub use error::{CodeError, CrcError, DecodeError, InputError};
-pub use limits::{MAX_LENGTH, MAX_LIST_SIZE};
-pub use list::{Candidate, List};
 pub use numerics::{EbN0, Probability};
-pub use outer::OuterCode;
 pub use rate_matching::RateMatching;
 pub use spectrum::{Spectrum, Term, light_spectrum, lightest_codewords};
 pub use transform::reverse_index;

@@ -1,5 +1,16 @@
 //! The polar transform x = u·F^⊗m on packed bits, and the bit-reversal permutation.
 
+use crate::{CodeError, MAX_LENGTH};
+
+/// Checks that the transform has a size of `n`.
+pub(crate) fn check_length(n: usize) -> Result<(), CodeError> {
+    if n.is_power_of_two() && (2..=MAX_LENGTH).contains(&n) {
+        Ok(())
+    } else {
+        Err(CodeError::MotherLength(n))
+    }
+}
+
 /// For butterflies that span 1, 2, 4, … 32 bits: the positions that receive the sum.
 pub(crate) const LOWER_HALVES: [u64; 6] = [
     0x5555_5555_5555_5555,

@@ -2,7 +2,7 @@
 
 use super::precoding::Precoding;
 use crate::construction::membership;
-use crate::error::check_length;
+use crate::transform::check_length;
 use crate::{CodeError, Construction, MAX_LENGTH, OuterCode, RateMatching};
 
 /// Everything that defines a [`PolarCode`](crate::PolarCode). Start from [`Blueprint::new`] or
@@ -67,7 +67,7 @@ impl Blueprint {
             return Err(CodeError::Length(n));
         }
         construction.validate(n.next_power_of_two())?;
-        check_dimension(n, k, outer)?;
+        CodeError::check_dimension(n, k, outer.parity_bits())?;
         let size = k + outer.parity_bits();
         let matching = matching.unwrap_or(RateMatching::suited_to(n, size));
         if let Construction::InfoSet(set) = construction {
@@ -108,13 +108,7 @@ impl Blueprint {
             sent,
             shortened,
         } = self;
-        let outer = match outer {
-            OuterCode::None => "none".to_owned(),
-            OuterCode::Crc(crc) => crc.to_string(),
-            OuterCode::Random { parity_bits, seed } => {
-                format!("{parity_bits} random bits from seed {seed}")
-            }
-        };
+        let outer = outer.key();
         let precoding = match precoding {
             Precoding::None => "none".to_owned(),
             Precoding::Convolution(precoder) => precoder.to_string(),
@@ -130,7 +124,11 @@ impl Blueprint {
     pub(super) fn validate(&self) -> Result<(), CodeError> {
         let (length, parity_bits) = (self.mother_length, self.outer.parity_bits());
         check_length(length)?;
-        check_dimension(length, self.positions.len().saturating_sub(parity_bits), self.outer)?;
+        CodeError::check_dimension(
+            length,
+            self.positions.len().saturating_sub(parity_bits),
+            parity_bits,
+        )?;
         let dynamic =
             if let Precoding::ParityChecks(inputs) = &self.precoding { &inputs[..] } else { &[] };
         let carried = [&self.positions[..], dynamic].concat();
@@ -156,17 +154,5 @@ impl Blueprint {
             }
             None => Ok(()),
         }
-    }
-}
-
-fn check_dimension(n: usize, k: usize, outer: OuterCode) -> Result<(), CodeError> {
-    let parity_bits = outer.parity_bits();
-    if parity_bits > 64 {
-        return Err(CodeError::ParityBits(parity_bits));
-    }
-    if k == 0 || k > n || k + parity_bits > n {
-        Err(CodeError::Dimension { n, k, parity_bits })
-    } else {
-        Ok(())
     }
 }

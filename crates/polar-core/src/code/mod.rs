@@ -1,6 +1,7 @@
 //! Codes and their encoders.
 
 mod blueprint;
+mod generic;
 mod polar;
 mod precoding;
 mod segmented;

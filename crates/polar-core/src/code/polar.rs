@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use codes::BlockCode;
 use numerics::signs::bit;
 use rand::Rng;
 
 use super::blueprint::Blueprint;
 use super::precoding::{Precoding, Step, through_steps, undo_steps};
-use crate::bits::inner_product;
 use crate::transform::{polar_transform, reverse_index};
 use crate::{Bits, CodeError, Construction, InputError, MAX_LENGTH, OuterCode};
 
@@ -140,9 +140,7 @@ impl PolarCode {
 
     /// The codeword of a message of k bits.
     pub fn encode(&self, message: &Bits) -> Result<Bits, InputError> {
-        let mut codeword = Bits::default();
-        self.encode_input(self.input_of(message)?.words(), &mut codeword);
-        Ok(codeword)
+        BlockCode::encode(self, message)
     }
 
     /// The input u of a message of k bits.
@@ -214,9 +212,7 @@ impl PolarCode {
 
     /// The message in a packed input.
     pub fn message_of(&self, input: &[u64]) -> Bits {
-        let mut message = vec![0; self.k()];
-        self.unpack_message(input, &mut Bits::default(), &mut message);
-        message.into_iter().map(|bit| bit == 1).collect()
+        BlockCode::message_of(self, input)
     }
 
     /// Writes the same message to the first k of `bits`, a byte each. `scratch` is any value; used
@@ -271,13 +267,13 @@ impl PolarCode {
     /// Codewords whose sums give every difference between two words that a decoder can list; with
     /// `valid`, between two that pass the outer code.
     pub fn generator(&self, valid: bool) -> Vec<Bits> {
-        let outer = if valid { self.outer() } else { OuterCode::None };
-        let linear = Self::lay_out(Blueprint { outer, parity_mask: 0, ..self.blueprint().clone() });
-        (0..linear.k())
-            .filter_map(|one| {
-                linear.encode(&(0..linear.k()).map(|index| index == one).collect()).ok()
-            })
-            .collect()
+        BlockCode::generator(self, valid)
+    }
+
+    /// The same code without a parity mask, which makes it linear, and unless `keeps_outer` without its outer code.
+    pub(super) fn linear(&self, keeps_outer: bool) -> Self {
+        let outer = if keeps_outer { self.outer() } else { OuterCode::None };
+        Self::lay_out(Blueprint { outer, parity_mask: 0, ..self.blueprint().clone() })
     }
 
     /// The N LLRs of the mother code, from the n of a frame. Repeated bits add up, punctured ones
@@ -353,4 +349,10 @@ fn mask<'a>(n: usize, positions: impl IntoIterator<Item = &'a usize>) -> Bits {
     let mut mask = Bits::zeros(n);
     positions.into_iter().for_each(|&position| mask.set(position, true));
     mask
+}
+
+/// The inner product of two packed strings.
+#[inline]
+fn inner_product(a: &[u64], b: &[u64]) -> bool {
+    a.iter().zip(b).fold(0, |sum, (a, b)| sum ^ a & b).count_ones() % 2 == 1
 }

@@ -1,5 +1,9 @@
 //! A message that is split over several polar codes.
 
+use std::sync::Arc;
+
+use codes::Code;
+
 use super::polar::PolarCode;
 use crate::{Bits, CodeError, InputError, MAX_LENGTH};
 
@@ -48,32 +52,29 @@ impl Segmented {
 
     /// Everything about the code in words, for the keys of stored work.
     pub fn key(&self) -> String {
-        let blocks: Vec<String> = self.blocks.iter().map(|block| block.blueprint().key()).collect();
-        format!("{} bits of {}", self.n, blocks.join(" and "))
+        self.to_generic().key()
     }
 
     /// The frame of a message of k bits.
     pub fn encode(&self, message: &Bits) -> Result<Bits, InputError> {
-        InputError::check_length("message bits", self.k(), message.len())?;
-        let mut bits = message.iter();
-        let codewords: Vec<Bits> = self
-            .blocks
-            .iter()
-            .map(|block| block.encode(&bits.by_ref().take(block.k()).collect()))
-            .collect::<Result<_, _>>()?;
-        Ok(codewords
-            .iter()
-            .flat_map(Bits::iter)
-            .chain(std::iter::repeat(false))
-            .take(self.n)
-            .collect())
+        self.to_generic().encode(message)
     }
 
     /// The message in one packed input for each block.
     pub fn message_of<'a>(&self, inputs: impl IntoIterator<Item = &'a [u64]>) -> Bits {
-        let messages: Vec<Bits> =
-            self.blocks.iter().zip(inputs).map(|(block, input)| block.message_of(input)).collect();
-        messages.iter().flat_map(Bits::iter).collect()
+        self.to_generic().message_of(inputs)
+    }
+
+    /// This code in the form that a [`Codec`](codes::Codec) takes.
+    pub fn to_generic(&self) -> Code {
+        let blocks = self.blocks.iter().map(|block| Arc::new(block.clone()) as _);
+        Code::of_blocks(blocks.collect(), self.n)
+    }
+
+    /// The polar codes of `code`, or `None` if it is of another family.
+    pub fn from_generic(code: &Code) -> Option<Self> {
+        let blocks = code.blocks().iter().map(|block| block.downcast_ref().cloned());
+        Some(Self { blocks: blocks.collect::<Option<_>>()?, n: code.n() })
     }
 }
 

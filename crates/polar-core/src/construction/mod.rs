@@ -9,7 +9,7 @@ mod tal_vardy;
 use numerics::{EbN0, Probability};
 
 pub use self::tal_vardy::SymmetricChannel;
-use crate::error::check_length;
+use crate::transform::check_length;
 use crate::{CodeError, RateMatching};
 
 /// The channel that a code is designed for, described by its Bhattacharyya parameter Z.

@@ -1,8 +1,9 @@
 //! Adaptive list decoding (Li, Shen and Tse, "An Adaptive Successive Cancellation List Decoder for Polar
 //! Codes with Cyclic Redundancy Check", 2012).
 
-use super::algorithm::{Algorithm, BatchDecoder, Needs};
+use super::algorithm::Algorithm;
 use super::scl::{Decoder, DecoderSettings};
+use crate::{BatchDecoder, Needs};
 use crate::{DecodeError, InputError, List, PolarCode};
 
 /// A batch has about this many LLRs, so that the few frames that fail can fill a vector together.

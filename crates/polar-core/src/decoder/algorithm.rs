@@ -1,36 +1,28 @@
-//! What a decoder must do to be simulated.
+//! The trait that a decoder of polar codes implements.
 
 use std::fmt;
 use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
-use cpu::Simd;
+use codes::DecodingAlgorithm;
 
-use crate::{DecodeError, List, PolarCode};
+use super::generic::ForPolarCodes;
+use crate::{BatchDecoder, DecodeError, Needs, PolarCode};
 
-/// A decoder for one code, with its working memory. Each thread has its own.
-pub trait BatchDecoder: Send {
-    /// The most frames that it takes at once.
-    fn batch_size(&self) -> usize {
-        1
-    }
-
-    /// Overwrites each of `lists` with the words for one frame of n LLRs. The frames follow each
-    /// other in `llrs`. A list needs at least one word, and must depend on its own frame alone.
-    ///
-    /// A decoder of one's own calls [`List::clear`] and then [`List::push_codeword`].
-    fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError>;
-}
-
-/// A way to decode, with its parameters: what builds a [`BatchDecoder`] for any code.
+/// A way to decode polar codes, with its parameters. It is a [`DecodingAlgorithm`] that is handed its code as a
+/// [`PolarCode`].
 pub trait Algorithm: Send + Sync + RefUnwindSafe {
     /// A name and every parameter that changes a list. Stored work is reused if and only if keys are
     /// equal, so change it whenever the algorithm changes.
     fn key(&self) -> String;
 
     /// A decoder for `code`. `needs` asks only for what this algorithm says that it gives.
+    ///
+    /// # Errors
+    /// If the algorithm cannot decode this code, or its parameters are out of range.
     fn build(&self, code: &PolarCode, needs: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError>;
 
-    /// Whether it can give [`List::unlisted_metric`], which the soft-output detector needs.
+    /// Whether it can give [`List::unlisted_metric`](crate::List::unlisted_metric), which the soft-output detector needs.
     fn gives_soft_output(&self) -> bool {
         false
     }
@@ -40,12 +32,12 @@ pub trait Algorithm: Send + Sync + RefUnwindSafe {
         true
     }
 
-    /// Whether it can give [`List::posteriors`].
+    /// Whether it can give [`List::posteriors`](crate::List::posteriors).
     fn gives_posteriors(&self) -> bool {
         false
     }
 
-    /// If its cost varies from frame to frame: the result column for the mean of [`List::work`].
+    /// If its cost varies from frame to frame: the result column for the mean of [`List::work`](crate::List::work).
     fn work(&self) -> Option<&'static str> {
         None
     }
@@ -61,9 +53,17 @@ pub trait Algorithm: Send + Sync + RefUnwindSafe {
         false
     }
 
-    /// Whether it can give [`List::leads`]. Without them, rare errors are estimated by annealing, not by splitting.
+    /// Whether it can give [`List::leads`](crate::List::leads). Without them, rare errors are estimated by annealing, not by splitting.
     fn gives_leads(&self) -> bool {
         false
+    }
+
+    /// This algorithm in the form that a [`Codec`](codes::Codec) takes.
+    fn into_generic(self) -> Arc<dyn DecodingAlgorithm>
+    where
+        Self: Sized + 'static,
+    {
+        Arc::new(ForPolarCodes(Arc::new(self)))
     }
 
     /// Whether the calibration study of weighted sampling covers this decoder. Only a built-in one may say so.
@@ -82,31 +82,5 @@ impl fmt::Debug for dyn Algorithm {
 impl PartialEq for dyn Algorithm {
     fn eq(&self, other: &Self) -> bool {
         self.key() == other.key()
-    }
-}
-
-/// What is asked of a decoder beside its words.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Needs {
-    /// The instruction set to use. It must never change a list.
-    pub simd: Simd,
-    /// [`List::unlisted_metric`].
-    pub soft_output: bool,
-    /// [`List::leads`].
-    pub leads: bool,
-    /// [`List::posteriors`].
-    pub posteriors: bool,
-}
-
-impl Needs {
-    /// Without leads.
-    pub fn new(simd: Simd, soft_output: bool) -> Self {
-        Self { simd, soft_output, leads: false, posteriors: false }
-    }
-
-    /// With leads.
-    pub fn with_leads(self) -> Self {
-        Self { leads: true, ..self }
     }
 }

@@ -6,9 +6,10 @@
 
 use std::f32::consts::LOG2_E;
 
-use super::algorithm::{Algorithm, BatchDecoder, Needs};
+use super::algorithm::Algorithm;
 use super::front::Front;
 use crate::transform::polar_transform;
+use crate::{BatchDecoder, Needs};
 use crate::{Bits, DecodeError, InputError, List, PolarCode};
 
 /// The spacing Δ of the threshold, in bits.
@@ -258,7 +259,7 @@ impl BatchDecoder for Search {
         list.syndromes.push(self.front.code.syndrome(self.word.words()));
         polar_transform(self.word.words_mut());
         let metric = if decided == n {
-            crate::list::metric(&self.word, self.front.prepare(llrs, None)?)
+            codes::metric(&self.word, self.front.prepare(llrs, None)?)
         } else {
             f64::INFINITY
         };

@@ -3,11 +3,12 @@
 
 use cpu::Simd;
 
-use super::algorithm::{Algorithm, BatchDecoder, Needs};
+use super::algorithm::Algorithm;
 use super::fast::FastDecoder;
 use super::front::Front;
 use super::plain::{PlainDecoder, SumProduct};
 use super::survivors::LONGEST_IN_PLACE;
+use crate::{BatchDecoder, Needs};
 use crate::{Bits, CodeError, DecodeError, InputError, List, MAX_LIST_SIZE, PolarCode};
 
 /// How LLRs are combined while the list is built. The final metrics are the same in both.

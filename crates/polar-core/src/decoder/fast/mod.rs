@@ -30,6 +30,7 @@ use self::quantise::{Quantiser, Scaling};
 use self::shape::{Kind, WORD};
 use self::spread::{PADDING, spread, spread_starts};
 use super::survivors::Survivors;
+use crate::decoder::scoring::score;
 use crate::{Bits, List, PolarCode};
 
 /// Frames whose lists start from several paths, each with LLRs of its own.
@@ -196,7 +197,7 @@ impl FastDecoder {
         for (frame, list) in lists.iter_mut().enumerate() {
             let scaling = self.scalings[frame];
             if scaling.is_extreme {
-                list.score(&axis[frame * self.n..][..self.n], &mut self.word);
+                score(list, &axis[frame * self.n..][..self.n], &mut self.word);
             }
             self.write_extras(frame, group, starts.is_some(), list);
             if self.fallback.may_revise(scaling) {

@@ -11,10 +11,11 @@ use cpu::Simd;
 use numerics::bessel::ln_i0;
 
 use self::posterior::{Hypothesis, Posterior};
-use super::algorithm::{Algorithm, BatchDecoder, Needs};
+use super::algorithm::Algorithm;
 use super::fast::{FastDecoder, Starts};
 use super::plain::{PlainDecoder, SumProduct};
 use super::scl::{Arithmetic, DecoderSettings};
+use crate::{BatchDecoder, Needs};
 use crate::{DecodeError, InputError, List, PolarCode};
 
 /// The most phases that a list starts from.

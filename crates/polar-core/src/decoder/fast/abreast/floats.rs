@@ -1,6 +1,7 @@
 //! The same decoders on one frame in floats, for the rare frames that do not fit 16 bits.
 
 use crate::decoder::plain::{MinSum, Rule};
+use crate::decoder::scoring::score;
 use crate::transform::polar_transform;
 use crate::{Bits, List, PolarCode, Precoding};
 
@@ -78,7 +79,7 @@ impl Floats {
     fn deliver(&mut self, llrs: &[f32], list: &mut List) {
         list.inputs.copy_from_slice(self.input.words());
         list.syndromes[0] = self.code.syndrome(self.input.words());
-        list.score(llrs, &mut self.word);
+        score(list, llrs, &mut self.word);
     }
 
     /// SC with the decisions on the `reversed` inputs reversed.

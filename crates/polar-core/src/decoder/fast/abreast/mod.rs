@@ -19,6 +19,7 @@ use super::quantise::{Quantiser, RESOLVED, Scaling};
 use super::shape::{self, Kind, WORD};
 use super::{PADDING, spread};
 use crate::decoder::front::Front;
+use crate::decoder::scoring::score;
 use crate::transform::polar_transform;
 use crate::{Bits, DecodeError, InputError, List, PolarCode, Precoding};
 
@@ -147,7 +148,7 @@ impl Abreast {
         for (list, (llrs, _)) in
             lists.iter_mut().zip(frames).filter(|(_, frame)| frame.1.is_extreme)
         {
-            list.score(llrs, &mut self.word);
+            score(list, llrs, &mut self.word);
         }
     }
 

@@ -3,7 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::Crc;
+use crate::{Bits, Crc};
 
 /// A systematic linear code that appends up to 64 parity bits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,8 +32,32 @@ impl OuterCode {
         }
     }
 
+    /// The parity bits of a message. Bit 0 is the one sent last.
+    pub fn parity_of(&self, message: &Bits) -> u64 {
+        match self {
+            Self::None => 0,
+            Self::Crc(crc) => crc.checksum(message),
+            Self::Random { .. } => {
+                let toggled = self.columns(message.len()).into_iter().zip(message.iter());
+                toggled.fold(0, |sum, (column, bit)| if bit { sum ^ column } else { sum })
+            }
+        }
+    }
+
+    /// Everything about it in words, for the [key](crate::BlockCode::key) of a code.
+    pub fn key(&self) -> String {
+        match self {
+            Self::None => "none".to_owned(),
+            Self::Crc(crc) => crc.to_string(),
+            Self::Random { parity_bits, seed } => {
+                format!("{parity_bits} random bits from seed {seed}")
+            }
+        }
+    }
+
     /// For each of `k` message bits, the parity bits that it toggles. Bit 0 is the one sent last.
-    pub(crate) fn columns(&self, k: usize) -> Vec<u64> {
+    #[doc(hidden)]
+    pub fn columns(&self, k: usize) -> Vec<u64> {
         match *self {
             Self::None | Self::Random { parity_bits: 0, .. } => vec![0; k],
             Self::Crc(crc) => {

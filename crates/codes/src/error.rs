@@ -61,6 +61,23 @@ pub enum CodeError {
     /// The list size is not supported.
     #[error("the list size must be from 1 to {MAX_LIST_SIZE}, not {0}")]
     ListSize(usize),
+    /// The methods of a [`BlockCode`](crate::BlockCode) contradict each other.
+    #[error("the code is inconsistent: {0}")]
+    Inconsistent(&'static str),
+}
+
+impl CodeError {
+    /// Checks that `k` message bits and an outer code's parity bits fit into `n` code bits.
+    #[doc(hidden)]
+    pub fn check_dimension(n: usize, k: usize, parity_bits: usize) -> Result<(), Self> {
+        if parity_bits > 64 {
+            Err(Self::ParityBits(parity_bits))
+        } else if k == 0 || k > n || k + parity_bits > n {
+            Err(Self::Dimension { n, k, parity_bits })
+        } else {
+            Ok(())
+        }
+    }
 }
 
 /// A polynomial that is not a CRC.
@@ -107,20 +124,19 @@ pub enum InputError {
     /// A character other than 0 and 1.
     #[error("`{}` is not a bit; only 0 and 1 are allowed", .0.escape_debug())]
     NotABit(char),
+    /// The metric of a word is NaN.
+    #[error("the metric of a word is not a number")]
+    Metric,
 }
 
 impl InputError {
-    /// An [`InputError::Length`] unless the two numbers of `unit` agree.
+    /// Compares two numbers of `unit`.
+    ///
+    /// # Errors
+    /// [`InputError::Length`] if they differ.
+    #[inline]
     pub fn check_length(unit: &'static str, expected: usize, found: usize) -> Result<(), Self> {
         if expected == found { Ok(()) } else { Err(Self::Length { unit, expected, found }) }
-    }
-}
-
-pub(crate) fn check_length(n: usize) -> Result<(), CodeError> {
-    if n.is_power_of_two() && (2..=MAX_LENGTH).contains(&n) {
-        Ok(())
-    } else {
-        Err(CodeError::MotherLength(n))
     }
 }
 

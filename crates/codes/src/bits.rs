@@ -28,11 +28,13 @@ impl Bits {
     }
 
     /// The number of bits.
+    #[inline]
     pub fn len(&self) -> usize {
         self.len
     }
 
     /// Whether there are no bits.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
@@ -59,16 +61,19 @@ impl Bits {
     }
 
     /// The bits in order.
+    #[inline]
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = bool> + ExactSizeIterator + Clone + '_ {
         (0..self.len).map(|index| bit(&self.words, index))
     }
 
     /// The packed form. Unused bits of the last word are zero.
+    #[inline]
     pub fn words(&self) -> &[u64] {
         &self.words
     }
 
     /// Overwrites the bits with the start of a packed string, which counts as zero past its end.
+    #[inline]
     pub fn assign(&mut self, words: &[u64]) {
         self.fill_with(|index| words.get(index).copied().unwrap_or(0));
     }
@@ -78,34 +83,35 @@ impl Bits {
         self.fill_with(|_| rng.next_u64());
     }
 
+    #[inline]
     fn fill_with(&mut self, mut source: impl FnMut(usize) -> u64) {
         for (index, word) in self.words.iter_mut().enumerate() {
             *word = source(index) & u64::MAX >> (64 * index + 64).saturating_sub(self.len);
         }
     }
 
-    pub(crate) fn words_mut(&mut self) -> &mut [u64] {
+    /// The caller must leave the unused bits of the last word zero.
+    #[doc(hidden)]
+    #[inline]
+    pub fn words_mut(&mut self) -> &mut [u64] {
         &mut self.words
     }
 
     /// Keeps the first `len` bits. Those after them in their last word must be zero.
-    pub(crate) fn truncate(&mut self, len: usize) {
+    #[doc(hidden)]
+    #[inline]
+    pub fn truncate(&mut self, len: usize) {
         self.len = len;
         self.words.truncate(len.div_ceil(64));
     }
 
     /// Becomes `len` zeros, without allocating if the capacity is there.
+    #[inline]
     pub fn reset(&mut self, len: usize) {
         self.len = len;
         self.words.clear();
         self.words.resize(len.div_ceil(64), 0);
     }
-}
-
-/// The inner product of two packed strings.
-#[inline]
-pub(crate) fn inner_product(a: &[u64], b: &[u64]) -> bool {
-    a.iter().zip(b).fold(0, |sum, (a, b)| sum ^ a & b).count_ones() % 2 == 1
 }
 
 impl FromIterator<bool> for Bits {

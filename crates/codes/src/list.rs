@@ -1,7 +1,6 @@
 //! What a decoder returns.
 
-use crate::transform::polar_transform;
-use crate::{Bits, InputError, PolarCode};
+use crate::{Bits, InputError};
 
 /// One word of a [`List`].
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -11,29 +10,41 @@ pub struct Candidate<'a> {
     /// which the codeword disagrees with the LLR's sign. Infinite if the channel rules it out.
     #[doc(alias = "PM")]
     pub metric: f64,
-    /// The outer code's failed checks; see [`PolarCode::syndrome`](crate::PolarCode::syndrome).
+    /// The outer code's failed checks; see [`BlockCode::syndrome`](crate::BlockCode::syndrome).
     pub syndrome: u64,
-    /// The packed input u; see [`PolarCode::message_of`](crate::PolarCode::message_of).
+    /// The packed input of the encoder; see [`BlockCode::message_of`](crate::BlockCode::message_of).
     pub input: &'a [u64],
 }
 
 /// The distinct words that survived decoding, in no particular order. A decoder's list has at
 /// least one.
+// The built-in decoders write the hidden fields directly, since they fill lists with vector instructions.
 #[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
 pub struct List {
-    pub(crate) metrics: Vec<f64>,
-    pub(crate) syndromes: Vec<u64>,
-    pub(crate) inputs: Vec<u64>,
-    /// Words of `inputs` for each candidate.
-    pub(crate) stride: usize,
-    pub(crate) unlisted_metric: Option<f64>,
-    pub(crate) leads: Vec<f64>,
-    pub(crate) work: u32,
-    pub(crate) posteriors: Vec<f32>,
+    #[doc(hidden)]
+    pub metrics: Vec<f64>,
+    #[doc(hidden)]
+    pub syndromes: Vec<u64>,
+    #[doc(hidden)]
+    pub inputs: Vec<u64>,
+    /// The number of packed words of each input.
+    #[doc(hidden)]
+    pub stride: usize,
+    #[doc(hidden)]
+    pub unlisted_metric: Option<f64>,
+    #[doc(hidden)]
+    pub leads: Vec<f64>,
+    #[doc(hidden)]
+    pub work: u32,
+    #[doc(hidden)]
+    pub posteriors: Vec<f32>,
 }
 
 impl List {
-    pub(crate) fn new(len: usize, n: usize) -> Self {
+    /// Room for `len` inputs of `n` bits.
+    #[doc(hidden)]
+    pub fn new(len: usize, n: usize) -> Self {
         let stride = n.div_ceil(64);
         Self {
             metrics: vec![0.0; len],
@@ -47,7 +58,9 @@ impl List {
         }
     }
 
-    pub(crate) fn has_shape_of(&self, other: &Self) -> bool {
+    #[doc(hidden)]
+    #[inline]
+    pub fn has_shape_of(&self, other: &Self) -> bool {
         let shape = |list: &Self| {
             (list.len(), list.stride, list.leads.len(), list.unlisted_metric.is_some())
         };
@@ -55,7 +68,9 @@ impl List {
     }
 
     /// As `clone_from`, which would allocate.
-    pub(crate) fn copy_from(&mut self, other: &Self) {
+    #[doc(hidden)]
+    #[inline]
+    pub fn copy_from(&mut self, other: &Self) {
         self.metrics.clone_from(&other.metrics);
         self.syndromes.clone_from(&other.syndromes);
         self.inputs.clone_from(&other.inputs);
@@ -65,16 +80,8 @@ impl List {
             (other.stride, other.unlisted_metric, other.work);
     }
 
-    /// Sets the metrics from the inputs and the mother code's LLRs, in double precision. `word` has N bits.
-    pub(crate) fn score(&mut self, llrs: &[f32], word: &mut Bits) {
-        for (input, own) in self.inputs.chunks_exact(self.stride).zip(&mut self.metrics) {
-            word.assign(input);
-            polar_transform(word.words_mut());
-            *own = metric(word, llrs);
-        }
-    }
-
     /// Removes every word, and keeps the memory.
+    #[inline]
     pub fn clear(&mut self) {
         self.metrics.clear();
         self.syndromes.clear();
@@ -84,62 +91,35 @@ impl List {
         self.unlisted_metric = None;
     }
 
-    /// Adds a word of N bits of the mother code, and scores it by N LLRs, as
-    /// [`PolarCode::mother_llrs`] gives them. A word that is listed already is passed over. One whose
-    /// frozen bits are wrong gets an infinite metric, so it can be a best guess but is never valid.
-    pub fn push_codeword(
-        &mut self,
-        code: &PolarCode,
-        codeword: &Bits,
-        llrs: &[f32],
-    ) -> Result<(), InputError> {
-        InputError::check_length("code bits", code.mother_length(), codeword.len())?;
-        InputError::check_length("LLRs", code.mother_length(), llrs.len())?;
-        InputError::check_length(
-            "packed words",
-            self.len() * codeword.words().len(),
-            self.inputs.len(),
-        )?;
-        if let Some(position) = llrs.iter().position(|llr| llr.is_nan()) {
-            return Err(InputError::NotANumber(position));
+    /// Adds a word, with the three parts of a [`Candidate`]. A word that is listed already is passed over.
+    ///
+    /// # Errors
+    /// If the list has inputs of another length, or the metric is NaN.
+    pub fn push(&mut self, input: &[u64], metric: f64, syndrome: u64) -> Result<(), InputError> {
+        if metric.is_nan() {
+            return Err(InputError::Metric);
         }
-        let start = self.inputs.len();
-        self.stride = codeword.words().len();
-        self.inputs.extend_from_slice(codeword.words());
-        let (earlier, input) = self.inputs.split_at_mut(start);
-        polar_transform(input);
-        if earlier.chunks_exact(self.stride).any(|earlier| earlier == input) {
-            self.inputs.truncate(start);
-            return Ok(());
-        }
-        let metric = metric(codeword, llrs);
-        self.metrics.push(if code.has_right_frozen_bits(input) { metric } else { f64::INFINITY });
-        self.syndromes.push(code.syndrome(input));
-        Ok(())
+        self.push_with(input, |_| (metric, syndrome))
     }
 
-    /// Makes this the list of one message, scored by the n LLRs of its frame. Unless it `is_accepted`, its
-    /// metric is infinite, so that it is a best guess and the frame is erased.
-    pub fn set_message(
+    /// The same for a word that `finish` turns into its input in place, returning its metric and its syndrome.
+    pub(crate) fn push_with(
         &mut self,
-        code: &PolarCode,
-        message: &Bits,
-        llrs: &[f32],
-        is_accepted: bool,
+        word: &[u64],
+        finish: impl FnOnce(&mut [u64]) -> (f64, u64),
     ) -> Result<(), InputError> {
-        InputError::check_length("LLRs", code.n(), llrs.len())?;
-        let (input, mut codeword) = (code.input_of(message)?, Bits::default());
-        code.encode_input(input.words(), &mut codeword);
-        self.clear();
-        self.stride = input.words().len();
-        self.inputs.extend_from_slice(input.words());
-        self.syndromes.push(0);
-        // A finite metric keeps a wrong message that contradicts a certain bit an undetected error.
-        self.metrics.push(if is_accepted {
-            metric(&codeword, llrs).min(f64::MAX)
+        let start = self.inputs.len();
+        InputError::check_length("packed words", self.len() * word.len(), start)?;
+        self.stride = word.len();
+        self.inputs.extend_from_slice(word);
+        let (earlier, input) = self.inputs.split_at_mut(start);
+        let (metric, syndrome) = finish(input);
+        if earlier.chunks_exact(self.stride.max(1)).any(|earlier| earlier == input) {
+            self.inputs.truncate(start);
         } else {
-            f64::INFINITY
-        });
+            self.metrics.push(metric);
+            self.syndromes.push(syndrome);
+        }
         Ok(())
     }
 
@@ -175,45 +155,52 @@ impl List {
         self.work = work;
     }
 
-    /// What the frame cost, in the unit that [`Algorithm::work`](crate::Algorithm::work) names.
+    /// What the frame cost, in the unit that [`DecodingAlgorithm::work`](crate::DecodingAlgorithm::work) names.
+    #[inline]
     pub fn work(&self) -> u32 {
         self.work
     }
 
     /// The number of words: the list size, or all 2^(k + Δ) if those are fewer.
+    #[inline]
     pub fn len(&self) -> usize {
         self.metrics.len()
     }
 
     /// Whether there are no words.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.metrics.is_empty()
     }
 
     /// Every word's [`Candidate::metric`].
+    #[inline]
     pub fn metrics(&self) -> &[f64] {
         &self.metrics
     }
 
     /// Every word's [`Candidate::syndrome`].
+    #[inline]
     pub fn syndromes(&self) -> &[u64] {
         &self.syndromes
     }
 
-    /// With [soft output](crate::DecoderSettings::soft_output), an estimate of all the valid words
+    /// With [soft output](crate::Needs::soft_output), an estimate of all the valid words
     /// that are not listed, as the metric of one word that is as likely as they are together.
     ///
-    /// A path that is dropped with probability Q adds Q·2^−f, where f counts the frozen bits after
+    /// In SCL, a path that is dropped with probability Q adds Q·2^−f, where f counts the frozen bits after
     /// it and the outer code's checks (Yuan, Duffy and Médard, arXiv 2412.03623). Shortened inputs do not
     /// count, since Q already allows for them.
+    #[inline]
     pub fn unlisted_metric(&self) -> Option<f64> {
         self.unlisted_metric
     }
 
-    /// How narrowly each word stayed on the list: the smallest lead of its path metric over that of
-    /// the best pruned path, at any information bit, in nats. It is infinite if no path was pruned.
+    /// The *path-metric margin* of each word, which says how narrowly it stayed on the list: the least amount, in nats, by
+    /// which its path metric beat that of the best pruned path at any information bit. It is infinite if no path was pruned.
     ///
-    /// Empty unless the decoder was made [`with_leads`](crate::Decoder::with_leads).
+    /// Empty unless the decoder was [asked](crate::Needs::with_leads) for them.
+    #[inline]
     pub fn leads(&self) -> &[f64] {
         &self.leads
     }
@@ -232,6 +219,7 @@ impl List {
     }
 
     /// The words in the order of their numbers.
+    #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Candidate<'_>> + Clone {
         (0..self.len()).map(|index| self.candidate(index))
     }
@@ -244,8 +232,9 @@ impl List {
     }
 }
 
-/// [`Candidate::metric`].
-pub(crate) fn metric(codeword: &Bits, llrs: &[f32]) -> f64 {
+/// The [`Candidate::metric`] of a codeword, from one LLR for each of its bits.
+#[inline]
+pub fn metric(codeword: &Bits, llrs: &[f32]) -> f64 {
     let cost =
         |(bit, &llr): (bool, &f32)| if bit == (llr < 0.0) { 0.0 } else { f64::from(llr.abs()) };
     codeword.iter().zip(llrs).map(cost).sum()

@@ -1,0 +1,63 @@
+//! What binary block codes of every family have in common.
+//!
+//! A [`BlockCode`] encodes, and a [`DecodingAlgorithm`] builds its decoder. The two together are a [`Codec`], which
+//! turns each [`Observation`] of a channel into a [`List`] of words. Detectors and simulations need nothing else.
+//!
+//! ```
+//! use codes::{Bits, BlockCode, Code};
+//!
+//! struct Repetition(usize);
+//!
+//! impl BlockCode for Repetition {
+//!     fn key(&self) -> String {
+//!         format!("repetition {}", self.0)
+//!     }
+//!
+//!     fn n(&self) -> usize {
+//!         self.0
+//!     }
+//!
+//!     fn k(&self) -> usize {
+//!         1
+//!     }
+//!
+//!     fn encode_input(&self, input: &[u64], codeword: &mut Bits) {
+//!         *codeword = std::iter::repeat_n(input[0] == 1, self.0).collect();
+//!     }
+//! }
+//!
+//! let code = Code::new(Repetition(3))?;
+//! assert_eq!(code.encode(&"1".parse()?)?.to_string(), "111");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Indices count from 0, and an LLR is ln P(0)/P(1).
+
+mod bits;
+mod block_code;
+mod code;
+mod codec;
+mod crc;
+mod decoder;
+mod error;
+mod limits;
+mod list;
+mod mother_code;
+mod named_crcs;
+mod observation;
+mod outer;
+
+pub use bits::Bits;
+pub use block_code::{BlockCode, CodeRng, Supports};
+pub use code::Code;
+pub use codec::{Codec, CodecDecoder};
+pub use cpu::Simd;
+pub use crc::Crc;
+pub use decoder::{BatchDecoder, DecodingAlgorithm, Needs};
+pub use error::{CodeError, CrcError, DecodeError, InputError};
+pub use limits::{MAX_LENGTH, MAX_LIST_SIZE};
+pub use list::{Candidate, List, metric};
+#[doc(hidden)]
+pub use mother_code::MotherCode;
+pub use observation::{Observation, ObservationKind};
+pub use outer::OuterCode;

@@ -1,0 +1,74 @@
+//! What a channel hands to a decoder.
+
+/// What a decoder is told about one frame.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Observation<'a> {
+    /// One LLR for each code bit.
+    Llrs(&'a [f32]),
+    /// LLRs for the phase that the pilots give, with side information on the error φ of that estimate.
+    LlrsAndPhase {
+        /// One for each code bit.
+        llrs: &'a [f32],
+        /// The κ for which the density of φ is in proportion to e^(κ·cos φ).
+        concentration: f32,
+    },
+    /// The symbols that arrive, which may be fewer or more than the code bits. Each is +1 for a 0, −1 for a 1 and 0 for
+    /// an erasure.
+    Symbols(&'a [f32]),
+}
+
+impl<'a> Observation<'a> {
+    /// The LLRs of the code bits. A sequence of symbols has none, since it is not aligned with them.
+    #[inline]
+    pub fn llrs(self) -> &'a [f32] {
+        match self {
+            Self::Llrs(llrs) | Self::LlrsAndPhase { llrs, .. } => llrs,
+            Self::Symbols(_) => &[],
+        }
+    }
+}
+
+/// A kind of [`Observation`], and how one is stored.
+///
+/// Channels and decoders exchange many frames at once, as one slice in which each frame has the same number of values.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ObservationKind {
+    /// The n LLRs.
+    #[default]
+    Llrs,
+    /// The n LLRs, and then the concentration of the phase error.
+    LlrsAndPhase,
+    /// The number of symbols, and then room for n + `most_insertions` of them.
+    Symbols {
+        /// By how many symbols a sequence can be longer than the codeword.
+        most_insertions: usize,
+    },
+}
+
+impl ObservationKind {
+    /// The number of values of a frame of `n` code bits.
+    #[inline]
+    pub fn frame_length(self, n: usize) -> usize {
+        match self {
+            Self::Llrs => n,
+            Self::LlrsAndPhase => n + 1,
+            Self::Symbols { most_insertions } => 1 + n + most_insertions,
+        }
+    }
+
+    /// The observation in the values of one frame.
+    #[inline]
+    pub fn read(self, frame: &[f32]) -> Observation<'_> {
+        match (self, frame) {
+            (Self::LlrsAndPhase, [llrs @ .., concentration]) => {
+                Observation::LlrsAndPhase { llrs, concentration: *concentration }
+            }
+            (Self::Symbols { .. }, [count, room @ ..]) => {
+                Observation::Symbols(&room[..room.len().min(*count as usize)])
+            }
+            _ => Observation::Llrs(frame),
+        }
+    }
+}
