@@ -23,7 +23,7 @@ pub enum Detector {
     },
     /// As [`Detector::Threshold`], with the decoder's estimate of the unlisted valid words among
     /// the rivals, so that a lone word is tested too. It needs a list with
-    /// [soft output](polar_core::DecoderSettings::soft_output), and erases any other.
+    /// [soft output](codes::Needs::soft_output), and erases any other.
     SoftOutput {
         /// The least log₂ of the odds that the word is right.
         log2_threshold: f64,

@@ -1,6 +1,6 @@
 //! The tests of Banerjee and Tyagi, "RT-Polar", by which a receiver decides between ACK and NACK.
 
-use polar_core::Bits;
+use codes::Bits;
 
 /// RT-hash. The bits on the most reliable channels are repeated on the least reliable ones that
 /// are in use, and a decoding passes if the two copies agree.

@@ -1,4 +1,4 @@
-//! Accept or erase: error detection on the list that a polar decoder returns.
+//! Accept or erase: error detection on the list that a decoder returns.
 //!
 //! The rules are those of Sauter et al., "Undetected Error Probability in the Short Blocklength
 //! Regime", section IV. One [`Reading`] of a list answers for all of them.
@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod compat;
 mod detector;
 mod erasures;
 mod feedback;

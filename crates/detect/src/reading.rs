@@ -2,9 +2,9 @@
 
 use std::f64::consts::LOG2_E;
 
-use polar_core::List;
+use codes::List;
 
-use crate::{Detector, Verdict};
+use crate::{Detector, Verdict, accepts};
 
 /// Words that are equally likely, as on the BSC, can differ by this many bits through rounding.
 pub(crate) const ROUNDING: f64 = 1e-4;
@@ -144,14 +144,7 @@ impl Reading {
     /// What `detector` decides.
     #[inline]
     pub fn verdict(&self, detector: Detector) -> Verdict {
-        let passes = match detector {
-            Detector::Reference => true,
-            Detector::SplitCrc { prune_bits } => prune_bits >= self.prune_bits_needed,
-            Detector::Threshold { log2_threshold } => self.log2_ratio + ROUNDING >= log2_threshold,
-            Detector::SoftOutput { log2_threshold } => {
-                self.log2_odds.is_some_and(|odds| odds + ROUNDING >= log2_threshold)
-            }
-        };
+        let passes = detector.value(self).is_some_and(|value| accepts(value, detector.threshold()));
         self.best_valid.filter(|_| passes).map_or(Verdict::Erased, Verdict::Accepted)
     }
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use polar_core::{
-    Algorithm, Bits, DecodeError, FrameDecoder, InputError, List, Needs, Segmented, Simd,
+use codes::{
+    Bits, Code, Codec, CodecDecoder, DecodeError, DecodingAlgorithm, InputError, List, Needs, Simd,
 };
 
 use crate::erasures::Erasures;
@@ -14,19 +14,21 @@ use crate::{Masks, Reading, Statistic, accepts};
 /// A frame whose zero LLRs leave its message undetermined, such as an empty slot, is always erased.
 ///
 /// ```
+/// use codes::{Code, Codec, Needs};
 /// use detect::{Detector, Receiver};
-/// use polar_core::{Construction, DecoderSettings, OuterCode, PolarCode, Simd};
+/// use polar_core::{Algorithm, Construction, DecoderSettings, OuterCode, PolarCode};
 ///
-/// let code = PolarCode::new(4, 1, OuterCode::None, &Construction::Nr)?.into();
+/// let code = Code::new(PolarCode::new(4, 1, OuterCode::None, &Construction::Nr)?)?;
+/// let codec = Codec::new(code, DecoderSettings::list(2).into_generic())?;
 /// let ratio = Detector::Threshold { log2_threshold: 3.0 };
-/// let mut receiver = Receiver::new(&code, &DecoderSettings::list(2), ratio.statistic(), 3.0, Simd::best())?;
+/// let mut receiver = Receiver::for_codec(&codec, ratio.statistic(), 3.0, Needs::default())?;
 /// let decisions = receiver.receive(&[-2.0, -1.0, -1.0, 0.5, 2.0, -1.0, 1.0, -0.5])?;
 /// assert_eq!([&decisions[0].message, &decisions[1].message], [&Some("1".parse()?), &None]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Receiver {
-    code: Segmented,
-    decoder: FrameDecoder,
+    code: Code,
+    decoder: CodecDecoder,
     statistic: Arc<dyn Statistic>,
     threshold: f64,
     erasures: Vec<Erasures>,
@@ -64,16 +66,29 @@ pub struct Decision {
 }
 
 impl Receiver {
-    /// It accepts the most likely valid word if `statistic` reaches `threshold`.
-    pub fn new(
-        code: &Segmented,
-        algorithm: &dyn Algorithm,
+    /// A receiver that accepts the most likely valid word if `statistic` reaches `threshold`. The decoder is asked for
+    /// `needs`, and for the soft output if the statistic needs that.
+    ///
+    /// # Errors
+    /// If the decoder cannot give those.
+    pub fn for_codec(
+        codec: &Codec,
         statistic: Arc<dyn Statistic>,
         threshold: f64,
-        simd: Simd,
+        needs: Needs,
     ) -> Result<Self, DecodeError> {
-        let decoder =
-            FrameDecoder::new(code, algorithm, Needs::new(simd, statistic.needs_soft_output()))?;
+        Self::of_parts(codec.code(), &**codec.algorithm(), statistic, threshold, needs)
+    }
+
+    pub(crate) fn of_parts(
+        code: &Code,
+        algorithm: &dyn DecodingAlgorithm,
+        statistic: Arc<dyn Statistic>,
+        threshold: f64,
+        mut needs: Needs,
+    ) -> Result<Self, DecodeError> {
+        needs.soft_output |= statistic.needs_soft_output();
+        let decoder = CodecDecoder::new(code, algorithm, needs)?;
         Ok(Self {
             code: code.clone(),
             decoder,
@@ -86,15 +101,15 @@ impl Receiver {
         })
     }
 
-    /// Asks `algorithm`, which should be the one that this was made with, for [`List::posteriors`] too.
-    pub fn with_posteriors(
+    /// The same receiver with a decoder that also gives [`List::posteriors`].
+    pub(crate) fn asking_for_posteriors(
         self,
-        algorithm: &dyn Algorithm,
+        algorithm: &dyn DecodingAlgorithm,
         simd: Simd,
     ) -> Result<Self, DecodeError> {
         let mut needs = Needs::new(simd, self.statistic.needs_soft_output());
         needs.posteriors = true;
-        Ok(Self { decoder: FrameDecoder::new(&self.code, algorithm, needs)?, ..self })
+        Ok(Self { decoder: CodecDecoder::new(&self.code, algorithm, needs)?, ..self })
     }
 
     /// For frames to which these n bits were added after encoding.
@@ -108,7 +123,7 @@ impl Receiver {
         Self { masks: Some((masks, vec![List::default(); self.code.blocks().len()])), ..self }
     }
 
-    /// The values of one frame; see [`FrameDecoder::frame_length`].
+    /// The values of one frame; see [`CodecDecoder::frame_length`].
     pub fn frame_length(&self) -> usize {
         self.decoder.frame_length()
     }
@@ -144,7 +159,7 @@ impl Receiver {
             masks,
             message: (message, scratch),
         } = self;
-        let n = decoder.frame_length();
+        let (n, observation) = (decoder.frame_length(), decoder.observation());
         for mut batch in llrs.chunks(decoder.batch_size() * n) {
             if let Some((scrambling, plain)) = scrambling {
                 batch.clone_into(plain);
@@ -153,7 +168,8 @@ impl Receiver {
                     .for_each(|frame| numerics::signs::negate_where(scrambling.words(), frame));
                 batch = plain;
             }
-            for (heard, llrs) in decoder.decode_batch(batch)?.zip(batch.chunks_exact(n)) {
+            for (heard, frame) in decoder.decode_batch(batch)?.zip(batch.chunks_exact(n)) {
+                let llrs = observation.read(frame).llrs();
                 if let Some((masks, unmasked)) = masks {
                     for (list, heard) in unmasked.iter_mut().zip(heard.clone()) {
                         list.unmask(heard, masks.count(), |syndrome| masks.nearest(syndrome));
@@ -175,7 +191,8 @@ impl Receiver {
                             scratch,
                             &mut message[written..],
                         );
-                        let free_bits = erasures.free_bits(&llrs[start..][..block.n()]);
+                        let own = llrs.get(start..start + block.n());
+                        let free_bits = own.map_or(0, |llrs| erasures.free_bits(llrs));
                         if free_bits > 0 {
                             (reading, is_determined) = (reading.with_ties(free_bits), false);
                         }
@@ -189,7 +206,7 @@ impl Receiver {
                 };
                 let value = reading
                     .best_valid()
-                    .map(|_| statistic.value(&reading, &mut lists.clone(), &llrs[..code.n()]));
+                    .map(|_| statistic.value(&reading, &mut lists.clone(), llrs));
                 let is_accepted =
                     is_determined && value.is_some_and(|value| accepts(value, *threshold));
                 take(Reception {

@@ -2,132 +2,89 @@
 
 use std::sync::Arc;
 
-use polar_core::List;
+use codes::List;
 
+use crate::statistic::thresholds_in_bits;
 use crate::{Detector, Doubt, Reading, Statistic};
-
-type Lists<'a, 'b> = &'a mut dyn Iterator<Item = &'b List>;
 
 impl Detector {
     /// What it compares with its [threshold](Detector::threshold).
     pub fn statistic(self) -> Arc<dyn Statistic> {
+        Arc::new(BuiltIn(self))
+    }
+
+    /// The value of that statistic for a frame with a valid word. `None` if the soft output is needed and missing.
+    #[inline]
+    pub(crate) fn value(self, reading: &Reading) -> Option<f64> {
         match self {
-            Self::Reference => Arc::new(Validity),
-            Self::SplitCrc { .. } => Arc::new(Pruning),
-            Self::Threshold { .. } => Arc::new(ForneyRatio),
-            Self::SoftOutput { .. } => Arc::new(Odds),
+            // CA-SCL (Niu and Chen, 2012; Tal and Vardy, 2015) accepts any valid word.
+            Self::Reference => Some(f64::INFINITY),
+            // Algorithm A of Sauter et al.
+            Self::SplitCrc { .. } => Some(-(reading.prune_bits_needed() as f64)),
+            // Algorithm B of Sauter et al., after Forney (1968).
+            Self::Threshold { .. } => Some(reading.log2_ratio()),
+            // The soft output of Yuan, Duffy and Médard (arXiv 2412.03623).
+            Self::SoftOutput { .. } => reading.log2_odds(),
         }
     }
 }
 
-/// CRC-aided SCL (Niu and Chen, 2012; Tal and Vardy, 2015): being valid is enough.
-struct Validity;
+/// The statistic of a kind of detector. It does not depend on the detector's parameter.
+struct BuiltIn(Detector);
 
-impl Statistic for Validity {
+impl Statistic for BuiltIn {
     fn key(&self) -> String {
-        "reference".to_owned()
+        let key = match self.0 {
+            Detector::Reference => "reference",
+            Detector::SplitCrc { .. } => "split",
+            Detector::Threshold { .. } => "threshold",
+            Detector::SoftOutput { .. } => "soft output 2",
+        };
+        key.to_owned()
     }
 
-    fn value(&self, _: &Reading, _: Lists<'_, '_>, _: &[f32]) -> f64 {
-        f64::INFINITY
-    }
-
-    fn thresholds(&self, _: usize) -> Vec<f64> {
-        vec![0.0]
-    }
-
-    fn needs_true_llrs(&self) -> bool {
-        false
-    }
-
-    fn doubt(&self) -> Doubt {
-        Doubt::Never
-    }
-
-    fn key_at(&self, _: f64) -> String {
-        self.key()
-    }
-
-    fn is_calibrated(&self) -> bool {
-        true
-    }
-}
-
-/// Algorithm A of Sauter et al.: minus the pruning bits that the word needs.
-struct Pruning;
-
-impl Statistic for Pruning {
-    fn key(&self) -> String {
-        "split".to_owned()
-    }
-
-    fn value(&self, reading: &Reading, _: Lists<'_, '_>, _: &[f32]) -> f64 {
-        -(reading.prune_bits_needed() as f64)
+    fn value(&self, reading: &Reading, _: &mut dyn Iterator<Item = &List>, _: &[f32]) -> f64 {
+        self.0.value(reading).unwrap_or(f64::NEG_INFINITY)
     }
 
     fn thresholds(&self, parity_bits: usize) -> Vec<f64> {
-        (0..=parity_bits).rev().map(|prune_bits| -(prune_bits as f64)).collect()
-    }
-
-    fn needs_true_llrs(&self) -> bool {
-        false
-    }
-
-    fn doubt(&self) -> Doubt {
-        Doubt::Pruning
-    }
-
-    fn key_at(&self, threshold: f64) -> String {
-        format!("split {}", -threshold as usize)
-    }
-
-    fn is_calibrated(&self) -> bool {
-        true
-    }
-}
-
-/// Algorithm B of Sauter et al., after Forney (1968).
-struct ForneyRatio;
-
-impl Statistic for ForneyRatio {
-    fn key(&self) -> String {
-        "threshold".to_owned()
-    }
-
-    fn value(&self, reading: &Reading, _: Lists<'_, '_>, _: &[f32]) -> f64 {
-        reading.log2_ratio()
-    }
-
-    fn doubt(&self) -> Doubt {
-        Doubt::ListedRival
-    }
-
-    fn is_calibrated(&self) -> bool {
-        true
-    }
-}
-
-/// The soft output of Yuan, Duffy and Médard (arXiv 2412.03623).
-struct Odds;
-
-impl Statistic for Odds {
-    fn key(&self) -> String {
-        "soft output 2".to_owned()
-    }
-
-    fn value(&self, reading: &Reading, _: Lists<'_, '_>, _: &[f32]) -> f64 {
-        reading.log2_odds().unwrap_or(f64::NEG_INFINITY)
+        match self.0 {
+            Detector::Reference => vec![0.0],
+            Detector::SplitCrc { .. } => {
+                (0..=parity_bits).rev().map(|prune_bits| -(prune_bits as f64)).collect()
+            }
+            Detector::Threshold { .. } | Detector::SoftOutput { .. } => thresholds_in_bits(),
+        }
     }
 
     fn needs_soft_output(&self) -> bool {
-        true
+        self.0.needs_soft_output()
+    }
+
+    fn needs_true_llrs(&self) -> bool {
+        !matches!(self.0, Detector::Reference | Detector::SplitCrc { .. })
     }
 
     fn doubt(&self) -> Doubt {
-        Doubt::AnyRival
+        match self.0 {
+            Detector::Reference => Doubt::Never,
+            Detector::SplitCrc { .. } => Doubt::Pruning,
+            Detector::Threshold { .. } => Doubt::ListedRival,
+            Detector::SoftOutput { .. } => Doubt::AnyRival,
+        }
     }
 
+    fn key_at(&self, threshold: f64) -> String {
+        match self.0 {
+            Detector::Reference => self.key(),
+            Detector::SplitCrc { .. } => format!("split {}", -threshold as usize),
+            _ => format!("{} {threshold}", self.key()),
+        }
+    }
+
+    /// Every detector is named, so that a new one does not inherit the calibration of the others.
     fn is_calibrated(&self) -> bool {
-        true
+        use Detector::{Reference, SoftOutput, SplitCrc, Threshold};
+        matches!(self.0, Reference | SplitCrc { .. } | Threshold { .. } | SoftOutput { .. })
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::panic::RefUnwindSafe;
 
-use polar_core::List;
+use codes::List;
 
 use crate::Reading;
 use crate::reading::ROUNDING;
@@ -16,7 +16,7 @@ pub trait Statistic: Send + Sync + RefUnwindSafe {
     fn key(&self) -> String;
 
     /// The confidence in a frame that has a valid word; higher is surer, and NaN erases. `lists` has
-    /// one list for each block, usually just one, and `llrs` are the frame's.
+    /// one list for each block, usually just one, and `llrs` are the frame's [LLRs](codes::Observation::llrs).
     ///
     /// Thresholds are tried and rare errors sought as if it were in bits, like a log₂ of odds.
     fn value(&self, reading: &Reading, lists: &mut dyn Iterator<Item = &List>, llrs: &[f32])
@@ -25,7 +25,7 @@ pub trait Statistic: Send + Sync + RefUnwindSafe {
     /// The thresholds to choose from for a target, ascending and at least one. By default they go in
     /// steps of 1/8 from 0 to 32, and then of 1 up to 96.
     fn thresholds(&self, _parity_bits: usize) -> Vec<f64> {
-        (0..256).map(|eighths| f64::from(eighths) / 8.0).chain((32..=96).map(f64::from)).collect()
+        thresholds_in_bits()
     }
 
     /// Whether the decoder must give its soft output.
@@ -53,6 +53,11 @@ pub trait Statistic: Send + Sync + RefUnwindSafe {
     fn is_calibrated(&self) -> bool {
         false
     }
+}
+
+/// The default of [`Statistic::thresholds`].
+pub(crate) fn thresholds_in_bits() -> Vec<f64> {
+    (0..256).map(|eighths| f64::from(eighths) / 8.0).chain((32..=96).map(f64::from)).collect()
 }
 
 /// What makes a [`Statistic`] low.
