@@ -4,7 +4,7 @@ use cpu::Simd;
 use numerics::{EbN0, gaussian, signs};
 use rand::Rng;
 
-use crate::{Channel, ChannelError, Information, noise};
+use crate::{ChannelError, Information, noise};
 
 /// BPSK in Gaussian noise: y = x + z with x = +1 for bit 0, z ~ N(0, σ²) and Eb/N0 = 1/(2Rσ²).
 /// The LLR is 2y/σ².
@@ -58,10 +58,9 @@ impl BiAwgn {
         }
         signs::negate_where(codeword, noise);
     }
-}
 
-impl Channel for BiAwgn {
-    fn transmit<R: Rng + ?Sized>(&self, codeword: &[u64], rng: &mut R, llrs: &mut [f32]) {
+    /// Sends `llrs.len()` bits of a packed codeword, and writes the receiver's LLR for each.
+    pub fn transmit<R: Rng + ?Sized>(&self, codeword: &[u64], rng: &mut R, llrs: &mut [f32]) {
         cpu::kernel!(self.simd, || {
             noise::fill(rng, llrs);
             self.demodulate(codeword, llrs);

@@ -1,10 +1,11 @@
 //! The cascade of an erasure channel and a fixed number of deletions.
 
+use codes::ObservationKind;
 use numerics::{Probability, signs};
 use rand::{Rng, RngExt};
 
-use crate::ChannelError;
 use crate::discrete::bernoulli_word;
+use crate::{ChannelError, ChannelRng, DynChannel};
 
 /// A received bit, or `None` for an erasure.
 pub type Symbol = Option<bool>;
@@ -50,20 +51,50 @@ impl BecDeletion {
         rng: &mut R,
         received: &mut Vec<Symbol>,
     ) {
-        received.clear();
-        for start in (0..self.n).step_by(64) {
+        received.resize(self.n, None);
+        self.send(codeword, rng, received, |symbol| symbol);
+        received.truncate(self.n - self.deletions);
+    }
+
+    /// Writes the symbols that arrive, each as `stored` gives it, to the start of n `places`.
+    fn send<R: Rng + ?Sized, T: Copy>(
+        &self,
+        codeword: &[u64],
+        rng: &mut R,
+        places: &mut [T],
+        stored: impl Fn(Symbol) -> T,
+    ) {
+        for (start, places) in (0..).step_by(64).zip(places.chunks_mut(64)) {
             let erased = bernoulli_word(self.erasure, rng);
-            let symbol = |index: usize| {
-                (erased >> (index % 64) & 1 == 0).then_some(signs::bit(codeword, index))
-            };
-            received.extend((start..self.n.min(start + 64)).map(symbol));
+            for (offset, place) in places.iter_mut().enumerate() {
+                let bit = signs::bit(codeword, start + offset);
+                *place = stored((erased >> offset & 1 == 0).then_some(bit));
+            }
         }
         for deletion in 0..self.deletions {
+            let left = self.n - deletion;
             // Deleting uniformly from what is left, one at a time, picks every set equally often.
-            received.remove(match &self.positions {
+            let position = match &self.positions {
                 Some(positions) => positions[deletion],
-                None => rng.random_range(0..received.len() as u64) as usize,
-            });
+                None => rng.random_range(0..left as u64) as usize,
+            };
+            places.copy_within(position + 1..left, position);
         }
+    }
+}
+
+/// A frame that does not have the length of this channel's observation is filled with NaN.
+impl DynChannel for BecDeletion {
+    fn transmit(&self, codeword: &[u64], rng: &mut ChannelRng, frame: &mut [f32]) {
+        if frame.len() != self.observation().frame_length(self.n) {
+            return frame.fill(f32::NAN);
+        }
+        frame[0] = (self.n - self.deletions) as f32;
+        let stored = |symbol: Symbol| symbol.map_or(0.0, |bit| if bit { -1.0 } else { 1.0 });
+        self.send(codeword, rng, &mut frame[1..], stored);
+    }
+
+    fn observation(&self) -> ObservationKind {
+        ObservationKind::Symbols { most_insertions: 0 }
     }
 }

@@ -3,7 +3,7 @@
 use numerics::{Probability, signs};
 use rand::Rng;
 
-use crate::{Channel, ChannelError, Information};
+use crate::{ChannelError, Information};
 
 /// The binary symmetric channel, with LLRs ±ln((1 − p)/p).
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,10 +36,9 @@ impl Bsc {
         let p = self.crossover.get();
         Information::of_llr_law([(self.llr(), 1.0 - p), (-self.llr(), p)].into_iter())
     }
-}
 
-impl Channel for Bsc {
-    fn transmit<R: Rng + ?Sized>(&self, codeword: &[u64], rng: &mut R, llrs: &mut [f32]) {
+    /// Sends `llrs.len()` bits of a packed codeword, and writes the receiver's LLR for each.
+    pub fn transmit<R: Rng + ?Sized>(&self, codeword: &[u64], rng: &mut R, llrs: &mut [f32]) {
         let llr = self.llr() as f32;
         fill_two_valued(self.crossover, -llr, llr, rng, llrs);
         signs::negate_where(codeword, llrs);
@@ -68,10 +67,9 @@ impl Bec {
         let p = self.erasure.get();
         Information::of_llr_law([(f64::INFINITY, 1.0 - p), (0.0, p)].into_iter())
     }
-}
 
-impl Channel for Bec {
-    fn transmit<R: Rng + ?Sized>(&self, codeword: &[u64], rng: &mut R, llrs: &mut [f32]) {
+    /// Sends `llrs.len()` bits of a packed codeword, and writes the receiver's LLR for each.
+    pub fn transmit<R: Rng + ?Sized>(&self, codeword: &[u64], rng: &mut R, llrs: &mut [f32]) {
         fill_two_valued(self.erasure, 0.0, f32::INFINITY, rng, llrs);
         signs::negate_where(codeword, llrs);
         for llr in llrs {

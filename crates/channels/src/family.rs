@@ -3,23 +3,43 @@
 use std::fmt;
 use std::panic::RefUnwindSafe;
 
+use codes::ObservationKind;
 use cpu::Simd;
-use num_complex::Complex64;
-use numerics::{EbN0, Probability, gaussian, signs};
+use numerics::EbN0;
 
-use crate::abreast::{ABREAST, Generators};
-use crate::{AnyChannel, Channel, ChannelError, Information, Level, Model, Modulated, noise};
+use crate::abreast::ABREAST;
+use crate::{AnyChannel, BuiltInFamily, ChannelError, Information, Level, Model, Modulated};
 
 /// The generator that a frame's noise is drawn from.
 pub type ChannelRng = rand_xoshiro::Xoshiro256PlusPlus;
 
-/// A channel at one noise level, with the receiver's demodulator: [`Channel`] as a trait object.
+/// A channel at one noise level, with the receiver's demodulator.
 pub trait DynChannel: Send + Sync {
-    /// As [`Channel::transmit`]. All randomness must come from `rng`.
+    /// Sends one codeword, and writes what the receiver [observes](DynChannel::observation), which as a rule is one LLR
+    /// for each bit. All randomness must come from `rng`.
+    ///
+    /// Bit i of the word is bit `i % 64` of `codeword[i / 64]`. Bits past its end count as zero.
     fn transmit(&self, codeword: &[u64], rng: &mut ChannelRng, llrs: &mut [f32]);
 
-    /// As [`DynChannel::transmit`] for each frame and its own generator, which a channel may do faster together.
-    /// The frames' LLRs follow each other in `llrs`.
+    /// What the values are that it writes for a frame.
+    fn observation(&self) -> ObservationKind {
+        ObservationKind::Llrs
+    }
+
+    /// As [`DynChannel::transmit`] for each frame and its own generator, which a channel may do faster with inter-frame
+    /// SIMD. The frames' LLRs follow each other in `llrs`.
+    fn transmit_inter_frame(
+        &self,
+        codewords: [&[u64]; ABREAST],
+        rngs: [ChannelRng; ABREAST],
+        llrs: &mut [f32],
+    ) {
+        #[allow(deprecated)]
+        self.transmit_abreast(codewords, rngs, llrs);
+    }
+
+    /// The earlier name of [`DynChannel::transmit_inter_frame`].
+    #[deprecated(since = "0.1.1", note = "use `transmit_inter_frame`")]
     fn transmit_abreast(
         &self,
         codewords: [&[u64]; ABREAST],
@@ -56,13 +76,39 @@ pub trait DynChannel: Send + Sync {
         Ok(())
     }
 
-    /// The built-in channel that this is, whose law importance sampling knows.
+    /// The built-in channel that this is, whose distribution importance sampling knows.
+    fn distribution(&self) -> Option<AnyChannel> {
+        #[allow(deprecated)]
+        self.law()
+    }
+
+    /// The earlier name of [`DynChannel::distribution`].
+    #[deprecated(since = "0.1.1", note = "use `distribution`")]
     fn law(&self) -> Option<AnyChannel> {
         None
     }
 }
 
-fn one_by_one(
+impl dyn DynChannel {
+    /// This channel, with the same noise, for a decoder that takes observations of `kind`.
+    ///
+    /// # Errors
+    /// If the channel cannot give those.
+    pub fn observed_as(self: Box<Self>, kind: ObservationKind) -> Result<Box<Self>, ChannelError> {
+        match (kind, self.distribution()) {
+            _ if kind == self.observation() => Ok(self),
+            (ObservationKind::LlrsAndPhase, Some(AnyChannel::PhaseNoise(channel))) => {
+                Ok(Box::new(channel.with_concentration()))
+            }
+            (ObservationKind::LlrsAndPhase, _) => Err(ChannelError::Other(
+                "a decoder that takes pilots needs the phase-noise channel",
+            )),
+            _ => Err(ChannelError::Other("the decoder cannot read what this channel delivers")),
+        }
+    }
+}
+
+pub(crate) fn one_by_one(
     channel: &(impl DynChannel + ?Sized),
     codewords: [&[u64]; ABREAST],
     rngs: [ChannelRng; ABREAST],
@@ -114,7 +160,7 @@ pub trait ChannelFamily: Send + Sync + RefUnwindSafe {
     /// The capacity and the dispersion of a code bit, roughly. They give a threshold search its start and its
     /// design point.
     fn information(&self, level: Level, rate: f64) -> Option<Information> {
-        Some(self.model()?.channel(level, rate).ok()?.information())
+        Some(self.built_in()?.model()?.channel(level, rate).ok()?.information())
     }
 
     /// The Bhattacharyya parameter of each of `n` code bits, for a code that is designed for this channel.
@@ -122,12 +168,20 @@ pub trait ChannelFamily: Send + Sync + RefUnwindSafe {
         None
     }
 
-    /// The built-in modulation that this is.
+    /// The built-in family that this is.
+    fn built_in(&self) -> Option<BuiltInFamily> {
+        #[allow(deprecated)]
+        self.modulated().map(BuiltInFamily::Modulated).or(self.model().map(BuiltInFamily::Model))
+    }
+
+    /// One case of [`ChannelFamily::built_in`].
+    #[deprecated(since = "0.1.1", note = "use `built_in`")]
     fn modulated(&self) -> Option<Modulated> {
         None
     }
 
-    /// The built-in model that this is, which bounds can be computed for.
+    /// The other case of [`ChannelFamily::built_in`].
+    #[deprecated(since = "0.1.1", note = "use `built_in`")]
     fn model(&self) -> Option<Model> {
         None
     }
@@ -136,6 +190,13 @@ pub trait ChannelFamily: Send + Sync + RefUnwindSafe {
     #[doc(hidden)]
     fn is_calibrated(&self) -> bool {
         false
+    }
+}
+
+impl dyn ChannelFamily {
+    /// The binary-input model that this family is, if it is one; see [`BuiltInFamily::model`].
+    pub fn as_model(&self) -> Option<Model> {
+        self.built_in()?.model()
     }
 }
 
@@ -148,117 +209,5 @@ impl fmt::Debug for dyn ChannelFamily {
 impl PartialEq for dyn ChannelFamily {
     fn eq(&self, other: &Self) -> bool {
         self.key() == other.key()
-    }
-}
-
-/// There is one normal variable for each bit, positive toward the bit that was sent. With phase noise
-/// two more follow, for [`pilot_noise`]. A bit of the BSC or the BEC is hit if its variable is under
-/// [`AnyChannel::hit_quantile`].
-impl ChannelFamily for Model {
-    fn key(&self) -> String {
-        self.to_string()
-    }
-
-    fn channel(
-        &self,
-        level: Level,
-        rate: f64,
-        simd: Simd,
-    ) -> Result<Box<dyn DynChannel>, ChannelError> {
-        let channel = Model::channel(*self, level, rate)?.with_simd(simd);
-        Ok(Box::new(BuiltIn { channel, simd, quantile: channel.hit_quantile().unwrap_or(0.0) }))
-    }
-
-    fn level_at(&self, db: f64, rate: f64) -> Result<Level, ChannelError> {
-        Model::level_at(*self, db, rate)
-    }
-
-    fn normals(&self, n: usize) -> Option<usize> {
-        Some(match self {
-            Self::BiAwgn | Self::Bsc | Self::Bec => n,
-            Self::PhaseNoise { .. } => n + 2,
-        })
-    }
-
-    fn bits_per_symbol(&self) -> usize {
-        if matches!(self, Self::PhaseNoise { .. }) { 2 } else { 1 }
-    }
-
-    fn model(&self) -> Option<Model> {
-        Some(*self)
-    }
-
-    fn is_calibrated(&self) -> bool {
-        matches!(self, Self::BiAwgn | Self::PhaseNoise { .. } | Self::Bsc | Self::Bec)
-    }
-}
-
-/// The noise on the pilots, from the variables that follow those of the bits.
-pub fn pilot_noise(normals: &[f32]) -> Complex64 {
-    let part = |index: usize| normals.get(index).copied().map_or(0.0, f64::from);
-    Complex64::new(part(0), part(1))
-}
-
-impl AnyChannel {
-    /// For the BSC and the BEC, the normal law's quantile of the crossover or erasure probability.
-    pub fn hit_quantile(&self) -> Option<f32> {
-        let quantile = |probability: Probability| -gaussian::inverse_tail(probability.get()) as f32;
-        match self {
-            Self::BiAwgn(_) | Self::PhaseNoise(_) => None,
-            Self::Bsc(bsc) => Some(quantile(bsc.crossover())),
-            Self::Bec(bec) => Some(quantile(bec.erasure())),
-        }
-    }
-}
-
-struct BuiltIn {
-    channel: AnyChannel,
-    simd: Simd,
-    quantile: f32,
-}
-
-impl DynChannel for BuiltIn {
-    fn transmit(&self, codeword: &[u64], rng: &mut ChannelRng, llrs: &mut [f32]) {
-        self.channel.transmit(codeword, rng, llrs);
-    }
-
-    fn transmit_abreast(
-        &self,
-        codewords: [&[u64]; ABREAST],
-        rngs: [ChannelRng; ABREAST],
-        llrs: &mut [f32],
-    ) {
-        let (AnyChannel::BiAwgn(channel), n @ 1..) = (self.channel, llrs.len() / ABREAST) else {
-            return one_by_one(self, codewords, rngs, llrs);
-        };
-        cpu::kernel!(self.simd, || {
-            noise::fill_abreast(self.simd, &mut Generators::load(&rngs), llrs, n);
-            for (codeword, llrs) in codewords.into_iter().zip(llrs.chunks_exact_mut(n)) {
-                channel.demodulate(codeword, llrs);
-            }
-        });
-    }
-
-    fn transmit_normals(&self, codeword: &[u64], normals: &[f32], llrs: &mut [f32]) {
-        let (noise, pilots) = normals.split_at(llrs.len());
-        llrs.copy_from_slice(noise);
-        cpu::kernel!(self.simd, || {
-            let [hit, clean] = match self.channel {
-                AnyChannel::BiAwgn(channel) => return channel.demodulate(codeword, llrs),
-                AnyChannel::PhaseNoise(channel) => {
-                    return channel.demodulate(codeword, pilot_noise(pilots), llrs);
-                }
-                AnyChannel::Bsc(bsc) => [-bsc.llr() as f32, bsc.llr() as f32],
-                AnyChannel::Bec(_) => [0.0, f32::INFINITY],
-            };
-            llrs.iter_mut().for_each(|llr| *llr = if *llr < self.quantile { hit } else { clean });
-            signs::negate_where(codeword, llrs);
-            // The sign of a zero would give the erased bit away; adding +0 clears it.
-            llrs.iter_mut().for_each(|llr| *llr += 0.0);
-        });
-    }
-
-    fn law(&self) -> Option<AnyChannel> {
-        Some(self.channel)
     }
 }

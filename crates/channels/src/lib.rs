@@ -1,7 +1,7 @@
 //! Binary-input channels that deliver log-likelihood ratios, ln P(0)/P(1).
 //!
 //! ```
-//! use channels::{BiAwgn, Channel, EbN0};
+//! use channels::{BiAwgn, EbN0};
 //! use rand::SeedableRng;
 //!
 //! let channel = BiAwgn::new(EbN0::from_db(20.0)?, 0.5)?;
@@ -14,6 +14,8 @@
 
 mod abreast;
 mod biawgn;
+mod built_in;
+mod compat;
 mod deletion;
 mod discrete;
 mod family;
@@ -26,10 +28,13 @@ mod samples;
 
 pub use abreast::ABREAST;
 pub use biawgn::BiAwgn;
+pub use built_in::{BuiltInFamily, pilot_noise};
+#[allow(deprecated)]
+pub use compat::Channel;
 pub use cpu::Simd;
 pub use deletion::{BecDeletion, Symbol};
 pub use discrete::{Bec, Bsc, bernoulli_word};
-pub use family::{ChannelFamily, ChannelRng, DynChannel, pilot_noise};
+pub use family::{ChannelFamily, ChannelRng, DynChannel};
 pub use model::{AnyChannel, Level, Model};
 pub use modulated::{Fading, Modulated, RealDimension};
 pub use modulation::{Demapper, Modulation};
@@ -38,14 +43,6 @@ pub use num_complex::Complex64;
 pub use numerics::{EbN0, Probability};
 pub use phase_noise::PhaseNoise;
 pub use samples::frame_of_samples;
-
-/// A channel together with the receiver's demodulator.
-pub trait Channel {
-    /// Sends `llrs.len()` bits and writes the receiver's LLR for each.
-    ///
-    /// Bit i of the word is bit `i % 64` of `codeword[i / 64]`. Bits past its end count as zero.
-    fn transmit<R: rand::Rng + ?Sized>(&self, codeword: &[u64], rng: &mut R, llrs: &mut [f32]);
-}
 
 /// The mean and variance of a channel's information density under uniform inputs, in nats.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -6,7 +6,7 @@ use cpu::Simd;
 use numerics::{EbN0, Probability, gaussian};
 use rand::Rng;
 
-use crate::{Bec, BiAwgn, Bsc, Channel, ChannelError, Information, PhaseNoise};
+use crate::{Bec, BiAwgn, Bsc, ChannelError, Information, PhaseNoise};
 
 /// A channel without its noise level.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -146,10 +146,9 @@ impl AnyChannel {
             Self::Bec(channel) => channel.information(),
         }
     }
-}
 
-impl Channel for AnyChannel {
-    fn transmit<R: Rng + ?Sized>(&self, codeword: &[u64], rng: &mut R, llrs: &mut [f32]) {
+    /// Sends `llrs.len()` bits of a packed codeword, and writes the receiver's LLR for each.
+    pub fn transmit<R: Rng + ?Sized>(&self, codeword: &[u64], rng: &mut R, llrs: &mut [f32]) {
         match self {
             Self::BiAwgn(channel) => channel.transmit(codeword, rng, llrs),
             Self::PhaseNoise(channel) => channel.transmit(codeword, rng, llrs),

@@ -8,8 +8,8 @@ use numerics::{gaussian, signs, triangular_interleaver};
 use crate::abreast::{ABREAST, Generators};
 use crate::noise::{self, PAIRS, Rows};
 use crate::{
-    BiAwgn, ChannelError, ChannelFamily, ChannelRng, Demapper, DynChannel, Information, Level,
-    Model, Modulation,
+    BiAwgn, BuiltInFamily, ChannelError, ChannelFamily, ChannelRng, Demapper, DynChannel,
+    Information, Level, Model, Modulation,
 };
 
 /// How the gain h varies. It has unit mean power, and the receiver knows it.
@@ -66,7 +66,7 @@ impl Modulated {
     }
 
     /// Without fading, each bit of BPSK and of QPSK sees the same [`BiAwgn`] at equal Eb/N0.
-    fn is_biawgn(&self) -> bool {
+    pub(crate) fn is_biawgn(&self) -> bool {
         self.fading == Fading::None && self.modulation.bits() <= 2
     }
 
@@ -218,12 +218,16 @@ impl ChannelFamily for Modulated {
         Some(parameters)
     }
 
+    fn built_in(&self) -> Option<BuiltInFamily> {
+        Some(BuiltInFamily::Modulated(*self))
+    }
+
     fn modulated(&self) -> Option<Modulated> {
         Some(*self)
     }
 
     fn model(&self) -> Option<Model> {
-        self.is_biawgn().then_some(Model::BiAwgn)
+        BuiltInFamily::Modulated(*self).model()
     }
 
     /// Every variant is named, so that a new one does not inherit the calibration of the others.
@@ -367,7 +371,7 @@ impl DynChannel for Link {
         ));
     }
 
-    fn transmit_abreast(
+    fn transmit_inter_frame(
         &self,
         codewords: [&[u64]; ABREAST],
         rngs: [ChannelRng; ABREAST],

@@ -2,14 +2,13 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2, TAU};
 
+use codes::ObservationKind;
 use cpu::Simd;
 use num_complex::{Complex32, Complex64};
 use numerics::{EbN0, signs};
 use rand::{Rng, RngExt};
 
-use crate::{
-    AnyChannel, BiAwgn, Channel, ChannelError, ChannelRng, DynChannel, noise, pilot_noise,
-};
+use crate::{AnyChannel, BiAwgn, ChannelError, ChannelRng, DynChannel, noise, pilot_noise};
 
 /// y = e^(jθ)·x + z, with θ uniform and constant over the frame, x ∈ (±1 ± j)/√2 and z complex
 /// Gaussian of variance 2σ² (Sauter et al., equations 39 and 40).
@@ -106,10 +105,9 @@ impl PhaseNoise {
             Complex32::new(mean.re as f32, mean.im as f32)
         })
     }
-}
 
-impl Channel for PhaseNoise {
-    fn transmit<R: Rng + ?Sized>(&self, codeword: &[u64], rng: &mut R, llrs: &mut [f32]) {
+    /// Sends `llrs.len()` bits of a packed codeword, and writes the receiver's LLR for each.
+    pub fn transmit<R: Rng + ?Sized>(&self, codeword: &[u64], rng: &mut R, llrs: &mut [f32]) {
         noise::fill_gaussian(self.coherent.simd, rng, llrs);
         self.demodulate(codeword, Self::draw_pilot_noise(rng), llrs);
     }
@@ -132,6 +130,10 @@ impl DynChannel for WithConcentration {
         llrs.copy_from_slice(noise);
         self.0.demodulate(codeword, pilot_noise(pilots), llrs);
         *concentration = self.0.concentration(pilot_noise(pilots));
+    }
+
+    fn observation(&self) -> ObservationKind {
+        ObservationKind::LlrsAndPhase
     }
 
     fn law(&self) -> Option<AnyChannel> {
