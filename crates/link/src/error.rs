@@ -8,7 +8,7 @@ pub enum LinkError {
     Channel(#[from] channels::ChannelError),
     /// The decoder cannot be built or run.
     #[error(transparent)]
-    Decode(#[from] polar_core::DecodeError),
+    Decode(#[from] codes::DecodeError),
     /// Stored work could not be read or written.
     #[error(transparent)]
     Store(#[from] montecarlo::StoreError),

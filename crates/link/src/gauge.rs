@@ -65,7 +65,7 @@ pub struct Measured {
     pub counts: [u64; 2],
     /// The bit error rate of the best guess.
     pub ber: Estimate,
-    /// The mean of [`List::work`](polar_core::List::work), from plain frames of a decoder that reports it.
+    /// The mean of [`List::work`](codes::List::work), from plain frames of a decoder that reports it.
     pub work: Option<Estimate>,
     /// If it was [asked for](Simulator::with_ml_bound), the share of plain frames whose list has a valid word that is
     /// more likely than the sent one.

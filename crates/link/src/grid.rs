@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use codes::List;
 use detect::{Detector, Reading, Statistic, accepts};
 use montecarlo::{Cell, Tally};
-use polar_core::List;
 
 /// A statistic, and ascending thresholds for it.
 ///

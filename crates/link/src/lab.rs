@@ -4,8 +4,8 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::collections::HashMap;
 
+use codes::Simd;
 use montecarlo::{Context, Part};
-use polar_core::Simd;
 
 /// Raised by every change that alters what a frame adds to a tally: the random draws, a decoder, a
 /// detector or the meaning of a cell. Stored work of another method is then not reused.

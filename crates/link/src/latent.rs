@@ -4,8 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use channels::{
-    AnyChannel, ChannelFamily, Complex64, DynChannel, PhaseNoise, Simd, fill_gaussian, pilot_noise,
+    AnyChannel, BuiltInFamily, ChannelFamily, Complex64, DynChannel, Modulated, PhaseNoise, Simd,
+    fill_gaussian, pilot_noise,
 };
+use codes::ObservationKind;
 use montecarlo::FrameRng;
 use montecarlo::splitting::blend;
 use numerics::signs;
@@ -37,16 +39,15 @@ impl Latent {
         family: &dyn ChannelFamily,
         channel: Arc<dyn DynChannel>,
         n: usize,
-        takes_pilots: bool,
         simd: Simd,
     ) -> Self {
         let dimension = family.normals(n).unwrap_or(0);
-        let modulated = family.modulated().filter(|own| own.key() == family.key());
-        let gains = modulated.map_or(0, |modulated| modulated.real_dimensions(n).1);
+        let gains = modulation(family).map_or(0, |modulated| modulated.real_dimensions(n).1);
+        let is_joint = channel.observation() == ObservationKind::LlrsAndPhase;
         Self {
-            quantile: channel.law().and_then(|law| law.hit_quantile()),
-            joint: match channel.law() {
-                Some(AnyChannel::PhaseNoise(law)) if takes_pilots => Some(law),
+            quantile: channel.distribution().and_then(|law| law.hit_quantile()),
+            joint: match channel.distribution() {
+                Some(AnyChannel::PhaseNoise(law)) if is_joint => Some(law),
                 _ => None,
             },
             gains: dimension.saturating_sub(2 * gains)..dimension,
@@ -62,7 +63,7 @@ impl Latent {
 
     /// Whether LLRs can be infinite, which hides how near a rival came.
     pub(crate) fn has_certainties(&self) -> bool {
-        matches!(self.channel.law(), Some(AnyChannel::Bec(_)))
+        matches!(self.channel.distribution(), Some(AnyChannel::Bec(_)))
     }
 
     /// Writes the frame that the decoder sees.
@@ -133,5 +134,13 @@ impl Latent {
     /// Rounding must not split the wide steps in which a discrete channel's scores come.
     pub(crate) fn round(&self, score: f64) -> f64 {
         if self.is_discrete() { (score * 64.0).round() / 64.0 } else { score }
+    }
+}
+
+/// The built-in modulation that `family` is. A family with another key only resembles it.
+pub(crate) fn modulation(family: &dyn ChannelFamily) -> Option<Modulated> {
+    match family.built_in()? {
+        BuiltInFamily::Modulated(own) if own.key() == family.key() => Some(own),
+        _ => None,
     }
 }

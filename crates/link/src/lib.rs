@@ -5,12 +5,14 @@
 //! use std::sync::Arc;
 //!
 //! use channels::{EbN0, Level, Model};
+//! use codes::{Code, Codec};
 //! use detect::Detector;
 //! use link::{Gauge, Lab, Simulator, ThresholdGrid};
-//! use polar_core::{Construction, DecoderSettings, OuterCode, PolarCode};
+//! use polar_core::{Algorithm, Construction, DecoderSettings, OuterCode, PolarCode};
 //!
-//! let code = PolarCode::new(32, 16, OuterCode::None, &Construction::Nr)?.into();
-//! let simulator = Simulator::new(code, Arc::new(Model::BiAwgn), Arc::new(DecoderSettings::list(4))).weighted(true);
+//! let code = Code::new(PolarCode::new(32, 16, OuterCode::None, &Construction::Nr)?)?;
+//! let codec = Codec::new(code, DecoderSettings::list(4).into_generic())?;
+//! let simulator = Simulator::for_codec(codec, Arc::new(Model::BiAwgn)).weighted(true);
 //! let (level, lab) = (Level::EbN0(EbN0::from_db(7.5)?), Lab::new(1));
 //! let mut gauge = Gauge::new(&simulator, level, "example", vec![ThresholdGrid::of(Detector::Reference)], &lab);
 //! let [tep, _] = gauge.measure(0, 0..1, 200_000, 200_000)?.rates[0];
@@ -19,14 +21,15 @@
 //! ```
 
 mod chain;
+mod compat;
 mod error;
+mod frame_loop;
 mod gauge;
 mod grid;
 mod lab;
 mod latent;
 mod mixture;
 mod moves;
-mod outdated;
 mod pairwise;
 mod rare;
 mod simulator;
@@ -36,11 +39,17 @@ mod weighted;
 mod word_search;
 
 pub use chain::Chain;
+#[allow(deprecated)]
+pub use compat::Signal;
 pub use error::LinkError;
+#[doc(hidden)]
+pub use frame_loop::{Batch, FrameLoop, Transmitted, Transmitter};
 pub use gauge::{Gauge, LOOSEST, Measured, Method};
 pub use grid::ThresholdGrid;
 pub use lab::Lab;
 pub use mixture::max_weight;
 pub use pairwise::ln_pairwise;
-pub use simulator::{Signal, Simulator};
+pub use simulator::{ReceivedSignal, Simulator};
+#[doc(hidden)]
+pub use source::Sent;
 pub use trust::Distrust;

@@ -3,28 +3,27 @@
 use std::sync::Arc;
 
 use channels::{AnyChannel, ChannelError, ChannelFamily, DynChannel, Level};
+use codes::{Code, Codec, Needs, ObservationKind};
 use montecarlo::{Sampler, Stream};
-use polar_core::{Algorithm, FrameDecoder, Needs, Segmented};
 
-use crate::chain::{Chain, Heard, ML_ERRORS, WORK};
+use crate::chain::{Chain, ML_ERRORS, Received, WORK};
+use crate::compat::outdated::{self, CORRECTED};
 use crate::latent::Latent;
 use crate::mixture::Proposal;
-use crate::outdated::{self, CORRECTED};
 use crate::rare::{METHOD, Pilot, Setup};
 use crate::weighted::Weighted;
 use crate::word_search::LowWeightWords;
-use crate::{Distrust, Lab, LinkError, ThresholdGrid};
+use crate::{Distrust, FrameLoop, Lab, LinkError, ThresholdGrid};
 
 /// The low-weight words of each kind that the mixture holds when it ranks codes.
 const RANKING_WORDS: usize = 1024;
 
-/// A code, a family of channels and a decoding algorithm.
+/// A codec and a family of channels.
 #[derive(Debug, Clone)]
 pub struct Simulator {
-    code: Segmented,
+    codec: Codec,
     channel: Arc<dyn ChannelFamily>,
-    decoder: Arc<dyn Algorithm>,
-    signal: Signal,
+    signal: ReceivedSignal,
     wants_weights: bool,
     counts_ml_errors: bool,
 }
@@ -32,13 +31,13 @@ pub struct Simulator {
 /// What the receiver hears. With anything but its own code, every accepted frame is a false alarm.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub enum Signal {
+pub enum ReceivedSignal {
     /// Frames of its own code.
     Own,
     /// Only Gaussian noise, scaled to LLRs as if a signal were there.
     Absent,
     /// Frames of another code of the same length.
-    Foreign(Segmented),
+    Foreign(Code),
 }
 
 /// What every sampler at one noise level has.
@@ -47,30 +46,25 @@ struct Point {
     name: String,
     /// Everything but the sampling and the detectors.
     key: String,
-    heard: Heard,
+    received: Received,
     channel: Arc<dyn DynChannel>,
     needs: Needs,
 }
 
 impl Simulator {
-    /// Sampled plainly, and hearing its own code.
-    pub fn new(
-        code: Segmented,
-        channel: Arc<dyn ChannelFamily>,
-        decoder: Arc<dyn Algorithm>,
-    ) -> Self {
+    /// A simulator that samples plainly, and receives its own code.
+    pub fn for_codec(codec: Codec, channel: Arc<dyn ChannelFamily>) -> Self {
         Self {
-            code,
+            codec,
             channel,
-            decoder,
-            signal: Signal::Own,
+            signal: ReceivedSignal::Own,
             wants_weights: false,
             counts_ml_errors: false,
         }
     }
 
     /// With another signal.
-    pub fn hearing(self, signal: Signal) -> Self {
+    pub fn with_signal(self, signal: ReceivedSignal) -> Self {
         Self { signal, ..self }
     }
 
@@ -84,14 +78,9 @@ impl Simulator {
         Self { counts_ml_errors, ..self }
     }
 
-    /// Why rare errors cannot be sampled with these parts, if they cannot.
-    pub fn obstacle(
-        channel: &dyn ChannelFamily,
-        decoder: &dyn Algorithm,
-        n: usize,
-    ) -> Option<String> {
-        // Annealing needs nothing but the verdict, so every decoder will do.
-        let _ = decoder;
+    /// Why rare errors cannot be sampled for frames of `n` bits on this channel, if they cannot. Every decoder allows it,
+    /// since annealing needs nothing but the verdict.
+    pub fn obstacle_to_weighting(channel: &dyn ChannelFamily, n: usize) -> Option<String> {
         channel.normals(n).is_none().then(|| {
             format!(
                 "the channel `{}` is not given as a function of normal variables",
@@ -102,11 +91,11 @@ impl Simulator {
 
     /// Whether rare errors are sampled. If that was asked for in vain, the user is told.
     pub(crate) fn is_weighted(&self, lab: &Lab<'_>) -> bool {
-        let obstacle = Self::obstacle(&*self.channel, &*self.decoder, self.code.n());
+        let obstacle = Self::obstacle_to_weighting(&*self.channel, self.codec.code().n());
         if let Some(obstacle) = obstacle.as_ref().filter(|_| self.wants_weights) {
             lab.context().progress.warn(&format!("{obstacle}, so errors are sampled plainly"));
         }
-        self.wants_weights && self.signal == Signal::Own && obstacle.is_none()
+        self.wants_weights && self.signal == ReceivedSignal::Own && obstacle.is_none()
     }
 
     /// Everything about a link that hears its own code, for the keys of stored work.
@@ -115,7 +104,12 @@ impl Simulator {
             (true, _) => format!("weighted {METHOD}"),
             (false, fault) => format!("plain{}", fault.map_or("", |_| CORRECTED)),
         };
-        format!("{} on {}, {}, {sampling}", self.code.key(), self.channel.key(), self.decoder.key())
+        format!(
+            "{} on {}, {}, {sampling}",
+            self.codec.code().key(),
+            self.channel.key(),
+            self.codec.algorithm().key()
+        )
     }
 
     /// Frames for different purposes are independent.
@@ -126,53 +120,51 @@ impl Simulator {
         grids: &[ThresholdGrid],
         lab: &Lab<'_>,
     ) -> Result<Point, LinkError> {
-        let code = &self.code;
+        let code = self.codec.code();
         let [name, keyed] = [self.channel.noise_name(), self.channel.key()].map(|channel| {
             format!("{purpose}: ({}, {}) on {channel} at {level}", code.n(), code.k())
         });
-        let own = self.channel.channel(level, code.rate(), lab.simd())?;
-        let channel: Arc<dyn DynChannel> = match own.law() {
-            _ if !self.decoder.takes_pilots() => own.into(),
-            Some(AnyChannel::PhaseNoise(law)) if !self.counts_ml_errors => {
-                Arc::new(law.with_concentration())
-            }
-            _ => {
-                let problem = "a decoder that takes pilots needs the phase-noise channel, and gives no ML bound";
-                return Err(ChannelError::Other(problem).into());
-            }
-        };
-        let (heard, signal) = match (&self.signal, level) {
-            (Signal::Own, _) => (Heard::Own, "itself".to_owned()),
-            (Signal::Absent, Level::EbN0(ebn0)) => {
-                (Heard::Noise((2.0 * ebn0.mean_llr(code.rate())).sqrt() as f32), "noise".to_owned())
-            }
-            (Signal::Absent, _) => {
+        let observation = self.codec.algorithm().observation();
+        if self.counts_ml_errors && observation != ObservationKind::Llrs {
+            return Err(
+                ChannelError::Other("the ML bound needs a decoder that takes LLRs alone").into()
+            );
+        }
+        let channel = self.channel.channel(level, code.rate(), lab.simd())?;
+        let channel: Arc<dyn DynChannel> = channel.observed_as(observation)?.into();
+        let (received, signal) = match (&self.signal, level) {
+            (ReceivedSignal::Own, _) => (Received::Own, "itself".to_owned()),
+            (ReceivedSignal::Absent, Level::EbN0(ebn0)) => (
+                Received::Noise((2.0 * ebn0.mean_llr(code.rate())).sqrt() as f32),
+                "noise".to_owned(),
+            ),
+            (ReceivedSignal::Absent, _) => {
                 return Err(ChannelError::Other("noise alone needs an Eb/N0").into());
             }
-            (Signal::Foreign(other), _) => (Heard::Foreign(other.clone()), other.key()),
+            (ReceivedSignal::Foreign(other), _) => (Received::Foreign(other.clone()), other.key()),
         };
-        let key = format!("{keyed}, {}, hears {signal}, {}", code.key(), self.decoder.key());
+        let key =
+            format!("{keyed}, {}, hears {signal}, {}", code.key(), self.codec.algorithm().key());
         let needs =
             Needs::new(lab.simd(), grids.iter().any(|grid| grid.statistic.needs_soft_output()));
-        Ok(Point { name, key, heard, channel, needs })
+        Ok(Point { name, key, received, channel, needs })
     }
 
     fn latent(&self, channel: &Arc<dyn DynChannel>, lab: &Lab<'_>) -> Latent {
-        let (n, takes_pilots) = (self.code.n(), self.decoder.takes_pilots());
-        Latent::new(&*self.channel, channel.clone(), n, takes_pilots, lab.simd())
+        Latent::new(&*self.channel, channel.clone(), self.codec.code().n(), lab.simd())
     }
 
     fn fault(&self, has_soft_output: bool) -> Option<&'static str> {
-        outdated::fault(&self.code, &*self.channel, &*self.decoder, has_soft_output)
+        outdated::fault(&self.codec, &*self.channel, has_soft_output)
     }
 
     /// The first part that the calibration of weighted sampling does not cover.
     pub(crate) fn uncalibrated(&self, grid: &ThresholdGrid) -> Option<Distrust> {
-        Distrust::of_parts(&*self.channel, &*self.decoder, &*grid.statistic)
+        Distrust::of_parts(&*self.channel, &**self.codec.algorithm(), &*grid.statistic)
     }
 
     pub(crate) fn reports_work(&self) -> bool {
-        self.decoder.work().is_some()
+        self.codec.algorithm().work().is_some()
     }
 
     /// Independent frames, with a tally for each grid. Those `from_mixture` can rank codes quickly,
@@ -185,25 +177,25 @@ impl Simulator {
         from_mixture: bool,
         lab: &Lab<'a>,
     ) -> Result<Sampler<'a, Chain>, LinkError> {
-        let Point { name, key, heard, channel, mut needs } =
+        let Point { name, key, received, channel, mut needs } =
             self.point(level, purpose, &grids, lab)?;
-        let proposal = channel.law().filter(|_| from_mixture).and_then(|law| {
+        let is_joint = channel.observation() == ObservationKind::LlrsAndPhase;
+        let proposal = channel.distribution().filter(|_| from_mixture).and_then(|law| {
             Proposal::new(
                 law,
-                self.decoder.takes_pilots(),
-                self.code.n(),
-                &LowWeightWords::of(&self.code, 0, 0),
+                is_joint,
+                self.codec.code().n(),
+                &LowWeightWords::of(self.codec.code(), 0, 0),
                 RANKING_WORDS,
                 lab.simd(),
             )
         });
-        let is_matched =
-            self.decoder.takes_pilots() || matches!(channel.law(), Some(AnyChannel::BiAwgn(_)));
+        let is_matched = is_joint || matches!(channel.distribution(), Some(AnyChannel::BiAwgn(_)));
         let takes_expectation =
-            proposal.is_some() && is_matched && self.decoder.gives_soft_output();
+            proposal.is_some() && is_matched && self.codec.algorithm().gives_soft_output();
         needs.soft_output |= takes_expectation;
         let sampling = if proposal.is_some() { "mixture 2" } else { "weighted false" };
-        let (suffix, extras) = match (self.counts_ml_errors, self.decoder.work()) {
+        let (suffix, extras) = match (self.counts_ml_errors, self.codec.algorithm().work()) {
             (true, _) => (", with the ML bound", ML_ERRORS + 1),
             (false, work) => ("", work.map_or(0, |_| WORK + 1)),
         };
@@ -219,15 +211,13 @@ impl Simulator {
         };
         let parts = grids.iter().map(part).collect::<Result<_, LinkError>>()?;
         let chain = Chain {
-            code: self.code.clone(),
-            heard,
+            codec: self.codec.clone(),
+            received,
             takes_expectation,
             proposal: proposal.map(|proposal| (proposal, self.latent(&channel, lab))),
-            channel,
-            batch_size: FrameDecoder::new(&self.code, &*self.decoder, needs)?.batch_size(),
-            decoder: self.decoder.clone(),
+            frames: FrameLoop::new(channel, self.codec.code().n(), Stream::new(lab.seed(), &name)),
+            batch_size: self.codec.decoder(needs)?.batch_size(),
             needs,
-            stream: Stream::new(lab.seed(), &name),
             parts,
             grids,
         };
@@ -245,10 +235,8 @@ impl Simulator {
         let Point { name, key, channel, needs, .. } =
             self.point(level, purpose, std::slice::from_ref(&grid), lab)?;
         let key = lab.part(&format!("{key}, weighted {METHOD}, {}", grid.key()), 0).key;
-        let (code, latent, decoder) =
-            (self.code.clone(), self.latent(&channel, lab), self.decoder.clone());
-        let mut pilot =
-            Pilot::new(Setup::new(code, latent, decoder, needs, grid), level, name, key);
+        let setup = Setup::new(self.codec.clone(), self.latent(&channel, lab), needs, grid);
+        let mut pilot = Pilot::new(setup, level, name, key);
         let estimate = pilot.estimate(&*self.channel, lab)?;
         estimate.map(|estimate| Weighted::new(pilot, estimate, lab)).transpose()
     }

@@ -1,61 +1,70 @@
-//! Random frames of a code.
+//! Random messages of a code, and their comparison with what a decoder lists.
 
+use std::sync::Arc;
+
+use codes::{Bits, BlockCode, Code, List};
 use detect::Reading;
 use montecarlo::FrameRng;
-use polar_core::{Bits, List, PolarCode, Segmented};
+
+use crate::Transmitter;
 
 /// The latest frame that was drawn, with the memory to draw the next.
 #[derive(Clone)]
-pub(crate) struct Sent {
+pub struct Sent {
+    code: Code,
+    /// Whether the codeword of one block is the whole frame.
+    is_one_block: bool,
     /// The input of each block.
-    pub(crate) inputs: Vec<Bits>,
+    pub inputs: Vec<Bits>,
     block: Bits,
     pub(crate) frame: Bits,
 }
 
 impl Sent {
-    pub(crate) fn new(code: &Segmented) -> Self {
-        let inputs = code.blocks().iter().map(|block| Bits::zeros(block.mother_length())).collect();
-        // Encoding works on the mother codeword behind the frame.
-        let room = code.n() + code.first().mother_length() + 64;
-        Self { inputs, block: Bits::zeros(room), frame: Bits::zeros(room) }
+    /// Before any frame is drawn.
+    pub fn new(code: &Code) -> Self {
+        let inputs = code.blocks().iter().map(|block| Bits::zeros(block.input_length())).collect();
+        // An encoder may use the codeword's buffer as working memory, as that of a rate-matched polar code does.
+        let room = code.n() + code.first().input_length() + 64;
+        Self {
+            code: code.clone(),
+            is_one_block: code.first().n() == code.n(),
+            inputs,
+            block: Bits::zeros(room),
+            frame: Bits::zeros(room),
+        }
     }
 
-    /// The reading of the lists of a frame's blocks, and the wrong message bits in its best guess.
+    /// The summary of the lists of a frame's blocks, and the number of wrong message bits in its best guess.
     #[inline]
     pub(crate) fn compare<'a>(
         &self,
-        code: &Segmented,
         lists: impl Iterator<Item = &'a List>,
     ) -> Option<(Reading, u32)> {
-        let block = |((list, block), sent): ((&List, &PolarCode), &Bits)| {
+        let block = |((list, block), sent): ((&List, &Arc<dyn BlockCode>), &Bits)| {
             let reading = Reading::of(list);
-            (
-                reading,
-                block.message_distance(list.candidate(reading.best_guess()).input, sent.words()),
-            )
+            let guess = list.candidate(reading.best_guess()).input;
+            let is_right = guess.iter().eq(sent.words());
+            (reading, if is_right { 0 } else { block.message_distance(guess, sent.words()) })
         };
-        lists
-            .zip(code.blocks())
-            .zip(&self.inputs)
-            .map(block)
-            .reduce(|a, b| (a.0.and(b.0), a.1 + b.1))
+        let blocks = lists.zip(self.code.blocks()).zip(&self.inputs).map(block);
+        blocks.reduce(|a, b| (a.0.and(b.0), a.1 + b.1))
     }
 
-    /// Whether some block has a valid word that is strictly more likely than its sent one, by the frame's LLRs.
-    pub(crate) fn is_outranked<'a>(
+    /// Whether some block has a valid word that is strictly more likely than its sent one, by the frame's LLRs. A
+    /// maximum-likelihood decoder fails on such a frame too.
+    pub(crate) fn is_ml_error<'a>(
         &self,
-        code: &Segmented,
         lists: impl Iterator<Item = &'a List>,
         llrs: &[f32],
     ) -> bool {
-        let (mut start, mut word) = (0, Bits::default());
-        lists.zip(code.blocks()).any(|(list, block)| {
-            start += block.n();
+        let (mut end, mut word) = (0, Bits::default());
+        lists.zip(self.code.blocks()).any(|(list, block)| {
+            end += block.n();
             let Some(best) = Reading::of(list).best_valid() else { return false };
             block.encode_input(list.candidate(best).input, &mut word);
             let differing =
-                word.iter().zip(start - block.n()..).filter(|&(bit, at)| bit != self.frame.get(at));
+                word.iter().zip(end - block.n()..).filter(|&(bit, at)| bit != self.frame.get(at));
             differing
                 .map(|(bit, at)| f64::from(if bit { -llrs[at] } else { llrs[at] }))
                 .sum::<f64>()
@@ -69,24 +78,29 @@ impl Sent {
             list.iter().any(|word| word.syndrome == 0 && word.input == sent.words())
         })
     }
+}
 
-    pub(crate) fn draw(&mut self, code: &Segmented, rng: &mut FrameRng) {
-        code.blocks()
-            .iter()
-            .zip(&mut self.inputs)
-            .for_each(|(block, input)| block.draw_input(rng, input));
-        if code.first().n() == code.n() {
-            return code.first().encode_input(self.inputs[0].words(), &mut self.frame);
+impl Transmitter for Sent {
+    #[inline]
+    fn start(&mut self, rng: &mut FrameRng) {
+        let blocks = self.code.blocks();
+        blocks.iter().zip(&mut self.inputs).for_each(|(block, input)| block.draw_input(rng, input));
+        if self.is_one_block {
+            return blocks[0].encode_input(self.inputs[0].words(), &mut self.frame);
         }
-        self.frame.reset(code.n());
+        self.frame.reset(self.code.n());
         let mut start = 0;
-        for (block, input) in code.blocks().iter().zip(&self.inputs) {
+        for (block, input) in blocks.iter().zip(&self.inputs) {
             block.encode_input(input.words(), &mut self.block);
-            self.block
-                .iter()
-                .enumerate()
-                .for_each(|(index, bit)| self.frame.set(start + index, bit));
+            for (index, bit) in self.block.iter().enumerate() {
+                self.frame.set(start + index, bit);
+            }
             start += block.n();
         }
+    }
+
+    #[inline]
+    fn codeword(&self) -> &[u64] {
+        self.frame.words()
     }
 }

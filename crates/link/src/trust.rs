@@ -7,9 +7,9 @@
 use std::fmt;
 
 use channels::ChannelFamily;
+use codes::DecodingAlgorithm;
 use detect::Statistic;
 use montecarlo::Estimate;
-use polar_core::Algorithm;
 
 /// A second TEP confirms the first if it is between these multiples of it. Both methods are unbiased but skewed, so a
 /// short run reads low far more often than high. A low reading is no sign that the first method missed anything, but one
@@ -57,7 +57,7 @@ impl Distrust {
     /// The first of these parts that the calibration does not cover.
     pub(crate) fn of_parts(
         channel: &dyn ChannelFamily,
-        decoder: &dyn Algorithm,
+        decoder: &dyn DecodingAlgorithm,
         statistic: &dyn Statistic,
     ) -> Option<Self> {
         if !channel.is_calibrated() {
@@ -95,7 +95,7 @@ impl Distrust {
 mod tests {
     use channels::Model;
     use detect::Detector;
-    use polar_core::{BatchDecoder, BeliefPropagation, DecodeError, Needs, PolarCode};
+    use polar_core::{Algorithm, BatchDecoder, BeliefPropagation, DecodeError, Needs, PolarCode};
 
     use super::*;
 
@@ -117,10 +117,11 @@ mod tests {
         }
         let (bp, statistic) =
             (BeliefPropagation { iterations: 5 }, Detector::Reference.statistic());
-        let distrust =
-            |decoder: &dyn Algorithm| Distrust::of_parts(&Model::BiAwgn, decoder, &*statistic);
-        assert_eq!(distrust(&bp), None);
-        assert_eq!(distrust(&Wrapped(bp)), Some(Distrust::UncalibratedDecoder));
+        let distrust = |decoder: &dyn DecodingAlgorithm| {
+            Distrust::of_parts(&Model::BiAwgn, decoder, &*statistic)
+        };
+        assert_eq!(distrust(&*bp.into_generic()), None);
+        assert_eq!(distrust(&*Wrapped(bp).into_generic()), Some(Distrust::UncalibratedDecoder));
     }
 
     #[test]

@@ -1,14 +1,14 @@
 //! The search for low-weight codewords, toward which most errors go at high SNR.
 //!
-//! The tree search of the weight spectrum gives the very lightest. More come from information-set
+//! The code's own search, if it has one, gives the very lightest. More come from information-set
 //! decoding (Lee and Brickell, 1988): in a generator matrix that is systematic on random positions,
 //! a low-weight word is often one row or the sum of two. The set need not be complete, since other
 //! methods estimate the errors that it misses.
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use codes::{Bits, BlockCode, Code, Simd, Supports};
 use montecarlo::Stream;
-use polar_core::{Bits, OuterCode, PolarCode, Segmented, Simd, Spectrum, lightest_codewords};
 use rand::seq::SliceRandom;
 
 /// Word operations to spend on information-set decoding: a few hundredths of a second.
@@ -19,36 +19,33 @@ const EFFORT: usize = 30_000_000;
 const WORDS: usize = 2048;
 const MOST_WORDS: usize = 16_384;
 
-/// The positions of the ones of each word, lightest first.
-pub(crate) type Supports = Vec<Vec<u32>>;
-
 #[derive(Default)]
 pub(crate) struct LowWeightWords {
-    /// Words of the code, and words of its polar code that need not pass the outer code.
+    /// Words of the code, and words of its inner code that need not pass the outer code. Each set has its lightest first.
     pub(crate) sets: [Supports; 2],
     /// For the lowest weights that were not searched to the end, about how many words of the code were not found.
     pub(crate) missing: BTreeMap<usize, f64>,
 }
 
 impl LowWeightWords {
-    /// `tree_effort` is that of [`lightest_codewords`]. The words of the second set pass the last `checks` parity checks.
-    pub(crate) fn of(code: &Segmented, tree_effort: u64, checks: usize) -> Self {
+    /// `tree_effort` is that of [`BlockCode::low_weight_codewords`]. The words of the second set pass the last `checks` parity checks.
+    pub(crate) fn of(code: &Code, tree_effort: u64, checks: usize) -> Self {
         let (mut all, mut start) = (Self::default(), 0);
         let counts = [(16 * code.n()).clamp(WORDS, MOST_WORDS), WORDS]
             .map(|count| count / code.blocks().len());
         for block in code.blocks() {
-            let inner = without_outer_code(block);
+            let block = &**block;
             let ((valid, exact_below), (unchecked, expected)) = rayon::join(
                 || {
-                    let (searched, exact_below) = lightest_codewords(block, counts[0], tree_effort);
+                    let (searched, exact_below) =
+                        block.low_weight_codewords(true, counts[0], tree_effort);
                     let decoded = decoded(block, || block.generator(true), counts[1]);
                     (merged(searched, decoded, counts[0]), exact_below)
                 },
                 || {
-                    let Some(inner) = &inner else { return Default::default() };
                     (
-                        partly_checked(block, inner, checks, counts[1], tree_effort / 4),
-                        expected_spectrum(block, inner, tree_effort / 2),
+                        partly_checked(block, checks, counts[1], tree_effort / 4),
+                        expected_spectrum(block, tree_effort / 2),
                     )
                 },
             );
@@ -70,12 +67,6 @@ impl LowWeightWords {
     }
 }
 
-fn without_outer_code(code: &PolarCode) -> Option<PolarCode> {
-    let mut inner = code.blueprint().clone();
-    (inner.outer, inner.parity_mask) = (OuterCode::None, 0);
-    PolarCode::from_blueprint(inner).ok()
-}
-
 /// The `count` lightest words of two lists.
 fn merged(mut words: Supports, others: Supports, count: usize) -> Supports {
     let known: BTreeSet<Vec<u32>> = words.iter().cloned().collect();
@@ -86,33 +77,31 @@ fn merged(mut words: Supports, others: Supports, count: usize) -> Supports {
 }
 
 /// The lightest words that information-set decoding finds, if the code is short enough for it.
-fn decoded(code: &PolarCode, generator: impl FnOnce() -> Vec<Bits>, count: usize) -> Supports {
+fn decoded(code: &dyn BlockCode, generator: impl FnOnce() -> Vec<Bits>, count: usize) -> Supports {
     if is_affordable(code) { lightest(generator(), code.n(), count) } else { Vec::new() }
 }
 
-/// Low-weight words of `inner` that pass the last `checks` parity checks of `code`; none if those are all its checks.
-fn partly_checked(
-    code: &PolarCode,
-    inner: &PolarCode,
-    checks: usize,
-    count: usize,
-    tree_effort: u64,
-) -> Supports {
+/// Low-weight words of the inner code that pass the last `checks` parity checks of the outer code; none if those are all
+/// its checks.
+fn partly_checked(code: &dyn BlockCode, checks: usize, count: usize, tree_effort: u64) -> Supports {
     if checks >= code.outer().parity_bits() {
         return Vec::new();
     }
-    let searched =
-        if checks == 0 { lightest_codewords(inner, count, tree_effort).0 } else { Vec::new() };
-    merged(searched, decoded(code, || subcode(code, inner, checks), count), count)
+    let searched = if checks == 0 {
+        code.low_weight_codewords(false, count, tree_effort).0
+    } else {
+        Vec::new()
+    };
+    merged(searched, decoded(code, || subcode(code, checks), count), count)
 }
 
-/// A generator of the words of `inner` that pass the last `checks` parity checks of `code`.
-fn subcode(code: &PolarCode, inner: &PolarCode, checks: usize) -> Vec<Bits> {
-    let syndrome = |one: usize| {
-        let input = inner.input_of(&(0..inner.k()).map(|index| index == one).collect());
-        input.map_or(0, |input| code.syndrome(input.words()) ^ code.blueprint().parity_mask)
-    };
-    let mut rows: Vec<(u64, Bits)> = (0..).map(syndrome).zip(code.generator(false)).collect();
+/// A generator of the words of the inner code that pass the last `checks` parity checks of the outer code.
+fn subcode(code: &dyn BlockCode, checks: usize) -> Vec<Bits> {
+    // A mask on the parity bits adds a constant to every syndrome.
+    let offset = code.syndrome(Bits::zeros(code.input_length()).words());
+    let syndromes =
+        code.input_basis(false).into_iter().map(|input| code.syndrome(input.words()) ^ offset);
+    let mut rows: Vec<(u64, Bits)> = syndromes.zip(code.generator(false)).collect();
     for check in 0..checks {
         let fails = |row: &(u64, Bits)| row.0 >> check & 1 == 1;
         let Some(index) = rows.iter().position(fails) else { continue };
@@ -125,20 +114,20 @@ fn subcode(code: &PolarCode, inner: &PolarCode, checks: usize) -> Vec<Bits> {
     rows.into_iter().map(|(_, word)| word).collect()
 }
 
-/// The first terms of the polar code's spectrum, which are quicker to count than to list, thinned as
-/// by a random outer code.
-fn expected_spectrum(code: &PolarCode, inner: &PolarCode, effort: u64) -> Vec<(usize, f64)> {
+/// The first terms of the inner code's spectrum, which are quicker to count than to list, thinned as by a random outer
+/// code.
+fn expected_spectrum(code: &dyn BlockCode, effort: u64) -> Vec<(usize, f64)> {
     let share = (-(code.outer().parity_bits() as f64)).exp2();
-    let terms = Spectrum::of(&inner.clone().into(), 6, effort).terms;
-    terms.into_iter().map(|term| (term.weight, term.count as f64 * share)).collect()
+    let terms = code.inner_spectrum(6, effort).into_iter();
+    terms.map(|(weight, count)| (weight, count as f64 * share)).collect()
 }
 
 fn cost_of_round(rows: usize, n: usize) -> usize {
     rows * rows * n.div_ceil(64)
 }
 
-fn is_affordable(code: &PolarCode) -> bool {
-    cost_of_round(code.info_set().len(), code.n()) <= EFFORT / 4
+fn is_affordable(code: &dyn BlockCode) -> bool {
+    cost_of_round(code.k() + code.outer().parity_bits(), code.n()) <= EFFORT / 4
 }
 
 fn lightest(rows: Vec<Bits>, n: usize, count: usize) -> Supports {
@@ -198,7 +187,7 @@ fn make_systematic(matrix: &mut [u64], width: usize, columns: &[usize]) {
 
 #[cfg(test)]
 mod tests {
-    use polar_core::Construction;
+    use polar_core::{Construction, OuterCode, PolarCode};
 
     use super::*;
 
@@ -216,7 +205,7 @@ mod tests {
     fn partly_checked_words_pass_just_the_checks_that_are_asked_for() {
         let outer = OuterCode::Crc("0x43".parse().unwrap());
         let code = PolarCode::new(64, 32, outer, &Construction::Nr).unwrap();
-        let words = LowWeightWords::of(&code.clone().into(), 1_000_000, 2);
+        let words = LowWeightWords::of(&Code::new(code.clone()).unwrap(), 1_000_000, 2);
         let syndromes = words.sets[1].iter().map(|ones| {
             let word: Bits = (0..64).map(|position| ones.contains(&position)).collect();
             // The polar transform is its own inverse.

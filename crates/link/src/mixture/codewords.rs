@@ -7,7 +7,7 @@ use rand::RngExt;
 use rand_distr::weighted::WeightedAliasIndex;
 
 use super::lanes::{LANES, Lanes, add, multiply};
-use crate::word_search::Supports;
+use codes::Supports;
 
 /// A word with a smaller share is left out.
 const NEGLIGIBLE: f64 = 1e-9;

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use codes::{Bits, Codec, CodecDecoder, DecodingAlgorithm, InputError, List, Needs};
 use detect::{Doubt, Reading};
 use montecarlo::FrameRng;
-use polar_core::{Algorithm, Bits, FrameDecoder, InputError, List, Needs};
 use rand::SeedableRng;
 
 use super::Setup;
@@ -12,8 +12,8 @@ use super::guide::Guide;
 use super::low_weight::Cumulatives;
 use super::phase_jumps::is_turned;
 use super::sums::Sums;
-use crate::LinkError;
 use crate::source::Sent;
+use crate::{LinkError, Transmitter};
 
 /// The most frames that are decoded in one call: two vectors of the decoders that put a frame in each lane.
 pub(super) const BATCH: usize = 64;
@@ -53,9 +53,9 @@ pub(super) struct Rival {
 pub(crate) struct Frames {
     pub(super) setup: Setup,
     pub(super) sums: Sums,
-    decoder: FrameDecoder,
+    decoder: CodecDecoder,
     /// The decoder whose lists give the scores, unless those of `decoder` do.
-    scorer: Option<FrameDecoder>,
+    scorer: Option<CodecDecoder>,
     /// The frame in each slot of the batch, with its label.
     sent: Vec<(Option<u64>, Sent)>,
     llrs: Vec<f32>,
@@ -69,22 +69,24 @@ impl Frames {
     /// For frames that get scores from the lists of `scorer`, or none.
     pub(super) fn new(
         setup: &Setup,
-        scorer: Option<&Arc<dyn Algorithm>>,
+        scorer: Option<&Arc<dyn DecodingAlgorithm>>,
     ) -> Result<Self, LinkError> {
-        let build = |decoder: &dyn Algorithm, needs| FrameDecoder::new(&setup.code, decoder, needs);
+        let Setup { codec, .. } = setup;
+        let build = |decoder: &Arc<dyn DecodingAlgorithm>, needs| {
+            Codec::unchecked(codec.code().clone(), Arc::clone(decoder)).decoder(needs)
+        };
         // Where LLRs can be infinite, scores come from a second decoding with finite ones.
-        let is_own = scorer.is_some_and(|scorer| **scorer == *setup.decoder)
+        let is_own = scorer.is_some_and(|scorer| scorer == codec.algorithm())
             && !setup.latent.has_certainties();
-        let decoder =
-            build(&*setup.decoder, if is_own { setup.needs.with_leads() } else { setup.needs })?;
+        let decoder = codec.decoder(if is_own { setup.needs.with_leads() } else { setup.needs })?;
         let needs = Needs::new(setup.needs.simd, false).with_leads();
         Ok(Self {
             setup: setup.clone(),
             sums: Sums::new(setup.grid.thresholds.len()),
             llrs: vec![0.0; BATCH * decoder.frame_length()],
             decoder,
-            scorer: scorer.filter(|_| !is_own).map(|scorer| build(&**scorer, needs)).transpose()?,
-            sent: vec![(None, Sent::new(&setup.code)); BATCH],
+            scorer: scorer.filter(|_| !is_own).map(|scorer| build(scorer, needs)).transpose()?,
+            sent: vec![(None, Sent::new(setup.codec.code())); BATCH],
             scratch: Vec::new(),
             least: Vec::with_capacity(BATCH),
             difference: Difference::default(),
@@ -96,7 +98,7 @@ impl Frames {
     pub(super) fn recall(&mut self, slot: usize, label: u64) {
         let (known, sent) = &mut self.sent[slot];
         if known.replace(label) != Some(label) {
-            sent.draw(&self.setup.code, &mut FrameRng::seed_from_u64(label));
+            sent.start(&mut FrameRng::seed_from_u64(label));
         }
     }
 
@@ -107,7 +109,7 @@ impl Frames {
 
     /// Makes a slot hold this message.
     pub(super) fn set_message(&mut self, slot: usize, message: &Bits) -> Result<(), InputError> {
-        let ((label, sent), code) = (&mut self.sent[slot], &self.setup.code);
+        let ((label, sent), code) = (&mut self.sent[slot], self.setup.codec.code());
         let mut bits = message.iter();
         for (input, block) in sent.inputs.iter_mut().zip(code.blocks()) {
             *input = block.input_of(&bits.by_ref().take(block.k()).collect())?;
@@ -140,8 +142,9 @@ impl Frames {
         guide: Option<Guide>,
         outcomes: &mut Vec<(f64, Outcome)>,
     ) -> Result<(), LinkError> {
-        let Setup { code, latent, grid, rivals, .. } = &self.setup;
-        let length = self.decoder.frame_length();
+        let Setup { codec, latent, grid, rivals, .. } = &self.setup;
+        let (code, length) = (codec.code(), self.decoder.frame_length());
+        let observation = self.decoder.observation();
         let llrs = &mut self.llrs[..points.len() / latent.dimension * length];
         let frames =
             || self.sent.iter().map(|(_, sent)| sent).zip(points.chunks_exact(latent.dimension));
@@ -164,10 +167,10 @@ impl Frames {
             for (lists, (slot, ((sent, point), llrs))) in
                 self.decoder.decode_batch(batch)?.zip(&mut frames)
             {
-                let Some((reading, wrong_bits)) = sent.compare(code, lists.clone()) else {
+                let Some((reading, wrong_bits)) = sent.compare(lists.clone()) else {
                     continue;
                 };
-                let value = grid.value(&reading, lists.clone(), &llrs[..code.n()]);
+                let value = grid.value(&reading, lists.clone(), observation.read(llrs).llrs());
                 let mut outcome = Outcome {
                     passed: grid.passed(value),
                     is_wrong: wrong_bits > 0 || reading.best_valid().is_none(),
@@ -248,7 +251,7 @@ impl Difference {
         let nearest = nearest.min_by(|a, b| a.0.total_cmp(&b.0));
         self.ones.clear();
         let mut start = 0;
-        for (index, (list, block)) in lists.zip(setup.code.blocks()).enumerate() {
+        for (index, (list, block)) in lists.zip(setup.codec.code().blocks()).enumerate() {
             let rival = match nearest {
                 Some((_, own, at)) if own == index => at,
                 _ => Reading::of(list).best_guess(),

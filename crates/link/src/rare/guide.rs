@@ -6,8 +6,8 @@
 
 use std::f64::consts::LN_2;
 
+use codes::List;
 use detect::{Doubt, accepts};
-use polar_core::List;
 
 use super::Setup;
 
@@ -34,7 +34,7 @@ pub(super) struct Guide {
 impl Guide {
     /// The runs for a grid. That for wrong words comes first.
     pub(super) fn all(setup: &Setup, is_stand_in: bool) -> Vec<Self> {
-        let (grid, parity_bits) = (&setup.grid, setup.code.first().outer().parity_bits());
+        let (grid, parity_bits) = (&setup.grid, setup.codec.code().parity_bits());
         let (doubt, laxest, strictest) = (
             grid.statistic.doubt(),
             grid.thresholds[0],

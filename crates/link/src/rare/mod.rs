@@ -25,8 +25,8 @@ mod sums;
 
 use std::sync::Arc;
 
+use codes::{Codec, Needs};
 use detect::Doubt;
-use polar_core::{Algorithm, Needs, Segmented};
 
 use self::guide::Guide;
 use self::low_weight::{LowWeight, Rivals};
@@ -41,9 +41,8 @@ pub(crate) const METHOD: u32 = 2;
 /// A link at one noise level, with a grid of detectors.
 #[derive(Clone)]
 pub(crate) struct Setup {
-    code: Segmented,
+    codec: Codec,
     latent: Latent,
-    decoder: Arc<dyn Algorithm>,
     needs: Needs,
     grid: ThresholdGrid,
     /// The low-weight words among which the rival of each failure is looked up.
@@ -52,14 +51,8 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
-    pub(crate) fn new(
-        code: Segmented,
-        latent: Latent,
-        decoder: Arc<dyn Algorithm>,
-        needs: Needs,
-        grid: ThresholdGrid,
-    ) -> Self {
-        Self { code, latent, decoder, needs, grid, rivals: None, low_weight: None }
+    pub(crate) fn new(codec: Codec, latent: Latent, needs: Needs, grid: ThresholdGrid) -> Self {
+        Self { codec, latent, needs, grid, rivals: None, low_weight: None }
     }
 
     /// The nats by which a word must beat its rivals for the strictest detector to accept it.

@@ -54,8 +54,8 @@ impl PhaseJumps {
     pub(super) fn new(channel: &PhaseNoise, setup: &Setup) -> Self {
         let boundary = FRAC_1_SQRT_2 / channel.pilot_deviation();
         // The variance of the data's estimate of the phase over that of the pilots', which is the pilots per symbol.
-        let ratio =
-            4.0 * boundary * boundary / (channel.coherent().mean_llr() * setup.code.n() as f64);
+        let ratio = 4.0 * boundary * boundary
+            / (channel.coherent().mean_llr() * setup.codec.code().n() as f64);
         // Near the boundary, the pilots' log-likelihood ratio of the two phases has the slope 2/(σ√2) in u.
         let margin = setup.strictest_margin();
         let erasing = (boundary - margin.max(0.0) / (2.0 * boundary)).max(0.0);

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use channels::{ChannelFamily, Level};
+use codes::DecodingAlgorithm;
 use montecarlo::annealing::Schedule;
 use montecarlo::splitting::Plan;
 use montecarlo::{FrameRng, StoreError, Stream};
-use polar_core::Algorithm;
 use rayon::prelude::*;
 
 use super::Setup;
@@ -16,7 +16,7 @@ use super::guide::Guide;
 use super::low_weight::{Known, LowWeight, Rivals};
 use super::phase_jumps::PhaseJumps;
 use super::replicates::{Remainder, Replicates, Run};
-use super::splitting::{Scored, StandIn, stand_in};
+use super::splitting::{Scored, StandIn};
 use crate::{Lab, LinkError};
 
 /// Above this probability of a wrong word, counting is as quick as splitting, which takes about 500 frames for each
@@ -45,7 +45,7 @@ pub(crate) struct Pilot {
 /// A method for the failures that importance sampling at low-weight codewords leaves.
 enum Approach {
     /// With the decoder whose lists give the scores.
-    Splitting(Arc<dyn Algorithm>),
+    Splitting(Arc<dyn DecodingAlgorithm>),
     Annealing,
 }
 
@@ -60,12 +60,13 @@ impl Pilot {
         family: &dyn ChannelFamily,
         lab: &Lab<'_>,
     ) -> Result<Option<Replicates>, LinkError> {
-        let Some([first, second]) = self.approaches(lab)? else { return Ok(None) };
+        let Some((first, second)) = self.approaches(lab)? else { return Ok(None) };
         let mut remainder = self.remainder(&first, lab)?;
-        if remainder.as_ref().is_some_and(|own| self.is_stuck(own)) {
-            remainder = self.remainder(&second, lab)?.or(remainder);
-        } else {
-            self.second = Some(second);
+        match &second {
+            Some(second) if remainder.as_ref().is_some_and(|own| self.is_stuck(own)) => {
+                remainder = self.remainder(second, lab)?.or(remainder);
+            }
+            _ => self.second = second,
         }
         let Some(remainder) = remainder.filter(|own| own.probability_of_wrong() <= COMMON) else {
             return Ok(None);
@@ -95,18 +96,19 @@ impl Pilot {
         self.setup.latent.is_discrete() && remainder.runs[0].probability_of_failure() == 0.0
     }
 
-    /// The method of the estimate, and that of the second opinion. `None` if a decoder without path metrics never fails.
-    fn approaches(&self, lab: &Lab<'_>) -> Result<Option<[Approach; 2]>, LinkError> {
-        let decoder = &self.setup.decoder;
+    /// The method of the estimate, and that of the second opinion if there is one. `None` if a decoder without path metrics
+    /// never fails.
+    fn approaches(&self, lab: &Lab<'_>) -> Result<Option<(Approach, Option<Approach>)>, LinkError> {
+        let decoder = self.setup.codec.algorithm();
         if decoder.gives_leads() {
-            return Ok(Some([Approach::Splitting(Arc::clone(decoder)), Approach::Annealing]));
+            return Ok(Some((Approach::Splitting(Arc::clone(decoder)), Some(Approach::Annealing))));
         }
         let Some((annealing, found)) = self.annealing(lab)? else { return Ok(None) };
-        let splitting = Approach::Splitting(stand_in(&self.setup, found.list_size));
-        Ok(Some(if found.is_close && annealing.probability_of_wrong() <= COMMON {
-            [splitting, Approach::Annealing]
-        } else {
-            [Approach::Annealing, splitting]
+        Ok(Some(match decoder.proxy(found.list_size).map(Approach::Splitting) {
+            Some(splitting) if found.is_close && annealing.probability_of_wrong() <= COMMON => {
+                (splitting, Some(Approach::Annealing))
+            }
+            splitting => (Approach::Annealing, splitting),
         }))
     }
 
@@ -164,9 +166,13 @@ impl Pilot {
     }
 
     /// Splitting that is led by the lists of `scorer`.
-    fn splitting(&self, scorer: Arc<dyn Algorithm>, lab: &Lab<'_>) -> Result<Remainder, LinkError> {
+    fn splitting(
+        &self,
+        scorer: Arc<dyn DecodingAlgorithm>,
+        lab: &Lab<'_>,
+    ) -> Result<Remainder, LinkError> {
         let setup = &Setup { rivals: None, low_weight: None, ..self.setup.clone() };
-        let guides = Guide::all(setup, *scorer != *setup.decoder);
+        let guides = Guide::all(setup, &scorer != setup.codec.algorithm());
         let plans = self.remember("splitting", &guides, lab, |&guide, rng| {
             let frames = &mut Frames::new(setup, Some(&scorer))?;
             Ok(Plan::pilot(&mut Scored { frames, guide, jumps: None }, rng)?.to_numbers())
@@ -198,7 +204,7 @@ impl Pilot {
             let mut frames = Frames::new(setup, None)?;
             let mut annealed = Annealed::new(&mut frames, target);
             annealed.retired =
-                (target.start.is_none() && !setup.decoder.gives_leads()).then(Vec::new);
+                (target.start.is_none() && !setup.codec.algorithm().gives_leads()).then(Vec::new);
             let Some(schedule) = Schedule::pilot(&mut annealed, rng)? else {
                 return Ok(Vec::new());
             };
@@ -232,7 +238,7 @@ impl Pilot {
         is_deep: bool,
         lab: &Lab<'_>,
     ) -> Result<LowWeight, LinkError> {
-        let code = &self.setup.code;
+        let code = self.setup.codec.code();
         let effort = TREE_EFFORTS[usize::from(is_deep)] * code.n().min(2048) as u64;
         let rivals = Rivals::of(code, known, effort, self.setup.pruning_checks())?;
         self.setup.rivals = Some(Arc::clone(&rivals));

@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use codes::DecodingAlgorithm;
 use montecarlo::annealing::Schedule;
 use montecarlo::splitting::Plan;
 use montecarlo::{Cell, Estimate, FrameRng, Part, Simulation, Stream, Tally};
-use polar_core::Algorithm;
 
 use super::Setup;
 use super::annealing::{Annealed, Target};
@@ -84,7 +84,7 @@ pub(super) struct Remainder {
     /// That for wrong words comes first.
     pub(super) runs: Vec<Run>,
     /// For splitting, the decoder whose lists give the scores.
-    pub(super) scorer: Option<Arc<dyn Algorithm>>,
+    pub(super) scorer: Option<Arc<dyn DecodingAlgorithm>>,
     /// For splitting with a joint receiver, the failures that the scores do not lead to.
     pub(super) jumps: Option<PhaseJumps>,
     /// The pilot's rough probability of the wrong words among those.

@@ -1,11 +1,9 @@
 //! Multilevel splitting of frames, led by the path metrics of a list decoder.
 
-use std::sync::Arc;
-
 use channels::fill_gaussian;
+use codes::Codec;
 use montecarlo::FrameRng;
 use montecarlo::splitting::Landscape;
-use polar_core::{Algorithm, DecoderSettings, JointPhase};
 
 use super::Setup;
 use super::frames::{BATCH, Frames, Outcome};
@@ -74,12 +72,6 @@ impl Landscape for Scored<'_> {
     }
 }
 
-/// List decoding of the frames that the link's own decoder takes.
-pub(super) fn stand_in(setup: &Setup, list_size: usize) -> Arc<dyn Algorithm> {
-    let settings = DecoderSettings::list(list_size);
-    if setup.decoder.takes_pilots() { Arc::new(JointPhase(settings)) } else { Arc::new(settings) }
-}
-
 /// The list decoder that leads splitting toward the failures of a decoder without path metrics.
 #[derive(Clone, Copy)]
 pub(super) struct StandIn {
@@ -93,8 +85,9 @@ impl StandIn {
     /// that is led by this list then ends where those failures are, and among few others.
     pub(super) fn of(setup: &Setup, labels: &[u64], points: &[f32]) -> Result<Self, LinkError> {
         let share = |list_size: usize| -> Result<f64, LinkError> {
-            let listed =
-                Setup { decoder: stand_in(setup, list_size), rivals: None, ..setup.clone() };
+            let Some(proxy) = setup.codec.algorithm().proxy(list_size) else { return Ok(0.0) };
+            let codec = Codec::unchecked(setup.codec.code().clone(), proxy);
+            let listed = Setup { codec, rivals: None, ..setup.clone() };
             let (mut frames, mut outcomes) = (Frames::new(&listed, None)?, Vec::new());
             frames.recall_all(labels);
             frames.decode(points, None, &mut outcomes)?;

@@ -2,7 +2,7 @@
 
 use channels::{AnyChannel, ChannelFamily, Modulated, RealDimension};
 
-use crate::latent::Latent;
+use crate::latent::{Latent, modulation};
 
 /// The kinds of channel whose distribution is known.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -18,10 +18,10 @@ pub(in crate::rare) enum Known {
 
 impl Known {
     pub(in crate::rare) fn of(family: &dyn ChannelFamily, latent: &Latent) -> Option<Self> {
-        match latent.channel.law() {
+        match latent.channel.distribution() {
             Some(AnyChannel::PhaseNoise(_)) if latent.joint.is_none() => Some(Self::PhaseError),
             Some(_) => Some(Self::Symmetric),
-            None => family.modulated().filter(|own| own.key() == family.key()).map(Self::Modulated),
+            None => modulation(family).map(Self::Modulated),
         }
     }
 

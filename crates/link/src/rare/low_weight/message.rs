@@ -1,8 +1,8 @@
 //! Draws a message whose codeword has chosen values at chosen positions.
 
+use codes::{Bits, Code, InputError};
 use montecarlo::FrameRng;
 use numerics::signs;
-use polar_core::{Bits, InputError, Segmented};
 
 /// The generator matrix is not stored beyond this many bits, which are 8 MB.
 const LARGEST_MATRIX: usize = 1 << 26;
@@ -16,7 +16,7 @@ pub(super) struct Columns {
 
 impl Columns {
     /// `None` for a code that is too large.
-    pub(super) fn of(code: &Segmented) -> Result<Option<Self>, InputError> {
+    pub(super) fn of(code: &Code) -> Result<Option<Self>, InputError> {
         if code.n() * code.k() > LARGEST_MATRIX {
             return Ok(None);
         }
@@ -94,7 +94,7 @@ mod tests {
         let outer = OuterCode::Crc("0x43".parse().unwrap());
         let mut blueprint = Blueprint::new(150, 70, outer, &Construction::Nr, None).unwrap();
         blueprint.parity_mask = 0b10_1101;
-        let code: Segmented = PolarCode::from_blueprint(blueprint).unwrap().into();
+        let code = Code::new(PolarCode::from_blueprint(blueprint).unwrap()).unwrap();
         let (columns, mut rng) = (Columns::of(&code).unwrap().unwrap(), Stream::new(1, "").rng(0));
         for count in [5, 90, 150] {
             let mut choices = Choices::new(&columns);

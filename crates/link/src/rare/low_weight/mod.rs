@@ -20,9 +20,9 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use channels::{Level, fill_gaussian};
+use codes::DecodeError;
 use montecarlo::FrameRng;
 use numerics::gaussian;
-use polar_core::DecodeError;
 use rand::RngExt;
 
 pub(super) use self::geometry::Known;
@@ -81,7 +81,8 @@ pub(super) struct LowWeight {
 impl LowWeight {
     /// It answers for nothing until it has [adopted](Self::adopt) a pilot run.
     pub(super) fn new(rivals: Arc<Rivals>, setup: &Setup, level: Level) -> Result<Self, LinkError> {
-        let table = Table::new(rivals.geometry.known, &setup.latent, level, setup.code.rate())?;
+        let table =
+            Table::new(rivals.geometry.known, &setup.latent, level, setup.codec.code().rate())?;
         let edges = [vec![SLACK], margins(setup).into_iter().map(|at| at + SLACK).collect()];
         Ok(Self {
             tilts: Tilts::new(table, rivals.geometry.known),
@@ -276,7 +277,7 @@ impl LowWeight {
             let weights = classes.iter().map(|class| class.weight);
             let nearest = weights.min_by_key(|own| own.abs_diff(weight));
             let Some(nearest) = nearest.filter(|_| !setup.latent.is_discrete()) else {
-                return ln_pairwise(weight as u64, level, setup.code.rate()).exp();
+                return ln_pairwise(weight as u64, level, setup.codec.code().rate()).exp();
             };
             let own = classes.iter().zip(&bounds).filter(|(class, _)| class.weight == nearest);
             let (words, sum) = own.fold((0, 0.0), |(words, sum), (class, bound)| {

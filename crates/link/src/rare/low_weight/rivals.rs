@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use polar_core::Segmented;
+use codes::Code;
 
 use super::geometry::{Geometry, Known};
 use super::message::Columns;
@@ -37,7 +37,7 @@ pub(in crate::rare) struct Rivals {
 impl Rivals {
     /// The arguments after `known` are those of [`LowWeightWords::of`].
     pub(in crate::rare) fn of(
-        code: &Segmented,
+        code: &Code,
         known: Known,
         tree_effort: u64,
         checks: usize,
@@ -57,7 +57,7 @@ impl Rivals {
     }
 
     pub(super) fn new(
-        code: &Segmented,
+        code: &Code,
         known: Known,
         LowWeightWords { sets, missing }: LowWeightWords,
     ) -> Result<Self, LinkError> {
@@ -81,7 +81,7 @@ impl Rivals {
         }
         let columns = match known.label_bits() {
             0 => None,
-            _ => Columns::of(code).map_err(polar_core::DecodeError::from)?,
+            _ => Columns::of(code).map_err(codes::DecodeError::from)?,
         };
         let heaviest = classes.iter().map(|class| class.weight).max().unwrap_or(0);
         Ok(Self { geometry, columns, words, classes, missing, numbers, heaviest })

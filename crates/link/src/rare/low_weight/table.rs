@@ -44,7 +44,7 @@ impl Table {
         let (mut states, mut own) = (States::Fixed, None::<Box<dyn DynChannel>>);
         // The bits and the noise variables of a symbol, and the distance between the bits of one label.
         let (mut bits, mut dimensions, mut stride) = (1, 1, 1);
-        match (known, latent.channel.law()) {
+        match (known, latent.channel.distribution()) {
             (Known::Modulated(mut channel), _) => {
                 (bits, dimensions) = (channel.modulation.bits(), channel.modulation.dimensions());
                 (stride, channel.interleaved) = (2, false);

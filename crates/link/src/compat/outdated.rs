@@ -1,8 +1,9 @@
 //! Stored work that version 0.1.0 may have got wrong. It stays in the store under its old key, and is never used.
 
-use channels::{ChannelFamily, Fading};
+use channels::{BuiltInFamily, ChannelFamily, Fading};
+use codes::Codec;
 use montecarlo::StoreError;
-use polar_core::{Algorithm, PolarCode, Precoding, Segmented};
+use polar_core::{PolarCode, Precoding, Segmented};
 
 use crate::Lab;
 
@@ -11,11 +12,12 @@ pub(crate) const CORRECTED: &str = ", corrected 1";
 
 /// The fault of version 0.1.0 that plain frames of this link could meet, as the end of a sentence about their work.
 pub(crate) fn fault(
-    code: &Segmented,
+    codec: &Codec,
     channel: &dyn ChannelFamily,
-    decoder: &dyn Algorithm,
     has_soft_output: bool,
 ) -> Option<&'static str> {
+    // That version had only polar codes.
+    let (code, decoder) = (Segmented::from_generic(codec.code())?, codec.algorithm());
     let any = |test: fn(&PolarCode) -> bool| code.blocks().iter().any(test);
     if any(has_precoder_across_shortened_inputs) {
         Some("read wrong messages from this precoded and shortened code")
@@ -33,7 +35,11 @@ pub(crate) fn fault(
 }
 
 fn may_fade(channel: &dyn ChannelFamily) -> bool {
-    channel.model().is_none() && channel.modulated().is_none_or(|own| own.fading != Fading::None)
+    match channel.built_in() {
+        Some(BuiltInFamily::Model(_)) => false,
+        Some(BuiltInFamily::Modulated(own)) => own.fading != Fading::None,
+        _ => true,
+    }
 }
 
 fn has_precoder_across_shortened_inputs(code: &PolarCode) -> bool {
