@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use channels::{ChannelFamily, Level, Probability};
+use channels::{ChannelFamily, Level, Model, Probability};
 use polar_core::{
-    Blueprint, Construction, DesignPoint, OuterCode, PolarCode, Precoding, RateMatching, Segmented,
-    SymmetricChannel,
+    Algorithm, Blueprint, Construction, DecoderSettings, DesignPoint, OuterCode, PolarCode,
+    Precoding, RateMatching, Segmented, SymmetricChannel,
 };
 
-use crate::ExperimentError;
+use crate::{ExperimentError, LinkSpec};
 
 /// How the information set is chosen; see [`Construction`]. A design point of `None` follows the channel.
 #[derive(Debug, Clone, PartialEq)]
@@ -175,7 +175,7 @@ impl CodeSpec {
                 "bit reversal needs a length that is a power of two",
             ));
         }
-        let any_channel = channels::Model::BiAwgn.level_at(0.0, 1.0)?;
+        let any_channel = Model::BiAwgn.level_at(0.0, 1.0)?;
         let (construction, _) = self.profile.resolve(
             Some(any_channel),
             self.n.min(polar_core::MAX_LENGTH),
@@ -233,5 +233,12 @@ impl CodeSpec {
             code: if self.bit_reversed { code.with_bit_reversal(true) } else { code }.into(),
             design,
         })
+    }
+}
+
+impl LinkSpec {
+    /// The link of a polar code on a built-in model, with SCL in fast arithmetic. A list size of 1 is SC.
+    pub fn with_scl(code: CodeSpec, model: Model, list_size: usize) -> Self {
+        Self::new(code, Arc::new(model), DecoderSettings::list(list_size).into_generic())
     }
 }

@@ -6,17 +6,17 @@ use montecarlo::Estimate;
 
 use crate::stop::Evidence;
 use crate::{
-    DesignedCode, DetectorSpec, ExperimentError, Lab, Link, Method, Signal, SnrThreshold, Stop,
-    Target,
+    BuiltCode, DetectorSpec, ExperimentError, Lab, LinkSpec, Method, SignalSpec, Stop, Target,
+    ThresholdExperiment,
 };
 use link::{Distrust, Gauge, LOOSEST, Measured};
 
 /// Measures error rates by simulation, on random messages.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct ErrorRates {
+pub struct ErrorRateExperiment {
     /// The code, the channel and the decoder. A design point left out is `level`.
-    pub link: Link,
+    pub link: LinkSpec,
     /// The noise level.
     pub level: Level,
     /// Applied to each detector on its own.
@@ -24,16 +24,16 @@ pub struct ErrorRates {
     /// A detector that is not fixed takes the parameter with the lowest SNR threshold for this
     /// target, so it is the same at every noise level.
     pub target: Option<Target>,
-    /// Whether to count [`Rates::ml_bound`]; off by default.
+    /// Whether to count [`LinkRates::ml_bound`]; off by default.
     pub ml_bound: bool,
 }
 
 /// The error rates of one detector.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Rates {
+pub struct LinkRates {
     /// The code that was simulated.
-    pub code: DesignedCode,
+    pub code: BuiltCode,
     /// The detector, with the parameter that was chosen.
     pub detector: Detector,
     /// How the rates were estimated.
@@ -53,7 +53,7 @@ pub struct Rates {
     pub uep: Estimate,
     /// The error rate of the message bits in the best guess, erased or not.
     pub ber: Estimate,
-    /// The decoder's mean [work](polar_core::Algorithm::work) for a block, if it reports any.
+    /// The decoder's mean [work](codes::DecodingAlgorithm::work) for a block, if it reports any.
     /// Weighted sampling takes it from a few plain frames.
     pub work: Option<Estimate>,
     /// On request and with plain sampling: how often the decoder found a valid word that is more likely than the sent
@@ -67,9 +67,9 @@ pub struct Rates {
     pub untrusted_because: Option<Distrust>,
 }
 
-impl ErrorRates {
+impl ErrorRateExperiment {
     /// Without a target.
-    pub fn new(link: Link, level: Level, stop: Stop) -> Self {
+    pub fn new(link: LinkSpec, level: Level, stop: Stop) -> Self {
         Self { link, level, stop, target: None, ml_bound: false }
     }
 
@@ -79,7 +79,7 @@ impl ErrorRates {
         &self,
         detectors: &[DetectorSpec],
         lab: &Lab<'_>,
-    ) -> Result<Vec<Option<Rates>>, ExperimentError> {
+    ) -> Result<Vec<Option<LinkRates>>, ExperimentError> {
         let mut all = Vec::new();
         self.run_each(detectors, lab, |rates| all.push(rates)).map(|()| all)
     }
@@ -89,7 +89,7 @@ impl ErrorRates {
         &self,
         detectors: &[DetectorSpec],
         lab: &Lab<'_>,
-        mut each: impl FnMut(Option<Rates>),
+        mut each: impl FnMut(Option<LinkRates>),
     ) -> Result<(), ExperimentError> {
         self.link.validate(detectors)?;
         self.stop.validate()?;
@@ -116,7 +116,7 @@ impl ErrorRates {
                 measured;
             let ([tep, uep], (untrusted_because, _)) =
                 (measured.rates[0], self.distrust(&measured));
-            Ok(Some(Rates {
+            Ok(Some(LinkRates {
                 code: code.clone(),
                 detector,
                 method,
@@ -140,7 +140,7 @@ impl ErrorRates {
 
     fn evidence(&self, measured: &Measured) -> Evidence {
         // Without its own signal every frame is an error, so the goals concern the false alarms.
-        let first = usize::from(self.link.signal != Signal::Own);
+        let first = usize::from(self.link.signal != SignalSpec::Own);
         let precisions = measured.rates[0][first..].iter().map(Estimate::relative_precision);
         Evidence {
             frames: measured.frames,
@@ -170,7 +170,9 @@ impl ErrorRates {
     ) -> Result<Vec<Option<Detector>>, ExperimentError> {
         let fix = |&spec: &DetectorSpec| match (spec, self.target) {
             (DetectorSpec::Fixed(detector), _) => Ok(Some(detector)),
-            (_, Some(target)) => SnrThreshold::new(self.link.weighted(), target).tune(spec, lab),
+            (_, Some(target)) => {
+                ThresholdExperiment::new(self.link.weighted(), target).tune(spec, lab)
+            }
             (_, None) => Err(ExperimentError::NoTarget),
         };
         detectors.iter().map(fix).collect()

@@ -1,12 +1,14 @@
 //! Each kind of polarguard experiment, as a typed library API.
 //!
 //! ```
-//! use experiments::{CodeSpec, Detector, ErrorRates, Lab, Level, Link, Model, Profile, Stop};
-//! use polar_core::{EbN0, OuterCode};
+//! use std::sync::Arc;
+//!
+//! use experiments::{CodeSpec, Detector, ErrorRateExperiment, Lab, Level, LinkSpec, Model, Profile, Stop};
+//! use polar_core::{Algorithm, DecoderSettings, EbN0, OuterCode};
 //!
 //! let code = CodeSpec::new(64, 32, OuterCode::Crc("0x43".parse()?), Profile::Nr);
-//! let link = Link::new(code, Model::BiAwgn, 8);
-//! let experiment = ErrorRates::new(link, Level::EbN0(EbN0::from_db(2.0)?), Stop::frames(10_000));
+//! let link = LinkSpec::new(code, Arc::new(Model::BiAwgn), DecoderSettings::list(8).into_generic());
+//! let experiment = ErrorRateExperiment::new(link, Level::EbN0(EbN0::from_db(2.0)?), Stop::frames(10_000));
 //! let rates = &experiment.run(&[Detector::Reference.into()], &Lab::new(1))?[0];
 //! let rates = rates.as_ref().expect("a fixed detector always has rates");
 //! assert!(rates.uep.high < rates.tep.low);
@@ -17,7 +19,9 @@
 //! the threads or the instruction set.
 
 mod bound;
+mod code_choice;
 mod code_spec;
+mod compat;
 mod deletions;
 mod design;
 mod detector_spec;
@@ -32,19 +36,22 @@ mod union;
 pub use bound::{BoundExperiment, BoundResult};
 pub use bounds::Bound;
 pub use channels::{Level, Model};
+pub use code_choice::{BuiltCode, CodeChoice, IntoCodeChoice};
 pub use code_spec::{CodeSpec, DesignedCode, Profile};
+#[allow(deprecated)]
+pub use compat::{ErrorRates, Link, Rates, Signal, SnrThreshold};
 pub use deletions::{DeletionExperiment, DeletionRates, Position, Redundancy};
 pub use design::{Design, Designed};
 pub use detect::Detector;
 pub use detector_spec::DetectorSpec;
 pub use error::ExperimentError;
-pub use error_rates::{ErrorRates, Rates};
+pub use error_rates::{ErrorRateExperiment, LinkRates};
 pub use hybrid_arq::{Acknowledgement, FirstRound, FixedRate, HarqExperiment, HarqRates, Tuning};
 pub use link::{Distrust, Lab, Method};
-pub use link_spec::{Link, Sampling, Signal};
+pub use link_spec::{LinkSpec, Sampling, SignalSpec};
 pub use montecarlo::search::Effort;
 pub use montecarlo::{Cluster, Context, Estimate, Progress, Store, StoreError};
 pub use numerics::Target;
-pub use snr_threshold::{SnrThreshold, Threshold};
+pub use snr_threshold::{Threshold, ThresholdExperiment};
 pub use stop::Stop;
 pub use union::{UnionBound, UnionResult};

@@ -3,45 +3,54 @@
 use std::sync::Arc;
 
 use channels::{ChannelFamily, Level, Model};
+use codes::{Code, Codec, DecodingAlgorithm};
 use detect::{Detector, Statistic};
-use link::{Simulator, ThresholdGrid};
-use polar_core::{Algorithm, Arithmetic, DecoderSettings, Segmented};
+use link::{LinkError, ReceivedSignal, Simulator, ThresholdGrid};
 
-use crate::{CodeSpec, DetectorSpec, ExperimentError};
+use crate::{CodeChoice, DetectorSpec, ExperimentError};
 
-/// Everything from the message to the list, but for the noise level.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Link {
+/// Everything from the message to the decoder's list, but for the noise level.
+#[derive(Debug, Clone)]
+pub struct LinkSpec {
     /// The code.
-    pub code: CodeSpec,
-    /// The channel.
-    pub model: Model,
-    /// 1 is SC.
-    pub list_size: usize,
-    /// Fast by default.
-    pub arithmetic: Arithmetic,
+    pub code: CodeChoice,
+    /// The family of channels.
+    pub channel: Arc<dyn ChannelFamily>,
+    /// The decoding algorithm.
+    pub decoder: Arc<dyn DecodingAlgorithm>,
+    /// A statistic that [`Detector::Threshold`] and [`DetectorSpec::BestThreshold`] test in place of Forney's ratio. By
+    /// default there is none.
+    pub statistic: Option<Arc<dyn Statistic>>,
     /// Plain by default.
     pub sampling: Sampling,
     /// The code's own frames by default.
-    pub signal: Signal,
-    channel: Option<Arc<dyn ChannelFamily>>,
-    decoder: Option<Arc<dyn Algorithm>>,
-    statistic: Option<Arc<dyn Statistic>>,
+    pub signal: SignalSpec,
+    /// If the channel does not give its capacity, a threshold search starts where it would on this model.
+    pub(crate) fallback: Model,
 }
 
-/// What the receiver hears. With anything but its own code, every accepted frame is a false alarm,
-/// and counts as an undetected error.
+/// Parts are equal if their keys are.
+impl PartialEq for LinkSpec {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { code, channel, decoder, statistic, sampling, signal, fallback } = self;
+        (code, sampling, signal, fallback)
+            == (&other.code, &other.sampling, &other.signal, &other.fallback)
+            && (channel, decoder, statistic) == (&other.channel, &other.decoder, &other.statistic)
+    }
+}
+
+/// What the receiver is given. With anything but its own code, every accepted frame is a false alarm, and counts as an
+/// undetected error.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
-pub enum Signal {
+pub enum SignalSpec {
     /// Frames of its own code.
     #[default]
     Own,
     /// Only Gaussian noise, scaled to LLRs as if a signal were there.
     Absent,
     /// Frames of another code of the same length, such as a PDCCH for another RNTI.
-    Foreign(CodeSpec),
+    Foreign(CodeChoice),
 }
 
 /// How frames are drawn and counted.
@@ -56,79 +65,55 @@ pub enum Sampling {
     Weighted,
 }
 
-impl Link {
-    /// With fast arithmetic.
-    pub fn new(code: CodeSpec, model: Model, list_size: usize) -> Self {
+impl LinkSpec {
+    /// A link that is sampled plainly, and receives its own code.
+    pub fn new(
+        code: impl Into<CodeChoice>,
+        channel: Arc<dyn ChannelFamily>,
+        decoder: Arc<dyn DecodingAlgorithm>,
+    ) -> Self {
         Self {
-            code,
-            model,
-            list_size,
-            arithmetic: Arithmetic::Fast,
-            sampling: Sampling::Plain,
-            signal: Signal::Own,
-            channel: None,
-            decoder: None,
+            code: code.into(),
+            channel,
+            decoder,
             statistic: None,
+            sampling: Sampling::Plain,
+            signal: SignalSpec::Own,
+            fallback: Model::BiAwgn,
         }
-    }
-
-    /// With any family of channels in place of `model`. If it is none of the built-in ones, `model`
-    /// only suggests where a threshold search starts.
-    pub fn with_channel(self, channel: Arc<dyn ChannelFamily>) -> Self {
-        Self { model: channel.model().unwrap_or(self.model), channel: Some(channel), ..self }
-    }
-
-    /// With any algorithm in place of SCL with `list_size` and `arithmetic`.
-    pub fn with_decoder(self, decoder: Arc<dyn Algorithm>) -> Self {
-        Self { decoder: Some(decoder), ..self }
-    }
-
-    /// With any statistic in place of Forney's ratio: [`Detector::Threshold`] and
-    /// [`DetectorSpec::BestThreshold`] then test it.
-    pub fn with_statistic(self, statistic: Arc<dyn Statistic>) -> Self {
-        Self { statistic: Some(statistic), ..self }
-    }
-
-    /// The family of channels.
-    pub fn channel(&self) -> Arc<dyn ChannelFamily> {
-        self.channel.clone().unwrap_or_else(|| Arc::new(self.model))
-    }
-
-    /// The decoding algorithm.
-    pub fn decoder(&self) -> Arc<dyn Algorithm> {
-        let list = || DecoderSettings::list(self.list_size).with_arithmetic(self.arithmetic);
-        self.decoder.clone().unwrap_or_else(|| Arc::new(list()))
     }
 
     /// Whether frames are weighted: that was asked for, and the channel allows it.
     pub fn is_weighted(&self) -> bool {
         self.sampling == Sampling::Weighted
-            && self.signal == Signal::Own
-            && Simulator::obstacle(&*self.channel(), &*self.decoder(), self.code.n).is_none()
+            && self.signal == SignalSpec::Own
+            && Simulator::obstacle_to_weighting(&*self.channel, self.code.n()).is_none()
     }
 
-    fn is_gaussian(&self) -> bool {
-        matches!(self.channel().model(), Some(Model::BiAwgn | Model::PhaseNoise { .. }))
+    /// Whether the channel is one for which [`SignalSpec::Absent`] is defined: biAWGN, with or without phase noise.
+    pub fn is_gaussian(&self) -> bool {
+        matches!(self.channel.as_model(), Some(Model::BiAwgn | Model::PhaseNoise { .. }))
     }
 
-    /// The same link, weighted and hearing its own code.
+    /// The same link, weighted and receiving its own code.
     pub(crate) fn weighted(&self) -> Self {
-        Self { sampling: Sampling::Weighted, signal: Signal::Own, ..self.clone() }
+        Self { sampling: Sampling::Weighted, signal: SignalSpec::Own, ..self.clone() }
     }
 
-    /// With its code built. A foreign code's design point left out is `level`.
+    /// The simulator of this link with its `code` built. A foreign code without a design point is designed for `level`.
     pub(crate) fn simulator(
         &self,
-        code: &Segmented,
+        code: &Code,
         level: Option<Level>,
     ) -> Result<Simulator, ExperimentError> {
         let signal = match &self.signal {
-            Signal::Own => link::Signal::Own,
-            Signal::Absent => link::Signal::Absent,
-            Signal::Foreign(other) => link::Signal::Foreign(other.build(level)?.code),
+            SignalSpec::Own => ReceivedSignal::Own,
+            SignalSpec::Absent => ReceivedSignal::Absent,
+            SignalSpec::Foreign(other) => ReceivedSignal::Foreign(other.build(level)?.code),
         };
-        let simulator = Simulator::new(code.clone(), self.channel(), self.decoder());
-        Ok(simulator.hearing(signal).weighted(self.sampling == Sampling::Weighted))
+        let codec = Codec::new(code.clone(), self.decoder.clone()).map_err(LinkError::from)?;
+        let simulator = Simulator::for_codec(codec, self.channel.clone());
+        Ok(simulator.with_signal(signal).weighted(self.sampling == Sampling::Weighted))
     }
 
     /// The statistic of one's own that `detector` tests, if any.
@@ -149,19 +134,18 @@ impl Link {
     pub(crate) fn validate(&self, detectors: &[DetectorSpec]) -> Result<(), ExperimentError> {
         self.code.validate()?;
         match &self.signal {
-            Signal::Absent if !self.is_gaussian() => {
+            SignalSpec::Absent if !self.is_gaussian() => {
                 return Err(ExperimentError::Incompatible(
                     "noise alone is defined for the Gaussian channels",
                 ));
             }
-            Signal::Foreign(other) if other.n != self.code.n => {
+            SignalSpec::Foreign(other) if other.n() != self.code.n() => {
                 return Err(ExperimentError::Incompatible(
                     "a foreign code must have the same length",
                 ));
             }
             _ => {}
         }
-        DecoderSettings::list(self.list_size).validate()?;
         // Only Forney's ratio cannot be tested against a negative threshold.
         let checked = |spec: &DetectorSpec| match (*spec, self.own_statistic(spec.kind())) {
             (DetectorSpec::Fixed(detector), Some(_)) => {

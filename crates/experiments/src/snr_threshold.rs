@@ -11,7 +11,7 @@ use montecarlo::search::{Crossing, Effort, Measurement, Outcome, Search};
 use montecarlo::{Estimate, Progress, checkpoint_after};
 use numerics::{gaussian, solve};
 
-use crate::{DesignedCode, DetectorSpec, ExperimentError, Lab, Link, Method, Signal, Target};
+use crate::{BuiltCode, DetectorSpec, ExperimentError, Lab, LinkSpec, Method, SignalSpec, Target};
 use link::{Distrust, Gauge, LOOSEST, Simulator, ThresholdGrid};
 
 /// The decibels that a search may visit.
@@ -31,10 +31,10 @@ const CHECK_RATIO: u64 = 8;
 /// BEC the search runs on the scale of [`Model::level_at`](crate::Model::level_at).
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct SnrThreshold {
+pub struct ThresholdExperiment {
     /// The code, the channel and the decoder. A design point left out is the threshold that the
     /// normal approximation predicts for an ideal code and outer code, to 0.1 dB.
-    pub link: Link,
+    pub link: LinkSpec,
     /// The error probabilities to meet.
     pub target: Target,
     /// The precision in dB, and the limit on the frames for each detector.
@@ -68,14 +68,14 @@ pub struct Threshold {
     pub untrusted_because: Option<Distrust>,
 }
 
-impl SnrThreshold {
+impl ThresholdExperiment {
     /// The precision, in dB, unless another is asked for.
     pub const DEFAULT_PRECISION_DB: f64 = 0.05;
     /// The limit on frames, unless another is asked for.
     pub const DEFAULT_MAX_FRAMES: u64 = 1_000_000_000;
 
     /// With the default effort.
-    pub fn new(link: Link, target: Target) -> Self {
+    pub fn new(link: LinkSpec, target: Target) -> Self {
         let effort = Effort::Precision {
             half_width: Self::DEFAULT_PRECISION_DB,
             max_frames: Self::DEFAULT_MAX_FRAMES,
@@ -84,9 +84,14 @@ impl SnrThreshold {
     }
 
     /// The code that the search uses.
-    pub fn code(&self) -> Result<DesignedCode, ExperimentError> {
+    pub fn code(&self) -> Result<BuiltCode, ExperimentError> {
+        self.link.code.build(Some(self.design_level()?))
+    }
+
+    /// The noise level for which a code without a design point is designed.
+    pub(crate) fn design_level(&self) -> Result<Level, ExperimentError> {
         self.link.code.validate()?;
-        self.link.code.build(Some(self.level_at(self.predicted_db())?))
+        self.level_at(self.predicted_db())
     }
 
     /// The threshold of each detector; `None` where the target could not be shown to be met within
@@ -141,7 +146,7 @@ impl SnrThreshold {
 
     fn simulator(&self, detectors: &[DetectorSpec]) -> Result<Simulator, ExperimentError> {
         self.link.validate(detectors)?;
-        if self.link.signal != Signal::Own {
+        if self.link.signal != SignalSpec::Own {
             return Err(ExperimentError::Incompatible("a threshold needs the code's own signal"));
         }
         match self.effort {
@@ -153,7 +158,7 @@ impl SnrThreshold {
     }
 
     pub(crate) fn level_at(&self, db: f64) -> Result<Level, ExperimentError> {
-        Ok(self.link.channel().level_at(db, self.link.code.rate())?)
+        Ok(self.link.channel.level_at(db, self.link.code.rate())?)
     }
 
     /// The ends of an interval in decibels, in the channel's own unit and ascending.
@@ -164,14 +169,14 @@ impl SnrThreshold {
 
     /// Where Q((nC − k − Δ)/√(nV)) meets the TEP target.
     pub(crate) fn predicted_db(&self) -> f64 {
-        let (n, k) = (self.link.code.n as f64, self.link.code.k as f64);
+        let (n, k) = (self.link.code.n() as f64, self.link.code.k() as f64);
         let nats = (k + self.target.parity_bits() as f64).min(n - 0.5) * LN_2;
         let score = gaussian::inverse_tail(self.target.tep().min(0.5));
         let surplus = |db: f64| {
             let information = |family: &dyn ChannelFamily| {
                 family.information(family.level_at(db, k / n).ok()?, k / n)
             };
-            information(&*self.link.channel()).or_else(|| information(&self.link.model)).map_or(
+            information(&*self.link.channel).or_else(|| information(&self.link.fallback)).map_or(
                 f64::NAN,
                 |information| {
                     n * information.capacity - score * (n * information.dispersion).sqrt() - nats
@@ -191,7 +196,7 @@ struct Pick {
 
 /// The simulations that the detectors of one search share.
 struct SearchState<'a, 'b> {
-    experiment: &'b SnrThreshold,
+    experiment: &'b ThresholdExperiment,
     lab: &'b Lab<'a>,
     simulator: &'b Simulator,
     detectors: Vec<DetectorSpec>,
@@ -205,7 +210,7 @@ type Found = (Outcome, Method);
 
 impl<'a, 'b> SearchState<'a, 'b> {
     fn new(
-        experiment: &'b SnrThreshold,
+        experiment: &'b ThresholdExperiment,
         simulator: &'b Simulator,
         detectors: &[DetectorSpec],
         lab: &'b Lab<'a>,
@@ -396,7 +401,7 @@ impl<'a, 'b> SearchState<'a, 'b> {
 
 /// Passes on the progress of a search, with its bracket in the channel's own unit.
 struct InLevels<'a> {
-    experiment: &'a SnrThreshold,
+    experiment: &'a ThresholdExperiment,
     progress: &'a dyn Progress,
     /// If not, the measurement is still to come after this choice, and its cost is not known.
     is_last: bool,

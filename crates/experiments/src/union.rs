@@ -5,7 +5,7 @@ use numerics::log_domain::ln_sum;
 use numerics::solve;
 use polar_core::{Spectrum, Term};
 
-use crate::{CodeSpec, DesignedCode, ExperimentError, Lab, Link, SnrThreshold, Target};
+use crate::{CodeSpec, DesignedCode, ExperimentError, Lab, LinkSpec, Target, ThresholdExperiment};
 use link::ln_pairwise;
 
 /// Σ A_w·P_w over the lightest weights w, where P_w is the chance that one word of that weight is
@@ -69,7 +69,8 @@ impl UnionBound {
         let code = match (self.level, self.target) {
             (Some(level), _) => self.code.build(Some(level))?,
             (None, Some(target)) => {
-                SnrThreshold::new(Link::new(self.code.clone(), self.model, 1), target).code()?
+                let link = LinkSpec::with_scl(self.code.clone(), self.model, 1);
+                self.code.build(Some(ThresholdExperiment::new(link, target).design_level()?))?
             }
             (None, None) => return Err(ExperimentError::NoTarget),
         };

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use channels::BecDeletion;
+use codes::{Bits, Observation};
 use deletion::{Algorithm, DeletionDecoder, Symbol};
-use montecarlo::{Part, Simulation, Stream, Tally};
-use polar_core::{Bits, PolarCode, Simd};
+use link::{Batch, FrameLoop, Sent, Transmitted};
+use montecarlo::{Part, Simulation, Tally};
+use polar_core::{PolarCode, Segmented, Simd};
 
 use crate::ExperimentError;
 
@@ -19,30 +20,40 @@ pub(super) const LIST_SIZE: usize = 4;
 pub(super) struct Frames {
     pub(super) part: Part,
     pub(super) code: PolarCode,
-    pub(super) channel: BecDeletion,
+    pub(super) frames: FrameLoop,
     pub(super) deletions: usize,
     pub(super) has_adversary: bool,
     pub(super) algorithm: Algorithm,
     pub(super) simd: Simd,
-    pub(super) stream: Stream,
 }
 
 pub(super) struct Worker {
+    batch: Batch<Sent>,
+    receiver: Receiver,
+}
+
+/// A decoder, with the symbols of the latest frame.
+struct Receiver {
     decoder: DeletionDecoder,
-    input: Bits,
-    codeword: Bits,
     received: Vec<Symbol>,
 }
 
-impl Worker {
-    /// The value of each cell for the word at hand.
-    fn outcome(&mut self) -> Result<[usize; 5], ExperimentError> {
+impl Receiver {
+    fn load(&mut self, observation: Observation<'_>) {
+        self.received.clear();
+        if let Observation::Symbols(symbols) = observation {
+            self.received
+                .extend(symbols.iter().map(|&symbol| (symbol != 0.0).then_some(symbol < 0.0)));
+        }
+    }
+
+    /// The value of each cell, if the encoder's input was `sent`.
+    fn outcome(&mut self, sent: &Bits) -> Result<[usize; 5], ExperimentError> {
         let mut found = false;
-        let decision =
-            self.decoder.decode(&self.received, |input| found |= *input == self.input)?;
+        let decision = self.decoder.decode(&self.received, |input| found |= input == sent)?;
         // A maximum-likelihood list holds the sent word even if it was too long to be made.
         let missing = !found && decision.complete;
-        let wrong = decision.input.map(|input| *input != self.input);
+        let wrong = decision.input.map(|input| input != sent);
         let [missing, not_unique, error, undetected] =
             [missing, missing || decision.list_size > 1, wrong != Some(false), wrong == Some(true)]
                 .map(usize::from);
@@ -50,7 +61,7 @@ impl Worker {
     }
 
     /// The largest value of each cell over the deletions of one symbol.
-    fn worst_outcome(&mut self) -> Result<[usize; 5], ExperimentError> {
+    fn worst_outcome(&mut self, sent: &Bits) -> Result<[usize; 5], ExperimentError> {
         let mut worst = [0; 5];
         for position in 0..self.received.len() {
             // Within a run of equal symbols, every deletion leaves the same word.
@@ -58,7 +69,7 @@ impl Worker {
                 let symbol = self.received.remove(position);
                 worst
                     .iter_mut()
-                    .zip(self.outcome()?)
+                    .zip(self.outcome(sent)?)
                     .for_each(|(worst, value)| *worst = value.max(*worst));
                 self.received.insert(position, symbol);
             }
@@ -78,12 +89,9 @@ impl Simulation for Frames {
     fn worker(&self) -> Result<Worker, ExperimentError> {
         let decoder =
             DeletionDecoder::with_simd(&self.code, self.deletions, self.algorithm, self.simd)?;
-        Ok(Worker {
-            decoder,
-            input: Bits::default(),
-            codeword: Bits::default(),
-            received: Vec::new(),
-        })
+        let sent = Sent::new(&Segmented::from(self.code.clone()).to_generic());
+        let receiver = Receiver { decoder, received: Vec::new() };
+        Ok(Worker { batch: self.frames.batch(sent, 1), receiver })
     }
 
     fn run(
@@ -92,19 +100,22 @@ impl Simulation for Frames {
         frames: Range<u64>,
         tallies: &mut [Tally],
     ) -> Result<(), ExperimentError> {
-        for frame in frames {
-            let mut rng = self.stream.rng(frame);
-            self.code.draw_input(&mut rng, &mut worker.input);
-            self.code.encode_input(worker.input.words(), &mut worker.codeword);
-            self.channel.transmit(worker.codeword.words(), &mut rng, &mut worker.received);
-            let outcome =
-                if self.has_adversary { worker.worst_outcome()? } else { worker.outcome()? };
-            for (cell, value) in
-                tallies[0].cells.iter_mut().zip(outcome).filter(|&(_, value)| value > 0)
+        let (Worker { batch, receiver }, kind) = (worker, self.frames.channel().observation());
+        self.frames.run(batch, frames, |Transmitted { transmitters, values, .. }| {
+            for (sent, frame) in transmitters.iter().zip(values.chunks(self.frames.frame_length()))
             {
-                cell.record(value as f64);
+                receiver.load(kind.read(frame));
+                let outcome = if self.has_adversary {
+                    receiver.worst_outcome(&sent.inputs[0])?
+                } else {
+                    receiver.outcome(&sent.inputs[0])?
+                };
+                let cells = tallies[0].cells.iter_mut().zip(outcome);
+                cells
+                    .filter(|&(_, value)| value > 0)
+                    .for_each(|(cell, value)| cell.record(value as f64));
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 }

@@ -2,8 +2,11 @@
 
 mod frames;
 
+use std::sync::Arc;
+
 use channels::{BecDeletion, Level};
 use deletion::{Algorithm, Candidates, analysis};
+use link::FrameLoop;
 use montecarlo::{Estimate, Sampler, Stream, Tally};
 use polar_core::{Crc, OuterCode, Precoding, Probability, Segmented};
 
@@ -226,16 +229,16 @@ impl DeletionExperiment {
             Position::Worst => "worst".to_owned(),
         };
         let is_ml = self.algorithm == Algorithm::MaximumLikelihood;
+        let stream = Stream::new(lab.seed(), &name);
         let frames = Frames {
             part: lab
                 .part(&format!("{name}, {}, {position}, ml {is_ml}", code.key()), LIST_SIZE + 1),
             code: code.first().clone(),
-            channel: self.channel()?,
+            frames: FrameLoop::new(Arc::new(self.channel()?), code.n(), stream),
             deletions: self.deletions(),
             has_adversary: self.position == Position::Worst,
             algorithm: self.algorithm,
             simd: lab.simd(),
-            stream: Stream::new(lab.seed(), &name),
         };
         Sampler::new(frames, lab.context())
     }

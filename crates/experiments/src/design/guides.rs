@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::f64::consts::LN_2;
 
-use channels::{Channel, Model};
+use channels::Model;
 use link::ln_pairwise;
 use montecarlo::{Progress, Stream};
 use numerics::binomial;

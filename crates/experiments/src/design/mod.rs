@@ -11,21 +11,20 @@ mod guides;
 mod proposals;
 mod race;
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use channels::{Level, Model};
 use montecarlo::search::Effort;
 use montecarlo::{Progress, StoreError, Stream};
-use polar_core::{DecoderSettings, JointPhase, OuterCode};
+use polar_core::{Algorithm, DecoderSettings, JointPhase, OuterCode};
 
 use self::clock::Clock;
 use self::guides::Guides;
 use self::proposals::Proposer;
 use self::race::Race;
 use crate::{
-    CodeSpec, Detector, DetectorSpec, ExperimentError, Lab, Link, Profile, SnrThreshold, Target,
-    Threshold,
+    CodeSpec, Detector, DetectorSpec, ExperimentError, Lab, LinkSpec, Profile, Target, Threshold,
+    ThresholdExperiment,
 };
 
 /// The share of the budget that is kept for a confirmation within it, and the fewest frames worth trying with.
@@ -78,8 +77,10 @@ pub struct Designed {
 impl Design {
     /// With the defaults.
     pub fn new(n: usize, k: usize, model: Model, list_size: usize, target: Target) -> Self {
-        let effort =
-            Effort::Precision { half_width: 0.03, max_frames: SnrThreshold::DEFAULT_MAX_FRAMES };
+        let effort = Effort::Precision {
+            half_width: 0.03,
+            max_frames: ThresholdExperiment::DEFAULT_MAX_FRAMES,
+        };
         Self {
             n,
             k,
@@ -124,6 +125,7 @@ impl Design {
             Profile::Gaussian(None),
         ));
         plain.link.validate(&[self.detector])?;
+        DecoderSettings::list(self.list_size).validate().map_err(ExperimentError::from)?;
         let db = plain.predicted_db();
         let mut proposer = Proposer::new(self, db, Stream::new(lab.seed(), "design").rng(0))?;
         let code = self.start.clone().map_or_else(|| proposer.textbook(), Ok)?;
@@ -170,12 +172,12 @@ impl Design {
         Ok(best)
     }
 
-    fn experiment(&self, code: CodeSpec) -> SnrThreshold {
-        let mut link = Link::new(code, self.model, self.list_size).weighted();
+    fn experiment(&self, code: CodeSpec) -> ThresholdExperiment {
+        let mut link = LinkSpec::with_scl(code, self.model, self.list_size).weighted();
         if self.is_joint {
-            link = link.with_decoder(Arc::new(JointPhase(DecoderSettings::list(self.list_size))));
+            link.decoder = JointPhase(DecoderSettings::list(self.list_size)).into_generic();
         }
-        SnrThreshold { link, target: self.target, effort: self.effort }
+        ThresholdExperiment { link, target: self.target, effort: self.effort }
     }
 
     fn level_at(&self, db: f64) -> Result<Level, ExperimentError> {

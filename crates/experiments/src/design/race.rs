@@ -163,7 +163,7 @@ impl<'a> Race<'a> {
         go_on(self.lab.context().progress)?;
         let link = self.design.experiment(code.clone()).link;
         let (grid, simulator) =
-            (link.grid(self.design.detector), link.simulator(&code.build(None)?.code, None)?);
+            (link.grid(self.design.detector), link.simulator(&link.code.build(None)?.code, None)?);
         let sampler = simulator.sampler(
             self.design.level_at(self.db)?,
             "design",

@@ -6,7 +6,7 @@ use montecarlo::Estimate;
 use polar_core::{EbN0, OuterCode};
 
 use super::HarqExperiment;
-use crate::{CodeSpec, ExperimentError, Lab, Link, Profile};
+use crate::{CodeSpec, ExperimentError, Lab, LinkSpec, Profile};
 use link::ThresholdGrid;
 
 /// Frames for each size tried, as the steps between sizes shrink from n/8 to n/32 and n/128.
@@ -35,7 +35,7 @@ pub(super) fn best(
     lab.once(format!("fixed rate {n} {level} {list_size} {profile:?} {reference_rate:?}"), || {
         let order = Profile::Order(profile.resolve(Some(level), n, rate)?.0.order(n)?);
         let throughput = |k: usize, purpose: &str, frames: u64| {
-            let link = Link::new(
+            let link = LinkSpec::with_scl(
                 CodeSpec::new(n, k, OuterCode::None, order.clone()),
                 experiment.model()?,
                 list_size,

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use channels::{AnyChannel, Channel, Level};
+use channels::{AnyChannel, ChannelFamily, Level};
 use harq::{Attempt, Feedback, Guess, Receiver, Scheme, Sender};
+use link::{Batch, FrameLoop, Transmitted, Transmitter};
 use montecarlo::{FrameRng, Stream};
 use polar_core::{Algorithm, Bits, DecoderSettings};
 
@@ -14,20 +15,41 @@ pub(super) struct Exchange {
     pub(super) scheme: Scheme,
     guesses: Vec<Guess>,
     settings: DecoderSettings,
-    channel: AnyChannel,
-    stream: Stream,
+    frames: FrameLoop,
     /// Everything that the frames depend on.
     pub(super) key: String,
 }
 
-/// A batch of links.
+/// The working memory for a batch of links.
 pub(super) struct Stations {
     receiver: Receiver,
-    senders: Vec<Sender>,
+    batch: Batch<RandomSender>,
+    /// The messages under way, which the receiver's test reads while the senders respond.
     messages: Vec<Bits>,
-    rngs: Vec<FrameRng>,
     symbols: Vec<f32>,
     next_symbols: Vec<f32>,
+}
+
+/// A sender of random messages.
+#[derive(Clone)]
+struct RandomSender {
+    sender: Sender,
+    message: Bits,
+    first_block: Bits,
+}
+
+impl Transmitter for RandomSender {
+    const RETRANSMITS: bool = true;
+
+    fn start(&mut self, rng: &mut FrameRng) {
+        self.message.randomise(rng);
+        let block = self.sender.start(&self.message).expect("the message has the scheme's length");
+        self.first_block.assign(block.words());
+    }
+
+    fn codeword(&self) -> &[u64] {
+        self.first_block.words()
+    }
 }
 
 /// How a message ended.
@@ -51,12 +73,13 @@ impl Exchange {
             .with_simd(lab.simd());
         let check = scheme.check().key();
         let guesses: Vec<f64> = experiment.guesses.iter().map(|guess| guess.get()).collect();
+        let model = experiment.model()?;
+        let channel = ChannelFamily::channel(&model, level, super::rate(scheme), lab.simd())?;
         Ok(Self {
             scheme: scheme.clone(),
             guesses: experiment.receiver_guesses(scheme)?,
             settings,
-            channel: experiment.model()?.channel(level, super::rate(scheme))?.with_simd(lab.simd()),
-            stream: Stream::new(lab.seed(), &name),
+            frames: FrameLoop::new(channel.into(), scheme.n(), Stream::new(lab.seed(), &name)),
             key: lab
                 .part(
                     &format!(
@@ -76,18 +99,22 @@ impl Exchange {
     }
 
     pub(super) fn stations(&self) -> Result<Stations, ExperimentError> {
+        let sender = RandomSender {
+            sender: Sender::new(&self.scheme),
+            message: Bits::zeros(self.scheme.message_bits()),
+            first_block: Bits::zeros(self.scheme.n()),
+        };
         Ok(Stations {
             receiver: Receiver::new(&self.scheme, &self.guesses, self.settings)?,
-            senders: vec![Sender::new(&self.scheme); self.links()],
-            messages: vec![Bits::zeros(self.scheme.message_bits()); self.links()],
-            rngs: Vec::new(),
+            messages: vec![sender.message.clone(); self.links()],
+            batch: self.frames.batch(sender, self.links()),
             symbols: Vec::new(),
             next_symbols: Vec::new(),
         })
     }
 
-    /// Sends up to [`Exchange::links`] messages to their end. `approve` sees each decoding with
-    /// the message that was sent, and can refuse its ACK.
+    /// Sends each message until it is delivered, [`Exchange::links`] of them at a time. `approve` sees each decoding
+    /// with the message that was sent, and can refuse its ACK.
     pub(super) fn run(
         &self,
         stations: &mut Stations,
@@ -95,54 +122,56 @@ impl Exchange {
         mut approve: impl FnMut(Attempt<'_>, &Bits) -> bool,
         mut delivered: impl FnMut(Delivery),
     ) -> Result<(), ExperimentError> {
-        let Stations { receiver, senders, messages, rngs, symbols, next_symbols } = stations;
-        rngs.clear();
-        rngs.extend(frames.map(|frame| self.stream.rng(frame)));
-        for ((sender, message), rng) in
-            senders.iter_mut().zip(messages.iter_mut()).zip(rngs.iter_mut())
-        {
-            message.randomise(rng);
-            self.transmit(sender.start(message)?, rng, next_symbols);
-        }
-        let mut round = 0;
-        while !next_symbols.is_empty() {
-            round += 1;
-            std::mem::swap(symbols, next_symbols);
-            next_symbols.clear();
-            for reply in receiver
-                .receive_batch(symbols, |attempt| approve(attempt, &messages[attempt.link]))?
-            {
-                if let Some(message) = reply.delivery {
-                    delivered(Delivery {
-                        round,
-                        acknowledged: reply.feedback == Feedback::Ack,
-                        wrong: *message != messages[reply.link],
-                    });
+        let Stations { receiver, batch, messages, symbols, next_symbols } = stations;
+        self.frames.run(
+            batch,
+            frames,
+            |Transmitted { transmitters, values, generators, .. }| {
+                (*values).clone_into(next_symbols);
+                for (message, transmitter) in messages.iter_mut().zip(&*transmitters) {
+                    message.assign(transmitter.message.words());
                 }
-                if let Some(block) = senders[reply.link].respond(reply.feedback) {
-                    self.transmit(block, &mut rngs[reply.link], next_symbols);
+                let mut round = 0;
+                while !next_symbols.is_empty() {
+                    round += 1;
+                    std::mem::swap(symbols, next_symbols);
+                    next_symbols.clear();
+                    self.undo_scaling(symbols);
+                    let approve = |attempt: Attempt<'_>| approve(attempt, &messages[attempt.link]);
+                    for reply in receiver.receive_batch(symbols, approve)? {
+                        let (sender, sent) =
+                            (&mut transmitters[reply.link].sender, &messages[reply.link]);
+                        if let Some(message) = reply.delivery {
+                            let acknowledged = reply.feedback == Feedback::Ack;
+                            delivered(Delivery { round, acknowledged, wrong: message != sent });
+                        }
+                        if let Some(block) = sender.respond(reply.feedback) {
+                            let (start, rng) = (next_symbols.len(), &mut generators[reply.link]);
+                            next_symbols.resize(start + block.len(), 0.0);
+                            self.frames.channel().transmit(
+                                block.words(),
+                                rng,
+                                &mut next_symbols[start..],
+                            );
+                        }
+                    }
                 }
-            }
-        }
-        Ok(())
+                Ok(())
+            },
+        )
     }
 
-    /// Appends a block's symbols. The channel's LLRs would give its noise level away, so they are
-    /// scaled back to what arrived.
-    fn transmit(&self, block: &Bits, rng: &mut FrameRng, symbols: &mut Vec<f32>) {
-        let start = symbols.len();
-        symbols.resize(start + block.len(), 0.0);
-        let llrs = &mut symbols[start..];
-        self.channel.transmit(block.words(), rng, llrs);
-        match self.channel {
-            AnyChannel::BiAwgn(channel) => {
-                llrs.iter_mut().for_each(|llr| *llr /= channel.mean_llr() as f32)
+    /// Turns LLRs back into the symbols that arrived, since the receiver must not learn the noise level from them.
+    fn undo_scaling(&self, llrs: &mut [f32]) {
+        match self.frames.channel().distribution() {
+            Some(AnyChannel::BiAwgn(channel)) => {
+                llrs.iter_mut().for_each(|llr| *llr /= channel.mean_llr() as f32);
             }
             _ => llrs.iter_mut().for_each(|llr| *llr = 1_f32.copysign(*llr)),
         }
     }
 
-    /// `frames` in pieces that [`Exchange::run`] takes.
+    /// `frames` in the batches that [`Exchange::run`] makes of them. Within one, a link's number stands for one message.
     pub(super) fn batches(&self, frames: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
         let (links, end) = (self.links(), frames.end);
         frames.step_by(links).map(move |start| start..end.min(start + links as u64))

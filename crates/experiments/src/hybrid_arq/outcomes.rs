@@ -94,14 +94,11 @@ impl Simulation for Deliveries {
         tallies: &mut [Tally],
     ) -> Result<(), ExperimentError> {
         let has_genie = *self.0.scheme.check() == Check::External;
-        self.0.batches(frames).try_for_each(|frames| {
-            let record = |delivery| Outcomes::record(&mut tallies[0].cells, &delivery);
-            self.0.run(
-                stations,
-                frames,
-                |attempt, sent| !has_genie || attempt.message == sent,
-                record,
-            )
-        })
+        self.0.run(
+            stations,
+            frames,
+            |attempt, sent| !has_genie || attempt.message == sent,
+            |delivery| Outcomes::record(&mut tallies[0].cells, &delivery),
+        )
     }
 }

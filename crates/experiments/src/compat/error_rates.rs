@@ -1,0 +1,128 @@
+//! The error rates of a polar code.
+
+use channels::Level;
+use detect::Detector;
+use link::Distrust;
+use montecarlo::Estimate;
+
+use super::Link;
+use crate::{
+    DesignedCode, DetectorSpec, ErrorRateExperiment, ExperimentError, Lab, LinkRates, Method, Stop,
+    Target,
+};
+
+/// Measures error rates by simulation, on random messages.
+#[deprecated(since = "0.1.1", note = "use `ErrorRateExperiment`")]
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ErrorRates {
+    /// The code, the channel and the decoder. A design point left out is `level`.
+    pub link: Link,
+    /// The noise level.
+    pub level: Level,
+    /// Applied to each detector on its own.
+    pub stop: Stop,
+    /// A detector that is not fixed takes the parameter with the lowest SNR threshold for this
+    /// target, so it is the same at every noise level.
+    pub target: Option<Target>,
+    /// Whether to count [`Rates::ml_bound`]; off by default.
+    pub ml_bound: bool,
+}
+
+/// The error rates of one detector.
+#[deprecated(since = "0.1.1", note = "use `LinkRates`")]
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Rates {
+    /// The code that was simulated.
+    pub code: DesignedCode,
+    /// The detector, with the parameter that was chosen.
+    pub detector: Detector,
+    /// How the rates were estimated.
+    pub method: Method,
+    /// Frames decoded. Weighted sampling runs whole replicates, after a pilot run that is not counted.
+    pub frames: u64,
+    /// Frames erased or delivered wrong. With weights, the plain count that would be as precise.
+    pub errors: u64,
+    /// Frames delivered wrong, counted in the same way.
+    pub undetected_errors: u64,
+    /// The total error probability.
+    #[doc(alias = "BLER")]
+    #[doc(alias = "FER")]
+    pub tep: Estimate,
+    /// The undetected error probability. If weighted sampling could not resolve it, the value is
+    /// zero and only the upper end speaks.
+    pub uep: Estimate,
+    /// The error rate of the message bits in the best guess, erased or not.
+    pub ber: Estimate,
+    /// The decoder's mean [work](polar_core::Algorithm::work) for a block, if it reports any.
+    /// Weighted sampling takes it from a few plain frames.
+    pub work: Option<Estimate>,
+    /// On request and with plain sampling: how often the decoder found a valid word that is more likely than the sent
+    /// one. No decoder has a lower TEP on these LLRs.
+    pub ml_bound: Option<Estimate>,
+    /// False if the frames ran out before the goals of the stopping rule were met.
+    pub precise: bool,
+    /// False if the intervals of weighted sampling may not hold.
+    pub trusted: bool,
+    /// Why they may not.
+    pub untrusted_because: Option<Distrust>,
+}
+
+impl ErrorRates {
+    /// Without a target.
+    pub fn new(link: Link, level: Level, stop: Stop) -> Self {
+        Self { link, level, stop, target: None, ml_bound: false }
+    }
+
+    /// The rates of each detector, all from one decoding of each frame. `None` where a parameter
+    /// was to be optimised for a target that proved out of reach.
+    ///
+    /// # Errors
+    /// As [`ErrorRateExperiment::run`].
+    pub fn run(
+        &self,
+        detectors: &[DetectorSpec],
+        lab: &Lab<'_>,
+    ) -> Result<Vec<Option<Rates>>, ExperimentError> {
+        let mut all = Vec::new();
+        self.run_each(detectors, lab, |rates| all.push(rates)).map(|()| all)
+    }
+
+    /// The same, handed to `each` as soon as they are known.
+    ///
+    /// # Errors
+    /// As [`ErrorRateExperiment::run`].
+    pub fn run_each(
+        &self,
+        detectors: &[DetectorSpec],
+        lab: &Lab<'_>,
+        mut each: impl FnMut(Option<Rates>),
+    ) -> Result<(), ExperimentError> {
+        let Self { level, stop, target, ml_bound, .. } = *self;
+        let link = self.link.checked_spec()?;
+        let experiment = ErrorRateExperiment { link, level, stop, target, ml_bound };
+        experiment.run_each(detectors, lab, |rates| each(rates.and_then(Rates::of)))
+    }
+}
+
+impl Rates {
+    fn of(rates: LinkRates) -> Option<Self> {
+        Some(Self {
+            code: rates.code.polar?,
+            detector: rates.detector,
+            method: rates.method,
+            frames: rates.frames,
+            errors: rates.errors,
+            undetected_errors: rates.undetected_errors,
+            tep: rates.tep,
+            uep: rates.uep,
+            ber: rates.ber,
+            work: rates.work,
+            ml_bound: rates.ml_bound,
+            precise: rates.precise,
+            trusted: rates.trusted,
+            untrusted_because: rates.untrusted_because,
+        })
+    }
+}

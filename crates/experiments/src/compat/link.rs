@@ -1,0 +1,118 @@
+//! A link of a polar code.
+
+use std::sync::Arc;
+
+use channels::{ChannelFamily, Model};
+use detect::Statistic;
+use polar_core::{Algorithm, Arithmetic, DecoderSettings, ForPolarCodes};
+
+use crate::{CodeSpec, ExperimentError, LinkSpec, Sampling, SignalSpec};
+
+/// Everything from the message to the list, but for the noise level.
+#[deprecated(since = "0.1.1", note = "use `LinkSpec`")]
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Link {
+    /// The code.
+    pub code: CodeSpec,
+    /// The channel.
+    pub model: Model,
+    /// 1 is SC.
+    pub list_size: usize,
+    /// Fast by default.
+    pub arithmetic: Arithmetic,
+    /// Plain by default.
+    pub sampling: Sampling,
+    /// The code's own frames by default.
+    pub signal: Signal,
+    channel: Option<Arc<dyn ChannelFamily>>,
+    decoder: Option<Arc<dyn Algorithm>>,
+    statistic: Option<Arc<dyn Statistic>>,
+}
+
+/// What the receiver hears. With anything but its own code, every accepted frame is a false alarm,
+/// and counts as an undetected error.
+#[deprecated(since = "0.1.1", note = "use `SignalSpec`")]
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Signal {
+    /// Frames of its own code.
+    #[default]
+    Own,
+    /// Only Gaussian noise, scaled to LLRs as if a signal were there.
+    Absent,
+    /// Frames of another code of the same length, such as a PDCCH for another RNTI.
+    Foreign(CodeSpec),
+}
+
+impl Link {
+    /// With fast arithmetic.
+    pub fn new(code: CodeSpec, model: Model, list_size: usize) -> Self {
+        Self {
+            code,
+            model,
+            list_size,
+            arithmetic: Arithmetic::Fast,
+            sampling: Sampling::Plain,
+            signal: Signal::Own,
+            channel: None,
+            decoder: None,
+            statistic: None,
+        }
+    }
+
+    /// With any family of channels in place of `model`. If it is none of the built-in ones, `model`
+    /// only suggests where a threshold search starts.
+    pub fn with_channel(self, channel: Arc<dyn ChannelFamily>) -> Self {
+        Self { model: channel.as_model().unwrap_or(self.model), channel: Some(channel), ..self }
+    }
+
+    /// With any algorithm in place of SCL with `list_size` and `arithmetic`.
+    pub fn with_decoder(self, decoder: Arc<dyn Algorithm>) -> Self {
+        Self { decoder: Some(decoder), ..self }
+    }
+
+    /// With any statistic in place of Forney's ratio: [`Detector::Threshold`](crate::Detector::Threshold) and
+    /// [`DetectorSpec::BestThreshold`](crate::DetectorSpec::BestThreshold) then test it.
+    pub fn with_statistic(self, statistic: Arc<dyn Statistic>) -> Self {
+        Self { statistic: Some(statistic), ..self }
+    }
+
+    /// The family of channels.
+    pub fn channel(&self) -> Arc<dyn ChannelFamily> {
+        self.channel.clone().unwrap_or_else(|| Arc::new(self.model))
+    }
+
+    /// The decoding algorithm.
+    pub fn decoder(&self) -> Arc<dyn Algorithm> {
+        let list = || DecoderSettings::list(self.list_size).with_arithmetic(self.arithmetic);
+        self.decoder.clone().unwrap_or_else(|| Arc::new(list()))
+    }
+
+    /// Whether frames are weighted: that was asked for, and the channel allows it.
+    pub fn is_weighted(&self) -> bool {
+        self.spec().is_weighted()
+    }
+
+    pub(super) fn spec(&self) -> LinkSpec {
+        LinkSpec {
+            code: self.code.clone().into(),
+            channel: self.channel(),
+            decoder: Arc::new(ForPolarCodes(self.decoder())),
+            statistic: self.statistic.clone(),
+            sampling: self.sampling,
+            signal: match &self.signal {
+                Signal::Own => SignalSpec::Own,
+                Signal::Absent => SignalSpec::Absent,
+                Signal::Foreign(code) => SignalSpec::Foreign(code.clone().into()),
+            },
+            fallback: self.model,
+        }
+    }
+
+    /// The same for a run, which refuses a list size out of range even if another decoder is given.
+    pub(super) fn checked_spec(&self) -> Result<LinkSpec, ExperimentError> {
+        DecoderSettings::list(self.list_size).validate()?;
+        Ok(self.spec())
+    }
+}
