@@ -38,7 +38,7 @@ pub enum ReportError {
     /// The drawing library failed.
     #[error("the plot could not be drawn: {0}")]
     Drawing(String),
-    /// The template engine failed.
+    /// The HTML text could not be formatted.
     #[error("the page could not be made: {0}")]
     Page(String),
 }
