@@ -17,6 +17,7 @@ mod markup;
 mod page;
 mod plot;
 mod quantity;
+mod shorten;
 mod summary;
 mod table;
 mod text;

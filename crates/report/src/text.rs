@@ -1,6 +1,7 @@
 //! A table for a terminal, curve by curve.
 
 use crate::plot::series::{self, Entry};
+use crate::shorten::shorten;
 use crate::summary::Summary;
 use crate::{Table, markup};
 
@@ -139,8 +140,4 @@ fn wrapped(indent: &str, items: impl Iterator<Item = String>) -> String {
         }
     }
     lines.into_iter().map(|line| line + "\n").collect()
-}
-
-pub(crate) fn shorten(text: &str) -> String {
-    markup::plain(text, 40)
 }

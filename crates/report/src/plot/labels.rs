@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use super::series::Entry;
 use super::words::{setting, value};
 use crate::Value;
-use crate::text::shorten;
+use crate::shorten::shorten;
 
 type Group<'a> = [&'a Entry<'a>];
 

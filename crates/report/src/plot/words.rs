@@ -1,7 +1,7 @@
 //! Columns and their values, as the field calls them.
 
 use crate::markup::{raised, typeset};
-use crate::text::shorten;
+use crate::shorten::shorten;
 use crate::{Value, quantity};
 
 /// The title of an axis; a noise level that is a result is a threshold.
