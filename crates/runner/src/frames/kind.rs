@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use study::text;
 
-use super::binary::Element;
+use super::element::Element;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {

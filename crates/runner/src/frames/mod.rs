@@ -1,6 +1,7 @@
 //! Streams the user's messages and LLRs, one row at a time, from a file of any supported kind.
 
 mod binary;
+mod element;
 mod fields;
 mod kind;
 mod matlab;
@@ -16,7 +17,8 @@ use std::path::Path;
 use study::{BadInput, NotLlrs, SoftBitCheck, text};
 use zip::ZipArchive;
 
-use self::binary::{Element, Evidence, Numbers};
+use self::binary::{Evidence, Numbers};
+use self::element::Element;
 use self::kind::Format;
 use self::rows::Rows;
 use self::shape::{Axis, Wanted};

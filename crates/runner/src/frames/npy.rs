@@ -5,7 +5,8 @@ use std::io::{Cursor, Read, Seek};
 use study::quote;
 use zip::ZipArchive;
 
-use super::binary::{Element, Evidence, Numbers};
+use super::binary::{Evidence, Numbers};
+use super::element::Element;
 use super::shape::{Axis, Wanted, transposed};
 use super::source::{MAX_WHOLE, Stream, stream, too_large};
 

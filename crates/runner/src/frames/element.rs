@@ -1,0 +1,50 @@
+//! The numeric types of binary files, and their conversion to `f32`.
+
+use half::f16;
+
+/// The type of a number, with NumPy's letters for its kind.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Element {
+    pub(super) kind: char,
+    pub(super) size: usize,
+    pub(super) big_endian: bool,
+}
+
+impl Element {
+    pub(super) const fn little(kind: char, size: usize) -> Self {
+        Self { kind, size, big_endian: false }
+    }
+
+    pub(super) fn extend(self, bytes: &[u8], values: &mut Vec<f32>) {
+        // The common types have loops of their own, which the compiler turns into vectors.
+        match (self.kind, self.size, self.big_endian) {
+            ('f', 4, false) => {
+                values.extend(bytes.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)))
+            }
+            ('f', 8, false) => values
+                .extend(bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes) as f32)),
+            ('i', 2, false) => values.extend(
+                bytes.as_chunks().0.iter().map(|&bytes| f32::from(i16::from_le_bytes(bytes))),
+            ),
+            ('i', 1, _) => values.extend(bytes.iter().map(|&byte| f32::from(byte as i8))),
+            _ => values.extend(bytes.chunks_exact(self.size).map(|bytes| self.value(bytes))),
+        }
+    }
+
+    fn value(self, bytes: &[u8]) -> f32 {
+        let push = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
+        let bits = if self.big_endian {
+            bytes.iter().fold(0, push)
+        } else {
+            bytes.iter().rev().fold(0, push)
+        };
+        let unused = 64 - 8 * self.size;
+        match (self.kind, self.size) {
+            ('f', 2) => f16::from_bits(bits as u16).to_f32(),
+            ('f', 4) => f32::from_bits(bits as u32),
+            ('f', _) => f64::from_bits(bits) as f32,
+            ('i', _) => ((bits << unused) as i64 >> unused) as f32,
+            _ => bits as f32,
+        }
+    }
+}
