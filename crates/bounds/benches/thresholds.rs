@@ -1,4 +1,4 @@
-//! The time to one threshold at n = 128, to ±0.02 dB, on all cores.
+//! The time to find one SNR threshold at n = 128, to ±0.02 dB, on all cores.
 
 use bounds::{Bound, Model, Problem, Settings, Target};
 use criterion::{Criterion, SamplingMode};

@@ -5,7 +5,8 @@ use numerics::Target;
 
 use crate::BoundError;
 
-/// A bound or an approximation. A parameter of `None` is chosen for the target.
+/// A bound on the error probabilities, or an approximation of them. A parameter that is `None` is chosen to suit the
+/// target.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Bound {
@@ -13,7 +14,7 @@ pub enum Bound {
     Rcu,
     /// Theorem 1: a random outer code detects errors.
     OuterCode {
-        /// Its parity bits Δ; ⌈log₂(TEP/UEP)⌉ by default.
+        /// The number Δ of parity bits of the outer code; ⌈log₂(TEP/UEP)⌉ by default.
         parity_bits: Option<usize>,
     },
     /// Theorem 2: the most likely word is accepted if its generalised information density (16) is
@@ -21,40 +22,40 @@ pub enum Bound {
     InfoDensity {
         /// The exponent s, from 0.01 to 10.
         s: Option<f64>,
-        /// The least density accepted, nλ, in bits; −∞ accepts everything.
+        /// The smallest information density that is accepted, nλ, in bits; −∞ accepts every word.
         log2_threshold: Option<f64>,
     },
-    /// The most likely word is accepted if its log-likelihood leads every rival's by t.
+    /// The most likely word is accepted if its log-likelihood exceeds that of every other codeword by at least t.
     Margin {
-        /// t ≥ 0, in bits.
+        /// The margin t ≥ 0, in bits.
         log2_threshold: Option<f64>,
     },
     /// Forney's error exponents, (5) to (9).
     Forney {
-        /// nT ≥ 0, in bits.
+        /// Forney's threshold nT ≥ 0, in bits.
         log2_threshold: Option<f64>,
     },
     /// An approximation of Theorem 1: TEP ≈ Q((nC − k − Δ)/√(nV)) and UEP ≈ TEP·2^−Δ.
     Normal {
-        /// Δ; ⌈log₂(TEP/UEP)⌉ by default.
+        /// The number Δ of parity bits; ⌈log₂(TEP/UEP)⌉ by default.
         parity_bits: Option<usize>,
     },
     /// An approximation after Hayashi and Tan: with nC − k = a + b, TEP ≈ e^(−a²/2nV) and UEP ≈ e^−b.
     ModerateDeviation {
-        /// b ≥ 0, in bits; −log₂ UEP by default.
+        /// The threshold b ≥ 0, in bits; −log₂ UEP by default.
         log2_threshold: Option<f64>,
     },
     /// The lower bound of Polyanskiy, Poor and Verdú on the TEP of any code.
     MetaConverse,
     /// [`Bound::Normal`] as Polyanskiy, Poor and Verdú draw it, with nC + ½·log₂ n in place of nC.
     NormalWithLogTerm {
-        /// Δ; ⌈log₂(TEP/UEP)⌉ by default.
+        /// The number Δ of parity bits; ⌈log₂(TEP/UEP)⌉ by default.
         parity_bits: Option<usize>,
     },
 }
 
 impl Bound {
-    /// The name in configs and results.
+    /// The name of the bound in configuration files and results.
     pub fn name(&self) -> &'static str {
         match self {
             Self::Rcu => "rcu",
@@ -117,7 +118,7 @@ impl Bound {
             Self::NormalWithLogTerm { parity_bits: None } => {
                 Self::NormalWithLogTerm { parity_bits: Some(target.parity_bits()) }
             }
-            // The two rates differ by exactly the factor 2^(nT).
+            // Forney's bounds on the TEP and the UEP differ by exactly the factor 2^(nT).
             Self::Forney { log2_threshold: None } => {
                 Self::Forney { log2_threshold: Some((target.tep() / target.uep()).log2().max(0.0)) }
             }
@@ -129,6 +130,10 @@ impl Bound {
     }
 
     /// Checks the parameters, and that the bound is defined for the channel.
+    ///
+    /// # Errors
+    /// [`BoundError::Unsupported`] if the bound is not defined for `model`, and [`BoundError::Parameter`] if a
+    /// parameter is out of range.
     pub fn validate(&self, model: Model) -> Result<(), BoundError> {
         let memoryless = matches!(model, Model::BiAwgn | Model::Bsc | Model::Bec);
         if !(memoryless || self.is_random_coding() && matches!(model, Model::PhaseNoise { .. })) {
@@ -164,8 +169,9 @@ impl Bound {
         )
     }
 
-    /// The targets that apply, TEP first. A bound that says nothing about detection ignores the second.
-    pub(crate) fn goals(&self, target: Target) -> [f64; 2] {
+    /// The TEP and UEP targets that apply to this bound. A bound that does not model error detection gets a UEP target
+    /// of 1, which it always meets.
+    pub(crate) fn targets(&self, target: Target) -> [f64; 2] {
         [
             target.tep(),
             if matches!(self, Self::Rcu | Self::MetaConverse) { 1.0 } else { target.uep() },

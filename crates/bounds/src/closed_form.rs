@@ -41,7 +41,7 @@ fn score(n: usize, information: Information, bits: f64) -> f64 {
     if backoff == 0.0 { 0.0 } else { backoff / (n as f64 * information.dispersion).sqrt() }
 }
 
-/// `third_order` is added to nC, in bits.
+/// The TEP and UEP of the normal approximation. `third_order` is a term in bits that is added to nC.
 pub(crate) fn normal(
     problem: &Problem,
     channel: &AnyChannel,

@@ -9,10 +9,10 @@ use numerics::{gaussian, solve};
 
 use crate::{BoundError, Problem};
 
-/// The step of the differences that give the derivatives of E₀.
+/// The step in ρ of the finite differences that give the derivatives of E₀.
 const STEP: f64 = 1e-3;
 
-/// Codes of `n` bits that carry `k`, on independent symbols.
+/// Codes of length `n` with `k` message bits, on a channel that acts independently on each modulation symbol.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct CodedModulation {
     n: usize,
@@ -21,7 +21,11 @@ pub struct CodedModulation {
 }
 
 impl CodedModulation {
-    /// Checks the sizes, and that the gains are not shared by several symbols.
+    /// Describes the (`n`, `k`) codes on `channel`.
+    ///
+    /// # Errors
+    /// Fails as [`Problem::new`] does for `n` and `k`, and with [`BoundError::Parameter`] for block fading, in which
+    /// several symbols share one gain.
     pub fn new(n: usize, k: usize, channel: Modulated) -> Result<Self, BoundError> {
         Problem::new(n, k, channels::Model::BiAwgn)?;
         if let Fading::Blocks(blocks) = channel.fading {
@@ -50,8 +54,8 @@ impl CodedModulation {
     /// `None` where ties between codewords, which it leaves out, would matter.
     pub fn rcu(&self, ebn0: EbN0) -> Option<f64> {
         let (uses, nats) = (self.symbols(), self.k as f64 * LN_2);
-        // The prefactor of one rival's chance. The paper leaves it out of the saddlepoint's equation, which puts the
-        // result a third too high near capacity at n = 128.
+        // The prefactor θ of the pairwise error probability. The paper leaves it out of the saddlepoint equation, which
+        // makes the result a third too high near capacity at n = 128.
         let prefactor = |rho: f64, curvature: f64| (1.0 + rho) / (TAU * uses * curvature).sqrt();
         let excess = |rho: f64| {
             uses * self.derivatives(ebn0, rho)[0]
@@ -69,7 +73,7 @@ impl CodedModulation {
                 prefactor.powf(rho) / (1.0 + rho).sqrt() * (rho * nats - uses * exponent).exp()
             })
         };
-        // Far below the critical rate, only the union of all rivals is left.
+        // Far below the critical rate, the bound reduces to the plain union bound, which is the term at ρ = 1.
         let Some(rho) = solve::root(excess, -0.5, 4.0, 1e-6) else { return term(1.0) };
         let deviation = (uses * self.derivatives(ebn0, rho)[1]).sqrt();
         let psi = |z: f64| gaussian::ln_scaled_tail((z * deviation).abs()).exp().copysign(z);
@@ -88,36 +92,42 @@ impl CodedModulation {
         [(above - below) / (2.0 * STEP), ((2.0 * at - above - below) / (STEP * STEP)).max(1e-12)]
     }
 
-    /// E₀(ρ), and the variance of a rival's log-likelihood under the tilt that goes with it.
+    /// E₀(ρ), and the variance of a competing symbol's log-likelihood under the exponential tilt with parameter
+    /// 1/(1 + ρ).
     fn gallager(&self, ebn0: EbN0, rho: f64) -> [f64; 2] {
         let (modulation, tau) = (self.channel.modulation, 1.0 / (1.0 + rho));
         let amplitudes: Vec<f64> = modulation.amplitudes().into_iter().map(f64::from).collect();
         let snr = ebn0.mean_llr(self.k as f64 / self.n as f64) / 2.0 * modulation.bits() as f64;
         let (dimensions, count, mut totals) =
             (modulation.dimensions() as i32, amplitudes.len() as f64, [0.0; 3]);
-        for (power, chance) in self.channel.fading.powers() {
+        for (power, probability) in self.channel.fading.powers() {
             let (gain, mut sums) = ((snr * power).sqrt(), [0.0; 2]);
-            // The constellation is symmetric, so its positive half serves.
+            // The constellation is symmetric, so it is enough to average over the positive amplitudes.
             for (sent, (z, weight)) in amplitudes
                 .iter()
                 .filter(|&&x| x > 0.0)
                 .flat_map(|x| gaussian::nodes(0.2, 9.0).map(move |node| (x, node)))
             {
-                let leads = amplitudes
+                let log_ratios = amplitudes
                     .iter()
                     .map(|x| 0.5 * (z * z - (z + gain * (sent - x)).powi(2)))
-                    .filter(|lead| tau * lead > -40.0);
-                let [mass, first, second] = leads.fold([0.0; 3], |[mass, first, second], lead| {
-                    let tilted = (tau * lead).exp();
-                    [mass + tilted, first + tilted * lead, second + tilted * lead * lead]
-                });
+                    .filter(|log_ratio| tau * log_ratio > -40.0);
+                let [mass, first, second] =
+                    log_ratios.fold([0.0; 3], |[mass, first, second], log_ratio| {
+                        let tilted = (tau * log_ratio).exp();
+                        [
+                            mass + tilted,
+                            first + tilted * log_ratio,
+                            second + tilted * log_ratio * log_ratio,
+                        ]
+                    });
                 let tilted = 2.0 / count * weight * (mass / count).powf(rho);
                 sums =
                     [sums[0] + tilted, sums[1] + tilted * (second / mass - (first / mass).powi(2))];
             }
-            let symbol = chance * sums[0].powi(dimensions);
+            let symbol = probability * sums[0].powi(dimensions);
             totals = [
-                totals[0] + chance,
+                totals[0] + probability,
                 totals[1] + symbol,
                 totals[2] + symbol * f64::from(dimensions) * sums[1] / sums[0],
             ];

@@ -4,14 +4,14 @@ use channels::{ChannelError, Model};
 
 use crate::{Bound, Problem};
 
-/// A question outside the range in which the bounds are computed.
+/// A request outside the range in which the bounds are computed.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum BoundError {
     /// The length is not supported.
     #[error("bounds are computed for n from {min} to {max}, not {0}", min = Problem::LENGTHS.start(), max = Problem::LENGTHS.end())]
     Length(usize),
-    /// No message, or no redundancy.
+    /// The number of message bits is 0, or leaves no redundancy.
     #[error("bounds are computed for k from 1 to n - 1, not {0}")]
     MessageBits(usize),
     /// A target that is too small or too large.
@@ -28,11 +28,11 @@ pub enum BoundError {
     /// A parameter is out of range.
     #[error("`{name}` must be {allowed}, not {value}")]
     Parameter {
-        /// Its name.
+        /// The name of the parameter.
         name: &'static str,
-        /// Its range.
+        /// The values that are allowed.
         allowed: &'static str,
-        /// Its value.
+        /// The value that was given.
         value: f64,
     },
     /// A matrix or distribution whose entries are not probabilities that sum to 1.

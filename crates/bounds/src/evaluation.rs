@@ -1,4 +1,4 @@
-//! A bound's value at one noise level, with its uncertainty.
+//! A bound's value on one channel, with its Monte Carlo uncertainty.
 
 use montecarlo::Estimate;
 use numerics::gaussian::Z_95;
@@ -6,7 +6,8 @@ use numerics::gaussian::Z_95;
 use crate::Bound;
 use crate::ensemble::{Terms, standard_error};
 
-/// A bound's value at one noise level. Where nothing is sampled, an interval has no width.
+/// A bound's value at one SNR, crossover probability or erasure probability. The intervals of a bound that needs no
+/// sampling have zero width.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Rates {
@@ -14,21 +15,21 @@ pub struct Rates {
     pub tep: Estimate,
     /// The undetected error probability; `None` for the converse.
     pub uep: Option<Estimate>,
-    /// The samples behind them, or 0.
+    /// The number of Monte Carlo samples used, which is 0 if the bound needs no sampling.
     pub samples: u64,
-    /// False if the samples ran out before the precision was reached.
+    /// False if the limit on the samples was reached before the requested precision.
     pub precise: bool,
 }
 
-/// A bound at one noise level, measured against goals.
+/// A bound's TEP and UEP on one channel, compared with their targets.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Evaluation {
-    /// With every parameter chosen.
+    /// The bound, with a value for every parameter.
     pub(crate) bound: Bound,
     pub(crate) rates: [f64; 2],
     /// The standard errors of the logarithms of the rates.
     pub(crate) errors: [f64; 2],
-    /// ln of the factor by which the goals are missed; at most 0 if they are met.
+    /// ln(error probability / target) for the binding one of the two; at most 0 if both targets are met.
     pub(crate) excess: f64,
     pub(crate) excess_error: f64,
     pub(crate) samples: u64,
@@ -40,12 +41,12 @@ impl Evaluation {
         rates: [f64; 2],
         errors: [f64; 2],
         samples: u64,
-        goals: [f64; 2],
+        targets: [f64; 2],
     ) -> Self {
-        let excesses = [0, 1].map(|rate| (rates[rate] / goals[rate]).ln());
-        // A UEP that a parameter pins to its goal does not bind, whichever way it was rounded.
+        let excesses = [0, 1].map(|rate| (rates[rate] / targets[rate]).ln());
+        // A UEP that a parameter makes equal to its target is not the binding constraint, whichever way it was rounded.
         let binding =
-            usize::from(excesses[1] > excesses[0] && excesses[1].abs() > 1e-12 && goals[1] < 1.0);
+            usize::from(excesses[1] > excesses[0] && excesses[1].abs() > 1e-12 && targets[1] < 1.0);
         Self {
             bound,
             rates,
@@ -56,12 +57,17 @@ impl Evaluation {
         }
     }
 
-    pub(crate) fn of(bound: Bound, terms: &[Terms; 2], is_sampled: bool, goals: [f64; 2]) -> Self {
+    pub(crate) fn of(
+        bound: Bound,
+        terms: &[Terms; 2],
+        is_sampled: bool,
+        targets: [f64; 2],
+    ) -> Self {
         let errors = terms
             .each_ref()
             .map(|terms| if is_sampled { standard_error(terms.shares(1.0)) } else { 0.0 });
         let samples = if is_sampled { terms[0].0.len() as u64 } else { 0 };
-        Self::new(bound, terms.each_ref().map(Terms::total), errors, samples, goals)
+        Self::new(bound, terms.each_ref().map(Terms::total), errors, samples, targets)
     }
 
     pub(crate) fn to_numbers(self) -> Vec<f64> {

@@ -34,15 +34,20 @@ pub struct Dmc {
 }
 
 impl Dmc {
-    /// From P(y | x), with one row for each input x, and P(x).
+    /// Builds the channel from the transition probabilities P(y | x), with one row for each input x, and the input
+    /// distribution P(x).
+    ///
+    /// # Errors
+    /// [`BoundError::Distribution`] unless `input` and every row are probability distributions, and `input` has one
+    /// entry for each row.
     pub fn new(transitions: Array2<f64>, input: Array1<f64>) -> Result<Self, BoundError> {
-        let is_law = |row: ndarray::ArrayView1<'_, f64>| {
+        let is_distribution = |row: ndarray::ArrayView1<'_, f64>| {
             row.iter().all(|&p| p >= 0.0) && (row.sum() - 1.0).abs() < 1e-9
         };
-        if !transitions.rows().into_iter().all(is_law) {
+        if !transitions.rows().into_iter().all(is_distribution) {
             return Err(BoundError::Distribution("each row of the transition matrix"));
         }
-        if input.len() != transitions.nrows() || !is_law(input.view()) {
+        if input.len() != transitions.nrows() || !is_distribution(input.view()) {
             return Err(BoundError::Distribution(
                 "the input distribution, with one entry for each row,",
             ));
@@ -54,11 +59,12 @@ impl Dmc {
 impl Memoryless for Dmc {
     fn e0(&self, s: f64, rho: f64) -> f64 {
         let term = |output: ndarray::ArrayView1<'_, f64>| {
-            // An impossible transition stays impossible in the limit of a zero exponent.
+            // Transitions of probability 0 are skipped, since the limit of 0^x as x falls to 0 is 0, whereas `powf`
+            // gives 1.
             let possible = || output.iter().zip(&self.input).filter(|&(&p, _)| p > 0.0);
             let moment =
                 |power: f64| possible().map(|(p, input)| input * p.powf(power)).sum::<f64>();
-            moment(1.0 - s) * moment(rival_power(s, rho)).powf(rho)
+            moment(1.0 - s) * moment(competitor_exponent(s, rho)).powf(rho)
         };
         -self.transitions.columns().into_iter().map(term).sum::<f64>().log2()
     }
@@ -70,18 +76,18 @@ impl Memoryless for BiAwgn {
         let term = |(llr, probability): (f64, f64)| {
             probability.ln()
                 + softplus((s - 1.0) * llr)
-                + rho * softplus(-rival_power(s, rho) * llr)
+                + rho * softplus(-competitor_exponent(s, rho) * llr)
         };
         let terms: Vec<f64> = self.llr_law().map(term).collect();
         (1.0 + rho) - ln_sum(terms.iter().copied()) * LOG2_E
     }
 }
 
-fn rival_power(s: f64, rho: f64) -> f64 {
+fn competitor_exponent(s: f64, rho: f64) -> f64 {
     if rho > 0.0 { s / rho } else { 0.0 }
 }
 
-/// The exponents at one rate and threshold, in bits a channel use.
+/// The exponents at one rate and threshold, in bits per channel use.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Exponents {
@@ -89,14 +95,17 @@ pub struct Exponents {
     pub e1: f64,
     /// E₂ = E₁ + T of (8), for the undetected error probability.
     pub e2: f64,
-    /// The best s.
+    /// The s that maximises (7).
     pub s: f64,
-    /// The best ρ.
+    /// The ρ that maximises (7).
     pub rho: f64,
 }
 
 impl Exponents {
-    /// Maximises (7) at `rate` R and `threshold` T, both in bits a channel use.
+    /// Maximises (7) at `rate` R and `threshold` T, both in bits per channel use.
+    ///
+    /// # Errors
+    /// [`BoundError::Parameter`] if `rate` or `threshold` is negative, infinite or NaN.
     pub fn of(channel: &impl Memoryless, rate: f64, threshold: f64) -> Result<Self, BoundError> {
         for (name, value) in [("rate", rate), ("threshold", threshold)] {
             BoundError::check(

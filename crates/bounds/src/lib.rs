@@ -21,7 +21,7 @@ mod ensemble;
 mod error;
 mod evaluation;
 pub mod forney;
-mod output_law;
+mod output_distribution;
 mod problem;
 mod random_coding;
 pub mod saddlepoint;

@@ -7,16 +7,17 @@ use channels::{Level, Model};
 use montecarlo::Stream;
 use numerics::gaussian::Z_95;
 
-use crate::ensemble::{self, Aim, Ensemble, Frame, standard_error};
+use crate::ensemble::{self, Ensemble, Frame, Integrand, standard_error};
 use crate::evaluation::Evaluation;
-use crate::output_law::OutputLaw;
+use crate::output_distribution::OutputDistribution;
 use crate::random_coding::{self, RandomCoding};
 use crate::{Bound, BoundError, Rates, Settings, closed_form, converse};
 
-/// Raised by every change that alters a result, so that stored work of another method is not reused.
+/// The version of the numerical method. Every change that alters a result must raise it, so that stored results of
+/// another version are not reused.
 const METHOD: u32 = 1;
 
-/// Codes of `n` bits that carry `k`, on a channel.
+/// Codes of length `n` with `k` message bits, on a channel model.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Problem {
     pub(crate) n: usize,
@@ -28,7 +29,11 @@ impl Problem {
     /// The lengths for which bounds are computed.
     pub const LENGTHS: RangeInclusive<usize> = 16..=10_000;
 
-    /// Checks the sizes.
+    /// Describes the (`n`, `k`) codes on `model`.
+    ///
+    /// # Errors
+    /// [`BoundError::Length`] if `n` is outside [`Problem::LENGTHS`], and [`BoundError::MessageBits`] unless
+    /// 1 ≤ `k` < `n`.
     pub fn new(n: usize, k: usize, model: Model) -> Result<Self, BoundError> {
         if !Self::LENGTHS.contains(&n) {
             return Err(BoundError::Length(n));
@@ -45,7 +50,12 @@ impl Problem {
         self.k as f64 / self.n as f64
     }
 
-    /// The TEP and UEP at `level` of a bound whose parameters are all given.
+    /// The TEP and UEP of a bound whose parameters are all given, at the SNR, crossover probability or erasure
+    /// probability `level`.
+    ///
+    /// # Errors
+    /// Fails if [`Bound::validate`] does, a setting is out of range, a parameter is missing, `level` does not suit the
+    /// channel model, or the store cannot be read or written.
     pub fn rates(
         &self,
         bound: Bound,
@@ -69,28 +79,30 @@ impl Problem {
         }
     }
 
-    /// Evaluates the first bound, with the parameters that it leaves out chosen for `goals` at this
-    /// level. The second is the same bound with a guess at those, at which the samples aim.
+    /// Evaluates the first of `bounds` at `level`, and chooses the parameters that it leaves out to suit `targets`. The
+    /// second is the same bound with a guess at those parameters, for which the importance sampling is tuned.
     pub(crate) fn evaluate(
         &self,
         bounds: [Bound; 2],
         level: Level,
-        goals: [f64; 2],
+        targets: [f64; 2],
         samples: u64,
         settings: &Settings,
     ) -> Result<Evaluation, BoundError> {
-        let compute = || self.compute(bounds, level, goals, samples, settings);
+        let compute = || self.compute(bounds, level, targets, samples, settings);
         if bounds[0].is_approximation() {
             return compute();
         }
-        let [bound, aim] = bounds.map(|bound| format!("{} {:?}", bound.name(), bound.parameters()));
-        let law = if bounds[0] == Bound::MetaConverse && self.model == Model::BiAwgn {
+        let [bound, guess] =
+            bounds.map(|bound| format!("{} {:?}", bound.name(), bound.parameters()));
+        let variant = if bounds[0] == Bound::MetaConverse && self.model == Model::BiAwgn {
             ", tilted law"
         } else {
             ""
         };
         let key = format!(
-            "bound, method {METHOD}{law}: seed {}, ({}, {}) on {} at {level}, {bound}, {aim}, {goals:?}, {samples}",
+            "bound, method {METHOD}{variant}: seed {}, ({}, {}) on {} at {level}, \
+             {bound}, {guess}, {targets:?}, {samples}",
             settings.seed, self.n, self.k, self.model
         );
         let numbers =
@@ -100,16 +112,17 @@ impl Problem {
 
     fn compute(
         &self,
-        [bound, aim]: [Bound; 2],
+        [bound, guess]: [Bound; 2],
         level: Level,
-        goals: [f64; 2],
+        targets: [f64; 2],
         samples: u64,
         settings: &Settings,
     ) -> Result<Evaluation, BoundError> {
         let channel = self.model.channel(level, self.rate())?;
-        let exact = |rates| Ok(Evaluation::new(bound, rates, [0.0; 2], 0, goals));
-        let law = (bound == Bound::MetaConverse).then(|| OutputLaw::best(self.n, self.k, &channel));
-        let aims = match bound {
+        let exact = |rates| Ok(Evaluation::new(bound, rates, [0.0; 2], 0, targets));
+        let output = (bound == Bound::MetaConverse)
+            .then(|| OutputDistribution::best(self.n, self.k, &channel));
+        let integrands = match bound {
             Bound::Forney { log2_threshold: Some(bits) } => {
                 return exact(closed_form::forney(self, &channel, bits)?);
             }
@@ -127,48 +140,49 @@ impl Problem {
             Bound::ModerateDeviation { log2_threshold: Some(bits) } => {
                 return exact(closed_form::moderate_deviation(self, &channel, bits));
             }
-            _ => match law {
-                Some(OutputLaw { s, ln_norm }) => {
-                    vec![Aim::Converse { ln_words: self.k as f64 * LN_2 - ln_norm, s }]
+            _ => match output {
+                Some(OutputDistribution { s, ln_norm }) => {
+                    vec![Integrand::Converse { ln_words: self.k as f64 * LN_2 - ln_norm, s }]
                 }
-                None => random_coding::aims(aim, self.k, goals),
+                None => random_coding::integrands(guess, self.k, targets),
             },
         };
         if let Some(ensemble) = ensemble::enumerate(self.n, &channel) {
-            return Ok(self.expect(bound, law, &ensemble, goals));
+            return Ok(self.expect(bound, output, &ensemble, targets));
         }
         let stream = Stream::new(
             settings.seed,
             &format!("bound: {samples} of ({}, {}) on {} at {level}", self.n, self.k, self.model),
         );
-        let ensemble = ensemble::sample(self.n, &channel, &aims, samples, stream, settings.simd);
+        let ensemble =
+            ensemble::sample(self.n, &channel, &integrands, samples, stream, settings.simd);
         Ok(self.expect(
             bound,
-            law,
+            output,
             &ensemble.ok_or(BoundError::Unsupported(bound, self.model))?,
-            goals,
+            targets,
         ))
     }
 
     fn expect<F: Frame>(
         &self,
         bound: Bound,
-        law: Option<OutputLaw>,
+        output: Option<OutputDistribution>,
         ensemble: &Ensemble<F>,
-        goals: [f64; 2],
+        targets: [f64; 2],
     ) -> Evaluation {
-        let Some(law) = law else {
-            return RandomCoding { ensemble, k: self.k, goals }.evaluate(bound);
+        let Some(output) = output else {
+            return RandomCoding { ensemble, k: self.k, targets }.evaluate(bound);
         };
         let (terms, constant) = if self.model == Model::Bec {
             converse::by_counting(ensemble, self.k)
         } else {
-            converse::by_density(ensemble, self.k, law)
+            converse::by_density(ensemble, self.k, output)
         };
         let tep = (terms.total() - constant).max(0.0);
         let is_noisy = ensemble.is_sampled && tep > 0.0;
         let error = if is_noisy { standard_error(terms.shares(terms.total() / tep)) } else { 0.0 };
         let samples = if ensemble.is_sampled { terms.0.len() as u64 } else { 0 };
-        Evaluation::new(bound, [tep, 0.0], [error, 0.0], samples, goals)
+        Evaluation::new(bound, [tep, 0.0], [error, 0.0], samples, targets)
     }
 }

@@ -6,15 +6,15 @@ use numerics::log_domain::ln_complement;
 use numerics::solve;
 
 use crate::Bound;
-use crate::ensemble::{Aim, Ensemble, Frame, Terms, standard_error};
+use crate::ensemble::{Ensemble, Frame, Integrand, Terms, standard_error};
 use crate::evaluation::Evaluation;
 
-/// ln(2^`bits` − 1), the number of rival codewords.
-fn ln_rivals(bits: usize) -> f64 {
+/// ln(2^`bits` − 1), the logarithm of the number of competing codewords.
+fn ln_competitors(bits: usize) -> f64 {
     bits as f64 * LN_2 + ln_complement(-(bits as f64) * LN_2)
 }
 
-/// How the most likely word is tested. Thresholds are in nats.
+/// The test that decides whether the most likely word is accepted. Thresholds are in nats.
 #[derive(Debug, Clone, Copy)]
 enum Test {
     Outer { parity_bits: usize },
@@ -32,14 +32,19 @@ impl Test {
     }
 }
 
-/// The tilts that suit a bound. Where a threshold is still to be chosen, they aim at a guess.
-pub(crate) fn aims(bound: Bound, k: usize, [tep, uep]: [f64; 2]) -> Vec<Aim> {
+/// The expectations for which importance sampling of `bound` is tuned. A threshold that is still to be chosen is
+/// replaced by a guess.
+pub(crate) fn integrands(bound: Bound, k: usize, [tep, uep]: [f64; 2]) -> Vec<Integrand> {
     let gap = (tep / uep).ln().max(0.0);
-    let union = |bits: usize, margin: f64| Aim::Union { ln_rivals: ln_rivals(bits), margin };
+    let union = |bits: usize, margin: f64| Integrand::Union {
+        ln_competitors: ln_competitors(bits),
+        margin,
+    };
     match bound {
         Bound::InfoDensity { s, log2_threshold } => {
-            let threshold = log2_threshold.map_or(ln_rivals(k) + gap, |bits| bits * LN_2).max(-1e6);
-            vec![union(k, 0.0), Aim::Density { threshold, s }]
+            let threshold =
+                log2_threshold.map_or(ln_competitors(k) + gap, |bits| bits * LN_2).max(-1e6);
+            vec![union(k, 0.0), Integrand::Density { threshold, s }]
         }
         Bound::Margin { log2_threshold } => {
             let margin = log2_threshold.map_or(gap, |bits| bits * LN_2);
@@ -53,8 +58,8 @@ pub(crate) fn aims(bound: Bound, k: usize, [tep, uep]: [f64; 2]) -> Vec<Aim> {
 pub(crate) struct RandomCoding<'a, F> {
     pub(crate) ensemble: &'a Ensemble<F>,
     pub(crate) k: usize,
-    /// The TEP and UEP for which parameters are chosen.
-    pub(crate) goals: [f64; 2],
+    /// The TEP and UEP targets for which parameters are chosen.
+    pub(crate) targets: [f64; 2],
 }
 
 impl<F: Frame> RandomCoding<'_, F> {
@@ -65,8 +70,8 @@ impl<F: Frame> RandomCoding<'_, F> {
                 let at =
                     |s: f64| self.complete(Test::Density { s, threshold: 0.0 }, log2_threshold);
                 // On the BSC and the BEC, every s gives the same tests as λ varies.
-                let is_moot = !self.ensemble.is_sampled && log2_threshold.is_none();
-                at(s.unwrap_or_else(|| if is_moot { 1.0 } else { self.best_s(at) }))
+                let is_s_irrelevant = !self.ensemble.is_sampled && log2_threshold.is_none();
+                at(s.unwrap_or_else(|| if is_s_irrelevant { 1.0 } else { self.best_s(at) }))
             }
             Bound::Margin { log2_threshold } => {
                 self.complete(Test::Margin { threshold: 0.0 }, log2_threshold)
@@ -89,42 +94,43 @@ impl<F: Frame> RandomCoding<'_, F> {
             _ => bound,
         };
         let terms = [self.tep(test), self.uep(test)];
-        let mut evaluation = Evaluation::of(chosen, &terms, self.ensemble.is_sampled, self.goals);
+        let mut evaluation = Evaluation::of(chosen, &terms, self.ensemble.is_sampled, self.targets);
         if is_balanced && self.ensemble.is_sampled {
-            // An error in either rate moves the point of balance, which shares it between the two.
+            // A sampling error in either probability moves the threshold at which both miss their targets by the same
+            // factor, so the excess is a weighted mean of the two.
             let share = self.share_of_uep(test);
             let shares = terms[0].shares(1.0 - share).zip(terms[1].shares(share));
-            evaluation.excess = (1.0 - share) * (terms[0].total() / self.goals[0]).ln()
-                + share * (terms[1].total() / self.goals[1]).ln();
+            evaluation.excess = (1.0 - share) * (terms[0].total() / self.targets[0]).ln()
+                + share * (terms[1].total() / self.targets[1]).ln();
             evaluation.excess_error = standard_error(shares.map(|(a, b)| a + b));
         }
         evaluation
     }
 
     /// min(1, (M − 1)·P(S ≤ limit)), given ln(M − 1).
-    fn union(frame: &F, ln_rivals: f64, limit: f64) -> f64 {
-        (ln_rivals + frame.ln_rivals_within(limit)).min(0.0).exp()
+    fn union(frame: &F, ln_competitors: f64, limit: f64) -> f64 {
+        (ln_competitors + frame.ln_competitor_cdf(limit)).min(0.0).exp()
     }
 
     /// Equations (10), (14) and (17).
     fn tep(&self, test: Test) -> Terms {
-        let rivals = ln_rivals(
+        let competitors = ln_competitors(
             self.k + if let Test::Outer { parity_bits } = test { parity_bits } else { 0 },
         );
         self.ensemble.terms(|frame| match test {
             Test::Density { s, threshold }
-                if frame.top_density(s) - s * frame.sent() < threshold =>
+                if frame.max_information_density(s) - s * frame.sent() < threshold =>
             {
                 1.0
             }
-            Test::Margin { threshold } => Self::union(frame, rivals, frame.sent() + threshold),
-            _ => Self::union(frame, rivals, frame.sent()),
+            Test::Margin { threshold } => Self::union(frame, competitors, frame.sent() + threshold),
+            _ => Self::union(frame, competitors, frame.sent()),
         })
     }
 
     /// Equations (11), (15), (18) and (19).
     fn uep(&self, test: Test) -> Terms {
-        let rivals = ln_rivals(self.k);
+        let competitors = ln_competitors(self.k);
         match test {
             Test::Outer { parity_bits } => Terms(
                 self.tep(test)
@@ -134,24 +140,28 @@ impl<F: Frame> RandomCoding<'_, F> {
                     .collect(),
             ),
             Test::Density { s, threshold } => self.ensemble.terms(|frame| {
-                Self::union(frame, rivals, frame.sent().min((frame.top_density(s) - threshold) / s))
+                Self::union(
+                    frame,
+                    competitors,
+                    frame.sent().min((frame.max_information_density(s) - threshold) / s),
+                )
             }),
-            Test::Margin { threshold } => {
-                self.ensemble.terms(|frame| Self::union(frame, rivals, frame.sent() - threshold))
-            }
+            Test::Margin { threshold } => self
+                .ensemble
+                .terms(|frame| Self::union(frame, competitors, frame.sent() - threshold)),
         }
     }
 
-    /// ln of each rate over its goal.
+    /// ln(TEP / its target) and ln(UEP / its target).
     fn excesses(&self, test: Test) -> [f64; 2] {
         [
-            (self.tep(test).total() / self.goals[0]).ln(),
-            (self.uep(test).total() / self.goals[1]).ln(),
+            (self.tep(test).total() / self.targets[0]).ln(),
+            (self.uep(test).total() / self.targets[1]).ln(),
         ]
     }
 
-    /// The test with the given threshold, or else with the best one, and whether that one balances
-    /// the two rates against each other.
+    /// The test with the given threshold, or else with the best one. The flag is true if the threshold was chosen as a
+    /// trade-off between the TEP and the UEP.
     fn complete(&self, test: Test, log2_threshold: Option<f64>) -> (Test, bool) {
         if let Some(bits) = log2_threshold {
             return (test.with_threshold(bits * LN_2), false);
@@ -159,10 +169,11 @@ impl<F: Frame> RandomCoding<'_, F> {
         let (laxest, start) = if matches!(test, Test::Margin { .. }) {
             (0.0, 0.0)
         } else {
-            (f64::NEG_INFINITY, ln_rivals(self.k))
+            (f64::NEG_INFINITY, ln_competitors(self.k))
         };
-        // Sampled rates are smooth, and are made to miss their goals by one factor, which keeps the
-        // search for the SNR well conditioned. Rates on a lattice jump, so there the UEP is just met.
+        // Sampled probabilities are smooth in the threshold, which is chosen so that both miss their targets by the
+        // same factor. That keeps the search for the SNR well conditioned. On the BSC and the BEC the probabilities
+        // jump, so there the threshold is chosen to just meet the UEP target.
         let excess = |threshold: f64| match self.excesses(test.with_threshold(threshold)) {
             [_, f64::NEG_INFINITY] => -1e9,
             [tep, uep] if self.ensemble.is_sampled => uep - tep,
@@ -184,8 +195,8 @@ impl<F: Frame> RandomCoding<'_, F> {
                 true,
             );
         }
-        // On a lattice the rates are step functions. The middle of the first step that meets the
-        // target is safe from the rounding of whoever uses the threshold.
+        // On the BSC and the BEC the probabilities are step functions of the threshold. The middle of the first step
+        // that meets the target still meets it after a user has rounded the value.
         let first = solve::boundary(|threshold| excess(threshold) <= 0.0, low, high, 1e-6);
         let tep = |threshold: f64| self.tep(test.with_threshold(threshold)).total();
         let least = tep(first);
@@ -198,7 +209,7 @@ impl<F: Frame> RandomCoding<'_, F> {
         let excess = |ln_s: f64| {
             self.excesses(test_at(ln_s.exp()).0).into_iter().fold(f64::NEG_INFINITY, f64::max)
         };
-        // Where the TEP is 1 a search has no slope to follow, so a scan picks its neighbourhood.
+        // Where the TEP is 1 the objective is flat, so a coarse scan picks the interval for the search.
         let scan = [1.0, 0.5, 0.25, 2.0, 4.0].map(|s: f64| (s.ln(), excess(s.ln())));
         let start = scan.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(scan[0]);
         let best = solve::minimum(excess, start.0 - LN_2, start.0 + LN_2, 0.03)
@@ -207,7 +218,8 @@ impl<F: Frame> RandomCoding<'_, F> {
         (best.0.exp() * 100.0).round() / 100.0
     }
 
-    /// The weight of the UEP in the balanced excess: high if the threshold moves mostly the TEP.
+    /// The weight of the UEP in the weighted mean of the two excesses. It is near 1 if the threshold mostly changes the
+    /// TEP.
     fn share_of_uep(&self, test: Test) -> f64 {
         let (Test::Density { threshold, .. } | Test::Margin { threshold }) = test else {
             return 0.5;

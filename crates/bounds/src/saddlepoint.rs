@@ -19,6 +19,10 @@ use crate::BoundError;
 /// assert!((tail - 0.159).abs() < 0.002);
 /// # Ok::<(), bounds::BoundError>(())
 /// ```
+///
+/// # Errors
+/// [`BoundError::Parameter`] if `values` has no columns, an entry is NaN or at least 1e100 in magnitude, or `omega` is
+/// NaN.
 pub fn ln_tail(values: ArrayView2<'_, f64>, omega: f64) -> Result<f64, BoundError> {
     let largest =
         values.fold(
@@ -36,7 +40,8 @@ pub fn ln_tail(values: ArrayView2<'_, f64>, omega: f64) -> Result<f64, BoundErro
     BoundError::check("omega", omega, !omega.is_nan(), "a number")?;
 
     let side = if omega >= values.sum() / values.ncols() as f64 { 1.0 } else { -1.0 };
-    // With the far end of each term at 0, the tail that is wanted is a distance from that end.
+    // Each term is measured as a gap from its extreme value on the side of `omega`. The tail on that side is then the
+    // probability that the gaps sum to at most `distance`.
     let mut gaps = &values * side;
     let mut distance = -side * omega;
     for mut row in gaps.rows_mut() {

@@ -1,40 +1,42 @@
-//! How much work a sampled bound gets.
+//! The seed, the precision and the sample sizes of the bounds that are estimated by Monte Carlo.
 
 use cpu::Simd;
 use montecarlo::Context;
 
 use crate::BoundError;
 
-/// Samples of a first look, which sizes the run that counts.
+/// The samples of a pilot run, which determines the size of the run that gives the result.
 pub(crate) const PILOT_SAMPLES: u64 = 4000;
 
-/// How the sampled bounds are estimated. The others are exact and ignore this.
+/// How the Monte Carlo bounds are estimated. The other bounds are computed without sampling and ignore these settings.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Settings<'a> {
-    /// Fixes the samples. Results do not depend on the number of threads.
+    /// The seed of the random samples. Results do not depend on the number of threads.
     pub seed: u64,
-    /// It never changes a result.
+    /// The instruction set, which affects the speed but never a result.
     pub simd: Simd,
-    /// For a threshold: how far each end of its 95 % interval may lie from it. 0.02 dB by default.
+    /// How far each end of the 95 % interval of an SNR threshold may lie from the estimate; 0.02 dB by default.
     pub precision_db: f64,
-    /// For rates: the same as a fraction of the rate. 0.03 by default.
+    /// How far each end of the 95 % interval of an error probability may lie from the estimate, as a fraction of it;
+    /// 0.03 by default.
     pub precision: f64,
-    /// The fewest samples in the estimate that counts.
+    /// The smallest number of samples in the final estimate.
     pub min_samples: u64,
-    /// The most, up to [`Settings::MAX_SAMPLES`], which is the default.
+    /// The largest number of samples, at most [`Settings::MAX_SAMPLES`], which is the default.
     pub max_samples: u64,
     /// Where each evaluation is stored, so that a search can resume.
     pub context: Context<'a>,
 }
 
 impl Settings<'_> {
-    /// Samples are kept, at 216 bytes each, so that every parameter is tried on the same ones.
+    /// The limit on the samples. They are kept in memory, at 216 bytes each, so that every value of a parameter is
+    /// tried on the same ones.
     pub const MAX_SAMPLES: u64 = 1_000_000;
 
-    /// The samples to take next, after `samples` left an interval too wide by `shortfall`.
+    /// The size of the next run, after a run of `samples` gave an interval that is too wide by the factor `shortfall`.
     pub(crate) fn samples_after(&self, samples: u64, shortfall: f64) -> u64 {
-        // With a tenth to spare, one more run is usually enough.
+        // The width falls like 1/√samples. With a margin of 10 %, one more run is usually enough.
         let needed = samples as f64 * (1.1 * shortfall).powi(2).min(100.0);
         (needed as u64).max(samples).clamp(self.min_samples, self.max_samples)
     }

@@ -9,10 +9,10 @@ use crate::evaluation::Evaluation;
 use crate::settings::PILOT_SAMPLES;
 use crate::{Bound, BoundError, Problem, Rates, Settings};
 
-/// The search ends at this Es/N0 in dB, where a bit is wrong less than once in 10⁴⁰.
-const CLEANEST: f64 = 20.0;
-/// And at this Eb/N0 in dB on the other side.
-const NOISIEST: f64 = -50.0;
+/// The highest Es/N0 of the search, in dB. The uncoded bit error probability there is below 10⁻⁴⁰.
+const HIGHEST_ESN0_DB: f64 = 20.0;
+/// The lowest Eb/N0 of the search, in dB.
+const LOWEST_EBN0_DB: f64 = -50.0;
 
 const MAX_REFINEMENTS: usize = 8;
 
@@ -24,17 +24,21 @@ pub struct Threshold {
     pub bound: Bound,
     /// The lowest Eb/N0, or the highest crossover or erasure probability, that meets the target.
     pub level: Level,
-    /// The same as a number, with its interval.
+    /// The value of `level` as a number, with its 95 % interval.
     pub estimate: Estimate,
-    /// The rates at the last level tried, which lies well within the precision of the threshold.
+    /// The error probabilities at the last SNR point evaluated, which lies well within the precision of the threshold.
     pub rates: Rates,
 }
 
 impl Problem {
     /// The threshold for `target`, with the parameters that `bound` leaves out optimised.
     ///
-    /// `None` if no channel meets the target. A random rival equals the sent word with probability
-    /// 2^−n, so the random-coding bounds have a floor near 2^(k + Δ − n).
+    /// `None` if no channel meets the target. A random competing codeword equals the sent word with probability 2^−n,
+    /// so the random-coding bounds have an error floor near 2^(k + Δ − n).
+    ///
+    /// # Errors
+    /// Fails if [`Bound::validate`] does, a setting is out of range, a target is below 1e-15 or the TEP target above
+    /// 0.5, the channel model is invalid, or the store cannot be read or written.
     pub fn threshold(
         &self,
         bound: Bound,
@@ -48,13 +52,13 @@ impl Problem {
                 return Err(BoundError::Target(value));
             }
         }
-        let search = Search { problem: self, settings, goals: bound.goals(target) };
+        let search = Search { problem: self, settings, targets: bound.targets(target) };
         let bound = bound.with_defaults(target);
-        // The approximation is instant, and near enough to start from.
+        // The normal approximation costs almost nothing, and is close enough to serve as the starting point.
         let model =
             if matches!(self.model, Model::PhaseNoise { .. }) { Model::BiAwgn } else { self.model };
         let rough =
-            Search { problem: &Self { model, ..*self }, goals: [target.tep(), 1.0], settings };
+            Search { problem: &Self { model, ..*self }, targets: [target.tep(), 1.0], settings };
         let guess = rough.locate(Bound::Normal { parity_bits: Some(0) }, 3.0)?;
         match search.locate(bound, guess.map_or(3.0, |(db, _)| db))? {
             Some((db, pilot)) if pilot.samples > 0 => search.refine(bound, db, pilot).map(Some),
@@ -68,29 +72,33 @@ impl Problem {
 struct Search<'a> {
     problem: &'a Problem,
     settings: &'a Settings<'a>,
-    goals: [f64; 2],
+    targets: [f64; 2],
 }
 
 impl Search<'_> {
-    fn cleanest(&self) -> f64 {
-        CLEANEST - 10.0 * self.problem.rate().log10()
+    fn highest_ebn0_db(&self) -> f64 {
+        HIGHEST_ESN0_DB - 10.0 * self.problem.rate().log10()
     }
 
     fn level(&self, db: f64) -> Result<Level, BoundError> {
-        Ok(self.problem.model.level_at(db.clamp(NOISIEST, self.cleanest()), self.problem.rate())?)
+        Ok(self
+            .problem
+            .model
+            .level_at(db.clamp(LOWEST_EBN0_DB, self.highest_ebn0_db()), self.problem.rate())?)
     }
 
     fn at(&self, bounds: [Bound; 2], db: f64, samples: u64) -> Result<Evaluation, BoundError> {
-        self.problem.evaluate(bounds, self.level(db)?, self.goals, samples, self.settings)
+        self.problem.evaluate(bounds, self.level(db)?, self.targets, samples, self.settings)
     }
 
-    /// The crossing as a small sample sees it, or exactly if nothing is sampled.
+    /// Finds the SNR at which the bound meets the targets: roughly from pilot runs, or exactly if the bound needs no
+    /// sampling.
     fn locate(&self, bound: Bound, start: f64) -> Result<Option<(f64, Evaluation)>, BoundError> {
         let at = |db: f64| Ok::<_, BoundError>((db, self.at([bound; 2], db, PILOT_SAMPLES)?));
         let (mut near, mut step) = (at(start)?, 4.0 / (self.problem.n as f64).sqrt());
         let direction = if near.1.excess > 0.0 { 1.0 } else { -1.0 };
         let (missed, mut met) = loop {
-            let db = (near.0 + direction * step).clamp(NOISIEST, self.cleanest());
+            let db = (near.0 + direction * step).clamp(LOWEST_EBN0_DB, self.highest_ebn0_db());
             if db == near.0 {
                 return Ok(None);
             }
@@ -100,7 +108,8 @@ impl Search<'_> {
             }
             (near, step) = (far, 2.0 * step);
         };
-        // The last level that met the target is kept: on a lattice, the excess jumps across zero.
+        // The result is the last SNR point that met the targets and not the solver's root, because on the BSC and the
+        // BEC the excess jumps across zero.
         let (mut failure, ends) = (None, [missed, met]);
         let excess =
             |db: f64| match ends.iter().find(|end| end.0 == db).copied().map_or_else(|| at(db), Ok)
@@ -129,7 +138,7 @@ impl Search<'_> {
         mut db: f64,
         pilot: Evaluation,
     ) -> Result<Threshold, BoundError> {
-        // The s that the pilot picked is kept, so the interval is free of that choice.
+        // The s that the pilot run chose stays fixed, so that optimising it does not bias the interval.
         let bound = match (bound, pilot.bound) {
             (Bound::InfoDensity { log2_threshold, .. }, Bound::InfoDensity { s, .. }) => {
                 Bound::InfoDensity { s, log2_threshold }
@@ -155,18 +164,18 @@ impl Search<'_> {
             if is_near && (is_narrow || samples == self.settings.max_samples)
                 || round == MAX_REFINEMENTS
             {
-                let doubt = if is_near { 0.0 } else { step.abs() };
+                let residual_step = if is_near { 0.0 } else { step.abs() };
                 return self.conclude(
                     db,
-                    half_width(&evaluation) + doubt,
+                    half_width(&evaluation) + residual_step,
                     evaluation,
-                    half_width(&evaluation) + doubt <= precision,
+                    half_width(&evaluation) + residual_step <= precision,
                 );
             }
         }
     }
 
-    /// How fast the excess falls for each dB, and over what distance each way that was measured.
+    /// The fall of the excess per dB, and the distance in dB on each side of `db` over which it was measured.
     fn slope(&self, bounds: [Bound; 2], db: f64) -> Result<(f64, f64), BoundError> {
         let mut reach = 1.5 / (self.problem.n as f64).sqrt();
         loop {

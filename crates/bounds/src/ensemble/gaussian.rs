@@ -1,9 +1,9 @@
 //! Importance sampling of frames on the Gaussian channels.
 //!
-//! LLRs are drawn from a fine grid, on which the midpoint rule is exact to many digits. So any
-//! tilt can be sampled exactly, and a symbol's share of the saddlepoint table is a look-up. The
-//! proposal is a mixture of one tilt for each aim and the true law, which keeps every weight
-//! below [`PARTS_OF_TRUE_LAW`].
+//! LLRs are drawn from a fine grid, on which the midpoint rule is exact to many digits. Any tilted distribution can
+//! then be sampled exactly, and a symbol's contribution to the saddlepoint table is a table look-up. The proposal
+//! distribution has one tilted component for each [`Integrand`] and one component that is the true distribution, which
+//! keeps every importance weight below [`MAX_WEIGHT`].
 
 use channels::AnyChannel;
 use cpu::Simd;
@@ -13,33 +13,33 @@ use rand::RngExt;
 use rand_distr::weighted::WeightedAliasIndex;
 use rayon::prelude::*;
 
-use super::profile::{self, Cumulants, NODES, Profile};
 use super::states::{Group, State, states};
+use super::table::{self, Cumulants, NODES, SaddlepointTable};
 use super::tilt::Tilt;
-use super::{Aim, Ensemble};
+use super::{Ensemble, Integrand};
 
-/// One sample in this many comes from the true law.
-const PARTS_OF_TRUE_LAW: f64 = 10.0;
+/// One sample in this many comes from the true distribution, so no importance weight exceeds this number.
+const MAX_WEIGHT: f64 = 10.0;
 
-/// The true law and up to three aims.
+/// The components of the proposal: the true distribution and up to three tilted ones.
 const COMPONENTS: usize = 4;
 
 const MAX_GRID_POINTS: f64 = 4096.0;
 
-/// States whose share of every component is under e to this power are left out.
+/// A channel state is left out if each component of the proposal draws it with a probability below e to this power.
 const NEGLIGIBLE: f64 = -30.0;
 
-/// The LLRs of one group of symbols, under each component.
-struct GroupLaw {
+/// The distribution of the LLRs of one group of symbols, under each component of the proposal.
+struct GroupProposal {
     symbols: usize,
     samplers: Vec<WeightedAliasIndex<f64>>,
-    /// For each grid point, ln of each component's probability over the true one.
+    /// For each grid point, ln of its probability under each component divided by its true probability.
     ln_ratios: Vec<[f64; COMPONENTS]>,
 }
 
-impl GroupLaw {
+impl GroupProposal {
     fn new(group: Group, deviation: f64, grid: &[f64], tilts: &[Tilt]) -> Option<Self> {
-        let ln_law = |tilt: &Tilt| {
+        let ln_distribution = |tilt: &Tilt| {
             let terms: Vec<f64> = grid
                 .iter()
                 .map(|&llr| tilt.ln_factor(llr) - 0.5 * ((llr - group.mean) / deviation).powi(2))
@@ -47,16 +47,18 @@ impl GroupLaw {
             let total = ln_sum(terms.iter().copied());
             terms.into_iter().map(|term| term - total).collect::<Vec<f64>>()
         };
-        let laws: Vec<Vec<f64>> = tilts.iter().map(ln_law).collect();
+        let distributions: Vec<Vec<f64>> = tilts.iter().map(ln_distribution).collect();
         let ratios = |point: usize| {
             std::array::from_fn(|component| {
-                laws.get(component).map_or(0.0, |law| law[point] - laws[0][point])
+                distributions
+                    .get(component)
+                    .map_or(0.0, |distribution| distribution[point] - distributions[0][point])
             })
         };
-        let sampler = |law: &Vec<f64>| {
-            WeightedAliasIndex::new(law.iter().map(|term| term.exp()).collect()).ok()
+        let sampler = |distribution: &Vec<f64>| {
+            WeightedAliasIndex::new(distribution.iter().map(|term| term.exp()).collect()).ok()
         };
-        let samplers = laws.iter().map(sampler).collect::<Option<_>>()?;
+        let samplers = distributions.iter().map(sampler).collect::<Option<_>>()?;
         Some(Self {
             symbols: group.symbols,
             samplers,
@@ -65,37 +67,38 @@ impl GroupLaw {
     }
 }
 
-struct StateLaw {
-    groups: Vec<GroupLaw>,
-    /// ln of the probability of this state and each component, over the state's true probability.
+struct StateProposal {
+    groups: Vec<GroupProposal>,
+    /// For each component, ln of the probability of drawing that component and this state, divided by the state's true
+    /// probability.
     ln_shares: Vec<f64>,
 }
 
 struct Proposal {
     n: usize,
     scale: f32,
-    /// For each grid point, the sent word's discrepancy and the cumulants.
+    /// For each grid point, what a symbol with that LLR adds to the sent word's discrepancy and to the cumulants.
     symbols: Vec<(f64, Cumulants)>,
-    states: Vec<StateLaw>,
+    states: Vec<StateProposal>,
     choices: Vec<(usize, usize)>,
     chooser: WeightedAliasIndex<f64>,
 }
 
 impl Proposal {
-    fn new(n: usize, channel: &AnyChannel, aims: &[Aim]) -> Option<Self> {
+    fn new(n: usize, channel: &AnyChannel, integrands: &[Integrand]) -> Option<Self> {
         let (states, mean) = states(n, channel)?;
-        let (deviation, scale) = ((2.0 * mean).sqrt(), profile::tilt_scale(mean));
+        let (deviation, scale) = ((2.0 * mean).sqrt(), table::tilt_scale(mean));
         let grid = grid(&states, deviation);
-        let aims = &aims[..aims.len().min(COMPONENTS - 1)];
-        let aimed = |state: &State| {
+        let integrands = &integrands[..integrands.len().min(COMPONENTS - 1)];
+        let tilts_in_state = |state: &State| {
             [(Tilt::NONE, 0.0)]
                 .into_iter()
-                .chain(aims.iter().map(|aim| aim.tilt(state, deviation)))
+                .chain(integrands.iter().map(|integrand| integrand.tilt(state, deviation)))
                 .collect()
         };
-        let tilts: Vec<Vec<(Tilt, f64)>> = states.par_iter().map(aimed).collect();
+        let tilts: Vec<Vec<(Tilt, f64)>> = states.par_iter().map(tilts_in_state).collect();
 
-        // Each component visits a state in proportion to what its bound says the state contributes.
+        // Each component draws a state in proportion to the state's probability times the Chernoff bound in that state.
         let contributions = |component: usize| {
             states
                 .iter()
@@ -103,9 +106,10 @@ impl Proposal {
                 .map(move |(state, tilts)| state.ln_probability + tilts[component].1)
         };
         let ln_totals: Vec<f64> =
-            (0..=aims.len()).map(|component| ln_sum(contributions(component))).collect();
-        let share = |component: usize| if component == 0 { 1.0 } else { (PARTS_OF_TRUE_LAW - 1.0) / aims.len() as f64 } / PARTS_OF_TRUE_LAW;
-        let law = |(state, tilts): (&State, &Vec<(Tilt, f64)>)| {
+            (0..=integrands.len()).map(|component| ln_sum(contributions(component))).collect();
+        let tilted = (MAX_WEIGHT - 1.0) / integrands.len() as f64;
+        let share = |component: usize| if component == 0 { 1.0 } else { tilted } / MAX_WEIGHT;
+        let distribution = |(state, tilts): (&State, &Vec<(Tilt, f64)>)| {
             let ln_shares: Vec<f64> = (0..tilts.len())
                 .map(|component| share(component).ln() + tilts[component].1 - ln_totals[component])
                 .collect();
@@ -116,29 +120,31 @@ impl Proposal {
                 .groups
                 .iter()
                 .filter(|_| matters)
-                .map(|&group| GroupLaw::new(group, deviation, &grid, &tilts));
-            Some(StateLaw { groups: groups.collect::<Option<_>>()?, ln_shares })
+                .map(|&group| GroupProposal::new(group, deviation, &grid, &tilts));
+            Some(StateProposal { groups: groups.collect::<Option<_>>()?, ln_shares })
         };
-        let laws: Vec<StateLaw> = states.par_iter().zip(&tilts).map(law).collect::<Option<_>>()?;
+        let distributions: Vec<StateProposal> =
+            states.par_iter().zip(&tilts).map(distribution).collect::<Option<_>>()?;
 
-        let kept = (0..laws.len()).filter(|&state| !laws[state].groups.is_empty());
+        let kept =
+            (0..distributions.len()).filter(|&state| !distributions[state].groups.is_empty());
         let choices: Vec<_> = kept
-            .flat_map(|state| (0..=aims.len()).map(move |component| (state, component)))
+            .flat_map(|state| (0..=integrands.len()).map(move |component| (state, component)))
             .collect();
         let weights = choices.iter().map(|&(state, component)| {
-            (states[state].ln_probability + laws[state].ln_shares[component]).exp()
+            (states[state].ln_probability + distributions[state].ln_shares[component]).exp()
         });
         let chooser = WeightedAliasIndex::new(weights.collect()).ok()?;
         let symbols = grid
             .iter()
-            .map(|&llr| ((-llr).max(0.0), profile::symbol_cumulants(llr.abs(), scale)))
+            .map(|&llr| ((-llr).max(0.0), table::symbol_cumulants(llr.abs(), scale)))
             .collect();
-        Some(Self { n, scale, symbols, states: laws, choices, chooser })
+        Some(Self { n, scale, symbols, states: distributions, choices, chooser })
     }
 
-    /// A frame and its true probability over its probability under the whole mixture.
+    /// Draws a frame. Its importance weight is its true probability divided by its probability under the proposal.
     #[inline(always)]
-    fn draw(&self, rng: &mut FrameRng) -> (f64, Profile) {
+    fn draw(&self, rng: &mut FrameRng) -> (f64, SaddlepointTable) {
         let (state, component) = self.choices[rng.sample(&self.chooser)];
         let state = &self.states[state];
         let (mut sent, mut cumulants, mut ln_ratios) = (0.0, [[0.0; NODES]; 3], [0.0; COMPONENTS]);
@@ -150,10 +156,10 @@ impl Proposal {
                 add(&mut ln_ratios, &group.ln_ratios[point]);
             }
         }
-        let ln_mixture = ln_sum(
+        let ln_proposal = ln_sum(
             state.ln_shares.iter().zip(ln_ratios).map(|(ln_share, ln_ratio)| ln_share + ln_ratio),
         );
-        ((-ln_mixture).exp(), Profile::new(self.n, self.scale, sent, &cumulants))
+        ((-ln_proposal).exp(), SaddlepointTable::new(self.n, self.scale, sent, &cumulants))
     }
 }
 
@@ -162,7 +168,8 @@ fn add(sums: &mut [f64], terms: &[f64]) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
 }
 
-/// Cell midpoints, with a cell boundary at zero, that reach as far as any tilt moves the LLRs.
+/// The LLR grid: the midpoints of equal cells, with a cell boundary at zero, over a range that covers every tilted
+/// distribution.
 fn grid(states: &[State], deviation: f64) -> Vec<f64> {
     let means = || states.iter().flat_map(|state| &state.groups).map(|group| group.mean);
     let high = means().fold(0.0, f64::max) + 9.0 * deviation;
@@ -173,20 +180,19 @@ fn grid(states: &[State], deviation: f64) -> Vec<f64> {
         .collect()
 }
 
-/// `count` weighted frames; `None` if the channel is not Gaussian.
+/// Draws `count` frames with their importance weights; `None` if the channel is not Gaussian.
 pub(crate) fn sample(
     n: usize,
     channel: &AnyChannel,
-    aims: &[Aim],
+    integrands: &[Integrand],
     count: u64,
     stream: Stream,
     simd: Simd,
-) -> Option<Ensemble<Profile>> {
-    let proposal = Proposal::new(n, channel, aims)?;
+) -> Option<Ensemble<SaddlepointTable>> {
+    let proposal = Proposal::new(n, channel, integrands)?;
     let draw = |frame: usize| {
-        let (weight, profile) =
-            cpu::kernel!(simd, || proposal.draw(&mut stream.rng(frame as u64)),);
-        (weight / count as f64, profile)
+        let (weight, table) = cpu::kernel!(simd, || proposal.draw(&mut stream.rng(frame as u64)),);
+        (weight / count as f64, table)
     };
     Some(Ensemble {
         frames: (0..count as usize).into_par_iter().map(draw).collect(),

@@ -10,9 +10,9 @@ use numerics::log_domain::{ln_add, softplus};
 use super::{Ensemble, Frame};
 
 pub(crate) enum LatticeFrame {
-    /// A rival is either impossible or as likely as the sent word.
+    /// On the BEC, a competing codeword is either impossible or exactly as likely as the sent word.
     Erasures { received: u64 },
-    /// Discrepancies are multiples of the LLR's magnitude.
+    /// On the BSC, a word's discrepancy is its Hamming distance from the received word times the magnitude of the LLR.
     Flips { flips: u64, llr: f64, ln_cdf: Arc<[f64]> },
 }
 
@@ -24,18 +24,18 @@ impl Frame for LatticeFrame {
         }
     }
 
-    fn ln_rivals_within(&self, limit: f64) -> f64 {
+    fn ln_competitor_cdf(&self, limit: f64) -> f64 {
         match self {
             _ if limit < 0.0 => f64::NEG_INFINITY,
             Self::Erasures { received } => -(*received as f64) * LN_2,
-            // A tie counts as an error, and must survive the rounding of the quotient.
+            // A tie counts as an error, so the 1e-9 keeps rounding from pushing the quotient below an integer.
             Self::Flips { llr, ln_cdf, .. } => {
                 ln_cdf.get((limit / llr + 1e-9) as usize).copied().unwrap_or(0.0)
             }
         }
     }
 
-    fn top_density(&self, s: f64) -> f64 {
+    fn max_information_density(&self, s: f64) -> f64 {
         match self {
             Self::Erasures { received } => *received as f64 * LN_2,
             Self::Flips { llr, ln_cdf, .. } => {

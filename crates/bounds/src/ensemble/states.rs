@@ -1,4 +1,4 @@
-//! A Gaussian channel as a mixture of states, in each of which the LLRs are independent.
+//! A Gaussian channel as a set of states with their probabilities. Given the state, the LLRs are independent.
 
 use std::f64::consts::{PI, TAU};
 
@@ -6,7 +6,7 @@ use channels::{AnyChannel, PhaseNoise};
 use numerics::gaussian;
 use numerics::log_domain::softplus;
 
-/// LLRs of sent zeros that are normal with one mean.
+/// A group of symbols whose LLRs, given that zeros were sent, are Gaussian with the same mean.
 #[derive(Clone, Copy)]
 pub(super) struct Group {
     pub(super) mean: f64,
@@ -18,7 +18,8 @@ pub(super) struct State {
     pub(super) groups: Vec<Group>,
 }
 
-/// The states, and the mean LLR with a known phase, which is half the variance of every LLR.
+/// The channel's states, and the mean LLR with a known phase, which is half the variance of every LLR. `None` if the
+/// channel is not Gaussian.
 pub(super) fn states(n: usize, channel: &AnyChannel) -> Option<(Vec<State>, f64)> {
     match channel {
         AnyChannel::BiAwgn(channel) => {
@@ -35,14 +36,15 @@ pub(super) fn states(n: usize, channel: &AnyChannel) -> Option<(Vec<State>, f64)
     }
 }
 
-/// The midpoint rule over the phase error φ. It scales the mean LLR of one bit of each QPSK symbol
-/// by cos φ + sin φ and of the other by cos φ − sin φ.
+/// The states of the midpoint rule over the phase error φ. That error scales the mean LLR of one bit of each QPSK
+/// symbol by cos φ + sin φ and of the other by cos φ − sin φ.
 fn phase_errors(n: usize, channel: &PhaseNoise) -> Vec<State> {
     let (deviation, mean) = (channel.pilot_deviation(), channel.coherent().mean_llr());
-    // The steps resolve both the density and the turn from success to failure, which narrows with n.
+    // The step must resolve both the density of φ and the transition from decoding success to failure, which narrows as
+    // n grows.
     let reach = (38.0 * deviation).min(PI);
     let steps = (reach / (0.5 * deviation).min(1.0 / (n as f64).sqrt()).min(0.1)).ceil();
-    // Only a last, lone bit can tell φ from −φ.
+    // For even n, φ and −φ only swap the two groups and so give the same state. For odd n the groups differ in size.
     let signs: &[f64] = if n.is_multiple_of(2) { &[1.0] } else { &[1.0, -1.0] };
     let state = |phi: f64| State {
         ln_probability: ln_phase_density(phi, deviation)
@@ -77,7 +79,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_states_have_the_law_of_the_simulated_phase_error() {
+    fn the_states_have_the_distribution_of_the_simulated_phase_error() {
         for (n, db, pilots) in [(64, 5.0, 10), (17, -3.0, 1), (10_000, 12.0, 1000)] {
             let channel = PhaseNoise::new(EbN0::from_db(db).unwrap(), 0.5, pilots).unwrap();
             let states = phase_errors(n, &channel);

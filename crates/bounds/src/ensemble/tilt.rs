@@ -1,8 +1,8 @@
-//! Which frames to sample more often.
+//! The choice of the exponential tilt for importance sampling.
 //!
-//! For any ρ and ζ ≥ 0, min(1, M·P(S ≤ d + t)) is at most (M·e^(ζt)·Π (1 + e^(−ζL))/2)^ρ, a product
-//! over the LLRs. Sampling from the true law times the tightest such bound spends the samples
-//! where the expectation is made, however small it is.
+//! For any ρ from 0 to 1 and ζ ≥ 0, min(1, M·P(S ≤ d + t)) is at most the Chernoff bound (M·e^(ζt)·Π
+//! (1 + e^(−ζL))/2)^ρ, a product over the LLRs L. Sampling from the true distribution times the tightest such bound
+//! puts the samples on the frames that dominate the expectation, however small it is.
 
 use std::f64::consts::LN_2;
 
@@ -11,19 +11,20 @@ use numerics::{gaussian, solve};
 
 use super::states::State;
 
-/// An expectation that the samples should estimate well.
+/// A function of the frame whose expectation the samples should estimate well.
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Aim {
+pub(crate) enum Integrand {
     /// E min(1, M·P(S ≤ d + margin)).
-    Union { ln_rivals: f64, margin: f64 },
+    Union { ln_competitors: f64, margin: f64 },
     /// P(the sent word's information density ≤ threshold), at this s or at the best one.
     Density { threshold: f64, s: Option<f64> },
-    /// P(density ≤ γ) under the output law of s, for the γ that a rival exceeds with probability 1/M. `ln_words` is
-    /// ln M less that law's constant.
+    /// P(information density ≤ γ) with the output distribution of exponent s, for the γ that a competing codeword
+    /// exceeds with probability 1/M. `ln_words` is ln M minus the logarithm of that distribution's normalising
+    /// constant.
     Converse { ln_words: f64, s: f64 },
 }
 
-/// Each LLR's law is multiplied by ((1 + e^(−ζL))/2)^ρ.
+/// A tilt multiplies the probability density of each LLR L by ((1 + e^(−ζL))/2)^ρ.
 #[derive(Clone, Copy)]
 pub(super) struct Tilt {
     pub(super) rho: f64,
@@ -38,8 +39,8 @@ impl Tilt {
     }
 }
 
-impl Aim {
-    /// The best tilt in one state, and the logarithm of the bound that it gives there.
+impl Integrand {
+    /// The best tilt in one channel state, and the logarithm of the Chernoff bound that it gives there.
     pub(super) fn tilt(self, state: &State, deviation: f64) -> (Tilt, f64) {
         let step = (1.5 / deviation).clamp(0.1, 0.5);
         let nodes: Vec<_> = gaussian::nodes(step, (6.0 + deviation).min(36.0))
@@ -65,7 +66,9 @@ impl Aim {
                 let moment: f64 =
                     groups.iter().map(|(symbols, factors)| symbols * ln_mean(factors)).sum();
                 match self {
-                    Self::Union { ln_rivals, margin } => moment + rho * (ln_rivals + zeta * margin),
+                    Self::Union { ln_competitors, margin } => {
+                        moment + rho * (ln_competitors + zeta * margin)
+                    }
                     Self::Density { threshold, .. } => moment + rho * threshold,
                     Self::Converse { ln_words, s } => {
                         (moment + rho * s * ln_words) / (1.0 - rho * s)
@@ -83,7 +86,8 @@ impl Aim {
         };
         let zeta = match self {
             Self::Density { s: Some(s), .. } | Self::Converse { s, .. } => s,
-            // A useless tilt gives 0 whatever ζ is, so a coarse scan comes before the search.
+            // Where no ρ brings the bound below 1, its logarithm is flat at 0 in ζ, so a coarse scan precedes the
+            // search.
             _ => {
                 let scan = [0.1, 0.3, 0.6, 1.0].map(|zeta| (zeta, at_zeta(zeta).1));
                 let (start, ln_bound) =

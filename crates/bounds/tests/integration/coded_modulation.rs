@@ -19,7 +19,7 @@ fn without_fading_bpsk_and_qpsk_have_the_limits_of_biawgn() {
         for modulation in [Modulation::Bpsk, Modulation::Qpsk] {
             let limits =
                 CodedModulation::new(n, k, Modulated::new(modulation, Fading::None)).unwrap();
-            // The sampled bound is good to 3 %, and each has a saddlepoint's error of order 1/√n.
+            // The Monte Carlo bound is accurate to 3 %, and both have a saddlepoint error of order 1/√n.
             assert!(
                 (limits.rcu(ebn0).unwrap() / tep(Bound::Rcu) - 1.0).abs() < 0.1,
                 "({n}, {k}) at {db}: {:?} {}",
@@ -37,7 +37,7 @@ fn without_fading_bpsk_and_qpsk_have_the_limits_of_biawgn() {
     }
 }
 
-/// E min(1, M·P(a random word is as likely as the sent one)), from simulated LLRs.
+/// The RCU bound is E min(1, M·P(a random word is at least as likely as the sent one)), here taken over simulated LLRs.
 #[test]
 fn the_rcu_bound_under_fading_is_its_defining_mean() {
     for modulation in [Modulation::Bpsk, Modulation::Qpsk] {
@@ -50,10 +50,10 @@ fn the_rcu_bound_under_fading_is_its_defining_mean() {
         let term = |_| {
             let mut llrs = [0.0; 128];
             channel.transmit(&[0, 0], &mut rng, &mut llrs);
-            let leads = ndarray::Array2::from_shape_fn((128, 2), |(at, bit)| {
+            let log_likelihoods = ndarray::Array2::from_shape_fn((128, 2), |(at, bit)| {
                 -f64::from(llrs[at]) * bit as f64
             });
-            (64.0 * 2_f64.ln() + bounds::saddlepoint::ln_tail(leads.view(), 0.0).unwrap())
+            (64.0 * 2_f64.ln() + bounds::saddlepoint::ln_tail(log_likelihoods.view(), 0.0).unwrap())
                 .min(0.0)
                 .exp()
         };
@@ -65,7 +65,7 @@ fn the_rcu_bound_under_fading_is_its_defining_mean() {
 
 #[test]
 fn long_qam_codes_need_the_snr_at_which_their_rate_is_the_capacity() {
-    // With Gray labels, the bits of 16-QAM at rate 3/4 lose nothing to the symbols.
+    // With Gray labels, the BICM capacity of 16-QAM at rate 3/4 is practically the coded-modulation capacity.
     let family = Modulated::new(Modulation::Qam16, Fading::None);
     let capacity = |db| {
         family.information(Level::EbN0(EbN0::from_db(db).unwrap()), 0.75).unwrap().capacity

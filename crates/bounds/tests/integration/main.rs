@@ -18,7 +18,7 @@ fn probability(value: f64) -> Probability {
     Probability::new(value).unwrap()
 }
 
-/// Each model at a level where a short code of rate 1/4 fails now and then.
+/// Each channel model, with enough noise that a short code of rate 1/4 fails now and then.
 fn channels() -> [(Model, Level); 4] {
     [
         (Model::BiAwgn, db(3.0)),

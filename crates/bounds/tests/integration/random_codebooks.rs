@@ -21,7 +21,7 @@ fn decode(bound: Bound, llrs: &[f32], log_likelihoods: &[f64], rng: &mut impl Rn
         [..1 << if matches!(bound, Bound::OuterCode { .. }) { K + PARITY_BITS } else { K }];
     // The last of equally likely words wins, so a tie is an error.
     let (best, &top) = words.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1)).unwrap();
-    let rivals =
+    let competitors =
         || words.iter().enumerate().filter(move |&(word, _)| word != best).map(|(_, &value)| value);
     let accepted = match bound {
         Bound::OuterCode { .. } => best == 0 || rng.random_ratio(1, 1 << PARITY_BITS),
@@ -32,9 +32,9 @@ fn decode(bound: Bound, llrs: &[f32], log_likelihoods: &[f64], rng: &mut impl Rn
             (s * top - mean_power) * LOG2_E >= bits
         }
         Bound::Margin { log2_threshold: Some(bits) } => {
-            rivals().all(|rival| top - rival >= bits * LN_2)
+            competitors().all(|competitor| top - competitor >= bits * LN_2)
         }
-        Bound::Forney { log2_threshold: Some(bits) } => top - ln_sum(rivals()) > bits * LN_2,
+        Bound::Forney { log2_threshold: Some(bits) } => top - ln_sum(competitors()) > bits * LN_2,
         _ => true,
     };
     accepted.then_some(best == 0)
@@ -74,7 +74,8 @@ fn simulate((model, level): (Model, Level), bounds: &[Bound]) -> Vec<[Estimate; 
     counts.into_iter().map(|counts| counts.map(|count| Estimate::binomial(count, FRAMES))).collect()
 }
 
-/// A density constant left outside the power s would make the UEP far too low for s above 1.
+/// The cases with s above 1 catch a normalising constant that is not raised to the power s, which would make the UEP
+/// far too low.
 #[test]
 fn every_bound_lies_above_its_decoder_and_the_union_bounds_lie_close() {
     let density = |s, bits| Bound::InfoDensity { s: Some(s), log2_threshold: Some(bits) };
@@ -98,7 +99,7 @@ fn every_bound_lies_above_its_decoder_and_the_union_bounds_lie_close() {
                     2.0 * upper.high - upper.value >= 2.0 * simulated.low - simulated.value,
                     "{context}"
                 );
-                // min(1, x) is at most 1.58 times 1 − e^−x, the chance that one of many rivals wins.
+                // min(1, x) is at most 1.58 times 1 − e^−x, the probability that one of many competing codewords wins.
                 let is_tight = !matches!(bound, Bound::Forney { .. });
                 assert!(
                     !is_tight || upper.low <= 1.6 * (2.0 * simulated.high - simulated.value),

@@ -1,4 +1,4 @@
-//! What the bounds must say about each other, and the ends of their range.
+//! The relations that must hold between the bounds, and their behaviour at the ends of the supported range.
 
 use bounds::{Bound, BoundError, Estimate, Level, Model, Problem, Settings, Target, Threshold};
 use channels::Channel;
@@ -42,7 +42,7 @@ fn assert_equal(a: Estimate, b: Estimate) {
 fn without_a_test_every_bound_is_the_rcu_bound() {
     for channel in channels() {
         let rcu = rates(64, 16, channel, Bound::Rcu).tep;
-        // Remarks 1 and 4, and a margin of zero.
+        // These are the cases of Remarks 1 and 4, and a margin of zero.
         for bound in [
             Bound::OuterCode { parity_bits: Some(0) },
             Bound::InfoDensity { s: Some(1.7), log2_threshold: Some(-1e5) },
@@ -55,7 +55,8 @@ fn without_a_test_every_bound_is_the_rcu_bound() {
     }
 }
 
-/// No grid, no tilt and no table: frames from the channel itself, and a saddlepoint solved for each.
+/// The reference uses no LLR grid, tilt or table: it draws frames from the channel itself, and solves for the
+/// saddlepoint of each.
 #[test]
 fn importance_sampling_matches_plain_sampling() {
     for (model, level) in [(Model::BiAwgn, db(2.0)), (Model::PhaseNoise { pilots: 3 }, db(3.5))] {
@@ -154,7 +155,7 @@ fn threshold_intervals_cover_the_mean_of_many_seeds() {
 }
 
 #[test]
-fn the_corners_of_the_range_give_a_number_or_a_clear_no() {
+fn extreme_code_sizes_give_a_threshold_or_none() {
     for (n, k) in [(16, 1), (16, 15), (10_000, 1), (10_000, 9_900)] {
         for (model, _) in channels() {
             let bounds = [
@@ -164,7 +165,7 @@ fn the_corners_of_the_range_give_a_number_or_a_clear_no() {
                 Bound::MetaConverse,
                 Bound::Normal { parity_bits: None },
             ];
-            // Sampling the longest codes is slow, so there one bound stands for all.
+            // Sampling the longest codes is slow, so only one bound is tested on them.
             let sampled = n > 16 && matches!(model, Model::BiAwgn | Model::PhaseNoise { .. });
             let wanted = |bound: &&Bound| {
                 !sampled || model == Model::BiAwgn && **bound == Bound::Rcu && k > 1

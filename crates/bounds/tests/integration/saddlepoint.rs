@@ -9,19 +9,19 @@ fn both_tails_match_an_exact_convolution() {
     let mut rng = Stream::new(1, "convolution").rng(0);
     for alphabet in [2, 4] {
         let steps = Array2::from_shape_fn((100, alphabet), |_| rng.random_range(0..400_usize));
-        let mut law = vec![1.0];
+        let mut distribution = vec![1.0];
         for row in steps.rows() {
-            let mut next = vec![0.0; law.len() + 400];
+            let mut next = vec![0.0; distribution.len() + 400];
             for &step in row {
                 next[step..]
                     .iter_mut()
-                    .zip(&law)
+                    .zip(&distribution)
                     .for_each(|(next, p)| *next += p / alphabet as f64);
             }
-            law = next;
+            distribution = next;
         }
-        let mean: f64 = law.iter().enumerate().map(|(sum, p)| sum as f64 * p).sum();
-        let deviation = law
+        let mean: f64 = distribution.iter().enumerate().map(|(sum, p)| sum as f64 * p).sum();
+        let deviation = distribution
             .iter()
             .enumerate()
             .map(|(sum, p)| (sum as f64 - mean).powi(2) * p)
@@ -33,9 +33,9 @@ fn both_tails_match_an_exact_convolution() {
                 ln_tail(steps.mapv(|step| step as f64 / 100.0).view(), (cut as f64 - 0.5) / 100.0)
                     .unwrap();
             let (ours, exact): (f64, f64) = if score < 0.0 {
-                (-ours.exp_m1(), law[..cut].iter().sum())
+                (-ours.exp_m1(), distribution[..cut].iter().sum())
             } else {
-                (ours.exp(), law[cut..].iter().sum())
+                (ours.exp(), distribution[cut..].iter().sum())
             };
             // The neglected term is of relative order 1/√n.
             assert!((ours / exact - 1.0).abs() < 0.1, "{score} deviations: {ours} for {exact}");

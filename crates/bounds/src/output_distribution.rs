@@ -1,8 +1,9 @@
-//! The output law of the meta-converse on biAWGN.
+//! The auxiliary output distribution of the meta-converse on the biAWGN channel.
 //!
-//! Every output law Q gives a converse. Those of the sphere-packing bound are q ∝ (Σ ½·W(y|x)^s)^(1/s) for each symbol,
-//! and s = 1 achieves capacity. The density ln W/q of a symbol is then its generalised information density over s, plus
-//! the logarithm of q's normalising constant. A saddlepoint approximation chooses s; it enters no result.
+//! Every output distribution Q gives a converse. Those of the sphere-packing bound are q ∝ (Σ ½·W(y|x)^s)^(1/s) for
+//! each symbol, and s = 1 gives the capacity-achieving one. The information density ln W/q of a symbol is then its
+//! generalised information density divided by s, plus the logarithm of q's normalising constant. A saddlepoint
+//! approximation only chooses s, so its error cannot make the converse invalid.
 
 use std::f64::consts::LN_2;
 
@@ -10,24 +11,26 @@ use channels::AnyChannel;
 use numerics::log_domain::{ln_sum, softplus};
 use numerics::{gaussian, solve};
 
-/// Smaller exponents would leave the accurate part of a frame's table.
+/// For smaller s, the saddlepoint table of a frame is not accurate.
 const LEAST_S: f64 = 0.1;
 
 #[derive(Clone, Copy)]
-pub(crate) struct OutputLaw {
+pub(crate) struct OutputDistribution {
     pub(crate) s: f64,
-    /// ln of the normalising constant of a frame.
+    /// ln of the distribution's normalising constant for a whole frame of n symbols.
     pub(crate) ln_norm: f64,
 }
 
-impl OutputLaw {
-    /// The best for codes of `k` bits in `n`. On the BSC every s gives the same law.
+impl OutputDistribution {
+    /// The distribution that gives the tightest converse for (`n`, `k`) codes. On the BSC every s gives the same
+    /// distribution.
     pub(crate) fn best(n: usize, k: usize, channel: &AnyChannel) -> Self {
         let capacity_achieving = Self { s: 1.0, ln_norm: 0.0 };
         let AnyChannel::BiAwgn(channel) = channel else { return capacity_achieving };
         let (n, mean) = (n as f64, channel.mean_llr());
         let deviation = (2.0 * mean).sqrt();
-        // The constant has as much mass around −mean as around the mean.
+        // The integral for the normalising constant has as much mass around an LLR of −mean as around +mean, so the
+        // nodes must reach both.
         let nodes = gaussian::nodes((0.5 / deviation).min(0.25), (9.0 + deviation).min(38.0));
         let llrs: Vec<[f64; 2]> =
             nodes.map(|(z, weight)| [mean + deviation * z, weight.ln()]).collect();
@@ -43,7 +46,8 @@ impl OutputLaw {
             )
         };
         let loss = |s: f64| {
-            ln_miss(&at(s).0, n, k as f64 * LN_2).map_or(f64::INFINITY, |ln_miss| -ln_miss)
+            ln_converse(&at(s).0, n, k as f64 * LN_2)
+                .map_or(f64::INFINITY, |ln_converse| -ln_converse)
         };
         match solve::minimum(loss, LEAST_S, 1.0, 0.005) {
             Some((s, least)) if least < loss(1.0) && loss(1.0).is_finite() && deviation < 29.0 => {
@@ -54,9 +58,11 @@ impl OutputLaw {
     }
 }
 
-/// About ln of the converse, from each symbol's densities with their log-probabilities. `None` above capacity.
-fn ln_miss(densities: &[[f64; 2]], n: f64, ln_words: f64) -> Option<f64> {
-    // Under the tilt e^(−λ·density), the two error probabilities of the test at the tilted mean.
+/// The saddlepoint approximation of ln of the converse, from the values of one symbol's information density and their
+/// log-probabilities. `None` above capacity.
+fn ln_converse(densities: &[[f64; 2]], n: f64, ln_words: f64) -> Option<f64> {
+    // ln of the two error probabilities of the Neyman–Pearson test whose threshold is the mean under the tilt
+    // e^(−λ·density).
     let errors = |lambda: f64| {
         let tilted =
             densities.iter().map(|&[density, ln_weight]| (density, ln_weight - lambda * density));
