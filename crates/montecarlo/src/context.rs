@@ -1,19 +1,19 @@
-//! What surrounds a run without changing its results: progress, stored work and other processes.
+//! The parts of a run that do not affect its results: progress reports, stored work and cooperating processes.
 
 use std::fmt;
 
-/// Told how the work on one result goes. Every method does nothing by default.
+/// Receives reports on the progress of one result. Every method does nothing by default.
 pub trait Progress: Sync {
-    /// This many more frames are done. Called often, from any thread.
+    /// Reports that this many more frames are done. It is called often, from any thread.
     fn advance(&self, _frames: u64) {}
 
-    /// About this many frames remain for the result at hand.
+    /// Reports that about this many frames remain for the current result.
     fn expect(&self, _frames: u64) {}
 
-    /// The threshold at hand seems to lie between these two values.
+    /// Reports the current interval of the threshold that is being searched.
     fn narrow(&self, _low: f64, _high: f64) {}
 
-    /// Something that the user should know, as a sentence without its full stop.
+    /// Reports a warning for the user, as a sentence without its full stop.
     fn warn(&self, _message: &str) {}
 
     /// Whether the work should stop. Asked often, from any thread; a [`Sampler`](crate::Sampler) then
@@ -22,7 +22,7 @@ pub trait Progress: Sync {
         false
     }
 
-    /// The result at hand is complete.
+    /// Reports that the current result is complete.
     fn finish(&self) {}
 }
 
@@ -45,13 +45,19 @@ impl StoreError {
 /// A key spells out everything that its records depend on, so equal keys mean equal work.
 pub trait Store {
     /// Every record saved under `key`.
+    ///
+    /// # Errors
+    /// Fails if the stored records cannot be read; a key without records is not an error.
     fn load(&self, key: &str) -> Result<Vec<String>, StoreError>;
 
-    /// Adds a record.
+    /// Adds a record under `key`.
+    ///
+    /// # Errors
+    /// Fails if the record cannot be written.
     fn save(&self, key: &str, record: &str) -> Result<(), StoreError>;
 }
 
-/// Keeps nothing.
+/// The store that keeps nothing.
 impl Store for () {
     fn load(&self, _: &str) -> Result<Vec<String>, StoreError> {
         Ok(Vec::new())
@@ -76,7 +82,7 @@ pub trait Cluster {
     fn exchange(&self, message: &str) -> Vec<String>;
 }
 
-/// This process alone.
+/// The cluster that consists of this process alone.
 impl Cluster for () {
     fn rank(&self) -> u64 {
         0
@@ -91,7 +97,8 @@ impl Cluster for () {
     }
 }
 
-/// By default a run is silent, keeps nothing and works alone.
+/// Where a run reports progress, stores its work and finds other processes. By default it reports nothing, stores
+/// nothing and works alone.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct Context<'a> {
@@ -99,7 +106,7 @@ pub struct Context<'a> {
     pub progress: &'a dyn Progress,
     /// Where work is kept.
     pub store: &'a dyn Store,
-    /// Who shares the work.
+    /// The processes that share the work.
     pub cluster: &'a dyn Cluster,
 }
 
@@ -120,6 +127,9 @@ impl<'a> Context<'a> {
     }
 
     /// The numbers stored under `key`, or else those that `compute` gives, which are then stored.
+    ///
+    /// # Errors
+    /// Returns the error of `compute`, or that of the store if it cannot be read or written.
     pub fn remember<E: From<StoreError>>(
         &self,
         key: &str,

@@ -50,10 +50,12 @@ impl Estimate {
         let (frames, sum) = (frames.max(1) as f64, cell.sum());
         let variance = (cell.squares() - sum * sum / frames).max(0.0);
         let extra = if sum > 0.0 { cell.largest } else { 1.0 };
-        // Equal values in every frame show no variance, though a different one may yet come.
+        // A sample of equal values has zero variance although the distribution need not, so the variance is at least
+        // that of one more large value.
         let low = gamma_quantile(sum, variance.max(extra * extra), -Z_95);
         let (sum_after, variance_after) = (sum + extra, variance + extra * extra);
-        // The cube fails where the deviation is several times the mean.
+        // The Wilson–Hilferty approximation fails where the standard deviation is several times the mean, so the normal
+        // quantile serves as a minimum.
         let high = gamma_quantile(sum_after, variance_after, Z_95)
             .max(sum_after + Z_95 * variance_after.sqrt());
         Self { value: sum / frames, low: low / frames, high: high / frames }
@@ -61,9 +63,10 @@ impl Estimate {
 
     /// The mean of independent, unbiased replicates, each of which has added its value to `cell`.
     ///
-    /// It is the gamma interval with Student's quantile, since the variance comes from few values.
-    /// Replicates are skewed, so the upper end allows for one more jump: the largest seen above the
-    /// mean, or `unseen`, the size of a contribution that no replicate may have met yet.
+    /// The interval is the gamma interval with Student's quantile, since the variance comes from few values. The
+    /// distribution of a replicate is skewed, so the upper end allows for one more large contribution. Its size is the
+    /// larger of the greatest observed excess over the mean and `unseen`, the size of a contribution that may not have
+    /// occurred in any replicate yet.
     pub fn of_replicates(cell: Cell, replicates: u64, unseen: f64) -> Self {
         let (count, sum) = (replicates.max(2) as f64, cell.sum());
         let variance = (cell.squares() - sum * sum / count).max(0.0) * count / (count - 1.0);
@@ -78,18 +81,18 @@ impl Estimate {
         }
     }
 
-    /// Every part multiplied by `factor`, which is not negative.
+    /// The value and both ends multiplied by `factor`, which must not be negative.
     pub fn scaled(self, factor: f64) -> Self {
         Self { value: self.value * factor, low: self.low * factor, high: self.high * factor }
     }
 
-    /// Half the interval's width over the value; infinite at zero.
+    /// Half the width of the interval divided by the value; infinite if the value is zero.
     pub fn relative_precision(&self) -> f64 {
         if self.value > 0.0 { (self.high - self.low) / (2.0 * self.value) } else { f64::INFINITY }
     }
 
-    /// Whether [`Estimate::relative_precision`] is under `loosest`, or else nothing was seen at all
-    /// and only the upper end speaks.
+    /// Whether [`Estimate::relative_precision`] is below `loosest`, or no event was seen, in which case the estimate is
+    /// only an upper limit.
     pub fn is_resolved(&self, loosest: f64) -> bool {
         self.value == 0.0 || self.relative_precision() < loosest
     }
@@ -102,13 +105,14 @@ impl Estimate {
         (lower.high - lower.value).hypot(upper.value - upper.low)
     }
 
-    /// With nothing above `limit`.
+    /// The value and both ends capped at `limit`.
     pub fn at_most(self, limit: f64) -> Self {
         Self { value: self.value.min(limit), low: self.low.min(limit), high: self.high.min(limit) }
     }
 }
 
-/// The quantile at normal score `z` of the gamma law, by the Wilson–Hilferty cube.
+/// The quantile of the gamma distribution that corresponds to the standard normal quantile `z`, by the Wilson–Hilferty
+/// approximation.
 fn gamma_quantile(mean: f64, variance: f64, z: f64) -> f64 {
     if mean <= 0.0 {
         return 0.0;

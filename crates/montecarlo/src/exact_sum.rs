@@ -13,7 +13,7 @@ pub(crate) struct ExactSum {
 }
 
 impl ExactSum {
-    /// The most that rounding takes from a term.
+    /// The resolution 2^−128, which is the most that rounding takes from a term.
     pub(crate) const STEP: f64 = 1.0 / (TWO_TO_THE_64 * TWO_TO_THE_64);
 
     #[inline]

@@ -15,8 +15,9 @@
 //! assert!(quarter_pi.low > 0.76 && quarter_pi.high < 0.81);
 //! ```
 //!
-//! A [`Simulation`] says what a frame is; a [`Sampler`] runs it on rayon's threads; [`search`]
-//! finds where rates cross their targets; [`splitting`] reaches events too rare to count.
+//! A [`Simulation`] defines the random experiment of one frame, and a [`Sampler`] runs its frames on rayon's threads.
+//! [`search`] finds the SNR at which error rates cross their targets, and [`splitting`] estimates probabilities that
+//! are too small for plain Monte Carlo.
 
 #[doc(hidden)]
 pub mod annealing;

@@ -9,20 +9,20 @@ use rayon::prelude::*;
 
 use crate::{Context, Progress, StoreError, Tally};
 
-/// Work is stored about this often.
+/// Frames are simulated in slices of about this duration, and the work is stored after each slice.
 const SLICE_SECONDS: f64 = 2.0;
 
-/// A record above this size is stored only if it saves [`SECONDS_A_BYTE`] of work for each byte.
-const BULKY: usize = 2000;
-const SECONDS_A_BYTE: f64 = 1e-5;
+/// A record of more bytes than this is stored only if it saves [`SECONDS_PER_BYTE`] of work for each byte.
+const LARGE_RECORD_BYTES: usize = 2000;
+const SECONDS_PER_BYTE: f64 = 1e-5;
 
-/// Marks a record that only saves the way to the next checkpoint.
+/// The prefix of a record taken between two checkpoints, which serves only to resume an interrupted run.
 const PARTIAL: &str = "partial ";
 
 /// One of the tallies of a simulation.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Part {
-    /// Everything that the tally depends on but for the number of frames; its key in a store.
+    /// The tally's key in a store. It spells out everything that the tally depends on, except the number of frames.
     pub key: String,
     /// The number of its cells.
     pub cells: usize,
@@ -30,21 +30,27 @@ pub struct Part {
 
 /// A random experiment whose frames are numbered from 0.
 ///
-/// One frame may feed several parts, as one decoding feeds several detectors.
+/// One frame may contribute to several tallies ([`Part`]s), as when several error detectors judge one decoder output.
 pub trait Simulation: Sync {
     /// The working memory of one thread.
     type Worker;
     /// Why frames could not be run.
     type Error: Send + From<StoreError>;
 
-    /// The tallies.
+    /// Describes the tallies that each frame contributes to.
     fn parts(&self) -> Vec<Part>;
 
-    /// New working memory.
+    /// Allocates the working memory of one thread.
+    ///
+    /// # Errors
+    /// The implementation's own error if it cannot set up a worker, which [`Sampler::tally`] passes on.
     fn worker(&self) -> Result<Self::Worker, Self::Error>;
 
     /// Adds `frames` to the cells of `tallies`, one for each part. What a frame adds must depend on
     /// its number alone.
+    ///
+    /// # Errors
+    /// The implementation's own error if it cannot simulate a frame, which [`Sampler::tally`] passes on.
     fn run(
         &self,
         worker: &mut Self::Worker,
@@ -52,18 +58,19 @@ pub trait Simulation: Sync {
         tallies: &mut [Tally],
     ) -> Result<(), Self::Error>;
 
-    /// A number of frames that a worker handles best together.
+    /// The batch size that a worker handles most efficiently. The frames are divided among threads at its multiples.
     fn granule(&self) -> u64 {
         1
     }
 
-    /// The frames that [`Progress`] is told of for each of this simulation's, if that is a whole run.
+    /// How many frames are reported to [`Progress`] for each frame of this simulation. It is above 1 if one frame here
+    /// is a whole replicate of a rare-event method.
     fn cost(&self) -> u64 {
         1
     }
 }
 
-/// The next frame count at which a stopping rule may look: 256, and then a quarter more each time.
+/// The next frame count at which a stopping rule may be checked: 256, and then about a quarter more each time.
 ///
 /// The schedule is fixed, so where a run stops depends on neither timing nor threads.
 pub fn checkpoint_after(frames: u64) -> u64 {
@@ -74,12 +81,12 @@ pub fn checkpoint_after(frames: u64) -> u64 {
     checkpoint
 }
 
-/// The tallies of one part by frame count. Of the partial ones, only the latest is kept.
+/// The tallies of one part, by frame count. Of those taken between checkpoints, only the latest is kept.
 struct History {
     part: Part,
     tallies: BTreeMap<u64, Tally>,
     partial: Option<u64>,
-    /// The work since the last record that was stored.
+    /// The simulation time since the last record was stored.
     unsaved_seconds: f64,
 }
 
@@ -100,20 +107,23 @@ impl History {
 
 /// A simulation with the tallies of every checkpoint reached so far, in this run or a stored one.
 ///
-/// Whatever is simulated for one part is tallied for all, so a later question about another part
-/// costs nothing up to the same frame count.
+/// Every simulated frame is tallied for all parts, so a later request for another part costs nothing up to the same
+/// frame count.
 pub struct Sampler<'a, S> {
     simulation: S,
     context: Context<'a>,
     histories: Vec<History>,
-    /// Frames that are expected to take [`SLICE_SECONDS`].
-    pace: u64,
-    /// Frames that keep every thread busy.
-    least_pace: u64,
+    /// The number of frames that is expected to take [`SLICE_SECONDS`].
+    slice_frames: u64,
+    /// The smallest number of frames that keeps every thread busy.
+    min_slice_frames: u64,
 }
 
 impl<'a, S: Simulation> Sampler<'a, S> {
-    /// A sampler that knows what the context's store holds.
+    /// Creates a sampler, and loads the simulation's tallies from the context's store.
+    ///
+    /// # Errors
+    /// Fails if the store cannot be read.
     pub fn new(simulation: S, context: Context<'a>) -> Result<Self, S::Error> {
         let load = |part: Part| {
             let records = context.store.load(&part.key)?;
@@ -133,11 +143,12 @@ impl<'a, S: Simulation> Sampler<'a, S> {
             Ok::<_, StoreError>(history)
         };
         let histories = simulation.parts().into_iter().map(load).collect::<Result<_, _>>()?;
-        let mut sampler = Self { simulation, context, histories, pace: 0, least_pace: 0 };
-        sampler.least_pace = sampler.sum_over_ranks(
+        let mut sampler =
+            Self { simulation, context, histories, slice_frames: 0, min_slice_frames: 0 };
+        sampler.min_slice_frames = sampler.sum_over_ranks(
             sampler.simulation.granule().max(1) * rayon::current_num_threads() as u64,
         );
-        sampler.pace = sampler.least_pace;
+        sampler.slice_frames = sampler.min_slice_frames;
         Ok(sampler)
     }
 
@@ -155,6 +166,10 @@ impl<'a, S: Simulation> Sampler<'a, S> {
     ///
     /// # Panics
     /// If the simulation has no such part.
+    ///
+    /// # Errors
+    /// Fails if the simulation or the store does, if the work is cancelled, or if another process sends a tally of
+    /// different settings.
     pub fn tally(&mut self, part: usize, frames: u64) -> Result<&Tally, S::Error> {
         while !self.histories[part].tallies.contains_key(&frames) {
             let start = self.histories[part]
@@ -163,9 +178,9 @@ impl<'a, S: Simulation> Sampler<'a, S> {
                 .next_back()
                 .map_or(0, |(&start, _)| start);
             let goal = checkpoint_after(start).min(frames);
-            let planned = goal.min(start.saturating_add(self.pace));
+            let planned = goal.min(start.saturating_add(self.slice_frames));
             let (added, seconds) = self.share_out(start..planned)?;
-            // A cancelled slice has its first frames, which are stored like any others.
+            // A cancelled slice has still completed its first frames, which are stored like any others.
             let end = start + added[part].frames;
             for (history, mut tally) in self.histories.iter_mut().zip(added) {
                 if let Some(before) =
@@ -175,9 +190,9 @@ impl<'a, S: Simulation> Sampler<'a, S> {
                     let record =
                         format!("{}{}", if end < goal { PARTIAL } else { "" }, tally.to_record());
                     history.unsaved_seconds += seconds;
-                    if record.len() <= BULKY
+                    if record.len() <= LARGE_RECORD_BYTES
                         || end < planned
-                        || history.unsaved_seconds >= SECONDS_A_BYTE * record.len() as f64
+                        || history.unsaved_seconds >= SECONDS_PER_BYTE * record.len() as f64
                     {
                         self.context.store.save(&history.part.key, &record)?;
                         history.unsaved_seconds = 0.0;
@@ -234,12 +249,13 @@ impl<'a, S: Simulation> Sampler<'a, S> {
         let seconds = self.sum_over_ranks(started.elapsed().as_micros() as u64) as f64
             / 1e6
             / cluster.size() as f64;
-        // A short slice says little about the speed, so it may neither slow the pace nor raise it much.
+        // A short slice says little about the speed, so it may not shrink the next slice, and may enlarge it only to 32
+        // times its own size.
         let estimate = (count as f64 * (SLICE_SECONDS / seconds).min(32.0)) as u64;
-        self.pace = if seconds < SLICE_SECONDS {
-            estimate.max(self.pace)
+        self.slice_frames = if seconds < SLICE_SECONDS {
+            estimate.max(self.slice_frames)
         } else {
-            estimate.max(self.least_pace)
+            estimate.max(self.min_slice_frames)
         };
         Ok((tallies, seconds))
     }

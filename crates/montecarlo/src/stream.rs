@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 /// The generator of one frame.
 pub type FrameRng = rand_xoshiro::Xoshiro256PlusPlus;
 
-/// An endless sequence of independent frames.
+/// An endless sequence of independent random generators, one for each frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Stream(u64);
 

@@ -1,11 +1,12 @@
-//! What a run adds up.
+//! The sums that a Monte Carlo run accumulates.
 
 use std::iter::Sum;
 use std::ops::{Add, AddAssign};
 
 use crate::exact_sum::ExactSum;
 
-/// The sum of one non-negative quantity over frames, with what its variance needs.
+/// The sum of one non-negative quantity over frames, with the count, the sum of squares and the largest value, from
+/// which its interval follows.
 ///
 /// A frame adds to a cell at most once. Cells of events that exclude each other can be added.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -44,9 +45,9 @@ impl Cell {
         Self { count, sum: ExactSum::new(sum), squares: ExactSum::new(sum * value), largest }
     }
 
-    /// For a cell that holds some of the frames of `whole`. If it has missed the rare large values,
-    /// it looks more precise than it is, so it is taken to come in values as large as those that
-    /// make up the sum of `whole`.
+    /// Widens the variance of a cell that holds a subset of the frames of `whole`. A subset that has missed the rare
+    /// large values looks more precise than it is, so its values are taken to be at least as large as the typical
+    /// contribution to `whole`, Σx²/Σx.
     pub fn picked_from(self, whole: Self) -> Self {
         let typical = if whole.sum() > 0.0 { whole.squares.get() / whole.sum() } else { 0.0 };
         let squares = typical * self.sum();
@@ -73,8 +74,8 @@ impl Cell {
         if squares > 0.0 { self.sum() * (self.sum() / squares) } else { 0.0 }
     }
 
-    /// The variance over the mean of `frames` values: for sums of rare contributions, the typical
-    /// size of one.
+    /// The variance of the values of `frames` frames divided by their mean. For a sum of rare contributions, this is
+    /// the typical size of one.
     pub fn dispersion(&self, frames: u64) -> f64 {
         let (count, sum) = (frames.max(2) as f64, self.sum());
         if sum > 0.0 {
@@ -84,13 +85,13 @@ impl Cell {
         }
     }
 
-    /// The sum of their squares, rounded up. Those of values under 1e-19 are lost to rounding, which
-    /// must not pass for an absence of variance.
+    /// The sum of the squared values, rounded up. The squares of values below 1e-19 round to zero, which must not be
+    /// mistaken for zero variance.
     pub(crate) fn squares(&self) -> f64 {
         self.squares.get() + self.count as f64 * ExactSum::STEP
     }
 
-    /// The sum of their values.
+    /// The sum of the recorded values.
     pub fn sum(&self) -> f64 {
         self.sum.get()
     }

@@ -1,25 +1,28 @@
-//! A population of failures: how it is drawn, weighted, resampled and moved.
+//! A weighted population of failing points, and the steps of sequential Monte Carlo on it: drawing, reweighting,
+//! resampling and Markov moves.
 
 use rand::{Rng, RngExt};
 
 use super::{MOVES, Tempered};
 use crate::FrameRng;
 
-/// The chains of a run, which take their steps together. Fewer would leave the vectors of a batched decoder partly
-/// empty. More make replicates far more skewed than the same effort spent on longer chains does.
+/// The number of Markov chains in a run, which take their steps together. Fewer would leave SIMD lanes of a batched
+/// decoder empty. More make the distribution of a replicate far more skewed than the same effort spent on longer chains
+/// does.
 pub(super) const CHAINS: usize = 64;
 
-/// The states of each chain that are kept, at even intervals. Closer ones are nearly alike, and would only take memory.
+/// The number of evenly spaced states that are kept from each chain. States closer together are strongly correlated,
+/// and would only take memory.
 pub(super) const SAMPLES: usize = 20;
 
 /// The kinds of move, in the order in which a chain takes them.
 const ORDER: [usize; 5] = [0, 1, 0, 2, 0];
 
-/// The share of steps that a pilot run aims to keep. A random walk in many dimensions mixes fastest near a quarter,
-/// and the optimum is flat.
+/// The acceptance rate to which a pilot run tunes the step sizes. A random walk in many dimensions mixes fastest near a
+/// quarter, and the optimum is flat.
 const ACCEPTANCE: f32 = 0.3;
 
-/// A failing point, and the probability that it stands for.
+/// A failing point, weighted by the probability mass that it represents.
 #[derive(Clone)]
 pub(super) struct Particle<F> {
     pub(super) label: u64,
@@ -35,7 +38,7 @@ pub(super) struct Population<F> {
 }
 
 impl<F: Copy> Population<F> {
-    /// The failures among `count` independent points.
+    /// Draws `count` independent points and keeps those that fail.
     pub(super) fn draw<T: Tempered<Failure = F>>(
         family: &mut T,
         excess: f64,
@@ -94,14 +97,14 @@ impl<F: Copy> Population<F> {
         chosen
     }
 
-    /// Every `interval`-th state of Markov chains from resampled particles. With `tunes`, the step sizes adapt on the
-    /// way, which only a pilot run may allow.
+    /// Runs Markov chains from resampled particles, and returns every `interval`-th state. If `adapts` is true, the
+    /// step sizes adapt along the way. That biases the estimate, so only a pilot run may do it.
     pub(super) fn moved<T: Tempered<Failure = F>>(
         &self,
         family: &mut T,
         interval: usize,
         steps: &mut [f32; MOVES],
-        tunes: bool,
+        adapts: bool,
         rng: &mut FrameRng,
     ) -> Result<Self, T::Error> {
         let weight = self.probability() / (CHAINS * SAMPLES) as f64;
@@ -125,7 +128,7 @@ impl<F: Copy> Population<F> {
                     state.failure = failure;
                 }
             }
-            if tunes {
+            if adapts {
                 let kept = failures.iter().flatten().count() as f32 / states.len() as f32;
                 steps[kind] = (steps[kind] * (kept - ACCEPTANCE).exp()).clamp(1e-3, 1.0);
             }

@@ -6,38 +6,42 @@ use super::chains::{CHAINS, Population, SAMPLES};
 use super::{MOVES, Tempered};
 use crate::FrameRng;
 
-/// The effective sample size that reweighting should leave. Smaller changes of the excess need more stages, and
-/// larger ones make the mean weight skewed.
+/// The effective sample size that reweighting should leave, as a fraction of the samples. Smaller changes of the excess
+/// need more stages, and larger ones make the distribution of the mean weight skewed.
 const EFFECTIVE_SHARE: f64 = 0.6;
 
-/// A run starts at the weakest noise whose failures are at least this likely. Counting then costs about as much as
-/// three stages, and unlike them it cannot lose a kind of failure.
+/// A run starts at the weakest noise whose failures are at least this likely. Plain Monte Carlo then costs about as
+/// much as three stages, and unlike them it cannot lose a mode of the failure distribution.
 const START_PROBABILITY: f64 = 1.0 / (3 * LEAST_INTERVAL * SAMPLES) as f64;
 
-/// A pilot run starts where this share of [`TRIAL_POINTS`] points fails, which leaves it a dozen to begin with.
+/// A pilot run starts at the excess where this fraction of [`TRIAL_POINTS`] points fails, which is about a dozen
+/// points.
 const TRIAL_SHARE: f64 = 0.05;
 const TRIAL_POINTS: usize = 4 * CHAINS;
 
-/// The largest excess in decibels. It reaches from the highest SNR that a channel accepts to below capacity.
+/// The largest excess in decibels. It is enough to go from the highest SNR that a channel accepts to an SNR at which
+/// the rate exceeds capacity.
 const LARGEST_EXCESS: f64 = 128.0;
 
-/// A pilot run gives up below this probability, which no target comes near, or after this many stages.
-const DEEPEST: f64 = 1e-30;
+/// A pilot run gives up below this probability, which is far below any target, or after [`MOST_STAGES`] stages.
+const SMALLEST_PROBABILITY: f64 = 1e-30;
 const MOST_STAGES: usize = 400;
 
-/// The steps between two samples of a chain, in a pilot run and in a run of few stages. That makes 40 steps in all. With
-/// 10, replicates are so skewed that a dozen of them read a third too low.
+/// The number of steps between two samples of a chain, in a pilot run and in a run of few stages. A chain then takes 40
+/// steps. With 10, the replicates are so skewed that the mean of a dozen is a third too low.
 const LEAST_INTERVAL: usize = 2;
 
-/// A longer run takes one more step between samples for so many stages, since the errors of its stages multiply. For
-/// the (1024, 512) code at a TEP of 6e-12, which has 20 stages, the median replicate is then near the mean.
+/// The number of steps between samples grows by one for every so many stages, since the errors of the stages multiply.
+/// For the (1024, 512) code at a TEP of 6e-12, which has 20 stages, the median replicate is then near the mean.
 const STAGES_FOR_STEP: usize = 3;
 
-/// No run takes more steps between samples, since by then resampling adds more variance than the chains do.
+/// The largest number of steps between samples. Beyond it, resampling adds more variance than the correlation within
+/// the chains does.
 const LARGEST_INTERVAL: usize = 7;
 
-/// Nor does a stage take more than this over the square of its main step. A kept step of size s renews a share s² of a
-/// point's variance, so the chains then renew it about once, and longer ones would add little.
+/// The number of steps between samples is also limited to this constant over s², where s is the size of the most
+/// frequent move. An accepted step replaces a fraction s² of a point's variance with fresh noise, so a chain then
+/// replaces all of it about once, and a longer chain would add little.
 const RENEWAL: f32 = 0.3;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -46,7 +50,7 @@ struct Stage {
     steps: [f32; MOVES],
 }
 
-/// The stages of a run. They are fixed before it, which keeps it unbiased.
+/// The stages of an annealing run. They are fixed before the run, which keeps its estimate unbiased.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Schedule {
     /// The excess at which independent points are drawn, and the probability that one fails.
@@ -56,8 +60,14 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    /// Finds the stages, and retires the failures that it ends with. `None` if no excess makes points fail, or if the
-    /// failures are too rare to be followed down to the true noise.
+    /// Finds the stages by a pilot run, and passes its final failures to [`Tempered::retire`]. `None` if no excess
+    /// makes points fail, or if the failures are too rare to be followed down to the true noise.
+    ///
+    /// # Errors
+    /// Returns the first error of [`Tempered::test`].
+    ///
+    /// # Panics
+    /// If [`Tempered::dimension`] is 0.
     pub fn pilot<T: Tempered>(
         family: &mut T,
         rng: &mut FrameRng,
@@ -67,7 +77,7 @@ impl Schedule {
         let (mut start, mut stages) = ([excess, population.probability()], Vec::new());
         let mut steps = [0.5; MOVES];
         while population.excess > 0.0 {
-            if population.probability() < DEEPEST || stages.len() == MOST_STAGES {
+            if population.probability() < SMALLEST_PROBABILITY || stages.len() == MOST_STAGES {
                 return Ok(None);
             }
             let excess = next_excess(family, &population);
@@ -84,7 +94,13 @@ impl Schedule {
         Ok((probability > 0.0).then_some(Self { start, stages, probability }))
     }
 
-    /// One replicate. Returns its estimate of the probability of failure.
+    /// Runs one independent replicate, and returns its estimate of the probability of failure.
+    ///
+    /// # Errors
+    /// Returns the first error of [`Tempered::test`].
+    ///
+    /// # Panics
+    /// If [`Tempered::dimension`] is 0.
     pub fn run<T: Tempered>(&self, family: &mut T, rng: &mut FrameRng) -> Result<f64, T::Error> {
         let mut population = Population::draw(family, self.start[0], self.first_points(), rng)?;
         for stage @ Stage { excess, mut steps } in self.stages.iter().copied() {
@@ -100,30 +116,31 @@ impl Schedule {
         wanted.clamp(LEAST_INTERVAL, LARGEST_INTERVAL)
     }
 
-    /// Enough for about half as many failures as there are chains.
+    /// The number of independent points that a run starts with, which gives about half as many failures as there are
+    /// chains.
     fn first_points(&self) -> usize {
         ((CHAINS as f64 / 2.0 / self.start[1]) as usize).next_multiple_of(CHAINS)
     }
 
-    /// The points that one replicate tests, unless it dies out.
+    /// The number of points that one replicate tests, unless it ends early because no failure is left.
     pub fn cost(&self) -> u64 {
         let intervals: usize = self.stages.iter().map(|&stage| self.interval(stage)).sum();
         (self.first_points() + CHAINS * SAMPLES * intervals) as u64
     }
 
-    /// The pilot's rough value of the probability of failure.
+    /// The pilot run's rough estimate of the probability of failure.
     pub fn probability(&self) -> f64 {
         self.probability
     }
 
-    /// The most independent failures that one replicate can be worth: those that it starts from, less what
-    /// reweighting loses even if the chains mix perfectly.
+    /// An upper limit on the effective number of independent failures in one replicate: the failures that it starts
+    /// from, reduced by what reweighting loses even if the chains mix perfectly.
     pub fn worth(&self) -> f64 {
         let lost = self.stages.len() as f64 * (EFFECTIVE_SHARE.recip() - 1.0);
         CHAINS as f64 / (2.0 + lost)
     }
 
-    /// Everything about the schedule, for [`Context::remember`](crate::Context::remember).
+    /// The whole schedule as a list of numbers, for [`Context::remember`](crate::Context::remember).
     pub fn to_numbers(&self) -> Vec<f64> {
         let stage = |&Stage { excess, steps: [first, second, third] }| {
             [excess, first.into(), second.into(), third.into()]
@@ -132,7 +149,7 @@ impl Schedule {
         head.into_iter().chain(self.stages.iter().flat_map(stage)).collect()
     }
 
-    /// `None` unless the numbers are those of [`Schedule::to_numbers`].
+    /// The inverse of [`Schedule::to_numbers`]; `None` if the list has a length that no schedule gives.
     pub fn from_numbers(numbers: &[f64]) -> Option<Self> {
         let ([excess, share, probability], stages) = numbers.split_first_chunk()?;
         let (stages, []) = stages.as_chunks() else { return None };
@@ -152,7 +169,7 @@ fn retire<T: Tempered>(family: &mut T, population: &Population<T::Failure>) -> f
     population.probability()
 }
 
-/// About the least excess at which [`TRIAL_SHARE`] of the points fail.
+/// Roughly the smallest excess at which a fraction [`TRIAL_SHARE`] of the points fails.
 fn trial_excess<T: Tempered>(family: &mut T, rng: &mut FrameRng) -> Result<Option<f64>, T::Error> {
     let mut share =
         |excess| Population::draw(family, excess, TRIAL_POINTS, rng).map(|all| all.probability());
@@ -165,7 +182,8 @@ fn trial_excess<T: Tempered>(family: &mut T, rng: &mut FrameRng) -> Result<Optio
         (low, high) = (high, (2.0 * high).max(1.0));
         failing = share(high)?;
     }
-    // Each halving costs a tenth of a stage, and spares those that would start where most points fail.
+    // Each bisection step costs a tenth of a stage, and saves the stages of a run that would start where most points
+    // fail.
     while failing > 3.0 * TRIAL_SHARE && high - low > 1e-3 {
         let middle = (low + high) / 2.0;
         match share(middle)? {
@@ -176,7 +194,8 @@ fn trial_excess<T: Tempered>(family: &mut T, rng: &mut FrameRng) -> Result<Optio
     Ok(Some(high))
 }
 
-/// The least excess to which the population can be reweighted with [`EFFECTIVE_SHARE`] left.
+/// The smallest excess to which the population can be reweighted while a fraction [`EFFECTIVE_SHARE`] of its effective
+/// sample size remains.
 fn next_excess<T: Tempered>(family: &T, population: &Population<T::Failure>) -> f64 {
     let statistics = population.statistics(family);
     let is_effective = |excess: f64| {
@@ -190,7 +209,8 @@ fn next_excess<T: Tempered>(family: &T, population: &Population<T::Failure>) -> 
             sum += particle.weight * ratio;
             squares += particle.weight * ratio * ratio;
         }
-        // Samples that are all alike would allow any step, so the probability may fall by at most a factor of ten.
+        // Identical samples would pass the first test for any change of the excess, so the probability may also fall by
+        // at most a factor of ten.
         let mean = sum / population.probability();
         mean * sum >= EFFECTIVE_SHARE * squares && mean.ln() + largest >= -std::f64::consts::LN_10
     };

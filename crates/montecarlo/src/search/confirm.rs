@@ -1,33 +1,34 @@
-//! The second stage: fresh points on either side of the crossing.
+//! The second stage of the search: fresh SNR points on either side of the crossing.
 //!
-//! With the points fixed, the interval is Fieller's for the root of a line. Whether it covers then
-//! depends on the error of the line at the true crossing, not on that of its slope.
+//! With the points fixed in advance, the interval is Fieller's for the root of a line. Its coverage then depends on the
+//! error of the line at the true crossing, and not on the error of the slope.
 
 use super::curve::{Curve, Excess};
-use super::{SHORTEST, STEEPEST, Search, Step};
+use super::{MAX_LN_FALL, SHORTEST_SEGMENT, Search, Step};
 use crate::Progress;
 
-/// Where the second stage measures.
+/// The SNR points at which the second stage starts, and the precision that they need.
 pub(super) struct Grid {
     first: [f64; 2],
-    /// The widest interval, in the logarithm, of a point that carries the result: the distance that
-    /// its rate should have from the target. The slope is then known to a fifth.
+    /// The widest confidence interval of ln(rate) that is allowed at a point on which the result depends. It equals the
+    /// intended distance of that point's ln(rate) from ln(target), so the slope is known to a fifth.
     span: f64,
-    /// About the frames that the stage will take.
+    /// A rough estimate of the frames that the stage will take.
     pub(super) frames: f64,
 }
 
 impl Grid {
     pub(super) fn around(located: &Curve, search: &Search) -> Option<Self> {
-        let place = located.crossing()?[1];
-        let (x, slope) = (located.x(place), located.slope(place));
-        let reach = (search.longest_segment().min(STEEPEST / slope) / 2.0).max(SHORTEST);
-        let span = (slope * reach).clamp(0.05, STEEPEST / 2.0);
-        // Odd multiples of 0.00005 are short in print, and are no points of the first stage.
+        let position = located.crossing()?[1];
+        let (x, slope) = (located.x(position), located.slope(position));
+        let reach = (search.longest_segment().min(MAX_LN_FALL / slope) / 2.0).max(SHORTEST_SEGMENT);
+        let span = (slope * reach).clamp(0.05, MAX_LN_FALL / 2.0);
+        // Odd multiples of 0.00005 print with few digits, and differ from the points of the first stage, whose frames
+        // must not be reused.
         let snap =
             |x: f64| (((x * 1e4).floor() + 0.5) / 1e4).clamp(search.range[0], search.range[1]);
 
-        let near = &located.points[place.segment];
+        let near = &located.points[position.segment];
         let goal = span.min(2.0 * std::f64::consts::SQRT_2 * slope * search.half_width());
         let growth = (near.span() / goal).powi(2) * near.excess(|excess| excess.value).exp();
         let each = near.frames as f64
@@ -47,37 +48,39 @@ impl Search {
         if let Some(&x) = grid.first.iter().find(|&&x| points.iter().all(|point| point.x != x)) {
             return Step::Add(x);
         }
-        let (places, spent) =
+        let (positions, spent) =
             (curve.crossing(), points.iter().map(|point| point.frames).sum::<u64>());
-        let carriers =
-            places.map_or(0..points.len(), |[low, _, high]| low.segment..high.segment + 2);
-        let unfinished = carriers.filter(|&index| {
+        let relevant_points =
+            positions.map_or(0..points.len(), |[low, _, high]| low.segment..high.segment + 2);
+        let unfinished = relevant_points.filter(|&index| {
             let point = &points[index];
-            (!point.is_trusted || !point.is_sharp(grid.span)) && self.can_grow(point)
+            (!point.is_trusted || !point.is_precise(grid.span)) && self.can_grow(point)
         });
         if let Some(index) = unfinished.min_by_key(|&index| points[index].frames) {
             progress.expect((grid.frames - spent as f64).max(spent as f64 / 4.0) as u64);
             return Step::Grow(index);
         }
-        let Some(places) = places else {
+        let Some(positions) = positions else {
             let downward = points.iter().all(|point| point.excess(Excess::low) <= 0.0);
             let (lowest, highest) = (points[0].x, points[points.len() - 1].x);
-            // Strides grow if the first stage was far off, but only a long march may leave the line.
+            // The steps grow if the first stage was far off, but exceed the length over which the curve counts as
+            // straight only after six points.
             let longest =
                 self.longest_segment() * 2_f64.powi(points.len().saturating_sub(6) as i32);
-            let step = (highest - lowest).clamp(SHORTEST, longest.max(SHORTEST));
+            let step = (highest - lowest).clamp(SHORTEST_SEGMENT, longest.max(SHORTEST_SEGMENT));
             return if downward {
                 self.beyond(lowest, lowest - step)
             } else {
                 self.beyond(highest, highest + step)
             };
         };
-        let [low, x, high] = places.map(|place| curve.x(place));
+        let [low, x, high] = positions.map(|position| curve.x(position));
         let shortfall = (x - low).max(high - x) / self.half_width();
         progress.narrow(low, high);
-        progress.expect(curve.frames_to_narrow(places, shortfall).max(spent as f64 / 8.0) as u64);
+        progress
+            .expect(curve.frames_to_narrow(positions, shortfall).max(spent as f64 / 8.0) as u64);
         let is_done = self.half_width().is_infinite()
             || shortfall <= 1.0 && self.read(curve).is_some_and(|crossing| crossing.resolved);
-        if is_done { Step::Stop } else { Step::Grow(curve.neediest(places)) }
+        if is_done { Step::Stop } else { Step::Grow(curve.most_undersampled(positions)) }
     }
 }

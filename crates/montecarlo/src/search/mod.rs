@@ -1,13 +1,13 @@
-//! The lowest x at which two noisy, falling rates both meet their targets.
+//! The search for the lowest x, usually an SNR in dB, at which two falling error rates both meet their targets. The
+//! rates are known only through Monte Carlo estimates.
 //!
-//! Rates are measured at a few values of x and joined by straight lines in their logarithms. The
-//! interval of the crossing runs from the last x at which the targets are surely missed to the
-//! first at which they are surely met, so nothing is extrapolated.
+//! Rates are measured at a few values of x and joined by straight lines in their logarithms. The interval of the
+//! crossing runs from the last x at which the targets are missed with confidence to the first at which they are met
+//! with confidence, so nothing is extrapolated.
 //!
-//! The search has two stages. The first locates the crossing by bisection. Its points are
-//! where chance sent them, and a segment that is steep by chance looks precise, so it gives no
-//! interval. The second confirms the crossing on fresh points, placed before any of
-//! their frames is seen.
+//! The search has two stages. The first locates the crossing by bisection. The bisection's SNR points depend on the
+//! noise, and a segment that is steep by chance looks too precise, so they are not used for the interval. The second
+//! stage confirms the crossing on fresh points, which are placed before any of their frames is seen.
 //!
 //! There may be several *candidates*, such as the settings of a detector, and the targets count as
 //! met where any one meets both. The best of several noisy candidates looks better than it is, so
@@ -22,25 +22,25 @@ use self::curve::{Curve, Excess, Point};
 use crate::{Estimate, Progress, checkpoint_after};
 
 /// Over one segment the rates should fall by no more than e to this power.
-const STEEPEST: f64 = 1.6;
-const SHORTEST: f64 = 1.0 / 1024.0;
+const MAX_LN_FALL: f64 = 1.6;
+const SHORTEST_SEGMENT: f64 = 1.0 / 1024.0;
 
 /// How many frames to spend.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Effort {
-    /// Until both ends of the interval are within `half_width` of the estimate.
+    /// Simulates until both ends of the interval are within `half_width` of the estimate.
     Precision {
-        /// In units of x.
+        /// The requested precision, in units of x.
         half_width: f64,
         /// A limit on the frames of all points together.
         max_frames: u64,
     },
-    /// Exactly so many at every x that is visited.
+    /// Simulates exactly this many frames at every x that is visited.
     FramesEach(u64),
 }
 
-/// A search, in units of x over which the rates change as they do over a decibel.
+/// The settings of a search. Its step sizes assume that a unit of x changes the rates about as much as a decibel does.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Search {
@@ -50,26 +50,26 @@ pub struct Search {
     pub range: [f64; 2],
     /// Where to measure first.
     pub start: Vec<f64>,
-    /// The fewest frames for a point, where the effort leaves that open.
+    /// The smallest number of frames at a point. [`Effort::FramesEach`] ignores it.
     pub min_frames: u64,
-    /// If given, the search goes on until each rate at the crossing [is resolved](Estimate::is_resolved)
-    /// this well, or is surely under a quarter of its target.
+    /// If given, the search goes on until each rate at the crossing [has this relative
+    /// precision](Estimate::is_resolved), or its upper end is below a quarter of its target.
     pub loosest: Option<f64>,
     /// When to stop.
     pub effort: Effort,
-    /// True by default. Without the second stage the interval is too narrow, which is enough to
-    /// choose a candidate.
+    /// Whether the second stage runs; true by default. Without it the interval is too narrow, but the result is good
+    /// enough to choose a candidate.
     pub confirms: bool,
 }
 
-/// What the frames at one x have shown.
+/// The estimates from the frames at one x.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Measurement {
     /// Both rates of every candidate.
     pub candidates: Vec<[Estimate; 2]>,
-    /// The frames behind them, which may be more than were asked for.
+    /// The number of frames used, which may be more than were asked for.
     pub frames: u64,
-    /// Whether their intervals may carry the result. If not, the point gets more frames.
+    /// Whether the intervals are reliable enough for the result to depend on them. If not, the point gets more frames.
     pub is_trusted: bool,
 }
 
@@ -87,15 +87,16 @@ pub struct Crossing {
     pub bracket: [f64; 2],
     /// False if the frames ran out before the precision was reached.
     pub precise: bool,
-    /// False if they ran out before [`Search::loosest`] was met, or before those points were trusted.
+    /// False if the frames ran out before [`Search::loosest`] was met, or before both points of `bracket` were
+    /// [trusted](Measurement::is_trusted).
     pub resolved: bool,
 }
 
-/// The end of a search.
+/// The result of a search.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// `None` unless the targets were surely missed at one x and surely met at a higher one.
+    /// `None` unless the targets were missed with confidence at one x and met with confidence at a higher one.
     pub crossing: Option<Crossing>,
     /// The frames of all points together.
     pub frames: u64,
@@ -108,7 +109,7 @@ enum Step {
 }
 
 impl Search {
-    /// A search that starts in the middle of `range`, and asks for nothing beyond `effort`.
+    /// A search that starts in the middle of `range`, and has no stopping condition other than `effort`.
     pub fn new(targets: [f64; 2], range: [f64; 2], effort: Effort) -> Self {
         let start = Vec::new();
         Self { targets, range, start, min_frames: 0, loosest: None, effort, confirms: true }
@@ -116,6 +117,12 @@ impl Search {
 
     /// Runs the search. `measure(x, frames)` gives both rates of every candidate at x, from the
     /// first `frames` frames there; frames at different x must be independent.
+    ///
+    /// # Errors
+    /// Returns the first error of `measure`.
+    ///
+    /// # Panics
+    /// If a bound of [`Search::range`] is NaN, or the lower exceeds the upper.
     pub fn run<E>(
         &self,
         progress: &dyn Progress,
@@ -127,6 +134,12 @@ impl Search {
     }
 
     /// As [`Search::run`], for rates whose intervals need a certain number of frames.
+    ///
+    /// # Errors
+    /// Returns the first error of `measure`.
+    ///
+    /// # Panics
+    /// If a bound of [`Search::range`] is NaN, or the lower exceeds the upper.
     pub fn run_measured<E>(
         &self,
         progress: &dyn Progress,
@@ -143,8 +156,9 @@ impl Search {
             self.next_to_confirm(curve, &grid, progress)
         })?;
         let crossing = self.read(&confirmed).or_else(|| {
-            // Only the first stage's sure points can still be believed.
-            let (found, [low, high]) = (self.read(&located)?, located.fence()?);
+            // The second stage found no crossing, so the interval falls back to the first stage's points at which the
+            // targets were missed and met with confidence.
+            let (found, [low, high]) = (self.read(&located)?, located.confident_bracket()?);
             Some(Crossing { x: Estimate { low, high, ..found.x }, precise: false, ..found })
         });
         Ok(Outcome { crossing, frames })
@@ -202,13 +216,14 @@ impl Search {
         }
     }
 
-    /// Whether a point may have more frames. None may use up those that the others need.
+    /// Whether a point may get more frames. It stops at a quarter of the budget, so that frames remain for the other
+    /// points.
     fn can_grow(&self, point: &Point) -> bool {
         self.half_width().is_finite() && point.frames < self.max_frames() / 4
     }
 
-    /// The longest segment that may count as straight. A bend of a third of the slope for each unit
-    /// of x then biases the crossing by a tenth of the precision.
+    /// The longest segment on which ln(rate) may be taken as linear. If the slope changes by a third per unit of x, the
+    /// bias of the crossing is then a tenth of the requested precision.
     fn longest_segment(&self) -> f64 {
         if self.half_width().is_finite() { (2.4 * self.half_width()).sqrt().min(0.7) } else { 0.3 }
     }
@@ -220,15 +235,15 @@ impl Search {
     }
 
     fn read(&self, curve: &Curve) -> Option<Crossing> {
-        let places = curve.crossing()?;
-        let [low, value, high] = places.map(|place| curve.x(place));
-        let candidate = curve.best_candidate(places[1]);
-        let excesses = curve.at(places[1]).nth(candidate)?;
+        let positions = curve.crossing()?;
+        let [low, value, high] = positions.map(|position| curve.x(position));
+        let candidate = curve.best_candidate(positions[1]);
+        let excesses = curve.at(positions[1]).nth(candidate)?;
         let rates = [0, 1].map(|rate| excesses[rate].rate(self.targets[rate]));
         let is_resolved = |(rate, target): (&Estimate, f64)| {
             self.loosest.is_none_or(|loosest| rate.is_resolved(loosest) || rate.high < target / 4.0)
         };
-        let bracket = [0, 1].map(|side| &curve.points[places[1].segment + side]);
+        let bracket = [0, 1].map(|side| &curve.points[positions[1].segment + side]);
         Some(Crossing {
             x: Estimate { value, low: low.min(value), high: high.max(value) },
             candidate,

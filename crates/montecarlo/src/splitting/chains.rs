@@ -1,41 +1,42 @@
-//! One stage: Markov chains that stay under a level.
+//! One stage of splitting: Markov chains that are confined to scores at or below a level.
 
 use rand::{Rng, RngExt};
 
 use super::Landscape;
 use crate::FrameRng;
 
-/// The share of steps that a pilot run aims to keep. Chains under a level mix fastest at 0.3 to 0.5 (Zuev, Beck, Au and
-/// Katafygiotis, 2012).
+/// The acceptance rate to which a pilot run tunes the step size. Such chains mix fastest at 0.3 to 0.5 (Zuev, Beck, Au
+/// and Katafygiotis, 2012).
 const ACCEPTANCE: f32 = 0.35;
 
-/// A point, and for how many steps a chain stood on it.
+/// A state of a chain, with the number of steps for which the chain stayed in it.
 #[derive(Clone)]
 pub(super) struct Particle<O> {
     pub(super) label: u64,
     pub(super) point: Vec<f32>,
     pub(super) score: f64,
     pub(super) outcome: O,
-    pub(super) stay: usize,
+    pub(super) multiplicity: usize,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Stage {
     /// The highest score allowed; infinite at first, where samples are independent.
     pub(super) level: f64,
-    /// s, the share of fresh noise in a step.
+    /// The step size s: a proposal is √(1 − s²) times the old point plus s times fresh noise.
     pub(super) step: f32,
-    /// The steps of each chain.
+    /// The number of steps of each chain.
     pub(super) length: usize,
 }
 
 impl Stage {
-    /// Runs `chains` chains from copies of `parents`, and shows `visit` each state as it is left.
-    /// With `tunes`, the step adapts on the way, which only a pilot run may allow.
+    /// Runs `chains` chains from copies of `parents`, and calls `visit` with each state when its chain leaves it or
+    /// ends. If `adapts` is true, the step size adapts along the way. That biases the estimate, so only a pilot run may
+    /// do it.
     pub(super) fn run<L: Landscape>(
         &mut self,
         landscape: &mut L,
-        (parents, chains, tunes): (&[Particle<L::Outcome>], usize, bool),
+        (parents, chains, adapts): (&[Particle<L::Outcome>], usize, bool),
         rng: &mut FrameRng,
         mut visit: impl FnMut(&mut L, &Particle<L::Outcome>),
     ) -> Result<(), L::Error> {
@@ -44,7 +45,7 @@ impl Stage {
         let seeds = resample(parents, chains, rng);
         for first in (0..chains).step_by(batch_size) {
             let count = batch_size.min(chains - first);
-            let copy = |&parent: &&Particle<_>| Particle { stay: 0, ..parent.clone() };
+            let copy = |&parent: &&Particle<_>| Particle { multiplicity: 0, ..parent.clone() };
             let mut states: Vec<_> = seeds.iter().skip(first).take(count).map(copy).collect();
             let mut labels: Vec<u64> = states.iter().map(|state| state.label).collect();
             for _ in 0..self.length {
@@ -66,28 +67,28 @@ impl Stage {
                 for (chain, (point, &(score, outcome))) in
                     proposals.chunks_exact(dimension).zip(&scores).enumerate()
                 {
-                    let (label, is_kept) = (labels[chain], score <= self.level);
+                    let (label, is_accepted) = (labels[chain], score <= self.level);
                     let Some(state) = states.get_mut(chain) else {
                         states.push(Particle {
                             label,
                             point: point.to_vec(),
                             score,
                             outcome,
-                            stay: 1,
+                            multiplicity: 1,
                         });
                         continue;
                     };
-                    if is_kept {
-                        if state.stay > 0 {
+                    if is_accepted {
+                        if state.multiplicity > 0 {
                             visit(landscape, state);
                         }
                         state.point.copy_from_slice(point);
-                        (state.label, state.score, state.outcome, state.stay) =
+                        (state.label, state.score, state.outcome, state.multiplicity) =
                             (label, score, outcome, 0);
                     }
-                    state.stay += 1;
-                    if tunes && !parents.is_empty() {
-                        let surplus = f32::from(u8::from(is_kept)) - ACCEPTANCE;
+                    state.multiplicity += 1;
+                    if adapts && !parents.is_empty() {
+                        let surplus = f32::from(u8::from(is_accepted)) - ACCEPTANCE;
                         self.step = (self.step * (1.0 + 0.02 * surplus)).clamp(0.01, 1.0);
                     }
                 }
@@ -98,9 +99,9 @@ impl Stage {
     }
 }
 
-/// The samples that particles stand for.
+/// The number of samples that `particles` represent, one for each step that a chain stayed in them.
 pub(super) fn samples<O>(particles: &[Particle<O>]) -> usize {
-    particles.iter().map(|particle| particle.stay).sum()
+    particles.iter().map(|particle| particle.multiplicity).sum()
 }
 
 /// Systematic resampling: evenly spaced samples from a random start.
@@ -113,7 +114,7 @@ fn resample<'a, O>(
     let (mut next, mut end, mut seeds) =
         (rng.random_range(0..total.max(1)), 0, Vec::with_capacity(count));
     for parent in parents {
-        end += (parent.stay * count) as u64;
+        end += (parent.multiplicity * count) as u64;
         while next < end {
             seeds.push(parent);
             next += total;

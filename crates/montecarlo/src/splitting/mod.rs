@@ -1,14 +1,14 @@
 //! Multilevel splitting: the probability of a rare event as a product of likelier ones.
 //!
-//! A point is a vector of standard normal variables, and its *score* is at most zero in the event.
-//! A [`Plan`] has falling levels of the score. Each stage copies the points that passed the last
-//! level, and moves each copy by steps z' = √(1 − s²)·z + s·ξ, kept if they pass it too. That leaves
-//! the normal law, given the level, unchanged. Every state of these chains is a sample, as in
-//! subset simulation (Au and Beck, Probabilistic Engineering Mechanics 16, 2001).
+//! A point is a vector of standard normal variables, and its *score* is at most zero if the event occurs. A [`Plan`]
+//! has falling levels of the score. Each stage copies the points whose scores are at or below its level, and moves each
+//! copy by steps z' = √(1 − s²)·z + s·ξ, which are accepted if the score stays at or below that level. These steps
+//! preserve the normal distribution conditioned on the level. Every state of these chains is a sample, as in subset
+//! simulation (Au and Beck, Probabilistic Engineering Mechanics 16, 2001).
 //!
-//! A sample that fails the next level is *retired* with a weight. With the plan fixed, the weighted
-//! sum of any function over the retired samples is an unbiased estimate of its mean. A poor score
-//! therefore costs variance, never bias.
+//! A sample that does not reach the next level is *retired*: it is passed to [`Landscape::retire`] with a weight. With
+//! the plan fixed, the weighted sum of any function over the retired samples is an unbiased estimate of its mean. A
+//! poor score therefore costs variance, never bias.
 //!
 //! ```
 //! use montecarlo::splitting::{Landscape, Plan};
@@ -51,7 +51,7 @@ mod plan;
 pub use self::plan::Plan;
 use crate::FrameRng;
 
-/// What splitting explores.
+/// A rare-event problem for splitting: a score function on vectors of standard normal variables.
 ///
 /// Each point has a *label*, a random number that its copies inherit. It stands for whatever is
 /// random but not normal, such as a message.
@@ -61,7 +61,7 @@ pub trait Landscape {
     /// Why points could not be scored.
     type Error;
 
-    /// The normal variables of a point.
+    /// The number of normal variables in a point.
     fn dimension(&self) -> usize;
 
     /// The most points that [`Landscape::score`] takes at once. Results depend on it.
@@ -72,14 +72,17 @@ pub trait Landscape {
     /// Draws a point of independent standard normal variables.
     fn fill_normal(&self, rng: &mut FrameRng, point: &mut [f32]);
 
-    /// Proposes a move from `old`, by a rule that is reversible for the normal law. It should go
+    /// Proposes a move from `old`, by a rule that is reversible for the standard normal distribution. It should go
     /// further for a larger `step`, which is at most 1.
     fn propose(&self, rng: &mut FrameRng, step: f32, old: &[f32], new: &mut [f32]) {
         self.fill_normal(rng, new);
         blend(step, old, new);
     }
 
-    /// Appends the score, never NaN, and the outcome of each of `points`, which follow each other.
+    /// Appends the score, which must not be NaN, and the outcome of each of the concatenated `points`.
+    ///
+    /// # Errors
+    /// The implementation's own error if it cannot score a point, which ends the run.
     fn score(
         &mut self,
         labels: &[u64],
@@ -87,7 +90,7 @@ pub trait Landscape {
         scores: &mut Vec<(f64, Self::Outcome)>,
     ) -> Result<(), Self::Error>;
 
-    /// Takes a finished sample. The weights of one run add up to 1.
+    /// Receives a sample that goes on to no further stage, with its weight. The weights of one run add up to 1.
     fn retire(&mut self, label: u64, point: &[f32], outcome: &Self::Outcome, weight: f64);
 }
 

@@ -4,25 +4,27 @@ use super::Landscape;
 use super::chains::{Particle, Stage, samples};
 use crate::FrameRng;
 
-/// The share of samples that should pass each level. For independent samples, the variance at a given cost is least
-/// where ln p = 2·(p − 1), at p = 0.203, and is flat from 0.1 to 0.3 (Zuev, Beck, Au and Katafygiotis, 2012).
+/// The fraction p of samples that should pass each level. For independent samples, the variance at a given cost is
+/// least where ln p = 2·(p − 1), at p = 0.203, and is flat from 0.1 to 0.3 (Zuev, Beck, Au and Katafygiotis, 2012).
 const PASSING: f64 = 0.2;
 
-/// The steps of a chain, unless ties in the score leave few samples that pass. Over two of them then pass on average,
-/// and the next stage goes on from only one, so a population seldom dies out.
+/// The number of steps of a chain, unless ties in the score leave few samples that pass. On average more than two
+/// samples of each chain then pass, and the next stage needs only one for each chain, so a stage seldom ends with none.
 const LENGTH: usize = 12;
 
-/// With this many steps, a level that ties let only one sample in a hundred pass is still reached.
+/// The largest number of steps of a chain. It suffices for a level that, because of ties in the score, only one sample
+/// in a hundred passes.
 const LONGEST: usize = 16 * LENGTH;
 
-/// The chains of a pilot run. About 150 of their samples pass, which places a level to within a fifth of its share. A
-/// misplaced level costs time, but causes no bias.
+/// The number of chains in a pilot run. About 150 of their samples pass a level, which fixes its passing probability to
+/// within a fifth. A misplaced level costs time, but causes no bias.
 const PILOT_CHAINS: usize = 64;
 
-/// No level is rarer than this, which no target comes near. It ends a pilot run on a channel without errors.
-const DEEPEST: f64 = 1e-30;
+/// A pilot run adds no more levels below this probability, which is far below any target. That ends it on a channel
+/// without errors.
+const SMALLEST_PROBABILITY: f64 = 1e-30;
 
-/// The stages of a run. They are fixed before it, which keeps it unbiased.
+/// The stages of a splitting run. They are fixed before the run, which keeps its estimate unbiased.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Plan {
     stages: Vec<Stage>,
@@ -32,7 +34,13 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Finds levels down to zero, or as far as the score can be made to fall.
+    /// Finds the levels by a pilot run, down to zero or as far as the score can be made to fall.
+    ///
+    /// # Errors
+    /// Returns the first error of [`Landscape::score`].
+    ///
+    /// # Panics
+    /// If [`Landscape::dimension`] or [`Landscape::batch_size`] is 0.
     pub fn pilot<L: Landscape>(landscape: &mut L, rng: &mut FrameRng) -> Result<Self, L::Error> {
         let mut plan = Self { stages: Vec::new(), probability: 1.0, variance: 0.0 };
         let (mut stage, mut parents) =
@@ -49,7 +57,8 @@ impl Plan {
                 continue;
             }
             let total = PILOT_CHAINS * stage.length;
-            let Some(next) = next_level(&mut lower, total).filter(|_| plan.probability > DEEPEST)
+            let Some(next) =
+                next_level(&mut lower, total).filter(|_| plan.probability > SMALLEST_PROBABILITY)
             else {
                 plan.stages.push(Stage { length: LENGTH, ..stage });
                 return Ok(plan);
@@ -65,7 +74,13 @@ impl Plan {
         }
     }
 
-    /// One replicate. Returns its estimate of the probability of the last level.
+    /// Runs one independent replicate, and returns its estimate of the probability of reaching the last level.
+    ///
+    /// # Errors
+    /// Returns the first error of [`Landscape::score`].
+    ///
+    /// # Panics
+    /// If [`Landscape::dimension`] or [`Landscape::batch_size`] is 0.
     pub fn run<L: Landscape>(
         &self,
         landscape: &mut L,
@@ -81,11 +96,11 @@ impl Plan {
                 (&parents, self.chains(), false),
                 rng,
                 |landscape, particle| {
-                    let Particle { label, point, score, outcome, stay } = particle;
+                    let Particle { label, point, score, outcome, multiplicity } = particle;
                     if next.is_some_and(|next| *score <= next) {
                         passed.push(particle.clone());
                     } else {
-                        landscape.retire(*label, point, outcome, weight * *stay as f64);
+                        landscape.retire(*label, point, outcome, weight * *multiplicity as f64);
                     }
                 },
             )?;
@@ -100,17 +115,18 @@ impl Plan {
         Ok(probability)
     }
 
-    /// Deeper runs get more chains, so that a replicate's spread stays moderate.
+    /// The number of chains in each stage. It grows with the number of stages, so that the variance of a replicate
+    /// stays moderate.
     fn chains(&self) -> usize {
         32 * self.stages.len().div_ceil(6)
     }
 
-    /// The points that one replicate scores, unless it dies out.
+    /// The number of points that one replicate scores, unless it ends early because no sample passes a level.
     pub fn cost(&self) -> u64 {
         self.stages.iter().map(|stage| (self.chains() * stage.length) as u64).sum()
     }
 
-    /// The pilot's rough value of the probability of the last level.
+    /// The pilot run's rough estimate of the probability of reaching the last level.
     pub fn probability(&self) -> f64 {
         self.probability
     }
@@ -120,13 +136,13 @@ impl Plan {
         self.stages.last().is_some_and(|stage| stage.level <= 0.0)
     }
 
-    /// Roughly the number of independent events that one replicate is worth.
+    /// Roughly the number of independent events that would give the relative variance of one replicate.
     pub fn worth(&self) -> f64 {
-        // Samples of one chain are alike, which makes the variance about five times as large.
+        // The samples of one chain are correlated, which makes the variance about five times as large.
         (self.chains() as f64 / (5.0 * self.variance)).min((self.chains() * LENGTH) as f64)
     }
 
-    /// Everything about the plan, for [`Context::remember`](crate::Context::remember).
+    /// The whole plan as a list of numbers, for [`Context::remember`](crate::Context::remember).
     pub fn to_numbers(&self) -> Vec<f64> {
         let stages = self
             .stages
@@ -135,7 +151,7 @@ impl Plan {
         [self.probability, self.variance].into_iter().chain(stages).collect()
     }
 
-    /// `None` unless the numbers are those of [`Plan::to_numbers`].
+    /// The inverse of [`Plan::to_numbers`]; `None` if the list has a length that no plan gives.
     pub fn from_numbers(numbers: &[f64]) -> Option<Self> {
         let (&[probability, variance], rest) = numbers.split_first_chunk()?;
         let (stages, []) = rest.as_chunks() else { return None };
@@ -152,13 +168,14 @@ impl Plan {
     }
 }
 
-/// The level that about [`PASSING`] of `total` samples pass, given those under the last level.
+/// The level that a fraction of about [`PASSING`] of `total` samples passes. `lower` holds the samples that score below
+/// the current level.
 fn next_level<O>(lower: &mut [Particle<O>], total: usize) -> Option<f64> {
     lower.sort_by(|a, b| a.score.total_cmp(&b.score));
     let (mut level, mut passing) = (None, 0.0);
     for tied in lower.chunk_by(|a, b| a.score == b.score) {
         let more = passing + samples(tied) as f64 / total as f64;
-        // A level that nearly all pass is wasted.
+        // A level that most samples pass would waste a stage, so a large group of tied scores is left above it.
         if passing >= PASSING || more > 0.6 && passing > 0.02 {
             break;
         }

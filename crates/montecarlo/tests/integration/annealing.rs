@@ -11,7 +11,7 @@ use rand_distr::StandardNormal;
 
 const DIMENSION: usize = 16;
 
-/// A point fails if the sum of its first four variables is this many deviations above zero.
+/// A point fails if the sum of its first four variables is more than `distance` standard deviations above zero.
 struct HalfSpace {
     distance: f32,
     retired: f64,

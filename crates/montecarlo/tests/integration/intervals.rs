@@ -71,7 +71,7 @@ fn values_too_small_to_square_widen_the_interval() {
     assert!(precision(1e-24) > precision(1.0));
 }
 
-/// One frame in 30 is picked, so a run often holds none of the large values among the picked ones.
+/// The subset holds one frame in 30, so it often contains none of the large values.
 #[test]
 fn a_cell_picked_from_a_larger_one_borrows_its_variance() {
     let (mut alone, mut borrowing) = (0, 0);
@@ -92,6 +92,6 @@ fn a_cell_picked_from_a_larger_one_borrows_its_variance() {
         (alone, borrowing) =
             (alone + misses(picked), borrowing + misses(picked.picked_from(whole)));
     }
-    // No large value is picked with probability 1/e. A 95 % interval misses 20 ± 4.4 times.
+    // With probability 1/e the subset has no large value. A 95 % interval misses 20 ± 4.4 times in 400.
     assert!(alone > 100 && borrowing <= 37, "{alone} {borrowing}");
 }

@@ -46,7 +46,7 @@ impl Progress for Counter {
 }
 
 #[test]
-fn tallies_do_not_depend_on_threads_or_on_earlier_questions() {
+fn tallies_do_not_depend_on_threads_or_on_earlier_requests() {
     let run = |threads, detour| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
             let mut sampler = Sampler::new(Uniform, Context::default()).unwrap();
@@ -75,9 +75,9 @@ fn the_parts_share_their_frames() {
 }
 
 #[derive(Default)]
-struct Shelf(RefCell<Vec<(String, String)>>);
+struct MemoryStore(RefCell<Vec<(String, String)>>);
 
-impl Store for Shelf {
+impl Store for MemoryStore {
     fn load(&self, key: &str) -> Result<Vec<String>, StoreError> {
         Ok(self
             .0
@@ -96,21 +96,22 @@ impl Store for Shelf {
 
 #[test]
 fn a_run_cut_off_after_any_record_resumes_to_the_same_tally() {
-    let run = |shelf: &Shelf| {
+    let run = |store: &MemoryStore| {
         let counter = Counter(AtomicU64::new(0));
         let mut sampler =
-            Sampler::new(Uniform, Context::default().with_store(shelf).with_progress(&counter))
+            Sampler::new(Uniform, Context::default().with_store(store).with_progress(&counter))
                 .unwrap();
         (
             [0, 1].map(|part| sampler.tally(part, 3000).unwrap().clone()),
             counter.0.load(Ordering::Relaxed),
         )
     };
-    let whole = Shelf::default();
+    let whole = MemoryStore::default();
     let (expected, _) = run(&whole);
     let records = whole.0.borrow().clone();
-    let resumed: Vec<_> =
-        (0..=records.len()).map(|kept| run(&Shelf(records[..kept].to_vec().into()))).collect();
+    let resumed: Vec<_> = (0..=records.len())
+        .map(|kept| run(&MemoryStore(records[..kept].to_vec().into())))
+        .collect();
     assert!(resumed.iter().all(|(tallies, _)| *tallies == expected));
     assert_eq!([resumed[0].1, resumed[records.len()].1], [3000, 0]);
 }

@@ -10,7 +10,7 @@ use crate::assert_coverage;
 
 const TARGETS: [f64; 2] = [1e-3, 1e-5];
 
-/// Searches rates that are known exactly but seen through binomial noise.
+/// Runs a search on rates that are known exactly but observed through binomial noise.
 fn search(seed: u64, effort: Effort, rates: impl Fn(f64) -> Vec<[f64; 2]>) -> Outcome {
     run(Search::new(TARGETS, [-10.0, 30.0], effort), seed, rates)
 }
@@ -38,7 +38,7 @@ fn run(mut search: Search, seed: u64, rates: impl Fn(f64) -> Vec<[f64; 2]>) -> O
     search.run(&(), measure).unwrap()
 }
 
-/// A rate that meets `target` at `crossing`, and bends as error rates do.
+/// A waterfall curve that meets `target` at `crossing`, and steepens as error rates do.
 fn waterfall(x: f64, crossing: f64, slope: f64, target: f64) -> f64 {
     target * (-slope * 4.0 * (((x - crossing) / 4.0).exp() - 1.0)).exp()
 }
@@ -69,9 +69,8 @@ fn the_interval_covers_the_crossing_whichever_rate_binds() {
     }
 }
 
-/// A search that reads its interval from the points that found the crossing misses 15 % at coarse
-/// precisions. `runner check` also relies on the tails: two runs should rarely be 3.29 standard
-/// errors apart.
+/// An interval taken from the bisection's own points misses the crossing 15 % of the time at coarse precisions. `runner
+/// check` also relies on the tails: two runs should rarely be 3.29 standard errors apart.
 #[test]
 fn the_interval_holds_at_every_precision() {
     let frames = [500_000, 3_000_000].map(Effort::FramesEach);
@@ -92,7 +91,7 @@ fn the_interval_holds_at_every_precision() {
                 );
             }
             assert_coverage(misses, 600);
-            // 0.3 are expected, and more than 3 come once in 4000 times.
+            // The expected count is 0.3, and it exceeds 3 with probability 1/4000.
             assert!(far_apart <= 3, "{effort:?}, slope {slope}: {far_apart}");
         }
     }
