@@ -1,4 +1,4 @@
-//! Vector code under the name of the function that it stands in, so that a profile can tell kernels apart.
+//! SIMD kernels that are named after the function that contains them, so that a profiler can tell them apart.
 
 use crate::{InstructionSet, Simd};
 
@@ -6,20 +6,20 @@ mod sealed {
     pub trait Sealed {}
 }
 
-/// A value that exists only if this CPU has its instruction set.
+/// A token that proves that this CPU supports an instruction set: no value can be made otherwise.
 pub trait Proof: Copy + sealed::Sealed {
     /// Whether a value of this type can stand for AVX-512.
     const AVX512: bool = false;
-    /// Or for AVX2.
+    /// Whether a value of this type can stand for AVX2.
     const AVX2: bool = false;
-    /// Or for a set that needs no enabling.
+    /// Whether a value of this type can stand for an instruction set that every CPU of the compilation target has.
     const BASELINE: bool = false;
 
-    /// The set.
+    /// The instruction set that this value stands for.
     fn set(self) -> InstructionSet;
 }
 
-/// The proof that needs nothing from the CPU.
+/// The token for portable code, which needs no CPU feature.
 #[derive(Debug, Clone, Copy)]
 pub struct Baseline;
 
@@ -45,8 +45,8 @@ proof!(pulp::x86::V4, AVX512, |_| InstructionSet::Avx512);
 #[cfg(target_arch = "x86_64")]
 proof!(pulp::x86::V3, AVX2, |_| InstructionSet::Avx2);
 
-/// As [`Simd::run`], for any [`Proof`] and a closure, which it inlines. A profile shows the work as
-/// `the_caller::kernel::avx512`, or `avx2` or `baseline`.
+/// Runs a closure as [`Simd::run`] does, but accepts any [`Proof`] and marks the closure for inlining. A profiler shows
+/// the work as `the_caller::kernel::avx512`, or `avx2` or `baseline`.
 ///
 /// ```
 /// let mut values = [1.0_f32; 64];

@@ -54,10 +54,13 @@ pub struct Unsupported(pub InstructionSet);
 pub struct Simd(InstructionSet);
 
 impl Simd {
-    /// The path that runs everywhere.
+    /// Plain Rust, which runs on every CPU.
     pub const PORTABLE: Self = Self(InstructionSet::Portable);
 
     /// Checks that this CPU supports `set`.
+    ///
+    /// # Errors
+    /// [`Unsupported`] if this CPU lacks `set`.
     pub fn new(set: InstructionSet) -> Result<Self, Unsupported> {
         let supported = match set {
             #[cfg(target_arch = "x86_64")]

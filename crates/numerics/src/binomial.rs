@@ -1,4 +1,4 @@
-//! The binomial law in the log domain, accurate for any number of trials.
+//! The binomial distribution in the log domain, accurate for any number of trials.
 //!
 //! Differences of log-gamma values lose all their digits near 10¹⁵ trials. The probabilities here
 //! use the saddle-point form of C. Loader, "Fast and accurate computation of binomial
@@ -10,7 +10,7 @@ use special::Gamma;
 
 use crate::log_domain::ln_complement;
 
-/// ln x! less Stirling's approximation of it.
+/// ln x! minus Stirling's approximation of it.
 fn stirling_remainder(x: f64) -> f64 {
     if x < 30.0 {
         return Gamma::ln_gamma(x + 1.0).0 - (x * x.ln() - x + 0.5 * (TAU * x).ln());

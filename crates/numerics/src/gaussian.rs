@@ -1,4 +1,4 @@
-//! The standard normal law: its tail, the inverse, and expectations by quadrature.
+//! The standard normal distribution: its tail, the inverse of the tail, and expectations by quadrature.
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
@@ -24,7 +24,7 @@ pub fn ln_scaled_tail(x: f64) -> f64 {
     if x < 20.0 {
         return 0.5 * x * x + tail(x).ln();
     }
-    // Laplace's continued fraction for the Mills ratio; twelve levels reach 1e-16 from x = 20.
+    // Laplace's continued fraction for the Mills ratio; twelve terms give an error of 1e-16 from x = 20 on.
     let denominator = (1..=12).rev().fold(x, |rest, level| x + f64::from(level) / rest);
     -denominator.ln() - 0.5 * (2.0 * PI).ln()
 }

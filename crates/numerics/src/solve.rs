@@ -35,8 +35,8 @@ pub fn root(function: impl FnMut(f64) -> f64, low: f64, high: f64, tolerance: f6
         .param
 }
 
-/// Bisects between an x that `fails` a condition and one that `holds` it, and returns an x that
-/// holds it within `tolerance` of the boundary. For step functions, where interpolation misleads.
+/// Bisects between `fails`, where `condition` is false, and `holds`, where it is true. Returns an x at which it is
+/// true, within `tolerance` of the boundary. This suits step functions, on which interpolation misleads.
 pub fn boundary(
     mut condition: impl FnMut(f64) -> bool,
     mut fails: f64,

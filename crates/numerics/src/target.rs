@@ -10,7 +10,10 @@ pub struct Target {
 }
 
 impl Target {
-    /// Both above 0 and at most 1. A `uep` of `tep` or more asks nothing extra.
+    /// A pair of targets. A `uep` of `tep` or more adds no constraint, since the UEP never exceeds the TEP.
+    ///
+    /// # Errors
+    /// [`UnitError::Target`] unless both values are above 0 and at most 1.
     pub fn new(tep: f64, uep: f64) -> Result<Self, UnitError> {
         match [tep, uep].into_iter().find(|&value| !(value > 0.0 && value <= 1.0)) {
             Some(value) => Err(UnitError::Target(value)),
@@ -28,7 +31,8 @@ impl Target {
         self.uep
     }
 
-    /// ⌈log₂(TEP/UEP)⌉: the parity bits that an ideal outer code needs to bridge the two.
+    /// ⌈log₂(TEP/UEP)⌉: the number of parity bits with which an ideal outer code lowers the UEP from the TEP target to
+    /// the UEP target.
     pub fn parity_bits(&self) -> usize {
         ((self.tep / self.uep).log2() - 1e-9).ceil().max(0.0) as usize
     }

@@ -20,10 +20,13 @@ pub enum UnitError {
 pub struct Probability(f64);
 
 impl Probability {
-    /// Never.
+    /// The probability 0.
     pub const ZERO: Self = Self(0.0);
 
-    /// Checks the range.
+    /// Wraps `value` as a probability.
+    ///
+    /// # Errors
+    /// [`UnitError::Probability`] if `value` is NaN or outside `0..=1`.
     pub fn new(value: f64) -> Result<Self, UnitError> {
         // Adding zero turns −0 into +0.
         if (0.0..=1.0).contains(&value) {
@@ -49,7 +52,10 @@ impl EbN0 {
     /// The highest value accepted, in dB.
     pub const MAX_DB: f64 = 100.0;
 
-    /// From decibels.
+    /// Takes Eb/N0 in decibels.
+    ///
+    /// # Errors
+    /// [`UnitError::EbN0`] if `db` is NaN, below [`EbN0::MIN_DB`] or above [`EbN0::MAX_DB`].
     pub fn from_db(db: f64) -> Result<Self, UnitError> {
         if (Self::MIN_DB..=Self::MAX_DB).contains(&db) {
             Ok(Self(db + 0.0))
@@ -58,13 +64,13 @@ impl EbN0 {
         }
     }
 
-    /// In decibels.
+    /// The value in decibels.
     pub fn db(self) -> f64 {
         self.0
     }
 
-    /// The mean LLR of a code bit on the Gaussian channel, 4·R·Eb/N0, at `rate` message bits a
-    /// code bit. The variance of that LLR is twice its mean.
+    /// The mean LLR of a code bit on the Gaussian channel, 4·R·Eb/N0, at a `rate` R of message bits per code bit. The
+    /// variance of that LLR is twice its mean.
     pub fn mean_llr(self, rate: f64) -> f64 {
         4.0 * rate * 10_f64.powf(self.0 / 10.0)
     }
