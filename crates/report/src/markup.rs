@@ -1,6 +1,7 @@
 //! Text with subscripts and italics.
 //!
-//! Control characters switch the face. A user's text is cleared of those, so it is always just text.
+//! Control characters switch between plain, italic and subscript. They are removed from a user's text, so that it can
+//! never contain markup.
 
 const ITALIC: char = '\u{1}';
 const SUBSCRIPT: char = '\u{2}';
@@ -13,7 +14,7 @@ pub(crate) enum Face {
     Subscript,
 }
 
-/// Our own words, with Eb/N0 and Es/N0 set as symbols.
+/// Marks up Eb/N0 and Es/N0 as mathematical symbols. It is meant for built-in labels, not for a user's text.
 pub(crate) fn typeset(text: &str) -> String {
     ['b', 's'].into_iter().fold(text.to_owned(), |text, unit| {
         text.replace(
@@ -23,7 +24,8 @@ pub(crate) fn typeset(text: &str) -> String {
     })
 }
 
-/// At most `longest` characters of a user's text, none of which controls a face, a terminal or XML.
+/// The first `longest` characters of a user's text, with an ellipsis if there are more. Characters that would act as
+/// markup, control a terminal or be invalid in XML are removed.
 pub(crate) fn plain(text: &str, longest: usize) -> String {
     let mut kept = text.chars().filter(|&character| {
         !character.is_control() && !matches!(character, '\u{FFFE}' | '\u{FFFF}')
@@ -32,7 +34,7 @@ pub(crate) fn plain(text: &str, longest: usize) -> String {
     if kept.next().is_some() { start + "…" } else { start }
 }
 
-/// The runs of one face.
+/// Splits marked-up text into runs that each have one face.
 pub(crate) fn spans(text: &str) -> impl Iterator<Item = (Face, &str)> {
     let faces =
         text.matches([ITALIC, SUBSCRIPT, PLAIN]).map(|switch| match switch.chars().next() {
@@ -47,11 +49,12 @@ pub(crate) fn spans(text: &str) -> impl Iterator<Item = (Face, &str)> {
         .filter(|(_, run)| !run.is_empty())
 }
 
-/// With symbols between dollar signs, as LaTeX and matplotlib take them, and the rest through `escape`.
+/// Converts marked-up text for LaTeX or matplotlib: symbols go between dollar signs, and the rest goes through
+/// `escape`.
 pub(crate) fn with_math(text: &str, escape: impl Fn(&str) -> String) -> String {
     let span = |(face, run): (Face, &str)| match face {
         Face::Plain => escape(run),
-        // A subscript always follows.
+        // `typeset` always puts a subscript after an italic letter, and the subscript closes the dollar sign.
         Face::Italic => format!("${run}"),
         Face::Subscript => format!("_\\mathrm{{{run}}}$"),
     };

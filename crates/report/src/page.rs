@@ -39,6 +39,9 @@ impl Page {
     }
 
     /// Starts a section with a plot of `tables`, and returns the plot's SVG.
+    ///
+    /// # Errors
+    /// [`ReportError::Drawing`] if [`Plot::to_svg`] fails.
     pub fn add_plot(
         &mut self,
         heading: &str,

@@ -78,7 +78,7 @@ impl Table {
     }
 }
 
-/// With so many decimals.
+/// How the numbers of a column are written, with the number of decimals.
 enum Notation {
     Fixed(usize),
     Scientific(usize),

@@ -11,11 +11,11 @@ pub const UNFINISHED: &str = "unfinished";
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Row {
-    /// What was asked for, with the defaults filled in. This identifies the row.
+    /// The settings that the user asked for, with the defaults filled in. They identify the row.
     pub settings: Fields,
-    /// Settings that were left to the run: a design point, an optimised parameter.
+    /// Settings that the run chose itself, such as a design SNR or an optimised parameter.
     pub chosen: Fields,
-    /// What was found.
+    /// The measured or computed results.
     pub results: Fields,
     /// The information set of the code, if there is one. It is not a column.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -51,9 +51,9 @@ pub struct Table {
     pub name: String,
     /// The experiment's kind, such as `error-rates`.
     pub kind: String,
-    /// Settings first, then results.
+    /// The names of the columns: settings first, then results.
     pub columns: Vec<String>,
-    /// One for each point.
+    /// One row for each point of the experiment.
     pub rows: Vec<Row>,
 }
 
@@ -79,8 +79,8 @@ impl Table {
         Self { name: name.to_owned(), kind: kind.to_owned(), columns, rows }
     }
 
-    /// A table from its cells alone, as a CSV file has them. `chosen` names columns that are known not to be
-    /// settings; without it, those that usually follow from others are taken as chosen.
+    /// Rebuilds a table from its cells alone, as a CSV file has them. The columns named in `chosen`, and those that
+    /// usually follow from other columns, go to [`Row::chosen`] unless they are results.
     pub fn from_cells(
         name: &str,
         columns: &[String],
@@ -140,7 +140,7 @@ impl Table {
         }
     }
 
-    /// The columns that some row has as a choice of the run, and none as a setting.
+    /// The columns that are in [`Row::chosen`] of some row and in [`Row::settings`] of none.
     pub fn chosen_columns(&self) -> Vec<String> {
         let has = |column: &str, part: fn(&Row) -> &Fields| {
             self.rows.iter().any(|row| part(row).get(column).is_some())
@@ -152,7 +152,10 @@ impl Table {
             .collect()
     }
 
-    /// A header and one line for each row.
+    /// The table as CSV: a header and one line for each row.
+    ///
+    /// # Errors
+    /// [`ReportError::Csv`] if the CSV writer rejects a record.
     pub fn to_csv(&self) -> Result<String, ReportError> {
         let write = || {
             let mut writer = csv::Writer::from_writer(Vec::new());

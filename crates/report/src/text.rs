@@ -7,7 +7,8 @@ use crate::{Table, markup};
 
 const WIDTH: usize = 100;
 
-/// Columns that follow from others, or that few come for. The first are left out first.
+/// Columns that follow from others or are seldom needed, in the order in which they are left out of a table that is too
+/// wide.
 const DISPENSABLE: [&str; 10] = [
     "untrusted_because",
     "esn0_db",
@@ -22,7 +23,7 @@ const DISPENSABLE: [&str; 10] = [
 ];
 
 impl Table {
-    /// Aligned columns within 100 characters. Those that do not fit are named below the table.
+    /// The table as aligned columns within 100 characters. Columns that do not fit are named below the table.
     pub fn to_text(&self) -> String {
         let Summary { common, header, cells, .. } = self.summary();
         let entries = Entry::all(&[("", self)]);
@@ -37,22 +38,23 @@ impl Table {
             groups = vec![(0..cells.len()).collect()];
         }
 
-        // What a curve's rows share stands above them, as does a word that all results have.
-        let is_even = |column: usize, rows: &[usize]| {
+        // Values that all rows of a curve share are printed once above those rows. A status word that all rows share is
+        // printed once at the top.
+        let is_constant = |column: usize, rows: &[usize]| {
             rows.iter().all(|&row| cells[row][column] == cells[rows[0]][column])
         };
-        let is_word = |column: usize| {
+        let is_status_word = |column: usize| {
             ["status", "method", "trusted", "untrusted_because", "nature"]
                 .contains(&header[column].as_str())
         };
         let (mut shown, mut above, mut everywhere) = (Vec::new(), Vec::new(), Vec::new());
         for (column, name) in header.iter().enumerate() {
-            if is_word(column) && is_even(column, &groups.concat()) {
+            if is_status_word(column) && is_constant(column, &groups.concat()) {
                 everywhere.push(column);
             } else if is_grouped
                 && name != x_column
-                && (is_word(column) || !self.is_result(name))
-                && groups.iter().all(|rows| is_even(column, rows))
+                && (is_status_word(column) || !self.is_result(name))
+                && groups.iter().all(|rows| is_constant(column, rows))
             {
                 above.push(column);
             } else {
@@ -128,7 +130,7 @@ fn settings(indent: &str, pairs: &[(String, String)]) -> String {
     )
 }
 
-/// Items between commas, on as many lines as they need.
+/// Joins items with commas, on as many lines as they need.
 fn wrapped(indent: &str, items: impl Iterator<Item = String>) -> String {
     let mut lines: Vec<String> = Vec::new();
     for item in items {

@@ -1,4 +1,4 @@
-//! The one font, DejaVu Sans Condensed, and where each glyph of a text goes.
+//! The font of all plots, DejaVu Sans Condensed, and the placement of the glyphs of a text.
 
 use ttf_parser::GlyphId;
 
@@ -6,13 +6,13 @@ use super::{Text, failure};
 use crate::ReportError;
 use crate::markup::{Face, spans};
 
-/// Subscripts shrink, but never under this size.
+/// Subscripts are set smaller than their text, but never below this size in points.
 const SMALLEST: f64 = 8.0;
 
 /// The tangent of the slant of italics.
 const SLANT: f64 = 0.2;
 
-/// The depth of a subscript, in sizes of its text.
+/// How far a subscript lies below the baseline, as a fraction of the font size.
 pub(super) const DEPTH: f64 = 0.25;
 
 pub(crate) struct Font(pub(super) ttf_parser::Face<'static>);
@@ -21,7 +21,7 @@ pub(super) struct Glyph {
     pub(super) id: GlyphId,
     pub(super) character: char,
     pub(super) size: f64,
-    /// From points in the glyph's own plane, with y upward, to the page.
+    /// The affine map from the glyph's own coordinates, in points with y upward, to the page.
     pub(super) matrix: [f64; 6],
 }
 
@@ -39,7 +39,7 @@ impl Font {
         self.0.glyph_index(character).or(self.0.glyph_index('\u{FFFD}')).unwrap_or_default()
     }
 
-    /// In ems.
+    /// The horizontal advance of a glyph, in ems.
     pub(super) fn advance(&self, id: GlyphId) -> f64 {
         f64::from(self.0.glyph_hor_advance(id).unwrap_or(0)) / f64::from(self.0.units_per_em())
     }
@@ -83,9 +83,9 @@ impl Font {
     }
 
     pub(super) fn glyphs(&self, text: &Text) -> Vec<Glyph> {
-        // The directions of the line, and of up from it.
+        // The unit vectors on the page along the baseline and upward from it.
         let ([ax, ay], [ux, uy]) =
-            if text.is_turned { ([0.0, -1.0], [-1.0, 0.0]) } else { ([1.0, 0.0], [0.0, -1.0]) };
+            if text.is_rotated { ([0.0, -1.0], [-1.0, 0.0]) } else { ([1.0, 0.0], [0.0, -1.0]) };
         let (mut along, mut glyphs) =
             (-text.anchor * self.width(&text.words, text.size), Vec::new());
         for (face, run) in spans(&text.words) {

@@ -18,7 +18,7 @@ pub(crate) const WHITE: Colour = [255; 3];
 pub(crate) struct Stroke {
     pub(crate) colour: Colour,
     pub(crate) width: f64,
-    /// Lengths on and off, in widths.
+    /// The alternating lengths of dashes and gaps, in multiples of the line width.
     pub(crate) dashes: &'static [f64],
 }
 
@@ -32,26 +32,26 @@ impl Stroke {
     }
 }
 
-/// One line, in the [markup](crate::markup).
+/// One line of text, which may contain [markup](crate::markup).
 pub(crate) struct Text {
     pub(crate) words: String,
-    /// A point of the baseline, and the share of the text that comes before it.
+    /// A point on the baseline. `anchor` is the fraction of the text's width that comes before it.
     pub(crate) at: Point,
     pub(crate) anchor: f64,
     pub(crate) size: f64,
     pub(crate) colour: Colour,
-    /// Reading upward.
-    pub(crate) is_turned: bool,
+    /// Whether the text is rotated to read upward.
+    pub(crate) is_rotated: bool,
 }
 
 impl Text {
     pub(crate) fn new(words: &str, at: Point, anchor: f64, size: f64) -> Self {
-        Self { words: words.to_owned(), at, anchor, size, colour: BLACK, is_turned: false }
+        Self { words: words.to_owned(), at, anchor, size, colour: BLACK, is_rotated: false }
     }
 }
 
 enum Shape {
-    /// A filled one is closed.
+    /// A polyline, which is closed if it is filled.
     Path {
         points: Vec<Point>,
         stroke: Stroke,

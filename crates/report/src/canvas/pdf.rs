@@ -14,14 +14,14 @@ const FONT: Name<'_> = Name(b"F");
 const IDENTITY: SystemInfo<'_> =
     SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
 
-/// The glyphs in use, numbered anew, and the character of each.
+/// The new numbers of the glyphs in the embedded font subset, and the character of each.
 type Subset = (GlyphRemapper, BTreeMap<u16, char>);
 
 impl Canvas<'_> {
     pub(crate) fn to_pdf(&self) -> Result<Vec<u8>, ReportError> {
         let [catalog, pages, page, content, font] = [1, 2, 3, 4, 5].map(Ref::new);
         let (mut pdf, mut subset) = (Pdf::new(), (GlyphRemapper::new(), BTreeMap::new()));
-        // pdfTeX warns of later versions.
+        // pdfTeX warns when it includes a PDF of a later version.
         pdf.set_version(1, 4);
         pdf.catalog(catalog).pages(pages);
         pdf.pages(pages).kids([page]).count(1);
@@ -87,7 +87,7 @@ impl Canvas<'_> {
         content
     }
 
-    /// Writes the font as objects from `font` on.
+    /// Writes the font subset as consecutive PDF objects, starting at number `font`.
     fn embed(
         &self,
         pdf: &mut Pdf,
@@ -97,7 +97,7 @@ impl Canvas<'_> {
         let [glyphs, descriptor, file, meanings] =
             [1, 2, 3, 4].map(|later| Ref::new(font.get() + later));
         let face = &self.font.0;
-        // Programs that merge PDFs take subsets with equal tags for one.
+        // Programs that merge PDFs treat font subsets with equal tags as identical, so the tag is a hash of the glyphs.
         let hash = numbers
             .remapped_gids()
             .fold(0_u32, |hash, id| hash.wrapping_mul(65_599).wrapping_add(id.into()));

@@ -1,4 +1,4 @@
-//! A picture in pixels.
+//! Rasterises a canvas to a PNG image.
 
 use tiny_skia::{Color, FillRule, LineJoin, Paint, PathBuilder, Pixmap, StrokeDash, Transform};
 
@@ -6,15 +6,16 @@ use super::{Canvas, Colour, Shape, failure};
 use crate::ReportError;
 
 impl Canvas<'_> {
-    pub(crate) fn to_png(&self, dots_an_inch: f64) -> Result<Vec<u8>, ReportError> {
-        let [width, height] = self.size.map(|length| (length * dots_an_inch / 72.0).round() as u32);
+    pub(crate) fn to_png(&self, dots_per_inch: f64) -> Result<Vec<u8>, ReportError> {
+        let [width, height] =
+            self.size.map(|length| (length * dots_per_inch / 72.0).round() as u32);
         let mut pixels =
             Pixmap::new(width, height).ok_or_else(|| failure("the picture is too large"))?;
         pixels.fill(Color::WHITE);
-        let page = Transform::from_scale(dots_an_inch as f32 / 72.0, dots_an_inch as f32 / 72.0);
+        let page = Transform::from_scale(dots_per_inch as f32 / 72.0, dots_per_inch as f32 / 72.0);
         self.shapes.iter().for_each(|shape| self.paint(shape, page, &mut pixels));
 
-        let (mut bytes, dots) = (Vec::new(), (dots_an_inch / 0.0254).round() as u32);
+        let (mut bytes, dots) = (Vec::new(), (dots_per_inch / 0.0254).round() as u32);
         let mut encoder = png::Encoder::new(&mut bytes, width, height);
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_pixel_dims(Some(png::PixelDimensions {

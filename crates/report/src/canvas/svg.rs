@@ -1,11 +1,12 @@
-//! SVG, whose text stays text. The viewer picks the font, and those named are about as wide as ours.
+//! Writes a canvas as SVG, with its text as text elements. The viewer picks the font, and the fallback fonts are about
+//! as wide as the one used for the layout.
 
 use super::font::{DEPTH, size_of};
 use super::{Canvas, Colour, Shape, Text};
 use crate::markup::{Face, spans};
 
 impl Canvas<'_> {
-    /// A point of the canvas is one `unit`.
+    /// The SVG document, in which one point of the canvas measures one `unit`.
     pub(crate) fn to_svg(&self, unit: &str) -> String {
         let [width, height] = self.size.map(f64::ceil);
         let mut svg = format!(
@@ -45,7 +46,7 @@ fn hex([red, green, blue]: Colour) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
-fn element(Text { words, at: [x, y], anchor, size, colour, is_turned }: &Text) -> String {
+fn element(Text { words, at: [x, y], anchor, size, colour, is_rotated }: &Text) -> String {
     let mut depth = 0.0;
     let span = |(face, run): (Face, &str)| {
         let run = run.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
@@ -63,7 +64,7 @@ fn element(Text { words, at: [x, y], anchor, size, colour, is_turned }: &Text) -
         "<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"{size}\" fill=\"{}\" text-anchor=\"{}\"{}>{}</text>\n",
         hex(*colour),
         ["start", "middle", "end"][(2.0 * anchor) as usize],
-        if *is_turned {
+        if *is_rotated {
             format!(" transform=\"rotate(-90 {x:.1} {y:.1})\"")
         } else {
             String::new()

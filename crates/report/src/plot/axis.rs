@@ -2,8 +2,8 @@
 
 use crate::markup::{self, raised};
 
-/// Beyond this, a place is no number that anyone meant to draw.
-pub(super) const FARTHEST: f64 = 1e100;
+/// Coordinates of this magnitude or more are treated as infinite and are not drawn.
+pub(super) const MAX_COORDINATE: f64 = 1e100;
 
 #[derive(Clone, PartialEq, serde::Serialize)]
 pub(super) enum Scale {
@@ -12,11 +12,11 @@ pub(super) enum Scale {
     Decades,
     /// Logarithmic, with ticks at powers of two.
     Octaves,
-    /// Names at 0, 1, 2, …
+    /// Named categories, at the coordinates 0, 1, 2, …
     Categories(Vec<String>),
 }
 
-/// An axis. Its coordinates are values after [`Axis::place`].
+/// An axis. `low` and `high` are axis coordinates, to which [`Axis::coordinate`] maps data values.
 #[derive(Clone, serde::Serialize)]
 pub(super) struct Axis {
     #[serde(serialize_with = "markup::serialize")]
@@ -27,7 +27,7 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    /// An axis that holds `values`, unless it is given a `range` that its scale has.
+    /// An axis that covers `values`, or else `range` if that is given and valid on this scale.
     pub(super) fn new(
         title: String,
         scale: Scale,
@@ -35,9 +35,11 @@ impl Axis {
         range: Option<[f64; 2]>,
     ) -> Self {
         let mut axis = Self { title, scale, low: 0.0, high: 0.0 };
-        let places = values.map(|value| axis.place(value)).filter(|place| place.abs() < FARTHEST);
-        let (low, high) = places
-            .map(|place| (place, place))
+        let coordinates = values
+            .map(|value| axis.coordinate(value))
+            .filter(|coordinate| coordinate.abs() < MAX_COORDINATE);
+        let (low, high) = coordinates
+            .map(|coordinate| (coordinate, coordinate))
             .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
             .unwrap_or((-1.0, 0.0));
         let margin = if high - low > 1e-9 * high.abs() {
@@ -47,7 +49,8 @@ impl Axis {
         };
         let mut ends = match axis.scale {
             Scale::Decades => {
-                // A bound can fall to 1e-300, which would flatten everything of interest.
+                // A bound can fall to 1e-300, which would flatten everything of interest, so the axis spans at most 20
+                // decades.
                 let top = (high - 1e-9).ceil();
                 [(low - 0.1).floor().max(top - 20.0), top]
             }
@@ -56,10 +59,10 @@ impl Axis {
             Scale::Linear | Scale::Octaves => [low - margin, high + margin],
         };
         if let Some(range) = range {
-            // A logarithmic axis has no zero, and keeps its own end there.
+            // An end that the scale cannot show, such as 0 on a logarithmic axis, is replaced by the automatic end.
             let given = [0, 1].map(|end| {
-                Some(axis.place(range[end]))
-                    .filter(|place| place.abs() < FARTHEST)
+                Some(axis.coordinate(range[end]))
+                    .filter(|coordinate| coordinate.abs() < MAX_COORDINATE)
                     .unwrap_or(ends[end])
             });
             ends =
@@ -69,7 +72,7 @@ impl Axis {
         axis
     }
 
-    pub(super) fn place(&self, value: f64) -> f64 {
+    pub(super) fn coordinate(&self, value: f64) -> f64 {
         match self.scale {
             Scale::Decades => value.log10(),
             Scale::Octaves => value.log2(),
@@ -77,21 +80,21 @@ impl Axis {
         }
     }
 
-    pub(super) fn value(&self, place: f64) -> f64 {
+    pub(super) fn value(&self, coordinate: f64) -> f64 {
         match self.scale {
-            Scale::Decades => 10_f64.powf(place),
-            Scale::Octaves => place.exp2(),
-            Scale::Linear | Scale::Categories(_) => place,
+            Scale::Decades => 10_f64.powf(coordinate),
+            Scale::Octaves => coordinate.exp2(),
+            Scale::Linear | Scale::Categories(_) => coordinate,
         }
     }
 
-    /// How far along the axis a place is, from 0 to 1.
-    pub(super) fn share(&self, place: f64) -> f64 {
-        (place - self.low) / (self.high - self.low)
+    /// How far along the axis a coordinate lies, from 0 to 1.
+    pub(super) fn fraction(&self, coordinate: f64) -> f64 {
+        (coordinate - self.low) / (self.high - self.low)
     }
 
-    pub(super) fn holds(&self, place: f64) -> bool {
-        (-1e-9..=1.0 + 1e-9).contains(&self.share(place))
+    pub(super) fn holds(&self, coordinate: f64) -> bool {
+        (-1e-9..=1.0 + 1e-9).contains(&self.fraction(coordinate))
     }
 
     fn multiples(&self, step: f64) -> impl Iterator<Item = f64> + use<> {
@@ -99,7 +102,7 @@ impl Axis {
             .map(move |count| count as f64 * step)
     }
 
-    /// About `most` labelled places at most.
+    /// The coordinates and labels of the major ticks, of which there are at most about `most`.
     pub(super) fn ticks(&self, most: usize) -> Vec<(f64, String)> {
         let whole = || self.multiples(((self.high - self.low) / most as f64).ceil());
         let number =
@@ -108,20 +111,20 @@ impl Axis {
             Scale::Categories(names) => names
                 .iter()
                 .zip(0..)
-                .map(|(name, place)| (f64::from(place), name.clone()))
+                .map(|(name, coordinate)| (f64::from(coordinate), name.clone()))
                 .filter(|tick| self.holds(tick.0))
                 .collect(),
             Scale::Octaves if whole().count() > 1 => {
-                whole().map(|place| (place, place.exp2().to_string())).collect()
+                whole().map(|coordinate| (coordinate, coordinate.exp2().to_string())).collect()
             }
             Scale::Decades if whole().count() > 1 => whole()
-                .map(|place| {
+                .map(|coordinate| {
                     (
-                        place,
-                        if place == 0.0 {
+                        coordinate,
+                        if coordinate == 0.0 {
                             "1".to_owned()
                         } else {
-                            format!("10{}", raised(place as i32))
+                            format!("10{}", raised(coordinate as i32))
                         },
                     )
                 })
@@ -142,13 +145,13 @@ impl Axis {
                         .unwrap_or(10.0);
                 let decimals = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
                 even.multiples(step)
-                    .map(|value| (self.place(value), number(value, decimals)))
+                    .map(|value| (self.coordinate(value), number(value, decimals)))
                     .collect()
             }
         }
     }
 
-    /// The places of the faint lines between decades.
+    /// The coordinates of the minor grid lines between decades.
     pub(super) fn minor_ticks(&self) -> Vec<f64> {
         if self.scale != Scale::Decades || self.high - self.low > 8.0 {
             return Vec::new();
@@ -158,7 +161,7 @@ impl Axis {
             .flat_map(|decade| {
                 (2..10).map(move |digit| f64::from(decade) + f64::from(digit).log10())
             })
-            .filter(|&place| self.holds(place))
+            .filter(|&coordinate| self.holds(coordinate))
             .collect()
     }
 }

@@ -6,7 +6,7 @@ use super::pen::{DASHES, GREY, GRID, Pen, Sizes};
 use super::traces::Trace;
 use crate::canvas::{BLACK, Canvas, Colour, Font, Point, Stroke, Text, WHITE};
 
-/// From the middle of a line of text down to its baseline, in its size.
+/// The distance from the middle of a line of text down to its baseline, as a fraction of the font size.
 const BASELINE: f64 = 0.36;
 
 pub(super) fn canvas<'a>(layout: &Layout, font: &'a Font) -> Canvas<'a> {
@@ -22,7 +22,7 @@ pub(super) fn canvas<'a>(layout: &Layout, font: &'a Font) -> Canvas<'a> {
         .targets()
         .for_each(|ends| canvas.line(ends.map(|end| layout.point(end)), layout.sizes.thin(GREY)));
     layout.traces.iter().for_each(|own| trace(&mut canvas, layout, own));
-    // No line runs over a marker.
+    // Markers are drawn last, so that no line runs over one.
     for own in &layout.traces {
         let markers =
             own.markers.iter().filter_map(|&at| Some((layout.pens[own.curve?], layout.point(at))));
@@ -41,22 +41,22 @@ fn axes(canvas: &mut Canvas<'_>, layout: &Layout) {
         figure, sizes, corner: [left, top], frame: [width, height], ticks, titles, ..
     } = layout;
     let (right, bottom, gap) = (left + width, top + height, sizes.text / 2.0);
-    let across = |axis: usize, place: f64| match (axis, layout.point([place; 2])) {
+    let across = |axis: usize, coordinate: f64| match (axis, layout.point([coordinate; 2])) {
         (0, [x, _]) => [[x, *top], [x, bottom]],
         (_, [_, y]) => [[*left, y], [right, y]],
     };
     for (axis, own) in [&figure.x, &figure.y].into_iter().enumerate() {
-        own.minor_ticks().into_iter().for_each(|place| {
-            canvas.line(across(axis, place), Stroke::solid(GRID[1], 0.35 * sizes.line))
+        own.minor_ticks().into_iter().for_each(|coordinate| {
+            canvas.line(across(axis, coordinate), Stroke::solid(GRID[1], 0.35 * sizes.line))
         });
     }
-    for (axis, (place, lines)) in ticks
+    for (axis, (coordinate, lines)) in ticks
         .iter()
         .enumerate()
         .flat_map(|(axis, ticks)| ticks.iter().map(move |tick| (axis, tick)))
     {
-        let [[x, y], _] = across(axis, *place);
-        canvas.line(across(axis, *place), Stroke::solid(GRID[0], 0.45 * sizes.line));
+        let [[x, y], _] = across(axis, *coordinate);
+        canvas.line(across(axis, *coordinate), Stroke::solid(GRID[0], 0.45 * sizes.line));
         for (row, line) in (1..).zip(lines) {
             canvas.text(match axis {
                 0 => {
@@ -80,7 +80,7 @@ fn axes(canvas: &mut Canvas<'_>, layout: &Layout) {
     }
     for (row, line) in (1..).zip(&titles[1]) {
         let at = [(f64::from(row) - 0.25) * leading + margin, top + height / 2.0];
-        canvas.text(Text { is_turned: true, ..Text::new(line, at, 0.5, sizes.title) });
+        canvas.text(Text { is_rotated: true, ..Text::new(line, at, 0.5, sizes.title) });
     }
 }
 
@@ -99,7 +99,7 @@ fn trace(canvas: &mut Canvas<'_>, layout: &Layout, trace: &Trace) {
     trace.limits.iter().for_each(|&at| {
         bar(canvas, sizes, layout.point(at), 1.2 * sizes.text, true, stroke.colour)
     });
-    for [x, y] in trace.doubts.iter().map(|&at| layout.point(at)) {
+    for [x, y] in trace.untrusted.iter().map(|&at| layout.point(at)) {
         canvas.text(Text {
             colour: stroke.colour,
             ..Text::new("?", [x + sizes.marker, y - sizes.marker], 0.0, sizes.text)
@@ -161,7 +161,9 @@ fn legend(
                 matches!(sample, Sample::Limit),
                 GREY,
             ),
-            Sample::Doubt => canvas.text(Text::new("?", [middle, y + BASELINE * text], 0.5, text)),
+            Sample::Untrusted => {
+                canvas.text(Text::new("?", [middle, y + BASELINE * text], 0.5, text))
+            }
             Sample::Nothing => {}
         }
         for line in lines {

@@ -1,4 +1,4 @@
-//! What a plot shows: its axes, its curves and their words.
+//! What a plot shows: its axes, its curves and their labels.
 
 use serde::Serialize;
 
@@ -8,7 +8,7 @@ use super::{Overlay, Plot, Style, labels, words};
 use crate::markup::{self, plain};
 use crate::{Role, Table, Value};
 
-/// The most characters of a user's title or label.
+/// The largest number of characters in a user's title or label.
 const LONGEST: usize = 200;
 
 #[derive(Serialize)]
@@ -20,9 +20,9 @@ pub(super) struct Figure {
     pub(super) y: Axis,
     pub(super) curves: Vec<Curve>,
     pub(super) quantities: Vec<Quantity>,
-    /// Targets, as levels on the vertical axis.
+    /// The target values, which are drawn as horizontal lines.
     pub(super) targets: Vec<f64>,
-    /// What a reader must know, such as that points are missing.
+    /// A remark for the legend, such as that points are missing.
     pub(super) note: Option<String>,
 }
 
@@ -31,7 +31,7 @@ pub(super) struct Figure {
 pub(super) struct Quantity {
     #[serde(serialize_with = "markup::serialize")]
     pub(super) name: String,
-    /// Solid, dashed, dotted or dash-dotted.
+    /// The index of the dash pattern: 0 to 3 for solid, dashed, dotted and dash-dotted.
     pub(super) dashes: usize,
 }
 
@@ -133,10 +133,10 @@ fn marks<'a>(curves: impl Iterator<Item = &'a Curve>) -> impl Iterator<Item = &'
     curves.flat_map(|curve| &curve.lines).flatten()
 }
 
-/// What the vertical axis must hold. A bound can fall by many decades where the simulations fall by few, so beside
-/// those only its highest point counts.
+/// The values that the vertical axis must cover. A bound can fall by many more decades than the simulations, so on a
+/// logarithmic axis that also shows simulations only its highest point counts.
 fn y_values(curves: &[Curve], x: &Axis, is_logarithmic: bool) -> Vec<f64> {
-    let is_shown = |mark: &&Mark| mark.x.is_none_or(|value| x.holds(x.place(value)));
+    let is_shown = |mark: &&Mark| mark.x.is_none_or(|value| x.holds(x.coordinate(value)));
     let of = |is_bound: bool| {
         marks(curves.iter().filter(move |curve| (curve.source == Source::Bound) == is_bound))
             .filter(is_shown)

@@ -1,7 +1,7 @@
 //! The labels of curves, and the subtitle.
 //!
-//! A curve is described by *facets*, such as its size or its decoder, each of which holds for all its points. One that
-//! every curve shares goes to the subtitle, and the others to the labels.
+//! A curve is described by *facets*: properties, such as the code size or the decoder, that hold for all its points. A
+//! facet that every curve shares goes to the subtitle, and the others go to the labels.
 
 use std::collections::HashSet;
 
@@ -12,7 +12,8 @@ use crate::shorten::shorten;
 
 type Group<'a> = [&'a Entry<'a>];
 
-/// The facets in the order of a label. Those up to `target_uep` are settings of bounds too.
+/// The facets in the order in which a label lists them. Those up to `target_uep` also apply to bounds, and the rest
+/// only to codes.
 const FACETS: [&str; 16] = [
     "bound",
     "channel",
@@ -98,7 +99,7 @@ fn is_joint(group: &Group<'_>) -> bool {
     shared(group, "phase") == Some(&"joint".into())
 }
 
-/// What the plot as a whole changes in the words for one curve.
+/// The properties of the whole plot that affect the label of each curve.
 struct Context<'a> {
     x_column: &'a str,
     shows_uep: bool,
@@ -108,7 +109,7 @@ struct Context<'a> {
 impl Context<'_> {
     fn facet(&self, group: &Group<'_>, facet: &str) -> Option<String> {
         let given = shared(group, facet).filter(|_| facet != self.x_column);
-        let is_bare = |entry: &&Entry<'_>| {
+        let has_no_outer_code = |entry: &&Entry<'_>| {
             ["crc", "parity_bits"].iter().all(|column| *entry.row.get(column) == Value::Empty)
         };
         match (facet, given) {
@@ -119,7 +120,7 @@ impl Context<'_> {
                     && group[0].table.kind != "harq"
                     && shared(group, "standard").is_none() =>
             {
-                group.iter().all(is_bare).then(|| "no CRC".to_owned())
+                group.iter().all(has_no_outer_code).then(|| "no CRC".to_owned())
             }
             ("bound", Some(name)) => {
                 let is_for_tep =
@@ -147,7 +148,8 @@ impl Context<'_> {
     }
 }
 
-/// The subtitle and each curve's label. A label must name its decoder if it is to `stand_alone`.
+/// The subtitle and each curve's label. If `stand_alone` is true, each label names its decoder even if all curves share
+/// it.
 pub(super) fn of(
     groups: &[Vec<&Entry<'_>>],
     x_column: &str,
@@ -181,11 +183,11 @@ pub(super) fn of(
         let first = concerned().next().filter(|&first| concerned().all(|text| text == first));
         let is_plain =
             facet == "detector" && first == Some(&Some(value(facet, &"reference".into())));
-        // The decoder tells a simulation from the bounds beside it.
+        // The decoder stays in the label where it distinguishes a simulation from the bounds beside it.
         let is_kept = facet == "bound"
             || ["algorithm", "detector"].contains(&facet)
                 && (stand_alone || has_bounds || groups.len() == 1);
-        // One target belongs to the whole plot, whichever curves were given it.
+        // If there is only one target value, it goes to the subtitle, even if only some curves have it.
         let is_needless = facet.starts_with("target_")
             && texts.iter().flatten().collect::<HashSet<_>>().len() == 1;
         match first {
@@ -198,7 +200,7 @@ pub(super) fn of(
         }
     }
 
-    // Any other setting is named where two curves would be alike without it.
+    // Any other setting is added only to the labels that would be identical without it.
     let columns = groups
         .iter()
         .flat_map(|group| {

@@ -8,17 +8,17 @@ use super::traces::{self, Trace, clip};
 use super::{Plot, Style};
 use crate::canvas::{Font, Point, Stroke};
 
-/// An IEEE column is 252 of TeX's points, which are a little smaller than a PDF's.
+/// The width of a paper's plot in PDF points. An IEEE column is 252 TeX points wide, and those are slightly smaller.
 const COLUMN: f64 = 251.0;
 const PAPER_HEIGHT: f64 = 160.0;
 const SCREEN_FRAME: Point = [600.0, 440.0];
 const SCREEN_LEGEND: f64 = 360.0;
 
-/// To make room for the legend, the frame of a paper's plot grows in these steps, up to this height.
+/// To make room for the legend, the frame of a paper's plot grows in steps of this height, up to [`TALLEST`].
 const GROWTH: f64 = 8.0;
 const TALLEST: f64 = 240.0;
 
-/// The lines of the labels of an axis's ticks, by place.
+/// The ticks of an axis, each as its coordinate and the lines of its label.
 pub(super) type Ticks = Vec<(f64, Vec<String>)>;
 
 pub(super) struct Layout {
@@ -36,7 +36,7 @@ pub(super) struct Layout {
     /// The lines above the plot, with their sizes.
     pub(super) heading: Vec<(String, f64)>,
     pub(super) legend: Legend,
-    /// Its top left corner, and whether that is within the axes.
+    /// The top left corner of the legend, and whether the legend is inside the axes.
     pub(super) legend_at: (Point, bool),
 }
 
@@ -53,7 +53,8 @@ impl Layout {
         }
         let (own, mut layout) =
             (figure.y.clone(), Self::around(figure, plot.style, PAPER_HEIGHT, font));
-        // The axis may reach further, at the same scale, unless it was given. Probabilities end at 1.
+        // As the frame grows, the vertical axis extends at the same scale, unless the user fixed its range. A
+        // logarithmic axis extends downward, since probabilities end at 1.
         let growths = (0..)
             .map(|step| f64::from(step) * GROWTH)
             .take_while(|growth| PAPER_HEIGHT + growth <= TALLEST);
@@ -80,14 +81,14 @@ impl Layout {
         layout
     }
 
-    /// The axes, of this height, with what is written around them.
+    /// Lays out axes of the given height, with the ticks, titles and heading around them.
     fn around(figure: Figure, style: Style, height: f64, font: &Font) -> Self {
         let (sizes, is_paper) = (Sizes::of(style), style == Style::Paper);
         let (gap, title_leading) = (sizes.text / 2.0, 1.25 * sizes.title);
         let ticks = |axis: &Axis, most: usize, width: f64| -> Ticks {
             axis.ticks(most)
                 .into_iter()
-                .map(|(place, label)| (place, font.wrap(&label, sizes.text, width)))
+                .map(|(coordinate, label)| (coordinate, font.wrap(&label, sizes.text, width)))
                 .collect()
         };
         let y_ticks =
@@ -112,8 +113,9 @@ impl Layout {
         };
         let x_ticks = ticks(&figure.x, if is_paper { 7 } else { 10 }, names.max(2.0 * sizes.text));
         // The last label must not run off the page.
-        let overhang = x_ticks.last().map_or(0.0, |(place, lines)| {
-            widest(&vec![(*place, lines.clone())]) / 2.0 - (1.0 - figure.x.share(*place)) * full
+        let overhang = x_ticks.last().map_or(0.0, |(coordinate, lines)| {
+            widest(&vec![(*coordinate, lines.clone())]) / 2.0
+                - (1.0 - figure.x.fraction(*coordinate)) * full
         });
         let right = overhang.max(0.0) + if is_paper { gap } else { 2.0 * gap };
         let frame = [if is_paper { full - right } else { full }, height];
@@ -157,11 +159,11 @@ impl Layout {
         }
     }
 
-    /// From the places of the axes to the page.
+    /// Maps axis coordinates to a point on the page.
     pub(super) fn point(&self, [x, y]: Point) -> Point {
         [
-            self.corner[0] + self.frame[0] * self.figure.x.share(x),
-            self.corner[1] + self.frame[1] * (1.0 - self.figure.y.share(y)),
+            self.corner[0] + self.frame[0] * self.figure.x.fraction(x),
+            self.corner[1] + self.frame[1] * (1.0 - self.figure.y.fraction(y)),
         ]
     }
 
@@ -170,20 +172,21 @@ impl Layout {
         trace.curve.map_or(common, |number| self.pens[number].stroke(self.sizes, trace.dashes))
     }
 
-    /// The places of the targets' lines.
+    /// The ends of the horizontal line of each visible target, in axis coordinates.
     pub(super) fn targets(&self) -> impl Iterator<Item = [Point; 2]> {
         let Figure { x, y, targets, .. } = &self.figure;
         targets
             .iter()
-            .map(|&target| y.place(target))
-            .filter(|&place| y.holds(place))
-            .map(|place| [[x.low, place], [x.high, place]])
+            .map(|&target| y.coordinate(target))
+            .filter(|&coordinate| y.holds(coordinate))
+            .map(|coordinate| [[x.low, coordinate], [x.high, coordinate]])
     }
 
-    /// Where the legend covers nothing, as near to a corner of the axes as can be.
+    /// A position for the legend's top left corner at which it covers nothing, as near to a corner of the axes as
+    /// possible.
     fn free_corner(&self) -> Option<Point> {
         let (inset, text) = (self.sizes.text / 2.0 - 1.0, self.sizes.text);
-        let mut inked: Vec<[Point; 2]> =
+        let mut drawn_segments: Vec<[Point; 2]> =
             self.targets().map(|line| line.map(|end| self.point(end))).collect();
         for trace in &self.traces {
             let lines =
@@ -193,11 +196,11 @@ impl Layout {
                 .iter()
                 .map(|&at| [at, at])
                 .chain(trace.bars.iter().map(|&[x, low, high]| [[x, low], [x, high]]));
-            inked.extend(lines.chain(others).map(|ends| ends.map(|end| self.point(end))));
+            drawn_segments.extend(lines.chain(others).map(|ends| ends.map(|end| self.point(end))));
             for (marks, [right, down]) in
-                [(&trace.limits, [0.0, 1.2 * text]), (&trace.doubts, [text, -text])]
+                [(&trace.limits, [0.0, 1.2 * text]), (&trace.untrusted, [text, -text])]
             {
-                inked.extend(
+                drawn_segments.extend(
                     marks
                         .iter()
                         .map(|&at| self.point(at))
@@ -208,21 +211,22 @@ impl Layout {
         let clearance =
             self.pens.iter().map(|pen| pen.radius(self.sizes)).fold(0.0, f64::max) + 0.5;
         let room = [0, 1].map(|axis| self.frame[axis] - self.legend.size[axis] - 2.0 * inset);
-        let mut shares: Vec<Point> = (0..=16)
+        let mut fractions: Vec<Point> = (0..=16)
             .flat_map(|x| (0..=24).map(move |y| [1.0 - f64::from(x) / 16.0, f64::from(y) / 24.0]))
             .collect();
-        let from_corner =
-            |shares: &Point| shares.iter().map(|share| share.min(1.0 - share)).sum::<f64>();
-        shares.sort_by(|a, b| from_corner(a).total_cmp(&from_corner(b)));
-        let mut corners = shares
-            .into_iter()
-            .map(|shares| [0, 1].map(|axis| self.corner[axis] + inset + shares[axis] * room[axis]));
+        let from_corner = |fractions: &Point| {
+            fractions.iter().map(|fraction| fraction.min(1.0 - fraction)).sum::<f64>()
+        };
+        fractions.sort_by(|a, b| from_corner(a).total_cmp(&from_corner(b)));
+        let mut corners = fractions.into_iter().map(|fractions| {
+            [0, 1].map(|axis| self.corner[axis] + inset + fractions[axis] * room[axis])
+        });
         let is_free = |corner: &Point| {
             let area = [
                 corner.map(|side| side - clearance),
                 [0, 1].map(|axis| corner[axis] + self.legend.size[axis] + clearance),
             ];
-            inked.iter().all(|&segment| clip(segment, area).is_none())
+            drawn_segments.iter().all(|&segment| clip(segment, area).is_none())
         };
         if room[1] < 0.0 { None } else { corners.find(is_free) }
     }
@@ -233,7 +237,8 @@ mod tests {
     use super::*;
     use crate::Overlay;
 
-    /// Whether the legend is inside, and how many of many points along the curves it covers.
+    /// Lays out `curves`, and returns whether the legend is inside the axes and how many densely sampled points of the
+    /// curves it covers.
     fn cover(curves: &[fn(f64) -> f64], y_range: Option<[f64; 2]>) -> (bool, usize) {
         let points = |curve: &fn(f64) -> f64| {
             (0..=40)

@@ -9,26 +9,26 @@ use crate::canvas::Font;
 /// A legend longer than this could not be read anyway.
 const MOST_CURVES: usize = 60;
 
-/// What stands before an entry's words.
+/// The symbol that is drawn before the text of a legend entry.
 #[derive(Clone, Copy)]
 pub(super) enum Sample {
-    /// With its dashes.
+    /// A curve's pen and the index of its dash pattern.
     Curve(Pen, usize),
     Quantity(usize),
     Target,
     Bar,
     Limit,
-    Doubt,
+    Untrusted,
     Nothing,
 }
 
 pub(super) struct Legend {
-    /// Each with its lines of text.
+    /// Each entry's symbol and its lines of text.
     pub(super) entries: Vec<(Sample, Vec<String>)>,
     pub(super) size: [f64; 2],
 }
 
-/// In sizes of the text: the space around the entries, and where their words begin.
+/// The padding around the entries, and the indent of their text, in multiples of the font size.
 pub(super) const PADDING: f64 = 0.4;
 pub(super) const INDENT: f64 = 2.7;
 
@@ -75,18 +75,22 @@ impl Legend {
         let any = |has: fn(&Trace) -> bool| traces.iter().any(has);
         let keys = [
             (
-                figure.targets.iter().any(|&target| figure.y.holds(figure.y.place(target))),
+                figure.targets.iter().any(|&target| figure.y.holds(figure.y.coordinate(target))),
                 Sample::Target,
                 "target",
             ),
-            // A paper says that in the caption.
+            // A paper explains the error bars in its caption, so only the screen style lists them.
             (
                 style == Style::Screen && any(|trace| !trace.bars.is_empty()),
                 Sample::Bar,
                 "95 % interval",
             ),
             (any(|trace| !trace.limits.is_empty()), Sample::Limit, "upper limit"),
-            (any(|trace| !trace.doubts.is_empty()), Sample::Doubt, "too few errors to trust"),
+            (
+                any(|trace| !trace.untrusted.is_empty()),
+                Sample::Untrusted,
+                "too few errors to trust",
+            ),
         ];
         entries.extend(
             keys.into_iter()

@@ -31,25 +31,26 @@ use crate::{ReportError, Table};
 pub struct Plot {
     /// Written above the plot, except in [`Style::Paper`].
     pub title: String,
-    /// The column along the horizontal axis. By default, the most natural setting that varies.
-    /// Rows without it are drawn as level lines.
+    /// The column along the horizontal axis. By default it is the most natural setting that varies. Rows without this
+    /// column are drawn as horizontal lines.
     pub x: Option<String>,
     /// The result columns to draw. If empty, the main results of each table's kind.
     pub y: Vec<String>,
-    /// For a screen by default.
+    /// What the plot is made for; the screen by default.
     #[serde(default)]
     pub style: Style,
     /// The files that are wanted beside the SVG.
     #[serde(default)]
     pub formats: Vec<Format>,
-    /// The ends of the horizontal axis, ascending. By default it holds all points.
+    /// The ends of the horizontal axis, ascending. By default the axis covers all points.
     pub x_range: Option<[f64; 2]>,
-    /// The same for the vertical one. By default a logarithmic axis holds the simulations, and cuts bounds off.
+    /// The ends of the vertical axis, ascending. By default a logarithmic axis covers the simulations, and cuts bounds
+    /// off.
     pub y_range: Option<[f64; 2]>,
-    /// Words in place of ours.
+    /// The user's replacements for the automatic axis titles and curve labels.
     #[serde(default)]
     pub labels: Labels,
-    /// Curves from elsewhere.
+    /// Additional curves that come from no table, such as published results.
     #[serde(default)]
     pub overlays: Vec<Overlay>,
 }
@@ -75,47 +76,47 @@ pub enum Format {
     Svg,
     /// PDF, with its font embedded.
     Pdf,
-    /// PNG, at 600 dots an inch for a paper.
+    /// PNG, at 600 dots per inch in the paper style and 144 in the screen style.
     Png,
     /// A `tikzpicture` for pgfplots.
     Tex,
 }
 
-/// A user's words, which are drawn as they stand.
+/// The user's axis titles and curve labels, which are drawn literally.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Labels {
-    /// The horizontal axis.
+    /// The title of the horizontal axis.
     pub x: Option<String>,
-    /// The vertical axis.
+    /// The title of the vertical axis.
     pub y: Option<String>,
-    /// The first curves, in the order of the legend. An empty one keeps ours.
+    /// The labels of the first curves, in the order of the legend. An empty string keeps the automatic label.
     pub curves: Vec<String>,
 }
 
-/// A curve that is laid over ours.
+/// A curve from another source, which is drawn together with the curves of the tables.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Overlay {
-    /// For the legend.
+    /// The curve's label in the legend.
     pub label: String,
     /// x, y, and the ends of y's interval.
     pub points: Vec<[f64; 4]>,
 }
 
 impl Style {
-    /// Each with its name in configs.
+    /// Every style with its name in configuration files.
     pub const ALL: [(&str, Self); 2] = [("screen", Self::Screen), ("paper", Self::Paper)];
 }
 
 impl Format {
-    /// Each with its extension.
+    /// Every format with its file extension.
     pub const ALL: [(&str, Self); 4] =
         [("svg", Self::Svg), ("pdf", Self::Pdf), ("png", Self::Png), ("tex", Self::Tex)];
 }
 
 impl Plot {
-    /// With the axes left to the data.
+    /// A plot whose axes are chosen from the data.
     pub fn new(title: &str) -> Self {
         Self { title: title.to_owned(), ..Self::default() }
     }
@@ -126,6 +127,10 @@ impl Plot {
     }
 
     /// The plot as a file's contents. Each table comes with a label for its curves, which may be empty.
+    ///
+    /// # Errors
+    /// [`ReportError::Drawing`] if the built-in font cannot be read or embedded, or a PNG image is too large or cannot
+    /// be encoded.
     pub fn render(
         &self,
         tables: &[(&str, &Table)],
@@ -146,13 +151,19 @@ impl Plot {
         }
     }
 
-    /// The same for SVG, as text.
+    /// The plot as SVG text; see [`Plot::render`].
+    ///
+    /// # Errors
+    /// [`ReportError::Drawing`] if the built-in font cannot be read.
     pub fn to_svg(&self, tables: &[(&str, &Table)]) -> Result<String, ReportError> {
         Ok(String::from_utf8_lossy(&self.render(tables, Format::Svg)?).into_owned())
     }
 
     /// What [`Plot::to_svg`] would draw, for another program to draw: the axes `x` and `y`, and `curves` with
     /// a line of marks for each of `quantities`. Symbols stand between dollar signs, as matplotlib takes them.
+    ///
+    /// # Errors
+    /// [`ReportError::Drawing`] if the figure cannot be converted to JSON.
     pub fn to_data(&self, tables: &[(&str, &Table)]) -> Result<serde_json::Value, ReportError> {
         serde_json::to_value(Figure::of(self, tables))
             .map_err(|error| ReportError::Drawing(error.to_string()))

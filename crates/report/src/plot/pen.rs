@@ -21,7 +21,8 @@ pub(super) const GRID: [Colour; 2] = [[205; 3], [235; 3]];
 
 pub(super) const DASHES: [&[f64]; 4] = [&[], &[4.5, 2.5], &[1.0, 1.8], &[5.5, 1.8, 1.0, 1.8]];
 
-/// Corners, the turn of the first from straight up, the radius, and the name in pgfplots.
+/// For each marker: its number of corners, the angle of the first corner from straight up in turns, its relative
+/// radius, and its name in pgfplots.
 const MARKERS: [(u32, f64, f64, &str); 8] = [
     (16, 0.0, 0.85, "*"),
     (4, 0.125, 1.1, "square*"),
@@ -33,11 +34,11 @@ const MARKERS: [(u32, f64, f64, &str); 8] = [
     (3, 0.75, 1.2, "triangle*"),
 ];
 
-/// In points.
+/// The font sizes, the line width and the marker radius, in points.
 #[derive(Clone, Copy)]
 pub(super) struct Sizes {
     pub(super) text: f64,
-    /// Of the axes' titles.
+    /// The font size of the axis titles.
     pub(super) title: f64,
     pub(super) line: f64,
     pub(super) marker: f64,
@@ -51,12 +52,12 @@ impl Sizes {
         }
     }
 
-    /// From one line of text to the next.
+    /// The distance from one line of text to the next.
     pub(super) fn leading(self) -> f64 {
         1.25 * self.text
     }
 
-    /// The marker would hide a shorter error bar.
+    /// The length of the shortest error bar that is drawn. The marker would hide a shorter one.
     pub(super) fn shortest_bar(self) -> f64 {
         1.2 * self.marker
     }
@@ -69,10 +70,12 @@ impl Sizes {
 #[derive(Clone, Copy)]
 pub(super) struct Pen {
     pub(super) colour: Colour,
-    /// Counts bounds and the others apart, since the fill of their markers differs.
+    /// The index of the marker shape. Bounds and other curves are numbered separately, since the fill of their markers
+    /// already differs.
     shape: usize,
     is_bound: bool,
-    /// How many curves lie on top of this one. Its line and its markers are larger, so that it shows around them.
+    /// How many curves lie on top of this one. Its line and its markers grow with this number, so that it shows around
+    /// them.
     pub(super) depth: usize,
 }
 
@@ -118,10 +121,10 @@ impl Pen {
         })
     }
 
-    /// The marker in pgfplots: its name, its turn in degrees, and its size.
+    /// The marker in pgfplots: its name, its rotation in degrees, and its size.
     pub(super) fn mark(self, sizes: Sizes) -> (&'static str, f64, f64) {
         match MARKERS[self.shape % MARKERS.len()] {
-            // A square is measured along its side.
+            // pgfplots sizes a square by half its side, which is the radius over √2.
             (.., name @ "square*") => (name, 0.0, self.radius(sizes) * 0.707),
             (_, turn, _, name) => (name, 0.0 - 360.0 * turn, self.radius(sizes)),
         }

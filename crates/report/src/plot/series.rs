@@ -25,7 +25,8 @@ const X_COLUMNS: [&str; 16] = [
     "target_tep",
 ];
 
-/// Settings that usually go with the length: a code of each length has its own. Least telling first.
+/// Settings that usually change together with the code length. In a plot against the length they do not split curves if
+/// the other settings already tell the rows apart. The least informative is dropped first.
 const TIED_TO_LENGTH: [&str; 16] = [
     "check_bits",
     "crc_bits",
@@ -48,7 +49,7 @@ const TIED_TO_LENGTH: [&str; 16] = [
 /// A row and where it comes from.
 pub(crate) struct Entry<'a> {
     pub(super) source: usize,
-    /// Within its table.
+    /// The index of the row in its table.
     pub(crate) number: usize,
     pub(super) label: &'a str,
     pub(super) table: &'a Table,
@@ -73,7 +74,7 @@ impl<'a> Entry<'a> {
         self.table.kind == "bound"
     }
 
-    /// The table and the given settings, as text that is equal when they are.
+    /// A key that is equal for two entries if they come from the same table and agree in the settings `columns`.
     pub(super) fn identity(&self, columns: &[&str]) -> String {
         let values: Vec<_> = columns.iter().map(|column| self.row.settings.get(column)).collect();
         format!("{} {values:?}", self.source)
@@ -156,13 +157,14 @@ pub(super) fn curves(
             let is_doubtful = *entry.row.get("trusted") == Value::Flag(false);
             Some(Mark { x: position(entry.row.get(x_column)), y, low, high, is_doubtful })
         };
-        // A bound without a test gives its TEP as its UEP, which would only draw one line twice.
-        let is_double = column == "uep"
+        // A bound without error detection has UEP = TEP, so drawing both would draw one line twice.
+        let duplicates_tep = column == "uep"
             && y_columns.contains(&"tep")
             && group
                 .iter()
                 .all(|entry| entry.is_bound() && entry.row.get("uep") == entry.row.get("tep"));
-        let mut marks: Vec<Mark> = group.iter().filter(|_| !is_double).filter_map(mark).collect();
+        let mut marks: Vec<Mark> =
+            group.iter().filter(|_| !duplicates_tep).filter_map(mark).collect();
         sort(&mut marks);
         marks
     };
@@ -187,7 +189,8 @@ pub(crate) fn main_results(entries: &[Entry<'_>]) -> Vec<&'static str> {
     }
 }
 
-/// The best setting that varies; failing that, what tells the rows apart.
+/// The default horizontal axis: the first of [`X_COLUMNS`] that varies, or else the detector or the bound if that
+/// varies, or else the first that is present.
 pub(crate) fn natural_x(entries: &[Entry<'_>]) -> &'static str {
     let distinct = |column: &str| {
         let mut values = entries.iter().filter_map(|entry| entry.row.settings.get(column));
@@ -198,7 +201,7 @@ pub(crate) fn natural_x(entries: &[Entry<'_>]) -> &'static str {
     varying.or_else(|| X_COLUMNS.into_iter().find(|column| distinct(column) > 0)).unwrap_or("n")
 }
 
-/// For each table, the settings whose values make a curve.
+/// For each table, the settings whose values identify a curve.
 fn curve_keys<'a>(entries: &[Entry<'a>], x_column: &'a str) -> HashMap<usize, Vec<&'a str>> {
     let keys = |entries: &[Entry<'a>]| {
         let mut columns: Vec<&str> = entries[0].table.columns.iter().map(String::as_str).collect();
@@ -217,7 +220,7 @@ fn curve_keys<'a>(entries: &[Entry<'a>], x_column: &'a str) -> HashMap<usize, Ve
                 columns = rest;
             }
         }
-        // The two ratios are one setting on two scales.
+        // Eb/N0 and Es/N0 are one setting on two scales.
         let is_ratio = |column: &str| ["ebn0_db", "esn0_db"].contains(&column);
         let is_along_x = |column: &str| {
             column == x_column

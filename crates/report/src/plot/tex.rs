@@ -42,7 +42,7 @@ const SYMBOLS: [(char, &str); 30] = [
     ('Δ', "\\Delta"),
 ];
 
-/// Text that LaTeX prints as it stands.
+/// Escapes text so that LaTeX prints it literally.
 fn escape(text: &str) -> String {
     let one = |character: char| {
         let raised =
@@ -60,11 +60,11 @@ fn escape(text: &str) -> String {
             (' '..='~' | 'À'..='Ï' | 'Ñ'..='Ý' | 'ß'..='ï' | 'ñ'..='ý' | '–' | '—', ..) => {
                 character.to_string()
             }
-            // Only XeTeX and LuaTeX can be trusted with the rest.
+            // Only XeTeX and LuaTeX accept any Unicode character, so other engines print a question mark.
             _ => format!("\\ifdefined\\Umathchar {character}\\else?\\fi{{}}"),
         }
     };
-    // The digits of an exponent become one, and a lone hyphen needs no guard.
+    // Adjacent superscript characters are merged into one exponent, and a hyphen needs braces only after it.
     text.chars().map(one).collect::<String>().replace("}$$^{", "").replace("{}-{}", "-{}")
 }
 
@@ -101,8 +101,8 @@ fn marker(pen: Pen, sizes: Sizes) -> String {
     )
 }
 
-fn number(axis: &Axis, place: f64) -> String {
-    format!("{:?}", format!("{:.6e}", axis.value(place)).parse().unwrap_or(0.0))
+fn number(axis: &Axis, coordinate: f64) -> String {
+    format!("{:?}", format!("{:.6e}", axis.value(coordinate)).parse().unwrap_or(0.0))
 }
 
 fn axis(name: char, axis: &Axis, ticks: &Ticks, title: &[String]) -> String {
@@ -115,7 +115,7 @@ fn axis(name: char, axis: &Axis, ticks: &Ticks, title: &[String]) -> String {
         lines(title),
         list(ticks.iter().map(|tick| number(axis, tick.0)).collect()),
         list(ticks.iter().map(|tick| format!("{{{}}}", lines(&tick.1))).collect()),
-        list(axis.minor_ticks().into_iter().map(|place| number(axis, place)).collect()),
+        list(axis.minor_ticks().into_iter().map(|coordinate| number(axis, coordinate)).collect()),
     )
 }
 
@@ -131,7 +131,7 @@ pub(super) fn picture(layout: &Layout) -> String {
     let heading: Vec<String> = layout.heading.iter().map(|line| line.0.clone()).collect();
     let mut tex =
         "% Needs \\usepackage{pgfplots}.\n\\begin{tikzpicture}\n\\begin{axis}[\n".to_owned();
-    // LaTeX sets labels a little further out than we do.
+    // LaTeX sets labels a little further out than the layout assumes, so the axes are 3 pt narrower.
     tex += &format!(
         "  scale only axis, width={:.1}pt, height={height:.1}pt, scaled ticks=false, xlabel near ticks, ylabel near ticks,\n",
         width - 3.0
@@ -152,7 +152,7 @@ pub(super) fn picture(layout: &Layout) -> String {
         if *is_inside { "black!65" } else { "none" },
     );
     for ends in layout.targets() {
-        tex += &plot(&stroke(sizes.thin(GREY)), ends.map(|end| coordinate(layout, end)));
+        tex += &plot(&stroke(sizes.thin(GREY)), ends.map(|end| tex_point(layout, end)));
     }
     layout.traces.iter().for_each(|own| tex += &trace(layout, own));
     for (sample, words) in &layout.legend.entries {
@@ -170,7 +170,7 @@ pub(super) fn picture(layout: &Layout) -> String {
             Sample::Limit => {
                 "legend image code/.code={\\draw[|->] (0.3cm,3pt) -- (0.3cm,-3pt);}".to_owned()
             }
-            Sample::Doubt => "only marks, mark=text, text mark={?}".to_owned(),
+            Sample::Untrusted => "only marks, mark=text, text mark={?}".to_owned(),
             Sample::Nothing => "empty legend".to_owned(),
         };
         tex += &format!("\\addlegendimage{{{image}}}\n\\addlegendentry{{{}}}\n", lines(words));
@@ -178,7 +178,7 @@ pub(super) fn picture(layout: &Layout) -> String {
     tex + "\\end{axis}\n\\end{tikzpicture}%\n"
 }
 
-fn coordinate(layout: &Layout, [x, y]: Point) -> String {
+fn tex_point(layout: &Layout, [x, y]: Point) -> String {
     format!("({},{})", number(&layout.figure.x, x), number(&layout.figure.y, y))
 }
 
@@ -191,7 +191,7 @@ fn plot(options: &str, coordinates: impl IntoIterator<Item = String>) -> String 
 
 fn trace(layout: &Layout, trace: &Trace) -> String {
     let (sizes, own) = (layout.sizes, layout.stroke(trace));
-    let (thin, at) = (stroke(sizes.thin(own.colour)), |point: &Point| coordinate(layout, *point));
+    let (thin, at) = (stroke(sizes.thin(own.colour)), |point: &Point| tex_point(layout, *point));
     let mut tex: String =
         trace.lines.iter().map(|line| plot(&stroke(own), line.iter().map(at))).collect();
     for &[x, low, high] in &trace.bars {
@@ -209,11 +209,11 @@ fn trace(layout: &Layout, trace: &Trace) -> String {
             1.2 * sizes.text
         );
     }
-    for doubt in &trace.doubts {
+    for point in &trace.untrusted {
         tex += &format!(
             "\\node[{thin}, above right, inner sep=2pt, font={}] at (axis cs:{}) {{?}};\n",
             font(sizes.text),
-            at(doubt).trim_matches(['(', ')'])
+            at(point).trim_matches(['(', ')'])
         );
     }
     let pen = trace.curve.filter(|_| !trace.markers.is_empty()).map(|number| layout.pens[number]);

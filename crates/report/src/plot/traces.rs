@@ -1,6 +1,6 @@
-//! Curves as what is drawn of them, in the places of the axes and cut off at their ends.
+//! The lines, markers and error bars of each curve, in axis coordinates and clipped to the axes.
 
-use super::axis::{FARTHEST, Scale};
+use super::axis::{MAX_COORDINATE, Scale};
 use super::figure::Figure;
 use super::pen::Pen;
 use super::series::{Mark, Source};
@@ -9,11 +9,11 @@ use crate::canvas::Point;
 /// Dense curves get at most this many markers.
 const MARKERS: usize = 20;
 
-/// Markers this close, in shares of the axes, hide each other.
+/// Markers closer than this fraction of the axes' lengths hide each other.
 const CLOSE: f64 = 0.008;
-const DEEPEST: usize = 3;
+const MAX_DEPTH: usize = 3;
 
-/// A share of the horizontal axis.
+/// Half the length of the short line through an isolated marker, as a fraction of the horizontal axis.
 const STUB: f64 = 0.04;
 
 /// One result of one curve.
@@ -24,14 +24,14 @@ pub(super) struct Trace {
     pub(super) dashes: usize,
     pub(super) lines: Vec<Vec<Point>>,
     pub(super) markers: Vec<Point>,
-    /// x, and the lower and upper end.
+    /// The error bars, each as x and its lower and upper end.
     pub(super) bars: Vec<[f64; 3]>,
-    /// Upper ends of counts of zero.
+    /// The upper confidence limits of points at which no event was counted.
     pub(super) limits: Vec<Point>,
-    pub(super) doubts: Vec<Point>,
+    pub(super) untrusted: Vec<Point>,
 }
 
-/// The traces from the bottom up, and each curve's pen.
+/// The traces in drawing order, and each curve's pen.
 pub(super) fn of(figure: &Figure) -> (Vec<Trace>, Vec<Pen>) {
     let (curves, mut traces) = (&figure.curves, Vec::new());
     let mut order: Vec<usize> = (0..curves.len()).collect();
@@ -50,19 +50,20 @@ pub(super) fn of(figure: &Figure) -> (Vec<Trace>, Vec<Pen>) {
         }
     }
     let mut pens: Vec<Pen> = (0..curves.len()).map(|number| Pen::of(curves, number)).collect();
-    // A crowd of curves is past helping.
+    // A curve that is hidden by another is drawn wider. With more than 24 curves that would not help, so it is skipped.
     for (index, under) in traces.iter().enumerate().rev().filter(|_| curves.len() <= 24) {
         for over in traces[index + 1..]
             .iter()
             .filter(|over| over.curve != under.curve && hides(figure, over, under))
         {
             if let Some((under, over)) = under.curve.zip(over.curve) {
-                pens[under].depth = pens[under].depth.max(pens[over].depth + 1).min(DEEPEST);
+                pens[under].depth = pens[under].depth.max(pens[over].depth + 1).min(MAX_DEPTH);
             }
         }
     }
     for trace in &mut traces {
-        // Staggered, so that neighbours do not hide each other.
+        // Dense markers are thinned with a different offset for each curve, so that neighbouring curves do not hide
+        // each other's.
         let every = trace.markers.len().div_ceil(MARKERS).max(1);
         trace.markers = trace.curve.map_or(Vec::new(), |number| {
             trace.markers.iter().copied().skip(number % every).step_by(every).collect()
@@ -71,11 +72,11 @@ pub(super) fn of(figure: &Figure) -> (Vec<Trace>, Vec<Pen>) {
     (traces, pens)
 }
 
-/// Whether half of the markers of `under` are hidden.
+/// Whether `over` hides at least half of the markers of `under`.
 fn hides(figure: &Figure, over: &Trace, under: &Trace) -> bool {
     let is_close = |a: &Point, b: &Point| {
-        (figure.x.share(a[0]) - figure.x.share(b[0]))
-            .hypot(figure.y.share(a[1]) - figure.y.share(b[1]))
+        (figure.x.fraction(a[0]) - figure.x.fraction(b[0]))
+            .hypot(figure.y.fraction(a[1]) - figure.y.fraction(b[1]))
             < CLOSE
     };
     let some = under.markers.iter().step_by(under.markers.len().div_ceil(MARKERS).max(1));
@@ -88,7 +89,7 @@ fn trace(figure: &Figure, marks: &[Mark], curve: Option<usize>, dashes: usize) -
     let (Figure { x, y, curves, .. }, mut trace) =
         (figure, Trace { curve, dashes, ..Trace::default() });
     let is_nominal = matches!(x.scale, Scale::Categories(_));
-    // Along names, curves stand side by side.
+    // On an axis of categories, the curves are shifted sideways so that their markers do not overlap.
     let beside = || {
         (0..curves.len())
             .filter(|&other| curves[other].lines.iter().flatten().any(|mark| mark.x.is_some()))
@@ -100,40 +101,43 @@ fn trace(figure: &Figure, marks: &[Mark], curve: Option<usize>, dashes: usize) -
     });
     let mut line = Vec::new();
     for mark in marks {
-        let places = match mark.x {
-            Some(value) => vec![x.place(value) + shift],
-            None => [0.03, 0.5, 0.97].map(|share| x.low + share * (x.high - x.low)).to_vec(),
+        let coordinates = match mark.x {
+            Some(value) => vec![x.coordinate(value) + shift],
+            None => [0.03, 0.5, 0.97].map(|fraction| x.low + fraction * (x.high - x.low)).to_vec(),
         };
-        let [middle, low, high] = [mark.y, mark.low, mark.high].map(|value| y.place(value));
-        if middle.abs() < FARTHEST {
+        let [middle, low, high] = [mark.y, mark.low, mark.high].map(|value| y.coordinate(value));
+        if middle.abs() < MAX_COORDINATE {
             line.extend(
-                places
+                coordinates
                     .iter()
-                    .map(|&place| [place, middle])
+                    .map(|&coordinate| [coordinate, middle])
                     .filter(|_| !is_nominal || mark.x.is_none()),
             );
             trace.markers.extend(
-                places
+                coordinates
                     .iter()
-                    .filter(|&&place| x.holds(place) && y.holds(middle))
-                    .map(|&place| [place, middle]),
+                    .filter(|&&coordinate| x.holds(coordinate) && y.holds(middle))
+                    .map(|&coordinate| [coordinate, middle]),
             );
         }
-        let shown = [places[0], if middle.is_finite() { middle } else { high }];
+        let shown = [coordinates[0], if middle.is_finite() { middle } else { high }];
         if !x.holds(shown[0]) || !y.holds(shown[1]) {
             continue;
         } else if !middle.is_finite() {
             trace.limits.push(shown);
         } else if low < high {
-            trace.bars.push([places[0], low.max(y.low), high.min(y.high)]);
+            trace.bars.push([coordinates[0], low.max(y.low), high.min(y.high)]);
         }
-        trace.doubts.extend(mark.is_doubtful.then_some(shown));
+        trace.untrusted.extend(mark.is_doubtful.then_some(shown));
     }
-    // Without a line, only a stub of one can show which result a marker is.
+    // The dash pattern identifies the quantity, so a marker that lies on no line gets a short one.
     if line.len() < 2 && figure.quantities.len() > 1 {
         let reach = STUB * (x.high - x.low);
-        let stub = |&[place, middle]: &Point| {
-            vec![[(place - reach).max(x.low), middle], [(place + reach).min(x.high), middle]]
+        let stub = |&[coordinate, middle]: &Point| {
+            vec![
+                [(coordinate - reach).max(x.low), middle],
+                [(coordinate + reach).min(x.high), middle],
+            ]
         };
         trace.lines.extend(trace.markers.iter().map(stub));
     }
@@ -161,11 +165,11 @@ pub(super) fn clip([from, to]: [Point; 2], [low, high]: [Point; 2]) -> Option<[P
             return None;
         }
     }
-    let at = |share: f64| {
-        if share == 1.0 {
+    let at = |fraction: f64| {
+        if fraction == 1.0 {
             to
         } else {
-            [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]))
+            [0, 1].map(|axis| from[axis] + fraction * (to[axis] - from[axis]))
         }
     };
     (enters <= leaves).then(|| [at(enters), at(leaves)])

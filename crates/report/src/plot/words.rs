@@ -4,7 +4,7 @@ use crate::markup::{raised, typeset};
 use crate::shorten::shorten;
 use crate::{Value, quantity};
 
-/// The title of an axis; a noise level that is a result is a threshold.
+/// The title of an axis. An SNR or channel parameter is titled as a threshold if it is a result.
 pub(super) fn axis(column: &str, is_result: bool) -> String {
     typeset(match (column, is_result) {
         ("ebn0_db", false) => "Eb/N0 (dB)",
@@ -70,7 +70,7 @@ pub(super) fn value(column: &str, value: &Value) -> String {
     .to_owned()
 }
 
-/// A setting with as much of its name as it needs.
+/// A setting as text for a label, with its name only where the value alone would be unclear.
 pub(super) fn setting(column: &str, given: &Value) -> String {
     let (text, count) = (value(column, given), given.as_number().unwrap_or_default());
     let counted = |noun: &str| format!("{text} {noun}{}", if count == 1.0 { "" } else { "s" });
