@@ -6,24 +6,24 @@ use super::element::Element;
 use super::kind;
 use super::source::{Source, Stream};
 
-/// How the type of the numbers is known.
+/// Where the numeric type of the file comes from, and whether it has been checked against the bytes.
 #[derive(Clone, Copy)]
-pub(super) enum Evidence {
-    /// From a header, with the rows that are still to come.
+pub(super) enum TypeOrigin {
+    /// A header gave the type. The number counts the rows that are still to come.
     Header(u64),
-    /// From the user; the bytes have yet to be seen to agree.
-    Said,
-    /// Not at all, until the bytes have been seen to agree.
+    /// The user gave the type, and the bytes have not been checked yet.
+    Declared,
+    /// The type is a guess, and the bytes have not been checked yet.
     Guessed,
-    /// The bytes have been looked at.
-    Seen,
+    /// The bytes have been checked.
+    Checked,
 }
 
 pub(super) struct Numbers<'a> {
     stream: Stream<'a>,
     element: Element,
     width: usize,
-    evidence: Evidence,
+    origin: TypeOrigin,
     bytes: Vec<u8>,
 }
 
@@ -32,12 +32,13 @@ impl<'a> Numbers<'a> {
         stream: Stream<'a>,
         element: Element,
         width: usize,
-        evidence: Evidence,
+        origin: TypeOrigin,
     ) -> Self {
-        Self { stream, element, width, evidence, bytes: Vec::new() }
+        Self { stream, element, width, origin, bytes: Vec::new() }
     }
 
-    /// Judges the row at hand together with what has arrived after it. Zeros tell nothing.
+    /// Checks that the current row and the bytes buffered after it look like LLRs of the assumed type. All-zero bytes
+    /// fit every type, so they postpone the check.
     fn inspect(&mut self) -> Result<(), String> {
         let sample = [&self.bytes[..], self.stream.buffer()].concat();
         if sample.iter().all(|&byte| byte == 0) {
@@ -45,9 +46,9 @@ impl<'a> Numbers<'a> {
         }
         match (
             kind::objection(self.element, &sample),
-            std::mem::replace(&mut self.evidence, Evidence::Seen),
+            std::mem::replace(&mut self.origin, TypeOrigin::Checked),
         ) {
-            (Some(objection), Evidence::Guessed) => {
+            (Some(objection), TypeOrigin::Guessed) => {
                 return Err(format!(
                     "this binary file is of no known kind, and {objection}. Name its type with --format f32, f64, i8 or i16"
                 ));
@@ -62,7 +63,7 @@ impl<'a> Numbers<'a> {
 impl Source for Numbers<'_> {
     fn append_next(&mut self, values: &mut Vec<f32>) -> Result<bool, String> {
         let (width, wanted) = (self.width, self.width * self.element.size);
-        let is_new = matches!(self.evidence, Evidence::Said | Evidence::Guessed);
+        let is_new = matches!(self.origin, TypeOrigin::Declared | TypeOrigin::Guessed);
         let is_buffered = self.is_ready() && !is_new;
         self.bytes.clear();
         let found = if is_buffered {
@@ -77,22 +78,28 @@ impl Source for Numbers<'_> {
         if is_new {
             self.inspect()?;
         }
-        match (found, &mut self.evidence) {
-            (0, Evidence::Header(0) | Evidence::Said | Evidence::Guessed | Evidence::Seen) => {
+        match (found, &mut self.origin) {
+            (
+                0,
+                TypeOrigin::Header(0)
+                | TypeOrigin::Declared
+                | TypeOrigin::Guessed
+                | TypeOrigin::Checked,
+            ) => {
                 return Ok(false);
             }
-            (_, Evidence::Header(0)) => {
+            (_, TypeOrigin::Header(0)) => {
                 return Err("the file goes on after the array that its header describes".to_owned());
             }
-            (_, evidence) if found < wanted => {
+            (_, origin) if found < wanted => {
                 let Element { kind, size, .. } = self.element;
                 let how = format!(" (it was read as raw {kind}{}; see --format)", 8 * size);
-                let how = if matches!(evidence, Evidence::Header(_)) { "" } else { &how };
+                let how = if matches!(origin, TypeOrigin::Header(_)) { "" } else { &how };
                 return Err(format!(
                     "the file ends after {found} of the {wanted} bytes of this row's {width} values{how}"
                 ));
             }
-            (_, Evidence::Header(rows)) => *rows -= 1,
+            (_, TypeOrigin::Header(rows)) => *rows -= 1,
             _ => {}
         }
         if is_buffered {

@@ -1,4 +1,4 @@
-//! What kind of file it is, from its name and its bytes.
+//! Detects the format of a file from its name and its bytes.
 
 use clap::ValueEnum;
 use study::text;
@@ -30,8 +30,8 @@ pub(super) enum Format {
 const SIGNATURES: [(&[u8], Format); 3] =
     [(b"\x93NUMPY", Format::Npy), (b"PK\x03\x04", Format::Npz), (b"MATLAB 5.0", Format::Mat)];
 
-/// Files that are not read, by their first bytes.
-const FOREIGN: [(&[u8], &str); 8] = [
+/// The first bytes of formats that are not supported, each with advice for the user.
+const UNSUPPORTED: [(&[u8], &str); 8] = [
     (
         b"MATLAB 7.3",
         "this is a .mat file of version 7.3, which is HDF5; save it again with save(..., '-v7')",
@@ -61,10 +61,10 @@ const COMPLEX_EXTENSIONS: [&str; 12] = [
 ];
 
 impl Format {
-    /// The format of a file that starts so, or `Auto` for a binary file of no known kind.
+    /// The format of a file that begins with `start`, or `Auto` for a binary file of no known kind.
     pub(super) fn resolve(self, start: &[u8], extension: &str) -> Result<Self, String> {
         if let Some((_, problem)) =
-            FOREIGN.iter().find(|(signature, _)| start.starts_with(signature))
+            UNSUPPORTED.iter().find(|(signature, _)| start.starts_with(signature))
         {
             return Err((*problem).to_owned());
         }
@@ -104,7 +104,7 @@ impl Format {
     }
 }
 
-/// Why raw bytes are not LLRs of this type, if they show that.
+/// The reason why `sample` does not look like LLRs of the type `element`, or `None` if it does.
 pub(super) fn objection(element: Element, sample: &[u8]) -> Option<String> {
     let read = |kind, size| {
         let mut values = Vec::new();
@@ -115,16 +115,18 @@ pub(super) fn objection(element: Element, sample: &[u8]) -> Option<String> {
     let every_other = |values: &[f32], first: usize, test: fn(f32) -> bool| {
         values.len() >= 8 && values.iter().skip(first).step_by(2).all(|&value| test(value))
     };
-    let is_level = |values: &[f32]| values.iter().all(|value| value.abs() == values[0].abs());
+    let has_one_magnitude =
+        |values: &[f32]| values.iter().all(|value| value.abs() == values[0].abs());
     let has_small_shorts = every_other(&bytes, 1, |high| high.abs() <= 2.0)
         && !every_other(&bytes, 0, |low| low.abs() <= 2.0);
     let is_misread = match element.kind {
-        // A double's low half is zero if its value is short, and integers of one magnitude can look like a float.
+        // Doubles with few significant bits read as `f32` with every other value zero. Integers that all have one
+        // magnitude can look like floats of one scale, so they are tested separately.
         'f' => {
             !are_of_one_scale(&values)
                 || element.size == 4 && every_other(&values, 0, |low| low == 0.0)
-                || is_level(&bytes)
-                || is_level(&shorts)
+                || has_one_magnitude(&bytes)
+                || has_one_magnitude(&shorts)
         }
         _ => {
             element.size == 1
@@ -143,7 +145,11 @@ pub(super) fn objection(element: Element, sample: &[u8]) -> Option<String> {
         && are_of_one_scale(&doubles);
     let likely = if has_small_shorts {
         "; they may be i16"
-    } else if element.size != 8 && are_doubles && !is_level(&bytes) && !is_level(&shorts) {
+    } else if element.size != 8
+        && are_doubles
+        && !has_one_magnitude(&bytes)
+        && !has_one_magnitude(&shorts)
+    {
         "; they may be f64"
     } else {
         ""
@@ -157,8 +163,8 @@ pub(super) fn objection(element: Element, sample: &[u8]) -> Option<String> {
     })
 }
 
-/// Other data read as floats has exponents all over. LLRs keep within a few decades of their median, but for
-/// zeros, infinities and one large value that stands for a known bit.
+/// Whether the magnitudes lie within a few decades of their median, as those of LLRs do. Other data read as floats has
+/// widely scattered exponents. Zeros, infinities and one large value that stands for a known bit are ignored.
 fn are_of_one_scale(values: &[f32]) -> bool {
     let stand_in = values
         .iter()
@@ -174,10 +180,10 @@ fn are_of_one_scale(values: &[f32]) -> bool {
     let Some(&median) = magnitudes.get(magnitudes.len() / 2) else {
         return values.iter().any(|&value| value != 0.0);
     };
-    let is_stray = |value: &&f32| {
+    let is_outlier = |value: &&f32| {
         is_ordinary(value) && !(median / 65536.0..=median * 65536.0).contains(&value.abs())
     };
     let allowed = if values.len() < 24 { 0 } else { 2 };
     (1e-12..1e9).contains(&median)
-        && values.chunks(64).all(|block| block.iter().filter(is_stray).count() <= allowed)
+        && values.chunks(64).all(|block| block.iter().filter(is_outlier).count() <= allowed)
 }

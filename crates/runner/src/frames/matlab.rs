@@ -8,7 +8,7 @@ use study::quote;
 use super::shape::{Wanted, transposed};
 use super::source::{Source, whole};
 
-/// Frames in memory.
+/// Frames that have been read into memory.
 pub(super) struct Matrix {
     values: std::vec::IntoIter<f32>,
     width: usize,
@@ -84,14 +84,15 @@ fn assignment(line: &str) -> Option<(&str, &str)> {
     .then_some((name, value))
 }
 
-/// An array in brackets, row after row.
+/// An array literal in brackets, with its values in row-major order.
 struct Literal {
     name: String,
     shape: Vec<u64>,
     values: Vec<f32>,
 }
 
-/// A log may assign to one variable many times; its frames then follow each other.
+/// Reads the frames from MATLAB text. A log may assign to one variable many times, and the frames of all those
+/// assignments are then concatenated.
 pub(super) fn script(data: impl Read, wanted: Wanted<'_>) -> Result<Matrix, String> {
     let text = String::from_utf8_lossy(&whole(data, "MATLAB text")?).replace("\r\n", "\n");
     let (mut lines, mut literals) = (text.split(['\n', '\r']).map(code).zip(1..), Vec::new());

@@ -17,7 +17,7 @@ use std::path::Path;
 use study::{BadInput, NotLlrs, SoftBitCheck, text};
 use zip::ZipArchive;
 
-use self::binary::{Evidence, Numbers};
+use self::binary::{Numbers, TypeOrigin};
 use self::element::Element;
 use self::kind::Format;
 use self::rows::Rows;
@@ -49,7 +49,7 @@ pub(crate) struct Frames<'a> {
     source: Box<dyn Source + 'a>,
     is_live: bool,
     frames: u64,
-    /// For LLRs.
+    /// The check that the values look like LLRs. It is not used for bits.
     pub(crate) check: SoftBitCheck,
 }
 
@@ -57,7 +57,7 @@ trait Seekable: Read + Seek {}
 impl<T: Read + Seek> Seekable for T {}
 
 impl Layout {
-    /// Opens a file whose rows have `width` values, for as long as `take` runs.
+    /// Opens a file whose rows have `width` values, and passes its frames to `take`.
     pub(crate) fn read(
         &self,
         path: &Path,
@@ -88,19 +88,19 @@ impl Layout {
         let wanted = Wanted { width, axis: self.frames_in, variable: self.variable.as_deref() };
         let mut archive;
         let bytes = Cursor::new(start).chain(input);
-        let raw = |bytes, kind, size, evidence| {
-            Box::new(Numbers::new(stream(bytes), Element::little(kind, size), width, evidence))
+        let raw = |bytes, kind, size, origin| {
+            Box::new(Numbers::new(stream(bytes), Element::little(kind, size), width, origin))
         };
         let source: Box<dyn Source> = match format {
-            Format::Auto => raw(bytes, 'f', 4, Evidence::Guessed),
-            Format::F32 => raw(bytes, 'f', 4, Evidence::Said),
-            Format::F64 => raw(bytes, 'f', 8, Evidence::Said),
-            Format::I8 => raw(bytes, 'i', 1, Evidence::Said),
-            Format::I16 => raw(bytes, 'i', 2, Evidence::Said),
+            Format::Auto => raw(bytes, 'f', 4, TypeOrigin::Guessed),
+            Format::F32 => raw(bytes, 'f', 4, TypeOrigin::Declared),
+            Format::F64 => raw(bytes, 'f', 8, TypeOrigin::Declared),
+            Format::I8 => raw(bytes, 'i', 1, TypeOrigin::Declared),
+            Format::I16 => raw(bytes, 'i', 2, TypeOrigin::Declared),
             Format::Npy => Box::new(npy::open(stream(bytes), wanted).map_err(bad)?),
             Format::Mat => Box::new(matlab::binary(bytes, wanted).map_err(bad)?),
             Format::Npz => {
-                // An archive's directory is at its end.
+                // A zip archive has its directory at the end, so it needs a seekable input.
                 let file: Box<dyn Seekable> = if is_live {
                     Box::new(Cursor::new(whole(bytes, "a .npz file from a pipe").map_err(bad)?))
                 } else {
@@ -133,7 +133,7 @@ impl Layout {
     }
 }
 
-/// Enough to tell the format by, without waiting on a live pipe for more than a line.
+/// Reads enough bytes to detect the format, without waiting on a pipe for more than one line.
 fn first_bytes(input: &mut dyn BufRead) -> std::io::Result<Vec<u8>> {
     let mut start = Vec::new();
     while start.len() < 16 && !start.ends_with(b"\n") {
@@ -207,7 +207,7 @@ impl Frames<'_> {
         Ok(())
     }
 
-    /// Whether the next row may keep us waiting, so that what is done should be written first.
+    /// Whether reading the next row may block, in which case the caller should flush its output first.
     pub(crate) fn may_wait(&self) -> bool {
         self.is_live && !self.source.is_ready()
     }

@@ -5,7 +5,7 @@ use std::io::{Cursor, Read, Seek};
 use study::quote;
 use zip::ZipArchive;
 
-use super::binary::{Evidence, Numbers};
+use super::binary::{Numbers, TypeOrigin};
 use super::element::Element;
 use super::shape::{Axis, Wanted, transposed};
 use super::source::{MAX_WHOLE, Stream, stream, too_large};
@@ -36,10 +36,10 @@ pub(super) fn open<'a>(mut data: Stream<'a>, wanted: Wanted<'_>) -> Result<Numbe
         let bytes = exactly(&mut data, size).ok_or("the file ends before its array does")?;
         data = stream(Cursor::new(transposed(&bytes, wanted.width, element.size)).chain(data));
     }
-    Ok(Numbers::new(data, element, wanted.width, Evidence::Header(frames)))
+    Ok(Numbers::new(data, element, wanted.width, TypeOrigin::Header(frames)))
 }
 
-/// The wanted array of an archive.
+/// Opens the array of a `.npz` archive that `wanted` selects.
 pub(super) fn open_member<'a>(
     archive: &'a mut ZipArchive<impl Read + Seek>,
     wanted: Wanted<'_>,

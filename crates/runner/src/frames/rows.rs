@@ -6,16 +6,16 @@ use super::fields::{number, split, without_comment};
 use super::source::{Content, Header, Source, Stream};
 use study::{NotLlrs, quote};
 
-/// Lines of words that may stand above the first row: a title, a header, units.
+/// The largest number of heading lines above the first row, such as a title, column names and units.
 const MAX_HEADINGS: usize = 8;
 
 /// A first column that only labels the rows, as pandas and R write it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Index {
     Absent,
-    /// The header says so, and labels can be anything.
+    /// The header names an index column, whose labels can be anything.
     Declared,
-    /// Rows are one too long and count from 0.
+    /// The rows have one value too many, and their first values count from 0.
     Counting,
 }
 
@@ -28,15 +28,15 @@ pub(super) struct Rows<'a> {
     line_number: usize,
     after_return: bool,
     headings: usize,
-    /// The lines of numbers so far.
+    /// The number of lines of numbers read so far.
     rows: u64,
     /// Whether each line has one value.
     is_column: bool,
-    /// The lines from one value of a column to the next.
+    /// The distance in lines between consecutive values of a single column.
     step: Option<usize>,
-    /// Whether a line that was skipped as a heading looks like a spoilt value.
+    /// Whether a line that was skipped as a heading looks like a missing or corrupted value.
     has_odd_heading: bool,
-    /// Whether the only line so far is a lone 0.
+    /// Whether the only line so far is a lone 0, which may be a column name.
     may_be_name: bool,
     index: Index,
 }
@@ -119,7 +119,7 @@ impl<'a> Rows<'a> {
                 {
                     return Err(format!("{}; add --hard-bits", NotLlrs::HardBits));
                 }
-                // Bits may stand together in groups of any size.
+                // Bits may be written without separators, in groups of any size.
                 Content::Messages | Content::HardBits if are_digits(b"0123456789") => {
                     fields.concat().bytes().map(|digit| Some(f32::from(digit - b'0'))).collect()
                 }
@@ -153,7 +153,8 @@ impl<'a> Rows<'a> {
                     quote(fields[index])
                 ));
             }
-            // pandas heads a lone column with 0, and gives each float a point.
+            // pandas names a single column 0 and writes every float with a decimal point, so a first line of 0 is
+            // ambiguous.
             if std::mem::take(&mut self.may_be_name) && fields[0].contains('.') {
                 return Err("the first line, 0, may be the column's name; say which with --header yes or --header no".to_owned());
             }
@@ -206,7 +207,7 @@ impl<'a> Rows<'a> {
         if self.holds_a_frame(line) {
             return Ok(false);
         }
-        // A row with a slip in it still has mostly fields that start like numbers.
+        // A data row with a typing error still consists mostly of fields that start like numbers.
         let is_word = |(field, parsed): &(&&str, &Option<f32>)| {
             parsed.is_none()
                 && !field.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first))
@@ -217,7 +218,8 @@ impl<'a> Rows<'a> {
                 || words > 0 && 2 * words >= fields.len() && fields.len() != self.width))
     }
 
-    /// Whether the line is mostly a frame's values, however a stray word makes it split.
+    /// Whether the line consists mostly of a frame's values. It splits at every separator, since a stray word can make
+    /// `split` choose the wrong one.
     fn holds_a_frame(&self, line: &str) -> bool {
         let tokens = without_comment(line).split(|c: char| c.is_whitespace() || ",;\"".contains(c));
         let (numbers, words): (Vec<&str>, Vec<&str>) =
@@ -275,7 +277,7 @@ impl Source for Rows<'_> {
             .trim_ascii_start()
             .iter()
             .filter(|&&byte| byte == b'\n' || byte == b'\r');
-        // A line may end in two such bytes.
+        // A line may end in CR and LF, so a column needs up to two such bytes for each value.
         let needed = if self.is_column { 2 * self.width } else { 1 };
         ends.take(needed).count() == needed
     }

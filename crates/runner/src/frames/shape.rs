@@ -9,7 +9,7 @@ pub(super) enum Axis {
     Columns,
 }
 
-/// What is looked for in a file of arrays.
+/// The frame length, and the user's choice of axis and variable, by which an array is selected and read.
 #[derive(Clone, Copy)]
 pub(super) struct Wanted<'a> {
     pub(super) width: usize,
@@ -62,7 +62,7 @@ impl Wanted<'_> {
         Ok((count / width, is_transposed))
     }
 
-    /// The place of the named array, or of the only one that holds whole frames.
+    /// The index of the named array, or of the only one that holds whole frames.
     pub(super) fn choose(&self, arrays: &[(String, Vec<u64>)]) -> Result<usize, String> {
         let width = self.width as u64;
         let fits = |shape: &[u64]| {
@@ -107,7 +107,8 @@ impl Wanted<'_> {
     }
 }
 
-/// `items` of `size` each, stored as `width` runs of one item for each frame, frame after frame.
+/// Reorders `items` from `width` runs, each with one value of every frame, to one frame after another. Each value
+/// consists of `size` items.
 pub(super) fn transposed<T: Copy>(items: &[T], width: usize, size: usize) -> Vec<T> {
     let frames = items.len() / size / width;
     (0..frames * width)

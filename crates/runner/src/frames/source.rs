@@ -4,7 +4,7 @@ use std::io::{BufReader, Read};
 
 use clap::ValueEnum;
 
-/// What cannot be streamed is read whole, up to this many bytes.
+/// A file that cannot be streamed is read into memory, up to this many bytes.
 pub(super) const MAX_WHOLE: u64 = 256 << 20;
 
 /// What the rows hold.
@@ -46,10 +46,10 @@ pub(super) trait Source {
     /// Appends the next row; false at the end.
     fn append_next(&mut self, values: &mut Vec<f32>) -> Result<bool, String>;
 
-    /// Whether the next row has arrived already.
+    /// Whether the next row is already buffered, so that reading it cannot block.
     fn is_ready(&self) -> bool;
 
-    /// The line that was read last, or 0 if there are no lines.
+    /// The number of the line that was read last, or 0 if the format has no lines.
     fn line(&self) -> usize {
         0
     }
