@@ -3,7 +3,7 @@
 use numerics::{binomial, gaussian};
 use polar_core::{DesignPoint, PolarCode, Probability};
 
-/// The parity bits of the paper's simulations, ⌈0.7·√n⌉.
+/// The number of parity bits in the paper's simulations, ⌈0.7·√n⌉.
 pub fn simulated_redundancy(n: usize) -> usize {
     (0.7 * (n as f64).sqrt() - 1e-9).ceil() as usize
 }

@@ -1,4 +1,4 @@
-//! 256 candidates at once, one in each bit of a vector.
+//! Bit-sliced batches of 256 candidates, one in each bit (lane) of a vector.
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
@@ -69,15 +69,15 @@ impl Slice {
     }
 }
 
-/// The next candidates of a stream.
+/// Up to 256 consecutive candidates of one received word.
 pub(crate) struct Batch {
     deletions: usize,
-    /// The inserted positions of each lane.
+    /// The positions of the inserted erasures, lane after lane.
     positions: Vec<usize>,
     pub(crate) used: Slice,
     /// For each position, the lanes that have an inserted erasure there.
     inserted: Vec<Slice>,
-    /// For each count, the lanes that have had so many insertions before the position at hand.
+    /// For each count c, the lanes that have c inserted erasures before the current position.
     shifted: Vec<Slice>,
     pub(crate) simd: Simd,
 }
@@ -103,7 +103,7 @@ impl Batch {
             .map(|lane| &self.positions[lane * self.deletions..][..self.deletions])
     }
 
-    /// Takes as many candidates as fit; false if none was left.
+    /// Loads the next candidates, as many as fit; false if none was left.
     pub(crate) fn refill(&mut self, candidates: &mut Candidates) -> bool {
         self.positions.drain(..).for_each(|position| self.inserted[position] = Slice::default());
         self.used = Slice::default();

@@ -16,7 +16,7 @@ pub const MAX_CANDIDATES: u64 = 100_000_000;
 /// deletion that is the paper's n − α.
 #[derive(Debug, Clone, Default)]
 pub struct Candidates {
-    /// For each gap, the received symbols before it.
+    /// For each gap, the number of received symbols before it.
     gaps: Vec<usize>,
     /// The gaps of the current candidate, ascending.
     chosen: Vec<usize>,
@@ -32,7 +32,12 @@ impl Candidates {
         candidates
     }
 
-    /// Refuses a job whose frames may have too many candidates, `repeats` times C(n, d) in all.
+    /// Checks that decoding a frame `repeats` times takes at most [`MAX_CANDIDATES`] candidates, counting C(n, d) each
+    /// time.
+    ///
+    /// # Errors
+    /// [`DeletionError::Channel`] if `deletions` exceeds `n`/2, and [`DeletionError::TooManyCandidates`] if the count
+    /// exceeds the limit.
     pub fn check_limit(n: usize, deletions: usize, repeats: usize) -> Result<(), DeletionError> {
         if deletions > n / 2 {
             return Err(ChannelError::Deletions { n, deletions }.into());
@@ -69,13 +74,14 @@ impl Candidates {
     }
 }
 
-/// How many sets of deleted positions turn `codeword` into something that agrees with `received`.
-/// With uniform positions, the codeword's likelihood is proportional to this.
+/// The number of deletion patterns that turn `codeword` into a word that agrees with `received` wherever that is not
+/// erased. If all patterns are equally likely, the codeword's likelihood is proportional to this number.
 pub fn agreeing_positions(codeword: &Bits, received: &[Symbol]) -> u64 {
     count_agreeing(codeword, received, &mut Vec::new())
 }
 
-/// `ways[c]` counts the ways to explain the bits so far with c deletions.
+/// [`agreeing_positions`] by dynamic programming: `ways[c]` counts the patterns of c deletions that explain the
+/// codeword's bits so far.
 pub(crate) fn count_agreeing(codeword: &Bits, received: &[Symbol], ways: &mut Vec<u64>) -> u64 {
     let Some(deletions) = codeword.len().checked_sub(received.len()) else { return 0 };
     ways.clear();

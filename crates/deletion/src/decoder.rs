@@ -1,4 +1,4 @@
-//! The decoder: candidates in batches, their words, and the choice among those.
+//! The decoder. It decodes the candidates in batches, lists the resulting codewords, and picks the most likely one.
 
 use channels::Symbol;
 use polar_core::{Bits, InputError, PolarCode, Precoding, Simd};
@@ -10,26 +10,26 @@ use crate::sliced::SlicedDecoder;
 use crate::solver::Solver;
 use crate::{Candidates, DeletionError};
 
-/// How the list of words is made.
+/// How the list of codewords is made from the candidates.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// The paper's: successive cancellation on every candidate, which decides an erased bit as 0
-    /// and takes a contradiction for an erasure, followed by the outer check.
+    /// The paper's algorithm: successive cancellation on every candidate, followed by the check of the outer code. It
+    /// decides an erased bit as 0, and treats a contradiction as an erasure.
     #[default]
     Candidates,
     /// Every codeword that agrees with some candidate, which makes the choice maximum-likelihood.
     MaximumLikelihood,
 }
 
-/// What became of a frame.
+/// The result of decoding one frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Decision<'a> {
     /// The polar input of the most likely word. `None` is an erasure: no word on the list can have
     /// been sent, or several are equally likely, or the list is incomplete.
     pub input: Option<&'a Bits>,
-    /// The distinct words on the list, counted up to 65,536.
+    /// The number of distinct words on the list, counted up to 65,536.
     pub list_size: usize,
     /// False if maximum-likelihood decoding gave up on a candidate that more than 1024 codewords
     /// agree with. The list is then longer than that, and was not made.
@@ -52,7 +52,10 @@ pub struct DeletionDecoder {
 }
 
 impl DeletionDecoder {
-    /// With the best instruction set of this CPU.
+    /// Creates a decoder that uses the best instruction set of this CPU.
+    ///
+    /// # Errors
+    /// Fails as [`DeletionDecoder::with_simd`] does.
     pub fn new(
         code: &PolarCode,
         deletions: usize,
@@ -61,7 +64,11 @@ impl DeletionDecoder {
         Self::with_simd(code, deletions, algorithm, Simd::best())
     }
 
-    /// With a given instruction set, which never changes a decision.
+    /// Creates a decoder that uses the given instruction set, which never changes a decision.
+    ///
+    /// # Errors
+    /// [`DeletionError::UnsupportedCode`] if the code is not of its mother length, or has a masked CRC or
+    /// precoding other than systematic encoding, and otherwise the error of [`Candidates::check_limit`].
     pub fn with_simd(
         code: &PolarCode,
         deletions: usize,
@@ -96,7 +103,10 @@ impl DeletionDecoder {
         })
     }
 
-    /// Decodes n − d symbols. `listed` sees the polar input of each word on the list.
+    /// Decodes n − d received symbols, and calls `listed` with the polar input of each word on the list.
+    ///
+    /// # Errors
+    /// [`DeletionError::Input`] unless `received` has n − d symbols.
     pub fn decode(
         &mut self,
         received: &[Symbol],

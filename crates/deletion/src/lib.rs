@@ -31,11 +31,11 @@ pub use candidates::{Candidates, MAX_CANDIDATES, agreeing_positions};
 pub use channels::Symbol;
 pub use decoder::{Algorithm, Decision, DeletionDecoder};
 
-/// A job or a frame that the decoder cannot take.
+/// Settings or a frame that the decoder cannot handle.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum DeletionError {
-    /// Too many candidates.
+    /// A frame could have this many candidates, which is more than [`MAX_CANDIDATES`].
     #[error("a frame can have up to {0:.0} candidates, and the limit is {MAX_CANDIDATES}")]
     TooManyCandidates(f64),
     /// A code that these decoders do not handle.

@@ -1,4 +1,4 @@
-//! A quick pass that spares the maximum-likelihood decoder most candidates.
+//! A fast first pass that rules out most candidates before maximum-likelihood decoding.
 
 use channels::Symbol;
 use polar_core::{PolarCode, Simd};
@@ -6,12 +6,13 @@ use polar_core::{PolarCode, Simd};
 use crate::batch::{Batch, Slice};
 use crate::ternary::{Rule, Ternary, Tree};
 
-/// Never guesses: an erased bit stays unknown, so a contradiction proves a candidate impossible.
-struct Deducing {
+/// Successive cancellation that never guesses: an erased bit stays unknown, so a contradiction proves a candidate
+/// impossible.
+struct NeverGuess {
     alive: Slice,
 }
 
-impl Rule for Deducing {
+impl Rule for NeverGuess {
     type Word = Slice;
     type Sum = Ternary<Slice>;
 
@@ -38,7 +39,7 @@ impl Rule for Deducing {
     }
 
     #[inline(always)]
-    fn is_settled(&self) -> bool {
+    fn can_stop(&self) -> bool {
         self.alive == Slice::default()
     }
 }
@@ -51,14 +52,14 @@ impl Prefilter {
         Self(Tree::new(code, simd))
     }
 
-    /// The inserted positions of each candidate that is left.
+    /// Returns the positions of the inserted erasures of each candidate that is not ruled out.
     pub(crate) fn pass<'a>(
         &mut self,
         batch: &'a mut Batch,
         received: &[Symbol],
     ) -> impl Iterator<Item = &'a [usize]> + use<'a> {
         batch.load(received, &mut self.0);
-        let mut rule = Deducing { alive: batch.used };
+        let mut rule = NeverGuess { alive: batch.used };
         self.0.walk(&mut rule);
         batch.positions(rule.alive)
     }

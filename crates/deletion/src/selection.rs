@@ -8,7 +8,7 @@ use polar_core::{Bits, PolarCode};
 
 use crate::candidates::count_agreeing;
 
-/// Words are told apart by a 64-bit hash, and only so many are counted.
+/// Words are told apart by a 64-bit hash, and at most this many hashes are kept.
 const MAX_COUNTED: usize = 1 << 16;
 
 pub(crate) struct MlSelection {
@@ -40,7 +40,8 @@ impl MlSelection {
         (self.best_likelihood, self.tied) = (0, false);
     }
 
-    /// Weighs a word, unless it is known to have come before; returns whether it was weighed.
+    /// Compares a word's likelihood with the best so far, unless its hash has been seen before. Returns whether the
+    /// word was new.
     pub(crate) fn offer(&mut self, input: &Bits, received: &[Symbol]) -> bool {
         let mut hasher = DefaultHasher::new();
         input.words().iter().for_each(|&word| hasher.write_u64(word));
@@ -66,7 +67,8 @@ impl MlSelection {
         self.seen.len()
     }
 
-    /// The one most likely word. A word that no deletion explains is never it.
+    /// The most likely word; `None` if there is a tie, or if no word agrees with the received symbols under any
+    /// deletion pattern.
     pub(crate) fn winner(&self) -> Option<&Bits> {
         (self.best_likelihood > 0 && !self.tied).then_some(&self.best)
     }

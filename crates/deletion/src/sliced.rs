@@ -7,11 +7,11 @@ use crate::batch::{Batch, Slice};
 use crate::ternary::{Rule, Ternary, Tree};
 
 /// An erased bit is decided as 0, and a contradiction counts as an erasure.
-struct Guessing {
+struct GuessZero {
     inputs: Vec<Slice>,
 }
 
-impl Rule for Guessing {
+impl Rule for GuessZero {
     type Word = Slice;
     type Sum = Slice;
 
@@ -43,8 +43,8 @@ impl Rule for Guessing {
 pub(crate) struct SlicedDecoder {
     code: PolarCode,
     tree: Tree<Slice, Slice>,
-    rule: Guessing,
-    /// The inputs of each parity check.
+    rule: GuessZero,
+    /// For each parity check, the indices of the inputs that it involves.
     checks: Vec<Vec<usize>>,
     input: Bits,
 }
@@ -57,7 +57,7 @@ impl SlicedDecoder {
         Self {
             code: code.clone(),
             tree: Tree::new(code, simd),
-            rule: Guessing { inputs: vec![Slice::default(); code.n()] },
+            rule: GuessZero { inputs: vec![Slice::default(); code.n()] },
             checks: code.checks().iter().map(members).collect(),
             input: Bits::zeros(code.n()),
         }

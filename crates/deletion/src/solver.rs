@@ -1,20 +1,21 @@
 //! Every codeword that agrees with one candidate, by successive cancellation with unknowns.
 //!
-//! An erased information bit becomes an unknown, and from then on symbols are affine forms in the
-//! unknowns. Each frozen bit that is seen, and each parity check, is a linear equation. A form is a
-//! bit vector whose bit 0 is the constant. Which symbols are erased does not depend on any value,
-//! so longer forms are computed 64 bits at a time, in one walk of the tree for each *plane*.
+//! An erased information bit becomes an unknown, and from then on symbols are affine forms in the unknowns. Each frozen
+//! bit whose symbol is not erased, and each parity check, gives a linear equation. A form is a bit vector of
+//! coefficients whose bit 0 is the constant. Which symbols are erased does not depend on any value, so longer forms are
+//! computed 64 coefficients at a time. Such a group of 64 is called a *plane*, and takes one pass over the decoding
+//! tree.
 
 use channels::Symbol;
 use polar_core::{Bits, PolarCode, Simd};
 
 use crate::ternary::{Rule, Ternary, Tree};
 
-/// One plane of every form.
+/// The same 64 coefficients of every affine form.
 #[derive(Default)]
 struct Plane {
     number: usize,
-    /// The constant and the unknowns so far.
+    /// The number of terms so far: the constant and the unknowns.
     terms: usize,
     inputs: Vec<u64>,
     equations: Vec<u64>,
@@ -64,7 +65,7 @@ pub(crate) struct Solver {
 }
 
 impl Solver {
-    /// A candidate with more than 2 to this power solutions is given up.
+    /// The solver gives up on a candidate whose solution space has a dimension above this.
     const MAX_DIMENSION: usize = 10;
 
     pub(crate) fn new(code: &PolarCode, simd: Simd) -> Self {
@@ -98,7 +99,7 @@ impl Solver {
         }
         let parity = |sum: u64| u64::from(sum.count_ones() % 2);
         for mut choice in 0..1_u64 << dimension {
-            // Lower terms come first, so each equation settles its highest.
+            // The terms are solved in ascending order, so each equation determines its highest term from known ones.
             let values = &mut self.row;
             values.fill(0);
             values[0] = 1;

@@ -31,7 +31,7 @@ impl<W: Word> Ternary<W> {
         Self { known: self.known & other.known, value: self.value ^ other.value }
     }
 
-    /// Two looks at one symbol; where both are known, `self` is believed.
+    /// Combines two observations of one symbol. Where both are known, `self` takes precedence.
     #[inline(always)]
     pub(crate) fn or(self, other: Self) -> Self {
         Self {
@@ -40,35 +40,36 @@ impl<W: Word> Ternary<W> {
         }
     }
 
-    /// Where two looks at one symbol contradict each other.
+    /// The bits in which two observations of one symbol contradict each other.
     #[inline(always)]
     pub(crate) fn conflicts(self, other: Self) -> W {
         self.known & other.known & (self.value ^ other.value)
     }
 }
 
-/// What differs between the decoders that share the recursion.
+/// The operations in which the decoders that share the successive-cancellation recursion differ.
 pub(crate) trait Rule {
     type Word: Word;
     /// A decided bit, or a sum of such bits.
     type Sum: Copy + Default;
 
-    /// The second of two symbols, given the decided `sum` of both.
+    /// The g function of successive cancellation: it combines `b` with `a` ⊕ `sum`, where `sum` is the partial sum from
+    /// the left subtree.
     fn g(a: Ternary<Self::Word>, b: Ternary<Self::Word>, sum: Self::Sum) -> Ternary<Self::Word>;
     fn add(a: Self::Sum, b: Self::Sum) -> Self::Sum;
-    /// Sees a symbol of an all-frozen subtree, which is zero in truth.
+    /// Handles a symbol of an all-frozen subtree, whose true value is zero, and returns its partial sum.
     fn frozen(&mut self, symbol: Ternary<Self::Word>) -> Self::Sum;
     fn decide(&mut self, input: usize, symbol: Ternary<Self::Word>) -> Self::Sum;
     /// Whether the rest of the tree can be skipped.
-    fn is_settled(&self) -> bool {
+    fn can_stop(&self) -> bool {
         false
     }
 }
 
-/// A code's tree, with the memory to walk it.
+/// The decoding tree of a code, with the working memory of successive cancellation.
 pub(crate) struct Tree<W, S> {
-    /// How many inputs below each index are free.
-    free_below: Vec<usize>,
+    /// For each index, the number of non-frozen inputs below it.
+    unfrozen_below: Vec<usize>,
     /// The codeword position of each sent position.
     natural: Vec<usize>,
     symbols: Vec<Ternary<W>>,
@@ -80,7 +81,7 @@ impl<W: Word, S: Copy + Default> Tree<W, S> {
     pub(crate) fn new(code: &PolarCode, simd: Simd) -> Self {
         let n = code.n();
         Self {
-            free_below: (0..=n)
+            unfrozen_below: (0..=n)
                 .map(|index| code.info_set().partition_point(|&free| free < index))
                 .collect(),
             natural: code.blueprint().sent.clone().unwrap_or_else(|| (0..n).collect()),
@@ -98,7 +99,7 @@ impl<W: Word, S: Copy + Default> Tree<W, S> {
 
     pub(crate) fn walk<R: Rule<Word = W, Sum = S>>(&mut self, rule: &mut R) {
         let (root, scratch) = self.symbols.split_at_mut(self.sums.len());
-        Walk { free_below: &self.free_below, simd: self.simd, rule }.subtree(
+        Walk { unfrozen_below: &self.unfrozen_below, simd: self.simd, rule }.subtree(
             0,
             root,
             scratch,
@@ -108,7 +109,7 @@ impl<W: Word, S: Copy + Default> Tree<W, S> {
 }
 
 struct Walk<'a, R> {
-    free_below: &'a [usize],
+    unfrozen_below: &'a [usize],
     simd: Simd,
     rule: &'a mut R,
 }
@@ -130,7 +131,7 @@ impl<R: Rule> Walk<'_, R> {
                 *child = a.plus(b);
             }
             self.child(first, child, scratch, left);
-            if self.rule.is_settled() {
+            if self.rule.can_stop() {
                 return;
             }
             for (((child, &a), &b), &sum) in child.iter_mut().zip(a).zip(b).zip(left.iter()) {
@@ -151,7 +152,7 @@ impl<R: Rule> Walk<'_, R> {
         scratch: &mut [Ternary<R::Word>],
         sums: &mut [R::Sum],
     ) {
-        if self.free_below[first] == self.free_below[first + symbols.len()] {
+        if self.unfrozen_below[first] == self.unfrozen_below[first + symbols.len()] {
             for (sum, &symbol) in sums.iter_mut().zip(symbols) {
                 *sum = self.rule.frozen(symbol);
             }

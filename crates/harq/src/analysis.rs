@@ -4,13 +4,16 @@ use polar_core::DesignPoint;
 
 use crate::{HarqError, Scheme};
 
-/// The throughput of RT-hash with `check_bits`, in message bits a channel use, on a `channel` near
-/// the guess of `round` (counted from 1). The scheme's own check is ignored.
+/// The throughput of RT-hash with `check_bits`, in message bits per channel use, on a `channel` close to the one that
+/// the receiver assumes in `round` (counted from 1). The scheme's own check is ignored.
 ///
-/// The receiver is taken to stop one round early (a missed detection), on time, or one round late
-/// (a false alarm), and each probability is estimated from Bhattacharyya parameters. The paper
-/// leaves three cases open, which are settled so: a sum of parameters is cut off at 1; the first
-/// round cannot be undercut; and the last cannot be overrun.
+/// The receiver is taken to stop one round early (a missed detection), on time, or one round late (a false alarm), and
+/// each probability is estimated from Bhattacharyya parameters. The paper leaves three cases open. Here a sum of
+/// parameters is capped at 1, the receiver cannot stop before the first round, and it cannot go on after the last.
+///
+/// # Errors
+/// [`HarqError::Rounds`] if the scheme has no such `round`, and [`HarqError::CheckBits`] if `check_bits` exceeds half
+/// the bits of the first round.
 pub fn approximate_throughput(
     scheme: &Scheme,
     check_bits: usize,

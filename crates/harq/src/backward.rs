@@ -5,15 +5,15 @@ use polar_core::{Bits, Decoder, DecoderSettings, List, ScDecoder};
 
 use crate::{Check, HarqError, Scheme};
 
-/// What the receiver holds of one message.
+/// The receiver's state for one message.
 pub(crate) struct Reception {
     /// The symbols of each block so far.
     pub(crate) symbols: Vec<f32>,
     /// The latest estimate of each block's input.
     inputs: Vec<Bits>,
-    /// The first block's bits by rank: the message and the check bits.
+    /// The first block's bits in order of falling reliability: the message, then the check bits.
     pub(crate) word: Bits,
-    /// With the LLR test, the LLR behind each decision of the latest round.
+    /// For the LLR test, the decision LLR of each information bit in the latest round. Empty for the other checks.
     pub(crate) leaf_llrs: Vec<f64>,
 }
 
@@ -34,7 +34,7 @@ enum Engine {
 
 pub(crate) struct BackwardDecoder {
     pub(crate) scheme: Scheme,
-    /// One for each round; in round i every block has K/i free bits.
+    /// One decoder for each round; in round i every block has K/i non-frozen bits.
     engines: Vec<Engine>,
     llrs: Vec<f32>,
     frozen: Vec<Bits>,
@@ -144,7 +144,8 @@ impl BackwardDecoder {
 
 /// The most likely word; in the first block, the most likely one that passes the CRC if any does.
 ///
-/// RT-hash does not prune. It checks only 2t bits, so a list nearly always holds a word that passes.
+/// RT-hash is not used to select from the list. It checks only 2t bits, so a list nearly always holds a word that
+/// passes.
 fn choose(scheme: &Scheme, list: &List, block: usize, word: &mut Bits) -> usize {
     let crc = if let (Check::Crc(crc), 0, 2..) = (&scheme.check, block, list.len()) {
         Some(crc)

@@ -6,16 +6,18 @@ use polar_core::{CodeError, InputError};
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum HarqError {
-    /// No rounds, or so many that no first round of this length divides evenly.
+    /// The number of rounds is 0, or so large that no first round of at most n bits is divisible by every number up to
+    /// it.
     #[error(
-        "a code of {n} bits allows from 1 to {most} rounds, not {rounds}, as its first round must be divisible by 1 to that number"
+        "a code of {n} bits allows from 1 to {most} rounds, not {rounds}, \
+         as the number of bits in its first round must be divisible by every number up to the number of rounds"
     )]
     Rounds {
-        /// As asked for.
+        /// The number of rounds, or the round, that was requested.
         rounds: usize,
-        /// Code bits.
+        /// The code length.
         n: usize,
-        /// The most that fit.
+        /// The largest number allowed.
         most: usize,
     },
     /// The first round cannot be shared out evenly among the later ones.
@@ -24,9 +26,9 @@ pub enum HarqError {
         sizes = .nearest.iter().map(usize::to_string).collect::<Vec<_>>().join(" and ")
     )]
     FirstRoundBits {
-        /// As asked for.
+        /// The requested number of bits in the first round.
         bits: usize,
-        /// As asked for.
+        /// The requested number of rounds.
         rounds: usize,
         /// The least common multiple of 1 to `rounds`.
         unit: usize,
@@ -36,9 +38,9 @@ pub enum HarqError {
     /// The check leaves no room for the message.
     #[error("at most {most} of the first round's bits can be check bits, not {check_bits}")]
     CheckBits {
-        /// As asked for.
+        /// The requested number of check bits.
         check_bits: usize,
-        /// The most that fit.
+        /// The largest number allowed.
         most: usize,
     },
     /// The wrong number of LLR thresholds, or one out of range.
@@ -46,18 +48,18 @@ pub enum HarqError {
         "the LLR test needs {0} pairs of lambda >= 0 and theta from 0 to 1, one for each round but the last"
     )]
     Thresholds(usize),
-    /// The LLR test with a list.
+    /// The LLR test was combined with a list size other than 1.
     #[error(
         "the LLR test reads the leaf LLRs of successive cancellation, so the list size must be 1, not {0}"
     )]
     ListWithLlrTest(usize),
-    /// A guess that gives no LLR.
+    /// The assumed channel does not give a finite, positive LLR.
     #[error("a guess must describe a channel that is neither perfect nor useless, not {0}")]
     Guess(f64),
     /// The code is invalid.
     #[error(transparent)]
     Code(#[from] CodeError),
-    /// A message or a block of symbols does not fit.
+    /// A message, a block of symbols or the list of guesses has the wrong length, or a symbol is NaN.
     #[error(transparent)]
     Input(#[from] InputError),
 }

@@ -40,6 +40,6 @@ pub use sender::Sender;
 pub enum Feedback {
     /// The decoding passed its check.
     Ack,
-    /// It did not.
+    /// The decoding failed its check.
     Nack,
 }

@@ -14,12 +14,18 @@ pub struct Guess {
 
 impl Guess {
     /// A BSC, whose symbols are +1 for a received 0 and −1 for a received 1.
+    ///
+    /// # Errors
+    /// [`HarqError::Guess`] unless `crossover` is above 0 and below 1/2.
     pub fn crossover(crossover: Probability) -> Result<Self, HarqError> {
         let p = crossover.get();
         Self::new((1.0 - p).ln() - p.ln(), p)
     }
 
-    /// Gaussian noise on the symbols ±1, at `ebn0` for `rate` bits a symbol.
+    /// Gaussian noise on the symbols ±1, at `ebn0` for a `rate` in bits per symbol.
+    ///
+    /// # Errors
+    /// [`HarqError::Guess`] unless the LLR of the symbol +1, 4·`rate`·Eb/N0, is positive and finite as an `f32`.
     pub fn biawgn(ebn0: EbN0, rate: f64) -> Result<Self, HarqError> {
         Self::new(ebn0.mean_llr(rate), ebn0.db())
     }
@@ -34,7 +40,7 @@ impl Guess {
     }
 }
 
-/// A decoding, as an outside check sees it.
+/// The result of one decoding attempt, as it is passed to an external check.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Attempt<'a> {
@@ -44,7 +50,7 @@ pub struct Attempt<'a> {
     pub round: usize,
     /// The estimate of the message.
     pub message: &'a Bits,
-    /// With the LLR test, the LLRs behind the K decisions of this round, in all blocks.
+    /// For the LLR test, the LLRs of the K decisions of this round, over all blocks. Empty for the other checks.
     pub leaf_llrs: &'a [f64],
 }
 
@@ -54,7 +60,7 @@ pub struct Attempt<'a> {
 pub struct Reply<'a> {
     /// The link, counted from 0 in the batch.
     pub link: usize,
-    /// For the sender.
+    /// The ACK or NACK for the sender.
     pub feedback: Feedback,
     /// The message, after an ACK or the last round. The last round delivers even with a NACK.
     pub delivery: Option<&'a Bits>,
@@ -62,8 +68,8 @@ pub struct Reply<'a> {
 
 /// Receives one message at a time, or a batch of messages on parallel links.
 ///
-/// A batch goes through its rounds in step, and fills the vector registers that one SC decoding
-/// leaves idle. Once all its messages are delivered, the next block starts a new batch.
+/// The messages of a batch go through their rounds together, so that inter-frame SIMD can fill the vector lanes that
+/// one SC decoding leaves idle. Once all its messages are delivered, the next block starts a new batch.
 pub struct Receiver {
     decoder: BackwardDecoder,
     guesses: Vec<Guess>,
@@ -78,6 +84,10 @@ pub struct Receiver {
 impl Receiver {
     /// A receiver that assumes `guesses[i]` in round i + 1. The LLR test uses exact arithmetic
     /// whatever `settings` says.
+    ///
+    /// # Errors
+    /// Fails unless there is one guess for each round, if the LLR test is combined with a list size other than 1, or if
+    /// the decoder rejects `settings`.
     pub fn new(
         scheme: &Scheme,
         guesses: &[Guess],
@@ -101,6 +111,10 @@ impl Receiver {
     }
 
     /// Takes the next block of n symbols: +1 stands for a 0, −1 for a 1, and 0 for an erasure.
+    ///
+    /// # Errors
+    /// [`HarqError::Input`] if `symbols` does not hold n values or holds a NaN, or if several links of a batch await a
+    /// block.
     pub fn receive(&mut self, symbols: &[f32]) -> Result<Reply<'_>, HarqError> {
         let n = self.decoder.scheme.n();
         let wrong_length =
@@ -115,6 +129,10 @@ impl Receiver {
     ///
     /// `approve` sees every decoding. An ACK needs both its approval and the scheme's own check.
     /// After an error, the receiver is as it was before the call.
+    ///
+    /// # Errors
+    /// [`HarqError::Input`] if `symbols` holds a NaN, or does not hold n values for each waiting link (a positive
+    /// multiple of n for a new batch).
     pub fn receive_batch(
         &mut self,
         symbols: &[f32],

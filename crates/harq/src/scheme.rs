@@ -12,12 +12,12 @@ use crate::HarqError;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Check {
-    /// Someone else decides, through [`Receiver::receive_batch`](crate::Receiver::receive_batch):
-    /// a higher layer, or in a simulation a genie that knows the message.
+    /// The caller decides, through [`Receiver::receive_batch`](crate::Receiver::receive_batch). It may be a higher
+    /// layer, or in a simulation a genie that knows the message.
     External,
-    /// RT-hash: the top bits are repeated at the bottom.
+    /// RT-hash: the bits on the t most reliable inputs are repeated on the t least reliable inputs of the first round.
     RepeatTop {
-        /// How many, t; at most half the first round.
+        /// The number t of repeated bits, at most half the bits of the first round.
         check_bits: usize,
     },
     /// A CRC over the whole message, on the least reliable channels.
@@ -27,7 +27,7 @@ pub enum Check {
 }
 
 impl Check {
-    /// The bits of the first round that the check takes.
+    /// The number of check bits in the first round.
     pub fn bits(&self) -> usize {
         match *self {
             Self::RepeatTop { check_bits } => check_bits,
@@ -36,7 +36,7 @@ impl Check {
         }
     }
 
-    /// Everything about the check in words, for the keys of stored work.
+    /// A complete description of the check, for the keys of stored work.
     pub fn key(&self) -> String {
         match self {
             Self::External => "genie".to_owned(),
@@ -79,6 +79,11 @@ pub struct Scheme {
 impl Scheme {
     /// A scheme of `rounds` whose first carries K = `first_round_bits`, check bits included.
     /// `order` lists all n inputs, most reliable first; see [`Construction::order`].
+    ///
+    /// # Errors
+    /// Fails if `order` is no permutation of a valid polar length, [`Scheme::size_unit`] fails, K is no multiple of
+    /// that unit from the unit to n, the check has too many bits, or the LLR thresholds are out of range or wrong in
+    /// number.
     pub fn new(
         order: Vec<usize>,
         first_round_bits: usize,
@@ -124,7 +129,10 @@ impl Scheme {
         Ok(Self { order, codes: codes.collect::<Result<_, _>>()?, check })
     }
 
-    /// The least common multiple of 1 to `rounds`, of which a first round must be a multiple.
+    /// The least common multiple of 1 to `rounds`. The number of bits in the first round must be a multiple of it.
+    ///
+    /// # Errors
+    /// [`HarqError::Rounds`] if `rounds` is 0 or the least common multiple exceeds `n`.
     pub fn size_unit(n: usize, rounds: usize) -> Result<usize, HarqError> {
         let units = (1..).scan(1, |unit: &mut usize, round: usize| {
             *unit = (1..=round)
@@ -140,22 +148,22 @@ impl Scheme {
         })
     }
 
-    /// The symbols of each block.
+    /// The number of symbols in each block.
     pub fn n(&self) -> usize {
         self.order.len()
     }
 
-    /// The most blocks that a message takes.
+    /// The largest number of blocks that are sent for one message.
     pub fn rounds(&self) -> usize {
         self.codes.len()
     }
 
-    /// K.
+    /// The number K of bits in the first round, check bits included.
     pub fn first_round_bits(&self) -> usize {
         self.codes[0].k()
     }
 
-    /// K less the check bits.
+    /// The number of message bits: K minus the check bits.
     pub fn message_bits(&self) -> usize {
         self.first_round_bits() - self.check.bits()
     }

@@ -1,4 +1,4 @@
-//! Algorithm 1.
+//! Algorithm 1: the sender's side of the protocol.
 
 use polar_core::{Bits, InputError};
 
@@ -10,7 +10,7 @@ pub struct Sender {
     scheme: Scheme,
     /// The polar input of each block.
     inputs: Vec<Bits>,
-    /// Blocks sent of the current message; 0 if there is none.
+    /// The number of blocks sent for the current message; 0 if there is no message.
     sent: usize,
     codeword: Bits,
 }
@@ -28,6 +28,9 @@ impl Sender {
     }
 
     /// Gives up any earlier message, and returns the first block of this one.
+    ///
+    /// # Errors
+    /// [`HarqError::Input`] unless `message` has [`Scheme::message_bits`] bits.
     pub fn start(&mut self, message: &Bits) -> Result<&Bits, HarqError> {
         InputError::check_length("message bits", self.scheme.message_bits(), message.len())?;
         for (&position, bit) in

@@ -6,16 +6,17 @@ use crate::tables::SUB_BLOCK_INTERLEAVER;
 
 pub(crate) struct Block {
     mother_length: usize,
-    /// The mother code's bit behind each bit that bit selection gives.
+    /// For each bit after bit selection, its position in the mother codeword.
     pub(crate) sent: Vec<usize>,
     shortened: Vec<usize>,
-    /// Ascending, without the parity checks.
+    /// The information set in ascending order, without the parity-check bits.
     pub(crate) info_set: Vec<usize>,
     pub(crate) parity_checks: Vec<usize>,
 }
 
 impl Block {
-    /// For K = `carried` bits, CRC included, sent as E = `coded`, in at most 2^`max_stages`.
+    /// The block for K = `carried` bits, CRC included, that is rate-matched to E = `coded` bits, with a mother length
+    /// of at most 2^`max_stages`.
     pub(crate) fn new(
         carried: usize,
         parity_checks: usize,
@@ -48,14 +49,18 @@ impl Block {
         }
         best.truncate(carried + parity_checks);
 
-        // The parity checks take the least reliable inputs, but in a long block one takes the most
-        // reliable of the lightest rows.
-        let by_weight = best[..carried]
+        // The parity-check bits take the least reliable inputs. If E − K + 3 > 192, one of them instead takes the most
+        // reliable input among those whose rows of the generator matrix have the lowest weight.
+        let lowest_weight_row = best[..carried]
             .iter()
             .min_by_key(|input| input.count_ones())
             .filter(|_| parity_checks > 0 && coded + 3 > 192 + carried);
-        let checks: Vec<usize> =
-            by_weight.into_iter().chain(best.iter().rev()).take(parity_checks).copied().collect();
+        let checks: Vec<usize> = lowest_weight_row
+            .into_iter()
+            .chain(best.iter().rev())
+            .take(parity_checks)
+            .copied()
+            .collect();
         best.retain(|input| !checks.contains(input));
         best.sort_unstable();
         Ok(Self {
@@ -74,7 +79,8 @@ impl Block {
     }
 }
 
-/// A few repeated bits are cheaper than a code of twice the length, and no rate is below 1/8.
+/// The mother length of clause 5.3.1. It repeats a few bits rather than double the length, and is not raised further
+/// once the rate has fallen to 1/8.
 fn mother_length(carried: usize, coded: usize, max_stages: u32) -> usize {
     let above = coded.next_power_of_two();
     let by_length =

@@ -37,11 +37,11 @@ const MAX_BLOCK_BITS: usize = 8192;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Channel {
-    /// The broadcast channel, clauses 7.1.3 to 7.1.5: 32 bits to 864.
+    /// The broadcast channel, clauses 7.1.3 to 7.1.5: a payload of 32 bits is sent as 864 coded bits.
     Pbch,
-    /// Downlink control information, clause 7.3: 1 to 140 bits, padded to 12.
+    /// Downlink control information, clause 7.3: a payload of 1 to 140 bits, which is padded to at least 12.
     Pdcch {
-        /// The identity that masks the CRC.
+        /// The radio network temporary identifier, which masks the CRC.
         rnti: u16,
     },
     /// Uplink control information, clauses 6.3.1.2 to 6.3.1.5: 12 to 1706 bits.
@@ -52,24 +52,24 @@ pub enum Channel {
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum NrError {
-    /// The payload.
+    /// The standard does not allow this payload size.
     #[error("{rule}, not {bits}")]
     Payload {
         /// The rule of TS 38.212 that is broken.
         rule: &'static str,
-        /// As asked for.
+        /// The requested number of bits.
         bits: usize,
     },
-    /// The coded length.
+    /// The standard does not allow this number of coded bits.
     #[error("{rule}, so this payload needs from {least} to {most} coded bits, not {bits}")]
     Length {
         /// The rule of TS 38.212 that is broken.
         rule: &'static str,
-        /// The fewest allowed.
+        /// The smallest number of coded bits allowed.
         least: usize,
-        /// The most allowed.
+        /// The largest number of coded bits allowed.
         most: usize,
-        /// As asked for.
+        /// The requested number of coded bits.
         bits: usize,
     },
     /// The chain gave no valid code.
@@ -79,6 +79,10 @@ pub enum NrError {
 
 impl Channel {
     /// The chain that takes a payload of `k` bits to `n` coded bits.
+    ///
+    /// # Errors
+    /// [`NrError::Payload`] or [`NrError::Length`] if the standard does not allow `k` or `n` on this channel, and
+    /// [`NrError::Code`] if rate matching leaves too few usable inputs.
     pub fn code(self, n: usize, k: usize) -> Result<Segmented, NrError> {
         let (payloads, rule) = match self {
             Self::Pbch => (32..=32, "a PBCH payload has 32 bits (TS 38.212, 7.1.1)"),
@@ -107,8 +111,12 @@ impl Channel {
     }
 }
 
-/// Any outer code on the standard's polar block: its mother length of up to 1024, its inputs, sub-block
-/// interleaving and bit selection (clauses 5.3.1.2, 5.4.1.1 and 5.4.1.2).
+/// Combines any outer code with the standard's polar code: its mother length of up to 1024, its information set,
+/// sub-block interleaving and bit selection (clauses 5.3.1.2, 5.4.1.1 and 5.4.1.2).
+///
+/// # Errors
+/// [`NrError::Payload`] if `k` is 0 or exceeds 1024 with the parity bits, [`NrError::Length`] if `n` is below that sum
+/// or above 8192, and [`NrError::Code`] if rate matching leaves too few usable inputs.
 pub fn rate_matched(n: usize, k: usize, outer: OuterCode) -> Result<Blueprint, NrError> {
     let carried = k.saturating_add(outer.parity_bits());
     if k == 0 || carried > 1024 {
@@ -120,7 +128,7 @@ pub fn rate_matched(n: usize, k: usize, outer: OuterCode) -> Result<Blueprint, N
     Ok(block.blueprint(outer, block.info_set.clone()))
 }
 
-/// Clause 5.1.
+/// The CRC of clause 5.1 that has this name.
 fn crc(name: &str) -> OuterCode {
     name.parse().map_or(OuterCode::None, OuterCode::Crc)
 }
@@ -165,7 +173,7 @@ fn uplink(n: usize, k: usize) -> Result<Segmented, NrError> {
     check_length(n, blocks, carried + parity_checks)?;
     let block = Block::new(carried, parity_checks, n / blocks, 10)?;
 
-    // Clause 5.2.1: an odd payload starts with a filler zero, which the CRC does not notice.
+    // Clause 5.2.1: an odd payload in two segments starts with a filler zero, which does not change the CRC.
     let segment = |filler: usize| {
         let mut blueprint = block.blueprint(outer, block.info_set[filler..].to_vec());
         blueprint.sent =

@@ -2,7 +2,7 @@
 
 use polar_core::Bits;
 
-/// The bits that are added to the `n` coded bits, for the identity n_ID and for n_RNTI.
+/// The scrambling sequence that is added modulo 2 to the `n` coded bits, for n_ID = `id` and n_RNTI = `rnti`.
 ///
 /// n_ID is the cell's identity and n_RNTI is 0, except in a UE-specific search space with a configured
 /// `pdcch-DMRS-ScramblingID`: there they are that value and the C-RNTI.
