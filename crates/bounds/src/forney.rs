@@ -78,7 +78,7 @@ impl Memoryless for BiAwgn {
                 + softplus((s - 1.0) * llr)
                 + rho * softplus(-competitor_exponent(s, rho) * llr)
         };
-        let terms: Vec<f64> = self.llr_law().map(term).collect();
+        let terms: Vec<f64> = self.llr_distribution().map(term).collect();
         (1.0 + rho) - ln_sum(terms.iter().copied()) * LOG2_E
     }
 }

@@ -3,17 +3,17 @@
 use crate::ChannelRng;
 
 /// The frames that draw their noise together.
-pub const ABREAST: usize = 8;
+pub const INTER_FRAME_LANES: usize = 8;
 
-type Lanes = [u64; ABREAST];
+type Lanes = [u64; INTER_FRAME_LANES];
 
 /// The state of xoshiro256++ (Blackman and Vigna) in each lane. A lane gives the draws of its [`ChannelRng`].
 pub(crate) struct Generators([Lanes; 4]);
 
 impl Generators {
     #[inline(always)]
-    pub(crate) fn load(rngs: &[ChannelRng; ABREAST]) -> Self {
-        let mut state = [[0; ABREAST]; 4];
+    pub(crate) fn load(rngs: &[ChannelRng; INTER_FRAME_LANES]) -> Self {
+        let mut state = [[0; INTER_FRAME_LANES]; 4];
         for (lane, rng) in rngs.iter().enumerate() {
             for (words, bytes) in state.iter_mut().zip(rng.state().as_chunks().0) {
                 words[lane] = u64::from_le_bytes(*bytes);
@@ -22,12 +22,12 @@ impl Generators {
         Self(state)
     }
 
-    /// Fills each lane's row with its next draws. `DRAWS` is a multiple of [`ABREAST`].
+    /// Fills each lane's row with its next draws. `DRAWS` is a multiple of [`INTER_FRAME_LANES`].
     #[inline(always)]
     pub(crate) fn draw<const DRAWS: usize>(
         &mut self,
         simd: cpu::Simd,
-        rows: &mut [[u64; DRAWS]; ABREAST],
+        rows: &mut [[u64; DRAWS]; INTER_FRAME_LANES],
     ) {
         #[cfg(target_arch = "x86_64")]
         if let Some(token) = pulp::x86::V4::try_new()
@@ -51,15 +51,15 @@ impl Generators {
     fn draw_avx512<const DRAWS: usize>(
         &mut self,
         token: pulp::x86::V4,
-        rows: &mut [[u64; DRAWS]; ABREAST],
+        rows: &mut [[u64; DRAWS]; INTER_FRAME_LANES],
     ) {
         use bytemuck::cast;
         let f = token.avx512f;
         let [mut a, mut b, mut c, mut d] = cast::<_, [std::arch::x86_64::__m512i; 4]>(self.0);
         let (low, high) =
             (cast([0_u64, 8, 1, 9, 2, 10, 3, 11]), cast([4_u64, 12, 5, 13, 6, 14, 7, 15]));
-        for first in (0..DRAWS).step_by(ABREAST) {
-            let mut tile = [a; ABREAST];
+        for first in (0..DRAWS).step_by(INTER_FRAME_LANES) {
+            let mut tile = [a; INTER_FRAME_LANES];
             for draws in &mut tile {
                 *draws = f._mm512_add_epi64(f._mm512_rol_epi64::<23>(f._mm512_add_epi64(a, d)), a);
                 // The table 0x96 is the sum of three bits.
@@ -80,7 +80,7 @@ impl Generators {
                 }
             }
             for (row, draws) in rows.iter_mut().zip(tile) {
-                row[first..][..ABREAST].copy_from_slice(&cast::<_, Lanes>(draws));
+                row[first..][..INTER_FRAME_LANES].copy_from_slice(&cast::<_, Lanes>(draws));
             }
         }
         self.0 = cast([a, b, c, d]);

@@ -36,7 +36,7 @@ impl BiAwgn {
     /// The law of the LLR of a sent 0, as quadrature nodes (LLR, probability).
     ///
     /// The nodes are dense enough for functions of e^LLR, and reach the noise that flips the bit.
-    pub fn llr_law(&self) -> impl Iterator<Item = (f64, f64)> + Clone + use<> {
+    pub fn llr_distribution(&self) -> impl Iterator<Item = (f64, f64)> + Clone + use<> {
         let (mean, deviation) = (self.mean_llr, (2.0 * self.mean_llr).sqrt());
         let step = (0.5 / deviation).clamp(0.01, 0.25);
         gaussian::nodes(step, (9.0 + 0.5 * deviation).min(38.0))
@@ -45,7 +45,7 @@ impl BiAwgn {
 
     /// Capacity and dispersion.
     pub fn information(&self) -> Information {
-        Information::of_llr_law(self.llr_law())
+        Information::of_llr_law(self.llr_distribution())
     }
 
     /// Turns standard normal `noise` into the LLRs of a packed codeword, in place. Positive noise

@@ -4,7 +4,7 @@ use cpu::Simd;
 use num_complex::Complex64;
 use numerics::{Probability, gaussian, signs};
 
-use crate::abreast::{ABREAST, Generators};
+use crate::abreast::{Generators, INTER_FRAME_LANES};
 use crate::family::one_by_one;
 use crate::{
     AnyChannel, Bec, BiAwgn, Bsc, ChannelError, ChannelFamily, ChannelRng, DynChannel, Level,
@@ -113,11 +113,12 @@ impl DynChannel for ModelChannel {
 
     fn transmit_inter_frame(
         &self,
-        codewords: [&[u64]; ABREAST],
-        rngs: [ChannelRng; ABREAST],
+        codewords: [&[u64]; INTER_FRAME_LANES],
+        rngs: [ChannelRng; INTER_FRAME_LANES],
         llrs: &mut [f32],
     ) {
-        let (AnyChannel::BiAwgn(channel), n @ 1..) = (self.channel, llrs.len() / ABREAST) else {
+        let (AnyChannel::BiAwgn(channel), n @ 1..) = (self.channel, llrs.len() / INTER_FRAME_LANES)
+        else {
             return one_by_one(self, codewords, rngs, llrs);
         };
         cpu::kernel!(self.simd, || {

@@ -26,3 +26,11 @@ macro_rules! forward {
 }
 
 forward!(AnyChannel, Bec, BiAwgn, Bsc, PhaseNoise);
+
+impl BiAwgn {
+    /// The earlier name of [`Self::llr_distribution`].
+    #[deprecated(since = "0.1.1", note = "use `llr_distribution`")]
+    pub fn llr_law(&self) -> impl Iterator<Item = (f64, f64)> + Clone + use<> {
+        self.llr_distribution()
+    }
+}

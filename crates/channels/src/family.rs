@@ -7,7 +7,7 @@ use codes::ObservationKind;
 use cpu::Simd;
 use numerics::EbN0;
 
-use crate::abreast::ABREAST;
+use crate::abreast::INTER_FRAME_LANES;
 use crate::{AnyChannel, BuiltInFamily, ChannelError, Information, Level, Model, Modulated};
 
 /// The generator that a frame's noise is drawn from.
@@ -30,8 +30,8 @@ pub trait DynChannel: Send + Sync {
     /// SIMD. The frames' LLRs follow each other in `llrs`.
     fn transmit_inter_frame(
         &self,
-        codewords: [&[u64]; ABREAST],
-        rngs: [ChannelRng; ABREAST],
+        codewords: [&[u64]; INTER_FRAME_LANES],
+        rngs: [ChannelRng; INTER_FRAME_LANES],
         llrs: &mut [f32],
     ) {
         #[allow(deprecated)]
@@ -42,8 +42,8 @@ pub trait DynChannel: Send + Sync {
     #[deprecated(since = "0.1.1", note = "use `transmit_inter_frame`")]
     fn transmit_abreast(
         &self,
-        codewords: [&[u64]; ABREAST],
-        rngs: [ChannelRng; ABREAST],
+        codewords: [&[u64]; INTER_FRAME_LANES],
+        rngs: [ChannelRng; INTER_FRAME_LANES],
         llrs: &mut [f32],
     ) {
         one_by_one(self, codewords, rngs, llrs);
@@ -110,11 +110,11 @@ impl dyn DynChannel {
 
 pub(crate) fn one_by_one(
     channel: &(impl DynChannel + ?Sized),
-    codewords: [&[u64]; ABREAST],
-    rngs: [ChannelRng; ABREAST],
+    codewords: [&[u64]; INTER_FRAME_LANES],
+    rngs: [ChannelRng; INTER_FRAME_LANES],
     llrs: &mut [f32],
 ) {
-    let frames = llrs.chunks_mut((llrs.len() / ABREAST).max(1));
+    let frames = llrs.chunks_mut((llrs.len() / INTER_FRAME_LANES).max(1));
     for ((codeword, mut rng), llrs) in codewords.into_iter().zip(rngs).zip(frames) {
         channel.transmit(codeword, &mut rng, llrs);
     }

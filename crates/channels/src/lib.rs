@@ -26,7 +26,7 @@ mod noise;
 mod phase_noise;
 mod samples;
 
-pub use abreast::ABREAST;
+pub use abreast::INTER_FRAME_LANES;
 pub use biawgn::BiAwgn;
 pub use built_in::{BuiltInFamily, pilot_noise};
 #[allow(deprecated)]
@@ -43,6 +43,10 @@ pub use num_complex::Complex64;
 pub use numerics::{EbN0, Probability};
 pub use phase_noise::PhaseNoise;
 pub use samples::frame_of_samples;
+
+// Released names of items that have a clearer one now.
+#[doc(hidden)]
+pub use self::INTER_FRAME_LANES as ABREAST;
 
 /// The mean and variance of a channel's information density under uniform inputs, in nats.
 #[derive(Debug, Clone, Copy, PartialEq)]

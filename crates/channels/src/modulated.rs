@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use cpu::Simd;
 use numerics::{gaussian, signs, triangular_interleaver};
 
-use crate::abreast::{ABREAST, Generators};
+use crate::abreast::{Generators, INTER_FRAME_LANES};
 use crate::noise::{self, PAIRS, Rows};
 use crate::{
     BiAwgn, BuiltInFamily, ChannelError, ChannelFamily, ChannelRng, Demapper, DynChannel,
@@ -373,8 +373,8 @@ impl DynChannel for Link {
 
     fn transmit_inter_frame(
         &self,
-        codewords: [&[u64]; ABREAST],
-        rngs: [ChannelRng; ABREAST],
+        codewords: [&[u64]; INTER_FRAME_LANES],
+        rngs: [ChannelRng; INTER_FRAME_LANES],
         llrs: &mut [f32],
     ) {
         cpu::kernel!(self.simd, || self.send(
@@ -382,9 +382,10 @@ impl DynChannel for Link {
             llrs,
             #[inline(always)]
             |draws, samples| {
-                let (mut generators, stride) = (Generators::load(&rngs), draws.len() / ABREAST);
+                let (mut generators, stride) =
+                    (Generators::load(&rngs), draws.len() / INTER_FRAME_LANES);
                 noise::fill_abreast(self.simd, &mut generators, draws, samples);
-                let mut rows = Rows([[0; PAIRS]; ABREAST]);
+                let mut rows = Rows([[0; PAIRS]; INTER_FRAME_LANES]);
                 for start in (samples..stride).step_by(2 * PAIRS) {
                     generators.draw(self.simd, &mut rows.0);
                     for (lane, row) in rows.0.iter().enumerate() {

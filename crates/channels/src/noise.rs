@@ -5,7 +5,7 @@ use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2};
 use cpu::Simd;
 use rand::Rng;
 
-use crate::abreast::{ABREAST, Generators};
+use crate::abreast::{Generators, INTER_FRAME_LANES};
 
 /// A block has the first samples of so many pairs, and then their second ones.
 pub(crate) const PAIRS: usize = 32;
@@ -38,8 +38,8 @@ pub(crate) fn fill_abreast(
     frames: &mut [f32],
     len: usize,
 ) {
-    let (stride, whole) = (frames.len() / ABREAST, len - len % (4 * PAIRS));
-    let mut draws = Rows([[0; 2 * PAIRS]; ABREAST]);
+    let (stride, whole) = (frames.len() / INTER_FRAME_LANES, len - len % (4 * PAIRS));
+    let mut draws = Rows([[0; 2 * PAIRS]; INTER_FRAME_LANES]);
     for start in (0..whole).step_by(4 * PAIRS) {
         generators.draw(simd, &mut draws.0);
         for (lane, draws) in draws.0.iter().enumerate() {
@@ -47,7 +47,7 @@ pub(crate) fn fill_abreast(
         }
     }
     for start in (whole..len).step_by(2 * PAIRS) {
-        let mut draws = Rows([[0; PAIRS]; ABREAST]);
+        let mut draws = Rows([[0; PAIRS]; INTER_FRAME_LANES]);
         generators.draw(simd, &mut draws.0);
         for (lane, draws) in draws.0.iter().enumerate() {
             last_block(draws, &mut frames[lane * stride + start..][..(len - start).min(2 * PAIRS)]);
@@ -57,7 +57,7 @@ pub(crate) fn fill_abreast(
 
 /// Draws for each frame, on cache lines of their own.
 #[repr(align(64))]
-pub(crate) struct Rows<const DRAWS: usize>(pub(crate) [[u64; DRAWS]; ABREAST]);
+pub(crate) struct Rows<const DRAWS: usize>(pub(crate) [[u64; DRAWS]; INTER_FRAME_LANES]);
 
 #[inline(always)]
 pub(crate) fn draw<R: Rng + ?Sized, const DRAWS: usize>(rng: &mut R) -> [u64; DRAWS] {

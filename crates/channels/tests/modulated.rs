@@ -1,7 +1,8 @@
 //! Uncoded QAM and fading against their closed forms.
 
 use channels::{
-    ABREAST, ChannelFamily, ChannelRng, Demapper, EbN0, Fading, Level, Modulated, Modulation, Simd,
+    ChannelFamily, ChannelRng, Demapper, EbN0, Fading, INTER_FRAME_LANES, Level, Modulated,
+    Modulation, Simd,
 };
 use numerics::{gaussian, signs};
 use rand::{Rng, SeedableRng};
@@ -134,10 +135,11 @@ fn frames_abreast_are_the_frames_one_by_one() {
         for simd in Simd::available() {
             let channel =
                 family.channel(Level::EbN0(EbN0::from_db(2.0).unwrap()), 0.5, simd).unwrap();
-            let mut rngs: [_; ABREAST] =
+            let mut rngs: [_; INTER_FRAME_LANES] =
                 std::array::from_fn(|lane| ChannelRng::seed_from_u64(lane as u64));
             let words = rngs.each_mut().map(|rng| [0; 7].map(|_| rng.next_u64()));
-            let (mut together, mut alone) = (vec![0.0; ABREAST * n], vec![0.0; ABREAST * n]);
+            let (mut together, mut alone) =
+                (vec![0.0; INTER_FRAME_LANES * n], vec![0.0; INTER_FRAME_LANES * n]);
             channel.transmit_abreast(
                 words.each_ref().map(|word| &word[..]),
                 rngs.clone(),

@@ -82,7 +82,7 @@ impl CodecDecoder {
         };
         if needs.soft_output && !algorithm.gives_soft_output() {
             return lacks("soft output, which the detector needs");
-        } else if needs.leads && !algorithm.gives_leads() {
+        } else if needs.leads && !algorithm.gives_margins() {
             return lacks("path-metric margins, which multilevel splitting needs");
         } else if needs.posteriors && !algorithm.gives_posteriors() {
             return lacks("soft bits; SCAN and BP do");
@@ -155,7 +155,7 @@ impl<D: BatchDecoder + ?Sized> CodecDecoder<D> {
             let is_faulty = |list: &List| {
                 list.is_empty()
                     || list.stride != *stride
-                    || self.needs.leads && list.leads.len() != list.len()
+                    || self.needs.leads && list.margins.len() != list.len()
                     || self.needs.soft_output && list.unlisted_metric.is_none()
             };
             if lists[..frames].iter().any(is_faulty) {

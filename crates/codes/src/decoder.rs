@@ -71,9 +71,9 @@ pub trait DecodingAlgorithm: Send + Sync + RefUnwindSafe {
         false
     }
 
-    /// Whether it can give [`List::leads`], which multilevel splitting needs. Without them, rare errors are estimated by
+    /// Whether it can give [`List::margins`], which multilevel splitting needs. Without them, rare errors are estimated by
     /// annealing.
-    fn gives_leads(&self) -> bool {
+    fn gives_margins(&self) -> bool {
         false
     }
 
@@ -87,7 +87,7 @@ pub trait DecodingAlgorithm: Send + Sync + RefUnwindSafe {
         false
     }
 
-    /// A decoder of the same codes and observations that gives [`List::leads`] for lists of this size. If this algorithm
+    /// A decoder of the same codes and observations that gives [`List::margins`] for lists of this size. If this algorithm
     /// gives none itself, that one guides multilevel splitting toward its failures.
     #[doc(hidden)]
     fn proxy(&self, _list_size: usize) -> Option<Arc<dyn DecodingAlgorithm>> {
@@ -121,7 +121,7 @@ pub struct Needs {
     pub simd: Simd,
     /// [`List::unlisted_metric`].
     pub soft_output: bool,
-    /// [`List::leads`].
+    /// [`List::margins`].
     pub leads: bool,
     /// [`List::posteriors`].
     pub posteriors: bool,
@@ -134,7 +134,7 @@ impl Needs {
     }
 
     /// With leads.
-    pub fn with_leads(self) -> Self {
+    pub fn with_margins(self) -> Self {
         Self { leads: true, ..self }
     }
 }

@@ -37,6 +37,7 @@ mod bits;
 mod block_code;
 mod code;
 mod codec;
+mod compat;
 mod crc;
 mod decoder;
 mod error;

@@ -34,7 +34,7 @@ pub struct List {
     #[doc(hidden)]
     pub unlisted_metric: Option<f64>,
     #[doc(hidden)]
-    pub leads: Vec<f64>,
+    pub margins: Vec<f64>,
     #[doc(hidden)]
     pub work: u32,
     #[doc(hidden)]
@@ -52,7 +52,7 @@ impl List {
             inputs: vec![0; len * stride],
             stride,
             unlisted_metric: None,
-            leads: Vec::new(),
+            margins: Vec::new(),
             work: 0,
             posteriors: Vec::new(),
         }
@@ -62,7 +62,7 @@ impl List {
     #[inline]
     pub fn has_shape_of(&self, other: &Self) -> bool {
         let shape = |list: &Self| {
-            (list.len(), list.stride, list.leads.len(), list.unlisted_metric.is_some())
+            (list.len(), list.stride, list.margins.len(), list.unlisted_metric.is_some())
         };
         shape(self) == shape(other)
     }
@@ -74,7 +74,7 @@ impl List {
         self.metrics.clone_from(&other.metrics);
         self.syndromes.clone_from(&other.syndromes);
         self.inputs.clone_from(&other.inputs);
-        self.leads.clone_from(&other.leads);
+        self.margins.clone_from(&other.margins);
         self.posteriors.clone_from(&other.posteriors);
         (self.stride, self.unlisted_metric, self.work) =
             (other.stride, other.unlisted_metric, other.work);
@@ -86,7 +86,7 @@ impl List {
         self.metrics.clear();
         self.syndromes.clear();
         self.inputs.clear();
-        self.leads.clear();
+        self.margins.clear();
         self.posteriors.clear();
         self.unlisted_metric = None;
     }
@@ -123,11 +123,11 @@ impl List {
         Ok(())
     }
 
-    /// Sets [`List::leads`], one for each word. For a decoder that prunes nothing, any figure in nats
+    /// Sets [`List::margins`], one for each word. For a decoder that prunes nothing, any figure in nats
     /// will do that falls to zero as the word comes close to being missed.
-    pub fn set_leads(&mut self, leads: impl IntoIterator<Item = f64>) {
-        self.leads.clear();
-        self.leads.extend(leads);
+    pub fn set_margins(&mut self, margins: impl IntoIterator<Item = f64>) {
+        self.margins.clear();
+        self.margins.extend(margins);
     }
 
     /// Sets [`List::unlisted_metric`].
@@ -199,10 +199,10 @@ impl List {
     /// The *path-metric margin* of each word, which says how narrowly it stayed on the list: the least amount, in nats, by
     /// which its path metric beat that of the best pruned path at any information bit. It is infinite if no path was pruned.
     ///
-    /// Empty unless the decoder was [asked](crate::Needs::with_leads) for them.
+    /// Empty unless the decoder was [asked](crate::Needs::with_margins) for them.
     #[inline]
-    pub fn leads(&self) -> &[f64] {
-        &self.leads
+    pub fn margins(&self) -> &[f64] {
+        &self.margins
     }
 
     /// Word number `index`.

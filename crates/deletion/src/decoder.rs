@@ -13,7 +13,7 @@ use crate::{Candidates, DeletionError};
 /// How the list of codewords is made from the candidates.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Algorithm {
+pub enum DeletionAlgorithm {
     /// The paper's algorithm: successive cancellation on every candidate, followed by the check of the outer code. It
     /// decides an erased bit as 0, and treats a contradiction as an erasure.
     #[default]
@@ -25,7 +25,7 @@ pub enum Algorithm {
 /// The result of decoding one frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Decision<'a> {
+pub struct DeletionDecision<'a> {
     /// The polar input of the most likely word. `None` is an erasure: no word on the list can have
     /// been sent, or several are equally likely, or the list is incomplete.
     pub input: Option<&'a Bits>,
@@ -59,7 +59,7 @@ impl DeletionDecoder {
     pub fn new(
         code: &PolarCode,
         deletions: usize,
-        algorithm: Algorithm,
+        algorithm: DeletionAlgorithm,
     ) -> Result<Self, DeletionError> {
         Self::with_simd(code, deletions, algorithm, Simd::best())
     }
@@ -72,7 +72,7 @@ impl DeletionDecoder {
     pub fn with_simd(
         code: &PolarCode,
         deletions: usize,
-        algorithm: Algorithm,
+        algorithm: DeletionAlgorithm,
         simd: Simd,
     ) -> Result<Self, DeletionError> {
         let blueprint = code.blueprint();
@@ -86,8 +86,8 @@ impl DeletionDecoder {
         }
         Candidates::check_limit(code.n(), deletions, 1)?;
         let engine = match algorithm {
-            Algorithm::Candidates => Engine::Candidates(SlicedDecoder::new(code, simd)),
-            Algorithm::MaximumLikelihood => Engine::MaximumLikelihood(
+            DeletionAlgorithm::Candidates => Engine::Candidates(SlicedDecoder::new(code, simd)),
+            DeletionAlgorithm::MaximumLikelihood => Engine::MaximumLikelihood(
                 Prefilter::new(code, simd),
                 Box::new(Solver::new(code, simd)),
             ),
@@ -111,7 +111,7 @@ impl DeletionDecoder {
         &mut self,
         received: &[Symbol],
         mut listed: impl FnMut(&Bits),
-    ) -> Result<Decision<'_>, DeletionError> {
+    ) -> Result<DeletionDecision<'_>, DeletionError> {
         InputError::check_length("symbols", self.received_length, received.len())?;
         self.selection.reset();
         self.candidates.restart(received, self.deletions);
@@ -135,6 +135,10 @@ impl DeletionDecoder {
         }
         let list_size =
             if complete { self.selection.count() } else { self.selection.count().max(2048) };
-        Ok(Decision { input: self.selection.winner().filter(|_| complete), list_size, complete })
+        Ok(DeletionDecision {
+            input: self.selection.winner().filter(|_| complete),
+            list_size,
+            complete,
+        })
     }
 }

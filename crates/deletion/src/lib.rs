@@ -2,7 +2,7 @@
 //! Coding for the Binary Erasure Channel With Deletions" (IEEE Communications Letters, 2017).
 //!
 //! ```
-//! use deletion::{Algorithm, DeletionDecoder};
+//! use deletion::{DeletionAlgorithm, DeletionDecoder};
 //! use polar_core::{Bits, Construction, OuterCode, PolarCode};
 //!
 //! let code = PolarCode::new(64, 16, OuterCode::Crc("nr-crc11".parse()?), &Construction::Nr)?.with_bit_reversal(true);
@@ -11,7 +11,7 @@
 //! received[5] = None;
 //! received.remove(40);
 //!
-//! let mut decoder = DeletionDecoder::new(&code, 1, Algorithm::MaximumLikelihood)?;
+//! let mut decoder = DeletionDecoder::new(&code, 1, DeletionAlgorithm::MaximumLikelihood)?;
 //! let decision = decoder.decode(&received, |_| {})?;
 //! assert_eq!(decision.input.map(|input| code.message_of(input.words())), Some(message));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -29,7 +29,11 @@ mod ternary;
 
 pub use candidates::{Candidates, MAX_CANDIDATES, agreeing_positions};
 pub use channels::Symbol;
-pub use decoder::{Algorithm, Decision, DeletionDecoder};
+pub use decoder::{DeletionAlgorithm, DeletionDecision, DeletionDecoder};
+
+// Released names of items that have a clearer one now.
+#[doc(hidden)]
+pub use self::{DeletionAlgorithm as Algorithm, DeletionDecision as Decision};
 
 /// Settings or a frame that the decoder cannot handle.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

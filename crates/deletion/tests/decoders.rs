@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use channels::BecDeletion;
 use deletion::{
-    Algorithm, Candidates, DeletionDecoder, DeletionError, Symbol, agreeing_positions, analysis,
+    Candidates, DeletionAlgorithm, DeletionDecoder, DeletionError, Symbol, agreeing_positions,
+    analysis,
 };
 use polar_core::{Bits, Construction, DesignPoint, OuterCode, PolarCode, Probability, Simd};
 use rand::SeedableRng;
@@ -164,9 +165,13 @@ fn the_bit_sliced_decoder_matches_a_plain_one() {
                 .filter(|input| code.syndrome(input.words()) == 0)
                 .collect();
             for simd in Simd::available() {
-                let mut decoder =
-                    DeletionDecoder::with_simd(&code, deletions, Algorithm::Candidates, simd)
-                        .unwrap();
+                let mut decoder = DeletionDecoder::with_simd(
+                    &code,
+                    deletions,
+                    DeletionAlgorithm::Candidates,
+                    simd,
+                )
+                .unwrap();
                 assert_decodes(&mut decoder, &code, &received, list.clone());
             }
         }
@@ -189,7 +194,8 @@ fn ml_matches_exhaustive_search_over_codewords_and_positions() {
                 })
                 .collect();
             let mut decoder =
-                DeletionDecoder::new(&code, deletions, Algorithm::MaximumLikelihood).unwrap();
+                DeletionDecoder::new(&code, deletions, DeletionAlgorithm::MaximumLikelihood)
+                    .unwrap();
             let mut decided = 0;
             for (_, received) in frames(&code, erasure, deletions, 300) {
                 let possible = codebook
@@ -222,7 +228,7 @@ fn ml_solves_for_hundreds_of_unknowns() {
     let mut decoder = DeletionDecoder::new(
         &code.clone().with_bit_reversal(true),
         1,
-        Algorithm::MaximumLikelihood,
+        DeletionAlgorithm::MaximumLikelihood,
     )
     .unwrap();
     let mut solved = 0;
@@ -237,7 +243,8 @@ fn ml_solves_for_hundreds_of_unknowns() {
 
 #[test]
 fn a_job_over_the_limit_is_refused_with_its_count() {
-    let error = DeletionDecoder::new(&code(1024, 512, 0), 3, Algorithm::Candidates).err().unwrap();
+    let error =
+        DeletionDecoder::new(&code(1024, 512, 0), 3, DeletionAlgorithm::Candidates).err().unwrap();
     assert_eq!(error, DeletionError::TooManyCandidates(1024.0 * 1023.0 * 1022.0 / 6.0));
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use codes::{DecodeError, Needs, Simd};
-use polar_core::{Algorithm, ForPolarCodes, Segmented};
+use polar_core::{ForPolarCodes, PolarAlgorithm, Segmented};
 
 use crate::{Receiver, Statistic};
 
@@ -15,7 +15,7 @@ impl Receiver {
     #[deprecated(since = "0.1.1", note = "use `Receiver::for_codec`")]
     pub fn new(
         code: &Segmented,
-        algorithm: &dyn Algorithm,
+        algorithm: &dyn PolarAlgorithm,
         statistic: Arc<dyn Statistic>,
         threshold: f64,
         simd: Simd,
@@ -31,7 +31,7 @@ impl Receiver {
     #[deprecated(since = "0.1.1", note = "give `Receiver::for_codec` needs with `posteriors` set")]
     pub fn with_posteriors(
         self,
-        algorithm: &dyn Algorithm,
+        algorithm: &dyn PolarAlgorithm,
         simd: Simd,
     ) -> Result<Self, DecodeError> {
         self.asking_for_posteriors(&ForPolarCodes(algorithm), simd)

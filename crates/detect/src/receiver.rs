@@ -7,7 +7,7 @@ use codes::{
 };
 
 use crate::erasures::Erasures;
-use crate::{Masks, Reading, Statistic, accepts};
+use crate::{ListSummary, Masks, Statistic, accepts};
 
 /// A decoder and a detector for one code.
 ///
@@ -16,7 +16,7 @@ use crate::{Masks, Reading, Statistic, accepts};
 /// ```
 /// use codes::{Code, Codec, Needs};
 /// use detect::{Detector, Receiver};
-/// use polar_core::{Algorithm, Construction, DecoderSettings, OuterCode, PolarCode};
+/// use polar_core::{PolarAlgorithm, Construction, DecoderSettings, OuterCode, PolarCode};
 ///
 /// let code = Code::new(PolarCode::new(4, 1, OuterCode::None, &Construction::Nr)?)?;
 /// let codec = Codec::new(code, DecoderSettings::list(2).into_generic())?;
@@ -46,7 +46,7 @@ pub struct Reception<'a> {
     /// The detector's statistic; `None` without a valid word.
     pub statistic: Option<f64>,
     /// The summary of its lists.
-    pub reading: Reading,
+    pub reading: ListSummary,
     /// The list of the first block, which is usually the only one.
     pub list: &'a List,
     /// Which of the [`Masks`] that block's most likely valid word has.
@@ -62,7 +62,7 @@ pub struct Decision {
     /// The detector's statistic; `None` without a valid word.
     pub statistic: Option<f64>,
     /// The summary of its lists.
-    pub reading: Reading,
+    pub reading: ListSummary,
 }
 
 impl Receiver {
@@ -180,11 +180,11 @@ impl Receiver {
                     .enumerate()
                     .map(|(block, heard)| masks.as_ref().map_or(heard, |masks| &masks.1[block]));
                 let (mut whole, mut is_determined, mut start, mut written) =
-                    (None::<Reading>, true, 0, 0);
+                    (None::<ListSummary>, true, 0, 0);
                 for ((list, block), erasures) in
                     lists.clone().zip(code.blocks()).zip(&mut *erasures)
                 {
-                    let mut reading = Reading::of(list);
+                    let mut reading = ListSummary::of(list);
                     if let Some(best) = reading.best_valid() {
                         block.unpack_message(
                             list.candidate(best).input,

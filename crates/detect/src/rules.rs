@@ -5,7 +5,7 @@ use std::sync::Arc;
 use codes::List;
 
 use crate::statistic::thresholds_in_bits;
-use crate::{Detector, Doubt, Reading, Statistic};
+use crate::{Detector, ListSummary, RejectionCause, Statistic};
 
 impl Detector {
     /// What it compares with its [threshold](Detector::threshold).
@@ -15,7 +15,7 @@ impl Detector {
 
     /// The value of that statistic for a frame with a valid word. `None` if the soft output is needed and missing.
     #[inline]
-    pub(crate) fn value(self, reading: &Reading) -> Option<f64> {
+    pub(crate) fn value(self, reading: &ListSummary) -> Option<f64> {
         match self {
             // CA-SCL (Niu and Chen, 2012; Tal and Vardy, 2015) accepts any valid word.
             Self::Reference => Some(f64::INFINITY),
@@ -43,7 +43,7 @@ impl Statistic for BuiltIn {
         key.to_owned()
     }
 
-    fn value(&self, reading: &Reading, _: &mut dyn Iterator<Item = &List>, _: &[f32]) -> f64 {
+    fn value(&self, reading: &ListSummary, _: &mut dyn Iterator<Item = &List>, _: &[f32]) -> f64 {
         self.0.value(reading).unwrap_or(f64::NEG_INFINITY)
     }
 
@@ -65,13 +65,17 @@ impl Statistic for BuiltIn {
         !matches!(self.0, Detector::Reference | Detector::SplitCrc { .. })
     }
 
-    fn doubt(&self) -> Doubt {
+    fn rejection_cause(&self) -> RejectionCause {
         match self.0 {
-            Detector::Reference => Doubt::Never,
-            Detector::SplitCrc { .. } => Doubt::Pruning,
-            Detector::Threshold { .. } => Doubt::ListedRival,
-            Detector::SoftOutput { .. } => Doubt::AnyRival,
+            Detector::Reference => RejectionCause::Never,
+            Detector::SplitCrc { .. } => RejectionCause::Pruning,
+            Detector::Threshold { .. } => RejectionCause::ListedRival,
+            Detector::SoftOutput { .. } => RejectionCause::AnyRival,
         }
+    }
+
+    fn doubt(&self) -> RejectionCause {
+        self.rejection_cause()
     }
 
     fn key_at(&self, threshold: f64) -> String {

@@ -5,8 +5,8 @@ use std::panic::RefUnwindSafe;
 
 use codes::List;
 
-use crate::Reading;
-use crate::reading::ROUNDING;
+use crate::ListSummary;
+use crate::summary::ROUNDING;
 
 /// A measure of confidence in the most likely valid word. A detector [accepts] that word if the
 /// measure reaches a threshold, so one decoding serves every threshold.
@@ -19,8 +19,12 @@ pub trait Statistic: Send + Sync + RefUnwindSafe {
     /// one list for each block, usually just one, and `llrs` are the frame's [LLRs](codes::Observation::llrs).
     ///
     /// Thresholds are tried and rare errors sought as if it were in bits, like a log₂ of odds.
-    fn value(&self, reading: &Reading, lists: &mut dyn Iterator<Item = &List>, llrs: &[f32])
-    -> f64;
+    fn value(
+        &self,
+        reading: &ListSummary,
+        lists: &mut dyn Iterator<Item = &List>,
+        llrs: &[f32],
+    ) -> f64;
 
     /// The thresholds to choose from for a target, ascending and at least one. By default they go in
     /// steps of 1/8 from 0 to 32, and then of 1 up to 96.
@@ -39,8 +43,15 @@ pub trait Statistic: Send + Sync + RefUnwindSafe {
     }
 
     /// What makes it low, which tells rare-event sampling where to look.
-    fn doubt(&self) -> Doubt {
-        Doubt::Other
+    fn rejection_cause(&self) -> RejectionCause {
+        #[allow(deprecated)]
+        self.doubt()
+    }
+
+    /// The earlier name of [`Self::rejection_cause`].
+    #[deprecated(since = "0.1.1", note = "use `rejection_cause`")]
+    fn doubt(&self) -> RejectionCause {
+        RejectionCause::Other
     }
 
     /// The key of the detector with this threshold.
@@ -63,7 +74,7 @@ pub(crate) fn thresholds_in_bits() -> Vec<f64> {
 /// What makes a [`Statistic`] low.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Doubt {
+pub enum RejectionCause {
     /// Nothing does.
     Never,
     /// A more likely word that passes the last parity checks, as many as minus the threshold.

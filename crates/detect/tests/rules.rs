@@ -1,7 +1,7 @@
 //! The detectors against the paper's definitions, written out step by step.
 
 use channels::{Bec, BiAwgn, Channel, EbN0, Probability};
-use detect::{Detector, Reading, Verdict};
+use detect::{Detector, ListSummary, Verdict};
 use polar_core::{
     Arithmetic, Bits, Construction, Crc, Decoder, DecoderSettings, List, OuterCode, PolarCode,
 };
@@ -56,7 +56,7 @@ fn one_reading_gives_algorithm_a_for_every_split() {
     let mut accepted = [0; 5];
     for llrs in frames(&code, noisy(&code), 3000) {
         let list = decoder.decode(&llrs).unwrap();
-        let reading = Reading::of(list);
+        let reading = ListSummary::of(list);
         for (prune_bits, accepted) in accepted.iter_mut().enumerate() {
             let verdict = reading.verdict(Detector::SplitCrc { prune_bits });
             assert_eq!(verdict, algorithm_a(&code, list, prune_bits));
@@ -91,7 +91,7 @@ fn a_full_list_gives_forneys_exact_ratio() {
             let forney = (likelihood(best) / rivals).log2();
 
             let list = decoder.decode(&llrs).unwrap();
-            let reading = Reading::of(list);
+            let reading = ListSummary::of(list);
             assert!(
                 (reading.log2_ratio() - forney).abs() < 5e-5,
                 "{} for {forney}",
@@ -110,7 +110,7 @@ fn a_lone_valid_word_passes_any_threshold() {
     let code = code(64, 28);
     let mut decoder = Decoder::new(&code, DecoderSettings::list(1)).unwrap();
     for llrs in frames(&code, noisy(&code), 200) {
-        let reading = Reading::of(decoder.decode(&llrs).unwrap());
+        let reading = ListSummary::of(decoder.decode(&llrs).unwrap());
         assert_eq!(
             reading.verdict(Detector::Threshold { log2_threshold: 1e9 }),
             reading.verdict(Detector::Reference)
@@ -125,7 +125,7 @@ fn a_word_that_contradicts_a_certain_bit_is_never_accepted() {
     let mut refused = 0;
     for llrs in frames(&code, Bec::new(Probability::new(0.5).unwrap()), 3000) {
         let list = decoder.decode(&llrs).unwrap();
-        match Reading::of(list).verdict(Detector::Reference) {
+        match ListSummary::of(list).verdict(Detector::Reference) {
             Verdict::Accepted(index) => assert_eq!(list.metrics()[index], 0.0),
             Verdict::Erased => refused += u32::from(list.syndromes().contains(&0)),
         }
@@ -139,7 +139,7 @@ fn with_a_full_list_the_soft_output_is_the_exact_posterior() {
     let mut decoder =
         Decoder::new(&code, DecoderSettings::list(1024).with_soft_output(true)).unwrap();
     for llrs in frames(&code, noisy(&code), 20) {
-        let reading = Reading::of(decoder.decode(&llrs).unwrap());
+        let reading = ListSummary::of(decoder.decode(&llrs).unwrap());
         // The test of Forney's ratio shows that this is the posterior odds.
         assert_eq!(reading.log2_odds(), Some(reading.log2_ratio()));
         let (one, two) =
@@ -181,7 +181,7 @@ fn decisions_given_a_probability_are_right_about_that_often() {
             let message = Bits::random(32, &mut rng);
             channel.transmit(code.encode(&message).unwrap().words(), &mut rng, &mut llrs);
             let list = decoder.decode(&llrs).unwrap();
-            let reading = Reading::of(list);
+            let reading = ListSummary::of(list);
             let doubt = 1.0 - reading.probability().unwrap();
             let [expected, wrong] =
                 &mut bins[[0.01, 0.1, 0.5].iter().filter(|&&edge| doubt > edge).count()];

@@ -3,7 +3,9 @@
 use std::time::Instant;
 
 use criterion::{Criterion, Throughput};
-use experiments::{CodeSpec, Detector, ErrorRates, Lab, Level, Link, Model, Profile, Stop};
+use experiments::{
+    CodeSpec, Detector, ErrorRates, Level, Link, Model, Profile, SimulationContext, Stop,
+};
 use polar_core::{EbN0, OuterCode, Simd};
 
 /// n, k, CRC, list size, Eb/N0 in dB.
@@ -40,7 +42,10 @@ fn main() {
                         ErrorRates::new(link.clone(), level, Stop::frames(frames.max(10_000)));
                     let start = Instant::now();
                     experiment
-                        .run(&[Detector::Reference.into()], &Lab::new(1).with_simd(simd))
+                        .run(
+                            &[Detector::Reference.into()],
+                            &SimulationContext::new(1).with_simd(simd),
+                        )
                         .unwrap();
                     start.elapsed().mul_f64(frames as f64 / experiment.stop.max_frames as f64)
                 });

@@ -3,7 +3,7 @@
 use bounds::{Bound, Problem, Rates, Settings, Threshold};
 use channels::Level;
 
-use crate::{Estimate, ExperimentError, Lab, Target};
+use crate::{Estimate, ExperimentError, SimulationContext, Target};
 
 /// Evaluates one bound.
 #[derive(Debug, Clone)]
@@ -18,7 +18,7 @@ pub struct BoundExperiment {
     pub level: Option<Level>,
     /// Needed for a threshold, and for a parameter that is left out.
     pub target: Option<Target>,
-    /// The precision. The seed, the instruction set and the context are taken from the [`Lab`].
+    /// The precision. The seed, the instruction set and the context are taken from the [`SimulationContext`].
     pub settings: Settings<'static>,
 }
 
@@ -41,47 +41,56 @@ impl BoundExperiment {
     }
 
     /// `None` if the target is out of the bound's reach.
-    pub fn run(&self, lab: &Lab<'_>) -> Result<Option<BoundResult>, ExperimentError> {
+    pub fn run(
+        &self,
+        simulation: &SimulationContext<'_>,
+    ) -> Result<Option<BoundResult>, ExperimentError> {
         let result = match self.level {
-            None => self.threshold(lab)?.map(|found| BoundResult {
+            None => self.threshold(simulation)?.map(|found| BoundResult {
                 bound: found.bound,
                 threshold: Some(found.estimate),
                 rates: found.rates,
             }),
-            Some(level) => match self.tune(lab)? {
+            Some(level) => match self.tune(simulation)? {
                 Some(bound) => Some(BoundResult {
                     bound,
                     threshold: None,
-                    rates: self.problem.rates(bound, level, &self.settings(lab))?,
+                    rates: self.problem.rates(bound, level, &self.settings(simulation))?,
                 }),
                 None => None,
             },
         };
-        lab.context().progress.finish();
+        simulation.context().progress.finish();
         Ok(result)
     }
 
-    fn settings<'a>(&self, lab: &Lab<'a>) -> Settings<'a> {
+    fn settings<'a>(&self, simulation: &SimulationContext<'a>) -> Settings<'a> {
         let mut settings: Settings<'a> = self.settings;
-        (settings.seed, settings.simd, settings.context) = (lab.seed(), lab.simd(), lab.context());
+        (settings.seed, settings.simd, settings.context) =
+            (simulation.seed(), simulation.simd(), simulation.context());
         settings
     }
 
-    fn threshold(&self, lab: &Lab<'_>) -> Result<Option<Threshold>, ExperimentError> {
+    fn threshold(
+        &self,
+        simulation: &SimulationContext<'_>,
+    ) -> Result<Option<Threshold>, ExperimentError> {
         Ok(self.problem.threshold(
             self.bound,
             self.target.ok_or(ExperimentError::NoTarget)?,
-            &self.settings(lab),
+            &self.settings(simulation),
         )?)
     }
 
     /// The bound with its parameters chosen.
-    fn tune(&self, lab: &Lab<'_>) -> Result<Option<Bound>, ExperimentError> {
+    fn tune(&self, simulation: &SimulationContext<'_>) -> Result<Option<Bound>, ExperimentError> {
         let bound = self.target.map_or(self.bound, |target| self.bound.with_defaults(target));
         if bound.missing_parameter().is_none() {
             return Ok(Some(bound));
         }
         let search = Self { level: None, ..self.clone() };
-        lab.once(format!("{search:?}"), || Ok(search.threshold(lab)?.map(|found| found.bound)))
+        simulation.once(format!("{search:?}"), || {
+            Ok(search.threshold(simulation)?.map(|found| found.bound))
+        })
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use channels::{ChannelFamily, Level, Model, Probability};
 use polar_core::{
-    Algorithm, Blueprint, Construction, DecoderSettings, DesignPoint, OuterCode, PolarCode,
+    Blueprint, Construction, DecoderSettings, DesignPoint, OuterCode, PolarAlgorithm, PolarCode,
     Precoding, RateMatching, Segmented, SymmetricChannel,
 };
 
@@ -27,7 +27,7 @@ pub enum Profile {
     /// A given set.
     InfoSet(Vec<usize>),
     /// A whole chain of 5G, which also fixes the outer code and everything else in a [`CodeSpec`].
-    Standard(nr::Channel),
+    Standard(nr::NrChannel),
     /// The 5G sequence with the standard's [rate matching](nr::rate_matched), for any outer code.
     NrRateMatched,
     /// Tal and Vardy's bounds.

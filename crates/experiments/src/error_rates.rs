@@ -6,10 +6,10 @@ use montecarlo::Estimate;
 
 use crate::stop::Evidence;
 use crate::{
-    BuiltCode, DetectorSpec, ExperimentError, Lab, LinkSpec, Method, SignalSpec, Stop, Target,
-    ThresholdExperiment,
+    BuiltCode, DetectorSpec, ExperimentError, LinkSpec, Method, SignalSpec, SimulationContext,
+    Stop, Target, ThresholdExperiment,
 };
-use link::{Distrust, Gauge, LOOSEST, Measured};
+use link::{Distrust, Measured, RESOLVED_PRECISION, RateEstimator};
 
 /// Measures error rates by simulation, on random messages.
 #[derive(Debug, Clone, PartialEq)]
@@ -78,40 +78,42 @@ impl ErrorRateExperiment {
     pub fn run(
         &self,
         detectors: &[DetectorSpec],
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
     ) -> Result<Vec<Option<LinkRates>>, ExperimentError> {
         let mut all = Vec::new();
-        self.run_each(detectors, lab, |rates| all.push(rates)).map(|()| all)
+        self.run_each(detectors, simulation, |rates| all.push(rates)).map(|()| all)
     }
 
     /// The same, handed to `each` as soon as they are known.
     pub fn run_each(
         &self,
         detectors: &[DetectorSpec],
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
         mut each: impl FnMut(Option<LinkRates>),
     ) -> Result<(), ExperimentError> {
         self.link.validate(detectors)?;
         self.stop.validate()?;
         let code = self.link.code.build(Some(self.level))?;
-        let detectors = self.fix(detectors, lab)?;
+        let detectors = self.fix(detectors, simulation)?;
         let grids: Vec<_> =
             detectors.iter().flatten().map(|&detector| self.link.grid(detector.into())).collect();
         let simulator =
             self.link.simulator(&code.code, Some(self.level))?.with_ml_bound(self.ml_bound);
-        let (mut gauge, mut parts) = (Gauge::new(&simulator, self.level, "rates", grids, lab), 0..);
+        let (mut estimator, mut parts) =
+            (RateEstimator::new(&simulator, self.level, "rates", grids, simulation), 0..);
         let mut measure = |detector: Option<Detector>| {
             let Some((detector, part)) =
                 detector.and_then(|detector| Some((detector, parts.next()?)))
             else {
                 return Ok(None);
             };
-            let (measured, precise) = self.stop.pursue(lab.context().progress, |frames| {
-                let measured = gauge.measure(part, 0..1, frames, self.stop.max_frames)?;
-                let (evidence, (_, is_settled)) =
-                    (self.evidence(&measured), self.distrust(&measured));
-                Ok::<_, ExperimentError>((measured, evidence, is_settled))
-            })?;
+            let (measured, precise) =
+                self.stop.pursue(simulation.context().progress, |frames| {
+                    let measured = estimator.measure(part, 0..1, frames, self.stop.max_frames)?;
+                    let (evidence, (_, is_settled)) =
+                        (self.evidence(&measured), self.distrust(&measured));
+                    Ok::<_, ExperimentError>((measured, evidence, is_settled))
+                })?;
             let Measured { method, frames, counts: [errors, undetected_errors], ber, .. } =
                 measured;
             let ([tep, uep], (untrusted_because, _)) =
@@ -134,7 +136,7 @@ impl ErrorRateExperiment {
             }))
         };
         detectors.into_iter().try_for_each(|detector| {
-            measure(detector).map(&mut each).inspect(|()| lab.context().progress.finish())
+            measure(detector).map(&mut each).inspect(|()| simulation.context().progress.finish())
         })
     }
 
@@ -152,7 +154,7 @@ impl ErrorRateExperiment {
 
     /// Why the result is not trusted, if it is not, and whether more frames would leave it so.
     fn distrust(&self, measured: &Measured) -> (Option<Distrust>, bool) {
-        let is_resolved = measured.rates[0][0].relative_precision() < LOOSEST;
+        let is_resolved = measured.rates[0][0].relative_precision() < RESOLVED_PRECISION;
         if is_resolved
             || !self.link.is_weighted()
             || measured.distrust == Some(Distrust::SecondFindsMore)
@@ -166,12 +168,12 @@ impl ErrorRateExperiment {
     fn fix(
         &self,
         detectors: &[DetectorSpec],
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
     ) -> Result<Vec<Option<Detector>>, ExperimentError> {
         let fix = |&spec: &DetectorSpec| match (spec, self.target) {
             (DetectorSpec::Fixed(detector), _) => Ok(Some(detector)),
             (_, Some(target)) => {
-                ThresholdExperiment::new(self.link.weighted(), target).tune(spec, lab)
+                ThresholdExperiment::new(self.link.weighted(), target).tune(spec, simulation)
             }
             (_, None) => Err(ExperimentError::NoTarget),
         };

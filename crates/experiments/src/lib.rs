@@ -3,13 +3,13 @@
 //! ```
 //! use std::sync::Arc;
 //!
-//! use experiments::{CodeSpec, Detector, ErrorRateExperiment, Lab, Level, LinkSpec, Model, Profile, Stop};
-//! use polar_core::{Algorithm, DecoderSettings, EbN0, OuterCode};
+//! use experiments::{CodeSpec, Detector, ErrorRateExperiment, SimulationContext, Level, LinkSpec, Model, Profile, Stop};
+//! use polar_core::{PolarAlgorithm, DecoderSettings, EbN0, OuterCode};
 //!
 //! let code = CodeSpec::new(64, 32, OuterCode::Crc("0x43".parse()?), Profile::Nr);
 //! let link = LinkSpec::new(code, Arc::new(Model::BiAwgn), DecoderSettings::list(8).into_generic());
 //! let experiment = ErrorRateExperiment::new(link, Level::EbN0(EbN0::from_db(2.0)?), Stop::frames(10_000));
-//! let rates = &experiment.run(&[Detector::Reference.into()], &Lab::new(1))?[0];
+//! let rates = &experiment.run(&[Detector::Reference.into()], &SimulationContext::new(1))?[0];
 //! let rates = rates.as_ref().expect("a fixed detector always has rates");
 //! assert!(rates.uep.high < rates.tep.low);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -47,7 +47,7 @@ pub use detector_spec::DetectorSpec;
 pub use error::ExperimentError;
 pub use error_rates::{ErrorRateExperiment, LinkRates};
 pub use hybrid_arq::{Acknowledgement, FirstRound, FixedRate, HarqExperiment, HarqRates, Tuning};
-pub use link::{Distrust, Lab, Method};
+pub use link::{Distrust, Method, SimulationContext};
 pub use link_spec::{LinkSpec, Sampling, SignalSpec};
 pub use montecarlo::search::Effort;
 pub use montecarlo::{Cluster, Context, Estimate, Progress, Store, StoreError};
@@ -55,3 +55,7 @@ pub use numerics::Target;
 pub use snr_threshold::{Threshold, ThresholdExperiment};
 pub use stop::Stop;
 pub use union::{UnionBound, UnionResult};
+
+// Released names of items that have a clearer one now.
+#[doc(hidden)]
+pub use self::SimulationContext as Lab;

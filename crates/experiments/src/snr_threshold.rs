@@ -11,8 +11,11 @@ use montecarlo::search::{Crossing, Effort, Measurement, Outcome, Search};
 use montecarlo::{Estimate, Progress, checkpoint_after};
 use numerics::{gaussian, solve};
 
-use crate::{BuiltCode, DetectorSpec, ExperimentError, Lab, LinkSpec, Method, SignalSpec, Target};
-use link::{Distrust, Gauge, LOOSEST, Simulator, ThresholdGrid};
+use crate::{
+    BuiltCode, DetectorSpec, ExperimentError, LinkSpec, Method, SignalSpec, SimulationContext,
+    Target,
+};
+use link::{Distrust, RESOLVED_PRECISION, RateEstimator, Simulator, ThresholdGrid};
 
 /// The decibels that a search may visit.
 const RANGE: [f64; 2] = [-10.0, 30.0];
@@ -99,23 +102,26 @@ impl ThresholdExperiment {
     pub fn run(
         &self,
         detectors: &[DetectorSpec],
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
     ) -> Result<Vec<Option<Threshold>>, ExperimentError> {
         let mut all = Vec::new();
-        self.run_each(detectors, lab, |threshold| all.push(threshold)).map(|()| all)
+        self.run_each(detectors, simulation, |threshold| all.push(threshold)).map(|()| all)
     }
 
     /// The same, handed to `each` as soon as they are known.
     pub fn run_each(
         &self,
         detectors: &[DetectorSpec],
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
         mut each: impl FnMut(Option<Threshold>),
     ) -> Result<(), ExperimentError> {
         let simulator = self.simulator(detectors)?;
-        let mut state = SearchState::new(self, &simulator, detectors, lab);
+        let mut state = SearchState::new(self, &simulator, detectors, simulation);
         (0..detectors.len()).try_for_each(|part| {
-            state.threshold(part).map(&mut each).inspect(|()| lab.context().progress.finish())
+            state
+                .threshold(part)
+                .map(&mut each)
+                .inspect(|()| simulation.context().progress.finish())
         })
     }
 
@@ -124,22 +130,22 @@ impl ThresholdExperiment {
         &self,
         detector: Detector,
         db: f64,
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
     ) -> Result<Option<Threshold>, ExperimentError> {
         let simulator = self.simulator(&[detector.into()])?;
         let pick = Pick { index: 0, start: vec![db - 0.1, db + 0.1], frames: 0 };
-        SearchState::new(self, &simulator, &[detector.into()], lab).confirm(0, pick)
+        SearchState::new(self, &simulator, &[detector.into()], simulation).confirm(0, pick)
     }
 
     /// The detector of a family that has the lowest threshold.
     pub(crate) fn tune(
         &self,
         spec: DetectorSpec,
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
     ) -> Result<Option<Detector>, ExperimentError> {
-        lab.once(format!("{self:?} {spec:?}"), || {
+        simulation.once(format!("{self:?} {spec:?}"), || {
             let simulator = self.simulator(&[spec])?;
-            let mut state = SearchState::new(self, &simulator, &[spec], lab);
+            let mut state = SearchState::new(self, &simulator, &[spec], simulation);
             Ok(state.pick(0)?.map(|pick| state.detector(0, pick.index)))
         })
     }
@@ -197,11 +203,11 @@ struct Pick {
 /// The simulations that the detectors of one search share.
 struct SearchState<'a, 'b> {
     experiment: &'b ThresholdExperiment,
-    lab: &'b Lab<'a>,
+    simulation: &'b SimulationContext<'a>,
     simulator: &'b Simulator,
     detectors: Vec<DetectorSpec>,
     grids: Vec<ThresholdGrid>,
-    gauges: HashMap<(&'static str, u64), Gauge<'a, 'b>>,
+    estimators: HashMap<(&'static str, u64), RateEstimator<'a, 'b>>,
 }
 
 /// The end of one search: its outcome, with the frames that were really decoded, and the method at
@@ -213,16 +219,16 @@ impl<'a, 'b> SearchState<'a, 'b> {
         experiment: &'b ThresholdExperiment,
         simulator: &'b Simulator,
         detectors: &[DetectorSpec],
-        lab: &'b Lab<'a>,
+        simulation: &'b SimulationContext<'a>,
     ) -> Self {
         let grids = detectors.iter().map(|&spec| experiment.link.grid(spec)).collect();
         Self {
             experiment,
-            lab,
+            simulation,
             simulator,
             detectors: detectors.to_vec(),
             grids,
-            gauges: HashMap::new(),
+            estimators: HashMap::new(),
         }
     }
 
@@ -248,11 +254,11 @@ impl<'a, 'b> SearchState<'a, 'b> {
         let key = format!(
             "choice {CHOICE} for {:?} with {effort:?}: {}, {}",
             self.experiment.target,
-            self.simulator.key(self.lab),
+            self.simulator.key(self.simulation),
             self.grids[part].key()
         );
-        let lab = self.lab;
-        let numbers = lab.context().remember(&lab.part(&key, 0).key, || {
+        let simulation = self.simulation;
+        let numbers = simulation.context().remember(&simulation.part(&key, 0).key, || {
             let found = self.search("pick", part, 0..thresholds, start, effort)?;
             let numbers = found.and_then(|(Outcome { crossing, frames, .. }, _)| {
                 crossing.map(|at| {
@@ -323,10 +329,11 @@ impl<'a, 'b> SearchState<'a, 'b> {
             _ => return Err(ExperimentError::Stop),
         };
         let level = self.experiment.level_at(crossing.x.value)?;
-        let mut gauge = Gauge::new(self.simulator, level, "check", self.grids.clone(), self.lab);
+        let mut estimator =
+            RateEstimator::new(self.simulator, level, "check", self.grids.clone(), self.simulation);
         loop {
             frames = checkpoint_after(frames).min(limit);
-            let measured = gauge.measure(part, index..index + 1, frames, limit)?;
+            let measured = estimator.measure(part, index..index + 1, frames, limit)?;
             let (distrust, is_settled) = if measured.method == Method::Plain {
                 // Counting has no blind spot, so it is the second opinion itself.
                 let distrust = Distrust::of_second_opinion(crossing.rates, measured.rates[0]);
@@ -349,7 +356,7 @@ impl<'a, 'b> SearchState<'a, 'b> {
         start: Vec<f64>,
         effort: Effort,
     ) -> Result<Option<Found>, ExperimentError> {
-        let Self { experiment, simulator, lab, .. } = *self;
+        let Self { experiment, simulator, simulation, .. } = *self;
         let (targets, is_weighted) =
             ([experiment.target.tep(), experiment.target.uep()], experiment.link.is_weighted());
         let (most, most_each) = match effort {
@@ -362,20 +369,20 @@ impl<'a, 'b> SearchState<'a, 'b> {
         }
         let mut visited = HashMap::new();
         let measure = |db: f64, frames: u64| {
-            let gauge = match self.gauges.entry((purpose, db.to_bits())) {
+            let estimator = match self.estimators.entry((purpose, db.to_bits())) {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => entry.insert(
-                    Gauge::new(
+                    RateEstimator::new(
                         simulator,
                         experiment.level_at(db)?,
                         purpose,
                         self.grids.clone(),
-                        lab,
+                        simulation,
                     )
                     .unchecked(),
                 ),
             };
-            let measured = gauge.measure(part, thresholds.clone(), frames, most_each)?;
+            let measured = estimator.measure(part, thresholds.clone(), frames, most_each)?;
             visited.insert(db.to_bits(), (measured.frames, measured.method));
             Ok::<_, ExperimentError>(Measurement {
                 candidates: measured.rates,
@@ -385,9 +392,12 @@ impl<'a, 'b> SearchState<'a, 'b> {
         };
         let mut search = Search::new(targets, RANGE, effort);
         (search.start, search.loosest, search.confirms) =
-            (start, is_weighted.then_some(LOOSEST), thresholds.len() == 1);
-        let progress =
-            InLevels { experiment, progress: lab.context().progress, is_last: search.confirms };
+            (start, is_weighted.then_some(RESOLVED_PRECISION), thresholds.len() == 1);
+        let progress = InLevels {
+            experiment,
+            progress: simulation.context().progress,
+            is_last: search.confirms,
+        };
         let mut outcome = search.run_measured(&progress, measure)?;
         outcome.frames = visited.values().map(|(frames, _)| frames).sum();
         let bracket = outcome.crossing.iter().flat_map(|crossing| crossing.bracket);

@@ -5,7 +5,10 @@ use numerics::log_domain::ln_sum;
 use numerics::solve;
 use polar_core::{Spectrum, Term};
 
-use crate::{CodeSpec, DesignedCode, ExperimentError, Lab, LinkSpec, Target, ThresholdExperiment};
+use crate::{
+    CodeSpec, DesignedCode, ExperimentError, LinkSpec, SimulationContext, Target,
+    ThresholdExperiment,
+};
 use link::ln_pairwise;
 
 /// Σ A_w·P_w over the lightest weights w, where P_w is the chance that one word of that weight is
@@ -64,7 +67,7 @@ impl UnionBound {
     }
 
     /// Counts the words and evaluates the sum.
-    pub fn run(&self, lab: &Lab<'_>) -> Result<UnionResult, ExperimentError> {
+    pub fn run(&self, simulation: &SimulationContext<'_>) -> Result<UnionResult, ExperimentError> {
         self.validate()?;
         let code = match (self.level, self.target) {
             (Some(level), _) => self.code.build(Some(level))?,
@@ -75,7 +78,7 @@ impl UnionBound {
             (None, None) => return Err(ExperimentError::NoTarget),
         };
         let Spectrum { mut terms, exact_below, .. } =
-            lab.once(format!("{} terms of {}", self.terms, code.code.key()), || {
+            simulation.once(format!("{} terms of {}", self.terms, code.code.key()), || {
                 Ok::<_, ExperimentError>(Spectrum::of(
                     &code.code,
                     self.terms,
@@ -100,7 +103,7 @@ impl UnionBound {
         let level = self.level.or_else(|| threshold(self.target?)).filter(|_| !terms.is_empty());
         level.map(|level| self.model.channel(level, rate)).transpose()?;
         let point = level.map(|level| (level, ln_total(level).exp().min(1.0)));
-        lab.context().progress.finish();
+        simulation.context().progress.finish();
         Ok(UnionResult { is_complete: exact_below > code.code.n(), code, terms, point })
     }
 }

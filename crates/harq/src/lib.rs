@@ -1,17 +1,17 @@
 //! Rateless polar hybrid ARQ with incremental freezing, after Banerjee and Tyagi, "RT-Polar: An
 //! HARQ Scheme with Universally Competitive Rates".
 //!
-//! A [`Sender`] and a [`Receiver`] agree on a [`Scheme`], and then share nothing but channel
+//! A [`Sender`] and a [`HarqReceiver`] agree on a [`Scheme`], and then share nothing but channel
 //! symbols and [`Feedback`].
 //!
 //! ```
-//! use harq::{Check, Feedback, Guess, Receiver, Scheme, Sender};
+//! use harq::{Check, Feedback, Guess, HarqReceiver, Scheme, Sender};
 //! use polar_core::{Bits, Construction, DecoderSettings, Probability};
 //!
 //! let scheme = Scheme::new(Construction::Nr.order(64)?, 24, 2, Check::RepeatTop { check_bits: 4 })?;
 //! let guesses = [Guess::crossover(Probability::new(0.03)?)?, Guess::crossover(Probability::new(0.11)?)?];
 //! let mut sender = Sender::new(&scheme);
-//! let mut receiver = Receiver::new(&scheme, &guesses, DecoderSettings::list(1))?;
+//! let mut receiver = HarqReceiver::new(&scheme, &guesses, DecoderSettings::list(1))?;
 //!
 //! let message: Bits = "10110011100011110000".parse()?;
 //! let symbols: Vec<f32> = sender.start(&message)?.iter().map(|bit| if bit { -1.0 } else { 1.0 }).collect();
@@ -31,9 +31,13 @@ mod sender;
 pub use analysis::approximate_throughput;
 pub use detect::LlrThreshold;
 pub use error::HarqError;
-pub use receiver::{Attempt, Guess, Receiver, Reply};
+pub use receiver::{Attempt, Guess, HarqReceiver, Reply};
 pub use scheme::{Check, Scheme};
 pub use sender::Sender;
+
+// Released names of items that have a clearer one now.
+#[doc(hidden)]
+pub use self::HarqReceiver as Receiver;
 
 /// What the receiver sends back after a round.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -70,7 +70,7 @@ pub struct Reply<'a> {
 ///
 /// The messages of a batch go through their rounds together, so that inter-frame SIMD can fill the vector lanes that
 /// one SC decoding leaves idle. Once all its messages are delivered, the next block starts a new batch.
-pub struct Receiver {
+pub struct HarqReceiver {
     decoder: BackwardDecoder,
     guesses: Vec<Guess>,
     receptions: Vec<Reception>,
@@ -81,7 +81,7 @@ pub struct Receiver {
     answers: Vec<(usize, Feedback)>,
 }
 
-impl Receiver {
+impl HarqReceiver {
     /// A receiver that assumes `guesses[i]` in round i + 1. The LLR test uses exact arithmetic
     /// whatever `settings` says.
     ///

@@ -12,7 +12,7 @@ use crate::HarqError;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Check {
-    /// The caller decides, through [`Receiver::receive_batch`](crate::Receiver::receive_batch). It may be a higher
+    /// The caller decides, through [`HarqReceiver::receive_batch`](crate::HarqReceiver::receive_batch). It may be a higher
     /// layer, or in a simulation a genie that knows the message.
     External,
     /// RT-hash: the bits on the t most reliable inputs are repeated on the t least reliable inputs of the first round.

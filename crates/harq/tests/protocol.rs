@@ -1,7 +1,7 @@
 //! The sender and the receiver, joined by nothing but symbols and feedback.
 
 use harq::{
-    Check, Feedback, Guess, HarqError, LlrThreshold, Receiver, Scheme, Sender,
+    Check, Feedback, Guess, HarqError, HarqReceiver, LlrThreshold, Scheme, Sender,
     approximate_throughput,
 };
 use polar_core::{
@@ -14,10 +14,11 @@ fn scheme(n: usize, first_round_bits: usize, rounds: usize, check: Check) -> Sch
     Scheme::new(Construction::Nr.order(n).unwrap(), first_round_bits, rounds, check).unwrap()
 }
 
-fn receiver(scheme: &Scheme, settings: DecoderSettings) -> Receiver {
+fn receiver(scheme: &Scheme, settings: DecoderSettings) -> HarqReceiver {
     let guess =
         |round| Guess::crossover(Probability::new(0.03 + 0.05 * round as f64).unwrap()).unwrap();
-    Receiver::new(scheme, &(0..scheme.rounds()).map(guess).collect::<Vec<_>>(), settings).unwrap()
+    HarqReceiver::new(scheme, &(0..scheme.rounds()).map(guess).collect::<Vec<_>>(), settings)
+        .unwrap()
 }
 
 fn symbols(block: &Bits, mut flip: impl FnMut() -> bool) -> Vec<f32> {

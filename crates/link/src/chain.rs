@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use channels::{ABREAST, AnyChannel, PhaseNoise, fill_gaussian};
+use channels::{AnyChannel, INTER_FRAME_LANES, PhaseNoise, fill_gaussian};
 use codes::{Code, Codec, CodecDecoder, List, Needs};
-use detect::Reading;
+use detect::ListSummary;
 use montecarlo::{Part, Simulation, Tally};
 
 use crate::grid::Score;
@@ -131,10 +131,10 @@ impl Chain {
         lists: impl Iterator<Item = &'a List> + Clone,
         sent: &Sent,
         weight: f64,
-    ) -> Option<(Reading, Score)> {
+    ) -> Option<(ListSummary, Score)> {
         if !matches!(self.received, Received::Own) {
             return Some((
-                lists.map(Reading::of).reduce(Reading::and)?,
+                lists.map(ListSummary::of).reduce(ListSummary::and)?,
                 Score { weight, wrong: 1.0, is_lost: true, bit_errors: 0.0 },
             ));
         }
@@ -157,7 +157,7 @@ impl Simulation for Chain {
     }
 
     fn granule(&self) -> u64 {
-        let lanes = if self.proposal.is_some() { LANES } else { ABREAST };
+        let lanes = if self.proposal.is_some() { LANES } else { INTER_FRAME_LANES };
         self.frames.batch_size(self.batch_size.max(lanes)) as u64
     }
 
@@ -202,10 +202,10 @@ mod tests {
 
     use channels::Model;
     use detect::Detector;
-    use polar_core::{Algorithm, Construction, DecoderSettings, OuterCode, PolarCode};
+    use polar_core::{Construction, DecoderSettings, OuterCode, PolarAlgorithm, PolarCode};
 
     use super::*;
-    use crate::{Lab, Simulator};
+    use crate::{SimulationContext, Simulator};
 
     #[test]
     fn a_frame_allocates_nothing() {
@@ -225,7 +225,7 @@ mod tests {
                         "test",
                         grids,
                         from_mixture,
-                        &Lab::new(1),
+                        &SimulationContext::new(1),
                     )
                     .unwrap();
                 let mut tallies = [sampler.tally(0, 0).unwrap().clone()];

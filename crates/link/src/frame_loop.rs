@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use channels::{ABREAST, ChannelError, DynChannel};
+use channels::{ChannelError, DynChannel, INTER_FRAME_LANES};
 use montecarlo::{FrameRng, Stream};
 
 /// The sender of one frame at a time.
@@ -132,10 +132,10 @@ impl FrameLoop {
     fn send<T: Transmitter>(&self, batch: &mut Batch<T>, frames: Range<u64>) {
         let Batch { transmitters, values, generators, .. } = batch;
         let count = (frames.end - frames.start) as usize;
-        let grouped = if T::RETRANSMITS { 0 } else { count - count % ABREAST };
-        let groups = transmitters[..grouped].as_chunks_mut::<ABREAST>().0.iter_mut();
-        let groups = groups.zip(values.chunks_mut(ABREAST * self.frame_length));
-        for ((group, values), first) in groups.zip(frames.clone().step_by(ABREAST)) {
+        let grouped = if T::RETRANSMITS { 0 } else { count - count % INTER_FRAME_LANES };
+        let groups = transmitters[..grouped].as_chunks_mut::<INTER_FRAME_LANES>().0.iter_mut();
+        let groups = groups.zip(values.chunks_mut(INTER_FRAME_LANES * self.frame_length));
+        for ((group, values), first) in groups.zip(frames.clone().step_by(INTER_FRAME_LANES)) {
             let rngs = std::array::from_fn(|lane| {
                 let mut rng = self.generator(first + lane as u64);
                 group[lane].start(&mut rng);

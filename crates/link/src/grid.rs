@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use codes::List;
-use detect::{Detector, Reading, Statistic, accepts};
+use detect::{Detector, ListSummary, Statistic, accepts};
 use montecarlo::{Cell, Tally};
 
 /// A statistic, and ascending thresholds for it.
@@ -81,7 +81,7 @@ impl ThresholdGrid {
     #[inline]
     pub(crate) fn value<'a>(
         &self,
-        reading: &Reading,
+        reading: &ListSummary,
         mut lists: impl Iterator<Item = &'a List>,
         llrs: &[f32],
     ) -> Option<f64> {

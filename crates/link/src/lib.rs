@@ -7,14 +7,14 @@
 //! use channels::{EbN0, Level, Model};
 //! use codes::{Code, Codec};
 //! use detect::Detector;
-//! use link::{Gauge, Lab, Simulator, ThresholdGrid};
-//! use polar_core::{Algorithm, Construction, DecoderSettings, OuterCode, PolarCode};
+//! use link::{RateEstimator, SimulationContext, Simulator, ThresholdGrid};
+//! use polar_core::{PolarAlgorithm, Construction, DecoderSettings, OuterCode, PolarCode};
 //!
 //! let code = Code::new(PolarCode::new(32, 16, OuterCode::None, &Construction::Nr)?)?;
 //! let codec = Codec::new(code, DecoderSettings::list(4).into_generic())?;
 //! let simulator = Simulator::for_codec(codec, Arc::new(Model::BiAwgn)).weighted(true);
-//! let (level, lab) = (Level::EbN0(EbN0::from_db(7.5)?), Lab::new(1));
-//! let mut gauge = Gauge::new(&simulator, level, "example", vec![ThresholdGrid::of(Detector::Reference)], &lab);
+//! let (level, lab) = (Level::EbN0(EbN0::from_db(7.5)?), SimulationContext::new(1));
+//! let mut gauge = RateEstimator::new(&simulator, level, "example", vec![ThresholdGrid::of(Detector::Reference)], &lab);
 //! let [tep, _] = gauge.measure(0, 0..1, 200_000, 200_000)?.rates[0];
 //! assert!(tep.low > 1e-11 && tep.high < 1e-8);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -22,11 +22,11 @@
 
 mod chain;
 mod compat;
+mod context;
 mod error;
+mod estimator;
 mod frame_loop;
-mod gauge;
 mod grid;
-mod lab;
 mod latent;
 mod mixture;
 mod moves;
@@ -41,15 +41,19 @@ mod word_search;
 pub use chain::Chain;
 #[allow(deprecated)]
 pub use compat::Signal;
+pub use context::SimulationContext;
 pub use error::LinkError;
+pub use estimator::{Measured, Method, RESOLVED_PRECISION, RateEstimator};
 #[doc(hidden)]
 pub use frame_loop::{Batch, FrameLoop, Transmitted, Transmitter};
-pub use gauge::{Gauge, LOOSEST, Measured, Method};
 pub use grid::ThresholdGrid;
-pub use lab::Lab;
 pub use mixture::max_weight;
 pub use pairwise::ln_pairwise;
 pub use simulator::{ReceivedSignal, Simulator};
 #[doc(hidden)]
 pub use source::Sent;
 pub use trust::Distrust;
+
+// Released names of items that have a clearer one now.
+#[doc(hidden)]
+pub use self::{RESOLVED_PRECISION as LOOSEST, RateEstimator as Gauge, SimulationContext as Lab};

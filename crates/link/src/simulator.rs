@@ -13,7 +13,7 @@ use crate::mixture::Proposal;
 use crate::rare::{METHOD, Pilot, Setup};
 use crate::weighted::Weighted;
 use crate::word_search::LowWeightWords;
-use crate::{Distrust, FrameLoop, Lab, LinkError, ThresholdGrid};
+use crate::{Distrust, FrameLoop, LinkError, SimulationContext, ThresholdGrid};
 
 /// The low-weight words of each kind that the mixture holds when it ranks codes.
 const RANKING_WORDS: usize = 1024;
@@ -90,17 +90,20 @@ impl Simulator {
     }
 
     /// Whether rare errors are sampled. If that was asked for in vain, the user is told.
-    pub(crate) fn is_weighted(&self, lab: &Lab<'_>) -> bool {
+    pub(crate) fn is_weighted(&self, simulation: &SimulationContext<'_>) -> bool {
         let obstacle = Self::obstacle_to_weighting(&*self.channel, self.codec.code().n());
         if let Some(obstacle) = obstacle.as_ref().filter(|_| self.wants_weights) {
-            lab.context().progress.warn(&format!("{obstacle}, so errors are sampled plainly"));
+            simulation
+                .context()
+                .progress
+                .warn(&format!("{obstacle}, so errors are sampled plainly"));
         }
         self.wants_weights && self.signal == ReceivedSignal::Own && obstacle.is_none()
     }
 
     /// Everything about a link that hears its own code, for the keys of stored work.
-    pub fn key(&self, lab: &Lab<'_>) -> String {
-        let sampling = match (self.is_weighted(lab), self.fault(true)) {
+    pub fn key(&self, simulation: &SimulationContext<'_>) -> String {
+        let sampling = match (self.is_weighted(simulation), self.fault(true)) {
             (true, _) => format!("weighted {METHOD}"),
             (false, fault) => format!("plain{}", fault.map_or("", |_| CORRECTED)),
         };
@@ -118,7 +121,7 @@ impl Simulator {
         level: Level,
         purpose: &str,
         grids: &[ThresholdGrid],
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
     ) -> Result<Point, LinkError> {
         let code = self.codec.code();
         let [name, keyed] = [self.channel.noise_name(), self.channel.key()].map(|channel| {
@@ -130,7 +133,7 @@ impl Simulator {
                 ChannelError::Other("the ML bound needs a decoder that takes LLRs alone").into()
             );
         }
-        let channel = self.channel.channel(level, code.rate(), lab.simd())?;
+        let channel = self.channel.channel(level, code.rate(), simulation.simd())?;
         let channel: Arc<dyn DynChannel> = channel.observed_as(observation)?.into();
         let (received, signal) = match (&self.signal, level) {
             (ReceivedSignal::Own, _) => (Received::Own, "itself".to_owned()),
@@ -145,13 +148,15 @@ impl Simulator {
         };
         let key =
             format!("{keyed}, {}, hears {signal}, {}", code.key(), self.codec.algorithm().key());
-        let needs =
-            Needs::new(lab.simd(), grids.iter().any(|grid| grid.statistic.needs_soft_output()));
+        let needs = Needs::new(
+            simulation.simd(),
+            grids.iter().any(|grid| grid.statistic.needs_soft_output()),
+        );
         Ok(Point { name, key, received, channel, needs })
     }
 
-    fn latent(&self, channel: &Arc<dyn DynChannel>, lab: &Lab<'_>) -> Latent {
-        Latent::new(&*self.channel, channel.clone(), self.codec.code().n(), lab.simd())
+    fn latent(&self, channel: &Arc<dyn DynChannel>, simulation: &SimulationContext<'_>) -> Latent {
+        Latent::new(&*self.channel, channel.clone(), self.codec.code().n(), simulation.simd())
     }
 
     fn fault(&self, has_soft_output: bool) -> Option<&'static str> {
@@ -175,10 +180,10 @@ impl Simulator {
         purpose: &str,
         grids: Vec<ThresholdGrid>,
         from_mixture: bool,
-        lab: &Lab<'a>,
+        simulation: &SimulationContext<'a>,
     ) -> Result<Sampler<'a, Chain>, LinkError> {
         let Point { name, key, received, channel, mut needs } =
-            self.point(level, purpose, &grids, lab)?;
+            self.point(level, purpose, &grids, simulation)?;
         let is_joint = channel.observation() == ObservationKind::LlrsAndPhase;
         let proposal = channel.distribution().filter(|_| from_mixture).and_then(|law| {
             Proposal::new(
@@ -187,7 +192,7 @@ impl Simulator {
                 self.codec.code().n(),
                 &LowWeightWords::of(self.codec.code(), 0, 0),
                 RANKING_WORDS,
-                lab.simd(),
+                simulation.simd(),
             )
         });
         let is_matched = is_joint || matches!(channel.distribution(), Some(AnyChannel::BiAwgn(_)));
@@ -200,11 +205,11 @@ impl Simulator {
             (false, work) => ("", work.map_or(0, |_| WORK + 1)),
         };
         let part = |grid: &ThresholdGrid| {
-            let mut part = lab
+            let mut part = simulation
                 .part(&format!("{key}, {sampling}, {}{suffix}", grid.key()), grid.cells() + extras);
             if let Some(fault) = self.fault(takes_expectation || grid.statistic.needs_soft_output())
             {
-                outdated::warn(lab, &part.key, "work", fault)?;
+                outdated::warn(simulation, &part.key, "work", fault)?;
                 part.key += CORRECTED;
             }
             Ok(part)
@@ -214,14 +219,18 @@ impl Simulator {
             codec: self.codec.clone(),
             received,
             takes_expectation,
-            proposal: proposal.map(|proposal| (proposal, self.latent(&channel, lab))),
-            frames: FrameLoop::new(channel, self.codec.code().n(), Stream::new(lab.seed(), &name)),
+            proposal: proposal.map(|proposal| (proposal, self.latent(&channel, simulation))),
+            frames: FrameLoop::new(
+                channel,
+                self.codec.code().n(),
+                Stream::new(simulation.seed(), &name),
+            ),
             batch_size: self.codec.decoder(needs)?.batch_size(),
             needs,
             parts,
             grids,
         };
-        Sampler::new(chain, lab.context())
+        Sampler::new(chain, simulation.context())
     }
 
     /// Weighted sampling with its pilot runs made. `None` if wrong words are common, or cannot be found.
@@ -230,15 +239,15 @@ impl Simulator {
         level: Level,
         purpose: &str,
         grid: ThresholdGrid,
-        lab: &Lab<'a>,
+        simulation: &SimulationContext<'a>,
     ) -> Result<Option<Weighted<'a>>, LinkError> {
         let Point { name, key, channel, needs, .. } =
-            self.point(level, purpose, std::slice::from_ref(&grid), lab)?;
-        let key = lab.part(&format!("{key}, weighted {METHOD}, {}", grid.key()), 0).key;
-        let setup = Setup::new(self.codec.clone(), self.latent(&channel, lab), needs, grid);
+            self.point(level, purpose, std::slice::from_ref(&grid), simulation)?;
+        let key = simulation.part(&format!("{key}, weighted {METHOD}, {}", grid.key()), 0).key;
+        let setup = Setup::new(self.codec.clone(), self.latent(&channel, simulation), needs, grid);
         let mut pilot = Pilot::new(setup, level, name, key);
-        let estimate = pilot.estimate(&*self.channel, lab)?;
-        estimate.map(|estimate| Weighted::new(pilot, estimate, lab)).transpose()
+        let estimate = pilot.estimate(&*self.channel, simulation)?;
+        estimate.map(|estimate| Weighted::new(pilot, estimate, simulation)).transpose()
     }
 
     /// Tells the user if the store has this work by an earlier method. The mixture alone kept a `whole` grid, and
@@ -248,11 +257,11 @@ impl Simulator {
         level: Level,
         purpose: &str,
         [whole, slice]: [&ThresholdGrid; 2],
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
     ) -> Result<(), LinkError> {
-        let key = self.point(level, purpose, std::slice::from_ref(whole), lab)?.key;
+        let key = self.point(level, purpose, std::slice::from_ref(whole), simulation)?.key;
         let old = |method: &str, grid: &ThresholdGrid| {
-            lab.part(&format!("{key}, {method}, {}", grid.key()), 0).key
+            simulation.part(&format!("{key}, {method}, {}", grid.key()), 0).key
         };
         for (key, fault) in [
             (
@@ -264,7 +273,7 @@ impl Simulator {
                 "had no second method to check it, and could miss whole kinds of error",
             ),
         ] {
-            outdated::warn(lab, &key, "weighted work", fault)?;
+            outdated::warn(simulation, &key, "weighted work", fault)?;
         }
         Ok(())
     }

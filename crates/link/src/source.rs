@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use codes::{Bits, BlockCode, Code, List};
-use detect::Reading;
+use detect::ListSummary;
 use montecarlo::FrameRng;
 
 use crate::Transmitter;
@@ -40,9 +40,9 @@ impl Sent {
     pub(crate) fn compare<'a>(
         &self,
         lists: impl Iterator<Item = &'a List>,
-    ) -> Option<(Reading, u32)> {
+    ) -> Option<(ListSummary, u32)> {
         let block = |((list, block), sent): ((&List, &Arc<dyn BlockCode>), &Bits)| {
-            let reading = Reading::of(list);
+            let reading = ListSummary::of(list);
             let guess = list.candidate(reading.best_guess()).input;
             let is_right = guess.iter().eq(sent.words());
             (reading, if is_right { 0 } else { block.message_distance(guess, sent.words()) })
@@ -61,7 +61,7 @@ impl Sent {
         let (mut end, mut word) = (0, Bits::default());
         lists.zip(self.code.blocks()).any(|(list, block)| {
             end += block.n();
-            let Some(best) = Reading::of(list).best_valid() else { return false };
+            let Some(best) = ListSummary::of(list).best_valid() else { return false };
             block.encode_input(list.candidate(best).input, &mut word);
             let differing =
                 word.iter().zip(end - block.n()..).filter(|&(bit, at)| bit != self.frame.get(at));

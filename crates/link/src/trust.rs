@@ -95,14 +95,16 @@ impl Distrust {
 mod tests {
     use channels::Model;
     use detect::Detector;
-    use polar_core::{Algorithm, BatchDecoder, BeliefPropagation, DecodeError, Needs, PolarCode};
+    use polar_core::{
+        BatchDecoder, BeliefPropagation, DecodeError, Needs, PolarAlgorithm, PolarCode,
+    };
 
     use super::*;
 
     #[test]
     fn a_decoder_gets_no_trust_from_a_key_like_a_built_in_one() {
         struct Wrapped(BeliefPropagation);
-        impl Algorithm for Wrapped {
+        impl PolarAlgorithm for Wrapped {
             fn key(&self) -> String {
                 self.0.key()
             }

@@ -3,7 +3,7 @@
 use montecarlo::{Estimate, Sampler, Simulation};
 
 use crate::rare::{Findings, Pilot, Replicates};
-use crate::{Distrust, Lab, LinkError, Method};
+use crate::{Distrust, LinkError, Method, SimulationContext};
 
 /// The fewest replicates that give an interval, whose Student's quantile is then still accurate.
 const FEWEST: u64 = 4;
@@ -50,11 +50,11 @@ impl<'a> Weighted<'a> {
     pub(crate) fn new(
         pilot: Pilot,
         estimate: Replicates,
-        lab: &Lab<'a>,
+        simulation: &SimulationContext<'a>,
     ) -> Result<Self, LinkError> {
         Ok(Self {
             pilot,
-            estimate: Sampler::new(estimate, lab.context())?,
+            estimate: Sampler::new(estimate, simulation.context())?,
             second: Second::NotStarted,
         })
     }
@@ -75,14 +75,16 @@ impl<'a> Weighted<'a> {
         &mut self,
         limit: u64,
         checks: bool,
-        lab: &Lab<'a>,
+        simulation: &SimulationContext<'a>,
     ) -> Result<bool, LinkError> {
         // Twenty errors resolve a rate.
         let is_countable = self.estimate.simulation().probability() * limit as f64 >= 20.0;
         let is_affordable = limit >= self.frames([TRUSTED[0], 0]);
         if checks && is_affordable && matches!(self.second, Second::NotStarted) {
-            self.second = match self.pilot.second_opinion(lab)? {
-                Some(second) => Second::Started(Box::new(Sampler::new(second, lab.context())?)),
+            self.second = match self.pilot.second_opinion(simulation)? {
+                Some(second) => {
+                    Second::Started(Box::new(Sampler::new(second, simulation.context())?))
+                }
                 None => Second::Impossible,
             };
         }

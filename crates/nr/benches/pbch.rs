@@ -2,13 +2,13 @@
 
 use std::hint::black_box;
 
-use channels::{BiAwgn, Channel as _, EbN0};
+use channels::{BiAwgn, EbN0};
 use criterion::{Criterion, Throughput};
 use polar_core::{Bits, Decoder, DecoderSettings, Simd};
 use rand::SeedableRng;
 
 fn main() {
-    let code = nr::Channel::Pbch.code(864, 32).unwrap();
+    let code = nr::NrChannel::Pbch.code(864, 32).unwrap();
     let channel = BiAwgn::new(EbN0::from_db(3.8).unwrap(), code.rate()).unwrap();
     let (mut rng, mut llrs) =
         (rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1), vec![0.0; 864 * 1024]);

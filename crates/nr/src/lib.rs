@@ -4,10 +4,10 @@
 //! all work on it.
 //!
 //! ```
-//! use nr::Channel;
+//! use nr::NrChannel;
 //! use polar_core::{Bits, DecoderSettings, SegmentedDecoder};
 //!
-//! let code = Channel::Pdcch { rnti: 0x4601 }.code(108, 20)?;
+//! let code = NrChannel::Pdcch { rnti: 0x4601 }.code(108, 20)?;
 //! let payload: Bits = "10110011100011110000".parse()?;
 //! let llrs: Vec<f32> = code.encode(&payload)?.iter().map(|bit| if bit { -3.0 } else { 3.0 }).collect();
 //!
@@ -30,13 +30,17 @@ use polar_core::{Bits, Blueprint, CodeError, OuterCode, PolarCode, Precoding, Se
 use crate::block::Block;
 pub use crate::scrambling::pdcch_scrambling;
 
+// Released names of items that have a clearer one now.
+#[doc(hidden)]
+pub use self::NrChannel as Channel;
+
 /// The most bits that rate matching may give one block (clause 5.4.1).
 const MAX_BLOCK_BITS: usize = 8192;
 
 /// A control channel.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Channel {
+pub enum NrChannel {
     /// The broadcast channel, clauses 7.1.3 to 7.1.5: a payload of 32 bits is sent as 864 coded bits.
     Pbch,
     /// Downlink control information, clause 7.3: a payload of 1 to 140 bits, which is padded to at least 12.
@@ -77,7 +81,7 @@ pub enum NrError {
     Code(#[from] CodeError),
 }
 
-impl Channel {
+impl NrChannel {
     /// The chain that takes a payload of `k` bits to `n` coded bits.
     ///
     /// # Errors

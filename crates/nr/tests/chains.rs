@@ -1,7 +1,7 @@
 //! Round trips over each chain's whole range of sizes.
 
-use channels::{BiAwgn, Channel as _, EbN0};
-use nr::{Channel, NrError};
+use channels::{BiAwgn, EbN0};
+use nr::{NrChannel, NrError};
 use polar_core::{Arithmetic, Bits, DecoderSettings, Segmented, SegmentedDecoder};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -29,17 +29,17 @@ fn round_trip(
     words.is_some_and(|words| receiver.message_of(words.iter().map(|word| word.input)) == payload)
 }
 
-fn sizes() -> impl Strategy<Value = (Channel, usize, usize)> {
+fn sizes() -> impl Strategy<Value = (NrChannel, usize, usize)> {
     let extra = || prop_oneof![0..40_usize, 0..600_usize, 0..6000_usize];
     prop_oneof![
         (any::<u16>(), 1..=140_usize, extra()).prop_map(|(rnti, k, extra)| (
-            Channel::Pdcch { rnti },
+            NrChannel::Pdcch { rnti },
             k.max(12) + 24 + extra,
             k
         )),
-        (12..=19_usize, extra()).prop_map(|(k, extra)| (Channel::Uci, k + 9 + extra, k)),
+        (12..=19_usize, extra()).prop_map(|(k, extra)| (NrChannel::Uci, k + 9 + extra, k)),
         (prop_oneof![20..400_usize, 20..=1706_usize], extra()).prop_map(|(k, extra)| (
-            Channel::Uci,
+            NrChannel::Uci,
             k + if k < 1013 { 11 } else { 23 } + extra,
             k
         )),
@@ -59,8 +59,8 @@ proptest! {
 
 #[test]
 fn only_the_right_identity_passes_the_crc() {
-    let [ours, theirs] = [17, 18].map(|rnti| Channel::Pdcch { rnti }.code(216, 40).unwrap());
-    let pbch = Channel::Pbch.code(864, 32).unwrap();
+    let [ours, theirs] = [17, 18].map(|rnti| NrChannel::Pdcch { rnti }.code(216, 40).unwrap());
+    let pbch = NrChannel::Pbch.code(864, 32).unwrap();
     let passes = |sender, receiver| round_trip(sender, receiver, DecoderSettings::list(1), 1);
     assert_eq!(
         [passes(&ours, &ours), passes(&theirs, &ours), passes(&pbch, &pbch)],
@@ -70,24 +70,24 @@ fn only_the_right_identity_passes_the_crc() {
 
 #[test]
 fn sizes_outside_the_standard_are_refused_with_their_rule() {
-    let pdcch = Channel::Pdcch { rnti: 0 };
+    let pdcch = NrChannel::Pdcch { rnti: 0 };
     for (channel, n, k) in [
-        (Channel::Pbch, 864, 31),
+        (NrChannel::Pbch, 864, 31),
         (pdcch, 432, 141),
         (pdcch, 108, 0),
-        (Channel::Uci, 64, 11),
-        (Channel::Uci, 4000, 1707),
+        (NrChannel::Uci, 64, 11),
+        (NrChannel::Uci, 4000, 1707),
     ] {
         assert!(
             matches!(channel.code(n, k), Err(NrError::Payload { rule, .. }) if rule.contains("38.212"))
         );
     }
     for (channel, n, k) in [
-        (Channel::Pbch, 512, 32),
+        (NrChannel::Pbch, 512, 32),
         (pdcch, 35, 5),
         (pdcch, 8193, 40),
-        (Channel::Uci, 20, 12),
-        (Channel::Uci, 16386, 400),
+        (NrChannel::Uci, 20, 12),
+        (NrChannel::Uci, 16386, 400),
     ] {
         assert!(matches!(channel.code(n, k), Err(NrError::Length { .. })));
     }

@@ -4,11 +4,11 @@
 use codes::{CodecDecoder, ObservationKind};
 
 use crate::{
-    Algorithm, CodeError, DecodeError, Decoder, DecoderSettings, ForPolarCodes, InputError, List,
-    Needs, Segmented,
+    CodeError, DecodeError, Decoder, DecoderSettings, ForPolarCodes, InputError, List, Needs,
+    PolarAlgorithm, Segmented,
 };
 
-/// A decoder of whole frames of a [`Segmented`] code, by any [`Algorithm`].
+/// A decoder of whole frames of a [`Segmented`] code, by any [`PolarAlgorithm`].
 #[deprecated(since = "0.1.1", note = "use `codes::Codec::decoder`")]
 pub struct FrameDecoder(CodecDecoder);
 
@@ -19,7 +19,7 @@ impl FrameDecoder {
     /// If the algorithm cannot decode the code, or cannot give what is needed.
     pub fn new(
         code: &Segmented,
-        algorithm: &dyn Algorithm,
+        algorithm: &dyn PolarAlgorithm,
         needs: Needs,
     ) -> Result<Self, DecodeError> {
         CodecDecoder::new(&code.to_generic(), &ForPolarCodes(algorithm), needs).map(Self)
@@ -85,5 +85,13 @@ impl SegmentedDecoder {
             DecodeError::Input(error) => error,
             other => unreachable!("SCL fails only on its input, not with: {other}"),
         })
+    }
+}
+
+impl Decoder {
+    /// The earlier name of [`Self::with_margins`].
+    #[deprecated(since = "0.1.1", note = "use `with_margins`")]
+    pub fn with_leads(self) -> Self {
+        self.with_margins()
     }
 }

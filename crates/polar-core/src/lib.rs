@@ -34,10 +34,14 @@ pub use compat::{FrameDecoder, SegmentedDecoder};
 pub use construction::{Construction, DesignPoint, SymmetricChannel};
 pub use cpu::{InstructionSet, Simd};
 pub use decoder::{
-    AdaptiveScl, Algorithm, Arithmetic, BeliefPropagation, Decoder, DecoderSettings, Fano,
-    ForPolarCodes, JointPhase, ScDecoder, ScFlip, ScOutput, Scan,
+    AdaptiveScl, Arithmetic, BeliefPropagation, Decoder, DecoderSettings, Fano, ForPolarCodes,
+    JointPhase, PolarAlgorithm, ScDecoder, ScFlip, ScOutput, Scan,
 };
 pub use numerics::{EbN0, Probability};
 pub use rate_matching::RateMatching;
-pub use spectrum::{Spectrum, Term, light_spectrum, lightest_codewords};
+pub use spectrum::{Spectrum, Term, lightest_codewords, low_weight_spectrum};
 pub use transform::reverse_index;
+
+// Released names of items that have a clearer one now.
+#[doc(hidden)]
+pub use self::{PolarAlgorithm as Algorithm, low_weight_spectrum as light_spectrum};

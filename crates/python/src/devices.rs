@@ -111,7 +111,7 @@ impl Harq {
         blocks: usize,
     ) -> PyResult<Bound<'py, PyArray1<u8>>> {
         let (n, k, _) = self.sizes();
-        let receive = |receiver: &mut harq::Receiver, _, symbols: &[f32], row: &mut [u8]| {
+        let receive = |receiver: &mut harq::HarqReceiver, _, symbols: &[f32], row: &mut [u8]| {
             receiver.reset();
             for block in symbols.chunks(n) {
                 let reply = receiver.receive(block)?;

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use channels::{ChannelError, ChannelFamily, ChannelRng, DynChannel, Level};
 use numpy::{IntoPyArray, PyReadonlyArrayDyn};
-use polar_core::{Algorithm, BatchDecoder, DecodeError, List, Needs, PolarCode, Simd};
+use polar_core::{BatchDecoder, DecodeError, List, Needs, PolarAlgorithm, PolarCode, Simd};
 use pyo3::prelude::*;
 use rand::Rng;
 use study::Registry;
@@ -51,7 +51,7 @@ struct Function {
 // A job that panics is abandoned together with its parts.
 impl std::panic::RefUnwindSafe for Function {}
 
-impl Algorithm for Function {
+impl PolarAlgorithm for Function {
     fn key(&self) -> String {
         self.key.clone()
     }

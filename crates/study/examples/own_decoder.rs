@@ -6,7 +6,8 @@ use std::io::Write;
 use std::path::Path;
 
 use polar_core::{
-    Algorithm, BatchDecoder, Bits, DecodeError, Decoder, DecoderSettings, List, Needs, PolarCode,
+    BatchDecoder, Bits, DecodeError, Decoder, DecoderSettings, List, Needs, PolarAlgorithm,
+    PolarCode,
 };
 use study::{Options, Registry, Study};
 
@@ -24,7 +25,7 @@ plot = { x = "weak_bits" }
 
 struct Chase(usize);
 
-impl Algorithm for Chase {
+impl PolarAlgorithm for Chase {
     fn key(&self) -> String {
         format!("chase {}", self.0)
     }

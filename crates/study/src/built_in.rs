@@ -5,8 +5,8 @@ use std::sync::Arc;
 use channels::{Demapper, Fading, Modulated, Modulation};
 use experiments::{Detector, DetectorSpec, Model};
 use polar_core::{
-    AdaptiveScl, Algorithm, Arithmetic, BeliefPropagation, DecoderSettings, Fano, JointPhase,
-    MAX_LENGTH, MAX_LIST_SIZE, ScFlip, Scan,
+    AdaptiveScl, Arithmetic, BeliefPropagation, DecoderSettings, Fano, JointPhase, MAX_LENGTH,
+    MAX_LIST_SIZE, PolarAlgorithm, ScFlip, Scan,
 };
 
 use crate::error::BadInput;
@@ -57,7 +57,7 @@ pub(crate) fn list_decoder(reader: &mut Reader<'_>) -> Result<DecoderSettings, B
     Ok(settings.with_arithmetic(if exact { Arithmetic::Exact } else { Arithmetic::Fast }))
 }
 
-fn scl(keys: &mut Keys<'_, '_>) -> Result<Arc<dyn Algorithm>, BadInput> {
+fn scl(keys: &mut Keys<'_, '_>) -> Result<Arc<dyn PolarAlgorithm>, BadInput> {
     let settings = list_decoder(keys.reader)?;
     Ok(if is_joint(keys.reader)? { Arc::new(JointPhase(settings)) } else { Arc::new(settings) })
 }

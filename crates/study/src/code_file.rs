@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use experiments::{CodeSpec, DetectorSpec, Profile};
-use polar_core::{Algorithm, Bits, InputError, Segmented};
+use polar_core::{Bits, InputError, PolarAlgorithm, Segmented};
 
 use crate::config::NO_FILE;
 use crate::error::BadInput;
@@ -27,7 +27,7 @@ pub struct CodeFile {
     pub(crate) scrambling: Option<Bits>,
     /// For a PDCCH.
     pub(crate) rnti: Option<u16>,
-    pub(crate) decoder: Arc<dyn Algorithm>,
+    pub(crate) decoder: Arc<dyn PolarAlgorithm>,
     pub(crate) list_size: usize,
     /// Only decoding needs the detector's parameter, so a missing one is an error held back.
     pub(crate) detector: Result<Detection, BadInput>,
@@ -72,7 +72,7 @@ impl CodeFile {
             )),
         };
         sweep::refuse_unused(std::slice::from_ref(&point), "this code file")?;
-        let rnti = if let Profile::Standard(nr::Channel::Pdcch { rnti }) = spec.profile {
+        let rnti = if let Profile::Standard(nr::NrChannel::Pdcch { rnti }) = spec.profile {
             Some(rnti)
         } else {
             None

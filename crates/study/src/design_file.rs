@@ -5,7 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use experiments::{
-    CodeSpec, Context, Design, Designed, Detector, DetectorSpec, Lab, Profile, Progress,
+    CodeSpec, Context, Design, Designed, Detector, DetectorSpec, Profile, Progress,
+    SimulationContext,
 };
 use polar_core::{OuterCode, Precoding, RateMatching, Simd};
 
@@ -71,9 +72,10 @@ impl DesignFile {
             out.filter(|_| is_new)
                 .map_or(Ok(()), |path| folder::write(path, designed::text(&design, best)))
         };
-        let lab =
-            Lab::new(seed).with_simd(simd).with_context(Context::default().with_progress(progress));
-        let found = design.search(&lab, |best| keep(best).map(|()| report(best)))?;
+        let simulation = SimulationContext::new(seed)
+            .with_simd(simd)
+            .with_context(Context::default().with_progress(progress));
+        let found = design.search(&simulation, |best| keep(best).map(|()| report(best)))?;
         keep(&found).map(|()| found)
     }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use channels::{BecDeletion, DynChannel, Model, Probability};
-use deletion::{Algorithm, DeletionDecoder};
+use deletion::{DeletionAlgorithm, DeletionDecoder};
 use experiments::Position;
 use harq::{Check, Guess, Scheme};
 use polar_core::{DecoderSettings, MAX_LENGTH, PolarCode, Simd};
@@ -110,8 +110,8 @@ impl HarqEnds {
     }
 
     /// A new receiver.
-    pub fn receiver(&self) -> Result<harq::Receiver, harq::HarqError> {
-        harq::Receiver::new(&self.scheme, &self.guesses, self.settings)
+    pub fn receiver(&self) -> Result<harq::HarqReceiver, harq::HarqError> {
+        harq::HarqReceiver::new(&self.scheme, &self.guesses, self.settings)
     }
 }
 
@@ -123,7 +123,7 @@ pub struct DeletionSettings {
     pub code: PolarCode,
     /// The symbols that each frame has lost.
     pub deletions: usize,
-    algorithm: Algorithm,
+    algorithm: DeletionAlgorithm,
 }
 
 impl DeletionSettings {

@@ -1,8 +1,8 @@
 //! An experiment: its points, the work behind each, and their table.
 
 use experiments::{
-    DeletionExperiment, DetectorSpec, ErrorRates, ExperimentError, HarqExperiment, Lab,
-    SnrThreshold, StoreError, UnionBound,
+    DeletionExperiment, DetectorSpec, ErrorRates, ExperimentError, HarqExperiment,
+    SimulationContext, SnrThreshold, StoreError, UnionBound,
 };
 use report::{Fields, Plot, Row, Table, UNFINISHED};
 
@@ -100,14 +100,14 @@ impl Experiment {
     /// Runs every point. `finished` hears of each row, with the number of its point, as soon as it is known.
     pub(crate) fn run(
         &self,
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
         finished: &dyn Fn(usize, &Row),
     ) -> Result<Table, ExperimentError> {
         let mut rows: Vec<Option<Row>> = vec![None; self.points.len()];
         for (first, point) in self.points.iter().enumerate() {
             if rows[first].is_some() {
                 continue;
-            } else if lab.context().progress.is_cancelled() {
+            } else if simulation.context().progress.is_cancelled() {
                 return Err(StoreError::cancelled().into());
             }
             let (indices, detectors): (Vec<_>, Vec<_>) = match &point.task {
@@ -123,19 +123,19 @@ impl Experiment {
                 }
             };
             match &point.task {
-                Task::Bound(experiment) => keep(bound::run(experiment, lab)?),
-                Task::Union(bound) => keep(union::run(bound, lab)?),
+                Task::Bound(experiment) => keep(bound::run(experiment, simulation)?),
+                Task::Union(bound) => keep(union::run(bound, simulation)?),
                 Task::Limit(limit) => {
                     keep(coded_modulation::run(limit));
-                    lab.context().progress.finish();
+                    simulation.context().progress.finish();
                 }
-                Task::Harq(experiment) => keep(harq::run(experiment, lab)?),
-                Task::Deletion(experiment) => keep(deletion::run(experiment, lab)?),
+                Task::Harq(experiment) => keep(harq::run(experiment, simulation)?),
+                Task::Deletion(experiment) => keep(deletion::run(experiment, simulation)?),
                 Task::Shared(Decoding::ErrorRates(experiment), _) => {
-                    error_rates::run(experiment, &detectors, lab, keep)?;
+                    error_rates::run(experiment, &detectors, simulation, keep)?;
                 }
                 Task::Shared(Decoding::SnrThreshold(experiment), _) => {
-                    snr_threshold::run(experiment, &detectors, lab, keep)?;
+                    snr_threshold::run(experiment, &detectors, simulation, keep)?;
                 }
             }
         }

@@ -52,7 +52,7 @@ mod soft_bits;
 mod sweep;
 pub mod text;
 
-pub use check::Verdict;
+pub use check::CheckOutcome;
 pub use code_file::CodeFile;
 pub use config::Study;
 pub use design_file::DesignFile;
@@ -65,3 +65,7 @@ pub use receivers::{Decisions, Receivers, Rntis};
 pub use registry::{Keys, Registry};
 pub use report::{Format, Style, Table};
 pub use soft_bits::{HARD_BIT_CROSSOVER, NotLlrs, SoftBitCheck, hard_bit_llr};
+
+// Released names of items that have a clearer one now.
+#[doc(hidden)]
+pub use self::CheckOutcome as Verdict;

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use channels::ChannelFamily;
-use detect::Doubt;
+use detect::RejectionCause;
 use experiments::{DetectorSpec, Link, Model, Profile, Sampling, Signal};
-use polar_core::{Algorithm, FrameDecoder, Needs, Precoding};
+use polar_core::{FrameDecoder, Needs, PolarAlgorithm, Precoding};
 
 use crate::error::BadInput;
 use crate::registry::{Detection, Entry, Keys, Registry, names, parameter_key};
@@ -57,12 +57,12 @@ impl Registry {
         let name = ("", "sampling");
         let asked =
             reader.peek(name).map(|node| node.choice(&["plain", "weighted"])).transpose()?;
-        let has_leads = link.decoder().gives_leads();
+        let has_margins = link.decoder().gives_margins();
         let is_default = is_for_threshold
             && reader.peek(("stop", "frames")).is_none()
-            && (has_leads || has_deep_target(reader));
+            && (has_margins || has_deep_target(reader));
         // Configs of version 0.1.0 could ask for both where weights had no effect.
-        let counts_instead = !has_leads
+        let counts_instead = !has_margins
             && reader
                 .peek(("", "count_ml_bound"))
                 .is_some_and(|node| node.flag().is_ok_and(|flag| flag));
@@ -100,7 +100,7 @@ impl Registry {
         &self,
         reader: &mut Reader<'_>,
         parity_bits: usize,
-    ) -> Result<Arc<dyn Algorithm>, BadInput> {
+    ) -> Result<Arc<dyn PolarAlgorithm>, BadInput> {
         // The column appears only if some point gives the key.
         let name = reader.choice(("decoder", "algorithm"), &names(&self.decoders))?;
         parse(
@@ -115,7 +115,7 @@ impl Registry {
         &self,
         reader: &mut Reader<'_>,
         parity_bits: usize,
-        decoder: &dyn Algorithm,
+        decoder: &dyn PolarAlgorithm,
     ) -> Result<Detection, BadInput> {
         let name = reader.choice_or_first(("detector", "type"), &names(&self.detectors))?;
         let (spec, own) =
@@ -128,8 +128,10 @@ impl Registry {
                 format!("`{name}` needs a soft output, which the decoder does not give"),
             ));
         }
-        if matches!(statistic.doubt(), Doubt::Pruning | Doubt::ListedRival)
-            && !decoder.gives_rivals()
+        if matches!(
+            statistic.rejection_cause(),
+            RejectionCause::Pruning | RejectionCause::ListedRival
+        ) && !decoder.gives_rivals()
         {
             let problem = format!(
                 "`{name}` compares the words of a list, and this decoder gives only one; use `reference`"
@@ -171,7 +173,7 @@ fn signal(reader: &mut Reader<'_>, link: &Link) -> Result<Signal, BadInput> {
                 .error(("channel", "signal"), "noise alone is defined for biawgn and phase-noise"))
         };
     }
-    let Profile::Standard(nr::Channel::Pdcch { rnti }) = link.code.profile else {
+    let Profile::Standard(nr::NrChannel::Pdcch { rnti }) = link.code.profile else {
         return Ok(Signal::Own);
     };
     let Some(sent) = reader
@@ -181,6 +183,6 @@ fn signal(reader: &mut Reader<'_>, link: &Link) -> Result<Signal, BadInput> {
         return Ok(Signal::Own);
     };
     let mut other = link.code.clone();
-    other.profile = Profile::Standard(nr::Channel::Pdcch { rnti: sent as u16 });
+    other.profile = Profile::Standard(nr::NrChannel::Pdcch { rnti: sent as u16 });
     Ok(Signal::Foreign(other))
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use channels::ChannelFamily;
 use detect::Statistic;
 use experiments::{Detector, DetectorSpec};
-use polar_core::Algorithm;
+use polar_core::PolarAlgorithm;
 
 use crate::error::BadInput;
 use crate::settings::Reader;
@@ -101,14 +101,14 @@ pub(crate) type Detection = (DetectorSpec, Option<Arc<dyn Statistic>>);
 /// table, but not with another table or a result, since each is also a column.
 #[derive(Clone)]
 pub struct Registry {
-    pub(crate) decoders: Vec<Entry<Arc<dyn Algorithm>>>,
+    pub(crate) decoders: Vec<Entry<Arc<dyn PolarAlgorithm>>>,
     pub(crate) channels: Vec<Entry<Arc<dyn ChannelFamily>>>,
     pub(crate) detectors: Vec<Entry<Detection>>,
 }
 
 impl Registry {
     /// Adds a value of `decoder.algorithm`.
-    pub fn decoder<A: Algorithm + 'static>(
+    pub fn decoder<A: PolarAlgorithm + 'static>(
         mut self,
         name: &'static str,
         keys: &[&'static str],
@@ -156,7 +156,7 @@ impl Registry {
         mut self,
         name: &'static str,
         keys: &[&'static str],
-        parse: fn(&mut Keys<'_, '_>) -> Result<Arc<dyn Algorithm>, BadInput>,
+        parse: fn(&mut Keys<'_, '_>) -> Result<Arc<dyn PolarAlgorithm>, BadInput>,
     ) -> Self {
         insert(&mut self.decoders, name, keys, parse);
         self

@@ -2,7 +2,7 @@
 
 use std::sync::mpsc;
 
-use experiments::{Cluster, Context, Lab, Progress, Store, StoreError};
+use experiments::{Cluster, Context, Progress, SimulationContext, Store, StoreError};
 use report::{Row, Table};
 
 use crate::config::Study;
@@ -82,7 +82,10 @@ impl Study {
         let store = SharedStore { cluster: *cluster, store };
         let context =
             Context::default().with_store(&store).with_cluster(*cluster).with_progress(&progress);
-        Ok(experiment.run(&Lab::new(self.seed).with_simd(*simd).with_context(context), finished)?)
+        Ok(experiment.run(
+            &SimulationContext::new(self.seed).with_simd(*simd).with_context(context),
+            finished,
+        )?)
     }
 }
 

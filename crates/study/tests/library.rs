@@ -3,34 +3,34 @@
 use std::sync::Mutex;
 
 use channels::{ChannelError, ChannelFamily, ChannelRng, DynChannel, Level, Model};
-use detect::{Reading, Statistic};
+use detect::{ListSummary, Statistic};
 use experiments::Progress;
 use polar_core::{
-    Algorithm, BatchDecoder, Bits, DecodeError, Decoder, DecoderSettings, List, Needs, PolarCode,
-    Simd,
+    BatchDecoder, Bits, DecodeError, Decoder, DecoderSettings, List, Needs, PolarAlgorithm,
+    PolarCode, Simd,
 };
 use study::{Cancel, CodeFile, Observer, Options, Registry, Study, StudyError, Table};
 
 /// SCL, with each list taken apart and built again from its codewords. Of size 0, it lists nothing.
 struct Rebuilt {
     size: usize,
-    has_leads: bool,
+    has_margins: bool,
 }
 
 struct RebuiltDecoder(Decoder, PolarCode, usize);
 
-impl Algorithm for Rebuilt {
+impl PolarAlgorithm for Rebuilt {
     fn key(&self) -> String {
         format!("rebuilt {}", self.size)
     }
 
     fn build(&self, code: &PolarCode, _: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
-        let decoder = Decoder::new(code, DecoderSettings::list(self.size.max(1)))?.with_leads();
+        let decoder = Decoder::new(code, DecoderSettings::list(self.size.max(1)))?.with_margins();
         Ok(Box::new(RebuiltDecoder(decoder, code.clone(), self.size)))
     }
 
-    fn gives_leads(&self) -> bool {
-        self.has_leads
+    fn gives_margins(&self) -> bool {
+        self.has_margins
     }
 }
 
@@ -42,7 +42,7 @@ impl BatchDecoder for RebuiltDecoder {
             self.1.encode_input(word.input, &mut codeword);
             lists[0].push_codeword(&self.1, &codeword, llrs)?;
         }
-        lists[0].set_leads(found.leads().iter().copied());
+        lists[0].set_margins(found.margins().iter().copied());
         Ok(())
     }
 }
@@ -89,7 +89,7 @@ impl Statistic for Shifted {
         format!("shifted {}", self.0)
     }
 
-    fn value(&self, reading: &Reading, _: &mut dyn Iterator<Item = &List>, _: &[f32]) -> f64 {
+    fn value(&self, reading: &ListSummary, _: &mut dyn Iterator<Item = &List>, _: &[f32]) -> f64 {
         reading.log2_ratio() - self.0
     }
 }
@@ -99,7 +99,7 @@ fn registry() -> Registry {
         .decoder("rebuilt", &["size", "leads"], |keys| {
             Ok(Rebuilt {
                 size: keys.count("size", 0..=32, Some(4))?,
-                has_leads: keys.flag("leads", true)?,
+                has_margins: keys.flag("leads", true)?,
             })
         })
         .channel("hidden", &["normals"], |keys| Ok(Hidden(keys.flag("normals", true)?)))
@@ -192,7 +192,7 @@ fn outside_parts_get_rare_event_sampling_if_they_supply_what_it_needs() {
 }
 
 #[test]
-fn an_outside_decoder_without_leads_is_annealed() {
+fn an_outside_decoder_without_margins_is_annealed() {
     let tep = |decoder: &str, method: &str| {
         let settings = format!(
             "channel = {{ type = \"biawgn\", ebn0_db = 8 }}\ndecoder = {{ {decoder} }}\n\

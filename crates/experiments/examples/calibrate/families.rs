@@ -1,7 +1,8 @@
 //! Cases whose answer the sampler did not produce.
 
 use experiments::{
-    Detector, Effort, Estimate, Lab, Level, Model, Profile, Sampling, SnrThreshold, Stop, Target,
+    Detector, Effort, Estimate, Level, Model, Profile, Sampling, SimulationContext, SnrThreshold,
+    Stop, Target,
 };
 use numerics::{gaussian, solve};
 use polar_core::Precoding;
@@ -54,7 +55,7 @@ pub(crate) const FAMILIES: [(&str, Family); 18] = [
         )
     }),
     ("5G UCI (60, 16 + 6), L = 4, BSC; plain", || {
-        let code = code(60, 16, "", Profile::Standard(nr::Channel::Uci));
+        let code = code(60, 16, "", Profile::Standard(nr::NrChannel::Uci));
         counted(
             Case::new(code, Model::Bsc, 4, Level::Crossover(probability(0.03))),
             Stop::frames(300_000_000),
@@ -86,8 +87,11 @@ fn threshold(case: Case, tep: f64, half_width: f64, truth: f64) -> Runs {
     let mut experiment = SnrThreshold::new(case.link, Target::new(tep, 1.0).unwrap());
     experiment.effort = Effort::Precision { half_width, max_frames: 1 << 40 };
     Box::new(move |seed| {
-        let found =
-            experiment.run(&[case.detector.into()], &Lab::new(seed)).unwrap().remove(0).unwrap();
+        let found = experiment
+            .run(&[case.detector.into()], &SimulationContext::new(seed))
+            .unwrap()
+            .remove(0)
+            .unwrap();
         Run { is_trusted: found.trusted, pairs: vec![(found.estimate, without_error(truth))] }
     })
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use experiments::{ErrorRates, Estimate, Lab, Stop};
+use experiments::{ErrorRates, Estimate, SimulationContext, Stop};
 use numerics::gaussian::Z_95;
 
 use crate::known::Case;
@@ -23,8 +23,11 @@ pub(crate) type Runs = Box<dyn Fn(u64) -> Run + Sync>;
 pub(crate) fn rates(case: Case, truth: [Option<Estimate>; 2]) -> Runs {
     let experiment = ErrorRates::new(case.link, case.level, Stop::errors(ERRORS, 10_000_000));
     Box::new(move |seed| {
-        let rates =
-            experiment.run(&[case.detector.into()], &Lab::new(seed)).unwrap().remove(0).unwrap();
+        let rates = experiment
+            .run(&[case.detector.into()], &SimulationContext::new(seed))
+            .unwrap()
+            .remove(0)
+            .unwrap();
         let pairs = [rates.tep, rates.uep].into_iter().zip(truth);
         let pairs = pairs.filter_map(|(estimate, truth)| Some((estimate, truth?))).collect();
         Run { is_trusted: rates.trusted, pairs }

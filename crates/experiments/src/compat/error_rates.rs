@@ -7,8 +7,8 @@ use montecarlo::Estimate;
 
 use super::Link;
 use crate::{
-    DesignedCode, DetectorSpec, ErrorRateExperiment, ExperimentError, Lab, LinkRates, Method, Stop,
-    Target,
+    DesignedCode, DetectorSpec, ErrorRateExperiment, ExperimentError, LinkRates, Method,
+    SimulationContext, Stop, Target,
 };
 
 /// Measures error rates by simulation, on random messages.
@@ -55,7 +55,7 @@ pub struct Rates {
     pub uep: Estimate,
     /// The error rate of the message bits in the best guess, erased or not.
     pub ber: Estimate,
-    /// The decoder's mean [work](polar_core::Algorithm::work) for a block, if it reports any.
+    /// The decoder's mean [work](polar_core::PolarAlgorithm::work) for a block, if it reports any.
     /// Weighted sampling takes it from a few plain frames.
     pub work: Option<Estimate>,
     /// On request and with plain sampling: how often the decoder found a valid word that is more likely than the sent
@@ -83,10 +83,10 @@ impl ErrorRates {
     pub fn run(
         &self,
         detectors: &[DetectorSpec],
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
     ) -> Result<Vec<Option<Rates>>, ExperimentError> {
         let mut all = Vec::new();
-        self.run_each(detectors, lab, |rates| all.push(rates)).map(|()| all)
+        self.run_each(detectors, simulation, |rates| all.push(rates)).map(|()| all)
     }
 
     /// The same, handed to `each` as soon as they are known.
@@ -96,13 +96,13 @@ impl ErrorRates {
     pub fn run_each(
         &self,
         detectors: &[DetectorSpec],
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
         mut each: impl FnMut(Option<Rates>),
     ) -> Result<(), ExperimentError> {
         let Self { level, stop, target, ml_bound, .. } = *self;
         let link = self.link.checked_spec()?;
         let experiment = ErrorRateExperiment { link, level, stop, target, ml_bound };
-        experiment.run_each(detectors, lab, |rates| each(rates.and_then(Rates::of)))
+        experiment.run_each(detectors, simulation, |rates| each(rates.and_then(Rates::of)))
     }
 }
 

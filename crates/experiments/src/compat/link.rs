@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use channels::{ChannelFamily, Model};
 use detect::Statistic;
-use polar_core::{Algorithm, Arithmetic, DecoderSettings, ForPolarCodes};
+use polar_core::{Arithmetic, DecoderSettings, ForPolarCodes, PolarAlgorithm};
 
 use crate::{CodeSpec, ExperimentError, LinkSpec, Sampling, SignalSpec};
 
@@ -26,7 +26,7 @@ pub struct Link {
     /// The code's own frames by default.
     pub signal: Signal,
     channel: Option<Arc<dyn ChannelFamily>>,
-    decoder: Option<Arc<dyn Algorithm>>,
+    decoder: Option<Arc<dyn PolarAlgorithm>>,
     statistic: Option<Arc<dyn Statistic>>,
 }
 
@@ -68,7 +68,7 @@ impl Link {
     }
 
     /// With any algorithm in place of SCL with `list_size` and `arithmetic`.
-    pub fn with_decoder(self, decoder: Arc<dyn Algorithm>) -> Self {
+    pub fn with_decoder(self, decoder: Arc<dyn PolarAlgorithm>) -> Self {
         Self { decoder: Some(decoder), ..self }
     }
 
@@ -84,7 +84,7 @@ impl Link {
     }
 
     /// The decoding algorithm.
-    pub fn decoder(&self) -> Arc<dyn Algorithm> {
+    pub fn decoder(&self) -> Arc<dyn PolarAlgorithm> {
         let list = || DecoderSettings::list(self.list_size).with_arithmetic(self.arithmetic);
         self.decoder.clone().unwrap_or_else(|| Arc::new(list()))
     }

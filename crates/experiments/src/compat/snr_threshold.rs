@@ -4,7 +4,8 @@ use montecarlo::search::Effort;
 
 use super::Link;
 use crate::{
-    DesignedCode, DetectorSpec, ExperimentError, Lab, Target, Threshold, ThresholdExperiment,
+    DesignedCode, DetectorSpec, ExperimentError, SimulationContext, Target, Threshold,
+    ThresholdExperiment,
 };
 
 /// A [`ThresholdExperiment`] on a polar code.
@@ -47,9 +48,9 @@ impl SnrThreshold {
     pub fn run(
         &self,
         detectors: &[DetectorSpec],
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
     ) -> Result<Vec<Option<Threshold>>, ExperimentError> {
-        self.experiment()?.run(detectors, lab)
+        self.experiment()?.run(detectors, simulation)
     }
 
     /// The same, handed to `each` as soon as they are known.
@@ -59,10 +60,10 @@ impl SnrThreshold {
     pub fn run_each(
         &self,
         detectors: &[DetectorSpec],
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
         each: impl FnMut(Option<Threshold>),
     ) -> Result<(), ExperimentError> {
-        self.experiment()?.run_each(detectors, lab, each)
+        self.experiment()?.run_each(detectors, simulation, each)
     }
 
     fn experiment(&self) -> Result<ThresholdExperiment, ExperimentError> {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use codes::{Bits, Observation};
-use deletion::{Algorithm, DeletionDecoder, Symbol};
+use deletion::{DeletionAlgorithm, DeletionDecoder, Symbol};
 use link::{Batch, FrameLoop, Sent, Transmitted};
 use montecarlo::{Part, Simulation, Tally};
 use polar_core::{PolarCode, Segmented, Simd};
@@ -23,7 +23,7 @@ pub(super) struct Frames {
     pub(super) frames: FrameLoop,
     pub(super) deletions: usize,
     pub(super) has_adversary: bool,
-    pub(super) algorithm: Algorithm,
+    pub(super) algorithm: DeletionAlgorithm,
     pub(super) simd: Simd,
 }
 

@@ -5,14 +5,14 @@ mod frames;
 use std::sync::Arc;
 
 use channels::{BecDeletion, Level};
-use deletion::{Algorithm, Candidates, analysis};
+use deletion::{Candidates, DeletionAlgorithm, analysis};
 use link::FrameLoop;
 use montecarlo::{Estimate, Sampler, Stream, Tally};
 use polar_core::{Crc, OuterCode, Precoding, Probability, Segmented};
 
 use self::frames::{ERRORS, Frames, LIST_SIZE, MISSING, NOT_UNIQUE, UNDETECTED};
 use crate::stop::Evidence;
-use crate::{CodeSpec, DesignedCode, ExperimentError, Lab, Profile, Stop};
+use crate::{CodeSpec, DesignedCode, ExperimentError, Profile, SimulationContext, Stop};
 
 /// Frames for each number of parity bits that [`Redundancy::Best`] tries.
 const SEARCH_FRAMES: u64 = 4000;
@@ -58,7 +58,7 @@ pub struct DeletionExperiment {
     /// The deletions.
     pub position: Position,
     /// The paper's by default.
-    pub algorithm: Algorithm,
+    pub algorithm: DeletionAlgorithm,
     /// When to stop.
     pub stop: Stop,
 }
@@ -99,7 +99,7 @@ impl DeletionExperiment {
             redundancy: Redundancy::Given,
             erasure,
             position,
-            algorithm: Algorithm::Candidates,
+            algorithm: DeletionAlgorithm::Candidates,
             stop,
         }
     }
@@ -122,7 +122,10 @@ impl DeletionExperiment {
     }
 
     /// Runs the simulation, after choosing the redundancy.
-    pub fn run(&self, lab: &Lab<'_>) -> Result<DeletionRates, ExperimentError> {
+    pub fn run(
+        &self,
+        simulation: &SimulationContext<'_>,
+    ) -> Result<DeletionRates, ExperimentError> {
         self.validate()?;
         let closed_form_parity_bits =
             analysis::closed_form_redundancy(self.code.n, self.code.k, self.erasure);
@@ -130,7 +133,7 @@ impl DeletionExperiment {
             Redundancy::Given => self.code.build(Some(Level::Erasure(self.erasure)))?,
             Redundancy::ClosedForm => self
                 .with_parity_bits(closed_form_parity_bits.map_or(0, |bits| bits.ceil() as usize))?,
-            Redundancy::Best => self.best_code(lab)?,
+            Redundancy::Best => self.best_code(simulation)?,
             Redundancy::Bits(bits) => self.with_parity_bits(bits)?,
         };
         let fraction = |tally: &Tally, cell: usize| {
@@ -143,8 +146,8 @@ impl DeletionExperiment {
             precision: fraction(tally, ERRORS).relative_precision(),
         };
         let (tally, precise) =
-            self.stop.run(&mut self.sampler(&code.code, "rates", lab)?, 0, evidence)?;
-        lab.context().progress.finish();
+            self.stop.run(&mut self.sampler(&code.code, "rates", simulation)?, 0, evidence)?;
+        simulation.context().progress.finish();
         Ok(DeletionRates {
             frames: tally.frames,
             missing: fraction(&tally, MISSING),
@@ -197,12 +200,15 @@ impl DeletionExperiment {
     }
 
     /// Of equally good numbers, as when no error is seen, the nearest to the paper's is taken.
-    fn best_code(&self, lab: &Lab<'_>) -> Result<DesignedCode, ExperimentError> {
+    fn best_code(
+        &self,
+        simulation: &SimulationContext<'_>,
+    ) -> Result<DesignedCode, ExperimentError> {
         let papers = analysis::simulated_redundancy(self.code.n);
         let mut best = (u64::MAX, 0, 0);
         for parity_bits in 0..=(2 * papers).min(64).min(self.code.n - self.code.k) {
             let mut sampler =
-                self.sampler(&self.with_parity_bits(parity_bits)?.code, "redundancy", lab)?;
+                self.sampler(&self.with_parity_bits(parity_bits)?.code, "redundancy", simulation)?;
             // A number that is already behind need not run to the end.
             let mut errors = 0;
             for frames in [SEARCH_FRAMES / 16, SEARCH_FRAMES / 4, SEARCH_FRAMES] {
@@ -219,7 +225,7 @@ impl DeletionExperiment {
         &self,
         code: &Segmented,
         purpose: &str,
-        lab: &Lab<'a>,
+        simulation: &SimulationContext<'a>,
     ) -> Result<Sampler<'a, Frames>, ExperimentError> {
         let name =
             format!("deletion {purpose}: ({}, {}) at {}", code.n(), code.k(), self.erasure.get());
@@ -228,18 +234,18 @@ impl DeletionExperiment {
             Position::Given(positions) => format!("at {positions:?}"),
             Position::Worst => "worst".to_owned(),
         };
-        let is_ml = self.algorithm == Algorithm::MaximumLikelihood;
-        let stream = Stream::new(lab.seed(), &name);
+        let is_ml = self.algorithm == DeletionAlgorithm::MaximumLikelihood;
+        let stream = Stream::new(simulation.seed(), &name);
         let frames = Frames {
-            part: lab
+            part: simulation
                 .part(&format!("{name}, {}, {position}, ml {is_ml}", code.key()), LIST_SIZE + 1),
             code: code.first().clone(),
             frames: FrameLoop::new(Arc::new(self.channel()?), code.n(), stream),
             deletions: self.deletions(),
             has_adversary: self.position == Position::Worst,
             algorithm: self.algorithm,
-            simd: lab.simd(),
+            simd: simulation.simd(),
         };
-        Sampler::new(frames, lab.context())
+        Sampler::new(frames, simulation.context())
     }
 }

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::ensemble::Ensemble;
 use super::{Design, go_on};
-use crate::{CodeSpec, ExperimentError, Lab};
+use crate::{CodeSpec, ExperimentError, SimulationContext};
 
 /// The union bound ends at the weight of which a random code has this many words. Heavier ones differ little between codes.
 const MOST_WORDS: f64 = 1e4;
@@ -44,7 +44,7 @@ impl<'a> Guides<'a> {
         design: &'a Design,
         db: f64,
         typical: &CodeSpec,
-        lab: &Lab<'a>,
+        simulation: &SimulationContext<'a>,
     ) -> Result<Self, ExperimentError> {
         let (n, code, level) = (design.n as u64, typical.build(None)?.code, design.level_at(db)?);
         let is_crowded = |weight: &u64| {
@@ -53,9 +53,9 @@ impl<'a> Guides<'a> {
         let heaviest = (1..n / 2).find(is_crowded).unwrap_or(n / 2).next_multiple_of(2);
         let mut guides = Self {
             design,
-            progress: lab.context().progress,
-            stream: Stream::new(lab.seed(), "list loss"),
-            simd: lab.simd(),
+            progress: simulation.context().progress,
+            stream: Stream::new(simulation.seed(), "list loss"),
+            simd: simulation.simd(),
             ensemble: Ensemble::new(code.first().mother_length(), heaviest as usize),
             pairwise: (0..=heaviest)
                 .map(|weight| ln_pairwise(weight, level, code.rate()).exp())

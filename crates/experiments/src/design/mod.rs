@@ -16,15 +16,15 @@ use std::time::Duration;
 use channels::{Level, Model};
 use montecarlo::search::Effort;
 use montecarlo::{Progress, StoreError, Stream};
-use polar_core::{Algorithm, DecoderSettings, JointPhase, OuterCode};
+use polar_core::{DecoderSettings, JointPhase, OuterCode, PolarAlgorithm};
 
 use self::clock::Clock;
 use self::guides::Guides;
 use self::proposals::Proposer;
 use self::race::Race;
 use crate::{
-    CodeSpec, Detector, DetectorSpec, ExperimentError, Lab, LinkSpec, Profile, Target, Threshold,
-    ThresholdExperiment,
+    CodeSpec, Detector, DetectorSpec, ExperimentError, LinkSpec, Profile, SimulationContext,
+    Target, Threshold, ThresholdExperiment,
 };
 
 /// The share of the budget that is kept for a confirmation within it, and the fewest frames worth trying with.
@@ -99,10 +99,10 @@ impl Design {
     /// Searches. After each generation `report` gets the leader and an estimate of its threshold.
     pub fn run(
         &self,
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
         mut report: impl FnMut(&CodeSpec, Level),
     ) -> Result<Designed, ExperimentError> {
-        self.search(lab, |best| {
+        self.search(simulation, |best| {
             best.raced.into_iter().for_each(|(level, _)| report(&best.code, level));
             Ok(())
         })
@@ -111,13 +111,13 @@ impl Design {
     /// The same, where `keep` gets the best code at the start and after each generation, and may end the search.
     pub fn search<E: From<ExperimentError>>(
         &self,
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
         mut keep: impl FnMut(&Designed) -> Result<(), E>,
     ) -> Result<Designed, E> {
-        let clock = Clock::new(lab.context().progress, self.budget);
-        let timed = Lab::new(lab.seed())
-            .with_simd(lab.simd())
-            .with_context(lab.context().with_progress(&clock));
+        let clock = Clock::new(simulation.context().progress, self.budget);
+        let timed = SimulationContext::new(simulation.seed())
+            .with_simd(simulation.simd())
+            .with_context(simulation.context().with_progress(&clock));
         let plain = self.experiment(CodeSpec::new(
             self.n,
             self.k,
@@ -127,7 +127,8 @@ impl Design {
         plain.link.validate(&[self.detector])?;
         DecoderSettings::list(self.list_size).validate().map_err(ExperimentError::from)?;
         let db = plain.predicted_db();
-        let mut proposer = Proposer::new(self, db, Stream::new(lab.seed(), "design").rng(0))?;
+        let mut proposer =
+            Proposer::new(self, db, Stream::new(simulation.seed(), "design").rng(0))?;
         let code = self.start.clone().map_or_else(|| proposer.textbook(), Ok)?;
         let mut best = Designed { code, threshold: None, raced: None, simulated: 0 };
         keep(&best)?;
@@ -157,7 +158,7 @@ impl Design {
         race.show(&mut best)?;
         let mut experiment = self.experiment(best.code.clone());
         if !self.confirms_in_budget {
-            best.threshold = experiment.run(&[self.detector], lab)?.remove(0);
+            best.threshold = experiment.run(&[self.detector], simulation)?.remove(0);
         } else if let Some(((_, detector), db)) =
             best.raced.zip(race.forecast_db()).filter(|_| has_room)
         {

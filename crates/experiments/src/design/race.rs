@@ -10,7 +10,7 @@ use montecarlo::{Estimate, Sampler};
 use numerics::gaussian::Z_95;
 
 use super::{Design, Designed, go_on};
-use crate::{CodeSpec, ExperimentError, Lab};
+use crate::{CodeSpec, ExperimentError, SimulationContext};
 
 const LEADERS: usize = 3;
 
@@ -40,7 +40,7 @@ struct Entrant<'a> {
 
 pub(super) struct Race<'a> {
     design: &'a Design,
-    lab: &'a Lab<'a>,
+    simulation: &'a SimulationContext<'a>,
     db: f64,
     /// The champion first.
     leaders: Vec<Entrant<'a>>,
@@ -54,10 +54,10 @@ pub(super) struct Race<'a> {
 }
 
 impl<'a> Race<'a> {
-    pub(super) fn new(design: &'a Design, db: f64, lab: &'a Lab<'a>) -> Self {
+    pub(super) fn new(design: &'a Design, db: f64, simulation: &'a SimulationContext<'a>) -> Self {
         Self {
             design,
-            lab,
+            simulation,
             db,
             leaders: Vec::new(),
             forecast: None,
@@ -117,7 +117,7 @@ impl<'a> Race<'a> {
 
     /// If time runs out, the leaders stay as they were.
     pub(super) fn run(&mut self, field: Vec<CodeSpec>) -> Result<(), ExperimentError> {
-        go_on(self.lab.context().progress)?;
+        go_on(self.simulation.context().progress)?;
         let mut newcomers =
             field.into_iter().map(|code| self.enter(code)).collect::<Result<Vec<_>, _>>()?;
         self.simulated += newcomers.len();
@@ -160,7 +160,7 @@ impl<'a> Race<'a> {
     }
 
     fn enter(&self, code: CodeSpec) -> Result<Entrant<'a>, ExperimentError> {
-        go_on(self.lab.context().progress)?;
+        go_on(self.simulation.context().progress)?;
         let link = self.design.experiment(code.clone()).link;
         let (grid, simulator) =
             (link.grid(self.design.detector), link.simulator(&link.code.build(None)?.code, None)?);
@@ -169,7 +169,7 @@ impl<'a> Race<'a> {
             "design",
             vec![grid.clone()],
             true,
-            self.lab,
+            self.simulation,
         )?;
         Ok(Entrant { code, grid, sampler, excess: 0.0, error: 0.0, threshold: 0.0 })
     }

@@ -6,7 +6,7 @@ use montecarlo::Estimate;
 use polar_core::{EbN0, OuterCode};
 
 use super::HarqExperiment;
-use crate::{CodeSpec, ExperimentError, Lab, LinkSpec, Profile};
+use crate::{CodeSpec, ExperimentError, LinkSpec, Profile, SimulationContext};
 use link::ThresholdGrid;
 
 /// Frames for each size tried, as the steps between sizes shrink from n/8 to n/32 and n/128.
@@ -27,55 +27,58 @@ pub struct FixedRate {
 pub(super) fn best(
     experiment: &HarqExperiment,
     rate: f64,
-    lab: &Lab<'_>,
+    simulation: &SimulationContext<'_>,
 ) -> Result<FixedRate, ExperimentError> {
     let HarqExperiment { n, level, list_size, .. } = *experiment;
     let profile = experiment.profile.following_the_channel();
     let reference_rate = matches!(level, Level::EbN0(_)).then_some(rate);
-    lab.once(format!("fixed rate {n} {level} {list_size} {profile:?} {reference_rate:?}"), || {
-        let order = Profile::Order(profile.resolve(Some(level), n, rate)?.0.order(n)?);
-        let throughput = |k: usize, purpose: &str, frames: u64| {
-            let link = LinkSpec::with_scl(
-                CodeSpec::new(n, k, OuterCode::None, order.clone()),
-                experiment.model()?,
-                list_size,
-            );
-            let own_rate = link.code.rate();
-            let level = match level {
-                Level::EbN0(ebn0) => level.with_value(
-                    (ebn0.db() + 10.0 * (rate / own_rate).log10())
-                        .clamp(EbN0::MIN_DB, EbN0::MAX_DB),
-                )?,
-                other => other,
+    simulation.once(
+        format!("fixed rate {n} {level} {list_size} {profile:?} {reference_rate:?}"),
+        || {
+            let order = Profile::Order(profile.resolve(Some(level), n, rate)?.0.order(n)?);
+            let throughput = |k: usize, purpose: &str, frames: u64| {
+                let link = LinkSpec::with_scl(
+                    CodeSpec::new(n, k, OuterCode::None, order.clone()),
+                    experiment.model()?,
+                    list_size,
+                );
+                let own_rate = link.code.rate();
+                let level = match level {
+                    Level::EbN0(ebn0) => level.with_value(
+                        (ebn0.db() + 10.0 * (rate / own_rate).log10())
+                            .clamp(EbN0::MIN_DB, EbN0::MAX_DB),
+                    )?,
+                    other => other,
+                };
+                let grid = ThresholdGrid::of(Detector::Reference);
+                let mut sampler = link.simulator(&link.code.build(None)?.code, None)?.sampler(
+                    level,
+                    purpose,
+                    vec![grid.clone()],
+                    false,
+                    simulation,
+                )?;
+                let right = Estimate::binomial(
+                    frames - grid.errors(sampler.tally(0, frames)?)[0][0].count(),
+                    frames,
+                );
+                Ok::<_, ExperimentError>(right.scaled(own_rate))
             };
-            let grid = ThresholdGrid::of(Detector::Reference);
-            let mut sampler = link.simulator(&link.code.build(None)?.code, None)?.sampler(
-                level,
-                purpose,
-                vec![grid.clone()],
-                false,
-                lab,
-            )?;
-            let right = Estimate::binomial(
-                frames - grid.errors(sampler.tally(0, frames)?)[0][0].count(),
-                frames,
-            );
-            Ok::<_, ExperimentError>(right.scaled(own_rate))
-        };
-        let mut k = n / 2;
-        for (parts, frames) in SEARCH {
-            let sizes =
-                (0..=8).filter_map(|step| (k + step * n / parts).checked_sub(4 * n / parts));
-            let mut sizes: Vec<usize> = sizes.map(|size| size.clamp(1, n)).collect();
-            sizes.dedup();
-            let mut best = f64::NEG_INFINITY;
-            for size in sizes {
-                let value = throughput(size, "fixed rate search", frames)?.value;
-                if value > best {
-                    (best, k) = (value, size);
+            let mut k = n / 2;
+            for (parts, frames) in SEARCH {
+                let sizes =
+                    (0..=8).filter_map(|step| (k + step * n / parts).checked_sub(4 * n / parts));
+                let mut sizes: Vec<usize> = sizes.map(|size| size.clamp(1, n)).collect();
+                sizes.dedup();
+                let mut best = f64::NEG_INFINITY;
+                for size in sizes {
+                    let value = throughput(size, "fixed rate search", frames)?.value;
+                    if value > best {
+                        (best, k) = (value, size);
+                    }
                 }
             }
-        }
-        Ok(FixedRate { k, throughput: throughput(k, "fixed rate", CONFIRMING_FRAMES)? })
-    })
+            Ok(FixedRate { k, throughput: throughput(k, "fixed rate", CONFIRMING_FRAMES)? })
+        },
+    )
 }

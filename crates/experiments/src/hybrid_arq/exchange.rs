@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use channels::{AnyChannel, ChannelFamily, Level};
-use harq::{Attempt, Feedback, Guess, Receiver, Scheme, Sender};
+use harq::{Attempt, Feedback, Guess, HarqReceiver, Scheme, Sender};
 use link::{Batch, FrameLoop, Transmitted, Transmitter};
 use montecarlo::{FrameRng, Stream};
-use polar_core::{Algorithm, Bits, DecoderSettings};
+use polar_core::{Bits, DecoderSettings, PolarAlgorithm};
 
 use super::HarqExperiment;
-use crate::{ExperimentError, Lab};
+use crate::{ExperimentError, SimulationContext};
 
 pub(super) struct Exchange {
     pub(super) scheme: Scheme,
@@ -22,7 +22,7 @@ pub(super) struct Exchange {
 
 /// The working memory for a batch of links.
 pub(super) struct Stations {
-    receiver: Receiver,
+    receiver: HarqReceiver,
     batch: Batch<RandomSender>,
     /// The messages under way, which the receiver's test reads while the senders respond.
     messages: Vec<Bits>,
@@ -65,22 +65,27 @@ impl Exchange {
         scheme: &Scheme,
         level: Level,
         purpose: &str,
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
     ) -> Result<Self, ExperimentError> {
         let name = format!("harq {purpose}: {} at {level}", scheme.n());
         let settings = DecoderSettings::list(experiment.list_size)
             .with_arithmetic(experiment.arithmetic)
-            .with_simd(lab.simd());
+            .with_simd(simulation.simd());
         let check = scheme.check().key();
         let guesses: Vec<f64> = experiment.guesses.iter().map(|guess| guess.get()).collect();
         let model = experiment.model()?;
-        let channel = ChannelFamily::channel(&model, level, super::rate(scheme), lab.simd())?;
+        let channel =
+            ChannelFamily::channel(&model, level, super::rate(scheme), simulation.simd())?;
         Ok(Self {
             scheme: scheme.clone(),
             guesses: experiment.receiver_guesses(scheme)?,
             settings,
-            frames: FrameLoop::new(channel.into(), scheme.n(), Stream::new(lab.seed(), &name)),
-            key: lab
+            frames: FrameLoop::new(
+                channel.into(),
+                scheme.n(),
+                Stream::new(simulation.seed(), &name),
+            ),
+            key: simulation
                 .part(
                     &format!(
                         "{name}, order {:?}, guesses {guesses:?}, {check}, {}",
@@ -105,7 +110,7 @@ impl Exchange {
             first_block: Bits::zeros(self.scheme.n()),
         };
         Ok(Stations {
-            receiver: Receiver::new(&self.scheme, &self.guesses, self.settings)?,
+            receiver: HarqReceiver::new(&self.scheme, &self.guesses, self.settings)?,
             messages: vec![sender.message.clone(); self.links()],
             batch: self.frames.batch(sender, self.links()),
             symbols: Vec::new(),

@@ -17,7 +17,7 @@ use self::exchange::Exchange;
 use self::outcomes::{Deliveries, Outcomes};
 use crate::code_spec::design_point;
 use crate::stop::Evidence;
-use crate::{ExperimentError, Lab, Profile, Stop};
+use crate::{ExperimentError, Profile, SimulationContext, Stop};
 
 /// The size K of the first round, check bits included.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -162,12 +162,12 @@ impl HarqExperiment {
     }
 
     /// Runs the simulation, after any tuning.
-    pub fn run(&self, lab: &Lab<'_>) -> Result<HarqRates, ExperimentError> {
+    pub fn run(&self, simulation: &SimulationContext<'_>) -> Result<HarqRates, ExperimentError> {
         self.validate()?;
-        let check = self.given_check().map_or_else(|| tuning::tune(self, lab), Ok)?;
+        let check = self.given_check().map_or_else(|| tuning::tune(self, simulation), Ok)?;
         let (scheme, design) = self.scheme(check)?;
         let efficiency = scheme.message_bits() as f64 / self.n as f64;
-        let deliveries = Deliveries(Exchange::new(self, &scheme, self.level, "rates", lab)?);
+        let deliveries = Deliveries(Exchange::new(self, &scheme, self.level, "rates", simulation)?);
         let evidence = |tally: &Tally| {
             let outcomes = Outcomes::new(&tally.cells);
             let (errors, undetected_errors) = (outcomes.wrong(None), outcomes.wrong(Some(true)));
@@ -179,7 +179,7 @@ impl HarqExperiment {
             }
         };
         let (tally, precise) =
-            self.stop.run(&mut Sampler::new(deliveries, lab.context())?, 0, evidence)?;
+            self.stop.run(&mut Sampler::new(deliveries, simulation.context())?, 0, evidence)?;
         let (outcomes, fraction) =
             (Outcomes::new(&tally.cells), |count| Estimate::binomial(count, tally.frames));
         let rates = HarqRates {
@@ -197,13 +197,13 @@ impl HarqExperiment {
                 }
                 _ => None,
             },
-            fixed_rate: baseline::best(self, rate(&scheme), lab)?,
+            fixed_rate: baseline::best(self, rate(&scheme), simulation)?,
             capacity: self.model()?.channel(self.level, rate(&scheme))?.information().capacity
                 * LOG2_E,
             scheme,
             precise,
         };
-        lab.context().progress.finish();
+        simulation.context().progress.finish();
         Ok(rates)
     }
 

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use super::exchange::{Delivery, Exchange, Stations};
 use super::outcomes::Outcomes;
 use super::{Acknowledgement, HarqExperiment, Tuning};
-use crate::{ExperimentError, Lab, Stop};
+use crate::{ExperimentError, SimulationContext, Stop};
 
 const LONGEST_HASH: usize = 64;
 /// Messages for each level.
@@ -25,7 +25,10 @@ const LLR_FRAMES: u64 = 1500;
 const LAMBDAS: usize = 17;
 const THETAS: usize = 101;
 
-pub(super) fn tune(experiment: &HarqExperiment, lab: &Lab<'_>) -> Result<Check, ExperimentError> {
+pub(super) fn tune(
+    experiment: &HarqExperiment,
+    simulation: &SimulationContext<'_>,
+) -> Result<Check, ExperimentError> {
     let is_hash = matches!(experiment.acknowledgement, Acknowledgement::RepeatTop(_));
     let levels = match &experiment.tuning.levels[..] {
         [] if is_hash => vec![experiment.level],
@@ -36,8 +39,8 @@ pub(super) fn tune(experiment: &HarqExperiment, lab: &Lab<'_>) -> Result<Check, 
     let tuning = Tuning { levels: levels.clone(), ..experiment.tuning.clone() };
     let question =
         HarqExperiment { level: levels[0], stop: Stop::frames(1), tuning, ..experiment.clone() };
-    lab.once(format!("{question:?}"), || {
-        if is_hash { hash_length(&question, lab) } else { llr_tests(&question, lab) }
+    simulation.once(format!("{question:?}"), || {
+        if is_hash { hash_length(&question, simulation) } else { llr_tests(&question, simulation) }
     })
 }
 
@@ -57,7 +60,10 @@ fn first_best(scores: impl Iterator<Item = f64>) -> usize {
     scores.enumerate().min_by(|a, b| b.1.total_cmp(&a.1)).map_or(0, |(index, _)| index)
 }
 
-fn hash_length(experiment: &HarqExperiment, lab: &Lab<'_>) -> Result<Check, ExperimentError> {
+fn hash_length(
+    experiment: &HarqExperiment,
+    simulation: &SimulationContext<'_>,
+) -> Result<Check, ExperimentError> {
     let (scheme, _) = experiment.scheme(Check::External)?;
     let bits = scheme.first_round_bits();
     let mut scores = vec![0.0; (bits / scheme.rounds().max(2)).clamp(1, LONGEST_HASH)];
@@ -69,10 +75,10 @@ fn hash_length(experiment: &HarqExperiment, lab: &Lab<'_>) -> Result<Check, Expe
             continue;
         }
         let hashes = Hashes {
-            exchange: Exchange::new(experiment, &scheme, level, "hash length", lab)?,
+            exchange: Exchange::new(experiment, &scheme, level, "hash length", simulation)?,
             lengths: scores.len(),
         };
-        let mut sampler = Sampler::new(hashes, lab.context())?;
+        let mut sampler = Sampler::new(hashes, simulation.context())?;
         let by_length =
             sampler.tally(0, HASH_FRAMES)?.cells.chunks(Outcomes::cells(scheme.rounds()));
         for (index, (score, cells)) in scores.iter_mut().zip(by_length).enumerate() {
@@ -162,13 +168,15 @@ fn lambda(index: usize) -> f64 {
 type Trace = [f64; 1 + LAMBDAS];
 
 /// Improves one round's test at a time, from the last to the first, and then all once more.
-fn llr_tests(experiment: &HarqExperiment, lab: &Lab<'_>) -> Result<Check, ExperimentError> {
+fn llr_tests(
+    experiment: &HarqExperiment,
+    simulation: &SimulationContext<'_>,
+) -> Result<Check, ExperimentError> {
     let rounds = experiment.guesses.len();
     let (scheme, _) = experiment.scheme(untested(rounds))?;
-    let traces =
-        experiment.tuning.levels.iter().map(|&level| {
-            traces(&Exchange::new(experiment, &scheme, level, "llr test", lab)?, lab)
-        });
+    let traces = experiment.tuning.levels.iter().map(|&level| {
+        traces(&Exchange::new(experiment, &scheme, level, "llr test", simulation)?, simulation)
+    });
     let traces: Vec<Vec<Trace>> = traces.collect::<Result<_, _>>()?;
     let decisions = scheme.first_round_bits() as f64;
     let throughput = |tests: &[(usize, f64)], traces: &Vec<Trace>| {
@@ -202,7 +210,10 @@ fn llr_tests(experiment: &HarqExperiment, lab: &Lab<'_>) -> Result<Check, Experi
     ))
 }
 
-fn traces(exchange: &Exchange, lab: &Lab<'_>) -> Result<Vec<Trace>, ExperimentError> {
+fn traces(
+    exchange: &Exchange,
+    simulation: &SimulationContext<'_>,
+) -> Result<Vec<Trace>, ExperimentError> {
     let rounds = exchange.scheme.rounds();
     let batch = |frames: Range<u64>| {
         let mut traces = vec![Trace::default(); (frames.end - frames.start) as usize * rounds];
@@ -228,7 +239,8 @@ fn traces(exchange: &Exchange, lab: &Lab<'_>) -> Result<Vec<Trace>, ExperimentEr
                 .map(|batches| batches.concat())
         };
         traces.extend_from_slice(
-            lab.context()
+            simulation
+                .context()
                 .remember(&format!("{}, frames {batches:?}", exchange.key), simulate)?
                 .as_chunks()
                 .0,

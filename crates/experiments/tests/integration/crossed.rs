@@ -5,9 +5,9 @@
 use std::sync::Arc;
 
 use channels::{ChannelFamily, Demapper, Fading, Modulated, Modulation};
-use experiments::{Detector, ErrorRates, Lab, Model, Profile, Rates, Sampling, Stop};
+use experiments::{Detector, ErrorRates, Model, Profile, Rates, Sampling, SimulationContext, Stop};
 use polar_core::{
-    AdaptiveScl, Algorithm, Arithmetic, BeliefPropagation, DecoderSettings, Fano, JointPhase,
+    AdaptiveScl, Arithmetic, BeliefPropagation, DecoderSettings, Fano, JointPhase, PolarAlgorithm,
     ScFlip, Scan,
 };
 
@@ -38,7 +38,7 @@ pub(crate) fn channels() -> [(&'static str, Arc<dyn ChannelFamily>); 9] {
     ]
 }
 
-pub(crate) fn decoders() -> [(&'static str, Arc<dyn Algorithm>); 9] {
+pub(crate) fn decoders() -> [(&'static str, Arc<dyn PolarAlgorithm>); 9] {
     let exact = DecoderSettings::list(2).with_arithmetic(Arithmetic::Exact);
     [
         ("scl", Arc::new(DecoderSettings::list(4))),
@@ -77,7 +77,8 @@ pub(crate) fn pairs() -> Vec<([&'static str; 2], Case)> {
 pub(crate) fn count(case: &Case, stop: Stop) -> Rates {
     let mut link = case.link.clone();
     link.sampling = Sampling::Plain;
-    let rates = ErrorRates::new(link, case.level, stop).run(&[case.detector.into()], &Lab::new(0));
+    let rates = ErrorRates::new(link, case.level, stop)
+        .run(&[case.detector.into()], &SimulationContext::new(0));
     rates.unwrap().remove(0).unwrap()
 }
 

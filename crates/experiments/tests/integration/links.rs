@@ -1,8 +1,8 @@
 use std::f64::consts::LN_2;
 
 use experiments::{
-    CodeSpec, Detector, DetectorSpec, Effort, ErrorRates, ExperimentError, Lab, Level, Link, Model,
-    Profile, SnrThreshold, Stop, Target,
+    CodeSpec, Detector, DetectorSpec, Effort, ErrorRates, ExperimentError, Level, Link, Model,
+    Profile, SimulationContext, SnrThreshold, Stop, Target,
 };
 use numerics::{gaussian, solve};
 use polar_core::OuterCode;
@@ -34,7 +34,7 @@ fn a_repetition_code_has_its_theoretical_rates() {
     let detectors = thresholds.map(|log2_threshold| Detector::Threshold { log2_threshold }.into());
     let experiment = ErrorRates::new(repetition(Model::BiAwgn), db(1.0), Stop::frames(400_000));
     for (rates, threshold) in
-        experiment.run(&detectors, &Lab::new(1)).unwrap().into_iter().zip(thresholds)
+        experiment.run(&detectors, &SimulationContext::new(1)).unwrap().into_iter().zip(thresholds)
     {
         let (rates, [tep, uep]) = (rates.unwrap(), repetition_rates(1.0, threshold));
         assert_eq!(rates.frames, 400_000);
@@ -54,8 +54,12 @@ fn messages_are_random() {
     );
     let detectors =
         [Detector::Reference.into(), Detector::Threshold { log2_threshold: 0.5 }.into()];
-    let rates: Vec<_> =
-        experiment.run(&detectors, &Lab::new(1)).unwrap().into_iter().flatten().collect();
+    let rates: Vec<_> = experiment
+        .run(&detectors, &SimulationContext::new(1))
+        .unwrap()
+        .into_iter()
+        .flatten()
+        .collect();
     assert_agrees(rates[0].uep, 0.6_f64.powi(4) / 2.0);
     assert_agrees(rates[1].tep, 0.6_f64.powi(4));
     assert!(rates[1].undetected_errors == 0 && (3.6e-5..3.7e-5).contains(&rates[1].uep.high));
@@ -67,7 +71,7 @@ fn the_threshold_of_a_repetition_code_is_found_with_its_best_parameter() {
         SnrThreshold::new(repetition(Model::BiAwgn), Target::new(1e-2, 1e-4).unwrap());
     experiment.effort = Effort::Precision { half_width: 0.04, max_frames: 1_000_000_000 };
     let found = experiment
-        .run(&[Detector::Reference.into(), DetectorSpec::BestThreshold], &Lab::new(1))
+        .run(&[Detector::Reference.into(), DetectorSpec::BestThreshold], &SimulationContext::new(1))
         .unwrap();
     for threshold in found.iter().flatten() {
         let parameter = if let Detector::Threshold { log2_threshold } = threshold.detector {
@@ -93,8 +97,11 @@ fn the_threshold_of_a_repetition_code_is_found_with_its_best_parameter() {
 #[test]
 fn the_erasure_channel_has_a_largest_erasure_probability() {
     let experiment = SnrThreshold::new(repetition(Model::Bec), Target::new(1e-2, 1e-2).unwrap());
-    let threshold =
-        experiment.run(&[Detector::Reference.into()], &Lab::new(1)).unwrap().remove(0).unwrap();
+    let threshold = experiment
+        .run(&[Detector::Reference.into()], &SimulationContext::new(1))
+        .unwrap()
+        .remove(0)
+        .unwrap();
     assert!(matches!(threshold.level, Level::Erasure(_)));
     assert_agrees(threshold.estimate, 0.02_f64.powf(0.25));
 }
@@ -105,17 +112,21 @@ fn a_detector_gives_the_same_result_alone_and_among_others() {
     experiment.effort = Effort::Precision { half_width: 0.15, max_frames: 10_000_000 };
     let detectors =
         [Detector::Reference.into(), DetectorSpec::BestSplit, DetectorSpec::BestThreshold];
-    let together = experiment.run(&detectors, &Lab::new(1)).unwrap();
+    let together = experiment.run(&detectors, &SimulationContext::new(1)).unwrap();
     assert!(together.iter().all(Option::is_some));
-    assert_eq!(experiment.run(&detectors[2..], &Lab::new(1)).unwrap(), together[2..]);
-    assert_ne!(experiment.run(&detectors[2..], &Lab::new(2)).unwrap(), together[2..]);
+    assert_eq!(experiment.run(&detectors[2..], &SimulationContext::new(1)).unwrap(), together[2..]);
+    assert_ne!(experiment.run(&detectors[2..], &SimulationContext::new(2)).unwrap(), together[2..]);
 }
 
 #[test]
 fn stopping_rules_report_whether_their_goals_were_met() {
     let run = |stop| {
         let experiment = ErrorRates::new(crc_aided(), db(2.0), stop);
-        experiment.run(&[Detector::Reference.into()], &Lab::new(1)).unwrap().remove(0).unwrap()
+        experiment
+            .run(&[Detector::Reference.into()], &SimulationContext::new(1))
+            .unwrap()
+            .remove(0)
+            .unwrap()
     };
     let enough = run(Stop::errors(200, 1_000_000));
     assert!(enough.precise && (200..300).contains(&enough.errors));
@@ -132,7 +143,10 @@ fn a_target_out_of_reach_gives_no_number() {
     let mut experiment = SnrThreshold::new(crc_aided(), Target::new(1e-3, 1e-9).unwrap());
     experiment.effort = Effort::Precision { half_width: 0.1, max_frames: 100_000 };
     assert_eq!(
-        experiment.run(&[Detector::Reference.into(), DetectorSpec::BestSplit], &Lab::new(1)),
+        experiment.run(
+            &[Detector::Reference.into(), DetectorSpec::BestSplit],
+            &SimulationContext::new(1)
+        ),
         Ok(vec![None, None])
     );
 }
@@ -140,7 +154,7 @@ fn a_target_out_of_reach_gives_no_number() {
 #[test]
 fn bad_settings_are_refused() {
     let experiment = ErrorRates::new(crc_aided(), db(2.0), Stop::frames(1));
-    let run = |detector| experiment.run(&[detector], &Lab::new(1)).unwrap_err();
+    let run = |detector| experiment.run(&[detector], &SimulationContext::new(1)).unwrap_err();
     assert_eq!(run(DetectorSpec::BestSplit), ExperimentError::NoTarget);
     assert!(matches!(
         run(Detector::SplitCrc { prune_bits: 7 }.into()),

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use experiments::{
-    CodeSpec, Detector, DetectorSpec, Distrust, Effort, ErrorRates, Estimate, Lab, Level, Link,
-    Method, Model, Profile, Rates, Sampling, SnrThreshold, Stop, Target,
+    CodeSpec, Detector, DetectorSpec, Distrust, Effort, ErrorRates, Estimate, Level, Link, Method,
+    Model, Profile, Rates, Sampling, SimulationContext, SnrThreshold, Stop, Target,
 };
 use polar_core::{Arithmetic, DecoderSettings, JointPhase, OuterCode, Precoding};
 
@@ -22,7 +22,7 @@ fn run(
     let mut link = link.clone();
     link.sampling = sampling;
     ErrorRates::new(link, level, Stop::frames(frames))
-        .run(detectors, &Lab::new(seed))
+        .run(detectors, &SimulationContext::new(seed))
         .unwrap()
         .into_iter()
         .flatten()
@@ -54,7 +54,11 @@ fn estimates(rates: &[Rates]) -> Vec<Estimate> {
 
 fn measure(case: &Case, stop: Stop, seed: u64) -> Rates {
     let experiment = ErrorRates::new(case.link.clone(), case.level, stop);
-    experiment.run(&[case.detector.into()], &Lab::new(seed)).unwrap().remove(0).unwrap()
+    experiment
+        .run(&[case.detector.into()], &SimulationContext::new(seed))
+        .unwrap()
+        .remove(0)
+        .unwrap()
 }
 
 /// Four standard errors of a difference.
@@ -121,7 +125,7 @@ fn weighted_matches_plain_for_every_detector_on_every_channel() {
 fn weighted_matches_plain_for_every_kind_of_code_and_decoder() {
     let mut pac = reed_muller(32, 16);
     pac.precoding = Precoding::Convolution("0o155".parse().unwrap());
-    let uci = code(60, 16, "", Profile::Standard(nr::Channel::Uci));
+    let uci = code(60, 16, "", Profile::Standard(nr::NrChannel::Uci));
     for (code, list_size, arithmetic, ebn0_db) in [
         (pac, 40, Arithmetic::Fast, 4.3),
         (code(48, 24, "0xB", Profile::Nr), 3, Arithmetic::Fast, 4.3),
@@ -186,8 +190,11 @@ fn a_joint_receiver_with_two_pilots_gets_its_rate_and_its_threshold() {
     assert!(rates.trusted && (rates.tep.value / 8.4e-8).ln().abs() < 0.3, "{rates:?}");
 
     let experiment = SnrThreshold::new(case.link, Target::new(1e-7, 1.0).unwrap());
-    let found =
-        experiment.run(&[Detector::Reference.into()], &Lab::new(1)).unwrap().remove(0).unwrap();
+    let found = experiment
+        .run(&[Detector::Reference.into()], &SimulationContext::new(1))
+        .unwrap()
+        .remove(0)
+        .unwrap();
     assert!(found.trusted && (found.estimate.value - 10.93).abs() < 0.12, "{found:?}");
 }
 
@@ -264,13 +271,19 @@ fn a_deep_threshold_matches_density_evolution() {
     let case = known::density_evolution(256, 128, 7.0);
     let mut experiment =
         SnrThreshold::new(case.link, Target::new(case.truth[0].unwrap(), 1.0).unwrap());
-    let found =
-        experiment.run(&[Detector::Reference.into()], &Lab::new(1)).unwrap().remove(0).unwrap();
+    let found = experiment
+        .run(&[Detector::Reference.into()], &SimulationContext::new(1))
+        .unwrap()
+        .remove(0)
+        .unwrap();
     assert!(found.trusted && found.precise);
     assert_agrees(found.estimate, 7.0);
 
     experiment.effort = Effort::FramesEach(100_000);
-    let short = experiment.run(&[Detector::Reference.into()], &Lab::new(1)).unwrap().remove(0);
+    let short = experiment
+        .run(&[Detector::Reference.into()], &SimulationContext::new(1))
+        .unwrap()
+        .remove(0);
     assert!(short.is_none_or(|short| !short.trusted));
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use channels::ChannelFamily;
 use codes::Codec;
-use polar_core::{Algorithm, ForPolarCodes, Segmented};
+use polar_core::{ForPolarCodes, PolarAlgorithm, Segmented};
 
 use crate::{ReceivedSignal, Simulator};
 
@@ -30,7 +30,7 @@ impl Simulator {
     pub fn new(
         code: Segmented,
         channel: Arc<dyn ChannelFamily>,
-        decoder: Arc<dyn Algorithm>,
+        decoder: Arc<dyn PolarAlgorithm>,
     ) -> Self {
         Self::for_codec(
             Codec::unchecked(code.to_generic(), Arc::new(ForPolarCodes(decoder))),
@@ -52,7 +52,7 @@ impl Simulator {
     #[deprecated(since = "0.1.1", note = "use `Simulator::obstacle_to_weighting`")]
     pub fn obstacle(
         channel: &dyn ChannelFamily,
-        decoder: &dyn Algorithm,
+        decoder: &dyn PolarAlgorithm,
         n: usize,
     ) -> Option<String> {
         let _ = decoder;

@@ -5,7 +5,7 @@ use codes::Codec;
 use montecarlo::StoreError;
 use polar_core::{PolarCode, Precoding, Segmented};
 
-use crate::Lab;
+use crate::SimulationContext;
 
 /// Ends the keys of work that replaces such work.
 pub(crate) const CORRECTED: &str = ", corrected 1";
@@ -51,12 +51,12 @@ fn has_precoder_across_shortened_inputs(code: &PolarCode) -> bool {
 
 /// Tells the user, once for each store, if it has `work` under `key` that is not used because it `had_fault`.
 pub(crate) fn warn(
-    lab: &Lab<'_>,
+    simulation: &SimulationContext<'_>,
     key: &str,
     work: &str,
     had_fault: &str,
 ) -> Result<(), StoreError> {
-    let (context, told) = (lab.context(), format!("replaced: {key}"));
+    let (context, told) = (simulation.context(), format!("replaced: {key}"));
     if !context.store.load(key)?.is_empty() && context.store.load(&told)?.is_empty() {
         context.progress.warn(&format!(
             "the stored {work} {had_fault}; it is recomputed, and numbers taken from it should be replaced"

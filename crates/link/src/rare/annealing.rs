@@ -9,7 +9,7 @@
 //! - On the BSC and the BEC it raises the odds of a hit.
 
 use channels::fill_gaussian;
-use detect::Doubt;
+use detect::RejectionCause;
 use montecarlo::FrameRng;
 use montecarlo::annealing::Tempered;
 use montecarlo::splitting::blend;
@@ -36,8 +36,8 @@ pub(super) struct Target {
 impl Target {
     /// The runs for a grid. That for wrong words comes first.
     pub(super) fn all(grid: &ThresholdGrid) -> Vec<Self> {
-        let mut ends: Vec<usize> = match grid.statistic.doubt() {
-            Doubt::Never => Vec::new(),
+        let mut ends: Vec<usize> = match grid.statistic.rejection_cause() {
+            RejectionCause::Never => Vec::new(),
             _ => {
                 let end = |bits: &f64| grid.thresholds.partition_point(|own| own <= bits);
                 PARTS.iter().map(end).chain([grid.thresholds.len()]).collect()

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use codes::{Bits, Codec, CodecDecoder, DecodingAlgorithm, InputError, List, Needs};
-use detect::{Doubt, Reading};
+use detect::{ListSummary, RejectionCause};
 use montecarlo::FrameRng;
 use rand::SeedableRng;
 
@@ -78,8 +78,9 @@ impl Frames {
         // Where LLRs can be infinite, scores come from a second decoding with finite ones.
         let is_own = scorer.is_some_and(|scorer| scorer == codec.algorithm())
             && !setup.latent.has_certainties();
-        let decoder = codec.decoder(if is_own { setup.needs.with_leads() } else { setup.needs })?;
-        let needs = Needs::new(setup.needs.simd, false).with_leads();
+        let decoder =
+            codec.decoder(if is_own { setup.needs.with_margins() } else { setup.needs })?;
+        let needs = Needs::new(setup.needs.simd, false).with_margins();
         Ok(Self {
             setup: setup.clone(),
             sums: Sums::new(setup.grid.thresholds.len()),
@@ -236,12 +237,12 @@ impl Difference {
         sent: &Sent,
         is_wrong: bool,
     ) -> &[u32] {
-        let checked = match setup.grid.statistic.doubt() {
-            Doubt::Pruning => (0..setup.pruning_checks()).fold(0, |mask, _| mask << 1 | 1),
+        let checked = match setup.grid.statistic.rejection_cause() {
+            RejectionCause::Pruning => (0..setup.pruning_checks()).fold(0, |mask, _| mask << 1 | 1),
             _ => u64::MAX,
         };
         let runner_up = |(block, list): (usize, &List)| {
-            let best = Reading::of(list).best_guess();
+            let best = ListSummary::of(list).best_guess();
             let others =
                 (0..list.len()).filter(|&at| at != best && list.syndromes()[at] & checked == 0);
             let gaps = others.map(|at| (list.metrics()[at] - list.metrics()[best], block, at));
@@ -254,7 +255,7 @@ impl Difference {
         for (index, (list, block)) in lists.zip(setup.codec.code().blocks()).enumerate() {
             let rival = match nearest {
                 Some((_, own, at)) if own == index => at,
-                _ => Reading::of(list).best_guess(),
+                _ => ListSummary::of(list).best_guess(),
             };
             let inputs = list.candidate(rival).input.iter().zip(sent.inputs[index].words());
             self.input.clear();

@@ -7,7 +7,7 @@
 use std::f64::consts::LN_2;
 
 use codes::List;
-use detect::{Doubt, accepts};
+use detect::{RejectionCause, accepts};
 
 use super::Setup;
 
@@ -21,7 +21,7 @@ const STAND_IN_FAILS: f64 = 1.0 / 64.0;
 /// What one splitting run is after.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Guide {
-    doubt: Doubt,
+    cause: RejectionCause,
     threshold: f64,
     pub(super) counts_wrong: bool,
     pub(super) counts_erased: bool,
@@ -35,13 +35,13 @@ impl Guide {
     /// The runs for a grid. That for wrong words comes first.
     pub(super) fn all(setup: &Setup, is_stand_in: bool) -> Vec<Self> {
         let (grid, parity_bits) = (&setup.grid, setup.codec.code().parity_bits());
-        let (doubt, laxest, strictest) = (
-            grid.statistic.doubt(),
+        let (cause, laxest, strictest) = (
+            grid.statistic.rejection_cause(),
             grid.thresholds[0],
             grid.thresholds[grid.thresholds.len() - 1],
         );
         let wrong = Self {
-            doubt,
+            cause,
             threshold: laxest,
             counts_wrong: true,
             counts_erased: false,
@@ -53,11 +53,11 @@ impl Guide {
         };
         // The levels on the way to a wrong word pass every stricter threshold of a ratio.
         let both = vec![Self { counts_erased: true, ..wrong }];
-        match doubt {
-            Doubt::Never => both,
-            Doubt::Pruning if -strictest >= parity_bits as f64 => both,
-            Doubt::Pruning => erased(strictest),
-            Doubt::ListedRival if laxest <= 0.0 => both,
+        match cause {
+            RejectionCause::Never => both,
+            RejectionCause::Pruning if -strictest >= parity_bits as f64 => both,
+            RejectionCause::Pruning => erased(strictest),
+            RejectionCause::ListedRival if laxest <= 0.0 => both,
             _ => erased(laxest),
         }
     }
@@ -67,8 +67,8 @@ impl Guide {
         let is_sent =
             |&index: &usize| list.syndromes()[index] == 0 && list.candidate(index).input == sent;
         let Some(sent) = (0..list.len()).find(is_sent) else { return 0.0 };
-        let checked = match self.doubt {
-            Doubt::Pruning if !self.counts_wrong => !(u64::MAX << -self.threshold as u32),
+        let checked = match self.cause {
+            RejectionCause::Pruning if !self.counts_wrong => !(u64::MAX << -self.threshold as u32),
             _ => u64::MAX,
         };
         let words = list.metrics().iter().zip(list.syndromes()).enumerate();
@@ -76,20 +76,20 @@ impl Guide {
             words.filter(|&(index, (_, syndrome))| syndrome & checked == 0 && index != sent);
         let over_rivals = rivals.fold(f64::INFINITY, |least, (_, (&metric, _))| least.min(metric))
             - list.metrics()[sent];
-        let mut over_pruned = list.leads()[sent];
+        let mut over_pruned = list.margins()[sent];
         if self.is_discrete && over_pruned > 0.0 && list.len() > 1 {
             // The lead falls by a step only when L paths gain at once. The other listed words show
             // the gains of single paths, so they get most of the weight, and the lead only breaks their ties.
-            let leads =
+            let margins =
                 list.metrics().iter().map(|metric| (metric - list.metrics()[sent]).max(0.0));
-            over_pruned = 0.1 * over_pruned + 0.9 * leads.sum::<f64>() / (list.len() - 1) as f64;
+            over_pruned = 0.1 * over_pruned + 0.9 * margins.sum::<f64>() / (list.len() - 1) as f64;
         }
-        match self.doubt {
+        match self.cause {
             _ if self.counts_wrong => {
                 over_pruned.min(over_rivals + self.margin().clamp(0.0, MOST_OFFSET))
             }
             // A rival that is not listed is at least as far behind as the best pruned path.
-            Doubt::ListedRival => over_pruned.min(over_rivals) - self.margin(),
+            RejectionCause::ListedRival => over_pruned.min(over_rivals) - self.margin(),
             _ => over_pruned.min(over_rivals),
         }
     }
@@ -100,8 +100,9 @@ impl Guide {
         let (score, is_sought) = if self.counts_wrong {
             (least, is_wrong && !(is_erased && self.margin() > 0.0))
         } else {
-            let value =
-                value.filter(|_| !matches!(self.doubt, Doubt::Pruning | Doubt::ListedRival));
+            let value = value.filter(|_| {
+                !matches!(self.cause, RejectionCause::Pruning | RejectionCause::ListedRival)
+            });
             let above = value.map_or(f64::INFINITY, |value| (value - self.threshold) * LN_2);
             (least.min(above), is_erased)
         };
@@ -114,11 +115,15 @@ impl Guide {
 
     /// The nats by which a word must beat its rivals to be accepted.
     fn margin(&self) -> f64 {
-        Self::margin_of(self.doubt, self.threshold)
+        Self::margin_of(self.cause, self.threshold)
     }
 
     /// The same for any detector.
-    pub(super) fn margin_of(doubt: Doubt, threshold: f64) -> f64 {
-        if matches!(doubt, Doubt::ListedRival | Doubt::AnyRival) { threshold * LN_2 } else { 0.0 }
+    pub(super) fn margin_of(cause: RejectionCause, threshold: f64) -> f64 {
+        if matches!(cause, RejectionCause::ListedRival | RejectionCause::AnyRival) {
+            threshold * LN_2
+        } else {
+            0.0
+        }
     }
 }

@@ -26,7 +26,7 @@ mod sums;
 use std::sync::Arc;
 
 use codes::{Codec, Needs};
-use detect::Doubt;
+use detect::RejectionCause;
 
 use self::guide::Guide;
 use self::low_weight::{LowWeight, Rivals};
@@ -58,13 +58,13 @@ impl Setup {
     /// The nats by which a word must beat its rivals for the strictest detector to accept it.
     fn strictest_margin(&self) -> f64 {
         let strictest = self.grid.thresholds[self.grid.thresholds.len() - 1];
-        Guide::margin_of(self.grid.statistic.doubt(), strictest)
+        Guide::margin_of(self.grid.statistic.rejection_cause(), strictest)
     }
 
     /// The last parity checks that an invalid word must pass to make the strictest detector erase a frame.
     fn pruning_checks(&self) -> usize {
-        match (self.grid.statistic.doubt(), self.grid.thresholds.last()) {
-            (Doubt::Pruning, Some(threshold)) => -threshold as usize,
+        match (self.grid.statistic.rejection_cause(), self.grid.thresholds.last()) {
+            (RejectionCause::Pruning, Some(threshold)) => -threshold as usize,
             _ => 0,
         }
     }

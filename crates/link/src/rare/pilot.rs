@@ -17,7 +17,7 @@ use super::low_weight::{Known, LowWeight, Rivals};
 use super::phase_jumps::PhaseJumps;
 use super::replicates::{Remainder, Replicates, Run};
 use super::splitting::{Scored, StandIn};
-use crate::{Lab, LinkError};
+use crate::{LinkError, SimulationContext};
 
 /// Above this probability of a wrong word, counting is as quick as splitting, which takes about 500 frames for each
 /// independent error.
@@ -58,13 +58,13 @@ impl Pilot {
     pub(crate) fn estimate(
         &mut self,
         family: &dyn ChannelFamily,
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
     ) -> Result<Option<Replicates>, LinkError> {
-        let Some((first, second)) = self.approaches(lab)? else { return Ok(None) };
-        let mut remainder = self.remainder(&first, lab)?;
+        let Some((first, second)) = self.approaches(simulation)? else { return Ok(None) };
+        let mut remainder = self.remainder(&first, simulation)?;
         match &second {
             Some(second) if remainder.as_ref().is_some_and(|own| self.is_stuck(own)) => {
-                remainder = self.remainder(second, lab)?.or(remainder);
+                remainder = self.remainder(second, simulation)?.or(remainder);
             }
             _ => self.second = second,
         }
@@ -74,20 +74,23 @@ impl Pilot {
         let mut union_of_missing = 0.0;
         if let Some(known) = Known::of(family, &self.setup.latent) {
             let is_deep = remainder.runs[0].probability_of_failure() < DEEP;
-            let low_weight = self.low_weight(known, is_deep, lab)?;
+            let low_weight = self.low_weight(known, is_deep, simulation)?;
             if is_deep {
                 union_of_missing = low_weight.union_of_missing(&self.setup, self.level);
             }
             self.setup.low_weight = Some(Arc::new(low_weight));
         }
-        Ok(Some(Replicates { union_of_missing, ..self.replicates(remainder, false, lab) }))
+        Ok(Some(Replicates { union_of_missing, ..self.replicates(remainder, false, simulation) }))
     }
 
     /// After [`Pilot::estimate`], the replicates of the other method. `None` if that finds no failure.
-    pub(crate) fn second_opinion(&self, lab: &Lab<'_>) -> Result<Option<Replicates>, LinkError> {
+    pub(crate) fn second_opinion(
+        &self,
+        simulation: &SimulationContext<'_>,
+    ) -> Result<Option<Replicates>, LinkError> {
         let Some(second) = &self.second else { return Ok(None) };
-        let remainder = self.remainder(second, lab)?.filter(|own| !self.is_stuck(own));
-        Ok(remainder.map(|remainder| self.replicates(remainder, true, lab)))
+        let remainder = self.remainder(second, simulation)?.filter(|own| !self.is_stuck(own));
+        Ok(remainder.map(|remainder| self.replicates(remainder, true, simulation)))
     }
 
     /// Whether splitting stopped short of the failures on a discrete channel. If few frames have any flip or erasure, one
@@ -98,12 +101,15 @@ impl Pilot {
 
     /// The method of the estimate, and that of the second opinion if there is one. `None` if a decoder without path metrics
     /// never fails.
-    fn approaches(&self, lab: &Lab<'_>) -> Result<Option<(Approach, Option<Approach>)>, LinkError> {
+    fn approaches(
+        &self,
+        simulation: &SimulationContext<'_>,
+    ) -> Result<Option<(Approach, Option<Approach>)>, LinkError> {
         let decoder = self.setup.codec.algorithm();
-        if decoder.gives_leads() {
+        if decoder.gives_margins() {
             return Ok(Some((Approach::Splitting(Arc::clone(decoder)), Some(Approach::Annealing))));
         }
-        let Some((annealing, found)) = self.annealing(lab)? else { return Ok(None) };
+        let Some((annealing, found)) = self.annealing(simulation)? else { return Ok(None) };
         Ok(Some(match decoder.proxy(found.list_size).map(Approach::Splitting) {
             Some(splitting) if found.is_close && annealing.probability_of_wrong() <= COMMON => {
                 (splitting, Some(Approach::Annealing))
@@ -113,10 +119,14 @@ impl Pilot {
     }
 
     /// The pilot run of a method. `None` if it finds no failure.
-    fn remainder(&self, method: &Approach, lab: &Lab<'_>) -> Result<Option<Remainder>, LinkError> {
+    fn remainder(
+        &self,
+        method: &Approach,
+        simulation: &SimulationContext<'_>,
+    ) -> Result<Option<Remainder>, LinkError> {
         match method {
-            Approach::Splitting(scorer) => self.splitting(Arc::clone(scorer), lab).map(Some),
-            Approach::Annealing => Ok(self.annealing(lab)?.map(|(remainder, _)| remainder)),
+            Approach::Splitting(scorer) => self.splitting(Arc::clone(scorer), simulation).map(Some),
+            Approach::Annealing => Ok(self.annealing(simulation)?.map(|(remainder, _)| remainder)),
         }
     }
 
@@ -124,7 +134,7 @@ impl Pilot {
         &self,
         remainder: Remainder,
         is_second_opinion: bool,
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
     ) -> Replicates {
         let role = if is_second_opinion { "second opinion" } else { "replicates" };
         Replicates {
@@ -132,7 +142,7 @@ impl Pilot {
             remainder,
             is_second_opinion,
             union_of_missing: 0.0,
-            stream: Stream::new(lab.seed(), &format!("{role} of {}", self.name)),
+            stream: Stream::new(simulation.seed(), &format!("{role} of {}", self.name)),
             key: format!("{role} of {}", self.key),
         }
     }
@@ -142,19 +152,19 @@ impl Pilot {
         &self,
         what: &str,
         items: &[T],
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
         pilot: impl Fn(&T, &mut FrameRng) -> Result<Vec<f64>, LinkError> + Sync,
     ) -> Result<Vec<Vec<f64>>, LinkError> {
         let (key, stream) = (
             format!("{what} pilot of {}", self.key),
-            Stream::new(lab.seed(), &format!("{what} pilot of {}", self.name)),
+            Stream::new(simulation.seed(), &format!("{what} pilot of {}", self.name)),
         );
         // NaN, which no pilot run gives, ends the numbers of each item.
         let ended = |(index, item): (usize, &T)| {
             Ok([pilot(item, &mut stream.rng(index as u64))?, vec![f64::NAN]].concat())
         };
-        let numbers = lab.once(key.clone(), || {
-            lab.context().remember(&key, || {
+        let numbers = simulation.once(key.clone(), || {
+            simulation.context().remember(&key, || {
                 let all: Result<Vec<_>, LinkError> =
                     items.par_iter().enumerate().map(ended).collect();
                 all.map(|all| all.concat())
@@ -169,11 +179,11 @@ impl Pilot {
     fn splitting(
         &self,
         scorer: Arc<dyn DecodingAlgorithm>,
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
     ) -> Result<Remainder, LinkError> {
         let setup = &Setup { rivals: None, low_weight: None, ..self.setup.clone() };
         let guides = Guide::all(setup, &scorer != setup.codec.algorithm());
-        let plans = self.remember("splitting", &guides, lab, |&guide, rng| {
+        let plans = self.remember("splitting", &guides, simulation, |&guide, rng| {
             let frames = &mut Frames::new(setup, Some(&scorer))?;
             Ok(Plan::pilot(&mut Scored { frames, guide, jumps: None }, rng)?.to_numbers())
         })?;
@@ -185,7 +195,7 @@ impl Pilot {
             Remainder { runs, scorer: Some(scorer), jumps: None, jumps_probability: 0.0 };
         if let Some(channel) = &setup.latent.joint {
             let jumps = PhaseJumps::new(channel, setup).sized_by(&remainder.runs[0]);
-            let found = self.remember("phase jump", &[()], lab, |(), rng| {
+            let found = self.remember("phase jump", &[()], simulation, |(), rng| {
                 let mut frames = Frames::new(setup, None)?;
                 jumps.run(&mut frames, rng)?;
                 Ok(vec![frames.sums.wrong_words()])
@@ -197,14 +207,17 @@ impl Pilot {
     }
 
     /// Annealing, and the list decoder that can stand in for a decoder without scores. `None` if no failure is found.
-    fn annealing(&self, lab: &Lab<'_>) -> Result<Option<(Remainder, StandIn)>, LinkError> {
+    fn annealing(
+        &self,
+        simulation: &SimulationContext<'_>,
+    ) -> Result<Option<(Remainder, StandIn)>, LinkError> {
         let setup = &Setup { rivals: None, low_weight: None, ..self.setup.clone() };
         let targets = Target::all(&setup.grid);
-        let schedules = self.remember("annealing", &targets, lab, |&target, rng| {
+        let schedules = self.remember("annealing", &targets, simulation, |&target, rng| {
             let mut frames = Frames::new(setup, None)?;
             let mut annealed = Annealed::new(&mut frames, target);
             annealed.retired =
-                (target.start.is_none() && !setup.codec.algorithm().gives_leads()).then(Vec::new);
+                (target.start.is_none() && !setup.codec.algorithm().gives_margins()).then(Vec::new);
             let Some(schedule) = Schedule::pilot(&mut annealed, rng)? else {
                 return Ok(Vec::new());
             };
@@ -236,7 +249,7 @@ impl Pilot {
         &mut self,
         known: Known,
         is_deep: bool,
-        lab: &Lab<'_>,
+        simulation: &SimulationContext<'_>,
     ) -> Result<LowWeight, LinkError> {
         let code = self.setup.codec.code();
         let effort = TREE_EFFORTS[usize::from(is_deep)] * code.n().min(2048) as u64;
@@ -244,7 +257,7 @@ impl Pilot {
         self.setup.rivals = Some(Arc::clone(&rivals));
         let mut method = LowWeight::new(rivals, &self.setup, self.level)?;
         let candidates = method.candidates();
-        let found = self.remember("low-weight", &[&self.setup], lab, |setup, rng| {
+        let found = self.remember("low-weight", &[&self.setup], simulation, |setup, rng| {
             method.pilot(&candidates, &mut Frames::new(setup, None)?, rng)
         })?;
         method.adopt(&candidates, &found[0]);

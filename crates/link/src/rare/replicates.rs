@@ -184,8 +184,9 @@ impl Replicates {
 
         // By Chernoff's bound, a rival that must win by T nats does so e^(T/2) times less often.
         let grid = &self.setup.grid;
-        let margin =
-            |index: usize| Guide::margin_of(grid.statistic.doubt(), grid.thresholds[index]);
+        let margin = |index: usize| {
+            Guide::margin_of(grid.statistic.rejection_cause(), grid.thresholds[index])
+        };
         let missed = [missed, missed * (-margin(0).max(0.0) / 2.0).exp()];
         let threshold = |(index, cells): (usize, &[Cell])| {
             let own = runs.iter().zip(&families).filter(|(run, _)| run.first_threshold() <= index);

@@ -69,15 +69,15 @@ pub(super) struct Point {
 }
 
 /// Selects the lower end, the point estimate or the upper end of an interval.
-pub(super) type Reading = fn(&Excess) -> f64;
+pub(super) type ListSummary = fn(&Excess) -> f64;
 
 /// How far the best candidate's worse rate is above its target; at most zero if the targets are met.
-fn overall(candidates: impl Iterator<Item = [Excess; 2]>, reading: Reading) -> f64 {
+fn overall(candidates: impl Iterator<Item = [Excess; 2]>, reading: ListSummary) -> f64 {
     candidates.map(|[a, b]| reading(&a).max(reading(&b))).fold(f64::INFINITY, f64::min)
 }
 
 impl Point {
-    pub(super) fn excess(&self, reading: Reading) -> f64 {
+    pub(super) fn excess(&self, reading: ListSummary) -> f64 {
         overall(self.candidates.iter().copied(), reading)
     }
 
@@ -143,7 +143,7 @@ impl Curve {
     /// ends of the rates meet the targets.
     pub(super) fn crossing(&self) -> Option<[Position; 3]> {
         let failing = self.points.iter().rposition(|point| point.excess(Excess::low) > 0.0)?;
-        let first_zero = |reading: Reading| {
+        let first_zero = |reading: ListSummary| {
             let segment = failing
                 + self.points[failing + 1..]
                     .iter()

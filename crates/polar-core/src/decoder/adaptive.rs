@@ -1,7 +1,7 @@
 //! Adaptive list decoding (Li, Shen and Tse, "An Adaptive Successive Cancellation List Decoder for Polar
 //! Codes with Cyclic Redundancy Check", 2012).
 
-use super::algorithm::Algorithm;
+use super::algorithm::PolarAlgorithm;
 use super::scl::{Decoder, DecoderSettings};
 use crate::{BatchDecoder, Needs};
 use crate::{DecodeError, InputError, List, PolarCode};
@@ -16,7 +16,7 @@ const BATCH_LLRS: usize = 1 << 17;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct AdaptiveScl(pub DecoderSettings);
 
-impl Algorithm for AdaptiveScl {
+impl PolarAlgorithm for AdaptiveScl {
     fn key(&self) -> String {
         format!("adaptive up to {}", self.0.key())
     }

@@ -11,7 +11,7 @@ use crate::{BatchDecoder, DecodeError, Needs, PolarCode};
 
 /// A way to decode polar codes, with its parameters. It is a [`DecodingAlgorithm`] that is handed its code as a
 /// [`PolarCode`].
-pub trait Algorithm: Send + Sync + RefUnwindSafe {
+pub trait PolarAlgorithm: Send + Sync + RefUnwindSafe {
     /// A name and every parameter that changes a list. Stored work is reused if and only if keys are
     /// equal, so change it whenever the algorithm changes.
     fn key(&self) -> String;
@@ -53,7 +53,14 @@ pub trait Algorithm: Send + Sync + RefUnwindSafe {
         false
     }
 
-    /// Whether it can give [`List::leads`](crate::List::leads). Without them, rare errors are estimated by annealing, not by splitting.
+    /// Whether it can give [`List::margins`](crate::List::margins). Without them, rare errors are estimated by annealing, not by splitting.
+    fn gives_margins(&self) -> bool {
+        #[allow(deprecated)]
+        self.gives_leads()
+    }
+
+    /// The earlier name of [`Self::gives_margins`].
+    #[deprecated(since = "0.1.1", note = "use `gives_margins`")]
     fn gives_leads(&self) -> bool {
         false
     }
@@ -73,13 +80,13 @@ pub trait Algorithm: Send + Sync + RefUnwindSafe {
     }
 }
 
-impl fmt::Debug for dyn Algorithm {
+impl fmt::Debug for dyn PolarAlgorithm {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.key())
     }
 }
 
-impl PartialEq for dyn Algorithm {
+impl PartialEq for dyn PolarAlgorithm {
     fn eq(&self, other: &Self) -> bool {
         self.key() == other.key()
     }

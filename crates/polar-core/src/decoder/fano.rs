@@ -6,7 +6,7 @@
 
 use std::f32::consts::LOG2_E;
 
-use super::algorithm::Algorithm;
+use super::algorithm::PolarAlgorithm;
 use super::front::Front;
 use crate::transform::polar_transform;
 use crate::{BatchDecoder, Needs};
@@ -26,7 +26,7 @@ pub struct Fano {
     pub max_steps: u32,
 }
 
-impl Algorithm for Fano {
+impl PolarAlgorithm for Fano {
     fn key(&self) -> String {
         format!("fano {}", self.max_steps)
     }

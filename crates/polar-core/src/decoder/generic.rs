@@ -6,15 +6,17 @@ use std::sync::Arc;
 
 use codes::{BlockCode, DecodingAlgorithm, ObservationKind};
 
-use crate::{Algorithm, BatchDecoder, DecodeError, DecoderSettings, JointPhase, Needs, PolarCode};
+use crate::{
+    BatchDecoder, DecodeError, DecoderSettings, JointPhase, Needs, PolarAlgorithm, PolarCode,
+};
 
-/// A pointer to an [`Algorithm`], as a [`DecodingAlgorithm`] that refuses every code but a polar one.
+/// A pointer to an [`PolarAlgorithm`], as a [`DecodingAlgorithm`] that refuses every code but a polar one.
 #[derive(Debug, Clone, Copy)]
-pub struct ForPolarCodes<P = Arc<dyn Algorithm>>(pub P);
+pub struct ForPolarCodes<P = Arc<dyn PolarAlgorithm>>(pub P);
 
 impl<P> DecodingAlgorithm for ForPolarCodes<P>
 where
-    P: Deref<Target: Algorithm> + Send + Sync + RefUnwindSafe,
+    P: Deref<Target: PolarAlgorithm> + Send + Sync + RefUnwindSafe,
 {
     fn key(&self) -> String {
         self.0.key()
@@ -49,8 +51,8 @@ where
         self.0.gives_posteriors()
     }
 
-    fn gives_leads(&self) -> bool {
-        self.0.gives_leads()
+    fn gives_margins(&self) -> bool {
+        self.0.gives_margins()
     }
 
     fn work(&self) -> Option<&'static str> {

@@ -14,7 +14,7 @@ mod scoring;
 mod survivors;
 
 pub use self::adaptive::AdaptiveScl;
-pub use self::algorithm::Algorithm;
+pub use self::algorithm::PolarAlgorithm;
 pub use self::fano::Fano;
 pub use self::fast::{BeliefPropagation, ScFlip, Scan};
 pub use self::generic::ForPolarCodes;

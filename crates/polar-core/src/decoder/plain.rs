@@ -94,8 +94,8 @@ struct Paths<R> {
     ln_dropped: Option<f64>,
     /// The frozen inputs that halve nothing, since every word that the channel allows has them right.
     shortened: Bits,
-    /// Each path's [lead](List::leads), and a copy to fork from; empty unless they are wanted.
-    leads: [Vec<f64>; 2],
+    /// Each path's [lead](List::margins), and a copy to fork from; empty unless they are wanted.
+    margins: [Vec<f64>; 2],
     rule: PhantomData<R>,
 }
 
@@ -115,7 +115,7 @@ impl<R: Rule> PlainDecoder<R> {
                 states: [vec![0; list_size], vec![0; list_size]],
                 ln_dropped: tracks_drops.then_some(f64::NEG_INFINITY),
                 shortened: code.shortened_inputs(),
-                leads: [(); 2].map(|()| Vec::with_capacity(list_size)),
+                margins: [(); 2].map(|()| Vec::with_capacity(list_size)),
                 rule: PhantomData,
             },
             llrs: vec![0.0; 2 * n * list_size],
@@ -165,10 +165,10 @@ impl<R: Rule> PlainDecoder<R> {
             self.paths.states[0][path] = 0;
         }
         self.paths.ln_dropped = self.paths.ln_dropped.map(|_| f64::NEG_INFINITY);
-        list.leads.fill(f64::INFINITY);
-        self.paths.leads.iter_mut().for_each(|leads| leads.clone_from(&list.leads));
+        list.margins.fill(f64::INFINITY);
+        self.paths.margins.iter_mut().for_each(|margins| margins.clone_from(&list.margins));
         self.paths.subtree(0, root, scratch, &mut self.partial_sums, &mut self.origins);
-        list.leads.copy_from_slice(&self.paths.leads[0]);
+        list.margins.copy_from_slice(&self.paths.margins[0]);
 
         if let Some(ln_dropped) = self.paths.ln_dropped {
             list.unlisted_metric = Some(
@@ -299,11 +299,11 @@ impl<R: Rule> Paths<R> {
             if self.columns > LONGEST_IN_PLACE {
                 self.take_tree_order(llrs, partial_sums, origin);
             }
-            self.leads.swap(0, 1);
-            let [leads, before] = &mut self.leads;
+            self.margins.swap(0, 1);
+            let [margins, before] = &mut self.margins;
             let best_pruned = self.flipped.iter().copied().fold(f64::INFINITY, f64::min);
-            for ((lead, metric), &from) in leads.iter_mut().zip(&self.metrics).zip(&*origin) {
-                *lead = before[from].min(best_pruned - metric);
+            for ((margin, metric), &from) in margins.iter_mut().zip(&self.metrics).zip(&*origin) {
+                *margin = before[from].min(best_pruned - metric);
             }
         }
         if let Some(total) = self.ln_dropped.as_mut().filter(|_| !self.shortened.get(index)) {

@@ -3,7 +3,7 @@
 
 use cpu::Simd;
 
-use super::algorithm::Algorithm;
+use super::algorithm::PolarAlgorithm;
 use super::fast::FastDecoder;
 use super::front::Front;
 use super::plain::{PlainDecoder, SumProduct};
@@ -106,9 +106,9 @@ impl Decoder {
         Ok(Self { engine, front, lists: vec![list; batch_size] })
     }
 
-    /// Also measures [`List::leads`], which guide rare-event sampling. The words do not change.
-    pub fn with_leads(mut self) -> Self {
-        self.lists.iter_mut().for_each(|list| list.leads = vec![f64::INFINITY; list.len()]);
+    /// Also measures [`List::margins`], which guide rare-event sampling. The words do not change.
+    pub fn with_margins(mut self) -> Self {
+        self.lists.iter_mut().for_each(|list| list.margins = vec![f64::INFINITY; list.len()]);
         self
     }
 
@@ -190,7 +190,7 @@ impl BatchDecoder for Decoder {
 }
 
 /// SCL with this list size and arithmetic.
-impl Algorithm for DecoderSettings {
+impl PolarAlgorithm for DecoderSettings {
     fn key(&self) -> String {
         let is_exact = match self.arithmetic {
             Arithmetic::Fast => false,
@@ -203,7 +203,7 @@ impl Algorithm for DecoderSettings {
     fn build(&self, code: &PolarCode, needs: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
         let decoder =
             Decoder::new(code, self.with_simd(needs.simd).with_soft_output(needs.soft_output))?;
-        Ok(Box::new(if needs.leads { decoder.with_leads() } else { decoder }))
+        Ok(Box::new(if needs.leads { decoder.with_margins() } else { decoder }))
     }
 
     fn gives_soft_output(&self) -> bool {
@@ -214,8 +214,12 @@ impl Algorithm for DecoderSettings {
         self.arithmetic == Arithmetic::Exact
     }
 
-    fn gives_leads(&self) -> bool {
+    fn gives_margins(&self) -> bool {
         true
+    }
+
+    fn gives_leads(&self) -> bool {
+        self.gives_margins()
     }
 
     fn is_calibrated(&self) -> bool {

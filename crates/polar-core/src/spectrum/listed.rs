@@ -10,7 +10,7 @@ use crate::{Blueprint, CodeError, Decoder, DecoderSettings, PolarCode};
 /// Such a list holds the lightest words of the polar code without its outer code. The counts are
 /// lower bounds, and those of the lowest weights are exact once the list is long enough.
 /// [`Spectrum`](crate::Spectrum) says which of its counts are exact.
-pub fn light_spectrum(
+pub fn low_weight_spectrum(
     code: &PolarCode,
     list_size: usize,
 ) -> Result<Vec<(usize, usize)>, CodeError> {

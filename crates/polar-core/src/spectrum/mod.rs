@@ -6,7 +6,7 @@ mod tree;
 
 use std::collections::BTreeMap;
 
-pub use self::listed::light_spectrum;
+pub use self::listed::low_weight_spectrum;
 use self::tree::Tree;
 use crate::{PolarCode, Segmented};
 

@@ -1,8 +1,8 @@
 //! The adaptive decoder against its definition, one frame at a time.
 
 use polar_core::{
-    AdaptiveScl, Algorithm, Bits, Construction, Decoder, DecoderSettings, List, Needs, OuterCode,
-    PolarCode, Simd,
+    AdaptiveScl, Bits, Construction, Decoder, DecoderSettings, List, Needs, OuterCode,
+    PolarAlgorithm, PolarCode, Simd,
 };
 use rand::{RngExt, SeedableRng};
 

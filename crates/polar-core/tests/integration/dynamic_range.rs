@@ -2,8 +2,8 @@
 
 use channels::BiAwgn;
 use polar_core::{
-    AdaptiveScl, Algorithm, Arithmetic, BeliefPropagation, Bits, Construction, DecoderSettings,
-    Fano, JointPhase, List, Needs, OuterCode, PolarCode, Precoding, ScFlip, Scan, Simd,
+    AdaptiveScl, Arithmetic, BeliefPropagation, Bits, Construction, DecoderSettings, Fano,
+    JointPhase, List, Needs, OuterCode, PolarAlgorithm, PolarCode, Precoding, ScFlip, Scan, Simd,
 };
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -11,7 +11,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use crate::{code, db, frame, rng};
 
 /// The decoders whose rules do not care about the scale of the LLRs.
-fn min_sum_decoders() -> Vec<Box<dyn Algorithm>> {
+fn min_sum_decoders() -> Vec<Box<dyn PolarAlgorithm>> {
     vec![
         Box::new(DecoderSettings::list(1)),
         Box::new(DecoderSettings::list(8)),
@@ -36,7 +36,12 @@ fn codes() -> [PolarCode; 5] {
     ]
 }
 
-fn decode(code: &PolarCode, algorithm: &dyn Algorithm, needs: Needs, llrs: &[f32]) -> Vec<List> {
+fn decode(
+    code: &PolarCode,
+    algorithm: &dyn PolarAlgorithm,
+    needs: Needs,
+    llrs: &[f32],
+) -> Vec<List> {
     let (mut decoder, n) =
         (algorithm.build(code, needs).unwrap(), code.n() + usize::from(algorithm.takes_pilots()));
     let (mut lists, batch) = (vec![List::default(); llrs.len() / n], decoder.batch_size());
@@ -178,7 +183,7 @@ fn a_faded_frame_has_one_list_in_any_batch_on_any_instruction_set_and_allocates_
         let needs = |simd| {
             let mut needs = Needs::new(simd, algorithm.gives_soft_output());
             (needs.leads, needs.posteriors) =
-                (algorithm.gives_leads(), algorithm.gives_posteriors());
+                (algorithm.gives_margins(), algorithm.gives_posteriors());
             needs
         };
         let alone: Vec<List> = llrs
@@ -191,7 +196,7 @@ fn a_faded_frame_has_one_list_in_any_batch_on_any_instruction_set_and_allocates_
         for (bare, full) in decode(&code, &*algorithm, Needs::default(), &llrs).iter().zip(&alone) {
             assert!(bare.iter().eq(full.iter()), "{algorithm:?}");
         }
-        if algorithm.gives_leads() || algorithm.gives_posteriors() {
+        if algorithm.gives_margins() || algorithm.gives_posteriors() {
             let (mut decoder, mut list) =
                 (algorithm.build(&code, needs(Simd::best())).unwrap(), [List::default()]);
             decoder.decode_into(&[1.0; 64], &mut list).unwrap();

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 use channels::{Complex64, fill_gaussian, frame_of_samples};
 use numerics::log_domain::ln_sum;
 use polar_core::{
-    Algorithm, Arithmetic, Bits, DecoderSettings, JointPhase, List, Needs, PolarCode, Simd,
+    Arithmetic, Bits, DecoderSettings, JointPhase, List, Needs, PolarAlgorithm, PolarCode, Simd,
 };
 use rand::RngExt;
 
@@ -64,7 +64,12 @@ impl Heard {
     }
 }
 
-fn decode(code: &PolarCode, algorithm: &dyn Algorithm, simd: Simd, frames: &[Heard]) -> Vec<List> {
+fn decode(
+    code: &PolarCode,
+    algorithm: &dyn PolarAlgorithm,
+    simd: Simd,
+    frames: &[Heard],
+) -> Vec<List> {
     let mut decoder = algorithm.build(code, Needs::new(simd, true)).unwrap();
     let (size, length) = (decoder.batch_size(), code.n() + usize::from(algorithm.takes_pilots()));
     let mut lists = vec![List::default(); frames.len()];
@@ -127,7 +132,7 @@ fn a_list_depends_neither_on_the_instruction_set_nor_on_its_batch() {
 fn the_fast_receiver_loses_the_frames_of_its_plain_twin_and_far_fewer_than_the_pilots_alone() {
     let code = code(64, 32, "0x43", 6.0);
     let frames: Vec<Heard> = (0..3000).map(|seed| Heard::new(&code, 3, 3.0, seed)).collect();
-    let losses = |algorithm: &dyn Algorithm| -> Vec<bool> {
+    let losses = |algorithm: &dyn PolarAlgorithm| -> Vec<bool> {
         let is_lost = |(list, heard): (&List, &Heard)| {
             let valid = list.iter().filter(|word| word.syndrome == 0);
             valid

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use channels::BiAwgn;
 use polar_core::{
-    Algorithm, Arithmetic, Bits, Blueprint, Construction, DecoderSettings, Fano, JointPhase, List,
-    Needs, OuterCode, PolarCode, Precoder, Precoding, RateMatching, ScFlip, Spectrum,
+    Arithmetic, Bits, Blueprint, Construction, DecoderSettings, Fano, JointPhase, List, Needs,
+    OuterCode, PolarAlgorithm, PolarCode, Precoder, Precoding, RateMatching, ScFlip, Spectrum,
     reverse_index,
 };
 use rand::RngExt;
@@ -71,7 +71,7 @@ fn the_input_is_the_convolution_with_zeros_where_it_is_shortened() {
 
 #[test]
 fn every_decoder_reads_a_noiseless_frame() {
-    let algorithms: [&dyn Algorithm; 6] = [
+    let algorithms: [&dyn PolarAlgorithm; 6] = [
         &DecoderSettings::list(1),
         &DecoderSettings::list(8),
         &DecoderSettings::list(40),
@@ -123,7 +123,11 @@ fn the_spectrum_counts_the_words_that_the_encoder_gives() {
 }
 
 /// The errors of the best valid word that the soft output predicts, and those that are counted.
-fn predicted_and_counted(code: &PolarCode, algorithm: &dyn Algorithm, ebn0_db: f64) -> [f64; 2] {
+fn predicted_and_counted(
+    code: &PolarCode,
+    algorithm: &dyn PolarAlgorithm,
+    ebn0_db: f64,
+) -> [f64; 2] {
     let (channel, mut rng) = (BiAwgn::new(db(ebn0_db), code.rate()).unwrap(), rng(4));
     let mut decoder = algorithm.build(code, Needs::new(Default::default(), true)).unwrap();
     let (mut errors, mut lists) = ([0.0; 2], [List::default()]);
@@ -161,7 +165,7 @@ fn the_soft_output_predicts_the_errors_of_shortened_punctured_and_repeated_codes
     ];
     let (fast, exact) =
         (DecoderSettings::list(8), DecoderSettings::list(4).with_arithmetic(Arithmetic::Exact));
-    let algorithms: [&dyn Algorithm; 6] = [
+    let algorithms: [&dyn PolarAlgorithm; 6] = [
         &DecoderSettings::list(1),
         &fast,
         &DecoderSettings::list(40),

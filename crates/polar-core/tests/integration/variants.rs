@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use channels::BiAwgn;
 use polar_core::{
-    Algorithm, Arithmetic, BeliefPropagation, Bits, Blueprint, Construction, Decoder,
-    DecoderSettings, DesignPoint, List, Needs, OuterCode, PolarCode, Precoding, RateMatching, Scan,
+    Arithmetic, BeliefPropagation, Bits, Blueprint, Construction, Decoder, DecoderSettings,
+    DesignPoint, List, Needs, OuterCode, PolarAlgorithm, PolarCode, Precoding, RateMatching, Scan,
 };
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -137,10 +137,10 @@ fn a_construction_that_knows_of_the_missing_bits_does_better() {
                     .count() as f64
             });
         // Shortening disturbs the order little; puncturing spoils it.
-        let lead = (errors[1] - errors[0]) / (errors[0] + errors[1]).sqrt();
+        let margin = (errors[1] - errors[0]) / (errors[0] + errors[1]).sqrt();
         assert!(
             errors[0] < 1000.0
-                && lead > if matching == RateMatching::Puncturing { 4.0 } else { -4.0 },
+                && margin > if matching == RateMatching::Puncturing { 4.0 } else { -4.0 },
             "{matching:?}: {errors:?}"
         );
     }
@@ -180,7 +180,7 @@ fn without_frozen_bits_the_listed_and_the_dropped_mass_sum_to_one() {
 fn a_long_list_counts_the_light_words_of_reed_muller_codes() {
     let profile = Construction::ReedMuller(DesignPoint::biawgn(db(0.0), 0.5));
     for (k, expected) in [(16, (8, 620)), (6, (16, 62))] {
-        let spectrum = polar_core::light_spectrum(
+        let spectrum = polar_core::low_weight_spectrum(
             &PolarCode::new(32, k, OuterCode::None, &profile).unwrap(),
             1024,
         )
@@ -191,7 +191,7 @@ fn a_long_list_counts_the_light_words_of_reed_muller_codes() {
 
 #[test]
 fn a_systematic_message_has_the_signs_of_the_posteriors() {
-    let algorithms: [&dyn Algorithm; 3] =
+    let algorithms: [&dyn PolarAlgorithm; 3] =
         [&Scan { iterations: 1 }, &Scan { iterations: 3 }, &BeliefPropagation { iterations: 4 }];
     for (n, k, crc) in [(8, 5, ""), (100, 60, "0x43"), (256, 200, "")] {
         let code = code(n, k, crc, 2.0).with_precoding(Precoding::Systematic).unwrap();

@@ -18,7 +18,7 @@ const ROUNDING: f64 = 2e-5;
 /// The outcome of a check.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Verdict {
+pub struct CheckOutcome {
     /// Whether nothing moved.
     pub passed: bool,
     /// A line for each remark and failure, and a summary.
@@ -140,7 +140,7 @@ impl Findings {
         Ok(())
     }
 
-    pub(crate) fn verdict(mut self) -> Verdict {
+    pub(crate) fn verdict(mut self) -> CheckOutcome {
         // Bonferroni's correction holds however the comparisons depend on each other.
         let count = self.comparisons.len();
         let limit = gaussian::inverse_tail(FALSE_ALARM / (2.0 * count.max(1) as f64));
@@ -163,7 +163,7 @@ impl Findings {
             failed => format!("{failed} failures among {count} values"),
         };
         let text = format!("{}{summary} (limit {limit:.1})\n", lines.collect::<String>());
-        Verdict { passed: self.failures.is_empty(), text }
+        CheckOutcome { passed: self.failures.is_empty(), text }
     }
 }
 

@@ -7,15 +7,19 @@ mod rows;
 use std::path::Path;
 
 use self::baseline::Baseline;
+pub use self::findings::CheckOutcome;
 use self::findings::Findings;
-pub use self::findings::Verdict;
 use crate::config::Study;
 use crate::error::StudyError;
 use crate::options::Options;
 
 impl Study {
     /// Runs the points that the folder `baseline` has, which is only read. Nothing is stored or reused.
-    pub fn check(&self, baseline: &Path, options: &Options<'_>) -> Result<Verdict, StudyError> {
+    pub fn check(
+        &self,
+        baseline: &Path,
+        options: &Options<'_>,
+    ) -> Result<CheckOutcome, StudyError> {
         let experiments = self.select(options.only)?;
         let baselines = Baseline::load_all(baseline, |name| {
             options.only.is_empty() || options.only.contains(name)

@@ -1,7 +1,7 @@
 //! `kind = "bound"`.
 
 use bounds::{Bound, BoundError, Problem, Settings};
-use experiments::{BoundExperiment, ExperimentError, Lab, Level, Model, Target};
+use experiments::{BoundExperiment, ExperimentError, Level, Model, SimulationContext, Target};
 use report::{Row, Value};
 
 use super::columns;
@@ -151,9 +151,12 @@ pub(super) fn bound(reader: &mut Reader<'_>, name: &str) -> Result<Bound, BadInp
     })
 }
 
-pub(crate) fn run(task: &BoundTask, lab: &Lab<'_>) -> Result<Row, ExperimentError> {
+pub(crate) fn run(
+    task: &BoundTask,
+    simulation: &SimulationContext<'_>,
+) -> Result<Row, ExperimentError> {
     let experiment = task.experiment();
-    let (found, mut row) = (experiment.run(lab)?, Row::default());
+    let (found, mut row) = (experiment.run(simulation)?, Row::default());
     let asked = parameters(experiment.bound);
     for ((column, value), (_, asked)) in
         found.into_iter().flat_map(|found| parameters(found.bound)).zip(asked)

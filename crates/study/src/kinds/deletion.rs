@@ -1,7 +1,9 @@
 //! `kind = "deletion"`.
 
-use deletion::{Algorithm, analysis};
-use experiments::{DeletionExperiment, ExperimentError, Lab, Model, Position, Redundancy};
+use deletion::{DeletionAlgorithm, analysis};
+use experiments::{
+    DeletionExperiment, ExperimentError, Model, Position, Redundancy, SimulationContext,
+};
 use polar_core::{MAX_LENGTH, Probability};
 use report::{Row, Value};
 
@@ -76,9 +78,9 @@ fn redundancy(
     })
 }
 
-pub(crate) fn algorithm(reader: &mut Reader<'_>) -> Result<Algorithm, BadInput> {
+pub(crate) fn algorithm(reader: &mut Reader<'_>) -> Result<DeletionAlgorithm, BadInput> {
     let is_ml = reader.choice_or_first(("decoder", "algorithm"), &["candidates", "ml"])? == "ml";
-    Ok(if is_ml { Algorithm::MaximumLikelihood } else { Algorithm::Candidates })
+    Ok(if is_ml { DeletionAlgorithm::MaximumLikelihood } else { DeletionAlgorithm::Candidates })
 }
 
 pub(crate) fn position(reader: &mut Reader<'_>) -> Result<Position, BadInput> {
@@ -103,8 +105,11 @@ pub(crate) fn position(reader: &mut Reader<'_>) -> Result<Position, BadInput> {
     Ok(position)
 }
 
-pub(crate) fn run(experiment: &DeletionExperiment, lab: &Lab<'_>) -> Result<Row, ExperimentError> {
-    let (rates, mut row) = (experiment.run(lab)?, Row::default());
+pub(crate) fn run(
+    experiment: &DeletionExperiment,
+    simulation: &SimulationContext<'_>,
+) -> Result<Row, ExperimentError> {
+    let (rates, mut row) = (experiment.run(simulation)?, Row::default());
     columns::code(&mut row, &rates.code);
     row.chosen.set("parity_bits", rates.code.code.first().outer().parity_bits());
     row.results.set("frames", rates.frames);

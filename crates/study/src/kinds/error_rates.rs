@@ -1,6 +1,8 @@
 //! `kind = "error-rates"`.
 
-use experiments::{DetectorSpec, ErrorRates, ExperimentError, Lab, Link, Rates, Signal};
+use experiments::{
+    DetectorSpec, ErrorRates, ExperimentError, Link, Rates, Signal, SimulationContext,
+};
 use report::Row;
 
 use super::columns;
@@ -39,10 +41,10 @@ pub(crate) fn read(
 pub(crate) fn run(
     experiment: &ErrorRates,
     detectors: &[DetectorSpec],
-    lab: &Lab<'_>,
+    simulation: &SimulationContext<'_>,
     mut each: impl FnMut(Row),
 ) -> Result<(), ExperimentError> {
-    experiment.run_each(detectors, lab, |rates| each(row(rates.as_ref(), &experiment.link)))
+    experiment.run_each(detectors, simulation, |rates| each(row(rates.as_ref(), &experiment.link)))
 }
 
 fn row(rates: Option<&Rates>, link: &Link) -> Row {

@@ -1,7 +1,8 @@
 //! `kind = "harq"`.
 
 use experiments::{
-    Acknowledgement, ExperimentError, FirstRound, HarqExperiment, Lab, Level, Model, Profile,
+    Acknowledgement, ExperimentError, FirstRound, HarqExperiment, Level, Model, Profile,
+    SimulationContext,
 };
 use harq::{Check, HarqError, LlrThreshold};
 use polar_core::{Arithmetic, EbN0, MAX_LENGTH, Probability};
@@ -152,8 +153,11 @@ fn blame(reader: &Reader<'_>, experiment: &HarqExperiment, error: &ExperimentErr
     reader.error(name, error)
 }
 
-pub(crate) fn run(experiment: &HarqExperiment, lab: &Lab<'_>) -> Result<Row, ExperimentError> {
-    let (rates, mut row) = (experiment.run(lab)?, Row::default());
+pub(crate) fn run(
+    experiment: &HarqExperiment,
+    simulation: &SimulationContext<'_>,
+) -> Result<Row, ExperimentError> {
+    let (rates, mut row) = (experiment.run(simulation)?, Row::default());
     row.info_set = rates.scheme.info_set().to_vec();
     columns::design(&mut row, rates.design);
     row.chosen.set("k", rates.scheme.message_bits());

@@ -1,6 +1,6 @@
 //! `kind = "snr-threshold"`.
 
-use experiments::{DetectorSpec, ExperimentError, Lab, SnrThreshold, Threshold};
+use experiments::{DetectorSpec, ExperimentError, SimulationContext, SnrThreshold, Threshold};
 use report::Row;
 
 use super::columns;
@@ -22,7 +22,7 @@ pub(crate) fn read(
 pub(crate) fn run(
     experiment: &SnrThreshold,
     detectors: &[DetectorSpec],
-    lab: &Lab<'_>,
+    simulation: &SimulationContext<'_>,
     mut each: impl FnMut(Row),
 ) -> Result<(), ExperimentError> {
     let code = experiment.code()?;
@@ -45,5 +45,5 @@ pub(crate) fn run(
         );
         row
     };
-    experiment.run_each(detectors, lab, |found| each(row(found.as_ref())))
+    experiment.run_each(detectors, simulation, |found| each(row(found.as_ref())))
 }

@@ -1,6 +1,6 @@
 //! `kind = "bound"` with `type = "union"`, the one bound that is of a code and not only of its size.
 
-use experiments::{Estimate, ExperimentError, Lab, Model, UnionBound};
+use experiments::{Estimate, ExperimentError, Model, SimulationContext, UnionBound};
 use report::Row;
 
 use super::columns;
@@ -16,8 +16,11 @@ pub(crate) fn read(reader: &mut Reader<'_>, model: Model) -> Result<UnionBound, 
     Ok(bound)
 }
 
-pub(crate) fn run(bound: &UnionBound, lab: &Lab<'_>) -> Result<Row, ExperimentError> {
-    let (found, mut row) = (bound.run(lab)?, Row::default());
+pub(crate) fn run(
+    bound: &UnionBound,
+    simulation: &SimulationContext<'_>,
+) -> Result<Row, ExperimentError> {
+    let (found, mut row) = (bound.run(simulation)?, Row::default());
     let exact = |value| Estimate { value, low: value, high: value };
     columns::code(&mut row, &found.code);
     row.results.set("nature", if found.is_complete { "achievability" } else { "approximation" });

@@ -2,7 +2,9 @@
 
 use channels::{AnyChannel, ChannelRng, DynChannel};
 use detect::{Decision, Detector, Receiver};
-use experiments::{DetectorSpec, ErrorRates, Lab, Level, Link, Rates, Sampling, Stop};
+use experiments::{
+    DetectorSpec, ErrorRates, Level, Link, Rates, Sampling, SimulationContext, Stop,
+};
 use polar_core::{Bits, Segmented, Simd};
 use rand::SeedableRng;
 use serde_json::Value;
@@ -95,8 +97,8 @@ impl<'a> Trial<'a> {
         let mut link = self.link.clone();
         link.sampling = sampling;
         let experiment = ErrorRates::new(link, self.level(db), Stop::frames(frames));
-        let lab = Lab::new(self.number << 8 | seed);
-        experiment.run(&[detector.into()], &lab).unwrap().remove(0).unwrap()
+        let simulation = SimulationContext::new(self.number << 8 | seed);
+        experiment.run(&[detector.into()], &simulation).unwrap().remove(0).unwrap()
     }
 
     /// Frames that are made without the simulator.

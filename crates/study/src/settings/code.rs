@@ -45,11 +45,11 @@ impl Reader<'_> {
             self.message_bits(n)?
         };
         let channel = match standard {
-            "nr-pbch" => nr::Channel::Pbch,
-            "nr-uci" => nr::Channel::Uci,
+            "nr-pbch" => nr::NrChannel::Pbch,
+            "nr-uci" => nr::NrChannel::Uci,
             _ => {
                 let rnti = self.count(("code", "rnti"), 0..=u16::MAX.into())?;
-                nr::Channel::Pdcch { rnti: self.or(("code", "rnti"), rnti, 0) as u16 }
+                nr::NrChannel::Pdcch { rnti: self.or(("code", "rnti"), rnti, 0) as u16 }
             }
         };
         let code = CodeSpec::new(n, k, OuterCode::None, Profile::Standard(channel));
@@ -60,7 +60,7 @@ impl Reader<'_> {
 
     /// The bits that are added to a codeword, if any.
     pub(crate) fn scrambling(&mut self, code: &CodeSpec) -> Result<Option<Bits>, BadInput> {
-        if !matches!(code.profile, Profile::Standard(nr::Channel::Pdcch { .. })) {
+        if !matches!(code.profile, Profile::Standard(nr::NrChannel::Pdcch { .. })) {
             return Ok(None);
         }
         let Some(id) = self.count(("code", "scrambling_id"), 0..=u16::MAX.into())? else {

@@ -31,7 +31,7 @@ impl Fallback {
     pub(super) fn new(code: &PolarCode, list_size: usize, tracks_drops: bool) -> Self {
         let is_small = code.mother_length() * list_size <= LARGEST_IN_ADVANCE;
         let mut second = List::new(list_size, code.mother_length());
-        second.leads.reserve(list_size);
+        second.margins.reserve(list_size);
         Self {
             code: code.clone(),
             tracks_drops,
@@ -56,7 +56,9 @@ impl Fallback {
         let min_sum = || PlainDecoder::new(code, paths, false);
         if !is_sound {
             frame.decode(self.min_sum.get_or_insert_with(min_sum), list, None);
-        } else if is_too_fine && scaling.resolution == Resolution::Refined && !list.leads.is_empty()
+        } else if is_too_fine
+            && scaling.resolution == Resolution::Refined
+            && !list.margins.is_empty()
         {
             // Leads may have saturated at a few nats.
             self.second.copy_from(list);
@@ -65,15 +67,15 @@ impl Fallback {
                 &mut self.second,
                 Some(&mut self.across),
             );
-            for (word, &lead) in self.second.iter().zip(&self.second.leads) {
+            for (word, &margin) in self.second.iter().zip(&self.second.margins) {
                 let place = list.iter().position(|own| own.input == word.input);
-                place.into_iter().for_each(|place| list.leads[place] = lead);
+                place.into_iter().for_each(|place| list.margins[place] = margin);
             }
         }
         if self.tracks_drops && (is_too_fine || !is_sound) {
             let exact =
                 self.sum_product.get_or_insert_with(|| PlainDecoder::new(code, paths, true));
-            self.second.leads.clear();
+            self.second.margins.clear();
             frame.decode(exact, &mut self.second, Some(&mut self.across));
             // The valid words that only the exact decoder has are unlisted too. The metrics of several starts
             // are not on the scale of the unlisted one, so there the two lists are taken to be the same.

@@ -179,12 +179,12 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
         if self.count == self.list_size {
             let worst = self.worst();
             // How far each flipped child is ahead of the worst kept one.
-            let lead = s.saturating_sub_u(worst, flipped);
-            if !s.any(lead) {
+            let margin = s.saturating_sub_u(worst, flipped);
+            if !s.any(margin) {
                 return self.in_place(hard);
             }
-            if !s.any(s.saturating_sub_u(lead, s.splat(Self::MAX_DIFFERENCE - 1))) {
-                let [bits, origin] = self.replace_worst(&[hard, worst, lead]);
+            if !s.any(s.saturating_sub_u(margin, s.splat(Self::MAX_DIFFERENCE - 1))) {
+                let [bits, origin] = self.replace_worst(&[hard, worst, margin]);
                 return Decided { bits, origin: Origin::moved(origin) };
             }
         }
@@ -214,7 +214,7 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
     }
 
     #[inline(always)]
-    fn select_survivors(&mut self, &[hard, worst, lead]: &[S::Vector; 3]) -> [S::Vector; 2] {
+    fn select_survivors(&mut self, &[hard, worst, margin]: &[S::Vector; 3]) -> [S::Vector; 2] {
         let s = self.simd;
         let (places, most) = (s.load(&Self::PLACES), s.splat(Self::MAX_DIFFERENCE));
         let place_field = s.add(places, places);
@@ -222,7 +222,7 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
         let kept_lead = s.min_u(s.or(s.sub(worst, self.metrics), self.vacant), most);
         let ranks = self.ranks(s.or(s.shl(kept_lead, Self::PLACE_BITS + 1), place_field));
         let sorted = self
-            .sort(s.or(s.shl(s.xor(lead, most), Self::PLACE_BITS + 1), s.or(place_field, hard)));
+            .sort(s.or(s.shl(s.xor(margin, most), Self::PLACE_BITS + 1), s.or(place_field, hard)));
 
         let challenger = s.permute::<G>(sorted, &s.shuffle::<G>(ranks));
         let challenger_lead = s.xor(s.shr(challenger, Self::PLACE_BITS + 1), most);

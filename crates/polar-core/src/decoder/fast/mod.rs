@@ -66,7 +66,7 @@ pub(super) struct FastDecoder {
     code: PolarCode,
     dropped: Option<Dropped>,
     /// Each path's lead; empty unless the lists want them.
-    leads: Vec<Row>,
+    margins: Vec<Row>,
     quantiser: Quantiser,
     scalings: [Scaling; LANES],
     fallback: Fallback,
@@ -116,7 +116,7 @@ impl FastDecoder {
             finisher: Finisher::new(code, width, group),
             code: code.clone(),
             dropped: tracks_drops.then(|| Dropped::new(code, list_size)),
-            leads: Vec::with_capacity(width),
+            margins: Vec::with_capacity(width),
             quantiser: Quantiser::new(code),
             scalings: [Scaling::UNIT; LANES],
             fallback: Fallback::new(code, list_size, tracks_drops),
@@ -171,8 +171,8 @@ impl FastDecoder {
                 .zip(offsets.iter().cycle())
                 .for_each(|(lane, nats)| *lane = (nats * scaling.scale as f32 + 0.5) as u16);
         }
-        self.leads.clear();
-        self.leads.resize(lists[0].leads.len().div_ceil(LANES), Row([u16::MAX; LANES]));
+        self.margins.clear();
+        self.margins.resize(lists[0].margins.len().div_ceil(LANES), Row([u16::MAX; LANES]));
         match self.list_size {
             1 => self.search::<S, 1>(simd),
             2 => self.search::<S, 2>(simd),
@@ -219,9 +219,9 @@ impl FastDecoder {
     /// Gives a frame's list its leads and its soft output, if it wants them.
     #[inline(always)]
     fn write_extras(&self, frame: usize, group: usize, has_starts: bool, list: &mut List) {
-        let leads = bytemuck::cast_slice::<_, u16>(&self.leads).iter().skip(frame * group);
-        for (lead, &units) in list.leads.iter_mut().zip(leads) {
-            *lead = if units < u16::MAX {
+        let margins = bytemuck::cast_slice::<_, u16>(&self.margins).iter().skip(frame * group);
+        for (margin, &units) in list.margins.iter_mut().zip(margins) {
+            *margin = if units < u16::MAX {
                 f64::from(units) / self.scalings[frame].scale
             } else {
                 f64::INFINITY
@@ -255,10 +255,18 @@ impl FastDecoder {
                     &self.offsets,
                     survivors,
                 );
-                let (states, leads) = (simd.zero(), self.leads.first_mut());
-                let has_extras = dropped.is_some() || !steps.is_empty() || leads.is_some();
-                let mut tree =
-                    narrow::Tree { simd, kinds, paths, dropped, steps, states, leads, has_extras };
+                let (states, margins) = (simd.zero(), self.margins.first_mut());
+                let has_extras = dropped.is_some() || !steps.is_empty() || margins.is_some();
+                let mut tree = narrow::Tree {
+                    simd,
+                    kinds,
+                    paths,
+                    dropped,
+                    steps,
+                    states,
+                    margins,
+                    has_extras,
+                };
                 if G == LANES && self.n > WORD && starts == 1 {
                     let levels = bytemuck::cast_slice(&self.levels[..size]);
                     tree.lone(
@@ -283,8 +291,8 @@ impl FastDecoder {
                     spread::<S, LANES>(simd, &self.levels, root);
                 }
                 paths.reset(&self.offsets.0[..starts]);
-                let (width, leads) = (self.list_size.div_ceil(LANES), &mut self.leads);
-                wide::Tree { simd, kinds, width, paths, dropped, steps, leads }.decode(
+                let (width, margins) = (self.list_size.div_ceil(LANES), &mut self.margins);
+                wide::Tree { simd, kinds, width, paths, dropped, steps, margins }.decode(
                     size,
                     root,
                     scratch,

@@ -55,7 +55,7 @@ fn every_path_gives_the_plain_min_sum_list_ties_included() {
             .map(|_| ((mean + rng.random_range(-3.0..3.0_f32)) / grain).round() * grain)
             .collect();
         let mut empty = List::new(list_size, n);
-        empty.leads = vec![0.0; if case % 7 < 3 { list_size } else { 0 }];
+        empty.margins = vec![0.0; if case % 7 < 3 { list_size } else { 0 }];
         let mut plain = vec![empty.clone(); frames];
         for (llrs, list) in llrs.chunks(n).zip(&mut plain) {
             PlainDecoder::<MinSum>::new(&code, list_size, false).decode(&quantised(llrs), list);
@@ -71,8 +71,8 @@ fn every_path_gives_the_plain_min_sum_list_ties_included() {
                     "case {case}: n = {n}, L = {list_size}, {simd:?}"
                 );
                 assert_eq!(fast.syndromes, plain.syndromes, "case {case}");
-                let units = fast.leads.iter().map(|lead| (lead * scaling.scale).round());
-                assert_eq!(units.collect::<Vec<_>>(), plain.leads, "case {case}");
+                let units = fast.margins.iter().map(|margin| (margin * scaling.scale).round());
+                assert_eq!(units.collect::<Vec<_>>(), plain.margins, "case {case}");
             }
         }
     }
@@ -125,18 +125,19 @@ fn in_deep_fades_the_best_valid_word_and_its_lead_are_those_of_min_sum_in_floats
         let mut fast = FastDecoder::new(&code, list_size, false, Simd::best());
         let mut plain = PlainDecoder::<MinSum>::new(&code, list_size, false);
         let mut lists = [(); 2].map(|()| List::new(list_size, n));
-        lists.iter_mut().for_each(|list| list.leads = vec![0.0; list_size]);
+        lists.iter_mut().for_each(|list| list.margins = vec![0.0; list_size]);
         for db in [15.0, 25.0, 40.0, 60.0, 200.0] {
-            let (mut errors, mut differences, mut other_leads) = (0, 0, 0);
+            let (mut errors, mut differences, mut other_margins) = (0, 0, 0);
             for _ in 0..2000 {
                 let llrs = faded_frame(&code, 10_f32.powf(db / 10.0), &mut rng);
                 fast.decode(&llrs, &mut lists[..1]);
                 plain.decode(&llrs, &mut lists[1]);
                 let [ours, theirs] = lists.each_ref().map(|list| {
-                    let valid = list.iter().zip(&list.leads).filter(|(word, _)| word.syndrome == 0);
+                    let valid =
+                        list.iter().zip(&list.margins).filter(|(word, _)| word.syndrome == 0);
                     valid
                         .min_by(|a, b| a.0.metric.total_cmp(&b.0.metric))
-                        .map(|(word, &lead)| (word.input, lead))
+                        .map(|(word, &margin)| (word.input, margin))
                 });
                 errors += usize::from(
                     theirs.is_none_or(|(input, _)| input.iter().any(|&word| word != 0)),
@@ -145,12 +146,12 @@ fn in_deep_fades_the_best_valid_word_and_its_lead_are_those_of_min_sum_in_floats
                 // Leads beyond a hundred nats guide nothing.
                 let [ours, theirs] =
                     [ours, theirs].map(|best| best.map_or(0.0, |best| best.1.min(100.0)));
-                other_leads += usize::from((ours - theirs).abs() > 1.0 + 0.25 * theirs);
+                other_margins += usize::from((ours - theirs).abs() > 1.0 + 0.25 * theirs);
             }
             // Rounding may reverse a decision between words that are almost equally likely.
             assert!(
-                errors >= 10 && differences <= 2 + errors / 10 && other_leads <= 40,
-                "n = {n}, L = {list_size}, {db} dB: {errors} errors, {differences} other words, {other_leads} other leads"
+                errors >= 10 && differences <= 2 + errors / 10 && other_margins <= 40,
+                "n = {n}, L = {list_size}, {db} dB: {errors} errors, {differences} other words, {other_margins} other leads"
             );
         }
     }

@@ -11,7 +11,7 @@ use cpu::Simd;
 use numerics::bessel::ln_i0;
 
 use self::posterior::{Hypothesis, Posterior};
-use super::algorithm::Algorithm;
+use super::algorithm::PolarAlgorithm;
 use super::fast::{FastDecoder, Starts};
 use super::plain::{PlainDecoder, SumProduct};
 use super::scl::{Arithmetic, DecoderSettings};
@@ -26,12 +26,12 @@ const LARGEST: f32 = 1e30;
 
 /// SCL that starts from a few phases at once, and scores each word with the phase integrated out.
 ///
-/// It [takes pilots](Algorithm::takes_pilots), and needs an even n. Equal words are merged, so a list may be shorter
+/// It [takes pilots](PolarAlgorithm::takes_pilots), and needs an even n. Equal words are merged, so a list may be shorter
 /// than the settings say, and its metrics count from the most likely word.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct JointPhase(pub DecoderSettings);
 
-impl Algorithm for JointPhase {
+impl PolarAlgorithm for JointPhase {
     fn key(&self) -> String {
         format!("joint phase, {}", self.0.key())
     }
@@ -50,7 +50,7 @@ impl Algorithm for JointPhase {
         let tracks_drops = needs.soft_output && paths < all;
         let mut list = List::new(paths, length);
         list.unlisted_metric = needs.soft_output.then_some(f64::INFINITY);
-        list.leads = vec![f64::INFINITY; if needs.leads { paths } else { 0 }];
+        list.margins = vec![f64::INFINITY; if needs.leads { paths } else { 0 }];
         let (frames, engine) = match self.0.arithmetic {
             Arithmetic::Exact => {
                 (1, Engine::Exact(Box::new(PlainDecoder::new(code, paths, tracks_drops))))
@@ -82,8 +82,12 @@ impl Algorithm for JointPhase {
         true
     }
 
-    fn gives_leads(&self) -> bool {
+    fn gives_margins(&self) -> bool {
         true
+    }
+
+    fn gives_leads(&self) -> bool {
+        self.gives_margins()
     }
 
     fn needs_true_llrs(&self) -> bool {
@@ -197,10 +201,10 @@ impl Joint {
             };
             if let Some(earlier) = earlier {
                 // A word stays for as long as any of its copies does.
-                list.leads
+                list.margins
                     .get_mut(earlier)
                     .into_iter()
-                    .for_each(|lead| *lead = lead.max(paths.leads[path]));
+                    .for_each(|margin| *margin = margin.max(paths.margins[path]));
                 continue;
             }
             let [a, b] = [highest[0] - word.metric, highest[1] - across];
@@ -211,7 +215,7 @@ impl Joint {
             list.metrics.push(a * a + b * b);
             list.syndromes.push(word.syndrome);
             list.inputs.extend(word.input.iter().copied());
-            list.leads.extend(paths.leads.get(path));
+            list.margins.extend(paths.margins.get(path));
             self.places[place] = list.len() as u16;
         }
         list.metrics.iter_mut().for_each(|metric| *metric = ln_i0(metric.sqrt()));

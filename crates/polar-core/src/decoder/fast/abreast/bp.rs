@@ -5,7 +5,7 @@
 use super::{Abreast, CERTAIN, decide};
 use crate::decoder::fast::lanes::{LANES, Lanes, Row, on_lanes};
 use crate::decoder::fast::shape::Kind;
-use crate::{Algorithm, BatchDecoder, DecodeError, List, Needs, PolarCode};
+use crate::{BatchDecoder, DecodeError, List, Needs, PolarAlgorithm, PolarCode};
 
 /// An iteration sweeps from the channel to the inputs and back. It stops once the decided inputs encode to the
 /// decided code bits; if they never do, the last inputs are its word. The message of a systematic code is read from the
@@ -17,7 +17,7 @@ pub struct BeliefPropagation {
     pub iterations: u32,
 }
 
-impl Algorithm for BeliefPropagation {
+impl PolarAlgorithm for BeliefPropagation {
     fn key(&self) -> String {
         format!("bp {}", self.iterations)
     }

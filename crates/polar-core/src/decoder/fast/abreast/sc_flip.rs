@@ -8,7 +8,7 @@ use crate::decoder::fast::dynamic;
 use crate::decoder::fast::lanes::{LANES, Lanes, Row, on_lanes};
 use crate::decoder::fast::quantise::Resolution;
 use crate::decoder::fast::shape::Kind;
-use crate::{Algorithm, BatchDecoder, DecodeError, InputError, List, Needs, PolarCode};
+use crate::{BatchDecoder, DecodeError, InputError, List, Needs, PolarAlgorithm, PolarCode};
 
 /// The α of the dynamic metric, for LLRs in nats, as its authors choose it.
 pub(super) const ALPHA: f32 = 0.3;
@@ -23,7 +23,7 @@ pub struct ScFlip {
     pub dynamic: bool,
 }
 
-impl Algorithm for ScFlip {
+impl PolarAlgorithm for ScFlip {
     fn key(&self) -> String {
         format!("sc-flip {}, dynamic {}", self.flips, self.dynamic)
     }

@@ -3,7 +3,7 @@
 use super::{Abreast, CERTAIN, decide};
 use crate::decoder::fast::lanes::{LANES, Lanes, Row, on_lanes};
 use crate::decoder::fast::shape::{Kind, inputs};
-use crate::{Algorithm, BatchDecoder, DecodeError, List, Needs, PolarCode};
+use crate::{BatchDecoder, DecodeError, List, Needs, PolarAlgorithm, PolarCode};
 
 /// SC's schedule with min-sum LLRs in place of partial sums, for this many iterations.
 ///
@@ -15,7 +15,7 @@ pub struct Scan {
     pub iterations: u32,
 }
 
-impl Algorithm for Scan {
+impl PolarAlgorithm for Scan {
     fn key(&self) -> String {
         format!("scan {}", self.iterations)
     }

@@ -8,7 +8,9 @@ use crate::decoder::fast::lanes::portable::Portable;
 use crate::decoder::fast::quantise::Resolution;
 use crate::decoder::fast::tests::faded_frame;
 use crate::transform::polar_transform;
-use crate::{Algorithm, Bits, Construction, Decoder, DecoderSettings, Needs, OuterCode, Precoding};
+use crate::{
+    Bits, Construction, Decoder, DecoderSettings, Needs, OuterCode, PolarAlgorithm, Precoding,
+};
 
 /// A plain decoder's input, its work, its extrinsic LLRs if it has any, and its weakest decision.
 type Found = (Bits, u32, Vec<f32>, f32);
@@ -52,7 +54,7 @@ fn expected(
     (found, Some(scaling.scale as f32))
 }
 
-fn compare(algorithm: &dyn Algorithm, twin: impl Fn(&PolarCode, &[f32], Scale) -> Found) {
+fn compare(algorithm: &dyn PolarAlgorithm, twin: impl Fn(&PolarCode, &[f32], Scale) -> Found) {
     let flips =
         algorithm.work() == Some("mean_trials") && !algorithm.key().starts_with("sc-flip 0");
     let mut in_floats = 0;
@@ -85,8 +87,8 @@ fn compare(algorithm: &dyn Algorithm, twin: impl Fn(&PolarCode, &[f32], Scale) -
             llrs.chunks(n).map(|llrs| expected(&code, llrs, flips, &twin)).collect();
         in_floats += expected.iter().filter(|(_, scale)| scale.is_none()).count();
         for simd in Simd::available() {
-            let needs =
-                Needs { posteriors: algorithm.gives_posteriors(), ..Needs::new(simd, false) };
+            let mut needs = Needs::new(simd, false);
+            needs.posteriors = algorithm.gives_posteriors();
             let (mut decoder, mut lists) =
                 (algorithm.build(&code, needs).unwrap(), vec![List::default(); expected.len()]);
             // The second batch must not remember the first.

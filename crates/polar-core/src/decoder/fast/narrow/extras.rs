@@ -30,7 +30,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             if let Some(dropped) = self.dropping() {
                 dropped.pass_free(s, 0, llrs, Some(&metrics));
             }
-            if self.leads.is_some() {
+            if self.margins.is_some() {
                 let kept = s.or(self.paths.metrics, self.paths.vacant);
                 self.note_pruned(s.saturating_add_u(kept, self.weakest(llrs)));
             }
@@ -111,9 +111,9 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     #[inline(always)]
     fn note_pruned(&mut self, pruned: S::Vector) {
         let s = self.simd;
-        if let Some(leads) = &mut self.leads {
-            let lead = s.saturating_sub_u(self.paths.group_min(pruned), self.paths.metrics);
-            **leads = s.store(s.min_u(s.load(leads), lead));
+        if let Some(margins) = &mut self.margins {
+            let margin = s.saturating_sub_u(self.paths.group_min(pruned), self.paths.metrics);
+            **margins = s.store(s.min_u(s.load(margins), margin));
         }
     }
 
@@ -122,7 +122,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         let (s, prunes) = (self.simd, 2 * self.paths.count > self.paths.list_size);
         let kept = s.or(self.paths.metrics, self.paths.vacant);
         let decided = self.paths.fork(llrs);
-        if !prunes || self.dropped.is_none() && self.leads.is_none() {
+        if !prunes || self.dropped.is_none() && self.margins.is_none() {
             return decided;
         }
         let flipped = s.saturating_add_u(kept, s.abs(llrs));
@@ -146,9 +146,9 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             dropped.add(s, 0, pruned[0]);
             dropped.add(s, 0, pruned[1]);
         }
-        if let Some(leads) = &mut self.leads {
-            **leads =
-                s.store(s.permute::<G>(s.load(leads), &s.shuffle::<G>(decided.origin.places)));
+        if let Some(margins) = &mut self.margins {
+            **margins =
+                s.store(s.permute::<G>(s.load(margins), &s.shuffle::<G>(decided.origin.places)));
             // If more children reach the cut than took a lane, one that ties with it was pruned.
             let is_tied = s.greater(self.paths.group_sum(s.sub(replaced, survived)), s.zero());
             self.note_pruned(s.select(is_tied, cut, s.min_u(pruned[0], pruned[1])));

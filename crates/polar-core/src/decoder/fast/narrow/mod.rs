@@ -23,8 +23,8 @@ pub(super) struct Tree<'a, S: Lanes, const G: usize> {
     /// For a precoded code, with each path's state.
     pub(super) steps: &'a [Step],
     pub(super) states: S::Vector,
-    /// Each path's [lead](crate::List::leads), if they are wanted.
-    pub(super) leads: Option<&'a mut Row>,
+    /// Each path's [lead](crate::List::margins), if they are wanted.
+    pub(super) margins: Option<&'a mut Row>,
     /// Whether any of the above three is in use.
     pub(super) has_extras: bool,
 }

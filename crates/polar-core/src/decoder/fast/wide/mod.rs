@@ -26,8 +26,8 @@ pub(super) struct Tree<'a, S> {
     pub(super) dropped: Option<&'a mut Dropped>,
     /// For a precoded code.
     pub(super) steps: &'a [Step],
-    /// Each path's [lead](crate::List::leads); empty unless they are wanted.
-    pub(super) leads: &'a mut Vec<Row>,
+    /// Each path's [lead](crate::List::margins); empty unless they are wanted.
+    pub(super) margins: &'a mut Vec<Row>,
 }
 
 /// The rows that the nodes of a tree of `n` leaves need below its root, for each column.
@@ -213,10 +213,10 @@ impl<S: Lanes> Tree<'_, S> {
             self.paths.select(self.simd, if is_full { range } else { (0, u16::MAX) });
             let best_pruned = self.prune(llrs);
             self.paths.advance(self.simd, llrs, bits, origins);
-            if !self.leads.is_empty() {
-                self.paths.carry(self.simd, origins, self.leads);
+            if !self.margins.is_empty() {
+                self.paths.carry(self.simd, origins, self.margins);
                 if let Some(best) = best_pruned {
-                    self.lower_leads(best);
+                    self.lower_margins(best);
                 }
             }
             if !self.steps.is_empty() {
@@ -268,7 +268,7 @@ impl<S: Lanes> Tree<'_, S> {
                 dropped.pass_free(s, column, llrs, Some(&self.paths.metrics[column]));
             }
         }
-        self.lower_leads(s.splat(best_flipped));
+        self.lower_margins(s.splat(best_flipped));
         self.advance_states(node, size, bits);
     }
 
@@ -276,7 +276,7 @@ impl<S: Lanes> Tree<'_, S> {
     #[inline(always)]
     fn prune(&mut self, llrs: &[Row]) -> Option<S::Vector> {
         let (s, paths, mut best) = (self.simd, &*self.paths, self.simd.splat(u16::MAX));
-        if 2 * paths.count <= paths.list_size || self.dropped.is_none() && self.leads.is_empty() {
+        if 2 * paths.count <= paths.list_size || self.dropped.is_none() && self.margins.is_empty() {
             return None;
         }
         for column in 0..paths.columns() {
@@ -294,11 +294,11 @@ impl<S: Lanes> Tree<'_, S> {
     }
 
     #[inline(always)]
-    fn lower_leads(&mut self, best_pruned: S::Vector) {
+    fn lower_margins(&mut self, best_pruned: S::Vector) {
         let s = self.simd;
-        for (leads, metrics) in self.leads.iter_mut().zip(&self.paths.metrics) {
-            *leads =
-                s.store(s.min_u(s.load(leads), s.saturating_sub_u(best_pruned, s.load(metrics))));
+        for (margins, metrics) in self.margins.iter_mut().zip(&self.paths.metrics) {
+            *margins =
+                s.store(s.min_u(s.load(margins), s.saturating_sub_u(best_pruned, s.load(metrics))));
         }
     }
 

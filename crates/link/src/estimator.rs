@@ -11,11 +11,11 @@ use numerics::gaussian::Z_95;
 
 use crate::chain::{ML_ERRORS, WORK};
 use crate::weighted::{Found, Weighted};
-use crate::{Chain, Distrust, Lab, LinkError, Simulator, ThresholdGrid};
+use crate::{Chain, Distrust, LinkError, SimulationContext, Simulator, ThresholdGrid};
 
 /// The widest [`Estimate::relative_precision`] of a weighted rate that counts as resolved. It is
 /// about that of 20 errors.
-pub const LOOSEST: f64 = 0.5;
+pub const RESOLVED_PRECISION: f64 = 0.5;
 
 /// With fewer frames than this, a pilot run would cost about as much as all the rest.
 const LEAST_FOR_PILOT: u64 = 10_000;
@@ -51,7 +51,7 @@ impl fmt::Display for Method {
     }
 }
 
-/// What a [`Gauge`] found.
+/// What a [`RateEstimator`] found.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Measured {
@@ -79,9 +79,9 @@ pub struct Measured {
 }
 
 /// The simulations of several grids at one level, started as they are needed.
-pub struct Gauge<'a, 'b> {
+pub struct RateEstimator<'a, 'b> {
     simulator: &'b Simulator,
-    lab: &'b Lab<'a>,
+    simulation: &'b SimulationContext<'a>,
     is_weighted: bool,
     checks: bool,
     level: Level,
@@ -93,19 +93,19 @@ pub struct Gauge<'a, 'b> {
     rare: HashMap<(usize, Range<usize>), Option<Weighted<'a>>>,
 }
 
-impl<'a, 'b> Gauge<'a, 'b> {
+impl<'a, 'b> RateEstimator<'a, 'b> {
     /// Frames for different `purpose`s are independent.
     pub fn new(
         simulator: &'b Simulator,
         level: Level,
         purpose: &'static str,
         grids: Vec<ThresholdGrid>,
-        lab: &'b Lab<'a>,
+        simulation: &'b SimulationContext<'a>,
     ) -> Self {
         Self {
             simulator,
-            lab,
-            is_weighted: simulator.is_weighted(lab),
+            simulation,
+            is_weighted: simulator.is_weighted(simulation),
             checks: true,
             level,
             purpose,
@@ -155,7 +155,7 @@ impl<'a, 'b> Gauge<'a, 'b> {
                 self.purpose,
                 self.grids.clone(),
                 false,
-                self.lab,
+                self.simulation,
             )?),
         };
         let tally = sampler.tally(part, frames)?;
@@ -192,7 +192,7 @@ impl<'a, 'b> Gauge<'a, 'b> {
         frames: u64,
         limit: u64,
     ) -> Result<Option<Measured>, LinkError> {
-        let (simulator, lab, grid) = (self.simulator, self.lab, &self.grids[part]);
+        let (simulator, simulation, grid) = (self.simulator, self.simulation, &self.grids[part]);
         let weighted = match self.rare.entry((part, thresholds.clone())) {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => {
@@ -201,16 +201,16 @@ impl<'a, 'b> Gauge<'a, 'b> {
                     self.level,
                     self.purpose,
                     [&self.grids[part], &grid],
-                    lab,
+                    simulation,
                 )?;
                 if limit < LEAST_FOR_PILOT {
                     return Ok(None);
                 }
-                entry.insert(simulator.weighted_at(self.level, self.purpose, grid, lab)?)
+                entry.insert(simulator.weighted_at(self.level, self.purpose, grid, simulation)?)
             }
         };
         let Some(weighted) = weighted else { return Ok(None) };
-        if !weighted.suits(limit, self.checks, lab)? {
+        if !weighted.suits(limit, self.checks, simulation)? {
             return Ok(None);
         }
         let Found { method, frames, findings, mut distrust, is_settled } = if self.checks {
@@ -244,7 +244,7 @@ impl Method {
     /// A rate as it may be shown. A weighted one that is not resolved could be far too low, so only
     /// its upper end is left.
     pub fn censor(self, rate: Estimate) -> Estimate {
-        let is_shown = self == Self::Plain || rate.is_resolved(LOOSEST);
+        let is_shown = self == Self::Plain || rate.is_resolved(RESOLVED_PRECISION);
         if is_shown { rate } else { Estimate { value: 0.0, low: 0.0, ..rate } }
     }
 }

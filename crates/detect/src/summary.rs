@@ -14,7 +14,7 @@ pub(crate) const ROUNDING: f64 = 1e-4;
 /// Every detector that accepts delivers the same word, the most likely valid one. They differ only
 /// in the figure that they test, so a reading serves every split and every threshold at once.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Reading {
+pub struct ListSummary {
     best_valid: Option<usize>,
     best_guess: usize,
     prune_bits_needed: usize,
@@ -22,7 +22,7 @@ pub struct Reading {
     log2_odds: Option<f64>,
 }
 
-impl Reading {
+impl ListSummary {
     /// Reads a list. Of equally likely words, the one with the lower number counts as better.
     #[inline]
     pub fn of(list: &List) -> Self {

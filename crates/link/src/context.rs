@@ -12,14 +12,14 @@ use montecarlo::{Context, Part};
 const METHOD: u32 = 2;
 
 /// A seed, an instruction set and a [`Context`].
-pub struct Lab<'a> {
+pub struct SimulationContext<'a> {
     seed: u64,
     simd: Simd,
     context: Context<'a>,
     answers: RefCell<HashMap<String, Box<dyn Any>>>,
 }
 
-impl<'a> Lab<'a> {
+impl<'a> SimulationContext<'a> {
     /// With the best instruction set, and no progress reports.
     pub fn new(seed: u64) -> Self {
         Self { seed, simd: Simd::best(), context: Context::default(), answers: RefCell::default() }
