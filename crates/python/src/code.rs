@@ -5,18 +5,18 @@ use std::path::PathBuf;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArrayDyn};
 use polar_core::{InputError, Spectrum};
 use pyo3::prelude::*;
-use study::{BadInput, CodeFile, Registry};
+use study::{BadInput, CodecFile, Registry};
 
 use crate::arrays::{map_rows, packed, unpack};
 use crate::errors::{bad, guarded, json};
 use crate::job;
 
 #[pyclass(frozen, module = "polarguard._core")]
-pub(crate) struct Code(pub(crate) CodeFile);
+pub(crate) struct Code(pub(crate) CodecFile);
 
 fn build(
     py: Python<'_>,
-    read: impl FnOnce(&Registry) -> Result<CodeFile, BadInput> + Send,
+    read: impl FnOnce(&Registry) -> Result<CodecFile, BadInput> + Send,
 ) -> PyResult<Code> {
     py.detach(|| guarded(|| read(&Registry::default()).map(Code).map_err(bad)))
 }
@@ -26,17 +26,17 @@ impl Code {
     #[new]
     pub(crate) fn new(py: Python<'_>, tables: &str) -> PyResult<Self> {
         let tables = json(tables)?;
-        build(py, |registry| CodeFile::from_value(&tables, registry))
+        build(py, |registry| CodecFile::from_value(&tables, registry))
     }
 
     #[staticmethod]
     fn from_file(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        build(py, |registry| CodeFile::load(&path, registry))
+        build(py, |registry| CodecFile::load(&path, registry))
     }
 
     #[staticmethod]
     fn from_toml(py: Python<'_>, text: &str) -> PyResult<Self> {
-        build(py, |registry| CodeFile::from_toml(text, registry))
+        build(py, |registry| CodecFile::from_toml(text, registry))
     }
 
     #[getter]
@@ -50,8 +50,8 @@ impl Code {
     }
 
     #[getter]
-    fn info_set(&self) -> Vec<usize> {
-        self.0.code.first().info_set().to_vec()
+    fn info_set(&self) -> PyResult<Vec<usize>> {
+        Ok(self.0.polar().map_err(bad)?.first().info_set().to_vec())
     }
 
     #[getter]
@@ -88,7 +88,7 @@ impl Code {
         terms: usize,
         effort: u32,
     ) -> PyResult<Vec<(usize, u128, bool)>> {
-        let code = self.0.code.clone();
+        let code = self.0.polar().map_err(bad)?;
         let spectrum = job::run(py, None, move |_| {
             Ok(Spectrum::of(&code, terms, u64::from(effort) * Spectrum::EFFORT_STEP))
         })?;

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use codes::{BlockCode, ObservationKind};
 use detect::{Receiver, Reception};
 use numpy::{
     Complex64, Element, IntoPyArray, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods,
@@ -70,7 +71,7 @@ struct Lists {
 }
 
 impl Lists {
-    fn note(&mut self, code: &PolarCode, reception: &Reception<'_>) {
+    fn note(&mut self, code: &dyn BlockCode, reception: &Reception<'_>) {
         let mut scratch = Bits::default();
         self.lengths.push(reception.list.len());
         for word in reception.list.ranked() {
@@ -191,7 +192,7 @@ impl Decoder {
 
     #[getter]
     fn takes_pilots(&self) -> bool {
-        self.receivers.takes_pilots()
+        self.receivers.observation() == ObservationKind::LlrsAndPhase
     }
 
     /// Flat frames for [`Decoder::decode`], from rows of samples with each one's correlation and noise variance.

@@ -137,7 +137,9 @@ impl DeletionDecoder {
     #[new]
     fn new(code: &Code, tables: &str) -> PyResult<Self> {
         guarded(|| {
-            DeletionSettings::from_value(code.0.code.first(), &json(tables)?).map(Self).map_err(bad)
+            DeletionSettings::from_value(code.0.polar().map_err(bad)?.first(), &json(tables)?)
+                .map(Self)
+                .map_err(bad)
         })
     }
 

@@ -16,18 +16,15 @@ mod canvas;
 mod markup;
 mod page;
 mod plot;
-mod quantity;
 mod shorten;
 mod summary;
 mod table;
 mod text;
-mod value;
 
+pub use fields::{Fields, Role, Value};
 pub use page::Page;
 pub use plot::{Format, Labels, Overlay, Plot, Style};
-pub use quantity::Role;
 pub use table::{Row, Table, UNFINISHED};
-pub use value::{Fields, Value};
 
 /// Why a table or a plot could not be written out.
 #[derive(Debug, thiserror::Error)]

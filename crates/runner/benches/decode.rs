@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::process::{Command, Stdio};
 
-use channels::{BiAwgn, Channel, EbN0};
+use channels::{BiAwgn, EbN0};
 use criterion::{Criterion, SamplingMode, Throughput};
 use polar_core::{Bits, Decoder, DecoderSettings};
 use rand::SeedableRng;
@@ -21,7 +21,7 @@ fn main() -> anyhow::Result<()> {
             "code = {{ n = {n}, k = {k}, crc = \"nr-crc11\", construction = \"nr\" }}\ndecoder = {{ list_size = {list_size} }}"
         );
         std::fs::write(&code_path, text)?;
-        let code = study::CodeFile::load(&code_path, &study::Registry::default())?.code;
+        let code = study::CodecFile::load(&code_path, &study::Registry::default())?.polar()?;
         let (channel, mut llrs) =
             (BiAwgn::new(EbN0::from_db(3.0)?, code.rate())?, vec![0.0; frames * n]);
         let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);

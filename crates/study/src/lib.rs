@@ -16,55 +16,35 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A [`Registry`] adds decoders, channels and detectors of one's own. The examples `own_decoder` and
-//! `own_channel` show how.
+//! A [`Registry`] adds codes, decoders, channels and detectors of one's own. The examples `own_code`, `own_decoder` and
+//! `own_channel` show how. The crate `config` reads the files, and its items are exported here too.
 
-mod built_in;
-mod check;
-mod code_file;
-mod config;
-mod design_file;
-pub mod designed;
-mod devices;
+mod checking;
+mod compat;
 mod error;
 mod experiment;
-mod folder;
-mod hints;
-mod journal;
-mod kinds;
 mod names;
 mod options;
-mod outdated;
-mod output;
-mod overlay;
-mod parts;
-mod plot;
-#[cfg(test)]
-mod properties;
-mod receivers;
-mod registry;
-mod results;
-mod run;
-mod schema;
-mod settings;
+mod plotting;
+mod running;
 mod sheet;
-mod soft_bits;
-mod sweep;
-pub mod text;
+mod storing;
+mod study;
 
-pub use check::CheckOutcome;
-pub use code_file::CodeFile;
-pub use config::Study;
-pub use design_file::DesignFile;
-pub use devices::{DeletionSettings, HarqEnds, Transmitter};
-pub use error::{BadInput, StudyError, quote};
-pub use folder::Folder;
+pub use checking::CheckOutcome;
+#[allow(deprecated)]
+pub use compat::CodeFile;
+pub use config::{
+    BadInput, CodecFile, Decisions, DeletionSettings, HARD_BIT_CROSSOVER, HarqEnds, Keys, NotLlrs,
+    Receivers, Registry, Rntis, SoftBitCheck, Transmitter, hard_bit_llr, quote, text,
+};
+pub use error::StudyError;
 pub use options::{Cancel, Observer, Options};
-pub use plot::own_name;
-pub use receivers::{Decisions, Receivers, Rntis};
-pub use registry::{Keys, Registry};
 pub use report::{Format, Style, Table};
-pub use soft_bits::{HARD_BIT_CROSSOVER, NotLlrs, SoftBitCheck, hard_bit_llr};
+pub use running::{DesignFile, designed};
+pub use sheet::own_name;
+pub use storing::folder::Folder;
+pub use study::Study;
 
 // Released names of items that have a clearer one now.
 #[doc(hidden)]

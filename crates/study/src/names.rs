@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use crate::error::BadInput;
-use crate::settings::Node;
+use config::BadInput;
+use config::internal::Node;
 
 /// Whether a name is safe as the stem of a file in the output folder.
 pub(crate) fn is_file_name(name: &str) -> bool {

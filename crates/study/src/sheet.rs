@@ -7,8 +7,8 @@ use std::sync::Arc;
 use polar_core::Crc;
 use report::Value;
 
-use crate::error::{BadInput, quote};
-use crate::plot::own_name;
+use config::internal::TEP_NAMES;
+use config::{BadInput, quote};
 
 /// One row, by column.
 pub(crate) struct Record {
@@ -149,4 +149,10 @@ fn tidy(cell: &str) -> String {
     let cell = cell.trim().trim_matches('"').trim();
     let pointed = cell.replacen(',', ".", 1).replace('−', "-");
     if pointed.parse::<f64>().is_ok() { pointed } else { cell.to_owned() }
+}
+
+/// A column, with another name of the TEP replaced.
+pub fn own_name(column: &str) -> String {
+    let parts = column.split('_').map(|part| if TEP_NAMES.contains(&part) { "tep" } else { part });
+    parts.collect::<Vec<_>>().join("_")
 }

@@ -9,7 +9,7 @@ use polar_core::{
     BatchDecoder, Bits, DecodeError, Decoder, DecoderSettings, List, Needs, PolarAlgorithm,
     PolarCode, Simd,
 };
-use study::{Cancel, CodeFile, Observer, Options, Registry, Study, StudyError, Table};
+use study::{Cancel, CodecFile, Observer, Options, Registry, Study, StudyError, Table};
 
 /// SCL, with each list taken apart and built again from its codewords. Of size 0, it lists nothing.
 struct Rebuilt {
@@ -342,7 +342,7 @@ fn a_code_file_decodes_with_outside_parts() {
     let parts = "decoder = { algorithm = \"rebuilt\" }\ndetector = { type = \"shifted\", shift = 1, log2_threshold = 0 }";
     std::fs::write(&file, format!("{CODE}\n{parts}")).unwrap();
     let (code_file, message) =
-        (CodeFile::load(file.path(), &registry()).unwrap(), "101100111000".parse().unwrap());
+        (CodecFile::load(file.path(), &registry()).unwrap(), "101100111000".parse().unwrap());
     let llrs: Vec<f32> = code_file
         .code
         .encode(&message)
@@ -361,7 +361,7 @@ fn the_other_sign_is_noticed_in_frames_with_a_concentration() {
         code = { n = 64, k = 16, crc = "nr-crc24c", construction = "nr" }
         decoder = { list_size = 4, phase = "joint" }
     "#;
-    let file = CodeFile::from_toml(text, &Registry::default()).unwrap();
+    let file = CodecFile::from_toml(text, &Registry::default()).unwrap();
     let receivers = file.receivers(Simd::best(), None).unwrap();
     let codeword = file.encode(&"1011001110001111".parse().unwrap()).unwrap();
     for sign in [1.0, -1.0] {
@@ -369,4 +369,19 @@ fn the_other_sign_is_noticed_in_frames_with_a_concentration() {
         let frame: Vec<f32> = llrs.chain([200.0]).collect();
         assert_eq!(receivers.prefers_other_sign(&frame.repeat(3)).unwrap(), sign < 0.0);
     }
+}
+
+#[test]
+#[allow(deprecated)]
+fn the_released_code_file_encodes_and_decodes_as_its_replacement() {
+    let text = "code = { standard = \"nr-pdcch\", n = 108, k = 20, scrambling_id = 7 }";
+    let old = study::CodeFile::from_toml(text, &Registry::default()).unwrap();
+    let new = CodecFile::from_toml(text, &Registry::default()).unwrap();
+    let message = "10110011100011110000".parse().unwrap();
+    let codeword = old.encode(&message).unwrap();
+    assert_eq!(codeword, new.encode(&message).unwrap());
+    assert_ne!(codeword, old.code.encode(&message).unwrap());
+    let llrs: Vec<f32> = codeword.iter().map(|bit| if bit { -1.0 } else { 1.0 }).collect();
+    let receivers = old.receivers(Simd::best(), None).unwrap();
+    assert_eq!(receivers.decide(&llrs, |decisions, _| decisions.accepted).unwrap(), [[true]]);
 }

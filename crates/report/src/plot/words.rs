@@ -1,8 +1,8 @@
 //! Columns and their values, as the field calls them.
 
+use crate::Value;
 use crate::markup::{raised, typeset};
 use crate::shorten::shorten;
-use crate::{Value, quantity};
 
 /// The title of an axis. An SNR or channel parameter is titled as a threshold if it is a result.
 pub(super) fn axis(column: &str, is_result: bool) -> String {
@@ -19,7 +19,7 @@ pub(super) fn axis(column: &str, is_result: bool) -> String {
         ("detector", _) => "Detector",
         ("algorithm", _) => "Decoder",
         ("pilots", _) => "Pilot symbols",
-        _ => match quantity::title(column) {
+        _ => match fields::title(column) {
             Some(title) => title,
             None => return shorten(&column.replace('_', " ")),
         },

@@ -18,7 +18,7 @@ impl Construct {
     pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
         let file = code_file(&self.code, registry)?;
         let indices: Vec<String> =
-            file.code.first().info_set().iter().map(usize::to_string).collect();
+            file.polar()?.first().info_set().iter().map(usize::to_string).collect();
         Ok(writeln!(std::io::stdout(), "{}", indices.join(" "))?)
     }
 }

@@ -55,7 +55,7 @@ impl Decode {
     pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
         let file = code_file(&self.code, registry)?;
         let receivers = file.receivers(self.processor.start()?, self.rnti.as_ref())?;
-        if receivers.takes_pilots() {
+        if receivers.observation() != codes::ObservationKind::Llrs {
             let problem = "`decoder.phase` = \"joint\" takes complex samples and pilots, which this command does not read; use `decode_samples` in Python, or the library";
             return Err(BadInput(problem.to_owned()).into());
         }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use polar_core::{InstructionSet, Simd};
-use study::{BadInput, CodeFile, Options, Registry};
+use study::{BadInput, CodecFile, Options, Registry};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum SimdChoice {
@@ -42,8 +42,8 @@ impl Processor {
 }
 
 /// Loads a code file, and passes on its warnings.
-pub(super) fn code_file(path: &Path, registry: &Registry) -> Result<CodeFile, BadInput> {
-    let file = CodeFile::load(path, registry)?;
+pub(super) fn code_file(path: &Path, registry: &Registry) -> Result<CodecFile, BadInput> {
+    let file = CodecFile::load(path, registry)?;
     file.warnings.iter().for_each(|warning| crate::progress::warn(warning));
     Ok(file)
 }

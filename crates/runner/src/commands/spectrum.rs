@@ -25,7 +25,7 @@ pub(crate) struct Spectrum {
 
 impl Spectrum {
     pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
-        let (code, terms) = (code_file(&self.code, registry)?.code, self.terms as usize);
+        let (code, terms) = (code_file(&self.code, registry)?.polar()?, self.terms as usize);
         let spectrum = polar_core::Spectrum::of(
             &code,
             terms,

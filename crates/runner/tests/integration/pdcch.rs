@@ -89,8 +89,9 @@ fn noise_passes_as_often_as_the_warning_says() {
     };
     // The warning gives each listed word a chance of its own, but words that start alike can share the 8 checks that the
     // RNTI leaves. Each distinct outcome of those is right once in 256 times.
-    let file = study::CodeFile::from_toml(&code(""), &study::Registry::default()).unwrap();
-    let mut decoder = Decoder::new(file.code.first(), DecoderSettings::list(8)).unwrap();
+    let file = study::CodecFile::from_toml(&code(""), &study::Registry::default()).unwrap();
+    let mut decoder =
+        Decoder::new(file.polar().unwrap().first(), DecoderSettings::list(8)).unwrap();
     let chance = |frame: &[i8]| {
         let llrs: Vec<f32> = frame.iter().map(|&value| value.into()).collect();
         let syndromes = decoder.decode(&llrs).unwrap().syndromes().iter();

@@ -2,7 +2,7 @@
 //!
 //! NumPy and SciPy wrote the files in `tests/data`, from [`FRAMES`].
 
-use channels::{BiAwgn, Channel, EbN0};
+use channels::{BiAwgn, EbN0};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 

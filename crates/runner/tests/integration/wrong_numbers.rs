@@ -2,17 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use channels::{BiAwgn, Channel, EbN0};
+use channels::{BiAwgn, EbN0};
 use polar_core::Bits;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
-use study::{CodeFile, Registry};
+use study::{CodecFile, Registry};
 
 use crate::{Desk, column, decoded, number};
 
 /// Random messages of a code file, and their LLRs on biAWGN.
 fn frames(file: &str, ebn0_db: f64, count: usize) -> (Vec<String>, Vec<f32>) {
-    let file = CodeFile::from_toml(file, &Registry::default()).unwrap();
+    let file = CodecFile::from_toml(file, &Registry::default()).unwrap();
     let channel = BiAwgn::new(EbN0::from_db(ebn0_db).unwrap(), file.code.rate()).unwrap();
     let (mut rng, mut llrs) =
         (Xoshiro256PlusPlus::seed_from_u64(1), vec![0.0; count * file.code.n()]);

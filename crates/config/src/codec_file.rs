@@ -1,0 +1,126 @@
+//! A file that describes one code, and for decoding its decoder and detector.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use codes::{Bits, Code, DecodingAlgorithm, InputError};
+use experiments::{CodeChoice, CodeSpec, DetectorSpec, Profile};
+use polar_core::Segmented;
+
+use crate::document::{NO_FILE, Node};
+use crate::error::BadInput;
+use crate::registry::{Detection, Registry, missing_parameter};
+use crate::schema::{Schema, unique};
+use crate::settings::Reader;
+use crate::sweep;
+
+/// A code file: a code of any family, with the decoder and the detector that receive it.
+#[derive(Debug, Clone)]
+pub struct CodecFile {
+    /// The code, without any scrambling.
+    pub code: Code,
+    /// The file's tables, for [`CodecFile::from_value`] or as parts of a config.
+    pub tables: serde_json::Value,
+    /// What is allowed but probably a mistake.
+    pub warnings: Vec<String>,
+    /// The settings of a polar code, or the error for work that needs one.
+    polar: Result<CodeSpec, BadInput>,
+    pub(crate) scrambling: Option<Bits>,
+    /// For a PDCCH.
+    pub(crate) rnti: Option<u16>,
+    pub(crate) decoder: Arc<dyn DecodingAlgorithm>,
+    pub(crate) list_size: usize,
+    /// Only decoding needs the detector's parameter, so a missing one is an error held back.
+    pub(crate) detector: Result<Detection, BadInput>,
+}
+
+impl CodecFile {
+    /// From a TOML file, or from standard input for `-`.
+    pub fn load(path: &Path, registry: &Registry) -> Result<Self, BadInput> {
+        Self::read(&Node::load(path)?, registry)
+    }
+
+    /// From the text of such a file.
+    pub fn from_toml(text: &str, registry: &Registry) -> Result<Self, BadInput> {
+        Self::read(&Node::parse(text, Path::new(NO_FILE))?, registry)
+    }
+
+    /// From anything that serialises to its tables.
+    pub fn from_value(
+        value: &impl serde::Serialize,
+        registry: &Registry,
+    ) -> Result<Self, BadInput> {
+        Self::read(&Node::of_value(value, Path::new(NO_FILE))?, registry)
+    }
+
+    fn read(root: &Node, registry: &Registry) -> Result<Self, BadInput> {
+        let point = sweep::code_file(root, &Schema::new(registry)?)?;
+        let mut reader = Reader::new(&point, root);
+        let choice = registry.read_code(&mut reader)?;
+        let code = choice.build(None).map_err(|error| reader.code_error(&error))?.code;
+        let scrambling = choice.polar().map_or(Ok(None), |spec| reader.scrambling(spec))?;
+        let decoder = registry.read_decoder(&mut reader, &choice)?;
+        let detector = match registry.read_detector(&mut reader, code.parity_bits(), &*decoder)? {
+            fixed @ (DetectorSpec::Fixed(_), _) => Ok(fixed),
+            (open, _) => Err(missing_parameter(
+                &reader,
+                open,
+                "a value; an `snr-threshold` experiment finds the best one",
+            )),
+        };
+        sweep::refuse_unused(std::slice::from_ref(&point), "this code file")?;
+        let polar = match choice {
+            CodeChoice::Polar(spec) => Ok(spec),
+            _ => Err(reader.error(("code", "family"), "this command takes only polar codes")),
+        };
+        let rnti = match polar.as_ref().map(|spec| &spec.profile) {
+            Ok(&Profile::Standard(nr::NrChannel::Pdcch { rnti })) => Some(rnti),
+            _ => None,
+        };
+        let list_size = reader.setting("list_size").map_or(1, |size| size as usize);
+        Ok(Self {
+            code,
+            tables: root.to_value(),
+            warnings: unique(reader.warnings.into_iter()),
+            polar,
+            scrambling,
+            rnti,
+            decoder,
+            list_size,
+            detector,
+        })
+    }
+
+    /// The code as a polar code.
+    ///
+    /// # Errors
+    /// If it is of another family.
+    pub fn polar(&self) -> Result<Segmented, BadInput> {
+        self.polar_spec()?;
+        Segmented::from_generic(&self.code)
+            .ok_or_else(|| BadInput("the code is not a polar code".to_owned()))
+    }
+
+    pub(crate) fn polar_spec(&self) -> Result<&CodeSpec, BadInput> {
+        self.polar.as_ref().map_err(Clone::clone)
+    }
+
+    /// The bits that are sent for a message, scrambled if the file says so.
+    ///
+    /// # Errors
+    /// If the message does not have k bits.
+    pub fn encode(&self, message: &Bits) -> Result<Bits, InputError> {
+        Ok(self.scramble(self.code.encode(message)?))
+    }
+
+    /// Adds the file's scrambling sequence, if it has one, to a codeword.
+    #[doc(hidden)]
+    pub fn scramble(&self, codeword: Bits) -> Bits {
+        match &self.scrambling {
+            Some(scrambling) => {
+                codeword.iter().zip(scrambling.iter()).map(|(a, b)| a != b).collect()
+            }
+            None => codeword,
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The settings of `kind = "deletion"`.
+
+use deletion::{DeletionAlgorithm, analysis};
+use experiments::{DeletionExperiment, Model, Position, Redundancy};
+use polar_core::{MAX_LENGTH, Probability};
+
+use crate::error::BadInput;
+use crate::settings::Reader;
+
+const DEFAULT_FRAMES: u64 = 10_000;
+
+pub(crate) fn read(reader: &mut Reader<'_>) -> Result<DeletionExperiment, BadInput> {
+    reader.channel_type(&["bec-deletion"])?;
+    let erasure = Probability::new(reader.channel_level(&Model::Bec)?.get())
+        .map_err(|error| reader.error(("channel", "erasure"), error))?;
+    reader.require_polar("decoding with deletions")?;
+    let n = reader.length(2..=MAX_LENGTH)?;
+    let k = reader.message_bits(n)?;
+    let (parity_bits, redundancy) = redundancy(reader, n, k)?;
+    let code = reader.code_of_size(n, k, parity_bits, Some(Model::Bec), true)?;
+    if redundancy != Redundancy::Given && reader.peek(reader.set_key()).is_some() {
+        return Err(reader.error(
+            ("code", "parity_bits"),
+            "a given information set fixes the number of parity bits",
+        ));
+    }
+    let mut experiment = DeletionExperiment::new(
+        code,
+        erasure,
+        position(reader)?,
+        reader.stop(Some(DEFAULT_FRAMES))?,
+    );
+    experiment.redundancy = redundancy;
+    experiment.algorithm = algorithm(reader)?;
+    reader.plain_sampling()?;
+    let is_given = matches!(experiment.position, Position::Given(_));
+    let blamed = if !n.is_power_of_two() {
+        Some(("code", "n"))
+    } else {
+        [("code", "precoder"), ("code", "precoder_taps")]
+            .into_iter()
+            .find(|&name| reader.peek(name).is_some())
+    };
+    experiment.validate().map_err(|error| {
+        reader.error(
+            blamed.unwrap_or(("channel", if is_given { "position" } else { "deletions" })),
+            error,
+        )
+    })?;
+    Ok(experiment)
+}
+
+fn redundancy(
+    reader: &mut Reader<'_>,
+    n: usize,
+    k: usize,
+) -> Result<(Option<usize>, Redundancy), BadInput> {
+    let name = ("code", "parity_bits");
+    let has_own_crc = reader.peek(("code", "crc")).is_some() && !reader.has_automatic_crc();
+    Ok(match reader.peek(name) {
+        Some(node) if node.text().is_ok() => {
+            let is_best = reader.choice(name, &["closed-form", "best"])? == Some("best");
+            reader.open.push(name);
+            // One parity bit stands in until the number is chosen, and says which kind of code is meant.
+            (
+                Some(usize::from(k < n)),
+                if is_best { Redundancy::Best } else { Redundancy::ClosedForm },
+            )
+        }
+        None if !has_own_crc => (
+            Some(reader.or(name, None, analysis::simulated_redundancy(n).min(64))),
+            Redundancy::Given,
+        ),
+        _ => (reader.size(name, 0..=64)?, Redundancy::Given),
+    })
+}
+
+pub(crate) fn algorithm(reader: &mut Reader<'_>) -> Result<DeletionAlgorithm, BadInput> {
+    let is_ml = reader.choice_or_first(("decoder", "algorithm"), &["candidates", "ml"])? == "ml";
+    Ok(if is_ml { DeletionAlgorithm::MaximumLikelihood } else { DeletionAlgorithm::Candidates })
+}
+
+pub(crate) fn position(reader: &mut Reader<'_>) -> Result<Position, BadInput> {
+    let (name, count) = (("channel", "position"), ("channel", "deletions"));
+    let deletions = reader.size(count, 0..=MAX_LENGTH)?;
+    let (position, implied) = if reader.peek(name).is_some_and(|node| node.text().is_err()) {
+        let given = reader
+            .list(name, |node| Ok(node.count(0..=MAX_LENGTH as u64)? as usize))?
+            .unwrap_or_default();
+        (Position::Given(given.clone()), given.len())
+    } else if reader.choice_or_first(name, &["uniform", "worst"])? == "worst" {
+        (Position::Worst, 1)
+    } else {
+        (Position::Uniform(deletions.unwrap_or(1)), deletions.unwrap_or(1))
+    };
+    if reader.or(count, deletions, implied) != implied {
+        return Err(reader.error(
+            name,
+            format!("this places {implied} deletion(s), so `channel.deletions` must be {implied}"),
+        ));
+    }
+    Ok(position)
+}

@@ -1,0 +1,71 @@
+//! The kinds of experiment, and how each reads the settings of a point.
+
+mod bound;
+mod coded_modulation;
+pub(crate) mod deletion;
+mod error_rates;
+pub(crate) mod harq;
+mod snr_threshold;
+mod union;
+
+use channels::BuiltInFamily;
+use experiments::{
+    DeletionExperiment, DetectorSpec, ErrorRateExperiment, HarqExperiment, ThresholdExperiment,
+    UnionBound,
+};
+
+pub use self::bound::BoundTask;
+pub use self::coded_modulation::Limit;
+use crate::error::BadInput;
+use crate::registry::Registry;
+use crate::settings::Reader;
+
+pub(crate) type Read = fn(&mut Reader<'_>, &Registry) -> Result<Task, BadInput>;
+
+/// Each value of `kind`, and what reads a point of it.
+pub(crate) const KINDS: [(&str, Read); 5] = [
+    ("error-rates", |reader, registry| {
+        error_rates::read(reader, registry)
+            .map(|(rates, detector)| Task::Shared(Decoding::ErrorRates(rates), detector))
+    }),
+    ("snr-threshold", |reader, registry| {
+        snr_threshold::read(reader, registry)
+            .map(|(search, detector)| Task::Shared(Decoding::SnrThreshold(search), detector))
+    }),
+    ("bound", |reader, registry| {
+        let channel = registry.read_channel(reader)?;
+        if let (None, Some(BuiltInFamily::Modulated(channel))) =
+            (channel.as_model(), channel.built_in())
+        {
+            let name = bound::name(reader)?;
+            return coded_modulation::read(reader, channel, name).map(Task::Limit);
+        }
+        match (registry.read_model(reader)?, bound::name(reader)?) {
+            (model, "union") => union::read(reader, model).map(Task::Union),
+            (model, name) => {
+                bound::read(reader, model, name).map(|bound| Task::Bound(bound.into()))
+            }
+        }
+    }),
+    ("harq", |reader, _| harq::read(reader, true).map(Task::Harq)),
+    ("deletion", |reader, _| deletion::read(reader).map(Task::Deletion)),
+];
+
+/// The work behind one row.
+#[derive(Clone)]
+pub enum Task {
+    /// Rows that differ only in the detector share their decoding.
+    Shared(Decoding, DetectorSpec),
+    Bound(BoundTask),
+    Union(UnionBound),
+    Limit(Limit),
+    Harq(HarqExperiment),
+    Deletion(DeletionExperiment),
+}
+
+/// The part of a row's work that does not depend on its detector.
+#[derive(Clone, PartialEq)]
+pub enum Decoding {
+    ErrorRates(ErrorRateExperiment),
+    SnrThreshold(ThresholdExperiment),
+}

@@ -1,0 +1,127 @@
+//! From the table of an experiment to its points, each with its settings and the work that it asks for.
+
+use std::collections::HashSet;
+
+use fields::Fields;
+
+use crate::document::Node;
+use crate::error::BadInput;
+use crate::kinds::{KINDS, Read, Task};
+use crate::registry::Registry;
+use crate::schema::Schema;
+use crate::settings::{self, Name, Reader};
+use crate::sweep;
+
+/// Every point keeps its information set or order, so their lengths together are limited.
+const MAX_TOTAL_SIZE: usize = 10_000_000;
+
+/// One combination of an experiment's swept settings, which gives one row of results.
+#[derive(Clone)]
+pub struct Point {
+    keys: settings::Values,
+    /// The keys whose values are left to the run.
+    pub open: Vec<Name>,
+    pub settings: Fields,
+    /// What follows from the settings, and is shown beside them.
+    pub derived: Fields,
+    pub warnings: Vec<String>,
+    /// Es/N0 over Eb/N0 in dB.
+    pub symbol_gain_db: f64,
+    pub task: Task,
+}
+
+/// The table of an experiment, with its kind.
+#[derive(Clone)]
+pub struct ExperimentTable {
+    pub kind: &'static str,
+    read: Read,
+    node: Node,
+}
+
+/// Reads the experiments of one config, and keeps them together within the limits on its size.
+pub struct PointReader<'a> {
+    registry: &'a Registry,
+    schema: Schema,
+    points: usize,
+    bits_left: usize,
+}
+
+impl ExperimentTable {
+    /// Fails if `kind` is missing or unknown.
+    pub fn new(node: &Node) -> Result<Self, BadInput> {
+        let kinds = KINDS.map(|(name, _)| name);
+        let missing =
+            || node.complain(format!("`kind`: missing; give one of {}", kinds.join(", ")));
+        let kind = node.get("kind").ok_or_else(missing)?.choice(&kinds)?;
+        let read = KINDS.into_iter().find(|(name, _)| *name == kind).unwrap_or(KINDS[0]).1;
+        Ok(Self { kind, read, node: node.clone() })
+    }
+
+    /// Gives a point's open keys the values that an earlier run chose, from its cells by column.
+    ///
+    /// A choice made by simulation differs a little from seed to seed, and moves the results by more
+    /// than their intervals say. With the same choice, two runs estimate the same quantity.
+    pub fn adopt<'a>(
+        &self,
+        mut point: Point,
+        cell: impl Fn(&str) -> &'a str,
+        registry: &Registry,
+    ) -> Result<Point, BadInput> {
+        for &(table, key) in &point.open {
+            if let Some(chosen) =
+                self.node.of_cell((table, key), cell(&settings::column(table, key)))
+            {
+                point.keys.insert(0, (table, chosen));
+            }
+        }
+        point.task = (self.read)(&mut Reader::new(&point.keys, &self.node), registry)?;
+        Ok(point)
+    }
+}
+
+impl<'a> PointReader<'a> {
+    /// Fails if a key of the registry would share a column with another key or with a result.
+    pub fn new(registry: &'a Registry) -> Result<Self, BadInput> {
+        Ok(Self { registry, schema: Schema::new(registry)?, points: 0, bits_left: MAX_TOTAL_SIZE })
+    }
+
+    /// The keys that an experiment may have.
+    pub fn experiment_keys(&self) -> Vec<&'static str> {
+        self.schema.experiment_keys()
+    }
+
+    /// The column of every key, in order.
+    pub fn columns(&self) -> Vec<String> {
+        self.schema.columns()
+    }
+
+    /// Every point of an experiment. Points that differ only in keys that they ignore are one point.
+    pub fn read(&mut self, table: &ExperimentTable) -> Result<Vec<Point>, BadInput> {
+        let ExperimentTable { kind, read, node } = table;
+        let swept = sweep::points(node, &self.schema)?;
+        let (mut points, mut seen) = (Vec::new(), HashSet::new());
+        for keys in &swept {
+            let mut reader = Reader::new(keys, node);
+            let task = read(&mut reader, self.registry)?;
+            self.bits_left = self.bits_left.checked_sub(reader.size_of_codes).ok_or_else(|| {
+                node.complain(format!(
+                    "the codes of all points together are over the limit of {MAX_TOTAL_SIZE} bits; split the config"
+                ))
+            })?;
+            if seen.insert(reader.settings.key()) {
+                points.push(Point {
+                    keys: keys.clone(),
+                    symbol_gain_db: reader.symbol_gain_db().unwrap_or_default(),
+                    open: reader.open,
+                    settings: reader.settings,
+                    derived: reader.derived,
+                    warnings: reader.warnings,
+                    task,
+                });
+            }
+        }
+        sweep::refuse_unused(&swept, &format!("any point of this `{kind}` experiment"))?;
+        self.points += points.len();
+        sweep::check_size(self.points, node).map(|()| points)
+    }
+}

@@ -1,0 +1,106 @@
+//! Warns of a given set or order that is far better when it is read in another convention.
+
+use experiments::{CodeSpec, Profile};
+use polar_core::{DesignPoint, Probability, reverse_index};
+
+use crate::settings::Reader;
+
+/// Sets are compared on the erasure channel on which the best one has this bound on SC's error rate.
+const BEST_BOUND: f64 = 1e-3;
+
+/// How many times lower another reading's bound must be.
+const FAR_BETTER: f64 = 4.0;
+
+impl Reader<'_> {
+    /// For a code that is valid.
+    pub(super) fn check_numbering(&mut self, code: &CodeSpec) {
+        let (length, carried) = (code.n.next_power_of_two(), code.k + code.outer.parity_bits());
+        let top = |order: &mut dyn Iterator<Item = usize>| -> Vec<usize> {
+            order.filter(|&input| input < length).take(carried).collect()
+        };
+        let other_numbering = match self.settings.get("numbering") {
+            Some(given) if *given == "bit-reversed".into() => {
+                "in natural numbers; then leave out `numbering`"
+            }
+            _ => "in bit-reversed numbers; then add numbering = \"bit-reversed\"",
+        };
+        let (name, given, readings) = match &code.profile {
+            Profile::InfoSet(set) => {
+                let name = self.set_key();
+                let mapped =
+                    |map: &dyn Fn(usize) -> usize| top(&mut set.iter().map(|&input| map(input)));
+                let mut is_frozen = vec![true; length];
+                set.iter().for_each(|&input| is_frozen[input] = false);
+                let complement = match name.1 {
+                    "info_set" => "as the frozen bits; then write `frozen_set`",
+                    "frozen_set" => "as the information bits; then write `info_set`",
+                    _ => "with 1 for a frozen bit; then invert it",
+                };
+                let readings = vec![
+                    ((0..length).filter(|&input| is_frozen[input]).collect(), complement),
+                    (mapped(&|input| reverse_index(input, length)), other_numbering),
+                    (
+                        mapped(&|input| length - 1 - input),
+                        "from the other end; here index 0 is decoded first, and a mask starts with it",
+                    ),
+                    (
+                        mapped(&|input| (input + length - 1) % length),
+                        "as counted from 1; here indices count from 0",
+                    ),
+                ];
+                (name, set.clone(), readings)
+            }
+            Profile::Order(order) if order.len().is_power_of_two() => {
+                let readings = vec![
+                    (
+                        top(&mut order.iter().rev().copied()),
+                        "in the other direction; then change `order`",
+                    ),
+                    (
+                        top(&mut order.iter().map(|&input| reverse_index(input, order.len()))),
+                        other_numbering,
+                    ),
+                ];
+                (("code", "order_file"), top(&mut order.iter().copied()), readings)
+            }
+            _ => return,
+        };
+        // Shortening moves the best set by more than these conventions would show.
+        let Some(parameters) = bhattacharyya(length, carried).filter(|_| length == code.n) else {
+            return;
+        };
+        let bound = |set: &[usize]| set.iter().map(|&input| parameters[input]).sum::<f64>();
+        let readings = readings
+            .iter()
+            .filter(|(set, _)| set.len() == carried)
+            .map(|(set, how)| (bound(set), how));
+        if let Some((best, how)) = readings.min_by(|a, b| a.0.total_cmp(&b.0))
+            && FAR_BETTER * best < bound(&given).min(1.0)
+        {
+            self.warn(
+                name,
+                format!("this is a poor code, and a far better one if it is read {how}"),
+            );
+        }
+    }
+}
+
+/// Each input's erasure probability, on the channel of [`BEST_BOUND`].
+fn bhattacharyya(length: usize, carried: usize) -> Option<Vec<f64>> {
+    let at = |ln_erasure: f64| -> Option<Vec<f64>> {
+        let design = DesignPoint::bec(Probability::new(ln_erasure.exp()).ok()?);
+        Some(design.ln_bhattacharyya(length).ok()?.into_iter().map(f64::exp).collect())
+    };
+    let (mut low, mut high) = (-20.0, 0.0);
+    for _ in 0..12 {
+        let middle = 0.5 * (low + high);
+        let mut parameters = at(middle)?;
+        parameters.select_nth_unstable_by(carried - 1, f64::total_cmp);
+        *(if parameters[..carried].iter().sum::<f64>() > BEST_BOUND {
+            &mut high
+        } else {
+            &mut low
+        }) = middle;
+    }
+    at(low)
+}

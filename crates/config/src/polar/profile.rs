@@ -1,0 +1,225 @@
+//! The information set: a construction, an order, or the set itself in any of its spellings.
+
+use std::sync::Arc;
+
+use channels::ChannelFamily;
+use experiments::{CodeSpec, Level, Model, Profile};
+use polar_core::{CodeError, Construction, MAX_LENGTH, RateMatching, reverse_index};
+
+use crate::document::Node;
+use crate::error::BadInput;
+use crate::settings::{Name, Reader};
+
+pub(super) const DESIGN_KEYS: [&str; 3] = ["design_ebn0_db", "design_crossover", "design_erasure"];
+const CONSTRUCTION: Name = ("code", "construction");
+/// Its time and memory grow with n, to half a minute and 100 MB here.
+const LONGEST_TAL_VARDY: usize = 16_384;
+const SET_KEYS: [&str; 3] = ["info_set", "frozen_set", "info_mask"];
+const SOURCES: [&str; 5] = ["construction", "info_set", "frozen_set", "info_mask", "order_file"];
+
+impl Reader<'_> {
+    /// For a code of `n` bits, whose default construction suits `model`.
+    pub(crate) fn profile(&mut self, n: usize, model: Option<Model>) -> Result<Profile, BadInput> {
+        self.at_most_one("code", &SOURCES)?;
+        self.size_of_codes = n;
+        if let Some(order) = self.order_file()? {
+            self.size_of_codes = order.len();
+            return self.in_natural_numbers(order.len(), order).map(Profile::Order);
+        } else if let Some(set) = self.given_set(n)? {
+            return Ok(Profile::InfoSet(set));
+        }
+        let given = self.choice(
+            CONSTRUCTION,
+            &[
+                "ga",
+                "bhattacharyya",
+                "nr",
+                "reed-muller",
+                "tal-vardy",
+                "polarization-weight",
+                "bicm",
+            ],
+        )?;
+        if given == Some("nr") {
+            return Ok(Profile::Nr);
+        } else if given == Some("polarization-weight") {
+            return Ok(Profile::PolarizationWeight);
+        } else if given == Some("tal-vardy") && n > LONGEST_TAL_VARDY {
+            return Err(
+                self.error(CONSTRUCTION, format!("`tal-vardy` goes up to n = {LONGEST_TAL_VARDY}"))
+            );
+        }
+        let design = self.design_point()?;
+        let knows_its_bits = |family: &Arc<dyn ChannelFamily>| {
+            family
+                .level_at(0.0, 0.5)
+                .is_ok_and(|level| family.bhattacharyya(level, 0.5, 2).is_some())
+        };
+        let is_wanted = given == Some("bicm") || given.is_none() && model.is_none();
+        if let Some(family) =
+            self.channel.clone().filter(|family| is_wanted && knows_its_bits(family))
+        {
+            self.record(CONSTRUCTION, "bicm");
+            return Ok(Profile::Unequal(family, design));
+        } else if given == Some("bicm") {
+            return Err(self.error(CONSTRUCTION, "`bicm` needs an experiment on the channel awgn or rayleigh; results.json then has its information set"));
+        }
+        let is_discrete = design.map_or(matches!(model, Some(Model::Bsc | Model::Bec)), |design| {
+            !matches!(design, Level::EbN0(_))
+        });
+        Ok(match self.or(CONSTRUCTION, given, if is_discrete { "bhattacharyya" } else { "ga" }) {
+            "tal-vardy" => Profile::TalVardy(design),
+            "ga" => Profile::Gaussian(design),
+            "bhattacharyya" => Profile::Bhattacharyya(design),
+            _ => Profile::ReedMuller(design),
+        })
+    }
+
+    /// The profile that `rate_matching = "nr"` implies.
+    pub(super) fn nr_profile(&mut self) -> Result<Profile, BadInput> {
+        let is_other = |key: &&'static str| {
+            self.peek(("code", key)).is_some_and(|node| node.choice(&["nr"]).is_err())
+        };
+        if let Some(key) = SOURCES.into_iter().find(is_other) {
+            return Err(self.error(
+                ("code", key),
+                "rate_matching = \"nr\" goes with the 5G sequence, construction = \"nr\"",
+            ));
+        }
+        self.choice_or_first(CONSTRUCTION, &["nr"])?;
+        self.size_of_codes = self.setting("n").unwrap_or_default() as usize;
+        Ok(Profile::NrRateMatched)
+    }
+
+    /// Warns of a default that released configs rely on, where a better construction exists.
+    pub(crate) fn advise_on_construction(&mut self, code: &CodeSpec, model: Option<Model>) {
+        let is_default =
+            matches!(code.profile, Profile::Bhattacharyya(_)) && self.peek(CONSTRUCTION).is_none();
+        if is_default && model == Some(Model::Bsc) && code.n >= 256 {
+            self.warn(CONSTRUCTION, "the default on the BSC is \"bhattacharyya\", and \"ga\" usually does better: a fifth of the errors at (1024, 512). Naming either ends this warning");
+        }
+    }
+
+    fn design_point(&mut self) -> Result<Option<Level>, BadInput> {
+        self.at_most_one("code", &DESIGN_KEYS)?;
+        let key = DESIGN_KEYS.into_iter().find(|&key| self.peek(("code", key)).is_some());
+        key.map_or(Ok(None), |key| self.level(("code", key)))
+    }
+
+    /// The key that gives the set, or else `info_set`.
+    pub(crate) fn set_key(&self) -> Name {
+        (
+            "code",
+            SET_KEYS
+                .into_iter()
+                .find(|&key| self.peek(("code", key)).is_some())
+                .unwrap_or(SET_KEYS[0]),
+        )
+    }
+
+    /// The information set in natural numbers, if it is given in some spelling.
+    pub(super) fn given_set(&mut self, n: usize) -> Result<Option<Vec<usize>>, BadInput> {
+        self.at_most_one("code", &SOURCES)?;
+        let (name, length) = (self.set_key(), n.next_power_of_two());
+        let Some(node) = self.take(name) else { return Ok(None) };
+        let listed = if name.1 == "info_mask" {
+            let mask = mask(node, length)?;
+            self.record(name, mask_text(&mask).as_str());
+            (0..length).filter(|&input| mask[input]).collect()
+        } else {
+            self.list(name, |node| Ok(node.count(0..=MAX_LENGTH as u64 - 1)? as usize))?
+                .unwrap_or_default()
+        };
+        let listed = self.in_natural_numbers(length, listed)?;
+        let order = Construction::InfoSet(listed.clone())
+            .order(length)
+            .map_err(|error| node.error(error))?;
+        Ok(Some(if name.1 == "frozen_set" { order[listed.len()..].to_vec() } else { listed }))
+    }
+
+    /// Applies `numbering` to indices of `length` inputs. Those out of range are left for a later error.
+    fn in_natural_numbers(
+        &mut self,
+        length: usize,
+        indices: Vec<usize>,
+    ) -> Result<Vec<usize>, BadInput> {
+        let name = ("code", "numbering");
+        if self.choice(name, &["natural", "bit-reversed"])? != Some("bit-reversed") {
+            return Ok(indices);
+        } else if length < 2 || !length.is_power_of_two() {
+            return Err(self.error(name, CodeError::MotherLength(length)));
+        }
+        Ok(indices
+            .into_iter()
+            .map(|index| if index < length { reverse_index(index, length) } else { index })
+            .collect())
+    }
+
+    /// Freezes what rate matching cuts off if a frozen set leaves that out, and explains a wrong size.
+    pub(super) fn settle_set(&self, code: &mut CodeSpec) -> Result<(), BadInput> {
+        let (name, length, carried) =
+            (self.set_key(), code.n.next_power_of_two(), code.k + code.outer.parity_bits());
+        let Profile::InfoSet(set) = &mut code.profile else { return Ok(()) };
+        let (given, is_frozen) = (set.len(), name.1 == "frozen_set");
+        if is_frozen && given != carried {
+            let start = if code.rate_matching == Some(RateMatching::Puncturing) {
+                length - code.n
+            } else {
+                0
+            };
+            set.retain(|input| (start..start + code.n).contains(input));
+        }
+        if set.len() == carried || carried > code.n {
+            return Ok(());
+        }
+        let advice = match name.1 {
+            _ if given == code.k && !is_frozen => "; the CRC's bits need inputs too",
+            _ if given + carried != length => "",
+            "info_set" => "; if they are the frozen ones, write `frozen_set`",
+            "frozen_set" => "; if they are the information bits, write `info_set`",
+            _ => "; if 1 stands for a frozen bit, invert the mask",
+        };
+        let [needed, given] =
+            [carried, given].map(|count| if is_frozen { length - count } else { count });
+        Err(self.error(name, format!("{}{advice}", CodeError::IndexCount { needed, given })))
+    }
+}
+
+/// One flag for each of `length` inputs, from binary or hex digits that may stand in groups.
+fn mask(node: &Node, length: usize) -> Result<Vec<bool>, BadInput> {
+    let text: String = node
+        .text()?
+        .to_lowercase()
+        .chars()
+        .filter(|&c| !c.is_whitespace() && !"_,".contains(c))
+        .collect();
+    let (digits, width) =
+        text.strip_prefix("0x").map_or((text.trim_start_matches("0b"), 1), |hex| (hex, 4));
+    let digits: Vec<u32> = digits
+        .chars()
+        .map(|digit| digit.to_digit(1 << width))
+        .collect::<Option<_>>()
+        .ok_or_else(|| node.expected("binary digits, or hex digits after 0x"))?;
+    let mask: Vec<bool> = digits
+        .iter()
+        .flat_map(|digit| (0..width).rev().map(move |bit| digit >> bit & 1 == 1))
+        .collect();
+    if mask.len() == length {
+        Ok(mask)
+    } else {
+        Err(node.error(format!(
+            "it has {} bits, but there are {length} inputs; leading zeros count",
+            mask.len()
+        )))
+    }
+}
+
+/// In hex, which a spreadsheet leaves alone.
+fn mask_text(mask: &[bool]) -> String {
+    let digits =
+        mask.chunks(4).map(|bits| bits.iter().fold(0, |digit, &bit| digit << 1 | u8::from(bit)));
+    let digits: String = digits
+        .map(|digit| if mask.len() < 4 { format!("{digit:02b}") } else { format!("{digit:X}") })
+        .collect();
+    format!("{}{digits}", if mask.len() < 4 { "0b" } else { "0x" })
+}

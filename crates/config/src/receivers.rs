@@ -1,0 +1,283 @@
+//! A code file's receiver on every thread.
+
+use std::ops::Range;
+use std::str::FromStr;
+use std::sync::{Mutex, PoisonError};
+
+use codes::{Codec, DecodeError, InputError, Needs, ObservationKind, Simd};
+use detect::{Masks, Receiver, Reception};
+use rayon::prelude::*;
+
+use crate::codec_file::CodecFile;
+use crate::error::{BadInput, quote};
+
+/// About as many LLRs as one thread takes at a time.
+const SHARE: usize = 1 << 14;
+
+/// The identities that a PDCCH is searched for. Parses from `any`, or from numbers between commas.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Rntis {
+    /// All 65,536.
+    Any,
+    /// These.
+    Listed(Vec<u16>),
+}
+
+impl FromStr for Rntis {
+    type Err = BadInput;
+
+    fn from_str(text: &str) -> Result<Self, BadInput> {
+        let text = text.trim().to_ascii_lowercase();
+        let rnti = |word: &str| {
+            let number =
+                word.strip_prefix("0x").map_or(word.parse(), |hex| u16::from_str_radix(hex, 16));
+            number.map_err(|_| {
+                BadInput(format!(
+                    "`{}` is no RNTI; give `any`, or numbers from 0 to 65535 such as 100,0x4601",
+                    quote(word)
+                ))
+            })
+        };
+        if text == "any" {
+            Ok(Self::Any)
+        } else {
+            text.split(',').map(str::trim).map(rnti).collect::<Result<_, _>>().map(Self::Listed)
+        }
+    }
+}
+
+/// What was made of some frames. Each field has an entry for each frame, but `messages` has k.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Decisions {
+    /// A byte for each bit; zeros for an erased frame.
+    pub messages: Vec<u8>,
+    /// Whether the frame has a message.
+    pub accepted: Vec<bool>,
+    /// What a detector with a threshold tests, and for the others Forney's ratio. NaN without a valid word.
+    pub log2_ratio: Vec<f64>,
+    /// By the soft output, that the most likely valid word is right; otherwise NaN.
+    pub probability: Vec<f64>,
+    /// That of an accepted PDCCH.
+    pub rnti: Vec<Option<u16>>,
+    /// On request, the decoder's n LLRs for each frame.
+    pub posteriors: Vec<f32>,
+}
+
+impl Decisions {
+    /// With room for so many frames of `k` message bits.
+    pub fn with_capacity(frames: usize, k: usize) -> Self {
+        Self {
+            messages: Vec::with_capacity(frames * k),
+            accepted: Vec::with_capacity(frames),
+            log2_ratio: Vec::with_capacity(frames),
+            probability: Vec::with_capacity(frames),
+            rnti: Vec::with_capacity(frames),
+            posteriors: Vec::new(),
+        }
+    }
+}
+
+/// Decodes and decides on rayon's current thread pool. Results do not depend on the threads.
+pub struct Receivers {
+    file: CodecFile,
+    simd: Simd,
+    masks: Option<Masks>,
+    gives_posteriors: bool,
+    batch_size: usize,
+    idle: Mutex<Vec<Receiver>>,
+}
+
+impl CodecFile {
+    /// Its decoder and its detector. For a PDCCH, `rntis` are tried in place of the file's `rnti`.
+    pub fn receivers(&self, simd: Simd, rntis: Option<&Rntis>) -> Result<Receivers, BadInput> {
+        let masks = match (rntis, self.rnti) {
+            (None, _) => None,
+            (Some(_), None) => {
+                return Err(BadInput(
+                    "only a code with standard = \"nr-pdcch\" has an RNTI".to_owned(),
+                ));
+            }
+            (Some(Rntis::Any), _) => Some(Masks::Any(16)),
+            (Some(Rntis::Listed(rntis)), _) if rntis.is_empty() => {
+                return Err(BadInput("the list of RNTIs is empty".to_owned()));
+            }
+            (Some(Rntis::Listed(rntis)), Some(own)) => Some(Masks::Listed(crate::schema::unique(
+                rntis.iter().map(|rnti| u64::from(rnti ^ own)),
+            ))),
+        };
+        if self.decoder.observation() != ObservationKind::Llrs && self.scrambling.is_some() {
+            return Err(BadInput("the joint receiver does not descramble".to_owned()));
+        }
+        let mut receivers = Receivers {
+            file: self.clone(),
+            simd,
+            masks,
+            gives_posteriors: false,
+            batch_size: 1,
+            idle: Mutex::default(),
+        };
+        let first = receivers.build().map_err(|error| BadInput(error.to_string()))?;
+        (receivers.batch_size, receivers.idle) = (first.batch_size(), Mutex::new(vec![first]));
+        Ok(receivers)
+    }
+}
+
+impl Receivers {
+    fn build(&self) -> Result<Receiver, DecodeError> {
+        let CodecFile { code, decoder, detector, scrambling, .. } = &self.file;
+        let (spec, own) = detector.clone().map_err(|missing| DecodeError::Other(missing.0))?;
+        let statistic = own.unwrap_or_else(|| spec.kind().statistic());
+        let (codec, mut needs) =
+            (Codec::unchecked(code.clone(), decoder.clone()), Needs::new(self.simd, false));
+        needs.posteriors = self.gives_posteriors;
+        let receiver = Receiver::for_codec(&codec, statistic, spec.kind().threshold(), needs)?;
+        let receiver = scrambling.iter().cloned().try_fold(receiver, Receiver::with_scrambling)?;
+        Ok(self.masks.iter().cloned().fold(receiver, Receiver::with_masks))
+    }
+
+    /// Also gives [`Decisions::posteriors`], if the decoder can.
+    pub fn with_posteriors(mut self) -> Result<Self, BadInput> {
+        if self.file.code.blocks().len() > 1 {
+            return Err(BadInput("soft bits are not given for a code of two segments".to_owned()));
+        }
+        self.gives_posteriors = true;
+        self.idle = Mutex::new(vec![self.build().map_err(|error| BadInput(error.to_string()))?]);
+        Ok(self)
+    }
+
+    /// What the values of a frame are. `channels::frame_of_samples` gives those of [`ObservationKind::LlrsAndPhase`].
+    pub fn observation(&self) -> ObservationKind {
+        self.file.decoder.observation()
+    }
+
+    /// Whether each frame has the concentration of its phase error after its LLRs.
+    #[deprecated(since = "0.1.1", note = "use `observation`")]
+    pub fn takes_pilots(&self) -> bool {
+        self.observation() == ObservationKind::LlrsAndPhase
+    }
+
+    /// The number of values of one frame.
+    pub fn frame_length(&self) -> usize {
+        self.observation().frame_length(self.file.code.n())
+    }
+
+    /// What searching many RNTIs costs in error detection, if it does.
+    pub fn warning(&self) -> Option<String> {
+        let (count, list_size) = (self.masks.as_ref()?.count(), self.file.list_size);
+        let bits = self.file.code.parity_bits() as f64 - (count as f64).log2();
+        let rate = -(-(list_size as f64) * (-bits).exp2()).exp_m1();
+        (count > 1).then(|| {
+            let rate = if rate < 1e-3 { format!("{rate:.1e}") } else { format!("{rate:.3}") };
+            format!(
+                "searching {count} RNTIs leaves {} bits of the CRC to detect errors; with L = {list_size} and no further test, the false-alarm rate on noise is about {rate} for each frame",
+                (bits * 10.0).round() / 10.0
+            )
+        })
+    }
+
+    /// A warning if the values look like fixed-point LLRs, whose unit the detector or the decoder needs to know.
+    pub fn scale_warning(&self, values: &[f32]) -> Option<String> {
+        // From 2²³ on, every float is a whole number.
+        let is_integer = values.iter().all(|value| value.trunc() == *value)
+            && values.iter().any(|value| (1.0..8_388_608.0).contains(&value.abs()));
+        let (spec, own) = self.file.detector.clone().ok().filter(|_| is_integer)?;
+        let part = if own.unwrap_or_else(|| spec.kind().statistic()).needs_true_llrs() {
+            "detector"
+        } else {
+            self.file.decoder.needs_true_llrs().then_some("decoder")?
+        };
+        Some(format!("the values are integers, and this {part} needs true LLRs, in nats"))
+    }
+
+    /// The frames that one thread takes at a time. No more than these are decoded on the calling thread.
+    pub fn share_size(&self) -> usize {
+        (SHARE / self.file.code.n() / self.file.list_size.div_ceil(32))
+            .max(1)
+            .next_multiple_of(self.batch_size)
+    }
+
+    /// Gives `work` a receiver and the numbers of some of `frames` at a time.
+    pub fn share<T: Send, E: Send + From<DecodeError>>(
+        &self,
+        frames: usize,
+        work: impl Fn(&mut Receiver, Range<usize>) -> Result<T, E> + Sync,
+    ) -> Result<Vec<T>, E> {
+        let (size, idle) =
+            (self.share_size(), || self.idle.lock().unwrap_or_else(PoisonError::into_inner));
+        let run = |share: usize| {
+            let spare = idle().pop();
+            let mut receiver = spare.map_or_else(|| self.build(), Ok)?;
+            let done = work(&mut receiver, share * size..frames.min((share + 1) * size));
+            idle().push(receiver);
+            done
+        };
+        // Waking the pool would cost more than a frame does.
+        if frames <= size {
+            Ok(vec![run(0)?])
+        } else {
+            (0..frames.div_ceil(size)).into_par_iter().map(run).collect()
+        }
+    }
+
+    /// Decides on frames that follow each other in `llrs`, and gives `finish` a share of them at a time,
+    /// with the number of its first frame.
+    pub fn decide<T: Send>(
+        &self,
+        llrs: &[f32],
+        finish: impl Fn(Decisions, usize) -> T + Sync,
+    ) -> Result<Vec<T>, DecodeError> {
+        let (n, k) = (self.frame_length(), self.file.code.k());
+        InputError::check_length("LLRs", llrs.len().next_multiple_of(n), llrs.len())?;
+        self.share(llrs.len() / n, |receiver, frames| {
+            let mut decisions = Decisions::with_capacity(frames.len(), k);
+            receiver.receive_each(&llrs[frames.start * n..frames.end * n], |reception| {
+                self.note(&reception, &mut decisions)
+            })?;
+            Ok(finish(decisions, frames.start))
+        })
+    }
+
+    /// Appends one frame.
+    pub fn note(&self, reception: &Reception<'_>, decisions: &mut Decisions) {
+        let Reception { message, statistic, reading, mask, .. } = reception;
+        match message {
+            Some(message) => decisions.messages.extend_from_slice(message),
+            None => decisions.messages.resize(decisions.messages.len() + self.file.code.k(), 0),
+        }
+        let is_own = matches!(self.file.detector, Ok((_, Some(_))));
+        let ratio = statistic.map(|own| {
+            if is_own { own } else { reading.log2_odds().unwrap_or(reading.log2_ratio()) }
+        });
+        let start = decisions.posteriors.len();
+        decisions.posteriors.extend_from_slice(reception.list.posteriors());
+        if let Some(scrambling) = &self.file.scrambling {
+            numerics::signs::negate_where(scrambling.words(), &mut decisions.posteriors[start..]);
+        }
+        decisions.accepted.push(message.is_some());
+        decisions.log2_ratio.push(ratio.unwrap_or(f64::NAN));
+        decisions.probability.push(reading.probability().unwrap_or(f64::NAN));
+        decisions
+            .rnti
+            .push(message.and(self.file.rnti).zip(*mask).map(|(own, mask)| own ^ mask as u16));
+    }
+
+    /// Whether most of these frames are erased, and most of those would be accepted with the other sign.
+    pub fn prefers_other_sign(&self, llrs: &[f32]) -> Result<bool, DecodeError> {
+        let accepted = |llrs: &[f32]| -> Result<Vec<bool>, DecodeError> {
+            Ok(self.decide(llrs, |decisions, _| decisions.accepted)?.concat())
+        };
+        // A frame's concentration, if it has one, is no LLR.
+        let (n, length, mut negated) = (self.file.code.n(), self.frame_length(), llrs.to_vec());
+        for frame in negated.chunks_exact_mut(length) {
+            frame[..n].iter_mut().for_each(|llr| *llr = -*llr);
+        }
+        let [given, other] = [accepted(llrs)?, accepted(&negated)?]
+            .map(|flags| flags.iter().filter(|&&flag| flag).count());
+        let heard = llrs
+            .chunks_exact(length)
+            .filter(|frame| frame[..n].iter().any(|&llr| llr != 0.0))
+            .count();
+        Ok(2 * other > heard && other > 2 * given)
+    }
+}

@@ -1,0 +1,103 @@
+//! A whole link, from the tables `code`, `channel`, `decoder` and `detector` and the key `sampling`.
+
+use std::sync::Arc;
+
+use codes::{ObservationKind, Simd};
+use experiments::{CodeSpec, DetectorSpec, LinkSpec, Model, Profile, Sampling, SignalSpec};
+
+use super::Registry;
+use crate::error::BadInput;
+use crate::settings::Reader;
+
+/// A decoder without path metrics needs annealing, which is quicker than counting only for targets under this.
+const DEEP_TARGET: f64 = 1e-6;
+
+impl Registry {
+    /// The link and its detector. That of a threshold hears its own code, and as a rule is weighted by default.
+    pub(crate) fn link(
+        &self,
+        reader: &mut Reader<'_>,
+        is_for_threshold: bool,
+    ) -> Result<(LinkSpec, DetectorSpec), BadInput> {
+        let channel = self.read_channel(reader)?;
+        reader.channel = Some(Arc::clone(&channel));
+        let (code, model) = (self.read_code(reader)?, channel.as_model());
+        if let Some(code) = code.polar() {
+            // Scrambling only relabels the inputs of a symmetric memoryless channel.
+            let is_symmetric = matches!(model, Some(Model::BiAwgn | Model::Bsc | Model::Bec));
+            if reader.scrambling(code)?.is_some() && !is_symmetric {
+                return Err(reader.error(
+                    ("code", "scrambling_id"),
+                    "scrambling is not simulated on this channel; leave it out",
+                ));
+            }
+            reader.advise_on_construction(code, model);
+        }
+        let decoder = self.read_decoder(reader, &code)?;
+        if decoder.observation() != ObservationKind::Llrs {
+            let example = |level| channel.channel(level, code.rate(), Simd::best());
+            let example = channel.level_at(0.0, code.rate()).and_then(example);
+            if let Ok(Err(error)) = example.map(|own| own.observed_as(decoder.observation())) {
+                return Err(reader.error(("decoder", "algorithm"), error));
+            }
+        }
+        let (detector, statistic) = self.read_detector(reader, code.parity_bits(), &*decoder)?;
+        let mut link = LinkSpec::new(code, channel, decoder);
+        link.statistic = statistic;
+        if !is_for_threshold {
+            link.signal = signal(reader, &link)?;
+        }
+        let name = ("", "sampling");
+        let asked =
+            reader.peek(name).map(|node| node.choice(&["plain", "weighted"])).transpose()?;
+        let has_margins = link.decoder.gives_margins();
+        let is_default = is_for_threshold
+            && reader.peek(("stop", "frames")).is_none()
+            && (has_margins || has_deep_target(reader));
+        // Configs of version 0.1.0 could ask for both where weights had no effect.
+        let counts_instead = !has_margins
+            && reader
+                .peek(("", "count_ml_bound"))
+                .is_some_and(|node| node.flag().is_ok_and(|flag| flag));
+        if asked.map_or(is_default, |asked| asked == "weighted") && !counts_instead {
+            link.sampling = Sampling::Weighted;
+        }
+        // For false alarms, asking for weights has no effect.
+        if link.signal == SignalSpec::Own || asked == Some("plain") {
+            reader.take(name);
+        }
+        reader.record(name, if link.is_weighted() { "weighted" } else { "plain" });
+        Ok((link, detector))
+    }
+}
+
+fn has_deep_target(reader: &Reader<'_>) -> bool {
+    let mut targets =
+        ["tep", "bler", "fer", "uep"].into_iter().filter_map(|key| reader.peek(("target", key)));
+    targets.any(|node| node.number(0.0..=1.0).is_ok_and(|rate| rate < DEEP_TARGET))
+}
+
+fn signal(reader: &mut Reader<'_>, link: &LinkSpec) -> Result<SignalSpec, BadInput> {
+    if reader.read(("channel", "signal"), |node| node.flag())? == Some(false) {
+        return if link.is_gaussian() {
+            Ok(SignalSpec::Absent)
+        } else {
+            Err(reader
+                .error(("channel", "signal"), "noise alone is defined for biawgn and phase-noise"))
+        };
+    }
+    let Some(code @ &CodeSpec { profile: Profile::Standard(nr::NrChannel::Pdcch { rnti }), .. }) =
+        link.code.polar()
+    else {
+        return Ok(SignalSpec::Own);
+    };
+    let Some(sent) = reader
+        .count(("channel", "sent_rnti"), 0..=u16::MAX.into())?
+        .filter(|&sent| sent != u64::from(rnti))
+    else {
+        return Ok(SignalSpec::Own);
+    };
+    let mut other = code.clone();
+    other.profile = Profile::Standard(nr::NrChannel::Pdcch { rnti: sent as u16 });
+    Ok(SignalSpec::Foreign(other.into()))
+}

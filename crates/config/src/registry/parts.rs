@@ -1,0 +1,162 @@
+//! Reads each part of a link from its table, by the entry that the table names.
+
+use std::sync::Arc;
+
+use channels::ChannelFamily;
+use codes::{Code, Codec, DecodingAlgorithm, ObservationKind};
+use detect::RejectionCause;
+use experiments::{CodeChoice, CodeSpec, DetectorSpec, Model, Profile};
+use polar_core::Precoding;
+
+use super::{Detection, Fit, Keys, Registry};
+use crate::error::BadInput;
+use crate::settings::Reader;
+
+const ALGORITHM: (&str, &str) = ("decoder", "algorithm");
+
+impl Registry {
+    pub(crate) fn read_channel(
+        &self,
+        reader: &mut Reader<'_>,
+    ) -> Result<Arc<dyn ChannelFamily>, BadInput> {
+        let name = reader.channel_type(&self.channels.names())?;
+        let channel = (self.channels.get(Some(name)).parse)(&mut Keys::new(reader, "channel", 0))?;
+        reader.bits_per_symbol = channel.bits_per_symbol();
+        Ok(channel)
+    }
+
+    /// For the work that needs to know a channel's distribution.
+    pub(crate) fn read_model(&self, reader: &mut Reader<'_>) -> Result<Model, BadInput> {
+        let model = self.read_channel(reader)?.as_model();
+        model.ok_or_else(|| {
+            reader.error(("channel", "type"), "bounds and code design need a built-in channel, and design one without QAM or fading")
+        })
+    }
+
+    /// The code of the family that the table names. The column `family` appears only if some point gives that key.
+    pub(crate) fn read_code(&self, reader: &mut Reader<'_>) -> Result<CodeChoice, BadInput> {
+        let name = reader.choice(("code", "family"), &self.codes.names())?;
+        let code = (self.codes.get(name).parse)(&mut Keys::new(reader, "code", 0))?;
+        if let CodeChoice::Fixed(code) = &code {
+            for (key, size) in [("n", code.n()), ("k", code.k())] {
+                let given = reader.size(("code", key), 1..=codes::MAX_LENGTH)?;
+                if reader.or(("code", key), given, size) != size {
+                    let problem = format!(
+                        "this is a ({}, {}) code; correct it or leave it out",
+                        code.n(),
+                        code.k()
+                    );
+                    return Err(reader.error(("code", key), problem));
+                }
+            }
+            reader.size_of_codes = code.n();
+        }
+        Ok(code)
+    }
+
+    /// The decoder that the table names, if it fits the code, or else the first one that does. The column `algorithm`
+    /// appears only if some point gives that key.
+    pub(crate) fn read_decoder(
+        &self,
+        reader: &mut Reader<'_>,
+        code: &CodeChoice,
+    ) -> Result<Arc<dyn DecodingAlgorithm>, BadInput> {
+        let name = reader.choice(ALGORITHM, &self.decoders.names())?;
+        let mut entry = self.decoders.get(name);
+        let is_sure = entry.about.is_polar && code.polar().is_some();
+        if !is_sure {
+            let built = example(reader, code)?;
+            let fits = |fit: Fit| built.blocks().iter().all(|block| (fit.fits)(&**block));
+            let fitting: Vec<_> = self.decoders.0.iter().filter(|own| fits(own.about)).collect();
+            let Some(first) = fitting.first() else {
+                return Err(reader.error(
+                    ("code", "family"),
+                    "no decoder fits this code; add one to the registry",
+                ));
+            };
+            if name.is_none() {
+                entry = first;
+            } else if !fits(entry.about) {
+                let names: Vec<&str> = fitting.iter().map(|own| own.name).collect();
+                let problem = format!(
+                    "`{}` does not fit this code; these do: {}",
+                    entry.name,
+                    names.join(", ")
+                );
+                return Err(reader.error(ALGORITHM, problem));
+            }
+        }
+        let decoder = (entry.parse)(&mut Keys::new(reader, "decoder", code.parity_bits()))?;
+        // A code file also serves to encode, so there the decoder is tried only when a receiver is made.
+        let is_tried = !is_sure || code.polar().is_some_and(|spec| may_refuse(&*decoder, spec));
+        if is_tried && reader.channel.is_some() {
+            let is_joint = is_sure && decoder.observation() == ObservationKind::LlrsAndPhase;
+            let blamed = if is_joint { ("decoder", "phase") } else { ALGORITHM };
+            Codec::new(example(reader, code)?, Arc::clone(&decoder))
+                .map_err(|error| reader.error(blamed, error))?;
+        }
+        Ok(decoder)
+    }
+
+    /// The detector for an outer code of `parity_bits`, if it suits the decoder.
+    pub(crate) fn read_detector(
+        &self,
+        reader: &mut Reader<'_>,
+        parity_bits: usize,
+        decoder: &dyn DecodingAlgorithm,
+    ) -> Result<Detection, BadInput> {
+        let name = reader.choice_or_first(("detector", "type"), &self.detectors.names())?;
+        let (spec, own) = (self.detectors.get(Some(name)).parse)(&mut Keys::new(
+            reader,
+            "detector",
+            parity_bits,
+        ))?;
+        parameter_key(spec).into_iter().for_each(|key| reader.leave_open(("detector", key)));
+        let statistic = own.clone().unwrap_or_else(|| spec.kind().statistic());
+        if statistic.needs_soft_output() && !decoder.gives_soft_output() {
+            return Err(reader.error(
+                ("detector", "type"),
+                format!("`{name}` needs a soft output, which the decoder does not give"),
+            ));
+        }
+        if matches!(
+            statistic.rejection_cause(),
+            RejectionCause::Pruning | RejectionCause::ListedRival
+        ) && !decoder.gives_rivals()
+        {
+            let problem = format!(
+                "`{name}` compares the words of a list, and this decoder gives only one; use `reference`"
+            );
+            return Err(reader.error(("detector", "type"), problem));
+        }
+        Ok((spec, own))
+    }
+}
+
+/// The code, designed for some noise level if it follows the channel.
+fn example(reader: &Reader<'_>, code: &CodeChoice) -> Result<Code, BadInput> {
+    let level = reader.channel.as_ref().and_then(|channel| channel.level_at(0.0, code.rate()).ok());
+    code.build(level).map(|built| built.code).map_err(|error| reader.code_error(&error))
+}
+
+/// Whether a built-in decoder might refuse a polar code. Constructing every code to find out would make a long sweep slow
+/// to read.
+fn may_refuse(decoder: &dyn DecodingAlgorithm, code: &CodeSpec) -> bool {
+    let is_standard = matches!(code.profile, Profile::Standard(_));
+    let is_joint = decoder.observation() == ObservationKind::LlrsAndPhase;
+    decoder.gives_posteriors() && (code.precoding != Precoding::None || is_standard)
+        || is_joint && (!code.n.is_multiple_of(2) || is_standard)
+}
+
+fn parameter_key(spec: DetectorSpec) -> Option<&'static str> {
+    spec.kind().parameter().map(|(key, _)| key)
+}
+
+/// The error for a detector whose parameter is left out where nothing can choose it.
+pub(crate) fn missing_parameter(
+    reader: &Reader<'_>,
+    detector: DetectorSpec,
+    allowed: &str,
+) -> BadInput {
+    reader.missing(("detector", parameter_key(detector).unwrap_or("type")), allowed)
+}

@@ -1,0 +1,138 @@
+//! The keys of an experiment and their columns.
+
+use fields::Role;
+
+use crate::document::{Data, Node};
+use crate::error::BadInput;
+use crate::registry::Registry;
+use crate::settings::column;
+
+/// Stands for the keys of the registry's entries.
+const ENTRIES: &str = "*";
+
+/// Each table with its keys. Sweeps nest in this order, and columns follow it.
+const TABLES: [(&str, &[&str]); 8] = [
+    ("code", &["family", ENTRIES, "file"]),
+    ("harq", &["guesses", "first_round_bits", "max_bhattacharyya", "tune_by", "tune_for"]),
+    (
+        "channel",
+        &[
+            "type",
+            ENTRIES,
+            "ebn0_db",
+            "esn0_db",
+            "crossover",
+            "erasure",
+            "deletions",
+            "position",
+            "signal",
+            "sent_rnti",
+        ],
+    ),
+    ("decoder", &[ENTRIES, "algorithm"]),
+    ("detector", &["type", ENTRIES, "check_bits", "crc", "lambda", "theta"]),
+    ("bound", &["type", "parity_bits", "s", "log2_threshold", "terms", "log_term"]),
+    ("target", &["tep", "bler", "fer", "uep"]),
+    ("stop", &["frames", "errors", "undetected_errors", "precision", "precision_db", "max_frames"]),
+];
+
+/// Keys that stand in the experiment itself and can be swept.
+pub(crate) const LOOSE_KEYS: [&str; 2] = ["sampling", "count_ml_bound"];
+
+/// Keys of an experiment that are not settings of its points.
+const HEADING_KEYS: [&str; 4] = ["name", "kind", "title", "plot"];
+
+/// Built-in keys whose value is itself a list of numbers, so that such an array is not a sweep.
+const LIST_KEYS: [&str; 8] = [
+    "info_set",
+    "frozen_set",
+    "precoder_taps",
+    "guesses",
+    "tune_for",
+    "lambda",
+    "theta",
+    "position",
+];
+
+/// The tables of a code file.
+pub(crate) const CODE_FILE_TABLES: [&str; 3] = ["code", "decoder", "detector"];
+
+/// The keys of each table, with those of a registry.
+#[derive(Clone)]
+pub(crate) struct Schema {
+    pub(crate) tables: Vec<(&'static str, Vec<&'static str>)>,
+    /// The keys that an entry of the registry declares to be lists, each after its table.
+    lists: Vec<(&'static str, &'static str)>,
+}
+
+impl Schema {
+    /// Fails if an entry's key would share a column with another table's key or with a result.
+    pub(crate) fn new(registry: &Registry) -> Result<Self, BadInput> {
+        let added = |table: &str| {
+            registry.keys_of(table).into_iter().map(|key| key.name).collect::<Vec<_>>()
+        };
+        let mut tables = Vec::new();
+        for (table, fixed) in TABLES {
+            let all =
+                fixed.iter().flat_map(|&key| if key == ENTRIES { added(table) } else { vec![key] });
+            tables.push((table, unique(all)));
+        }
+        let mut lists = Vec::new();
+        for table in ["code", "channel", "decoder", "detector"] {
+            let declared = registry.keys_of(table).into_iter().filter(|key| key.is_list);
+            lists.extend(declared.map(|key| (table, key.name)));
+            // A bound and a detector never share a row.
+            let others = || {
+                tables.iter().filter(|(other, _)| {
+                    *other != table && (table, *other) != ("detector", "bound")
+                })
+            };
+            let is_taken = |key: &&str| {
+                let own = column(table, key);
+                Role::of(&own).is_some()
+                    || ["sampling", "method", "untrusted_because", "status"].contains(key)
+                    || others()
+                        .any(|(other, keys)| keys.iter().any(|key| column(other, key) == own))
+            };
+            if let Some(key) = added(table).into_iter().find(is_taken) {
+                return Err(BadInput(format!(
+                    "the registry's key `{table}.{key}` has the name of another column; rename it"
+                )));
+            }
+        }
+        Ok(Self { tables, lists })
+    }
+
+    /// Whether `node` is one value of a key that takes a list, rather than a sweep.
+    pub(crate) fn is_list(&self, table: &str, node: &Node) -> bool {
+        let name = node.key.name.as_str();
+        let is_declared = self.lists.iter().any(|&own| own == (table, name));
+        let is_item = |item: &Node| match *item.data {
+            Data::Integer(_) | Data::Float(_) => true,
+            Data::Text(_) => is_declared,
+            _ => false,
+        };
+        (is_declared || LIST_KEYS.contains(&name)) && node.elements().iter().all(is_item)
+    }
+
+    /// The keys that an experiment may have.
+    pub(crate) fn experiment_keys(&self) -> Vec<&'static str> {
+        let tables = self.tables.iter().map(|(table, _)| *table);
+        HEADING_KEYS.into_iter().chain(tables).chain(LOOSE_KEYS).collect()
+    }
+
+    /// The column of every key, in order.
+    pub(crate) fn columns(&self) -> Vec<String> {
+        let keys = self
+            .tables
+            .iter()
+            .flat_map(|(table, keys)| keys.iter().map(move |key| column(table, key)));
+        unique(keys.chain(LOOSE_KEYS.map(str::to_owned)))
+    }
+}
+
+#[doc(hidden)]
+pub fn unique<T: Clone + Eq + std::hash::Hash>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut seen = std::collections::HashSet::new();
+    items.filter(|item| seen.insert(item.clone())).collect()
+}

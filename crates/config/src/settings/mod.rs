@@ -1,0 +1,11 @@
+//! Reads the settings of one point as typed values.
+
+mod channel;
+mod reader;
+mod sizes;
+mod stop;
+
+pub use self::channel::level_key;
+pub(crate) use self::reader::{Name, Reader, Values};
+pub use self::reader::{column, joined};
+pub use self::stop::TEP_NAMES;

@@ -1,0 +1,77 @@
+//! The one place where the bytes of a user's text file become text.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::error::BadInput;
+
+/// The largest config, code or order file, in MiB.
+const MAX_SETTINGS_FILE: u64 = 2;
+
+/// A file, or standard input for `-`.
+pub fn open(path: &Path) -> Result<Box<dyn BufRead>, BadInput> {
+    if path == Path::new("-") {
+        return Ok(Box::new(io::stdin().lock()));
+    }
+    Ok(Box::new(BufReader::new(File::open(path).map_err(|error| BadInput::in_file(path, error))?)))
+}
+
+/// The encoding of a file that starts with `start`: UTF-16 by its mark or its zero bytes, else UTF-8.
+pub fn encoding(start: &[u8]) -> Result<&'static Encoding, &'static str> {
+    Ok(match start {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
+            return Err("the file is UTF-32; save it as UTF-8");
+        }
+        [0xFE, 0xFF, ..] | [0, 1..0x80, 0, 1..0x80, ..] => UTF_16BE,
+        [0xFF, 0xFE, ..] | [1..0x80, 0, 1..0x80, 0, ..] => UTF_16LE,
+        _ => UTF_8,
+    })
+}
+
+/// The same stream in UTF-8, without its byte-order mark.
+///
+/// Bytes of other encodings become U+FFFD, which is harmless in a comment and refused elsewhere.
+pub fn decode(bytes: impl Read, encoding: &'static Encoding) -> impl Read {
+    DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(bytes)
+}
+
+/// Whether a file that starts so is text: mostly ASCII, and without control characters.
+pub fn is_text(start: &[u8]) -> bool {
+    encoding(start).map_or(true, |encoding| {
+        let text = encoding.decode(start).0;
+        let is_foreign = |character: char| {
+            character.is_control() && !character.is_whitespace() && character != '\u{1A}'
+        };
+        !text.contains(is_foreign)
+            && 4 * text.chars().filter(char::is_ascii).count() >= 3 * text.chars().count()
+    })
+}
+
+/// A whole settings file.
+pub(crate) fn read(path: &Path) -> Result<String, BadInput> {
+    read_up_to(path, MAX_SETTINGS_FILE)
+}
+
+/// A whole file of at most so many MiB, with every kind of line end as `\n`.
+#[doc(hidden)]
+pub fn read_up_to(path: &Path, mebibytes: u64) -> Result<String, BadInput> {
+    let mut bytes = Vec::new();
+    open(path)?
+        .take((mebibytes << 20) + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| BadInput::in_file(path, error))?;
+    if bytes.len() as u64 > mebibytes << 20 {
+        return Err(BadInput::in_file(
+            path,
+            format!("the file is over the limit of {mebibytes} MiB"),
+        ));
+    }
+    let text =
+        encoding(&bytes).map_err(|problem| BadInput::in_file(path, problem))?.decode(&bytes).0;
+    // DOS editors end a file with Ctrl-Z.
+    Ok(text.trim_end_matches('\u{1A}').replace("\r\n", "\n").replace('\r', "\n"))
+}

@@ -1,0 +1,67 @@
+//! The results that a row can hold, each named once.
+
+/// What a result says, which decides how it is drawn and compared.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// A noise level. As a result it makes its row a threshold.
+    Level,
+    /// An error probability, drawn on a logarithmic axis.
+    Probability,
+    /// Any other measure that can be drawn.
+    Measure,
+    /// How much work was done, or what followed from a choice. It differs from run to run.
+    Effort,
+}
+
+use Role::{Effort, Level, Measure, Probability};
+
+/// The column, the role and the axis title of each result.
+const QUANTITIES: [(&str, Role, &str); 29] = [
+    ("false_alarm", Probability, "False-alarm probability"),
+    ("ebn0_db", Level, "Eb/N0 threshold (dB)"),
+    ("esn0_db", Level, "Es/N0 threshold (dB)"),
+    ("gross_ebn0_db", Measure, "Eb/N0 threshold with the pilots' energy (dB)"),
+    ("crossover", Level, "Largest crossover probability"),
+    ("erasure", Level, "Largest erasure probability"),
+    ("tep", Probability, "TEP"),
+    ("uep", Probability, "UEP"),
+    ("ber", Probability, "BER"),
+    ("throughput", Measure, "Throughput"),
+    ("approx_throughput", Measure, "Approximate throughput"),
+    ("fixed_rate_throughput", Measure, "Fixed rate, known channel"),
+    ("capacity", Measure, "Capacity"),
+    ("mean_rounds", Measure, "mean rounds"),
+    ("unacknowledged", Probability, "unacknowledged"),
+    ("missing", Probability, "Sent word not listed"),
+    ("not_unique", Probability, "List not just the sent word"),
+    ("mean_list_size", Measure, "mean list size"),
+    ("mean_trials", Measure, "mean trials"),
+    ("mean_iterations", Measure, "mean iterations"),
+    ("mean_steps", Measure, "mean steps"),
+    ("ml_bound", Probability, "ML lower bound"),
+    ("tep_bound", Probability, "tep bound"),
+    ("asymptotic_tep", Probability, "asymptotic tep"),
+    ("trusted", Effort, "trusted"),
+    ("frames", Effort, "frames"),
+    ("errors", Effort, "errors"),
+    ("undetected_errors", Effort, "undetected errors"),
+    ("fixed_rate_k", Effort, "fixed rate k"),
+];
+
+impl Role {
+    /// The role of a result column, if it has one.
+    pub fn of(column: &str) -> Option<Self> {
+        QUANTITIES.iter().find(|quantity| quantity.0 == column).map(|quantity| quantity.1)
+    }
+
+    /// Every result column whose role is `wanted`.
+    pub fn columns(wanted: impl Fn(Self) -> bool) -> impl Iterator<Item = &'static str> {
+        QUANTITIES.iter().filter(move |quantity| wanted(quantity.1)).map(|quantity| quantity.0)
+    }
+}
+
+/// The axis title of a result column.
+pub fn title(column: &str) -> Option<&'static str> {
+    QUANTITIES.iter().find(|quantity| quantity.0 == column).map(|quantity| quantity.2)
+}

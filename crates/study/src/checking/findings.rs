@@ -1,0 +1,180 @@
+//! Whether fresh results differ from a baseline by more than chance explains.
+
+use numerics::gaussian::{self, Z_95};
+use report::{Role, Row, Table};
+
+use super::baseline::{self, Baseline};
+use crate::sheet::Record;
+use crate::storing::outdated;
+use config::BadInput;
+use config::internal::unique;
+
+/// The chance that a check fails although nothing has changed.
+const FALSE_ALARM: f64 = 1e-3;
+
+/// Exact values are stored to six digits.
+const ROUNDING: f64 = 2e-5;
+
+/// The outcome of a check.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CheckOutcome {
+    /// Whether nothing moved.
+    pub passed: bool,
+    /// A line for each remark and failure, and a summary.
+    pub text: String,
+}
+
+struct Comparison {
+    description: String,
+    /// The difference in standard errors of both runs together.
+    score: f64,
+}
+
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub(crate) failures: Vec<String>,
+    pub(crate) remarks: Vec<String>,
+    comparisons: Vec<Comparison>,
+}
+
+impl Findings {
+    /// `counterparts` gives, for each row of the baseline, its row of `table`.
+    pub(crate) fn compare(
+        &mut self,
+        baseline: &Baseline,
+        counterparts: &[Option<usize>],
+        table: &Table,
+        settings: &[String],
+    ) -> Result<(), BadInput> {
+        // A CSV file does not name its version, but weighted rows of later ones have this column.
+        let old = baseline.records.iter().filter(|old| !old.has("untrusted_because"));
+        let faults = old.filter_map(|old| {
+            outdated::of_weighted(&|column| old.has(column).then(|| old.text(column).to_owned()))
+        });
+        for fault in unique(faults) {
+            self.remarks
+                .push(format!("{}: the stored {fault}; make the baseline again", baseline.name));
+        }
+        for (old, counterpart) in baseline.records.iter().zip(counterparts) {
+            let place = baseline.describe(old, settings);
+            // A setting that the baseline has and the run neither took nor chose makes another point.
+            let covers = |new: &&Row| {
+                let is_lost = |column: &String| {
+                    baseline::identifies(column)
+                        && !old.text(column).is_empty()
+                        && new.get(column).to_string().is_empty()
+                };
+                new.get("status").to_string() == "unreachable" || !settings.iter().any(is_lost)
+            };
+            match counterpart.map(|index| &table.rows[index]).filter(covers) {
+                Some(new) => self.compare_row(&place, old, new)?,
+                None => self.failures.push(format!("{place}: the config has no such point")),
+            }
+        }
+        Ok(())
+    }
+
+    fn compare_row(&mut self, place: &str, old: &Record, new: &Row) -> Result<(), BadInput> {
+        let (before, now) = (super::rows::status(old), new.get("status").to_string());
+        if (before == "unreachable") != (now == "unreachable") {
+            self.failures.push(format!("{place}: status moved from {before} to {now}"));
+            return Ok(());
+        }
+        // At a threshold the rates are pinned to their targets, so only the level can tell anything.
+        let is_threshold =
+            Role::columns(|role| role == Role::Level).any(|level| new.results.get(level).is_some());
+        let is_compared = |column: &str| match column {
+            "esn0_db" => !old.has("ebn0_db"),
+            _ if is_threshold => Role::of(column) == Some(Role::Level),
+            "fixed_rate_throughput" => {
+                old.number("fixed_rate_k") == new.get("fixed_rate_k").as_number()
+            }
+            _ => {
+                !(column.ends_with("_low")
+                    || column.ends_with("_high")
+                    || Role::of(column) == Some(Role::Effort))
+            }
+        };
+        let earlier = self.comparisons.len() + self.failures.len();
+        for (column, value) in
+            new.results.iter().filter(|(column, _)| is_compared(column) && old.has(column))
+        {
+            match (old.number(column), value.as_number()) {
+                (Some(before), Some(now)) => {
+                    let ends = ["_low", "_high"]
+                        .map(|suffix| old.number(&format!("{column}{suffix}")).unwrap_or(before));
+                    let [low, high] = new.interval(column).unwrap_or([now; 2]);
+                    if low < high && old.number(&format!("{column}_low")).is_none() {
+                        return Err(old.error(format!("`{column}` is an estimate, and needs `{column}_low` and `{column}_high`")));
+                    }
+                    // The rounding is read in the baseline's favour.
+                    let shift = (now - before).clamp(-old.rounding(column), old.rounding(column));
+                    let description = format!(
+                        "{place}: {column} moved from {before:?} [{:?}, {:?}] to {now:?} [{low:?}, {high:?}]",
+                        ends[0], ends[1]
+                    );
+                    self.comparisons.push(Comparison {
+                        description,
+                        score: score(
+                            [ends[0], before, ends[1]].map(|value| value + shift),
+                            [low, now, high],
+                            column.ends_with("_db"),
+                        ),
+                    });
+                }
+                (None, None) => {}
+                (None, Some(_)) if !old.text(column).is_empty() => old.check_number(column)?,
+                (None, Some(_)) if new.interval(column).is_some() => {
+                    return Err(old.error(format!("the cell under `{column}` is empty")));
+                }
+                _ => self.failures.push(format!(
+                    "{place}: {column} moved from `{}` to `{value}`",
+                    old.text(column)
+                )),
+            }
+        }
+        if self.comparisons.len() + self.failures.len() == earlier && now != "unreachable" {
+            return Err(old.error("the row has no result to compare"));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn verdict(mut self) -> CheckOutcome {
+        // Bonferroni's correction holds however the comparisons depend on each other.
+        let count = self.comparisons.len();
+        let limit = gaussian::inverse_tail(FALSE_ALARM / (2.0 * count.max(1) as f64));
+        let largest =
+            self.comparisons.iter().map(|comparison| comparison.score).fold(0.0, f64::max);
+        for Comparison { description, score } in
+            self.comparisons.iter().filter(|comparison| comparison.score > limit)
+        {
+            self.failures.push(format!("{description}, {:.1} standard errors", score.min(999.0)));
+        }
+        let lines = self
+            .remarks
+            .iter()
+            .map(|remark| format!("note: {remark}\n"))
+            .chain(self.failures.iter().map(|failure| format!("FAILED {failure}\n")));
+        let summary = match self.failures.len() {
+            0 => format!(
+                "ok: {count} values agree with the baseline; the largest difference is {largest:.1} standard errors"
+            ),
+            failed => format!("{failed} failures among {count} values"),
+        };
+        let text = format!("{}{summary} (limit {limit:.1})\n", lines.collect::<String>());
+        CheckOutcome { passed: self.failures.is_empty(), text }
+    }
+}
+
+/// Each estimate is [low, value, high]; the sides that face each other count.
+fn score(a: [f64; 3], b: [f64; 3], is_signed: bool) -> f64 {
+    // On the scale of its square root, a count of rare events has nearly constant variance.
+    let [a, b] = [a, b].map(|estimate| {
+        estimate.map(|value| if is_signed { value } else { value.max(0.0).sqrt() })
+    });
+    let (lower, upper) = if a[1] < b[1] { (a, b) } else { (b, a) };
+    let gap =
+        upper[1] - lower[1] - ROUNDING * upper[1].abs().max(if is_signed { 1.0 } else { 0.0 });
+    if gap > 0.0 { Z_95 * gap / (lower[2] - lower[1]).hypot(upper[1] - upper[0]) } else { 0.0 }
+}

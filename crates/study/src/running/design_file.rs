@@ -1,0 +1,75 @@
+//! The requirement that `runner design` searches a code for.
+
+use std::fs::{self, File};
+use std::path::Path;
+
+use config::BadInput;
+use config::internal::{NO_FILE, Node, read_design, resumed_code};
+use experiments::{Context, Design, Designed, Progress, SimulationContext};
+use polar_core::Simd;
+
+use super::designed;
+use crate::error::StudyError;
+use crate::storing::folder;
+
+/// A requirement.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct DesignFile {
+    /// The search.
+    pub design: Design,
+    /// Its seed.
+    pub seed: u64,
+}
+
+impl DesignFile {
+    /// From a TOML file, or from standard input for `-`. The search is among built-in parts.
+    pub fn load(path: &Path) -> Result<Self, BadInput> {
+        Self::read(Node::load(path)?)
+    }
+
+    /// From anything that serialises to its tables.
+    pub fn from_value(value: &impl serde::Serialize) -> Result<Self, BadInput> {
+        Self::read(Node::of_value(value, Path::new(NO_FILE))?)
+    }
+
+    /// Searches, and keeps the best code so far in the file `out`. That must not exist yet, unless the search is to
+    /// `resume` from its code. `report` gets the best code after each generation.
+    pub fn search(
+        &self,
+        out: Option<&Path>,
+        resume: bool,
+        (simd, progress): (Simd, &dyn Progress),
+        mut report: impl FnMut(&Designed),
+    ) -> Result<Designed, StudyError> {
+        let (mut design, mut seed) = (self.design.clone(), self.seed);
+        match out {
+            Some(path) if resume && path.exists() => {
+                design.start = Some(resumed_code(&design, path)?);
+                // Another seed, so that the search goes on and does not repeat itself.
+                let text = fs::read(path).map_err(|error| BadInput::in_file(path, error))?;
+                seed =
+                    text.iter().fold(seed, |seed, &byte| seed.wrapping_mul(257) ^ u64::from(byte));
+            }
+            // Find out now if the file cannot be written.
+            Some(path) => File::create_new(path)
+                .and_then(|_| fs::remove_file(path))
+                .map_err(|error| StudyError::of_output(path, error))?,
+            None => {}
+        }
+        let keep = |best: &Designed| {
+            let is_new = design.start.as_ref() != Some(&best.code) || best.threshold.is_some();
+            out.filter(|_| is_new)
+                .map_or(Ok(()), |path| folder::write(path, designed::text(&design, best)))
+        };
+        let simulation = SimulationContext::new(seed)
+            .with_simd(simd)
+            .with_context(Context::default().with_progress(progress));
+        let found = design.search(&simulation, |best| keep(best).map(|()| report(best)))?;
+        keep(&found).map(|()| found)
+    }
+
+    fn read(root: Node) -> Result<Self, BadInput> {
+        read_design(&root).map(|(design, seed)| Self { design, seed })
+    }
+}

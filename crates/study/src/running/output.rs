@@ -1,0 +1,130 @@
+//! The output folder during a run: it shows the points that are finished, and which are not.
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use report::{Row, Table};
+
+use crate::error::StudyError;
+use crate::experiment::Experiment;
+use crate::options::Options;
+use crate::storing::folder;
+use crate::storing::journal::{Earlier, Journal};
+use crate::storing::results::{Results, Run, Stored};
+use crate::study::Study;
+
+/// The least time between two drafts.
+const PAUSE: Duration = Duration::from_secs(1);
+
+pub(crate) struct Output<'a> {
+    path: &'a Path,
+    pub(crate) results: Results,
+    /// The experiment at hand has its time from here.
+    started: Instant,
+    run: Run,
+}
+
+impl<'a> Output<'a> {
+    /// The journal keeps other runs out, for as long as it is held.
+    pub(crate) fn open(
+        path: &'a Path,
+        study: &Study,
+        options: &Options<'_>,
+    ) -> Result<(Self, Journal), StudyError> {
+        std::fs::create_dir_all(path).map_err(|error| StudyError::of_output(path, error))?;
+        let earlier = match (options.fresh, options.only.is_empty()) {
+            (false, _) => Earlier::Reuse,
+            (true, false) => Earlier::Ignore,
+            (true, true) => Earlier::Delete,
+        };
+        let journal = Journal::open(path, earlier, |warning| options.observer.warn(warning))?;
+        let stored = if earlier == Earlier::Delete { None } else { Results::load(path)? };
+        let mut results = stored.unwrap_or_else(Results::empty);
+        results.title.clone_from(&study.title);
+        results.plots.clone_from(&study.plots);
+
+        let place = |stored: &Stored| {
+            study.experiments.iter().position(|experiment| experiment.name == stored.table.name)
+        };
+        results.experiments.retain(|stored| {
+            let stays = place(stored).is_some() || !options.only.is_empty();
+            if !stays {
+                options.observer.warn(&format!(
+                    "{0}: the config has no experiment of this name any more, so the report leaves it out; {0}.csv and its plots are yours to delete",
+                    stored.table.name
+                ));
+            }
+            stays
+        });
+        let run = Run::new(study.seed, options);
+        // A plot of several experiments must not look whole before the last has begun.
+        for experiment in study.select(options.only)? {
+            if results.get(&experiment.name).is_none() {
+                let (plot, table) = (experiment.plot.clone(), experiment.table_so_far(&[]));
+                results.insert(Stored { run: run.clone(), plot, table });
+            }
+        }
+        if options.only.is_empty() {
+            results.experiments.sort_by_key(place);
+        }
+        Ok((Self { path, results, started: Instant::now(), run }, journal))
+    }
+
+    /// Stores drafts of an experiment as its rows arrive, until the channel closes, and gives the rows.
+    pub(crate) fn follow(
+        &mut self,
+        experiment: &Experiment,
+        arrivals: &Receiver<(usize, Row)>,
+    ) -> Vec<Option<Row>> {
+        self.started = Instant::now();
+        let mut rows = vec![None; experiment.points.len()];
+        let (mut due, mut has_news) = (self.started + PAUSE, false);
+        loop {
+            if has_news && Instant::now() >= due {
+                let began = Instant::now();
+                // A fault that lasts is reported with the last draft or the finished table.
+                _ = self.store_draft(experiment, &rows);
+                (due, has_news) = (Instant::now() + PAUSE.max(20 * began.elapsed()), false);
+            }
+            let wait = if has_news { due.saturating_duration_since(Instant::now()) } else { PAUSE };
+            match arrivals.recv_timeout(wait) {
+                Ok((index, row)) => (rows[index], has_news) = (Some(row), true),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return rows,
+            }
+        }
+    }
+
+    /// Stores an unfinished table, unless the stored one says more. Rows of two runs are never mixed.
+    pub(crate) fn store_draft(
+        &mut self,
+        experiment: &Experiment,
+        rows: &[Option<Row>],
+    ) -> Result<(), StudyError> {
+        let earlier = self.results.get(&experiment.name).map_or(&[][..], |own| &own.table.rows);
+        let finished = || earlier.iter().filter(|row| !row.is_unfinished());
+        let wanted: HashSet<String> =
+            experiment.points.iter().map(|point| point.settings.key()).collect();
+        let still_wanted = finished().filter(|row| wanted.contains(&row.settings.key())).count();
+        if rows.iter().flatten().count() < still_wanted.max(finished().count().min(1)) {
+            return Ok(());
+        }
+        self.store(experiment, experiment.table_so_far(rows))
+    }
+
+    pub(crate) fn store(
+        &mut self,
+        experiment: &Experiment,
+        table: Table,
+    ) -> Result<(), StudyError> {
+        let seconds = self.started.elapsed().as_millis() as f64 / 1000.0;
+        let run = Run { seconds, ..self.run.clone() };
+        folder::store(
+            Stored { run, plot: experiment.plot.clone(), table },
+            &mut self.results,
+            self.path,
+        )
+    }
+}

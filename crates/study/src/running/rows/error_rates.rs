@@ -1,0 +1,48 @@
+//! The row of `kind = "error-rates"`.
+
+use experiments::{
+    DetectorSpec, ErrorRateExperiment, ExperimentError, LinkRates, LinkSpec, SignalSpec,
+    SimulationContext,
+};
+use report::Row;
+
+use super::columns;
+
+pub(super) fn run(
+    experiment: &ErrorRateExperiment,
+    detectors: &[DetectorSpec],
+    simulation: &SimulationContext<'_>,
+    mut each: impl FnMut(Row),
+) -> Result<(), ExperimentError> {
+    experiment.run_each(detectors, simulation, |rates| each(row(rates.as_ref(), &experiment.link)))
+}
+
+fn row(rates: Option<&LinkRates>, link: &LinkSpec) -> Row {
+    let mut row = Row::default();
+    if let Some(rates) = rates {
+        columns::code(&mut row, &rates.code);
+    }
+    columns::detector(&mut row, rates.map(|rates| rates.detector));
+    row.results.set("frames", rates.map(|rates| rates.frames));
+    let own = rates.filter(|_| link.signal == SignalSpec::Own);
+    row.results.set("errors", own.map(|rates| rates.errors));
+    row.results.set("undetected_errors", rates.map(|rates| rates.undetected_errors));
+    columns::estimate(&mut row, "tep", own.map(|rates| rates.tep));
+    columns::estimate(&mut row, "uep", own.map(|rates| rates.uep));
+    columns::estimate(&mut row, "ber", own.map(|rates| rates.ber));
+    if link.signal != SignalSpec::Own {
+        columns::estimate(&mut row, "false_alarm", rates.map(|rates| rates.uep));
+    }
+    if let Some(bound) = rates.and_then(|rates| rates.ml_bound) {
+        columns::estimate(&mut row, "ml_bound", Some(bound));
+    }
+    if let Some(column) = link.decoder.work() {
+        columns::estimate(&mut row, column, rates.and_then(|rates| rates.work));
+    }
+    columns::verdict(
+        &mut row,
+        link,
+        rates.map(|rates| (rates.method, rates.precise, rates.untrusted_because)),
+    );
+    row
+}

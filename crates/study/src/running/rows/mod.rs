@@ -1,0 +1,71 @@
+//! Runs the points of an experiment, and lays out the row of each kind.
+
+mod bound;
+mod coded_modulation;
+pub(super) mod columns;
+mod deletion;
+mod error_rates;
+mod harq;
+mod snr_threshold;
+mod union;
+
+use config::internal::{Decoding, Task};
+use experiments::{DetectorSpec, ExperimentError, SimulationContext, StoreError};
+use report::{Row, Table};
+
+use crate::experiment::Experiment;
+
+/// The detector of a task, if it shares this decoding.
+fn detector_on(task: &Task, decoding: &Decoding) -> Option<DetectorSpec> {
+    match task {
+        Task::Shared(own, detector) if own == decoding => Some(*detector),
+        _ => None,
+    }
+}
+
+impl Experiment {
+    /// Runs every point. `finished` hears of each row, with the number of its point, as soon as it is known.
+    pub(crate) fn run(
+        &self,
+        simulation: &SimulationContext<'_>,
+        finished: &dyn Fn(usize, &Row),
+    ) -> Result<Table, ExperimentError> {
+        let mut rows: Vec<Option<Row>> = vec![None; self.points.len()];
+        for (first, point) in self.points.iter().enumerate() {
+            if rows[first].is_some() {
+                continue;
+            } else if simulation.context().progress.is_cancelled() {
+                return Err(StoreError::cancelled().into());
+            }
+            let (indices, detectors): (Vec<_>, Vec<_>) = match &point.task {
+                Task::Shared(decoding, _) => (self.points.iter().enumerate().skip(first))
+                    .filter_map(|(index, point)| Some((index, detector_on(&point.task, decoding)?)))
+                    .unzip(),
+                _ => (vec![first], Vec::new()),
+            };
+            let mut indices = indices.into_iter();
+            let mut keep = |row: Row| {
+                if let Some(index) = indices.next() {
+                    finished(index, rows[index].insert(row));
+                }
+            };
+            match &point.task {
+                Task::Bound(experiment) => keep(bound::run(experiment, simulation)?),
+                Task::Union(bound) => keep(union::run(bound, simulation)?),
+                Task::Limit(limit) => {
+                    keep(coded_modulation::run(limit));
+                    simulation.context().progress.finish();
+                }
+                Task::Harq(experiment) => keep(harq::run(experiment, simulation)?),
+                Task::Deletion(experiment) => keep(deletion::run(experiment, simulation)?),
+                Task::Shared(Decoding::ErrorRates(experiment), _) => {
+                    error_rates::run(experiment, &detectors, simulation, keep)?;
+                }
+                Task::Shared(Decoding::SnrThreshold(experiment), _) => {
+                    snr_threshold::run(experiment, &detectors, simulation, keep)?;
+                }
+            }
+        }
+        Ok(self.table_so_far(&rows))
+    }
+}
