@@ -12,7 +12,7 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
         with:
@@ -29,6 +29,16 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: cargo test --workspace
+
+  minimum-rust:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - run: |
+          version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+          rustup toolchain install "$version" --profile minimal
+          cargo "+$version" check --workspace --all-targets --locked
 
   neon:
     runs-on: ubuntu-latest
@@ -47,6 +57,7 @@ jobs:
       - uses: actions/checkout@v4
       - run: cargo build --release
       - run: cargo run --release -- run configs/quickstart.toml
+      - run: cargo run --release --example own_code
       - run: cargo run --release --example own_decoder
       - run: cargo run --release --example own_channel
       - run: cargo doc --workspace --no-deps
@@ -95,7 +106,7 @@ jobs:
   calibration:
     if: github.event_name == 'workflow_dispatch'
     runs-on: ubuntu-latest
-    timeout-minutes: 180
+    timeout-minutes: 360
     steps:
       - uses: actions/checkout@v4
       - run: scripts/property-test.sh
