@@ -8,8 +8,8 @@ use detect::ListSummary;
 use montecarlo::{Part, Simulation, Tally};
 
 use crate::grid::Score;
+use crate::importance_sampling::{Draws, LANES, Proposal};
 use crate::latent::Latent;
-use crate::mixture::{Draws, LANES, Proposal};
 use crate::source::Sent;
 use crate::{Batch, FrameLoop, LinkError, ThresholdGrid, Transmitted, Transmitter};
 

@@ -27,8 +27,8 @@ mod error;
 mod estimator;
 mod frame_loop;
 mod grid;
+mod importance_sampling;
 mod latent;
-mod mixture;
 mod moves;
 mod pairwise;
 mod rare;
@@ -47,7 +47,7 @@ pub use estimator::{Measured, Method, RESOLVED_PRECISION, RateEstimator};
 #[doc(hidden)]
 pub use frame_loop::{Batch, FrameLoop, Transmitted, Transmitter};
 pub use grid::ThresholdGrid;
-pub use mixture::max_weight;
+pub use importance_sampling::max_weight;
 pub use pairwise::ln_pairwise;
 pub use simulator::{ReceivedSignal, Simulator};
 #[doc(hidden)]

@@ -8,8 +8,8 @@ use montecarlo::{Sampler, Stream};
 
 use crate::chain::{Chain, ML_ERRORS, Received, WORK};
 use crate::compat::outdated::{self, CORRECTED};
+use crate::importance_sampling::Proposal;
 use crate::latent::Latent;
-use crate::mixture::Proposal;
 use crate::rare::{METHOD, Pilot, Setup};
 use crate::weighted::Weighted;
 use crate::word_search::LowWeightWords;

@@ -1,15 +1,15 @@
 //! The search for the code with the lowest threshold.
 //!
-//! Each generation proposes many information sets, and two cheap [guides] choose a few. Exact spectra choose the CRC
-//! and the precoder of each. Those codes then [race] the leaders on shared noise. The first generation covers design
+//! Each generation proposes many information sets, and two cheap [surrogates] choose a few. Exact spectra choose the CRC
+//! and the precoder of each. Those codes then [race](halving) the leaders on shared noise. The first generation covers design
 //! SNRs and CRC lengths; later ones vary the leaders. The winner is measured on fresh frames, so its threshold is free
 //! of the luck that made it win.
 
 mod clock;
 mod ensemble;
-mod guides;
+mod halving;
 mod proposals;
-mod race;
+mod surrogates;
 
 use std::time::Duration;
 
@@ -19,9 +19,9 @@ use montecarlo::{Progress, StoreError, Stream};
 use polar_core::{DecoderSettings, JointPhase, OuterCode, PolarAlgorithm};
 
 use self::clock::Clock;
-use self::guides::Guides;
+use self::halving::Race;
 use self::proposals::Proposer;
-use self::race::Race;
+use self::surrogates::Guides;
 use crate::{
     CodeSpec, Detector, DetectorSpec, ExperimentError, LinkSpec, Profile, SimulationContext,
     Target, Threshold, ThresholdExperiment,

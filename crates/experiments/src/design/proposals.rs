@@ -8,7 +8,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::Design;
-use super::guides::Guides;
+use super::surrogates::Guides;
 use crate::{CodeSpec, ExperimentError, Profile};
 
 const LONGEST_CRC: usize = 24;

@@ -8,9 +8,9 @@ use montecarlo::FrameRng;
 use rand::SeedableRng;
 
 use super::Setup;
-use super::guide::Guide;
 use super::low_weight::Cumulatives;
 use super::phase_jumps::is_turned;
+use super::scoring::Guide;
 use super::sums::Sums;
 use crate::source::Sent;
 use crate::{LinkError, Transmitter};

@@ -15,11 +15,11 @@
 
 mod annealing;
 mod frames;
-mod guide;
 mod low_weight;
 mod phase_jumps;
 mod pilot;
 mod replicates;
+mod scoring;
 mod splitting;
 mod sums;
 
@@ -28,10 +28,10 @@ use std::sync::Arc;
 use codes::{Codec, Needs};
 use detect::RejectionCause;
 
-use self::guide::Guide;
 use self::low_weight::{LowWeight, Rivals};
 pub(crate) use self::pilot::Pilot;
 pub(crate) use self::replicates::{Findings, Replicates};
+use self::scoring::Guide;
 use crate::ThresholdGrid;
 use crate::latent::Latent;
 

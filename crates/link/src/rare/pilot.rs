@@ -12,10 +12,10 @@ use rayon::prelude::*;
 use super::Setup;
 use super::annealing::{Annealed, Target};
 use super::frames::{BATCH, Frames};
-use super::guide::Guide;
 use super::low_weight::{Known, LowWeight, Rivals};
 use super::phase_jumps::PhaseJumps;
 use super::replicates::{Remainder, Replicates, Run};
+use super::scoring::Guide;
 use super::splitting::{Scored, StandIn};
 use crate::{LinkError, SimulationContext};
 

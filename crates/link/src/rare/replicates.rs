@@ -11,8 +11,8 @@ use montecarlo::{Cell, Estimate, FrameRng, Part, Simulation, Stream, Tally};
 use super::Setup;
 use super::annealing::{Annealed, Target};
 use super::frames::Frames;
-use super::guide::Guide;
 use super::phase_jumps::PhaseJumps;
+use super::scoring::Guide;
 use super::splitting::Scored;
 use crate::{LinkError, Method};
 

@@ -7,8 +7,8 @@ use montecarlo::splitting::Landscape;
 
 use super::Setup;
 use super::frames::{BATCH, Frames, Outcome};
-use super::guide::Guide;
 use super::phase_jumps::PhaseJumps;
+use super::scoring::Guide;
 use crate::LinkError;
 
 /// The list sizes beyond 1 that may stand in for a decoder without path metrics. Each fails a few times less often than the
