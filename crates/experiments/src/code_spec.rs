@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use channels::{ChannelFamily, Level, Model, Probability};
 use polar_core::{
-    Blueprint, Construction, DecoderSettings, DesignPoint, OuterCode, PolarAlgorithm, PolarCode,
-    Precoding, RateMatching, Segmented, SymmetricChannel,
+    Blueprint, Construction, DesignPoint, OuterCode, PolarCode, Precoding, RateMatching, Segmented,
+    SymmetricChannel,
 };
 
-use crate::{ExperimentError, LinkSpec};
+use crate::ExperimentError;
 
 /// How the information set is chosen; see [`Construction`]. A design point of `None` follows the channel.
 #[derive(Debug, Clone, PartialEq)]
@@ -233,12 +233,5 @@ impl CodeSpec {
             code: if self.bit_reversed { code.with_bit_reversal(true) } else { code }.into(),
             design,
         })
-    }
-}
-
-impl LinkSpec {
-    /// The link of a polar code on a built-in model, with SCL in fast arithmetic. A list size of 1 is SC.
-    pub fn with_scl(code: CodeSpec, model: Model, list_size: usize) -> Self {
-        Self::new(code, Arc::new(model), DecoderSettings::list(list_size).into_generic())
     }
 }

@@ -6,8 +6,9 @@ use channels::{ChannelFamily, Level, Model};
 use codes::{Code, Codec, DecodingAlgorithm};
 use detect::{Detector, Statistic};
 use link::{LinkError, ReceivedSignal, Simulator, ThresholdGrid};
+use polar_core::{DecoderSettings, PolarAlgorithm};
 
-use crate::{CodeChoice, DetectorSpec, ExperimentError};
+use crate::{CodeChoice, CodeSpec, DetectorSpec, ExperimentError};
 
 /// Everything from the message to the decoder's list, but for the noise level.
 #[derive(Debug, Clone)]
@@ -81,6 +82,11 @@ impl LinkSpec {
             signal: SignalSpec::Own,
             fallback: Model::BiAwgn,
         }
+    }
+
+    /// The link of a polar code on a built-in model, with SCL in fast arithmetic. A list size of 1 is SC.
+    pub fn with_scl(code: CodeSpec, model: Model, list_size: usize) -> Self {
+        Self::new(code, Arc::new(model), DecoderSettings::list(list_size).into_generic())
     }
 
     /// Whether frames are weighted: that was asked for, and the channel allows it.

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::fmt;
 use std::ops::Range;
 
 use channels::Level;
@@ -11,45 +10,13 @@ use numerics::gaussian::Z_95;
 
 use crate::chain::{ML_ERRORS, WORK};
 use crate::weighted::{Found, Weighted};
-use crate::{Chain, Distrust, LinkError, SimulationContext, Simulator, ThresholdGrid};
-
-/// The widest [`Estimate::relative_precision`] of a weighted rate that counts as resolved. It is
-/// about that of 20 errors.
-pub const RESOLVED_PRECISION: f64 = 0.5;
+use crate::{Chain, Distrust, LinkError, Method, SimulationContext, Simulator, ThresholdGrid};
 
 /// With fewer frames than this, a pilot run would cost about as much as all the rest.
 const LEAST_FOR_PILOT: u64 = 10_000;
 
 /// Weighted frames say nothing of a decoder's usual work, so that comes from this many plain ones.
 const FRAMES_FOR_WORK: u64 = 4096;
-
-/// How a rate was estimated.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// By counting. Weighted sampling falls back on it where errors are common, or frames too few.
-    Plain,
-    /// By multilevel splitting, on a channel of one's own.
-    Splitting,
-    /// By importance sampling from a mixture over low-weight codewords, and by splitting for every other failure.
-    MixtureAndSplitting,
-    /// By annealing, for a decoder without path metrics on a channel of one's own.
-    Annealing,
-    /// By importance sampling from a mixture over low-weight codewords, and by annealing for every other failure.
-    MixtureAndAnnealing,
-}
-
-impl fmt::Display for Method {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Plain => "plain",
-            Self::Splitting => "splitting",
-            Self::MixtureAndSplitting => "mixture+splitting",
-            Self::Annealing => "annealing",
-            Self::MixtureAndAnnealing => "mixture+annealing",
-        })
-    }
-}
 
 /// What a [`RateEstimator`] found.
 #[derive(Debug, Clone, PartialEq)]
@@ -237,14 +204,5 @@ impl<'a, 'b> RateEstimator<'a, 'b> {
             distrust,
             is_settled,
         }))
-    }
-}
-
-impl Method {
-    /// A rate as it may be shown. A weighted one that is not resolved could be far too low, so only
-    /// its upper end is left.
-    pub fn censor(self, rate: Estimate) -> Estimate {
-        let is_shown = self == Self::Plain || rate.is_resolved(RESOLVED_PRECISION);
-        if is_shown { rate } else { Estimate { value: 0.0, low: 0.0, ..rate } }
     }
 }

@@ -29,6 +29,7 @@ mod frame_loop;
 mod grid;
 mod importance_sampling;
 mod latent;
+mod method;
 mod moves;
 mod pairwise;
 mod rare;
@@ -43,11 +44,12 @@ pub use chain::Chain;
 pub use compat::Signal;
 pub use context::SimulationContext;
 pub use error::LinkError;
-pub use estimator::{Measured, Method, RESOLVED_PRECISION, RateEstimator};
+pub use estimator::{Measured, RateEstimator};
 #[doc(hidden)]
 pub use frame_loop::{Batch, FrameLoop, Transmitted, Transmitter};
 pub use grid::ThresholdGrid;
 pub use importance_sampling::max_weight;
+pub use method::{Method, RESOLVED_PRECISION};
 pub use pairwise::ln_pairwise;
 pub use simulator::{ReceivedSignal, Simulator};
 #[doc(hidden)]

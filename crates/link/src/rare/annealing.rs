@@ -16,7 +16,8 @@ use montecarlo::splitting::blend;
 use numerics::gaussian;
 use rand::RngExt;
 
-use super::frames::{Frames, Outcome};
+use super::frames::Frames;
+use super::outcome::Outcome;
 use crate::latent::Latent;
 use crate::moves::{move_hit, redraw, redraw_strong_gains, redraw_upper, scale_gains};
 use crate::{LinkError, ThresholdGrid};

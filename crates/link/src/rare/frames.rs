@@ -1,5 +1,6 @@
 //! Decodes frames that are given as normal variables, and says what became of each.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use codes::{Bits, Codec, CodecDecoder, DecodingAlgorithm, InputError, List, Needs};
@@ -8,8 +9,8 @@ use montecarlo::FrameRng;
 use rand::SeedableRng;
 
 use super::Setup;
-use super::low_weight::Cumulatives;
-use super::phase_jumps::is_turned;
+use super::outcome::{Outcome, Rival};
+use super::rotation::is_turned;
 use super::scoring::Guide;
 use super::sums::Sums;
 use crate::source::Sent;
@@ -22,32 +23,9 @@ pub(super) const BATCH: usize = 64;
 /// ln 2 of an erasure.
 const CERTAIN: f32 = 8.0;
 
-/// What became of a frame.
-#[derive(Clone, Copy)]
-pub(crate) struct Outcome {
-    /// The thresholds that accept it.
-    pub(super) passed: usize,
-    /// Whether the most likely valid word is missing or is not the sent one.
-    pub(super) is_wrong: bool,
-    /// Whether it is another one, of a weight at which the search for low-weight words missed some.
-    pub(super) is_like_missing: bool,
-    /// For a joint receiver, whether the frame fails and its rival is like the sent word, turned.
-    pub(super) is_turned: bool,
-    /// Whether its score is at most zero, so that it is in the set that splitting ends in.
-    pub(super) is_sought: bool,
-    pub(super) bit_errors: f64,
-    /// If the frame fails, and the cause is one of the low-weight words that were found.
-    pub(super) rival: Option<Rival>,
-}
-
-/// The word that makes a frame fail.
-#[derive(Clone, Copy)]
-pub(super) struct Rival {
-    /// The number of its difference from the sent word, among the low-weight words.
-    pub(super) word: u32,
-    /// See [`Latent::margin`](crate::latent::Latent::margin).
-    pub(super) margin: f64,
-}
+/// One thread's cache of the cumulative distributions of tilted noise, by the tilt and by the entry of the LLR table.
+#[derive(Default)]
+pub(super) struct Cumulatives(pub(super) HashMap<(usize, usize), Vec<f64>>);
 
 /// The working memory of one thread.
 pub(crate) struct Frames {

@@ -16,9 +16,11 @@
 mod annealing;
 mod frames;
 mod low_weight;
+mod outcome;
 mod phase_jumps;
 mod pilot;
 mod replicates;
+mod rotation;
 mod scoring;
 mod splitting;
 mod sums;

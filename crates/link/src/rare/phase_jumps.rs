@@ -13,13 +13,13 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use channels::{PhaseNoise, fill_gaussian};
 use montecarlo::FrameRng;
-use numerics::{gaussian, signs};
+use numerics::gaussian;
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
 
 use super::Setup;
-use super::frames::{BATCH, Frames, Outcome};
-use super::replicates::Run;
+use super::frames::{BATCH, Frames};
+use super::outcome::Outcome;
 use crate::LinkError;
 
 /// The frames of a replicate where splitting finds most failures, which is less than half of what that takes.
@@ -69,9 +69,9 @@ impl PhaseJumps {
 
     /// With twice the frames of `splitting` if jumps may be more likely than what that finds. A turned word can be valid
     /// for only one message in a hundred, and most frames are then in vain.
-    pub(super) fn sized_by(self, splitting: &Run) -> Self {
-        let may_dominate = self.probability > splitting.probability_of_failure();
-        let frames = if may_dominate { 2 * splitting.cost() as usize } else { 0 };
+    pub(super) fn sized_by(self, splitting_probability: f64, splitting_frames: u64) -> Self {
+        let may_dominate = self.probability > splitting_probability;
+        let frames = if may_dominate { 2 * splitting_frames as usize } else { 0 };
         Self { frames: frames.next_multiple_of(BATCH).max(LEAST_FRAMES), ..self }
     }
 
@@ -143,39 +143,4 @@ impl PhaseJumps {
 /// The rate of the exponential excess over a limit.
 fn rate(limit: f64) -> f64 {
     limit.max(1.0) / STRETCH
-}
-
-/// Whether the word that differs from `codeword` at `ones` is like a turned copy of it. Of the symbols of a frame of
-/// `n` bits, their correlation must then reach a quarter, which a word that is unrelated seldom does.
-pub(super) fn is_turned(ones: &[u32], codeword: &[u64], n: usize) -> bool {
-    let turn = |&one: &u32| {
-        let (position, bit) = (one as usize, |position| signs::bit(codeword, position));
-        if (bit(position) == bit(position ^ 1)) == position.is_multiple_of(2) { 1.0 } else { -1.0 }
-    };
-    let symbols = n as f64 / 2.0;
-    let (along, across) = (symbols - ones.len() as f64, ones.iter().map(turn).sum::<f64>());
-    across.abs().max(-along) > along.max(symbols / 4.0)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_word_is_turned_if_its_symbols_are() {
-        let sent = 0x9E37_79B9_7F4A_7C15_u64;
-        let is_turned = |word: u64| {
-            let ones: Vec<u32> = (0..64).filter(|bit| (word ^ sent) >> bit & 1 == 1).collect();
-            is_turned(&ones, &[sent], 64)
-        };
-        // Multiplying a + ib by i gives −b + ia.
-        const REAL: u64 = 0x5555_5555_5555_5555;
-        let quarter = |word: u64| (!word >> 1 & REAL) | (word & REAL) << 1;
-        for word in [quarter(sent), !sent, !quarter(sent), quarter(sent) ^ 0xFF] {
-            assert!(is_turned(word));
-        }
-        for word in [sent, sent ^ 0xFFFF, sent ^ 0xFFFF_FFFF] {
-            assert!(!is_turned(word));
-        }
-    }
 }

@@ -194,7 +194,9 @@ impl Pilot {
         let mut remainder =
             Remainder { runs, scorer: Some(scorer), jumps: None, jumps_probability: 0.0 };
         if let Some(channel) = &setup.latent.joint {
-            let jumps = PhaseJumps::new(channel, setup).sized_by(&remainder.runs[0]);
+            let wrong_words = &remainder.runs[0];
+            let jumps = PhaseJumps::new(channel, setup)
+                .sized_by(wrong_words.probability_of_failure(), wrong_words.cost());
             let found = self.remember("phase jump", &[()], simulation, |(), rng| {
                 let mut frames = Frames::new(setup, None)?;
                 jumps.run(&mut frames, rng)?;

@@ -6,7 +6,8 @@ use montecarlo::FrameRng;
 use montecarlo::splitting::Landscape;
 
 use super::Setup;
-use super::frames::{BATCH, Frames, Outcome};
+use super::frames::{BATCH, Frames};
+use super::outcome::Outcome;
 use super::phase_jumps::PhaseJumps;
 use super::scoring::Guide;
 use crate::LinkError;

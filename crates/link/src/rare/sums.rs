@@ -1,6 +1,6 @@
 //! The weighted sums of one replicate.
 
-use super::frames::Outcome;
+use super::outcome::Outcome;
 
 pub(super) struct Sums {
     /// By the thresholds passed, the frames whose word is right, and those whose word is wrong.

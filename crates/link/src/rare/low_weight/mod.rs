@@ -29,10 +29,10 @@ pub(super) use self::geometry::Known;
 use self::message::Choices;
 pub(super) use self::rivals::Rivals;
 use self::table::Table;
-pub(super) use self::tilt::Cumulatives;
 use self::tilt::{STEPS, Tilt, Tilts, accumulated, choose};
 use super::Setup;
-use super::frames::{BATCH, Frames, Outcome, Rival};
+use super::frames::{BATCH, Frames};
+use super::outcome::{Outcome, Rival};
 use crate::{LinkError, ln_pairwise};
 
 /// A band's edge lies this many nats above the margin that it is for. That takes in ties and decoders that are not

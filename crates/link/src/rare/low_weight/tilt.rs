@@ -7,7 +7,6 @@
 //! The best s is the same in every state if the LLRs are true ones. A phase error makes them too sure, and one s for all
 //! would then spend its frames on the largest errors, so there each state has its own.
 
-use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use montecarlo::FrameRng;
@@ -16,14 +15,11 @@ use rand::RngExt;
 use super::geometry::{Geometry, Known, Unit};
 use super::message::Choices;
 use super::table::Table;
+use crate::rare::frames::Cumulatives;
 
 /// The tilt s is a multiple of one over this, from 0 to under 1. That puts the mean margin within half a standard
 /// deviation of its aim for any rate above 1e-20.
 pub(super) const STEPS: usize = 20;
-
-/// The cumulative sums of [`Table::tilted`] that one thread has needed so far, by their arguments.
-#[derive(Default)]
-pub(in crate::rare) struct Cumulatives(HashMap<(usize, usize), Vec<f64>>);
 
 /// A tilt toward margins of at most `edge`.
 #[derive(Clone, Copy)]
