@@ -186,8 +186,7 @@ impl Tempered for Annealed<'_> {
             None => outcome.is_wrong,
         };
         if self.frames.is_low_weight(outcome) {
-            self.frames.sums.left_out += weight;
-            self.frames.sums.add_low_weight(outcome, if counts { weight } else { 0.0 });
+            self.frames.sums.leave_out(outcome, weight, counts);
         } else if counts {
             self.frames.sums.add(outcome, weight);
         }

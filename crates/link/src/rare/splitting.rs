@@ -62,11 +62,8 @@ impl Landscape for Scored<'_> {
         let counts =
             if outcome.is_wrong { self.guide.counts_wrong } else { self.guide.counts_erased };
         let is_low_weight = self.frames.is_low_weight(outcome);
-        if is_low_weight && counts {
-            self.frames.sums.add_low_weight(outcome, weight);
-        }
         if is_low_weight || self.jumps.is_some_and(|jumps| jumps.answer_for(point, outcome)) {
-            self.frames.sums.left_out += if outcome.is_sought { weight } else { 0.0 };
+            self.frames.sums.leave_out(outcome, weight, is_low_weight && counts);
         } else if counts && self.frames.is_failure(outcome) {
             self.frames.sums.add(outcome, weight);
         }

@@ -39,8 +39,13 @@ impl Sums {
         self.like_missing += if outcome.is_like_missing { weight } else { 0.0 };
     }
 
-    /// Notes a failure that counts here only as a check on importance sampling.
-    pub(super) fn add_low_weight(&mut self, outcome: &Outcome, weight: f64) {
+    /// Records a frame that importance sampling covers, so that splitting or annealing must not count it. With
+    /// `is_cross_check` the frame also enters `low_weight`, against which importance sampling is checked.
+    pub(super) fn leave_out(&mut self, outcome: &Outcome, weight: f64, is_cross_check: bool) {
+        self.left_out += if outcome.is_sought { weight } else { 0.0 };
+        if !is_cross_check {
+            return;
+        }
         let is_accepted = outcome.passed > 0;
         self.low_weight[0] += if outcome.is_wrong || !is_accepted { weight } else { 0.0 };
         self.low_weight[1] += if outcome.is_wrong && is_accepted { weight } else { 0.0 };
