@@ -108,7 +108,7 @@ impl ErrorRateExperiment {
                 return Ok(None);
             };
             let (measured, precise) =
-                self.stop.pursue(simulation.context().progress, |frames| {
+                self.stop.run_until_met(simulation.context().progress, |frames| {
                     let measured = estimator.measure(part, 0..1, frames, self.stop.max_frames)?;
                     let (evidence, (_, is_settled)) =
                         (self.evidence(&measured), self.distrust(&measured));

@@ -67,7 +67,7 @@ impl Stop {
         part: usize,
         evidence: impl Fn(&Tally) -> Evidence,
     ) -> Result<(Tally, bool), S::Error> {
-        self.pursue(sampler.context().progress, |frames| {
+        self.run_until_met(sampler.context().progress, |frames| {
             let tally = sampler.tally(part, frames)?;
             Ok((tally.clone(), evidence(tally), true))
         })
@@ -75,7 +75,7 @@ impl Stop {
 
     /// Asks `measure` for ever more frames, until its evidence meets the goals and it says that more frames would
     /// not change whether its result is trusted. Returns the last result and whether the goals were met.
-    pub(crate) fn pursue<T, E>(
+    pub(crate) fn run_until_met<T, E>(
         &self,
         progress: &dyn Progress,
         mut measure: impl FnMut(u64) -> Result<(T, Evidence, bool), E>,

@@ -7,9 +7,9 @@ use codes::{Code, Codec, CodecDecoder, List, Needs};
 use detect::ListSummary;
 use montecarlo::{Part, Simulation, Tally};
 
-use crate::grid::Score;
+use crate::grid::Contribution;
 use crate::importance_sampling::{Draws, LANES, Proposal};
-use crate::latent::Latent;
+use crate::latent::LatentChannel;
 use crate::source::Sent;
 use crate::{Batch, FrameLoop, LinkError, ThresholdGrid, Transmitted, Transmitter};
 
@@ -33,7 +33,7 @@ pub struct Chain {
     pub(crate) received: Received,
     pub(crate) frames: FrameLoop,
     /// The density for importance sampling alone, which is quick but can miss whole kinds of failure.
-    pub(crate) proposal: Option<(Proposal, Latent)>,
+    pub(crate) proposal: Option<(Proposal, LatentChannel)>,
     /// Whether a frame counts as wrong with the probability that the soft output gives. That varies far less than
     /// the outcome, but is only as right as the soft output.
     pub(crate) takes_expectation: bool,
@@ -72,7 +72,7 @@ impl Chain {
     /// Fills a batch with frames from the density for importance sampling, and with their weights.
     fn draw_weighted(
         &self,
-        (proposal, latent): &(Proposal, Latent),
+        (proposal, latent): &(Proposal, LatentChannel),
         (normals, draws): (&mut [f32], &mut Draws),
         batch: &mut Batch<Sent>,
         frames: Range<u64>,
@@ -83,7 +83,7 @@ impl Chain {
             let (mut rng, lane) = (self.frames.generator(frame), slot % LANES);
             sent.start(&mut rng);
             proposal.draw(sent.codeword(), &mut rng, normals, draws);
-            proposal.note(sent.codeword(), normals, draws, lane);
+            proposal.record_noise(sent.codeword(), normals, draws, lane);
             latent.channel.transmit_normals(sent.codeword(), normals, values);
             if lane == LANES - 1 || frame + 1 == frames.end {
                 batch.weights[slot - lane..=slot].copy_from_slice(&proposal.weigh(draws)[..=lane]);
@@ -104,13 +104,18 @@ impl Chain {
             let lists = decoder.decode_batch(values)?.zip(values.chunks_exact(length));
             for ((lists, frame), (sent, &weight)) in lists.zip(&mut sent) {
                 let llrs = observation.read(frame).llrs();
-                let Some((reading, score)) = self.compare(lists.clone(), sent, weight) else {
+                let Some((summary, contribution)) = self.compare(lists.clone(), sent, weight)
+                else {
                     continue;
                 };
                 for (grid, tally) in self.grids.iter().zip(tallies.iter_mut()) {
-                    grid.record(grid.value(&reading, lists.clone(), llrs), score, &mut tally.cells);
+                    grid.record(
+                        grid.value(&summary, lists.clone(), llrs),
+                        contribution,
+                        &mut tally.cells,
+                    );
                     if let Some(cell) = tally.cells.get_mut(grid.cells() + ML_ERRORS)
-                        && score.wrong > 0.0
+                        && contribution.wrong > 0.0
                         && sent.is_ml_error(lists.clone(), llrs)
                     {
                         cell.hit();
@@ -131,20 +136,20 @@ impl Chain {
         lists: impl Iterator<Item = &'a List> + Clone,
         sent: &Sent,
         weight: f64,
-    ) -> Option<(ListSummary, Score)> {
+    ) -> Option<(ListSummary, Contribution)> {
         if !matches!(self.received, Received::Own) {
             return Some((
                 lists.map(ListSummary::of).reduce(ListSummary::and)?,
-                Score { weight, wrong: 1.0, is_lost: true, bit_errors: 0.0 },
+                Contribution { weight, wrong: 1.0, is_lost: true, bit_errors: 0.0 },
             ));
         }
-        let (reading, wrong_bits) = sent.compare(lists.clone())?;
+        let (summary, wrong_bits) = sent.compare(lists.clone())?;
         let is_listed = wrong_bits == 0 || sent.is_listed(lists);
-        let right = reading.probability().filter(|_| self.takes_expectation);
+        let right = summary.probability().filter(|_| self.takes_expectation);
         let wrong = right.map_or(f64::from(wrong_bits > 0), |right| 1.0 - right);
         let k = self.codec.code().k() as f64;
         let bit_errors = if wrong_bits > 0 { f64::from(wrong_bits) / k } else { 0.0 };
-        Some((reading, Score { weight, wrong, is_lost: !is_listed, bit_errors }))
+        Some((summary, Contribution { weight, wrong, is_lost: !is_listed, bit_errors }))
     }
 }
 
@@ -213,7 +218,7 @@ mod tests {
             PolarCode::new(128, 64, OuterCode::Crc("0x89".parse().unwrap()), &Construction::Nr)
                 .unwrap();
         for model in [Model::BiAwgn, Model::PhaseNoise { pilots: 10 }, Model::Bsc, Model::Bec] {
-            for from_mixture in [false, true] {
+            for importance_sampled in [false, true] {
                 let decoder = DecoderSettings::list(8).into_generic();
                 let codec = Codec::new(Code::new(code.clone()).unwrap(), decoder).unwrap();
                 let simulator = Simulator::for_codec(codec, Arc::new(model));
@@ -224,7 +229,7 @@ mod tests {
                         model.level_at(2.0, 0.5).unwrap(),
                         "test",
                         grids,
-                        from_mixture,
+                        importance_sampled,
                         &SimulationContext::new(1),
                     )
                     .unwrap();

@@ -16,13 +16,13 @@ pub struct SimulationContext<'a> {
     seed: u64,
     simd: Simd,
     context: Context<'a>,
-    answers: RefCell<HashMap<String, Box<dyn Any>>>,
+    cache: RefCell<HashMap<String, Box<dyn Any>>>,
 }
 
 impl<'a> SimulationContext<'a> {
     /// With the best instruction set, and no progress reports.
     pub fn new(seed: u64) -> Self {
-        Self { seed, simd: Simd::best(), context: Context::default(), answers: RefCell::default() }
+        Self { seed, simd: Simd::best(), context: Context::default(), cache: RefCell::default() }
     }
 
     /// With another instruction set.
@@ -58,16 +58,16 @@ impl<'a> SimulationContext<'a> {
     /// Answers a question once, so that the points of a curve share one optimisation.
     pub fn once<T: Clone + 'static, E>(
         &self,
-        question: String,
-        answer: impl FnOnce() -> Result<T, E>,
+        key: String,
+        compute: impl FnOnce() -> Result<T, E>,
     ) -> Result<T, E> {
         if let Some(known) =
-            self.answers.borrow().get(&question).and_then(|known| known.downcast_ref::<T>())
+            self.cache.borrow().get(&key).and_then(|known| known.downcast_ref::<T>())
         {
             return Ok(known.clone());
         }
-        let found = answer()?;
-        self.answers.borrow_mut().insert(question, Box::new(found.clone()));
+        let found = compute()?;
+        self.cache.borrow_mut().insert(key, Box::new(found.clone()));
         Ok(found)
     }
 }

@@ -9,7 +9,7 @@ use montecarlo::{Cell, Estimate, Sampler};
 use numerics::gaussian::Z_95;
 
 use crate::chain::{ML_ERRORS, WORK};
-use crate::weighted::{Found, Weighted};
+use crate::weighted::{WeightedEstimator, WeightedResult};
 use crate::{Chain, Distrust, LinkError, Method, SimulationContext, Simulator, ThresholdGrid};
 
 /// With fewer frames than this, a pilot run would cost about as much as all the rest.
@@ -57,7 +57,7 @@ pub struct RateEstimator<'a, 'b> {
     /// Plain frames serve every grid at once.
     plain: Option<Sampler<'a, Chain>>,
     /// Weighted sampling is steered by its detector. It is `None` where counting is better whatever the frames.
-    rare: HashMap<(usize, Range<usize>), Option<Weighted<'a>>>,
+    rare: HashMap<(usize, Range<usize>), Option<WeightedEstimator<'a>>>,
 }
 
 impl<'a, 'b> RateEstimator<'a, 'b> {
@@ -177,10 +177,10 @@ impl<'a, 'b> RateEstimator<'a, 'b> {
             }
         };
         let Some(weighted) = weighted else { return Ok(None) };
-        if !weighted.suits(limit, self.checks, simulation)? {
+        if !weighted.beats_counting(limit, self.checks, simulation)? {
             return Ok(None);
         }
-        let Found { method, frames, findings, mut distrust, is_settled } = if self.checks {
+        let WeightedResult { method, frames, findings, mut distrust, is_settled } = if self.checks {
             weighted.measure(frames, frames >= limit)?
         } else {
             weighted.measure_unchecked(frames)?

@@ -20,7 +20,7 @@ pub struct ThresholdGrid {
 
 /// What a frame counts for.
 #[derive(Clone, Copy)]
-pub(crate) struct Score {
+pub(crate) struct Contribution {
     pub(crate) weight: f64,
     /// Whether the most likely valid word is wrong: 0, 1, or the probability that it is.
     pub(crate) wrong: f64,
@@ -81,11 +81,11 @@ impl ThresholdGrid {
     #[inline]
     pub(crate) fn value<'a>(
         &self,
-        reading: &ListSummary,
+        summary: &ListSummary,
         mut lists: impl Iterator<Item = &'a List>,
         llrs: &[f32],
     ) -> Option<f64> {
-        reading.best_valid().map(|_| self.statistic.value(reading, &mut lists, llrs))
+        summary.best_valid().map(|_| self.statistic.value(summary, &mut lists, llrs))
     }
 
     /// The number of thresholds at which a frame is accepted.
@@ -100,17 +100,22 @@ impl ThresholdGrid {
     }
 
     #[inline]
-    pub(crate) fn record(&self, value: Option<f64>, score: Score, cells: &mut [Cell]) {
+    pub(crate) fn record(
+        &self,
+        value: Option<f64>,
+        contribution: Contribution,
+        cells: &mut [Cell],
+    ) {
         let passed = self.passed(value);
         if passed < self.thresholds.len() {
-            cells[all(passed)].record(score.weight);
+            cells[all(passed)].record(contribution.weight);
         }
-        if score.wrong > 0.0 {
-            let cell = if score.is_lost { lost(passed) } else { wrong(passed) };
-            cells[cell].record(score.weight * score.wrong);
+        if contribution.wrong > 0.0 {
+            let cell = if contribution.is_lost { lost(passed) } else { wrong(passed) };
+            cells[cell].record(contribution.weight * contribution.wrong);
         }
-        if score.bit_errors > 0.0 {
-            cells[BIT_ERRORS].record(score.weight * score.bit_errors);
+        if contribution.bit_errors > 0.0 {
+            cells[BIT_ERRORS].record(contribution.weight * contribution.bit_errors);
         }
     }
 

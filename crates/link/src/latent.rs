@@ -20,7 +20,7 @@ use crate::moves::{move_hit, redraw, scale_gains};
 const REDRAWN_SHARES: [f32; 2] = [0.02, 0.3];
 
 #[derive(Clone)]
-pub(crate) struct Latent {
+pub(crate) struct LatentChannel {
     pub(crate) channel: Arc<dyn DynChannel>,
     /// The variables of a frame.
     pub(crate) dimension: usize,
@@ -33,7 +33,7 @@ pub(crate) struct Latent {
     pub(crate) joint: Option<PhaseNoise>,
 }
 
-impl Latent {
+impl LatentChannel {
     /// `channel` is of `family`, for frames of `n` bits.
     pub(crate) fn new(
         family: &dyn ChannelFamily,
@@ -45,9 +45,9 @@ impl Latent {
         let gains = modulation(family).map_or(0, |modulated| modulated.real_dimensions(n).1);
         let is_joint = channel.observation() == ObservationKind::LlrsAndPhase;
         Self {
-            quantile: channel.distribution().and_then(|law| law.hit_quantile()),
+            quantile: channel.distribution().and_then(|channel| channel.hit_quantile()),
             joint: match channel.distribution() {
-                Some(AnyChannel::PhaseNoise(law)) if is_joint => Some(law),
+                Some(AnyChannel::PhaseNoise(phase_noise)) if is_joint => Some(phase_noise),
                 _ => None,
             },
             gains: dimension.saturating_sub(2 * gains)..dimension,
@@ -62,7 +62,7 @@ impl Latent {
     }
 
     /// Whether LLRs can be infinite, which hides how near a rival came.
-    pub(crate) fn has_certainties(&self) -> bool {
+    pub(crate) fn has_infinite_llrs(&self) -> bool {
         matches!(self.channel.distribution(), Some(AnyChannel::Bec(_)))
     }
 
@@ -77,16 +77,16 @@ impl Latent {
         scratch: &mut Vec<f32>,
         frame: &mut [f32],
     ) {
-        let Some(law) = &self.joint else {
+        let Some(phase_noise) = &self.joint else {
             return self.channel.transmit_normals(codeword, point, frame);
         };
         point.clone_into(scratch);
         let (noise, pilots) = scratch.split_at_mut(self.dimension - 2);
-        let residual = law.residual(pilot_noise(pilots));
+        let residual = phase_noise.residual(pilot_noise(pilots));
         signs::negate_where(codeword, noise);
         for [real, imaginary] in noise.as_chunks_mut().0 {
-            let turned = residual * Complex64::new((*real).into(), (*imaginary).into());
-            (*real, *imaginary) = (turned.re as f32, turned.im as f32);
+            let rotated = residual * Complex64::new((*real).into(), (*imaginary).into());
+            (*real, *imaginary) = (rotated.re as f32, rotated.im as f32);
         }
         signs::negate_where(codeword, noise);
         self.channel.transmit_normals(codeword, scratch, frame);
@@ -102,8 +102,8 @@ impl Latent {
         llrs: &[f32],
     ) -> f64 {
         let toward_sent = |&position: &u32| match (&self.joint, position as usize) {
-            (Some(law), at) => {
-                let mean = law.coherent().mean_llr();
+            (Some(phase_noise), at) => {
+                let mean = phase_noise.coherent().mean_llr();
                 mean + (2.0 * mean).sqrt() * f64::from(point[at])
             }
             (None, at) => f64::from(if signs::bit(codeword, at) { -llrs[at] } else { llrs[at] }),

@@ -9,9 +9,9 @@ use montecarlo::{Sampler, Stream};
 use crate::chain::{Chain, ML_ERRORS, Received, WORK};
 use crate::compat::outdated::{self, CORRECTED};
 use crate::importance_sampling::Proposal;
-use crate::latent::Latent;
-use crate::rare::{METHOD, Pilot, Setup};
-use crate::weighted::Weighted;
+use crate::latent::LatentChannel;
+use crate::rare::{METHOD, PilotRuns, Setup};
+use crate::weighted::WeightedEstimator;
 use crate::word_search::LowWeightWords;
 use crate::{Distrust, FrameLoop, LinkError, SimulationContext, ThresholdGrid};
 
@@ -41,7 +41,7 @@ pub enum ReceivedSignal {
 }
 
 /// What every sampler at one noise level has.
-struct Point {
+struct OperatingPoint {
     /// The name of the stream. Decoders and detectors see the same frames.
     name: String,
     /// Everything but the sampling and the detectors.
@@ -122,7 +122,7 @@ impl Simulator {
         purpose: &str,
         grids: &[ThresholdGrid],
         simulation: &SimulationContext<'_>,
-    ) -> Result<Point, LinkError> {
+    ) -> Result<OperatingPoint, LinkError> {
         let code = self.codec.code();
         let [name, keyed] = [self.channel.noise_name(), self.channel.key()].map(|channel| {
             format!("{purpose}: ({}, {}) on {channel} at {level}", code.n(), code.k())
@@ -152,11 +152,20 @@ impl Simulator {
             simulation.simd(),
             grids.iter().any(|grid| grid.statistic.needs_soft_output()),
         );
-        Ok(Point { name, key, received, channel, needs })
+        Ok(OperatingPoint { name, key, received, channel, needs })
     }
 
-    fn latent(&self, channel: &Arc<dyn DynChannel>, simulation: &SimulationContext<'_>) -> Latent {
-        Latent::new(&*self.channel, channel.clone(), self.codec.code().n(), simulation.simd())
+    fn latent(
+        &self,
+        channel: &Arc<dyn DynChannel>,
+        simulation: &SimulationContext<'_>,
+    ) -> LatentChannel {
+        LatentChannel::new(
+            &*self.channel,
+            channel.clone(),
+            self.codec.code().n(),
+            simulation.simd(),
+        )
     }
 
     fn fault(&self, has_soft_output: bool) -> Option<&'static str> {
@@ -179,22 +188,23 @@ impl Simulator {
         level: Level,
         purpose: &str,
         grids: Vec<ThresholdGrid>,
-        from_mixture: bool,
+        importance_sampled: bool,
         simulation: &SimulationContext<'a>,
     ) -> Result<Sampler<'a, Chain>, LinkError> {
-        let Point { name, key, received, channel, mut needs } =
+        let OperatingPoint { name, key, received, channel, mut needs } =
             self.point(level, purpose, &grids, simulation)?;
         let is_joint = channel.observation() == ObservationKind::LlrsAndPhase;
-        let proposal = channel.distribution().filter(|_| from_mixture).and_then(|law| {
-            Proposal::new(
-                law,
-                is_joint,
-                self.codec.code().n(),
-                &LowWeightWords::of(self.codec.code(), 0, 0),
-                RANKING_WORDS,
-                simulation.simd(),
-            )
-        });
+        let proposal =
+            channel.distribution().filter(|_| importance_sampled).and_then(|distribution| {
+                Proposal::new(
+                    distribution,
+                    is_joint,
+                    self.codec.code().n(),
+                    &LowWeightWords::of(self.codec.code(), 0, 0),
+                    RANKING_WORDS,
+                    simulation.simd(),
+                )
+            });
         let is_matched = is_joint || matches!(channel.distribution(), Some(AnyChannel::BiAwgn(_)));
         let takes_expectation =
             proposal.is_some() && is_matched && self.codec.algorithm().gives_soft_output();
@@ -240,14 +250,14 @@ impl Simulator {
         purpose: &str,
         grid: ThresholdGrid,
         simulation: &SimulationContext<'a>,
-    ) -> Result<Option<Weighted<'a>>, LinkError> {
-        let Point { name, key, channel, needs, .. } =
+    ) -> Result<Option<WeightedEstimator<'a>>, LinkError> {
+        let OperatingPoint { name, key, channel, needs, .. } =
             self.point(level, purpose, std::slice::from_ref(&grid), simulation)?;
         let key = simulation.part(&format!("{key}, weighted {METHOD}, {}", grid.key()), 0).key;
         let setup = Setup::new(self.codec.clone(), self.latent(&channel, simulation), needs, grid);
-        let mut pilot = Pilot::new(setup, level, name, key);
+        let mut pilot = PilotRuns::new(setup, level, name, key);
         let estimate = pilot.estimate(&*self.channel, simulation)?;
-        estimate.map(|estimate| Weighted::new(pilot, estimate, simulation)).transpose()
+        estimate.map(|estimate| WeightedEstimator::new(pilot, estimate, simulation)).transpose()
     }
 
     /// Tells the user if the store has this work by an earlier method. The mixture alone kept a `whole` grid, and

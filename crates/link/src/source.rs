@@ -42,10 +42,10 @@ impl Sent {
         lists: impl Iterator<Item = &'a List>,
     ) -> Option<(ListSummary, u32)> {
         let block = |((list, block), sent): ((&List, &Arc<dyn BlockCode>), &Bits)| {
-            let reading = ListSummary::of(list);
-            let guess = list.candidate(reading.best_guess()).input;
+            let summary = ListSummary::of(list);
+            let guess = list.candidate(summary.best_guess()).input;
             let is_right = guess.iter().eq(sent.words());
-            (reading, if is_right { 0 } else { block.message_distance(guess, sent.words()) })
+            (summary, if is_right { 0 } else { block.message_distance(guess, sent.words()) })
         };
         let blocks = lists.zip(self.code.blocks()).zip(&self.inputs).map(block);
         blocks.reduce(|a, b| (a.0.and(b.0), a.1 + b.1))

@@ -2,7 +2,7 @@
 
 use montecarlo::{Estimate, Sampler, Simulation};
 
-use crate::rare::{Findings, Pilot, Replicates};
+use crate::rare::{Findings, PilotRuns, Replicates};
 use crate::{Distrust, LinkError, Method, SimulationContext};
 
 /// The fewest replicates that give an interval, whose Student's quantile is then still accurate.
@@ -23,8 +23,8 @@ const FINAL_DISAGREEMENT: u64 = 64;
 const FINAL_UNCONFIRMED: u64 = 256;
 
 /// The replicates of one grid at one noise level.
-pub(crate) struct Weighted<'a> {
-    pilot: Pilot,
+pub(crate) struct WeightedEstimator<'a> {
+    pilot: PilotRuns,
     estimate: Sampler<'a, Replicates>,
     second: Second<'a>,
 }
@@ -37,7 +37,7 @@ enum Second<'a> {
 }
 
 /// What [`Weighted::measure`] found.
-pub(crate) struct Found {
+pub(crate) struct WeightedResult {
     pub(crate) method: Method,
     pub(crate) frames: u64,
     pub(crate) findings: Findings,
@@ -46,9 +46,9 @@ pub(crate) struct Found {
     pub(crate) is_settled: bool,
 }
 
-impl<'a> Weighted<'a> {
+impl<'a> WeightedEstimator<'a> {
     pub(crate) fn new(
-        pilot: Pilot,
+        pilot: PilotRuns,
         estimate: Replicates,
         simulation: &SimulationContext<'a>,
     ) -> Result<Self, LinkError> {
@@ -71,7 +71,7 @@ impl<'a> Weighted<'a> {
     }
 
     /// Whether weights make better use of `limit` frames than counting does. Makes the second pilot run if it `checks`.
-    pub(crate) fn suits(
+    pub(crate) fn beats_counting(
         &mut self,
         limit: u64,
         checks: bool,
@@ -93,10 +93,10 @@ impl<'a> Weighted<'a> {
     }
 
     /// The estimate alone, from about `frames` frames.
-    pub(crate) fn measure_unchecked(&mut self, frames: u64) -> Result<Found, LinkError> {
-        let count = whole(frames / self.costs()[0]);
+    pub(crate) fn measure_unchecked(&mut self, frames: u64) -> Result<WeightedResult, LinkError> {
+        let count = round_replicates(frames / self.costs()[0]);
         let distrust = (count < TRUSTED[0]).then_some(Distrust::TooFewFrames);
-        Ok(Found { distrust, is_settled: distrust.is_none(), ..self.found([count, 0])? })
+        Ok(WeightedResult { distrust, is_settled: distrust.is_none(), ..self.found([count, 0])? })
     }
 
     /// The estimate with its second opinion, from at most about `frames` frames. What `is_last` leaves over goes to
@@ -104,7 +104,11 @@ impl<'a> Weighted<'a> {
     ///
     /// The replicates are handed out in steps that depend on the tallies alone, so that more frames always continue
     /// where fewer ended, on any threads and after any interruption.
-    pub(crate) fn measure(&mut self, frames: u64, is_last: bool) -> Result<Found, LinkError> {
+    pub(crate) fn measure(
+        &mut self,
+        frames: u64,
+        is_last: bool,
+    ) -> Result<WeightedResult, LinkError> {
         let (mut counts, costs) = ([FEWEST, 0], self.costs());
         loop {
             let spent = [0, 1].map(|method| costs[method] * counts[method]);
@@ -116,20 +120,21 @@ impl<'a> Weighted<'a> {
                 spent[1] < FRAME_RATIO * spent[0] && !self.found(counts)?.is_settled
             };
             let mut next = counts;
-            next[usize::from(is_second)] = whole(counts[usize::from(is_second)] * 9 / 8 + 4);
+            next[usize::from(is_second)] =
+                round_replicates(counts[usize::from(is_second)] * 9 / 8 + 4);
             if self.frames(next) > frames {
                 break;
             }
             counts = next;
         }
         if is_last {
-            counts[0] =
-                whole(frames.saturating_sub(costs[1] * counts[1]) / costs[0]).max(counts[0]);
+            counts[0] = round_replicates(frames.saturating_sub(costs[1] * counts[1]) / costs[0])
+                .max(counts[0]);
         }
         self.found(counts)
     }
 
-    fn found(&mut self, counts: [u64; 2]) -> Result<Found, LinkError> {
+    fn found(&mut self, counts: [u64; 2]) -> Result<WeightedResult, LinkError> {
         let mut findings = findings(&mut self.estimate, counts[0])?;
         let (distrust, is_settled) = match &mut self.second {
             Second::Impossible if counts[0] >= TRUSTED[0] => (Some(Distrust::NoSecondMethod), true),
@@ -161,12 +166,12 @@ impl<'a> Weighted<'a> {
             _ => (Some(Distrust::TooFewFrames), false),
         };
         let (method, frames) = (self.estimate.simulation().method(), self.frames(counts));
-        Ok(Found { method, frames, findings, distrust, is_settled })
+        Ok(WeightedResult { method, frames, findings, distrust, is_settled })
     }
 }
 
 /// A round number of replicates, which keeps two or four threads busy to the end.
-fn whole(count: u64) -> u64 {
+fn round_replicates(count: u64) -> u64 {
     (count - count % if count < TRUSTED[0] { 2 } else { 4 }).max(FEWEST)
 }
 

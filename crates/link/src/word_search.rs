@@ -39,7 +39,7 @@ impl LowWeightWords {
                 || {
                     let (searched, exact_below) =
                         block.low_weight_codewords(true, counts[0], tree_effort);
-                    let decoded = decoded(block, || block.generator(true), counts[1]);
+                    let decoded = information_set_words(block, || block.generator(true), counts[1]);
                     (merged(searched, decoded, counts[0]), exact_below)
                 },
                 || {
@@ -77,8 +77,12 @@ fn merged(mut words: Supports, others: Supports, count: usize) -> Supports {
 }
 
 /// The lightest words that information-set decoding finds, if the code is short enough for it.
-fn decoded(code: &dyn BlockCode, generator: impl FnOnce() -> Vec<Bits>, count: usize) -> Supports {
-    if is_affordable(code) { lightest(generator(), code.n(), count) } else { Vec::new() }
+fn information_set_words(
+    code: &dyn BlockCode,
+    generator: impl FnOnce() -> Vec<Bits>,
+    count: usize,
+) -> Supports {
+    if is_affordable(code) { lowest_weight_words(generator(), code.n(), count) } else { Vec::new() }
 }
 
 /// Low-weight words of the inner code that pass the last `checks` parity checks of the outer code; none if those are all
@@ -92,7 +96,7 @@ fn partly_checked(code: &dyn BlockCode, checks: usize, count: usize, tree_effort
     } else {
         Vec::new()
     };
-    merged(searched, decoded(code, || subcode(code, checks), count), count)
+    merged(searched, information_set_words(code, || subcode(code, checks), count), count)
 }
 
 /// A generator of the words of the inner code that pass the last `checks` parity checks of the outer code.
@@ -130,13 +134,13 @@ fn is_affordable(code: &dyn BlockCode) -> bool {
     cost_of_round(code.k() + code.outer().parity_bits(), code.n()) <= EFFORT / 4
 }
 
-fn lightest(rows: Vec<Bits>, n: usize, count: usize) -> Supports {
+fn lowest_weight_words(rows: Vec<Bits>, n: usize, count: usize) -> Supports {
     let width = n.div_ceil(64);
     let mut matrix: Vec<u64> = rows.iter().flat_map(Bits::words).copied().collect();
     let (mut columns, mut rng): (Vec<usize>, _) =
         ((0..n).collect(), Stream::new(0, "light words").rng(0));
     // The hash keeps a cut through words of one weight from favouring some positions.
-    let (mut found, mut heaviest) = (BTreeSet::<(u32, u64, Vec<u64>)>::new(), u32::MAX);
+    let (mut found, mut highest_weight) = (BTreeSet::<(u32, u64, Vec<u64>)>::new(), u32::MAX);
     let zero = vec![0; width];
     for _ in 0..(EFFORT / cost_of_round(rows.len(), n)).min(2000) {
         columns.shuffle(&mut rng);
@@ -146,12 +150,12 @@ fn lightest(rows: Vec<Bits>, n: usize, count: usize) -> Supports {
                 for second in matrix.chunks_exact(width).take(index).chain([&zero[..]]) {
                     let sum = || first.iter().zip(second).map(|(a, b)| a ^ b);
                     let weight = sum().map(u64::count_ones).sum();
-                    if (1..heaviest).contains(&weight) {
+                    if (1..highest_weight).contains(&weight) {
                         let hash = sum().fold(0, |hash: u64, word| {
                             (hash ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29)
                         });
                         if found.insert((weight, hash, sum().collect())) && found.len() > count {
-                            heaviest = found.pop_last().map_or(heaviest, |word| word.0);
+                            highest_weight = found.pop_last().map_or(highest_weight, |word| word.0);
                         }
                     }
                 }
@@ -193,11 +197,11 @@ mod tests {
 
     /// RM(2, 5) has 620 words of weight 8, and the next weight is 12.
     #[test]
-    fn finds_every_lightest_word_of_a_reed_muller_code() {
+    fn finds_every_minimum_weight_word_of_a_reed_muller_code() {
         let rows = (0..32_usize).filter(|index| index.count_ones() >= 3).collect();
         let code = PolarCode::new(32, 16, OuterCode::None, &Construction::InfoSet(rows)).unwrap();
         let weights: Vec<usize> =
-            lightest(code.generator(true), 32, 621).iter().map(Vec::len).collect();
+            lowest_weight_words(code.generator(true), 32, 621).iter().map(Vec::len).collect();
         assert_eq!(weights, [vec![8; 620], vec![12]].concat());
     }
 

@@ -9,22 +9,22 @@ use numerics::binomial;
 pub(super) struct Ensemble(Vec<Vec<f64>>);
 
 impl Ensemble {
-    pub(super) fn new(length: usize, heaviest: usize) -> Self {
-        let mut laws =
-            vec![(0..=heaviest).map(|weight| f64::from(weight == 1)).collect::<Vec<f64>>()];
-        while laws.len() < length {
-            let half = laws.len();
+    pub(super) fn new(length: usize, highest_weight: usize) -> Self {
+        let mut distributions =
+            vec![(0..=highest_weight).map(|weight| f64::from(weight == 1)).collect::<Vec<f64>>()];
+        while distributions.len() < length {
+            let half = distributions.len();
             // Where a is zero, each one of b counts twice.
             let ones = |weight: usize| {
                 let free = half - weight;
-                (0..=free.min((heaviest - weight) / 2))
+                (0..=free.min((highest_weight - weight) / 2))
                     .map(|ones| binomial::ln_pmf(ones as u64, free as u64, 0.5).exp())
                     .collect()
             };
-            let ones: Vec<Vec<f64>> = (0..=half.min(heaviest)).map(ones).collect();
-            let first = laws.iter().map(|law| {
-                let mut wider = vec![0.0; heaviest + 1];
-                for (weight, (chance, ones)) in law.iter().zip(&ones).enumerate() {
+            let ones: Vec<Vec<f64>> = (0..=half.min(highest_weight)).map(ones).collect();
+            let first = distributions.iter().map(|distribution| {
+                let mut wider = vec![0.0; highest_weight + 1];
+                for (weight, (chance, ones)) in distribution.iter().zip(&ones).enumerate() {
                     wider[weight..]
                         .iter_mut()
                         .step_by(2)
@@ -33,14 +33,14 @@ impl Ensemble {
                 }
                 wider
             });
-            let doubled = |law: &Vec<f64>| {
-                (0..=heaviest)
-                    .map(|weight| if weight % 2 == 0 { law[weight / 2] } else { 0.0 })
+            let doubled = |distribution: &Vec<f64>| {
+                (0..=highest_weight)
+                    .map(|weight| if weight % 2 == 0 { distribution[weight / 2] } else { 0.0 })
                     .collect()
             };
-            laws = first.chain(laws.iter().map(doubled)).collect();
+            distributions = first.chain(distributions.iter().map(doubled)).collect();
         }
-        Self(laws)
+        Self(distributions)
     }
 
     /// A_w for an ascending set, of whose words a random outer code keeps 2^`k`.
@@ -63,15 +63,15 @@ mod tests {
 
     /// Bit j of row i is set if the digits of j are among those of i.
     #[test]
-    fn each_law_is_that_of_all_the_sums_of_later_rows() {
+    fn each_distribution_is_that_of_all_the_sums_of_later_rows() {
         let row = |input: usize| {
             (0..16).filter(|bit| bit & input == *bit).fold(0_u32, |word, bit| word | 1 << bit)
         };
-        for (input, law) in Ensemble::new(16, 11).0.iter().enumerate() {
+        for (input, distribution) in Ensemble::new(16, 11).0.iter().enumerate() {
             let words = (input + 1..16).fold(vec![row(input)], |words, later| {
                 words.iter().flat_map(|word| [*word, word ^ row(later)]).collect()
             });
-            for (weight, chance) in law.iter().enumerate() {
+            for (weight, chance) in distribution.iter().enumerate() {
                 let count =
                     words.iter().filter(|word| word.count_ones() as usize == weight).count();
                 assert!(

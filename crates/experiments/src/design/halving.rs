@@ -9,14 +9,14 @@ use link::{Chain, ThresholdGrid, max_weight};
 use montecarlo::{Estimate, Sampler};
 use numerics::gaussian::Z_95;
 
-use super::{Design, Designed, go_on};
+use super::{Design, Designed, check_cancelled};
 use crate::{CodeSpec, ExperimentError, SimulationContext};
 
-const LEADERS: usize = 3;
+const ELITE_SIZE: usize = 3;
 
 /// The frames of the shortest heat, and the heats of a race.
-const FEWEST: u64 = 1024;
-const HEATS: u32 = 4;
+const FEWEST_FRAMES: u64 = 1024;
+const ROUNDS: u32 = 4;
 
 /// One code's last heat takes about this share of the budget at first.
 const SHARE: f64 = 0.008;
@@ -27,7 +27,7 @@ const PATIENCE: u32 = 4;
 /// The level moves if the champion misses or beats the target by more than e to this power.
 const DRIFT: f64 = 0.4;
 
-struct Entrant<'a> {
+struct Candidate<'a> {
     code: CodeSpec,
     grid: ThresholdGrid,
     sampler: Sampler<'a, Chain>,
@@ -38,33 +38,33 @@ struct Entrant<'a> {
     threshold: f64,
 }
 
-pub(super) struct Race<'a> {
+pub(super) struct SuccessiveHalving<'a> {
     design: &'a Design,
     simulation: &'a SimulationContext<'a>,
     db: f64,
     /// The champion first.
-    leaders: Vec<Entrant<'a>>,
+    elite: Vec<Candidate<'a>>,
     /// The champion's threshold in dB, and its detector's.
     forecast: Option<[f64; 2]>,
-    last_heat: u64,
+    last_round_frames: u64,
     wins: u32,
     simulated: usize,
     /// The frames that the opening took, and their seconds.
-    opening: (u64, f64),
+    timing: (u64, f64),
 }
 
-impl<'a> Race<'a> {
+impl<'a> SuccessiveHalving<'a> {
     pub(super) fn new(design: &'a Design, db: f64, simulation: &'a SimulationContext<'a>) -> Self {
         Self {
             design,
             simulation,
             db,
-            leaders: Vec::new(),
+            elite: Vec::new(),
             forecast: None,
-            last_heat: FEWEST,
+            last_round_frames: FEWEST_FRAMES,
             wins: 0,
             simulated: 0,
-            opening: (0, 0.0),
+            timing: (0, 0.0),
         }
     }
 
@@ -77,90 +77,99 @@ impl<'a> Race<'a> {
     }
 
     /// Frames a second.
-    pub(super) fn pace(&self) -> f64 {
-        self.opening.0 as f64 / self.opening.1
+    pub(super) fn frames_per_second(&self) -> f64 {
+        self.timing.0 as f64 / self.timing.1
     }
 
-    pub(super) fn leaders(&self) -> Vec<CodeSpec> {
-        self.leaders.iter().map(|leader| leader.code.clone()).collect()
+    pub(super) fn elite(&self) -> Vec<CodeSpec> {
+        self.elite.iter().map(|member| member.code.clone()).collect()
     }
 
     /// Writes the champion to `best`.
-    pub(super) fn show(&self, best: &mut Designed) -> Result<(), ExperimentError> {
-        if let (Some(champion), Some([db, threshold])) = (self.leaders.first(), self.forecast) {
+    pub(super) fn write_best(&self, best: &mut Designed) -> Result<(), ExperimentError> {
+        if let (Some(incumbent), Some([db, threshold])) = (self.elite.first(), self.forecast) {
             best.raced = Some((
                 self.design.level_at(db)?,
                 self.design.detector.kind().with_threshold(threshold),
             ));
-            (best.code, best.simulated) = (champion.code.clone(), self.simulated);
+            (best.code, best.simulated) = (incumbent.code.clone(), self.simulated);
         }
         Ok(())
     }
 
     /// Finds the level at which the first champion about meets the target.
-    pub(super) fn open(&mut self, code: CodeSpec) -> Result<(), ExperimentError> {
+    pub(super) fn start(&mut self, code: CodeSpec) -> Result<(), ExperimentError> {
         self.simulated = 1;
         for _ in 0..16 {
-            let (mut champion, started) = (self.enter(code.clone())?, Instant::now());
-            champion.run(self.design, 4 * FEWEST)?;
-            self.opening =
-                (self.opening.0 + 4 * FEWEST, self.opening.1 + started.elapsed().as_secs_f64());
-            self.leaders = vec![champion];
-            if !self.follow() {
+            let (mut incumbent, started) = (self.new_candidate(code.clone())?, Instant::now());
+            incumbent.run(self.design, 4 * FEWEST_FRAMES)?;
+            self.timing = (
+                self.timing.0 + 4 * FEWEST_FRAMES,
+                self.timing.1 + started.elapsed().as_secs_f64(),
+            );
+            self.elite = vec![incumbent];
+            if !self.update_snr() {
                 break;
             }
         }
-        let frames = (SHARE * self.design.budget.as_secs_f64() * self.pace()) as u64;
-        self.last_heat = frames.clamp(8 * FEWEST, 1 << 22).next_multiple_of(FEWEST);
-        self.reenter()
+        let frames = (SHARE * self.design.budget.as_secs_f64() * self.frames_per_second()) as u64;
+        self.last_round_frames =
+            frames.clamp(8 * FEWEST_FRAMES, 1 << 22).next_multiple_of(FEWEST_FRAMES);
+        self.restart_elite()
     }
 
     /// If time runs out, the leaders stay as they were.
-    pub(super) fn run(&mut self, field: Vec<CodeSpec>) -> Result<(), ExperimentError> {
-        go_on(self.simulation.context().progress)?;
-        let mut newcomers =
-            field.into_iter().map(|code| self.enter(code)).collect::<Result<Vec<_>, _>>()?;
+    pub(super) fn run(&mut self, candidates: Vec<CodeSpec>) -> Result<(), ExperimentError> {
+        check_cancelled(self.simulation.context().progress)?;
+        let mut newcomers = candidates
+            .into_iter()
+            .map(|code| self.new_candidate(code))
+            .collect::<Result<Vec<_>, _>>()?;
         self.simulated += newcomers.len();
-        for heat in (0..HEATS).rev() {
+        for round in (0..ROUNDS).rev() {
             let mut best = f64::INFINITY;
-            for entrant in self.leaders.iter_mut().chain(&mut newcomers) {
-                entrant.run(self.design, self.last_heat >> heat)?;
-                best = best.min(entrant.excess);
+            for candidate in self.elite.iter_mut().chain(&mut newcomers) {
+                candidate.run(self.design, self.last_round_frames >> round)?;
+                best = best.min(candidate.excess);
             }
             newcomers.sort_by(|a, b| a.excess.total_cmp(&b.excess));
             newcomers.truncate(newcomers.len().div_ceil(2).max(2));
-            newcomers.retain(|entrant| heat == 0 || entrant.excess < best + 2.5 * entrant.error);
+            newcomers
+                .retain(|candidate| round == 0 || candidate.excess < best + 2.5 * candidate.error);
         }
-        let champion = self.leaders[0].code.clone();
-        self.leaders.append(&mut newcomers);
-        self.leaders.sort_by(|a, b| a.excess.total_cmp(&b.excess));
-        self.leaders.truncate(LEADERS);
-        self.wins = if self.leaders[0].code == champion { self.wins + 1 } else { 0 };
+        let incumbent = self.elite[0].code.clone();
+        self.elite.append(&mut newcomers);
+        self.elite.sort_by(|a, b| a.excess.total_cmp(&b.excess));
+        self.elite.truncate(ELITE_SIZE);
+        self.wins = if self.elite[0].code == incumbent { self.wins + 1 } else { 0 };
         if self.wins == PATIENCE {
-            (self.wins, self.last_heat) = (0, (2 * self.last_heat).min(1 << 30));
+            (self.wins, self.last_round_frames) = (0, (2 * self.last_round_frames).min(1 << 30));
         }
-        if self.follow() { self.reenter() } else { Ok(()) }
+        if self.update_snr() { self.restart_elite() } else { Ok(()) }
     }
 
     /// Notes the champion's threshold, and says whether the level has moved there.
-    fn follow(&mut self) -> bool {
+    fn update_snr(&mut self) -> bool {
         // The error rates of good codes fall by about e⁴ for each dB at n = 128.
-        let (champion, slope) = (&self.leaders[0], 4.0 * (self.design.n as f64 / 128.0).powf(0.4));
-        let db = (self.db + (champion.excess / slope).clamp(-1.0, 1.5)).clamp(-10.0, 30.0);
-        self.forecast = Some([db, champion.threshold]);
-        let moves = champion.excess.abs() > DRIFT && db != self.db;
+        let (incumbent, slope) = (&self.elite[0], 4.0 * (self.design.n as f64 / 128.0).powf(0.4));
+        let db = (self.db + (incumbent.excess / slope).clamp(-1.0, 1.5)).clamp(-10.0, 30.0);
+        self.forecast = Some([db, incumbent.threshold]);
+        let moves = incumbent.excess.abs() > DRIFT && db != self.db;
         self.db = if moves { db } else { self.db };
         moves
     }
 
-    fn reenter(&mut self) -> Result<(), ExperimentError> {
-        self.leaders =
-            self.leaders().into_iter().map(|code| self.enter(code)).collect::<Result<_, _>>()?;
+    fn restart_elite(&mut self) -> Result<(), ExperimentError> {
+        self.elite = self
+            .elite()
+            .into_iter()
+            .map(|code| self.new_candidate(code))
+            .collect::<Result<_, _>>()?;
         Ok(())
     }
 
-    fn enter(&self, code: CodeSpec) -> Result<Entrant<'a>, ExperimentError> {
-        go_on(self.simulation.context().progress)?;
+    fn new_candidate(&self, code: CodeSpec) -> Result<Candidate<'a>, ExperimentError> {
+        check_cancelled(self.simulation.context().progress)?;
         let link = self.design.experiment(code.clone()).link;
         let (grid, simulator) =
             (link.grid(self.design.detector), link.simulator(&link.code.build(None)?.code, None)?);
@@ -171,11 +180,11 @@ impl<'a> Race<'a> {
             true,
             self.simulation,
         )?;
-        Ok(Entrant { code, grid, sampler, excess: 0.0, error: 0.0, threshold: 0.0 })
+        Ok(Candidate { code, grid, sampler, excess: 0.0, error: 0.0, threshold: 0.0 })
     }
 }
 
-impl Entrant<'_> {
+impl Candidate<'_> {
     fn run(&mut self, design: &Design, frames: u64) -> Result<(), ExperimentError> {
         // The middle of an interval, so that a short run that saw little does not look good.
         let missed = |cell, target: f64| {

@@ -19,9 +19,9 @@ use montecarlo::{Progress, StoreError, Stream};
 use polar_core::{DecoderSettings, JointPhase, OuterCode, PolarAlgorithm};
 
 use self::clock::Clock;
-use self::halving::Race;
+use self::halving::SuccessiveHalving;
 use self::proposals::Proposer;
-use self::surrogates::Guides;
+use self::surrogates::Surrogates;
 use crate::{
     CodeSpec, Detector, DetectorSpec, ExperimentError, LinkSpec, Profile, SimulationContext,
     Target, Threshold, ThresholdExperiment,
@@ -129,43 +129,48 @@ impl Design {
         let db = plain.predicted_db();
         let mut proposer =
             Proposer::new(self, db, Stream::new(simulation.seed(), "design").rng(0))?;
-        let code = self.start.clone().map_or_else(|| proposer.textbook(), Ok)?;
+        let code = self.start.clone().map_or_else(|| proposer.default_code(), Ok)?;
         let mut best = Designed { code, threshold: None, raced: None, simulated: 0 };
         keep(&best)?;
 
-        let mut race = Race::new(self, db, &timed);
+        let mut halving = SuccessiveHalving::new(self, db, &timed);
         let mut has_room = false;
-        if clock.in_time(race.open(best.code.clone()))?.is_some() {
+        if clock.in_time(halving.start(best.code.clone()))?.is_some() {
             if self.confirms_in_budget
-                && CONFIRMATION * self.budget.as_secs_f64() * race.pace() >= LEAST_TO_CONFIRM
+                && CONFIRMATION * self.budget.as_secs_f64() * halving.frames_per_second()
+                    >= LEAST_TO_CONFIRM
             {
                 clock.stop_at(1.0 - CONFIRMATION);
                 has_room = true;
             }
-            race.show(&mut best)?;
+            halving.write_best(&mut best)?;
             keep(&best)?;
-            let mut guides = Guides::new(self, race.db(), &best.code, &timed)?;
+            let mut surrogates = Surrogates::new(self, halving.db(), &best.code, &timed)?;
             while clock
                 .in_time(
-                    proposer.field(&race.leaders(), &mut guides).and_then(|field| race.run(field)),
+                    proposer
+                        .candidates(&halving.elite(), &mut surrogates)
+                        .and_then(|candidates| halving.run(candidates)),
                 )?
                 .is_some()
             {
-                race.show(&mut best)?;
+                halving.write_best(&mut best)?;
                 keep(&best)?;
             }
         }
-        race.show(&mut best)?;
+        halving.write_best(&mut best)?;
         let mut experiment = self.experiment(best.code.clone());
         if !self.confirms_in_budget {
             best.threshold = experiment.run(&[self.detector], simulation)?.remove(0);
         } else if let Some(((_, detector), db)) =
-            best.raced.zip(race.forecast_db()).filter(|_| has_room)
+            best.raced.zip(halving.forecast_db()).filter(|_| has_room)
         {
             if let Effort::Precision { max_frames, .. } = &mut experiment.effort {
                 // Pilot runs and light words take the rest.
-                *max_frames = (*max_frames)
-                    .min((0.7 * CONFIRMATION * self.budget.as_secs_f64() * race.pace()) as u64);
+                *max_frames = (*max_frames).min(
+                    (0.7 * CONFIRMATION * self.budget.as_secs_f64() * halving.frames_per_second())
+                        as u64,
+                );
             }
             clock.stop_at(1.0);
             best.threshold = clock.in_time(experiment.confirm(detector, db, &timed))?.flatten();
@@ -187,6 +192,6 @@ impl Design {
 }
 
 /// Fails as a sampler does once the time is up.
-fn go_on(progress: &dyn Progress) -> Result<(), ExperimentError> {
+fn check_cancelled(progress: &dyn Progress) -> Result<(), ExperimentError> {
     if progress.is_cancelled() { Err(StoreError::cancelled().into()) } else { Ok(()) }
 }

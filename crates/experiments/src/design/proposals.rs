@@ -8,7 +8,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::Design;
-use super::surrogates::Guides;
+use super::surrogates::Surrogates;
 use crate::{CodeSpec, ExperimentError, Profile};
 
 const LONGEST_CRC: usize = 24;
@@ -63,19 +63,19 @@ impl Proposer {
     }
 
     /// A CRC-aided code by the Gaussian approximation.
-    pub(super) fn textbook(&mut self) -> Result<CodeSpec, ExperimentError> {
+    pub(super) fn default_code(&mut self) -> Result<CodeSpec, ExperimentError> {
         let set = self.best_inputs(0, self.parity_bits)?;
         self.variant(set, false)
     }
 
     /// The newcomers of a generation.
-    pub(super) fn field(
+    pub(super) fn candidates(
         &mut self,
-        leaders: &[CodeSpec],
-        guides: &mut Guides<'_>,
+        elite: &[CodeSpec],
+        surrogates: &mut Surrogates<'_>,
     ) -> Result<Vec<CodeSpec>, ExperimentError> {
         let is_first = self.proposed.is_empty();
-        let leading = || leaders.iter().filter_map(set_of);
+        let elite_sets = || elite.iter().filter_map(set_of);
         let mut sets = Vec::new();
         if is_first {
             let step = if self.breadth < 12 { 3 } else { 1 };
@@ -83,12 +83,12 @@ impl Proposer {
                 .step_by(step)
                 .flat_map(|bits| (0..5).map(move |profile| (profile, bits)))
             {
-                guides.go_on()?;
+                surrogates.check_cancelled()?;
                 sets.push(self.best_inputs(profile, parity_bits)?);
             }
         } else {
-            for set in leading().cycle().take(2 * self.breadth) {
-                guides.go_on()?;
+            for set in elite_sets().cycle().take(2 * self.breadth) {
+                surrogates.check_cancelled()?;
                 sets.push(self.neighbour(set.clone())?);
             }
         }
@@ -99,10 +99,10 @@ impl Proposer {
             .iter()
             .map(|set| self.variant(set.clone(), false))
             .collect::<Result<Vec<_>, _>>()?;
-        let mut pool: Vec<_> = sets.into_iter().zip(guides.of_sets(&codes)?).collect();
+        let mut pool: Vec<_> = sets.into_iter().zip(surrogates.of_sets(&codes)?).collect();
 
         let mut chosen: Vec<Vec<usize>> =
-            if is_first { Vec::new() } else { leading().take(2).cloned().collect() };
+            if is_first { Vec::new() } else { elite_sets().take(2).cloned().collect() };
         for balance in BALANCES.into_iter().take(if is_first { BALANCES.len() } else { OFFSPRING })
         {
             let cost =
@@ -113,14 +113,14 @@ impl Proposer {
                     .map(|best| pool.remove(best).0),
             );
         }
-        let mut field = Vec::new();
+        let mut candidates = Vec::new();
         for set in chosen {
             let mut variants = (0..self.breadth)
                 .map(|number| self.variant(set.clone(), number % 3 != 1))
                 .collect::<Result<Vec<_>, _>>()?;
-            variants.retain(|code| !self.proposed.contains(code) && !leaders.contains(code));
-            let bounds = guides.of_codes(&variants)?;
-            field.extend(
+            variants.retain(|code| !self.proposed.contains(code) && !elite.contains(code));
+            let bounds = surrogates.of_codes(&variants)?;
+            candidates.extend(
                 bounds
                     .into_iter()
                     .zip(variants)
@@ -128,8 +128,8 @@ impl Proposer {
                     .map(|(_, code)| code),
             );
         }
-        self.proposed.extend(field.iter().cloned());
-        Ok(field)
+        self.proposed.extend(candidates.iter().cloned());
+        Ok(candidates)
     }
 
     /// A set with up to three inputs added, removed or exchanged.

@@ -11,7 +11,7 @@ use polar_core::{Bits, Decoder, DecoderSettings, PolarCode, Simd, Spectrum};
 use rayon::prelude::*;
 
 use super::ensemble::Ensemble;
-use super::{Design, go_on};
+use super::{Design, check_cancelled};
 use crate::{CodeSpec, ExperimentError, SimulationContext};
 
 /// The union bound ends at the weight of which a random code has this many words. Heavier ones differ little between codes.
@@ -24,7 +24,7 @@ const EFFORT: u64 = 100_000;
 const FRAMES: u64 = 4096;
 const COMMON: f64 = 0.03;
 
-pub(super) struct Guides<'a> {
+pub(super) struct Surrogates<'a> {
     design: &'a Design,
     progress: &'a dyn Progress,
     stream: Stream,
@@ -38,7 +38,7 @@ pub(super) struct Guides<'a> {
     known: HashMap<Vec<usize>, [f64; 2]>,
 }
 
-impl<'a> Guides<'a> {
+impl<'a> Surrogates<'a> {
     /// For codes whose threshold is near `db`, as that of `typical` is.
     pub(super) fn new(
         design: &'a Design,
@@ -50,31 +50,31 @@ impl<'a> Guides<'a> {
         let is_crowded = |weight: &u64| {
             binomial::ln_pmf(*weight, n, 0.5) + design.k as f64 * LN_2 > MOST_WORDS.ln()
         };
-        let heaviest = (1..n / 2).find(is_crowded).unwrap_or(n / 2).next_multiple_of(2);
-        let mut guides = Self {
+        let highest_weight = (1..n / 2).find(is_crowded).unwrap_or(n / 2).next_multiple_of(2);
+        let mut surrogates = Self {
             design,
             progress: simulation.context().progress,
             stream: Stream::new(simulation.seed(), "list loss"),
             simd: simulation.simd(),
-            ensemble: Ensemble::new(code.first().mother_length(), heaviest as usize),
-            pairwise: (0..=heaviest)
+            ensemble: Ensemble::new(code.first().mother_length(), highest_weight as usize),
+            pairwise: (0..=highest_weight)
                 .map(|weight| ln_pairwise(weight, level, code.rate()).exp())
                 .collect(),
             db,
             known: HashMap::new(),
         };
-        while guides.db > db - 8.0
-            && !guides.progress.is_cancelled()
-            && guides.list_loss(code.first(), FRAMES / 4)? < COMMON
+        while surrogates.db > db - 8.0
+            && !surrogates.progress.is_cancelled()
+            && surrogates.list_loss(code.first(), FRAMES / 4)? < COMMON
         {
-            guides.db -= 3.0 / (n as f64).sqrt();
+            surrogates.db -= 3.0 / (n as f64).sqrt();
         }
-        Ok(guides)
+        Ok(surrogates)
     }
 
     /// Fails as a sampler does once the time is up.
-    pub(super) fn go_on(&self) -> Result<(), ExperimentError> {
-        go_on(self.progress)
+    pub(super) fn check_cancelled(&self) -> Result<(), ExperimentError> {
+        check_cancelled(self.progress)
     }
 
     /// Every code sees the same noise.
@@ -117,7 +117,7 @@ impl<'a> Guides<'a> {
     /// For the information set of each code, ln of the mean union bound over its precoders, and ln of its list loss.
     pub(super) fn of_sets(&mut self, codes: &[CodeSpec]) -> Result<Vec<[f64; 2]>, ExperimentError> {
         let measure = |code: &CodeSpec| {
-            self.go_on()?;
+            self.check_cancelled()?;
             let code = code.build(None)?.code;
             let set = code.first().info_set().to_vec();
             let found = match self.known.get(&set) {
@@ -138,7 +138,7 @@ impl<'a> Guides<'a> {
     /// Each code's own union bound: exact counts as far as they reach, and the mean ones beyond.
     pub(super) fn of_codes(&self, codes: &[CodeSpec]) -> Result<Vec<f64>, ExperimentError> {
         let measure = |code: &CodeSpec| {
-            self.go_on()?;
+            self.check_cancelled()?;
             let code = code.build(None)?.code;
             let (exact, mut counts) = (
                 Spectrum::of(&code, 4, EFFORT * code.n().min(256) as u64),

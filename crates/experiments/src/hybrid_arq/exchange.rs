@@ -21,7 +21,7 @@ pub(super) struct Exchange {
 }
 
 /// The working memory for a batch of links.
-pub(super) struct Stations {
+pub(super) struct Endpoints {
     receiver: HarqReceiver,
     batch: Batch<RandomSender>,
     /// The messages under way, which the receiver's test reads while the senders respond.
@@ -103,13 +103,13 @@ impl Exchange {
         (65_536 / self.scheme.n() / self.settings.list_size).clamp(4, 128)
     }
 
-    pub(super) fn stations(&self) -> Result<Stations, ExperimentError> {
+    pub(super) fn endpoints(&self) -> Result<Endpoints, ExperimentError> {
         let sender = RandomSender {
             sender: Sender::new(&self.scheme),
             message: Bits::zeros(self.scheme.message_bits()),
             first_block: Bits::zeros(self.scheme.n()),
         };
-        Ok(Stations {
+        Ok(Endpoints {
             receiver: HarqReceiver::new(&self.scheme, &self.guesses, self.settings)?,
             messages: vec![sender.message.clone(); self.links()],
             batch: self.frames.batch(sender, self.links()),
@@ -122,12 +122,12 @@ impl Exchange {
     /// with the message that was sent, and can refuse its ACK.
     pub(super) fn run(
         &self,
-        stations: &mut Stations,
+        endpoints: &mut Endpoints,
         frames: Range<u64>,
         mut approve: impl FnMut(Attempt<'_>, &Bits) -> bool,
         mut delivered: impl FnMut(Delivery),
     ) -> Result<(), ExperimentError> {
-        let Stations { receiver, batch, messages, symbols, next_symbols } = stations;
+        let Endpoints { receiver, batch, messages, symbols, next_symbols } = endpoints;
         self.frames.run(
             batch,
             frames,

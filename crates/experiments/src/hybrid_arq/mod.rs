@@ -150,7 +150,7 @@ impl HarqExperiment {
         self.profile.resolve(Some(self.level), self.n, 1.0)?.0.validate(self.n)?;
         let check = match &self.acknowledgement {
             Acknowledgement::RepeatTop(None) => Check::RepeatTop { check_bits: 1 },
-            Acknowledgement::LlrThreshold(None) => tuning::untested(self.guesses.len()),
+            Acknowledgement::LlrThreshold(None) => tuning::never_passing_check(self.guesses.len()),
             _ => self.given_check().unwrap_or(Check::External),
         };
         if matches!(check, Check::LlrThreshold(_)) && self.list_size != 1 {

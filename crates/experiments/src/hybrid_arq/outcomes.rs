@@ -5,7 +5,7 @@ use std::ops::Range;
 use harq::Check;
 use montecarlo::{Cell, Estimate, Part, Simulation, Tally};
 
-use super::exchange::{Delivery, Exchange, Stations};
+use super::exchange::{Delivery, Endpoints, Exchange};
 use crate::ExperimentError;
 
 /// For each round: the messages that ended right, wrong without an ACK, and wrong with one.
@@ -72,7 +72,7 @@ impl<'a> Outcomes<'a> {
 pub(super) struct Deliveries(pub(super) Exchange);
 
 impl Simulation for Deliveries {
-    type Worker = Stations;
+    type Worker = Endpoints;
     type Error = ExperimentError;
 
     fn parts(&self) -> Vec<Part> {
@@ -83,19 +83,19 @@ impl Simulation for Deliveries {
         self.0.links() as u64
     }
 
-    fn worker(&self) -> Result<Stations, ExperimentError> {
-        self.0.stations()
+    fn worker(&self) -> Result<Endpoints, ExperimentError> {
+        self.0.endpoints()
     }
 
     fn run(
         &self,
-        stations: &mut Stations,
+        endpoints: &mut Endpoints,
         frames: Range<u64>,
         tallies: &mut [Tally],
     ) -> Result<(), ExperimentError> {
         let has_genie = *self.0.scheme.check() == Check::External;
         self.0.run(
-            stations,
+            endpoints,
             frames,
             |attempt, sent| !has_genie || attempt.message == sent,
             |delivery| Outcomes::record(&mut tallies[0].cells, &delivery),

@@ -12,7 +12,7 @@ use montecarlo::{Part, Sampler, Simulation, Tally};
 use polar_core::Bits;
 use rayon::prelude::*;
 
-use super::exchange::{Delivery, Exchange, Stations};
+use super::exchange::{Delivery, Endpoints, Exchange};
 use super::outcomes::Outcomes;
 use super::{Acknowledgement, HarqExperiment, Tuning};
 use crate::{ExperimentError, SimulationContext, Stop};
@@ -37,10 +37,10 @@ pub(super) fn tune(
     };
     // Rows that differ only in what tuning does not see share it.
     let tuning = Tuning { levels: levels.clone(), ..experiment.tuning.clone() };
-    let question =
+    let tuned =
         HarqExperiment { level: levels[0], stop: Stop::frames(1), tuning, ..experiment.clone() };
-    simulation.once(format!("{question:?}"), || {
-        if is_hash { hash_length(&question, simulation) } else { llr_tests(&question, simulation) }
+    simulation.once(format!("{tuned:?}"), || {
+        if is_hash { hash_length(&tuned, simulation) } else { llr_tests(&tuned, simulation) }
     })
 }
 
@@ -96,7 +96,7 @@ struct Hashes {
 }
 
 impl Simulation for Hashes {
-    type Worker = Stations;
+    type Worker = Endpoints;
     type Error = ExperimentError;
 
     fn parts(&self) -> Vec<Part> {
@@ -110,21 +110,21 @@ impl Simulation for Hashes {
         self.exchange.links() as u64
     }
 
-    fn worker(&self) -> Result<Stations, ExperimentError> {
-        self.exchange.stations()
+    fn worker(&self) -> Result<Endpoints, ExperimentError> {
+        self.exchange.endpoints()
     }
 
     fn run(
         &self,
-        stations: &mut Stations,
+        endpoints: &mut Endpoints,
         frames: Range<u64>,
         tallies: &mut [Tally],
     ) -> Result<(), ExperimentError> {
         let rounds = self.exchange.scheme.rounds();
         for frames in self.exchange.batches(frames) {
             // For each link, the lengths that have not stopped yet.
-            let mut going = vec![u64::MAX >> (64 - self.lengths); self.exchange.links()];
-            let play = |attempt: Attempt<'_>, sent: &Bits| {
+            let mut running = vec![u64::MAX >> (64 - self.lengths); self.exchange.links()];
+            let evaluate = |attempt: Attempt<'_>, sent: &Bits| {
                 let errors: Bits =
                     attempt.message.iter().zip(sent.iter()).map(|(a, b)| a != b).collect();
                 let first_error = errors.iter().position(|error| error).unwrap_or(errors.len());
@@ -133,10 +133,10 @@ impl Simulation for Hashes {
                 {
                     let acknowledged = first_error == errors.len()
                         || RepeatTop { check_bits: index + 1 }.passes(&errors);
-                    if going[attempt.link] >> index & 1 == 1
+                    if running[attempt.link] >> index & 1 == 1
                         && (acknowledged || attempt.round == rounds)
                     {
-                        going[attempt.link] ^= 1 << index;
+                        running[attempt.link] ^= 1 << index;
                         Outcomes::record(
                             cells,
                             &Delivery {
@@ -147,16 +147,16 @@ impl Simulation for Hashes {
                         );
                     }
                 }
-                going[attempt.link] == 0
+                running[attempt.link] == 0
             };
-            self.exchange.run(stations, frames, play, drop)?;
+            self.exchange.run(endpoints, frames, evaluate, drop)?;
         }
         Ok(())
     }
 }
 
 /// The LLR test that no decoding passes.
-pub(super) fn untested(rounds: usize) -> Check {
+pub(super) fn never_passing_check(rounds: usize) -> Check {
     Check::LlrThreshold(vec![LlrThreshold { lambda: 0.0, theta: 1.0 }; rounds.saturating_sub(1)])
 }
 
@@ -173,7 +173,7 @@ fn llr_tests(
     simulation: &SimulationContext<'_>,
 ) -> Result<Check, ExperimentError> {
     let rounds = experiment.guesses.len();
-    let (scheme, _) = experiment.scheme(untested(rounds))?;
+    let (scheme, _) = experiment.scheme(never_passing_check(rounds))?;
     let traces = experiment.tuning.levels.iter().map(|&level| {
         traces(&Exchange::new(experiment, &scheme, level, "llr test", simulation)?, simulation)
     });
@@ -225,7 +225,7 @@ fn traces(
             }
             false
         };
-        exchange.run(&mut exchange.stations()?, frames, watch, drop)?;
+        exchange.run(&mut exchange.endpoints()?, frames, watch, drop)?;
         Ok::<_, ExperimentError>(traces.into_flattened())
     };
     let mut traces = Vec::new();

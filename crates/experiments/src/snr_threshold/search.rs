@@ -223,7 +223,7 @@ impl<'a, 'b> SearchState<'a, 'b> {
         let mut search = Search::new(targets, RANGE, effort);
         (search.start, search.loosest, search.confirms) =
             (start, is_weighted.then_some(RESOLVED_PRECISION), thresholds.len() == 1);
-        let progress = InLevels {
+        let progress = ProgressInChannelUnits {
             experiment,
             progress: simulation.context().progress,
             is_last: search.confirms,
@@ -240,14 +240,14 @@ impl<'a, 'b> SearchState<'a, 'b> {
 }
 
 /// Passes on the progress of a search, with its bracket in the channel's own unit.
-struct InLevels<'a> {
+struct ProgressInChannelUnits<'a> {
     experiment: &'a ThresholdExperiment,
     progress: &'a dyn Progress,
     /// If not, the measurement is still to come after this choice, and its cost is not known.
     is_last: bool,
 }
 
-impl Progress for InLevels<'_> {
+impl Progress for ProgressInChannelUnits<'_> {
     fn expect(&self, frames: u64) {
         if self.is_last {
             self.progress.expect(frames);

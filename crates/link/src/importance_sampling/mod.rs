@@ -38,7 +38,7 @@ use self::codewords::{Codewords, Damping};
 pub(crate) use self::lanes::LANES;
 use self::lanes::Lanes;
 use self::pilots::Pilots;
-use self::shift::{Hits, MeanShift, Outline, SCATTERINGS};
+use self::shift::{Hits, MeanShift, SCATTERINGS, WordShape};
 use crate::word_search::LowWeightWords;
 
 const TRUE_SHARE: f64 = 0.05;
@@ -58,7 +58,7 @@ pub fn max_weight(model: Model) -> f64 {
     1.0 / (TRUE_SHARE * pilots)
 }
 
-enum Law {
+enum ChannelKind {
     Discrete(Hits),
     Coherent,
     Estimated(PhaseNoise, Pilots),
@@ -66,7 +66,7 @@ enum Law {
 }
 
 pub(crate) struct Proposal {
-    channel: Law,
+    channel: ChannelKind,
     /// One for each phase error, with the powers of its γ.
     shifts: Vec<(MeanShift, Vec<f64>)>,
     /// With their shares.
@@ -116,20 +116,20 @@ impl Proposal {
         // A discrete channel ranks words as does the Gaussian one of its Bhattacharyya parameter.
         let discrete = |probability: f64, shifted: f64, bhattacharyya: f64| {
             let quantile = channel.hit_quantile()?;
-            let law = Law::Discrete(Hits { probability, quantile, shifted });
+            let kind = ChannelKind::Discrete(Hits { probability, quantile, shifted });
             (1e-12..0.9 * shifted)
                 .contains(&probability)
-                .then(|| ((-2.0 * bhattacharyya.ln()).sqrt(), law))
+                .then(|| ((-2.0 * bhattacharyya.ln()).sqrt(), kind))
         };
         let (mean, channel) = match channel {
-            AnyChannel::BiAwgn(channel) => (mean_of(channel), Law::Coherent),
+            AnyChannel::BiAwgn(channel) => (mean_of(channel), ChannelKind::Coherent),
             AnyChannel::PhaseNoise(channel) if is_joint => (
                 mean_of(channel.coherent()),
-                Law::Joint(Pilots::new(&channel, pilots::JOINT_TRUE_SHARE)),
+                ChannelKind::Joint(Pilots::new(&channel, pilots::JOINT_TRUE_SHARE)),
             ),
             AnyChannel::PhaseNoise(channel) => (
                 mean_of(channel.coherent()),
-                Law::Estimated(channel, Pilots::new(&channel, pilots::TRUE_SHARE)),
+                ChannelKind::Estimated(channel, Pilots::new(&channel, pilots::TRUE_SHARE)),
             ),
             AnyChannel::Bsc(bsc) => {
                 let crossover = bsc.crossover().get();
@@ -138,7 +138,7 @@ impl Proposal {
             AnyChannel::Bec(bec) => discrete(bec.erasure().get(), 1.0, bec.erasure().get())?,
             _ => return None,
         };
-        let most_words = if matches!(channel, Law::Estimated(..)) {
+        let most_words = if matches!(channel, ChannelKind::Estimated(..)) {
             most_words.min(WORDS_WITH_PHASE)
         } else {
             most_words
@@ -155,19 +155,20 @@ impl Proposal {
         codewords.iter_mut().for_each(|(share, _)| *share *= scale);
 
         let words = || codewords.iter().flat_map(|(_, codewords)| codewords.words());
-        let heaviest = words().map(Vec::len).max().unwrap_or(0);
+        let highest_weight = words().map(Vec::len).max().unwrap_or(0);
         let shifts = match channel {
-            Law::Discrete(hits) => vec![MeanShift::discrete(hits, n)],
-            Law::Coherent | Law::Joint(_) => vec![MeanShift::coherent(mean, n)],
-            Law::Estimated(..) => MeanShift::by_phase(
+            ChannelKind::Discrete(hits) => vec![MeanShift::discrete(hits, n)],
+            ChannelKind::Coherent | ChannelKind::Joint(_) => vec![MeanShift::coherent(mean, n)],
+            ChannelKind::Estimated(..) => MeanShift::by_phase(
                 mean,
                 n,
-                heaviest,
-                &words().map(|word| Outline::of(word)).collect::<Vec<_>>(),
+                highest_weight,
+                &words().map(|word| WordShape::of(word)).collect::<Vec<_>>(),
             ),
         };
         let with_powers = |shift: MeanShift| {
-            let powers = (0..=heaviest as i32).map(|power| shift.damping.powi(power)).collect();
+            let powers =
+                (0..=highest_weight as i32).map(|power| shift.damping.powi(power)).collect();
             (shift, powers)
         };
         Some(Self {
@@ -189,7 +190,7 @@ impl Proposal {
     ) {
         let (noise, pilot_normals) = normals.split_at_mut(draws.ratios.len());
         fill_gaussian(self.simd, rng, noise);
-        if let Law::Estimated(_, pilots) | Law::Joint(pilots) = &self.channel {
+        if let ChannelKind::Estimated(_, pilots) | ChannelKind::Joint(pilots) = &self.channel {
             let drawn = pilots.draw(rng);
             pilot_normals.copy_from_slice(&[drawn.re as f32, drawn.im as f32]);
         }
@@ -200,12 +201,18 @@ impl Proposal {
     }
 
     /// Notes in lane `lane` of `draws` what [`Self::weigh`] needs of any noise, however it was drawn.
-    pub(crate) fn note(&self, codeword: &[u64], normals: &[f32], draws: &mut Draws, lane: usize) {
+    pub(crate) fn record_noise(
+        &self,
+        codeword: &[u64],
+        normals: &[f32],
+        draws: &mut Draws,
+        lane: usize,
+    ) {
         let (noise, pilot_normals) = normals.split_at(draws.ratios.len());
-        if let Law::Estimated(_, pilots) | Law::Joint(pilots) = &self.channel {
+        if let ChannelKind::Estimated(_, pilots) | ChannelKind::Joint(pilots) = &self.channel {
             draws.pilot_weights[lane] = pilots.weight(pilot_noise(pilot_normals));
         }
-        cpu::kernel!(self.simd, || self.note_ratios(
+        cpu::kernel!(self.simd, || self.record_ratios(
             self.orient(codeword, pilot_normals, draws),
             noise,
             draws,
@@ -216,7 +223,7 @@ impl Proposal {
     /// Marks the strong positions, and gives the number of the shift for the phase error.
     #[inline(always)]
     fn orient(&self, codeword: &[u64], pilot_normals: &[f32], draws: &mut Draws) -> usize {
-        let Law::Estimated(channel, _) = &self.channel else { return 0 };
+        let ChannelKind::Estimated(channel, _) = &self.channel else { return 0 };
         let residual = channel.residual(pilot_noise(pilot_normals));
         mark_strong(codeword, residual.im > 0.0, draws.ratios.len(), &mut draws.strong);
         MeanShift::step(residual)
@@ -229,7 +236,7 @@ impl Proposal {
         let damping = (shift.damping < 1.0).then_some(Damping { strong, powers });
         let mut lower = |position: usize, rng: &mut FrameRng| {
             noise[position] = match self.channel {
-                Law::Discrete(hits) => {
+                ChannelKind::Discrete(hits) => {
                     hits.quantile + if rng.random_bool(hits.shifted) { -1.0 } else { 1.0 }
                 }
                 _ => noise[position] - shift.size as f32,
@@ -268,7 +275,7 @@ impl Proposal {
     }
 
     #[inline(always)]
-    fn note_ratios(&self, step: usize, noise: &[f32], draws: &mut Draws, lane: usize) {
+    fn record_ratios(&self, step: usize, noise: &[f32], draws: &mut Draws, lane: usize) {
         let (shift, powers) = &self.shifts[step];
         let damping = (shift.damping < 1.0).then_some(Damping { strong: &draws.strong, powers });
         for ((_, codewords), totals) in self.codewords.iter().zip(&mut draws.totals) {
@@ -277,7 +284,7 @@ impl Proposal {
         for (scattering, [a, b]) in shift.scatterings.iter().zip(&mut draws.scattered) {
             (a[lane], b[lane]) = (scattering.unshifted, scattering.unshifted * scattering.odds);
         }
-        if let Law::Discrete(Hits { probability, quantile, shifted }) = self.channel {
+        if let ChannelKind::Discrete(Hits { probability, quantile, shifted }) = self.channel {
             let [clean, hit] =
                 [(1.0 - shifted) / (1.0 - probability), shifted / probability].map(f64::ln);
             for (ratios, &noise) in draws.ratios.iter_mut().zip(noise) {

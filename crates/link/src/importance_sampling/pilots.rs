@@ -66,12 +66,12 @@ mod tests {
     fn weights_give_the_known_probability_of_a_right_angle() {
         for (ebn0_db, pilots) in [(-6.0, 1), (6.0, 1), (3.0, 10)] {
             let channel = PhaseNoise::new(EbN0::from_db(ebn0_db).unwrap(), 0.5, pilots).unwrap();
-            let (law, mut rng, mut cell) =
+            let (proposal, mut rng, mut cell) =
                 (Pilots::new(&channel, TRUE_SHARE), Stream::new(1, "").rng(0), Cell::default());
             for _ in 0..200_000 {
-                let noise = law.draw(&mut rng);
+                let noise = proposal.draw(&mut rng);
                 if channel.residual(noise).re < 0.0 {
-                    cell.record(law.weight(noise));
+                    cell.record(proposal.weight(noise));
                 }
             }
             let estimate = Estimate::mean(cell, 200_000);

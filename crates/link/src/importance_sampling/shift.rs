@@ -24,13 +24,13 @@ pub(super) struct Hits {
 }
 
 /// How exposed a word is to a phase error.
-pub(super) struct Outline {
+pub(super) struct WordShape {
     weight: f64,
     /// Its ones that are alone in their symbols. Of the others, half are strong in every frame.
     lone: f64,
 }
 
-impl Outline {
+impl WordShape {
     /// From the ascending positions of the ones.
     pub(super) fn of(ones: &[u32]) -> Self {
         let pairs = ones.windows(2).filter(|pair| pair[0] / 2 == pair[1] / 2).count();
@@ -66,9 +66,9 @@ impl MeanShift {
     /// For n positions of a discrete channel.
     pub(super) fn discrete(hits: Hits, n: usize) -> Self {
         let divergence = |chance: f64| {
-            let term = |law: f64, shifted: f64| {
-                let mixed = (1.0 - chance) * law + chance * shifted;
-                mixed * (mixed / law).ln()
+            let term = |unshifted: f64, shifted: f64| {
+                let mixed = (1.0 - chance) * unshifted + chance * shifted;
+                mixed * (mixed / unshifted).ln()
             };
             term(hits.probability, hits.shifted) + term(1.0 - hits.probability, 1.0 - hits.shifted)
         };
@@ -80,18 +80,18 @@ impl MeanShift {
     pub(super) fn by_phase(
         mean: f64,
         n: usize,
-        heaviest: usize,
-        codewords: &[Outline],
+        highest_weight: usize,
+        codewords: &[WordShape],
     ) -> Vec<Self> {
-        let heaviest = heaviest.max(1) as f64;
+        let highest_weight = highest_weight.max(1) as f64;
         let shift = |step: usize| {
             let (sine, cosine) = (FRAC_PI_4 * step as f64 / STEPS as f64).sin_cos();
-            let least_mean = |rival: &&Outline| cosine - sine * rival.lone / rival.weight;
-            let distance = |rival: &&Outline| least_mean(rival) * rival.weight.sqrt();
+            let least_mean = |rival: &&WordShape| cosine - sine * rival.lone / rival.weight;
+            let distance = |rival: &&WordShape| least_mean(rival) * rival.weight.sqrt();
             let closest = codewords.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
             let size = mean * closest.as_ref().map_or(cosine - sine, least_mean).max(0.0);
             // The tilt e^(−δy) on what arrives, limited so that no word's share underflows.
-            Self::new(size, (-size * 2.0 * mean * sine).max(-300.0 / heaviest).exp(), n)
+            Self::new(size, (-size * 2.0 * mean * sine).max(-300.0 / highest_weight).exp(), n)
         };
         (0..=STEPS).map(shift).collect()
     }

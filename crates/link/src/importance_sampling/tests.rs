@@ -56,7 +56,7 @@ fn vector_weights_match_the_densities_at_every_phase_error() {
             fill_gaussian(simd, &mut rng, &mut noise);
             mark_strong(&[rng.random()], lane % 2 == 0, N, &mut draws.strong);
             proposal.shift(lane, &mut rng, &mut noise, &draws.strong);
-            proposal.note_ratios(lane, &noise, &mut draws, lane);
+            proposal.record_ratios(lane, &noise, &mut draws, lane);
             plain_ratio(&proposal, &proposal.shifts[lane].0, draws.strong[0], &noise)
         });
         for (weight, ratio) in proposal.weigh(&mut draws).into_iter().zip(plain) {
@@ -77,7 +77,7 @@ fn weights_average_one_and_stay_under_their_limit() {
             for lane in 0..LANES {
                 let (codeword, normals) = ([rng.random()], &mut [0.0; N + 2][..N + pilots]);
                 proposal.draw(&codeword, &mut rng, normals, &mut draws);
-                proposal.note(&codeword, normals, &mut draws, lane);
+                proposal.record_noise(&codeword, normals, &mut draws, lane);
             }
             for weight in proposal.weigh(&mut draws) {
                 assert!(weight <= max_weight(model));

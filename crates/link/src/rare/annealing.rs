@@ -16,9 +16,9 @@ use montecarlo::splitting::blend;
 use numerics::gaussian;
 use rand::RngExt;
 
-use super::frames::Frames;
+use super::frames::FrameEvaluator;
 use super::outcome::Outcome;
-use crate::latent::Latent;
+use crate::latent::LatentChannel;
 use crate::moves::{move_hit, redraw, redraw_strong_gains, redraw_upper, scale_gains};
 use crate::{LinkError, ThresholdGrid};
 
@@ -53,7 +53,7 @@ impl Target {
 
 /// The frames of one run of annealing.
 pub(super) struct Annealed<'a> {
-    frames: &'a mut Frames,
+    frames: &'a mut FrameEvaluator,
     target: Target,
     outcomes: Vec<(f64, Outcome)>,
     /// If it is there, it gets the label and the point of every failure that is retired.
@@ -61,11 +61,11 @@ pub(super) struct Annealed<'a> {
 }
 
 impl<'a> Annealed<'a> {
-    pub(super) fn new(frames: &'a mut Frames, target: Target) -> Self {
+    pub(super) fn new(frames: &'a mut FrameEvaluator, target: Target) -> Self {
         Self { frames, target, outcomes: Vec::new(), retired: None }
     }
 
-    fn latent(&self) -> &Latent {
+    fn latent(&self) -> &LatentChannel {
         &self.frames.setup.latent
     }
 
@@ -172,7 +172,7 @@ impl Tempered for Annealed<'_> {
         failures: &mut Vec<Option<Outcome>>,
     ) -> Result<(), LinkError> {
         self.outcomes.clear();
-        self.frames.recall_all(labels);
+        self.frames.load_messages(labels);
         self.frames.decode(points, None, &mut self.outcomes)?;
         let fails = |outcome: &Outcome| outcome.is_wrong || outcome.passed < self.target.end;
         failures.extend(self.outcomes.iter().map(|&(_, outcome)| Some(outcome).filter(fails)));

@@ -10,8 +10,8 @@ use rand::SeedableRng;
 
 use super::Setup;
 use super::outcome::{Outcome, Rival};
-use super::rotation::is_turned;
-use super::scoring::Guide;
+use super::rotation::is_rotated;
+use super::scoring::Scoring;
 use super::sums::Sums;
 use crate::source::Sent;
 use crate::{LinkError, Transmitter};
@@ -21,14 +21,14 @@ pub(super) const BATCH: usize = 64;
 
 /// The LLR that stands for a certain bit in a score. Any value ranks the paths alike, and this one is well above the
 /// ln 2 of an erasure.
-const CERTAIN: f32 = 8.0;
+const CLIPPED_LLR: f32 = 8.0;
 
 /// One thread's cache of the cumulative distributions of tilted noise, by the tilt and by the entry of the LLR table.
 #[derive(Default)]
 pub(super) struct Cumulatives(pub(super) HashMap<(usize, usize), Vec<f64>>);
 
 /// The working memory of one thread.
-pub(crate) struct Frames {
+pub(crate) struct FrameEvaluator {
     pub(super) setup: Setup,
     pub(super) sums: Sums,
     decoder: CodecDecoder,
@@ -43,7 +43,7 @@ pub(crate) struct Frames {
     cumulatives: Cumulatives,
 }
 
-impl Frames {
+impl FrameEvaluator {
     /// For frames that get scores from the lists of `scorer`, or none.
     pub(super) fn new(
         setup: &Setup,
@@ -55,7 +55,7 @@ impl Frames {
         };
         // Where LLRs can be infinite, scores come from a second decoding with finite ones.
         let is_own = scorer.is_some_and(|scorer| scorer == codec.algorithm())
-            && !setup.latent.has_certainties();
+            && !setup.latent.has_infinite_llrs();
         let decoder =
             codec.decoder(if is_own { setup.needs.with_margins() } else { setup.needs })?;
         let needs = Needs::new(setup.needs.simd, false).with_margins();
@@ -74,7 +74,7 @@ impl Frames {
     }
 
     /// Makes a slot hold the message of a label.
-    pub(super) fn recall(&mut self, slot: usize, label: u64) {
+    pub(super) fn load_message(&mut self, slot: usize, label: u64) {
         let (known, sent) = &mut self.sent[slot];
         if known.replace(label) != Some(label) {
             sent.start(&mut FrameRng::seed_from_u64(label));
@@ -82,8 +82,8 @@ impl Frames {
     }
 
     /// Makes the first slots hold the messages of `labels`.
-    pub(super) fn recall_all(&mut self, labels: &[u64]) {
-        labels.iter().enumerate().for_each(|(slot, &label)| self.recall(slot, label));
+    pub(super) fn load_messages(&mut self, labels: &[u64]) {
+        labels.iter().enumerate().for_each(|(slot, &label)| self.load_message(slot, label));
     }
 
     /// Makes a slot hold this message.
@@ -110,7 +110,7 @@ impl Frames {
     /// Whether importance sampling at low-weight codewords answers for this failure.
     pub(super) fn is_low_weight(&self, outcome: &Outcome) -> bool {
         let method = self.setup.low_weight.as_ref();
-        method.zip(outcome.rival).is_some_and(|(method, rival)| method.answers_for(rival))
+        method.zip(outcome.rival).is_some_and(|(method, rival)| method.covers(rival))
     }
 
     /// Sends the first slots' frames with the noise of `points`, and appends the score and the outcome of each. The
@@ -118,7 +118,7 @@ impl Frames {
     pub(super) fn decode(
         &mut self,
         points: &[f32],
-        guide: Option<Guide>,
+        scoring: Option<Scoring>,
         outcomes: &mut Vec<(f64, Outcome)>,
     ) -> Result<(), LinkError> {
         let Setup { codec, latent, grid, rivals, .. } = &self.setup;
@@ -131,14 +131,15 @@ impl Frames {
             latent.transmit(sent.frame.words(), point, &mut self.scratch, llrs);
         }
         self.least.clear();
-        if let (Some(scorer), Some(guide)) = (&mut self.scorer, guide) {
-            let limit = if latent.has_certainties() { CERTAIN } else { f32::INFINITY };
+        if let (Some(scorer), Some(scoring)) = (&mut self.scorer, scoring) {
+            let limit = if latent.has_infinite_llrs() { CLIPPED_LLR } else { f32::INFINITY };
             self.scratch.clear();
             self.scratch.extend(llrs.iter().map(|llr| llr.clamp(-limit, limit)));
             let mut frames = frames();
             for batch in self.scratch.chunks(scorer.batch_size() * length) {
                 let lists = scorer.decode_batch(batch)?.zip(&mut frames);
-                self.least.extend(lists.map(|(lists, (sent, _))| least_score(guide, lists, sent)));
+                self.least
+                    .extend(lists.map(|(lists, (sent, _))| least_score(scoring, lists, sent)));
             }
         }
         let mut frames = frames().zip(llrs.chunks_exact(length)).enumerate();
@@ -146,16 +147,16 @@ impl Frames {
             for (lists, (slot, ((sent, point), llrs))) in
                 self.decoder.decode_batch(batch)?.zip(&mut frames)
             {
-                let Some((reading, wrong_bits)) = sent.compare(lists.clone()) else {
+                let Some((summary, wrong_bits)) = sent.compare(lists.clone()) else {
                     continue;
                 };
-                let value = grid.value(&reading, lists.clone(), observation.read(llrs).llrs());
+                let value = grid.value(&summary, lists.clone(), observation.read(llrs).llrs());
                 let mut outcome = Outcome {
                     passed: grid.passed(value),
-                    is_wrong: wrong_bits > 0 || reading.best_valid().is_none(),
-                    is_like_missing: false,
-                    is_turned: false,
-                    is_sought: false,
+                    is_wrong: wrong_bits > 0 || summary.best_valid().is_none(),
+                    has_missed_weight: false,
+                    is_rotated: false,
+                    is_in_target_set: false,
                     bit_errors: f64::from(wrong_bits) / code.k() as f64,
                     rival: None,
                 };
@@ -168,11 +169,11 @@ impl Frames {
                         sent,
                         outcome.is_wrong,
                     );
-                    outcome.is_turned =
-                        latent.joint.is_some() && is_turned(ones, sent.frame.words(), code.n());
+                    outcome.is_rotated =
+                        latent.joint.is_some() && is_rotated(ones, sent.frame.words(), code.n());
                     if let Some(rivals) = rivals {
-                        outcome.is_like_missing = outcome.is_wrong
-                            && reading.best_valid().is_some()
+                        outcome.has_missed_weight = outcome.is_wrong
+                            && summary.best_valid().is_some()
                             && rivals.missing.contains_key(&ones.len());
                         outcome.rival = rivals.number_of(ones).map(|word| Rival {
                             word,
@@ -180,20 +181,20 @@ impl Frames {
                         });
                     }
                 }
-                let score = guide.map_or(0.0, |guide| {
+                let score = scoring.map_or(0.0, |scoring| {
                     let least = self.least.get(slot).copied();
-                    let least = least.unwrap_or_else(|| least_score(guide, lists, sent));
-                    latent.round(guide.of_frame(least, value, outcome.is_wrong))
+                    let least = least.unwrap_or_else(|| least_score(scoring, lists, sent));
+                    latent.round(scoring.of_frame(least, value, outcome.is_wrong))
                 });
-                outcomes.push((score, Outcome { is_sought: score <= 0.0, ..outcome }));
+                outcomes.push((score, Outcome { is_in_target_set: score <= 0.0, ..outcome }));
             }
         }
         Ok(())
     }
 }
 
-fn least_score<'a>(guide: Guide, lists: impl Iterator<Item = &'a List>, sent: &Sent) -> f64 {
-    let blocks = lists.zip(&sent.inputs).map(|(list, input)| guide.of_block(list, input.words()));
+fn least_score<'a>(scoring: Scoring, lists: impl Iterator<Item = &'a List>, sent: &Sent) -> f64 {
+    let blocks = lists.zip(&sent.inputs).map(|(list, input)| scoring.of_block(list, input.words()));
     blocks.fold(f64::INFINITY, f64::min)
 }
 

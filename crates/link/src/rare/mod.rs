@@ -31,11 +31,11 @@ use codes::{Codec, Needs};
 use detect::RejectionCause;
 
 use self::low_weight::{LowWeight, Rivals};
-pub(crate) use self::pilot::Pilot;
+pub(crate) use self::pilot::PilotRuns;
 pub(crate) use self::replicates::{Findings, Replicates};
-use self::scoring::Guide;
+use self::scoring::Scoring;
 use crate::ThresholdGrid;
-use crate::latent::Latent;
+use crate::latent::LatentChannel;
 
 /// Raised by every change that alters what a replicate adds to a tally.
 pub(crate) const METHOD: u32 = 2;
@@ -44,7 +44,7 @@ pub(crate) const METHOD: u32 = 2;
 #[derive(Clone)]
 pub(crate) struct Setup {
     codec: Codec,
-    latent: Latent,
+    latent: LatentChannel,
     needs: Needs,
     grid: ThresholdGrid,
     /// The low-weight words among which the rival of each failure is looked up.
@@ -53,14 +53,19 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
-    pub(crate) fn new(codec: Codec, latent: Latent, needs: Needs, grid: ThresholdGrid) -> Self {
+    pub(crate) fn new(
+        codec: Codec,
+        latent: LatentChannel,
+        needs: Needs,
+        grid: ThresholdGrid,
+    ) -> Self {
         Self { codec, latent, needs, grid, rivals: None, low_weight: None }
     }
 
     /// The nats by which a word must beat its rivals for the strictest detector to accept it.
     fn strictest_margin(&self) -> f64 {
         let strictest = self.grid.thresholds[self.grid.thresholds.len() - 1];
-        Guide::margin_of(self.grid.statistic.rejection_cause(), strictest)
+        Scoring::margin_of(self.grid.statistic.rejection_cause(), strictest)
     }
 
     /// The last parity checks that an invalid word must pass to make the strictest detector erase a frame.

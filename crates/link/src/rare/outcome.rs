@@ -8,11 +8,11 @@ pub(crate) struct Outcome {
     /// Whether the most likely valid word is missing or is not the sent one.
     pub(super) is_wrong: bool,
     /// Whether it is another one, of a weight at which the search for low-weight words missed some.
-    pub(super) is_like_missing: bool,
+    pub(super) has_missed_weight: bool,
     /// For a joint receiver, whether the frame fails and its rival is like the sent word, turned.
-    pub(super) is_turned: bool,
+    pub(super) is_rotated: bool,
     /// Whether its score is at most zero, so that it is in the set that splitting ends in.
-    pub(super) is_sought: bool,
+    pub(super) is_in_target_set: bool,
     pub(super) bit_errors: f64,
     /// If the frame fails, and the cause is one of the low-weight words that were found.
     pub(super) rival: Option<Rival>,
@@ -23,6 +23,6 @@ pub(crate) struct Outcome {
 pub(super) struct Rival {
     /// The number of its difference from the sent word, among the low-weight words.
     pub(super) word: u32,
-    /// See [`Latent::margin`](crate::latent::Latent::margin).
+    /// See [`LatentChannel::margin`](crate::latent::LatentChannel::margin).
     pub(super) margin: f64,
 }

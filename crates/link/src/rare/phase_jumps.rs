@@ -18,7 +18,7 @@ use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
 
 use super::Setup;
-use super::frames::{BATCH, Frames};
+use super::frames::{BATCH, FrameEvaluator};
 use super::outcome::Outcome;
 use crate::LinkError;
 
@@ -69,22 +69,22 @@ impl PhaseJumps {
 
     /// With twice the frames of `splitting` if jumps may be more likely than what that finds. A turned word can be valid
     /// for only one message in a hundred, and most frames are then in vain.
-    pub(super) fn sized_by(self, splitting_probability: f64, splitting_frames: u64) -> Self {
+    pub(super) fn sized_for(self, splitting_probability: f64, splitting_frames: u64) -> Self {
         let may_dominate = self.probability > splitting_probability;
         let frames = if may_dominate { 2 * splitting_frames as usize } else { 0 };
         Self { frames: frames.next_multiple_of(BATCH).max(LEAST_FRAMES), ..self }
     }
 
     /// For those that are worth sampling beside wrong words of this probability, if any are.
-    pub(super) fn beside(mut self, wrong: f64) -> Option<Self> {
+    pub(super) fn if_significant(mut self, wrong: f64) -> Option<Self> {
         let least = gaussian::inverse_tail((MOST_SURPLUS * wrong / 2.0).min(0.5));
         self.limits[1] = self.limits[1].max(least);
         (self.probability > NEGLIGIBLE * wrong).then_some(self)
     }
 
-    pub(super) fn answer_for(&self, point: &[f32], outcome: &Outcome) -> bool {
+    pub(super) fn covers(&self, point: &[f32], outcome: &Outcome) -> bool {
         let noise = channels::pilot_noise(&point[point.len() - 2..]);
-        (noise.im.abs() - noise.re) * FRAC_1_SQRT_2 > self.limits[usize::from(!outcome.is_turned)]
+        (noise.im.abs() - noise.re) * FRAC_1_SQRT_2 > self.limits[usize::from(!outcome.is_rotated)]
     }
 
     /// The true density of u± over the one that they are drawn from. Either may be the one beyond either limit. The
@@ -106,13 +106,17 @@ impl PhaseJumps {
     }
 
     /// Adds one replicate to the sums of `frames`.
-    pub(super) fn run(&self, frames: &mut Frames, rng: &mut FrameRng) -> Result<(), LinkError> {
+    pub(super) fn run(
+        &self,
+        frames: &mut FrameEvaluator,
+        rng: &mut FrameRng,
+    ) -> Result<(), LinkError> {
         let (dimension, simd) = (frames.setup.latent.dimension, frames.setup.latent.simd);
         let (mut points, mut outcomes) = (vec![0.0; BATCH * dimension], Vec::new());
         for _ in 0..self.frames / BATCH {
             let mut weights = [0.0; BATCH];
             for (slot, point) in points.chunks_exact_mut(dimension).enumerate() {
-                frames.recall(slot, rng.random());
+                frames.load_message(slot, rng.random());
                 fill_gaussian(simd, rng, point);
                 let limit = self.limits[slot % 2];
                 let beyond = limit + rng.sample::<f64, _>(Exp1) / rate(limit);
@@ -130,7 +134,7 @@ impl PhaseJumps {
             {
                 if frames.is_failure(outcome)
                     && !frames.is_low_weight(outcome)
-                    && self.answer_for(point, outcome)
+                    && self.covers(point, outcome)
                 {
                     frames.sums.add(outcome, weight);
                 }

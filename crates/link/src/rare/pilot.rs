@@ -11,12 +11,12 @@ use rayon::prelude::*;
 
 use super::Setup;
 use super::annealing::{Annealed, Target};
-use super::frames::{BATCH, Frames};
-use super::low_weight::{Known, LowWeight, Rivals};
+use super::frames::{BATCH, FrameEvaluator};
+use super::low_weight::{KnownChannel, LowWeight, Rivals};
 use super::phase_jumps::PhaseJumps;
 use super::replicates::{Remainder, Replicates, Run};
-use super::scoring::Guide;
-use super::splitting::{Scored, StandIn};
+use super::scoring::Scoring;
+use super::splitting::{ProxyChoice, Scored};
 use crate::{LinkError, SimulationContext};
 
 /// Above this probability of a wrong word, counting is as quick as splitting, which takes about 500 frames for each
@@ -32,7 +32,7 @@ const DEEP: f64 = 1e-6;
 const TREE_EFFORTS: [u64; 2] = [50_000, 600_000];
 
 /// The pilot runs of one link at one noise level. Each is made once, and then recalled from the store.
-pub(crate) struct Pilot {
+pub(crate) struct PilotRuns {
     setup: Setup,
     level: Level,
     /// The name of the streams, and the key of the stored work.
@@ -49,7 +49,7 @@ enum Approach {
     Annealing,
 }
 
-impl Pilot {
+impl PilotRuns {
     pub(crate) fn new(setup: Setup, level: Level, name: String, key: String) -> Self {
         Self { setup, level, name, key, second: None }
     }
@@ -72,7 +72,7 @@ impl Pilot {
             return Ok(None);
         };
         let mut union_of_missing = 0.0;
-        if let Some(known) = Known::of(family, &self.setup.latent) {
+        if let Some(known) = KnownChannel::of(family, &self.setup.latent) {
             let is_deep = remainder.runs[0].probability_of_failure() < DEEP;
             let low_weight = self.low_weight(known, is_deep, simulation)?;
             if is_deep {
@@ -182,28 +182,28 @@ impl Pilot {
         simulation: &SimulationContext<'_>,
     ) -> Result<Remainder, LinkError> {
         let setup = &Setup { rivals: None, low_weight: None, ..self.setup.clone() };
-        let guides = Guide::all(setup, &scorer != setup.codec.algorithm());
-        let plans = self.remember("splitting", &guides, simulation, |&guide, rng| {
-            let frames = &mut Frames::new(setup, Some(&scorer))?;
-            Ok(Plan::pilot(&mut Scored { frames, guide, jumps: None }, rng)?.to_numbers())
+        let scorings = Scoring::all(setup, &scorer != setup.codec.algorithm());
+        let plans = self.remember("splitting", &scorings, simulation, |&scoring, rng| {
+            let frames = &mut FrameEvaluator::new(setup, Some(&scorer))?;
+            Ok(Plan::pilot(&mut Scored { frames, scoring, jumps: None }, rng)?.to_numbers())
         })?;
-        let run = |(guide, numbers): (Guide, Vec<f64>)| {
-            Ok(Run::Splitting(guide, Plan::from_numbers(&numbers).ok_or_else(unreadable)?))
+        let run = |(scoring, numbers): (Scoring, Vec<f64>)| {
+            Ok(Run::Splitting(scoring, Plan::from_numbers(&numbers).ok_or_else(unreadable)?))
         };
-        let runs = guides.into_iter().zip(plans).map(run).collect::<Result<_, LinkError>>()?;
+        let runs = scorings.into_iter().zip(plans).map(run).collect::<Result<_, LinkError>>()?;
         let mut remainder =
             Remainder { runs, scorer: Some(scorer), jumps: None, jumps_probability: 0.0 };
         if let Some(channel) = &setup.latent.joint {
             let wrong_words = &remainder.runs[0];
             let jumps = PhaseJumps::new(channel, setup)
-                .sized_by(wrong_words.probability_of_failure(), wrong_words.cost());
+                .sized_for(wrong_words.probability_of_failure(), wrong_words.cost());
             let found = self.remember("phase jump", &[()], simulation, |(), rng| {
-                let mut frames = Frames::new(setup, None)?;
+                let mut frames = FrameEvaluator::new(setup, None)?;
                 jumps.run(&mut frames, rng)?;
                 Ok(vec![frames.sums.wrong_words()])
             })?;
             remainder.jumps_probability = found[0].iter().sum();
-            remainder.jumps = jumps.beside(remainder.probability_of_wrong());
+            remainder.jumps = jumps.if_significant(remainder.probability_of_wrong());
         }
         Ok(remainder)
     }
@@ -212,22 +212,22 @@ impl Pilot {
     fn annealing(
         &self,
         simulation: &SimulationContext<'_>,
-    ) -> Result<Option<(Remainder, StandIn)>, LinkError> {
+    ) -> Result<Option<(Remainder, ProxyChoice)>, LinkError> {
         let setup = &Setup { rivals: None, low_weight: None, ..self.setup.clone() };
         let targets = Target::all(&setup.grid);
         let schedules = self.remember("annealing", &targets, simulation, |&target, rng| {
-            let mut frames = Frames::new(setup, None)?;
+            let mut frames = FrameEvaluator::new(setup, None)?;
             let mut annealed = Annealed::new(&mut frames, target);
             annealed.retired =
                 (target.start.is_none() && !setup.codec.algorithm().gives_margins()).then(Vec::new);
             let Some(schedule) = Schedule::pilot(&mut annealed, rng)? else {
                 return Ok(Vec::new());
             };
-            let mut found = StandIn { list_size: 1, is_close: false };
+            let mut found = ProxyChoice { list_size: 1, is_close: false };
             if let Some(failures) = annealed.retired {
                 let spread = failures.iter().step_by(failures.len().div_ceil(BATCH).max(1));
                 let (labels, points): (Vec<u64>, Vec<Vec<f32>>) = spread.cloned().unzip();
-                found = StandIn::of(setup, &labels, &points.concat())?;
+                found = ProxyChoice::of(setup, &labels, &points.concat())?;
             }
             Ok([vec![found.list_size as f64, found.is_close.into()], schedule.to_numbers()]
                 .concat())
@@ -242,14 +242,14 @@ impl Pilot {
         }
         let remainder = Remainder { runs, scorer: None, jumps: None, jumps_probability: 0.0 };
         let found =
-            StandIn { list_size: schedules[0][0] as usize, is_close: schedules[0][1] > 0.0 };
+            ProxyChoice { list_size: schedules[0][0] as usize, is_close: schedules[0][1] > 0.0 };
         Ok(Some((remainder, found)))
     }
 
     /// Finds the low-weight words, and those of them whose failures importance sampling can answer for.
     fn low_weight(
         &mut self,
-        known: Known,
+        known: KnownChannel,
         is_deep: bool,
         simulation: &SimulationContext<'_>,
     ) -> Result<LowWeight, LinkError> {
@@ -260,7 +260,7 @@ impl Pilot {
         let mut method = LowWeight::new(rivals, &self.setup, self.level)?;
         let candidates = method.candidates();
         let found = self.remember("low-weight", &[&self.setup], simulation, |setup, rng| {
-            method.pilot(&candidates, &mut Frames::new(setup, None)?, rng)
+            method.pilot(&candidates, &mut FrameEvaluator::new(setup, None)?, rng)
         })?;
         method.adopt(&candidates, &found[0]);
         Ok(method)

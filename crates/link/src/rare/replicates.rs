@@ -10,16 +10,16 @@ use montecarlo::{Cell, Estimate, FrameRng, Part, Simulation, Stream, Tally};
 
 use super::Setup;
 use super::annealing::{Annealed, Target};
-use super::frames::Frames;
+use super::frames::FrameEvaluator;
 use super::phase_jumps::PhaseJumps;
-use super::scoring::Guide;
+use super::scoring::Scoring;
 use super::splitting::Scored;
 use crate::{LinkError, Method};
 
 /// The cells: the bit errors; the wrong words like those that the search missed; the two errors of the first threshold
 /// that low-weight words cause; the probability that each run ends with; and the two errors of each threshold.
 const BIT_ERRORS: usize = 0;
-const LIKE_MISSING: usize = 1;
+const MISSED_WEIGHT_ERRORS: usize = 1;
 const LOW_WEIGHT: usize = 2;
 const RUNS: usize = 4;
 
@@ -34,7 +34,7 @@ const FADING_OUTLIER: f64 = 2.0;
 
 /// One run of a replicate.
 pub(super) enum Run {
-    Splitting(Guide, Plan),
+    Splitting(Scoring, Plan),
     Annealing(Target, Schedule),
 }
 
@@ -99,14 +99,14 @@ impl Remainder {
 
     /// Adds one replicate to the sums of `frames`, and gives the probability that each run ends with, less the
     /// failures that importance sampling answers for.
-    fn run(&self, frames: &mut Frames, rng: &mut FrameRng) -> Result<Vec<f64>, LinkError> {
+    fn run(&self, frames: &mut FrameEvaluator, rng: &mut FrameRng) -> Result<Vec<f64>, LinkError> {
         let jumps = self.jumps.as_ref();
         jumps.into_iter().try_for_each(|jumps| jumps.run(frames, rng))?;
         let run = |run: &Run| {
             frames.sums.left_out = 0.0;
             let end = match run {
-                Run::Splitting(guide, plan) => {
-                    plan.run(&mut Scored { frames, guide: *guide, jumps }, rng)?
+                Run::Splitting(scoring, plan) => {
+                    plan.run(&mut Scored { frames, scoring: *scoring, jumps }, rng)?
                 }
                 Run::Annealing(target, schedule) => {
                     schedule.run(&mut Annealed::new(frames, *target), rng)?
@@ -179,13 +179,14 @@ impl Replicates {
             let unseen = unseen.max(outlier * cell.sum());
             Estimate::of_replicates(cell, count, unseen).scaled(self.unit()).at_most(1.0)
         };
-        let (union, found) = (self.union_of_missing, estimate(cells[LIKE_MISSING], families[0]));
+        let (union, found) =
+            (self.union_of_missing, estimate(cells[MISSED_WEIGHT_ERRORS], families[0]));
         let missed = if UNION_SLACK * found.high < union { union - found.value } else { 0.0 };
 
         // By Chernoff's bound, a rival that must win by T nats does so e^(T/2) times less often.
         let grid = &self.setup.grid;
         let margin = |index: usize| {
-            Guide::margin_of(grid.statistic.rejection_cause(), grid.thresholds[index])
+            Scoring::margin_of(grid.statistic.rejection_cause(), grid.thresholds[index])
         };
         let missed = [missed, missed * (-margin(0).max(0.0) / 2.0).exp()];
         let threshold = |(index, cells): (usize, &[Cell])| {
@@ -215,7 +216,7 @@ impl Replicates {
 }
 
 impl Simulation for Replicates {
-    type Worker = Frames;
+    type Worker = FrameEvaluator;
     type Error = LinkError;
 
     fn parts(&self) -> Vec<Part> {
@@ -229,13 +230,13 @@ impl Simulation for Replicates {
             + self.low_weight().map_or(0, |method| method.cost())
     }
 
-    fn worker(&self) -> Result<Frames, LinkError> {
-        Frames::new(&self.setup, self.remainder.scorer.as_ref())
+    fn worker(&self) -> Result<FrameEvaluator, LinkError> {
+        FrameEvaluator::new(&self.setup, self.remainder.scorer.as_ref())
     }
 
     fn run(
         &self,
-        frames: &mut Frames,
+        frames: &mut FrameEvaluator,
         replicates: Range<u64>,
         tallies: &mut [Tally],
     ) -> Result<(), LinkError> {
@@ -246,12 +247,12 @@ impl Simulation for Replicates {
             self.low_weight().into_iter().try_for_each(|method| method.run(frames, &mut rng))?;
             let low_weight = frames.sums.errors()[0];
             // The words that were found must not pass for those that were missed.
-            frames.sums.like_missing = 0.0;
+            frames.sums.missed_weight_errors = 0.0;
             let ends = self.remainder.run(frames, &mut rng)?;
 
             let (sums, errors) = (&frames.sums, frames.sums.errors());
             let low_weight = if self.is_second_opinion { sums.low_weight } else { low_weight };
-            let first = [sums.bit_errors, sums.like_missing, low_weight[0], low_weight[1]];
+            let first = [sums.bit_errors, sums.missed_weight_errors, low_weight[0], low_weight[1]];
             let values = first.iter().chain(&ends).chain(errors.as_flattened());
             for (cell, probability) in tallies[0].cells.iter_mut().zip(values) {
                 if *probability > 0.0 {

@@ -4,7 +4,7 @@ use numerics::signs;
 
 /// Whether the word that differs from `codeword` at `ones` is like a turned copy of it. Of the symbols of a frame of
 /// `n` bits, their correlation must then reach a quarter, which a word that is unrelated seldom does.
-pub(super) fn is_turned(ones: &[u32], codeword: &[u64], n: usize) -> bool {
+pub(super) fn is_rotated(ones: &[u32], codeword: &[u64], n: usize) -> bool {
     let turn = |&one: &u32| {
         let (position, bit) = (one as usize, |position| signs::bit(codeword, position));
         if (bit(position) == bit(position ^ 1)) == position.is_multiple_of(2) { 1.0 } else { -1.0 }
@@ -19,20 +19,20 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_word_is_turned_if_its_symbols_are() {
+    fn a_word_is_rotated_if_its_symbols_are() {
         let sent = 0x9E37_79B9_7F4A_7C15_u64;
-        let is_turned = |word: u64| {
+        let is_rotated = |word: u64| {
             let ones: Vec<u32> = (0..64).filter(|bit| (word ^ sent) >> bit & 1 == 1).collect();
-            is_turned(&ones, &[sent], 64)
+            is_rotated(&ones, &[sent], 64)
         };
         // Multiplying a + ib by i gives −b + ia.
         const REAL: u64 = 0x5555_5555_5555_5555;
         let quarter = |word: u64| (!word >> 1 & REAL) | (word & REAL) << 1;
         for word in [quarter(sent), !sent, !quarter(sent), quarter(sent) ^ 0xFF] {
-            assert!(is_turned(word));
+            assert!(is_rotated(word));
         }
         for word in [sent, sent ^ 0xFFFF, sent ^ 0xFFFF_FFFF] {
-            assert!(!is_turned(word));
+            assert!(!is_rotated(word));
         }
     }
 }

@@ -16,11 +16,11 @@ const MOST_OFFSET: f64 = 12.0;
 
 /// The score of a frame that only a decoder's stand-in gets wrong. It is the least that rounding keeps above zero, so
 /// the decoder's own failures make one more level.
-const STAND_IN_FAILS: f64 = 1.0 / 64.0;
+const PROXY_FAILS: f64 = 1.0 / 64.0;
 
 /// What one splitting run is after.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Guide {
+pub(super) struct Scoring {
     cause: RejectionCause,
     threshold: f64,
     pub(super) counts_wrong: bool,
@@ -28,12 +28,12 @@ pub(super) struct Guide {
     /// Whether path metrics come in wide steps, as on the BSC.
     is_discrete: bool,
     /// Whether the lists come from another decoder than the one whose failures are sought.
-    is_stand_in: bool,
+    is_proxy: bool,
 }
 
-impl Guide {
+impl Scoring {
     /// The runs for a grid. That for wrong words comes first.
-    pub(super) fn all(setup: &Setup, is_stand_in: bool) -> Vec<Self> {
+    pub(super) fn all(setup: &Setup, is_proxy: bool) -> Vec<Self> {
         let (grid, parity_bits) = (&setup.grid, setup.codec.code().parity_bits());
         let (cause, laxest, strictest) = (
             grid.statistic.rejection_cause(),
@@ -46,7 +46,7 @@ impl Guide {
             counts_wrong: true,
             counts_erased: false,
             is_discrete: setup.latent.is_discrete(),
-            is_stand_in,
+            is_proxy,
         };
         let erased = |threshold| {
             vec![wrong, Self { threshold, counts_wrong: false, counts_erased: true, ..wrong }]
@@ -97,7 +97,7 @@ impl Guide {
     /// The score of a frame, from the least of its blocks' scores and its statistic.
     pub(super) fn of_frame(&self, least: f64, value: Option<f64>, is_wrong: bool) -> f64 {
         let is_erased = !value.is_some_and(|value| accepts(value, self.threshold));
-        let (score, is_sought) = if self.counts_wrong {
+        let (score, is_in_target_set) = if self.counts_wrong {
             (least, is_wrong && !(is_erased && self.margin() > 0.0))
         } else {
             let value = value.filter(|_| {
@@ -106,9 +106,9 @@ impl Guide {
             let above = value.map_or(f64::INFINITY, |value| (value - self.threshold) * LN_2);
             (least.min(above), is_erased)
         };
-        match is_sought {
+        match is_in_target_set {
             true => score.min(0.0),
-            false if self.is_stand_in => score.max(STAND_IN_FAILS),
+            false if self.is_proxy => score.max(PROXY_FAILS),
             false => score,
         }
     }

@@ -6,15 +6,15 @@ use montecarlo::FrameRng;
 use montecarlo::splitting::Landscape;
 
 use super::Setup;
-use super::frames::{BATCH, Frames};
+use super::frames::{BATCH, FrameEvaluator};
 use super::outcome::Outcome;
 use super::phase_jumps::PhaseJumps;
-use super::scoring::Guide;
+use super::scoring::Scoring;
 use crate::LinkError;
 
 /// The list sizes beyond 1 that may stand in for a decoder without path metrics. Each fails a few times less often than the
 /// one before it, and longer lists than these cost far more than the decoders that they would stand in for.
-const STAND_IN_SIZES: [usize; 4] = [2, 4, 8, 32];
+const PROXY_LIST_SIZES: [usize; 4] = [2, 4, 8, 32];
 
 /// Path metrics lead to a decoder's failures if SC fails on this share of them. It does on all those of SC-Flip and
 /// adaptive SCL. A decoder with many failures of its own, as BP has where it does not converge, stays far below.
@@ -22,8 +22,8 @@ const CLOSE_SHARE: f64 = 0.9;
 
 /// The frames of one run of splitting.
 pub(super) struct Scored<'a> {
-    pub(super) frames: &'a mut Frames,
-    pub(super) guide: Guide,
+    pub(super) frames: &'a mut FrameEvaluator,
+    pub(super) scoring: Scoring,
     /// The failures that these answer for are not counted.
     pub(super) jumps: Option<&'a PhaseJumps>,
 }
@@ -54,15 +54,15 @@ impl Landscape for Scored<'_> {
         points: &[f32],
         scores: &mut Vec<(f64, Outcome)>,
     ) -> Result<(), LinkError> {
-        self.frames.recall_all(labels);
-        self.frames.decode(points, Some(self.guide), scores)
+        self.frames.load_messages(labels);
+        self.frames.decode(points, Some(self.scoring), scores)
     }
 
     fn retire(&mut self, _: u64, point: &[f32], outcome: &Outcome, weight: f64) {
         let counts =
-            if outcome.is_wrong { self.guide.counts_wrong } else { self.guide.counts_erased };
+            if outcome.is_wrong { self.scoring.counts_wrong } else { self.scoring.counts_erased };
         let is_low_weight = self.frames.is_low_weight(outcome);
-        if is_low_weight || self.jumps.is_some_and(|jumps| jumps.answer_for(point, outcome)) {
+        if is_low_weight || self.jumps.is_some_and(|jumps| jumps.covers(point, outcome)) {
             self.frames.sums.leave_out(outcome, weight, is_low_weight && counts);
         } else if counts && self.frames.is_failure(outcome) {
             self.frames.sums.add(outcome, weight);
@@ -72,13 +72,13 @@ impl Landscape for Scored<'_> {
 
 /// The list decoder that leads splitting toward the failures of a decoder without path metrics.
 #[derive(Clone, Copy)]
-pub(super) struct StandIn {
+pub(super) struct ProxyChoice {
     pub(super) list_size: usize,
     /// Whether it leads to so many of them that splitting gives the estimate, and annealing only the second opinion.
     pub(super) is_close: bool,
 }
 
-impl StandIn {
+impl ProxyChoice {
     /// The longest list that also fails on half of these frames, which the link's own decoder gets wrong. Splitting
     /// that is led by this list then ends where those failures are, and among few others.
     pub(super) fn of(setup: &Setup, labels: &[u64], points: &[f32]) -> Result<Self, LinkError> {
@@ -86,14 +86,14 @@ impl StandIn {
             let Some(proxy) = setup.codec.algorithm().proxy(list_size) else { return Ok(0.0) };
             let codec = Codec::unchecked(setup.codec.code().clone(), proxy);
             let listed = Setup { codec, rivals: None, ..setup.clone() };
-            let (mut frames, mut outcomes) = (Frames::new(&listed, None)?, Vec::new());
-            frames.recall_all(labels);
+            let (mut frames, mut outcomes) = (FrameEvaluator::new(&listed, None)?, Vec::new());
+            frames.load_messages(labels);
             frames.decode(points, None, &mut outcomes)?;
             let wrong = outcomes.iter().filter(|(_, outcome)| outcome.is_wrong).count();
             Ok(wrong as f64 / labels.len() as f64)
         };
         let mut found = Self { list_size: 1, is_close: share(1)? >= CLOSE_SHARE };
-        for list_size in STAND_IN_SIZES {
+        for list_size in PROXY_LIST_SIZES {
             if share(list_size)? < 0.5 {
                 break;
             }

@@ -8,7 +8,7 @@ pub(super) struct Sums {
     wrong: Vec<f64>,
     pub(super) bit_errors: f64,
     /// The wrong words of the weights at which the search for low-weight words missed some.
-    pub(super) like_missing: f64,
+    pub(super) missed_weight_errors: f64,
     /// The part of the set that the current run ends in for which importance sampling answers.
     pub(super) left_out: f64,
     /// The first threshold's total and undetected errors that low-weight words cause, as splitting or annealing met them.
@@ -22,7 +22,7 @@ impl Sums {
             right: zeros.clone(),
             wrong: zeros,
             bit_errors: 0.0,
-            like_missing: 0.0,
+            missed_weight_errors: 0.0,
             left_out: 0.0,
             low_weight: [0.0; 2],
         }
@@ -36,13 +36,13 @@ impl Sums {
         let sums = if outcome.is_wrong { &mut self.wrong } else { &mut self.right };
         sums[outcome.passed] += weight;
         self.bit_errors += weight * outcome.bit_errors;
-        self.like_missing += if outcome.is_like_missing { weight } else { 0.0 };
+        self.missed_weight_errors += if outcome.has_missed_weight { weight } else { 0.0 };
     }
 
     /// Records a frame that importance sampling covers, so that splitting or annealing must not count it. With
     /// `is_cross_check` the frame also enters `low_weight`, against which importance sampling is checked.
     pub(super) fn leave_out(&mut self, outcome: &Outcome, weight: f64, is_cross_check: bool) {
-        self.left_out += if outcome.is_sought { weight } else { 0.0 };
+        self.left_out += if outcome.is_in_target_set { weight } else { 0.0 };
         if !is_cross_check {
             return;
         }

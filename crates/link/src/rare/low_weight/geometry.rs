@@ -2,11 +2,11 @@
 
 use channels::{AnyChannel, ChannelFamily, Modulated, RealDimension};
 
-use crate::latent::{Latent, modulation};
+use crate::latent::{LatentChannel, modulation};
 
 /// The kinds of channel whose distribution is known.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(in crate::rare) enum Known {
+pub(in crate::rare) enum KnownChannel {
     /// Every bit has a variable of its own and sees the same symmetric channel: biAWGN, the BSC and the BEC. For a
     /// joint receiver the phase-noise channel is one of these.
     Symmetric,
@@ -16,8 +16,8 @@ pub(in crate::rare) enum Known {
     Modulated(Modulated),
 }
 
-impl Known {
-    pub(in crate::rare) fn of(family: &dyn ChannelFamily, latent: &Latent) -> Option<Self> {
+impl KnownChannel {
+    pub(in crate::rare) fn of(family: &dyn ChannelFamily, latent: &LatentChannel) -> Option<Self> {
         match latent.channel.distribution() {
             Some(AnyChannel::PhaseNoise(_)) if latent.joint.is_none() => Some(Self::PhaseError),
             Some(_) => Some(Self::Symmetric),
@@ -50,7 +50,7 @@ pub(super) struct Unit {
 }
 
 pub(super) struct Geometry {
-    pub(super) known: Known,
+    pub(super) known: KnownChannel,
     /// Dimensions with the same `gain` share a channel state. The phase error is the state of them all.
     pub(super) dimensions: Vec<RealDimension>,
     /// For each code bit, its dimension and its bit of the label.
@@ -58,16 +58,16 @@ pub(super) struct Geometry {
 }
 
 impl Geometry {
-    pub(super) fn new(known: Known, n: usize) -> Self {
+    pub(super) fn new(known: KnownChannel, n: usize) -> Self {
         let own = |positions: Vec<usize>| RealDimension { positions, gain: 0 };
         let mut places: Vec<_> = (0..n).map(|position| (position, 0)).collect();
         let dimensions = match known {
-            Known::Symmetric => (0..n).map(|position| own(vec![position])).collect(),
-            Known::PhaseError => {
+            KnownChannel::Symmetric => (0..n).map(|position| own(vec![position])).collect(),
+            KnownChannel::PhaseError => {
                 places.iter_mut().for_each(|(position, bit)| *bit = *position % 2);
                 (0..n).map(|position| own((position & !1..n).take(2).collect())).collect()
             }
-            Known::Modulated(channel) => {
+            KnownChannel::Modulated(channel) => {
                 let dimensions = channel.real_dimensions(n).0;
                 for (index, dimension) in dimensions.iter().enumerate() {
                     for (bit, &position) in dimension.positions.iter().enumerate() {
@@ -84,8 +84,8 @@ impl Geometry {
     pub(super) fn units(&self, ones: &[u32]) -> Vec<Unit> {
         let unit = |&position: &u32| {
             let (dimension, bit) = self.places[position as usize];
-            let is_paired =
-                self.known == Known::PhaseError && ones.binary_search(&(position ^ 1)).is_ok();
+            let is_paired = self.known == KnownChannel::PhaseError
+                && ones.binary_search(&(position ^ 1)).is_ok();
             Unit { dimension, mask: 1 << bit, is_paired }
         };
         let mut units: Vec<Unit> = ones.iter().map(unit).collect();

@@ -25,13 +25,13 @@ use montecarlo::FrameRng;
 use numerics::gaussian;
 use rand::RngExt;
 
-pub(super) use self::geometry::Known;
+pub(super) use self::geometry::KnownChannel;
 use self::message::Choices;
 pub(super) use self::rivals::Rivals;
 use self::table::Table;
 use self::tilt::{STEPS, Tilt, Tilts, accumulated, choose};
 use super::Setup;
-use super::frames::{BATCH, Frames};
+use super::frames::{BATCH, FrameEvaluator};
 use super::outcome::{Outcome, Rival};
 use crate::{LinkError, ln_pairwise};
 
@@ -143,7 +143,7 @@ impl LowWeight {
     pub(super) fn pilot(
         &self,
         candidates: &Candidates,
-        frames: &mut Frames,
+        frames: &mut FrameEvaluator,
         rng: &mut FrameRng,
     ) -> Result<Vec<f64>, LinkError> {
         let mut numbers = vec![0.0];
@@ -195,7 +195,7 @@ impl LowWeight {
     }
 
     /// Whether a failure with this rival is counted here, and so by no other method.
-    pub(super) fn answers_for(&self, rival: Rival) -> bool {
+    pub(super) fn covers(&self, rival: Rival) -> bool {
         let class = self.class(rival);
         self.band(rival)
             .is_some_and(|band| self.taken.contains(&(class.is_valid, class.weight, band)))
@@ -207,7 +207,11 @@ impl LowWeight {
     }
 
     /// Adds one replicate to the sums of `frames`.
-    pub(super) fn run(&self, frames: &mut Frames, rng: &mut FrameRng) -> Result<(), LinkError> {
+    pub(super) fn run(
+        &self,
+        frames: &mut FrameEvaluator,
+        rng: &mut FrameRng,
+    ) -> Result<(), LinkError> {
         let mut failures = Vec::new();
         for stratum in &self.strata {
             self.draw(stratum, FRAMES, frames, rng, |outcome, rival, weight| {
@@ -225,7 +229,7 @@ impl LowWeight {
         &self,
         stratum: &Stratum,
         count: usize,
-        frames: &mut Frames,
+        frames: &mut FrameEvaluator,
         rng: &mut FrameRng,
         mut visit: impl FnMut(&Outcome, Rival, f64),
     ) -> Result<(), LinkError> {
@@ -240,7 +244,7 @@ impl LowWeight {
                 let word = words[rng.random_range(0..words.len() as u32) as usize];
                 let units = rivals.geometry.units(&rivals.words[word as usize].0);
                 let mut choices = rivals.columns.as_ref().map(Choices::new);
-                frames.recall(slot, rng.random());
+                frames.load_message(slot, rng.random());
                 fill_gaussian(latent.simd, rng, point);
                 let (codeword, cumulatives) = frames.for_tilting(slot);
                 let weight = self.tilts.draw(

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use codes::Code;
 
-use super::geometry::{Geometry, Known};
+use super::geometry::{Geometry, KnownChannel};
 use super::message::Columns;
 use crate::LinkError;
 use crate::word_search::LowWeightWords;
@@ -31,14 +31,14 @@ pub(in crate::rare) struct Rivals {
     /// By weight, about how many valid words the search did not find.
     pub(in crate::rare) missing: BTreeMap<usize, f64>,
     numbers: HashMap<Vec<u32>, u32>,
-    heaviest: usize,
+    highest_weight: usize,
 }
 
 impl Rivals {
     /// The arguments after `known` are those of [`LowWeightWords::of`].
     pub(in crate::rare) fn of(
         code: &Code,
-        known: Known,
+        known: KnownChannel,
         tree_effort: u64,
         checks: usize,
     ) -> Result<Arc<Self>, LinkError> {
@@ -58,7 +58,7 @@ impl Rivals {
 
     pub(super) fn new(
         code: &Code,
-        known: Known,
+        known: KnownChannel,
         LowWeightWords { sets, missing }: LowWeightWords,
     ) -> Result<Self, LinkError> {
         let geometry = Geometry::new(known, code.n());
@@ -83,12 +83,12 @@ impl Rivals {
             0 => None,
             _ => Columns::of(code).map_err(codes::DecodeError::from)?,
         };
-        let heaviest = classes.iter().map(|class| class.weight).max().unwrap_or(0);
-        Ok(Self { geometry, columns, words, classes, missing, numbers, heaviest })
+        let highest_weight = classes.iter().map(|class| class.weight).max().unwrap_or(0);
+        Ok(Self { geometry, columns, words, classes, missing, numbers, highest_weight })
     }
 
     /// The number of the word with these ascending ones.
     pub(in crate::rare) fn number_of(&self, ones: &[u32]) -> Option<u32> {
-        if ones.len() > self.heaviest { None } else { self.numbers.get(ones).copied() }
+        if ones.len() > self.highest_weight { None } else { self.numbers.get(ones).copied() }
     }
 }

@@ -5,10 +5,10 @@ use montecarlo::FrameRng;
 use numerics::{gaussian, signs};
 use rand::RngExt;
 
-use super::geometry::Known;
+use super::geometry::KnownChannel;
 use super::states::States;
 use crate::LinkError;
-use crate::latent::Latent;
+use crate::latent::LatentChannel;
 
 /// Gaussian noise is drawn up to this many deviations, beyond which lies a probability under 1e-32.
 const NOISE_REACH: f64 = 12.0;
@@ -36,8 +36,8 @@ pub(super) struct Table {
 impl Table {
     /// The LLRs come from the channel itself, on a frame of one symbol.
     pub(super) fn new(
-        known: Known,
-        latent: &Latent,
+        known: KnownChannel,
+        latent: &LatentChannel,
         level: Level,
         rate: f64,
     ) -> Result<Self, LinkError> {
@@ -45,7 +45,7 @@ impl Table {
         // The bits and the noise variables of a symbol, and the distance between the bits of one label.
         let (mut bits, mut dimensions, mut stride) = (1, 1, 1);
         match (known, latent.channel.distribution()) {
-            (Known::Modulated(mut channel), _) => {
+            (KnownChannel::Modulated(mut channel), _) => {
                 (bits, dimensions) = (channel.modulation.bits(), channel.modulation.dimensions());
                 (stride, channel.interleaved) = (2, false);
                 own = Some(channel.channel(level, rate, latent.simd)?);
@@ -55,8 +55,8 @@ impl Table {
                     states = States::gains(snr, latent.gains.clone());
                 }
             }
-            (Known::PhaseError, Some(AnyChannel::PhaseNoise(law))) => {
-                (bits, dimensions, states) = (2, 2, States::phase(law.pilot_deviation()));
+            (KnownChannel::PhaseError, Some(AnyChannel::PhaseNoise(phase_noise))) => {
+                (bits, dimensions, states) = (2, 2, States::phase(phase_noise.pilot_deviation()));
             }
             _ if latent.joint.is_some() => {
                 own = Some(ChannelFamily::channel(&Model::BiAwgn, level, rate, latent.simd)?);
@@ -110,7 +110,7 @@ impl Table {
     }
 }
 
-fn cells(latent: &Latent, level: Level) -> Vec<(f64, f64)> {
+fn cells(latent: &LatentChannel, level: Level) -> Vec<(f64, f64)> {
     if latent.is_discrete() {
         return vec![(f32::MIN.into(), level.get()), (f32::MAX.into(), 1.0 - level.get())];
     }

@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 use montecarlo::FrameRng;
 use rand::RngExt;
 
-use super::geometry::{Geometry, Known, Unit};
+use super::geometry::{Geometry, KnownChannel, Unit};
 use super::message::Choices;
 use super::table::Table;
 use crate::rare::frames::Cumulatives;
@@ -54,8 +54,8 @@ pub(super) struct Tilts {
 }
 
 impl Tilts {
-    pub(super) fn new(table: Table, known: Known) -> Self {
-        let (varies_by_state, masks) = (known == Known::PhaseError, table.labels.max(2));
+    pub(super) fn new(table: Table, known: KnownChannel) -> Self {
+        let (varies_by_state, masks) = (known == KnownChannel::PhaseError, table.labels.max(2));
         Self { table, varies_by_state, masks, moments: Default::default() }
     }
 
