@@ -135,6 +135,15 @@ impl Simulator {
         }
         let channel = self.channel.channel(level, code.rate(), simulation.simd())?;
         let channel: Arc<dyn DynChannel> = channel.observed_as(observation)?.into();
+        let is_phase_noise = matches!(channel.distribution(), Some(AnyChannel::PhaseNoise(_)));
+        if self.signal == ReceivedSignal::Absent
+            && observation != ObservationKind::Llrs
+            && !is_phase_noise
+        {
+            let problem =
+                "a noise-only signal needs a decoder of LLRs, or the built-in phase-noise channel";
+            return Err(ChannelError::Other(problem).into());
+        }
         let (received, signal) = match (&self.signal, level) {
             (ReceivedSignal::Own, _) => (Received::Own, "itself".to_owned()),
             (ReceivedSignal::Absent, Level::EbN0(ebn0)) => (
