@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use criterion::{Criterion, Throughput};
 use experiments::{
-    CodeSpec, Detector, ErrorRates, Level, Link, Model, Profile, SimulationContext, Stop,
+    CodeSpec, Detector, ErrorRateExperiment, Level, LinkSpec, Model, Profile, SimulationContext,
+    Stop,
 };
 use polar_core::{EbN0, OuterCode, Simd};
 
@@ -26,7 +27,7 @@ fn main() {
         let level = Level::EbN0(EbN0::from_db(db).unwrap());
         let code =
             CodeSpec::new(n, k, outer, Profile::Gaussian(None)).build(Some(level)).unwrap().code;
-        let link = Link::new(
+        let link = LinkSpec::with_scl(
             CodeSpec::new(n, k, outer, Profile::InfoSet(code.first().info_set().to_vec())),
             Model::BiAwgn,
             list_size,
@@ -38,8 +39,11 @@ fn main() {
             group.bench_function(simd.instruction_set().to_string(), |bencher| {
                 bencher.iter_custom(|frames| {
                     // Short runs would measure the set-up.
-                    let experiment =
-                        ErrorRates::new(link.clone(), level, Stop::frames(frames.max(10_000)));
+                    let experiment = ErrorRateExperiment::new(
+                        link.clone(),
+                        level,
+                        Stop::frames(frames.max(10_000)),
+                    );
                     let start = Instant::now();
                     experiment
                         .run(

@@ -1,8 +1,8 @@
 //! Cases whose answer the sampler did not produce.
 
 use experiments::{
-    Detector, Effort, Estimate, Level, Model, Profile, Sampling, SimulationContext, SnrThreshold,
-    Stop, Target,
+    Detector, Effort, Estimate, Level, Model, Profile, Sampling, SimulationContext, Stop, Target,
+    ThresholdExperiment,
 };
 use numerics::{gaussian, solve};
 use polar_core::Precoding;
@@ -15,7 +15,7 @@ use crate::runs::{Run, Runs, rates};
 type Family = fn() -> Runs;
 
 pub(crate) const FAMILIES: [(&str, Family); 18] = [
-    ("(16, 1), phase noise; quadrature", || exact(known::turned_repetition(12.9))),
+    ("(16, 1), phase noise; quadrature", || exact(known::repetition_with_phase_noise(12.9))),
     ("(16, 5), BSC, threshold; enumeration", || exact(known::all_flips(1e-2))),
     ("(64, 32), BEC, SC; exact recursion", || exact(known::erasures(64, 32, 0.02))),
     ("(128, 64), SC; density evolution", || exact(known::density_evolution(128, 64, 8.5))),
@@ -84,7 +84,7 @@ pub(crate) fn counted(case: Case, stop: Stop) -> Runs {
 }
 
 fn threshold(case: Case, tep: f64, half_width: f64, truth: f64) -> Runs {
-    let mut experiment = SnrThreshold::new(case.link, Target::new(tep, 1.0).unwrap());
+    let mut experiment = ThresholdExperiment::new(case.link, Target::new(tep, 1.0).unwrap());
     experiment.effort = Effort::Precision { half_width, max_frames: 1 << 40 };
     Box::new(move |seed| {
         let found = experiment

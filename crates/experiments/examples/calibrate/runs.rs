@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use experiments::{ErrorRates, Estimate, SimulationContext, Stop};
+use experiments::{ErrorRateExperiment, Estimate, SimulationContext, Stop};
 use numerics::gaussian::Z_95;
 
 use crate::known::Case;
@@ -21,7 +21,8 @@ pub(crate) type Runs = Box<dyn Fn(u64) -> Run + Sync>;
 
 /// Weighted runs of a case, against its TEP and its UEP where they are known.
 pub(crate) fn rates(case: Case, truth: [Option<Estimate>; 2]) -> Runs {
-    let experiment = ErrorRates::new(case.link, case.level, Stop::errors(ERRORS, 10_000_000));
+    let experiment =
+        ErrorRateExperiment::new(case.link, case.level, Stop::errors(ERRORS, 10_000_000));
     Box::new(move |seed| {
         let rates = experiment
             .run(&[case.detector.into()], &SimulationContext::new(seed))

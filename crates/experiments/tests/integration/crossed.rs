@@ -5,7 +5,10 @@
 use std::sync::Arc;
 
 use channels::{ChannelFamily, Demapper, Fading, Modulated, Modulation};
-use experiments::{Detector, ErrorRates, Model, Profile, Rates, Sampling, SimulationContext, Stop};
+use codes::{DecodingAlgorithm, ObservationKind};
+use experiments::{
+    Detector, ErrorRateExperiment, LinkRates, Model, Profile, Sampling, SimulationContext, Stop,
+};
 use polar_core::{
     AdaptiveScl, Arithmetic, BeliefPropagation, DecoderSettings, Fano, JointPhase, PolarAlgorithm,
     ScFlip, Scan,
@@ -38,18 +41,18 @@ pub(crate) fn channels() -> [(&'static str, Arc<dyn ChannelFamily>); 9] {
     ]
 }
 
-pub(crate) fn decoders() -> [(&'static str, Arc<dyn PolarAlgorithm>); 9] {
+pub(crate) fn decoders() -> [(&'static str, Arc<dyn DecodingAlgorithm>); 9] {
     let exact = DecoderSettings::list(2).with_arithmetic(Arithmetic::Exact);
     [
-        ("scl", Arc::new(DecoderSettings::list(4))),
-        ("scl with joint phase", Arc::new(JointPhase(DecoderSettings::list(4)))),
-        ("adaptive-scl", Arc::new(AdaptiveScl(DecoderSettings::list(8)))),
-        ("sc-flip", Arc::new(ScFlip { flips: 4, dynamic: false })),
-        ("scan", Arc::new(Scan { iterations: 2 })),
-        ("bp", Arc::new(BeliefPropagation { iterations: 10 })),
-        ("fano", Arc::new(Fano { max_steps: 400 })),
-        ("dynamic sc-flip", Arc::new(ScFlip { flips: 4, dynamic: true })),
-        ("scl in exact arithmetic", Arc::new(exact)),
+        ("scl", DecoderSettings::list(4).into_generic()),
+        ("scl with joint phase", JointPhase(DecoderSettings::list(4)).into_generic()),
+        ("adaptive-scl", AdaptiveScl(DecoderSettings::list(8)).into_generic()),
+        ("sc-flip", ScFlip { flips: 4, dynamic: false }.into_generic()),
+        ("scan", Scan { iterations: 2 }.into_generic()),
+        ("bp", BeliefPropagation { iterations: 10 }.into_generic()),
+        ("fano", Fano { max_steps: 400 }.into_generic()),
+        ("dynamic sc-flip", ScFlip { flips: 4, dynamic: true }.into_generic()),
+        ("scl in exact arithmetic", exact.into_generic()),
     ]
 }
 
@@ -58,7 +61,8 @@ pub(crate) fn pairs() -> Vec<([&'static str; 2], Case)> {
     let mut all = Vec::new();
     for (row, (channel_name, channel)) in channels().into_iter().enumerate() {
         for (column, (decoder_name, decoder)) in decoders().into_iter().enumerate() {
-            if decoder.takes_pilots() && !matches!(channel.model(), Some(Model::PhaseNoise { .. }))
+            if decoder.observation() == ObservationKind::LlrsAndPhase
+                && !matches!(channel.as_model(), Some(Model::PhaseNoise { .. }))
             {
                 continue;
             }
@@ -66,7 +70,7 @@ pub(crate) fn pairs() -> Vec<([&'static str; 2], Case)> {
             if decoder.gives_soft_output() {
                 case.detector = DETECTORS[(row + column) % DETECTORS.len()];
             }
-            case.link = case.link.with_channel(channel.clone()).with_decoder(decoder);
+            (case.link.channel, case.link.decoder) = (channel.clone(), decoder);
             all.push(([channel_name, decoder_name], case));
         }
     }
@@ -74,10 +78,10 @@ pub(crate) fn pairs() -> Vec<([&'static str; 2], Case)> {
 }
 
 /// Plain sampling of a case. No weighted run has these frames.
-pub(crate) fn count(case: &Case, stop: Stop) -> Rates {
+pub(crate) fn count(case: &Case, stop: Stop) -> LinkRates {
     let mut link = case.link.clone();
     link.sampling = Sampling::Plain;
-    let rates = ErrorRates::new(link, case.level, stop)
+    let rates = ErrorRateExperiment::new(link, case.level, stop)
         .run(&[case.detector.into()], &SimulationContext::new(0));
     rates.unwrap().remove(0).unwrap()
 }
@@ -86,7 +90,7 @@ pub(crate) fn count(case: &Case, stop: Stop) -> Rates {
 pub(crate) fn at_tep(mut case: Case, tep: f64) -> Case {
     let mut decibels = 2.0;
     loop {
-        case.level = case.link.channel().level_at(decibels, case.link.code.rate()).unwrap();
+        case.level = case.link.channel.level_at(decibels, case.link.code.rate()).unwrap();
         let found = count(&case, Stop::errors(10, (10.0 / tep) as u64)).tep.value;
         if found < tep {
             return case;

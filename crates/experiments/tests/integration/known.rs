@@ -5,13 +5,13 @@
 use std::sync::Arc;
 
 use channels::{Fading, Modulated, Modulation};
-use experiments::{CodeSpec, Detector, Level, Link, Model, Profile, Sampling};
+use experiments::{CodeSpec, Detector, Level, LinkSpec, Model, Profile, Sampling};
 use numerics::gaussian;
-use polar_core::{Bits, EbN0, OuterCode, Probability, ScFlip, Spectrum};
+use polar_core::{Bits, EbN0, OuterCode, PolarAlgorithm, Probability, ScFlip, Segmented, Spectrum};
 
 /// A weighted link and a noise level, with its TEP and its UEP where they are known.
 pub(crate) struct Case {
-    pub(crate) link: Link,
+    pub(crate) link: LinkSpec,
     pub(crate) level: Level,
     pub(crate) detector: Detector,
     pub(crate) truth: [Option<f64>; 2],
@@ -37,7 +37,7 @@ pub(crate) fn reed_muller(n: usize, k: usize) -> CodeSpec {
 impl Case {
     /// With the reference detector, and nothing known yet.
     pub(crate) fn new(code: CodeSpec, model: Model, list_size: usize, level: Level) -> Self {
-        let mut link = Link::new(code, model, list_size);
+        let mut link = LinkSpec::with_scl(code, model, list_size);
         link.sampling = Sampling::Weighted;
         Self { link, level, detector: Detector::Reference, truth: [None; 2] }
     }
@@ -46,13 +46,18 @@ impl Case {
         Self { truth: [Some(tep), None], ..self }
     }
 
-    fn faded(self, fading: Fading) -> Self {
+    fn faded(mut self, fading: Fading) -> Self {
         let channel = Arc::new(Modulated::new(Modulation::Bpsk, fading));
-        Self { link: self.link.with_channel(channel), ..self }
+        self.link.channel = channel;
+        self
+    }
+
+    fn polar_code(&self) -> Segmented {
+        self.link.code.build(None).unwrap().polar.unwrap().code
     }
 
     fn info_set(&self) -> Vec<usize> {
-        self.link.code.build(None).unwrap().code.first().info_set().to_vec()
+        self.polar_code().first().info_set().to_vec()
     }
 
     /// The mean of a received value over its deviation.
@@ -95,8 +100,7 @@ fn combined(gains: usize, snr: f64) -> f64 {
 }
 
 fn with_union(case: Case, terms: usize, pairwise: impl Fn(usize) -> f64) -> Case {
-    let spectrum =
-        Spectrum::of(&case.link.code.build(None).unwrap().code, terms, Spectrum::DEFAULT_EFFORT);
+    let spectrum = Spectrum::of(&case.polar_code(), terms, Spectrum::DEFAULT_EFFORT);
     assert!(spectrum.terms.iter().all(|term| term.is_exact));
     let sum = spectrum.terms.iter().map(|term| term.count as f64 * pairwise(term.weight)).sum();
     let has_crc = case.link.code.parity_bits() > 0;
@@ -111,21 +115,22 @@ pub(crate) fn density_evolution(n: usize, k: usize, ebn0_db: f64) -> Case {
 
 /// SC-Flip without flips is SC, but has no path metrics, so annealing gives its estimate.
 pub(crate) fn without_flips(n: usize, k: usize, ebn0_db: f64) -> Case {
-    let case = evolved(code(n, k, "nr-crc11", Profile::Nr), ebn0_db);
-    Case { link: case.link.with_decoder(Arc::new(ScFlip { flips: 0, dynamic: false })), ..case }
+    let mut case = evolved(code(n, k, "nr-crc11", Profile::Nr), ebn0_db);
+    case.link.decoder = ScFlip { flips: 0, dynamic: false }.into_generic();
+    case
 }
 
 fn evolved(code: CodeSpec, ebn0_db: f64) -> Case {
     const MEAN: f64 = 32.0;
     const REACH: usize = 192;
-    fn evolve(law: &[f64], inputs: std::ops::Range<usize>, info_set: &[usize]) -> f64 {
+    fn evolve(density: &[f64], inputs: std::ops::Range<usize>, info_set: &[usize]) -> f64 {
         if !info_set.iter().any(|input| inputs.contains(input)) {
             return 0.0;
         } else if inputs.len() == 1 {
-            return law[..REACH].iter().sum::<f64>() + law[REACH] / 2.0;
+            return density[..REACH].iter().sum::<f64>() + density[REACH] / 2.0;
         }
-        let (mut check, mut variable) = (vec![0.0; law.len()], vec![0.0; law.len()]);
-        let values = || (-(REACH as isize)..).zip(law.iter().copied());
+        let (mut check, mut variable) = (vec![0.0; density.len()], vec![0.0; density.len()]);
+        let values = || (-(REACH as isize)..).zip(density.iter().copied());
         for ((a, p), (b, q)) in values().flat_map(|a| values().map(move |b| (a, b))) {
             check[(a.min(b).max(-a.max(b)) + REACH as isize) as usize] += p * q;
             variable[(a + b + REACH as isize).clamp(0, 2 * REACH as isize) as usize] += p * q;
@@ -136,9 +141,9 @@ fn evolved(code: CodeSpec, ebn0_db: f64) -> Case {
     }
     let (n, case) = (code.n, Case::new(code, Model::BiAwgn, 1, db(ebn0_db)));
     let below = |edge: f64| gaussian::tail(case.amplitude() * (1.0 - (edge - REACH as f64) / MEAN));
-    let law: Vec<f64> =
+    let density: Vec<f64> =
         (0..=2 * REACH).map(|at| below(at as f64 + 0.5) - below(at as f64 - 0.5)).collect();
-    let tep = evolve(&law, 0..n, &case.info_set());
+    let tep = evolve(&density, 0..n, &case.info_set());
     case.with_tep(tep)
 }
 
@@ -160,7 +165,7 @@ pub(crate) fn erasures(n: usize, k: usize, erasure: f64) -> Case {
 pub(crate) fn all_flips(crossover: f64) -> Case {
     let case =
         Case::new(reed_muller(16, 5), Model::Bsc, 32, Level::Crossover(probability(crossover)));
-    let code = case.link.code.build(None).unwrap().code;
+    let code = case.polar_code();
     let encode =
         |message: u32| code.encode(&(0..5).map(|bit| message >> bit & 1 == 1).collect::<Bits>());
     let words: Vec<u64> = (0..32).map(|message| encode(message).unwrap().words()[0]).collect();
@@ -186,7 +191,7 @@ pub(crate) fn all_flips(crossover: f64) -> Case {
 
 /// The repetition code of 16 bits with phase noise and 8 pilots. A phase error φ scales its sum of
 /// LLRs by cos φ, and φ is the argument of 1 plus the noise on the pilots' mean.
-pub(crate) fn turned_repetition(ebn0_db: f64) -> Case {
+pub(crate) fn repetition_with_phase_noise(ebn0_db: f64) -> Case {
     let (ebn0, nodes) = (10_f64.powf(ebn0_db / 10.0), gaussian::nodes(0.05, 9.0));
     let deviation = (2.0 * ebn0).sqrt().recip();
     let term = |((x, x_weight), (y, y_weight)): ((f64, f64), (f64, f64))| {

@@ -1,20 +1,20 @@
 use std::f64::consts::LN_2;
 
 use experiments::{
-    CodeSpec, Detector, DetectorSpec, Effort, ErrorRates, ExperimentError, Level, Link, Model,
-    Profile, SimulationContext, SnrThreshold, Stop, Target,
+    CodeSpec, Detector, DetectorSpec, Effort, ErrorRateExperiment, ExperimentError, Level,
+    LinkSpec, Model, Profile, SimulationContext, Stop, Target, ThresholdExperiment,
 };
 use numerics::{gaussian, solve};
 use polar_core::OuterCode;
 
 use crate::{assert_agrees, db, probability};
 
-fn repetition(model: Model) -> Link {
-    Link::new(CodeSpec::new(4, 1, OuterCode::None, Profile::Nr), model, 2)
+fn repetition(model: Model) -> LinkSpec {
+    LinkSpec::with_scl(CodeSpec::new(4, 1, OuterCode::None, Profile::Nr), model, 2)
 }
 
-fn crc_aided() -> Link {
-    Link::new(
+fn crc_aided() -> LinkSpec {
+    LinkSpec::with_scl(
         CodeSpec::new(64, 32, OuterCode::Crc("0x43".parse().unwrap()), Profile::Gaussian(None)),
         Model::BiAwgn,
         8,
@@ -32,7 +32,8 @@ fn repetition_rates(ebn0_db: f64, log2_threshold: f64) -> [f64; 2] {
 fn a_repetition_code_has_its_theoretical_rates() {
     let thresholds = [0.0, 1.3, 4.0];
     let detectors = thresholds.map(|log2_threshold| Detector::Threshold { log2_threshold }.into());
-    let experiment = ErrorRates::new(repetition(Model::BiAwgn), db(1.0), Stop::frames(400_000));
+    let experiment =
+        ErrorRateExperiment::new(repetition(Model::BiAwgn), db(1.0), Stop::frames(400_000));
     for (rates, threshold) in
         experiment.run(&detectors, &SimulationContext::new(1)).unwrap().into_iter().zip(thresholds)
     {
@@ -47,7 +48,7 @@ fn a_repetition_code_has_its_theoretical_rates() {
 /// A decoder breaks ties toward zero, so sending only the zero word would show no errors here.
 #[test]
 fn messages_are_random() {
-    let experiment = ErrorRates::new(
+    let experiment = ErrorRateExperiment::new(
         repetition(Model::Bec),
         Level::Erasure(probability(0.6)),
         Stop::frames(100_000),
@@ -68,7 +69,7 @@ fn messages_are_random() {
 #[test]
 fn the_threshold_of_a_repetition_code_is_found_with_its_best_parameter() {
     let mut experiment =
-        SnrThreshold::new(repetition(Model::BiAwgn), Target::new(1e-2, 1e-4).unwrap());
+        ThresholdExperiment::new(repetition(Model::BiAwgn), Target::new(1e-2, 1e-4).unwrap());
     experiment.effort = Effort::Precision { half_width: 0.04, max_frames: 1_000_000_000 };
     let found = experiment
         .run(&[Detector::Reference.into(), DetectorSpec::BestThreshold], &SimulationContext::new(1))
@@ -96,7 +97,8 @@ fn the_threshold_of_a_repetition_code_is_found_with_its_best_parameter() {
 
 #[test]
 fn the_erasure_channel_has_a_largest_erasure_probability() {
-    let experiment = SnrThreshold::new(repetition(Model::Bec), Target::new(1e-2, 1e-2).unwrap());
+    let experiment =
+        ThresholdExperiment::new(repetition(Model::Bec), Target::new(1e-2, 1e-2).unwrap());
     let threshold = experiment
         .run(&[Detector::Reference.into()], &SimulationContext::new(1))
         .unwrap()
@@ -108,7 +110,7 @@ fn the_erasure_channel_has_a_largest_erasure_probability() {
 
 #[test]
 fn a_detector_gives_the_same_result_alone_and_among_others() {
-    let mut experiment = SnrThreshold::new(crc_aided(), Target::new(3e-2, 1e-3).unwrap());
+    let mut experiment = ThresholdExperiment::new(crc_aided(), Target::new(3e-2, 1e-3).unwrap());
     experiment.effort = Effort::Precision { half_width: 0.15, max_frames: 10_000_000 };
     let detectors =
         [Detector::Reference.into(), DetectorSpec::BestSplit, DetectorSpec::BestThreshold];
@@ -121,7 +123,7 @@ fn a_detector_gives_the_same_result_alone_and_among_others() {
 #[test]
 fn stopping_rules_report_whether_their_goals_were_met() {
     let run = |stop| {
-        let experiment = ErrorRates::new(crc_aided(), db(2.0), stop);
+        let experiment = ErrorRateExperiment::new(crc_aided(), db(2.0), stop);
         experiment
             .run(&[Detector::Reference.into()], &SimulationContext::new(1))
             .unwrap()
@@ -140,7 +142,7 @@ fn stopping_rules_report_whether_their_goals_were_met() {
 
 #[test]
 fn a_target_out_of_reach_gives_no_number() {
-    let mut experiment = SnrThreshold::new(crc_aided(), Target::new(1e-3, 1e-9).unwrap());
+    let mut experiment = ThresholdExperiment::new(crc_aided(), Target::new(1e-3, 1e-9).unwrap());
     experiment.effort = Effort::Precision { half_width: 0.1, max_frames: 100_000 };
     assert_eq!(
         experiment.run(
@@ -153,7 +155,7 @@ fn a_target_out_of_reach_gives_no_number() {
 
 #[test]
 fn bad_settings_are_refused() {
-    let experiment = ErrorRates::new(crc_aided(), db(2.0), Stop::frames(1));
+    let experiment = ErrorRateExperiment::new(crc_aided(), db(2.0), Stop::frames(1));
     let run = |detector| experiment.run(&[detector], &SimulationContext::new(1)).unwrap_err();
     assert_eq!(run(DetectorSpec::BestSplit), ExperimentError::NoTarget);
     assert!(matches!(

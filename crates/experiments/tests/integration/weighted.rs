@@ -1,27 +1,26 @@
 //! Weighted sampling against plain sampling, and against known answers far below its reach.
 
-use std::sync::Arc;
-
 use experiments::{
-    CodeSpec, Detector, DetectorSpec, Distrust, Effort, ErrorRates, Estimate, Level, Link, Method,
-    Model, Profile, Rates, Sampling, SimulationContext, SnrThreshold, Stop, Target,
+    CodeSpec, Detector, DetectorSpec, Distrust, Effort, ErrorRateExperiment, Estimate, Level,
+    LinkRates, LinkSpec, Method, Model, Profile, Sampling, SimulationContext, Stop, Target,
+    ThresholdExperiment,
 };
-use polar_core::{Arithmetic, DecoderSettings, JointPhase, OuterCode, Precoding};
+use polar_core::{Arithmetic, DecoderSettings, JointPhase, OuterCode, PolarAlgorithm, Precoding};
 
 use crate::known::{self, Case, code, reed_muller};
 use crate::{assert_agrees, crossed, db, probability};
 
 fn run(
-    link: &Link,
+    link: &LinkSpec,
     sampling: Sampling,
     level: Level,
     frames: u64,
     detectors: &[DetectorSpec],
     seed: u64,
-) -> Vec<Rates> {
+) -> Vec<LinkRates> {
     let mut link = link.clone();
     link.sampling = sampling;
-    ErrorRates::new(link, level, Stop::frames(frames))
+    ErrorRateExperiment::new(link, level, Stop::frames(frames))
         .run(detectors, &SimulationContext::new(seed))
         .unwrap()
         .into_iter()
@@ -29,8 +28,8 @@ fn run(
         .collect()
 }
 
-fn crc_aided(model: Model, list_size: usize) -> Link {
-    Link::new(
+fn crc_aided(model: Model, list_size: usize) -> LinkSpec {
+    LinkSpec::with_scl(
         CodeSpec::new(64, 32, OuterCode::Crc("0x43".parse().unwrap()), Profile::Nr),
         model,
         list_size,
@@ -48,12 +47,12 @@ fn detectors() -> Vec<DetectorSpec> {
     .into()
 }
 
-fn estimates(rates: &[Rates]) -> Vec<Estimate> {
+fn estimates(rates: &[LinkRates]) -> Vec<Estimate> {
     rates.iter().flat_map(|rates| [rates.tep, rates.uep, rates.ber]).collect()
 }
 
-fn measure(case: &Case, stop: Stop, seed: u64) -> Rates {
-    let experiment = ErrorRates::new(case.link.clone(), case.level, stop);
+fn measure(case: &Case, stop: Stop, seed: u64) -> LinkRates {
+    let experiment = ErrorRateExperiment::new(case.link.clone(), case.level, stop);
     experiment
         .run(&[case.detector.into()], &SimulationContext::new(seed))
         .unwrap()
@@ -69,7 +68,7 @@ fn four_errors(a: Estimate, b: Estimate) -> f64 {
 /// Returns how many of the comparisons could have shown an error of 70 %.
 #[track_caller]
 fn assert_matches_plain(
-    link: &Link,
+    link: &LinkSpec,
     level: Level,
     frames: [u64; 2],
     detectors: &[DetectorSpec],
@@ -79,7 +78,7 @@ fn assert_matches_plain(
     assert!(
         weighted.iter().all(|rates| rates.trusted && rates.method != Method::Plain),
         "{}: {:?}",
-        link.model,
+        link.channel.key(),
         weighted.iter().map(|rates| (rates.method, rates.untrusted_because)).collect::<Vec<_>>()
     );
     let mut sharp = 0;
@@ -88,7 +87,7 @@ fn assert_matches_plain(
         assert!(
             (plain.value - weighted.value).abs() < four_errors,
             "{}: {plain:?}, {weighted:?}",
-            link.model
+            link.channel.key()
         );
         sharp += usize::from(four_errors < 0.7 * plain.value);
     }
@@ -132,8 +131,8 @@ fn weighted_matches_plain_for_every_kind_of_code_and_decoder() {
         (uci, 8, Arithmetic::Fast, 4.3),
         (code(32, 13, "0xB", Profile::Nr), 2, Arithmetic::Exact, 5.2),
     ] {
-        let mut link = Link::new(code, Model::BiAwgn, list_size);
-        link.arithmetic = arithmetic;
+        let mut link = LinkSpec::with_scl(code, Model::BiAwgn, list_size);
+        link.decoder = DecoderSettings::list(list_size).with_arithmetic(arithmetic).into_generic();
         assert!(
             assert_matches_plain(&link, db(ebn0_db), [300_000, 150_000], &detectors()[..1]) >= 2
         );
@@ -143,18 +142,18 @@ fn weighted_matches_plain_for_every_kind_of_code_and_decoder() {
 /// A Reed–Muller code is its own image under a quarter turn, so only the pilots tell four of its words apart.
 #[test]
 fn weighted_matches_plain_for_the_joint_receiver() {
-    for (link, level, detectors, least) in [
-        (crc_aided(Model::PhaseNoise { pilots: 10 }, 8), db(4.2), &detectors()[..], 8),
-        (crc_aided(Model::PhaseNoise { pilots: 2 }, 32), db(5.5), &detectors()[3..], 1),
+    for (mut link, list_size, level, detectors, least) in [
+        (crc_aided(Model::PhaseNoise { pilots: 10 }, 8), 8, db(4.2), &detectors()[..], 8),
+        (crc_aided(Model::PhaseNoise { pilots: 2 }, 32), 32, db(5.5), &detectors()[3..], 1),
         (
-            Link::new(reed_muller(32, 16), Model::PhaseNoise { pilots: 3 }, 4),
+            LinkSpec::with_scl(reed_muller(32, 16), Model::PhaseNoise { pilots: 3 }, 4),
+            4,
             db(6.0),
             &detectors()[..1],
             2,
         ),
     ] {
-        let joint = JointPhase(DecoderSettings::list(link.list_size));
-        let link = link.with_decoder(Arc::new(joint));
+        link.decoder = JointPhase(DecoderSettings::list(list_size)).into_generic();
         assert!(assert_matches_plain(&link, level, [400_000, 900_000], detectors) >= least);
     }
 }
@@ -185,11 +184,11 @@ fn weighted_matches_plain_for_every_decoder_on_every_channel() {
 fn a_joint_receiver_with_two_pilots_gets_its_rate_and_its_threshold() {
     let code = code(64, 32, "0x43", Profile::Gaussian(Some(db(6.0))));
     let mut case = Case::new(code, Model::PhaseNoise { pilots: 2 }, 8, db(11.0));
-    case.link = case.link.with_decoder(Arc::new(JointPhase(DecoderSettings::list(8))));
+    case.link.decoder = JointPhase(DecoderSettings::list(8)).into_generic();
     let rates = measure(&case, Stop::errors(50, 10_000_000), 1);
     assert!(rates.trusted && (rates.tep.value / 8.4e-8).ln().abs() < 0.3, "{rates:?}");
 
-    let experiment = SnrThreshold::new(case.link, Target::new(1e-7, 1.0).unwrap());
+    let experiment = ThresholdExperiment::new(case.link, Target::new(1e-7, 1.0).unwrap());
     let found = experiment
         .run(&[Detector::Reference.into()], &SimulationContext::new(1))
         .unwrap()
@@ -208,7 +207,7 @@ fn deep_rates_match_known_answers() {
         known::density_evolution(256, 128, 7.0),
         known::erasures(128, 64, 0.02),
         known::all_flips(4e-3),
-        known::turned_repetition(12.9),
+        known::repetition_with_phase_noise(12.9),
         known::without_flips(128, 64, 8.0),
         known::faded_repetition(25.0),
         known::faded_union(reed_muller(32, 26), 8, 30.0, 2),
@@ -220,7 +219,9 @@ fn deep_rates_match_known_answers() {
             truth.into_iter().for_each(|truth| assert_agrees(estimate, truth));
         }
         assert!(
-            case.truth[1].is_none() || rates.uep.value > 0.0 || case.link.model == Model::Bsc,
+            case.truth[1].is_none()
+                || rates.uep.value > 0.0
+                || case.link.channel.as_model() == Some(Model::Bsc),
             "{rates:?}"
         );
     }
@@ -270,7 +271,7 @@ fn intervals_cover_known_answers_about_95_times_in_100() {
 fn a_deep_threshold_matches_density_evolution() {
     let case = known::density_evolution(256, 128, 7.0);
     let mut experiment =
-        SnrThreshold::new(case.link, Target::new(case.truth[0].unwrap(), 1.0).unwrap());
+        ThresholdExperiment::new(case.link, Target::new(case.truth[0].unwrap(), 1.0).unwrap());
     let found = experiment
         .run(&[Detector::Reference.into()], &SimulationContext::new(1))
         .unwrap()
