@@ -1,5 +1,6 @@
 //! Experiments against cases whose answer is known in closed form.
 
+mod compat;
 mod crossed;
 mod known;
 mod links;
