@@ -13,8 +13,8 @@ use crate::latent::LatentChannel;
 use crate::source::Sent;
 use crate::{Batch, FrameLoop, LinkError, ThresholdGrid, Transmitted, Transmitter};
 
-// The cells that may follow those of a grid.
-/// The decoder's work.
+// A tally holds the cells of a threshold grid, and then optionally these two.
+/// The work that the decoder reports, such as its iterations, averaged over the blocks of a frame.
 pub(crate) const WORK: usize = 0;
 /// Frames whose list has a valid word that is more likely than the sent one.
 pub(crate) const ML_ERRORS: usize = 1;
@@ -22,7 +22,7 @@ pub(crate) const ML_ERRORS: usize = 1;
 /// A [`ReceivedSignal`](crate::ReceivedSignal) at one noise level.
 pub(crate) enum Received {
     Own,
-    /// With the standard deviation of its LLRs.
+    /// Noise alone, with the standard deviation of its LLRs.
     Noise(f32),
     Foreign(Code),
 }
@@ -32,10 +32,11 @@ pub struct Chain {
     pub(crate) codec: Codec,
     pub(crate) received: Received,
     pub(crate) frames: FrameLoop,
-    /// The density for importance sampling alone, which is quick but can miss whole kinds of failure.
+    /// The proposal density, if importance sampling is the only method. That is quick, but can miss whole kinds of
+    /// failure.
     pub(crate) proposal: Option<(Proposal, LatentChannel)>,
-    /// Whether a frame counts as wrong with the probability that the soft output gives. That varies far less than
-    /// the outcome, but is only as right as the soft output.
+    /// Whether a frame adds its posterior error probability, from the soft output, in place of 0 or 1. That lowers the
+    /// variance greatly, but is only as accurate as the soft output.
     pub(crate) takes_expectation: bool,
     pub(crate) needs: Needs,
     /// The number of frames that the decoder takes at once.
@@ -69,7 +70,7 @@ impl Chain {
         }
     }
 
-    /// Fills a batch with frames from the density for importance sampling, and with their weights.
+    /// Fills a batch with frames from the proposal density, and with their importance weights.
     fn draw_weighted(
         &self,
         (proposal, latent): &(Proposal, LatentChannel),
@@ -236,7 +237,7 @@ mod tests {
                 let mut tallies = [sampler.tally(0, 0).unwrap().clone()];
                 let chain = sampler.simulation();
                 let mut worker = chain.worker().unwrap();
-                // The first batch gives the lists their size.
+                // The first batch allocates the decoder's lists.
                 chain.run(&mut worker, 0..16, &mut tallies).unwrap();
                 let counts = allocation_counter::measure(|| {
                     chain.run(&mut worker, 0..1001, &mut tallies).unwrap()

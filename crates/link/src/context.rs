@@ -7,11 +7,12 @@ use std::collections::HashMap;
 use codes::Simd;
 use montecarlo::{Context, Part};
 
-/// Raised by every change that alters what a frame adds to a tally: the random draws, a decoder, a
-/// detector or the meaning of a cell. Stored work of another method is then not reused.
+/// The version of the simulation, which is part of every key, so that stored work of another version is not reused.
+/// Raise it with every change to what a frame adds to a tally: the random draws, a decoder, a detector or the meaning
+/// of a cell.
 const METHOD: u32 = 2;
 
-/// A seed, an instruction set and a [`Context`].
+/// What the simulations of one run share: a seed, an instruction set, a [`Context`] and a cache of results.
 pub struct SimulationContext<'a> {
     seed: u64,
     simd: Simd,
@@ -20,17 +21,17 @@ pub struct SimulationContext<'a> {
 }
 
 impl<'a> SimulationContext<'a> {
-    /// With the best instruction set, and no progress reports.
+    /// A context with the best available instruction set, and without progress reports.
     pub fn new(seed: u64) -> Self {
         Self { seed, simd: Simd::best(), context: Context::default(), cache: RefCell::default() }
     }
 
-    /// With another instruction set.
+    /// Replaces the instruction set.
     pub fn with_simd(self, simd: Simd) -> Self {
         Self { simd, ..self }
     }
 
-    /// With another context.
+    /// Replaces the [`Context`].
     pub fn with_context(self, context: Context<'a>) -> Self {
         Self { context, ..self }
     }
@@ -45,17 +46,22 @@ impl<'a> SimulationContext<'a> {
         self.simd
     }
 
-    /// The context.
+    /// The [`Context`], which holds the store of finished work and receives the progress reports.
     pub fn context(&self) -> Context<'a> {
         self.context
     }
 
-    /// A tally that depends on this lab's seed and on `settings`, which must leave nothing out.
+    /// Describes a stored tally of `cells` cells. Its key consists of the seed and `settings`, which must name
+    /// everything else that the tally depends on.
     pub fn part(&self, settings: &str, cells: usize) -> Part {
         Part { key: format!("method {METHOD}, seed {}: {settings}", self.seed), cells }
     }
 
-    /// Answers a question once, so that the points of a curve share one optimisation.
+    /// Calls `compute` the first time that `key` is given, and returns the cached result afterwards. The points of a
+    /// curve share one optimisation in this way.
+    ///
+    /// # Errors
+    /// If `compute` fails. A failure is not cached.
     pub fn once<T: Clone + 'static, E>(
         &self,
         key: String,

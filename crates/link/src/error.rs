@@ -1,6 +1,6 @@
 //! Why a link cannot be simulated.
 
-/// A part of the link failed, or stored work did.
+/// An error of the channel, of the decoder or of the store of finished work.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum LinkError {
     /// The channel cannot be built.

@@ -1,4 +1,4 @@
-//! The rates at one noise level, by the method that suits the link and the frames allowed.
+//! Estimates the error rates at one noise level, by the method that suits the link and the limit on frames.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -12,23 +12,24 @@ use crate::chain::{ML_ERRORS, WORK};
 use crate::weighted::{WeightedEstimator, WeightedResult};
 use crate::{Chain, Distrust, LinkError, Method, SimulationContext, Simulator, ThresholdGrid};
 
-/// With fewer frames than this, a pilot run would cost about as much as all the rest.
+/// With a lower limit on frames than this, the pilot run would cost about as much as the estimate itself.
 const LEAST_FOR_PILOT: u64 = 10_000;
 
-/// Weighted frames say nothing of a decoder's usual work, so that comes from this many plain ones.
+/// Weighted frames are not typical, so the decoder's mean work is measured on this many plain frames.
 const FRAMES_FOR_WORK: u64 = 4096;
 
 /// What a [`RateEstimator`] found.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Measured {
-    /// How.
+    /// The method of estimation.
     pub method: Method,
     /// The frames decoded, without those of pilot runs.
     pub frames: u64,
     /// The TEP and the UEP of each threshold.
     pub rates: Vec<[Estimate; 2]>,
-    /// The errors and the undetected errors of the first threshold, or counts that would be as precise.
+    /// The numbers of errors and of undetected errors at the first threshold. With weighted sampling they are the
+    /// counts that would give plain sampling the same precision.
     pub counts: [u64; 2],
     /// The bit error rate of the best guess.
     pub ber: Estimate,
@@ -37,15 +38,16 @@ pub struct Measured {
     /// If it was [asked for](Simulator::with_ml_bound), the share of plain frames whose list has a valid word that is
     /// more likely than the sent one.
     pub ml_bound: Option<Estimate>,
-    /// Whether the intervals can be believed.
+    /// Whether the confidence intervals can be trusted.
     pub is_trusted: bool,
-    /// Why they cannot, if they cannot.
+    /// The reason why the intervals are not trusted, if they are not.
     pub distrust: Option<Distrust>,
-    /// False if more frames might make them trusted.
+    /// False if more frames might turn untrusted intervals into trusted ones.
     pub is_settled: bool,
 }
 
-/// The simulations of several grids at one level, started as they are needed.
+/// Estimates the error rates of several threshold grids at one noise level. Each simulation starts when it is first
+/// needed, and continues when more frames are asked for.
 pub struct RateEstimator<'a, 'b> {
     simulator: &'b Simulator,
     simulation: &'b SimulationContext<'a>,
@@ -56,12 +58,14 @@ pub struct RateEstimator<'a, 'b> {
     grids: Vec<ThresholdGrid>,
     /// Plain frames serve every grid at once.
     plain: Option<Sampler<'a, Chain>>,
-    /// Weighted sampling is steered by its detector. It is `None` where counting is better whatever the frames.
+    /// Weighted sampling depends on the detector, so each grid and range of thresholds has its own estimator. An entry
+    /// is `None` where plain sampling is better for any number of frames.
     rare: HashMap<(usize, Range<usize>), Option<WeightedEstimator<'a>>>,
 }
 
 impl<'a, 'b> RateEstimator<'a, 'b> {
-    /// Frames for different `purpose`s are independent.
+    /// Creates an estimator. `purpose` is part of the name of the random stream, so estimators for different purposes
+    /// see independent frames.
     pub fn new(
         simulator: &'b Simulator,
         level: Level,
@@ -82,15 +86,20 @@ impl<'a, 'b> RateEstimator<'a, 'b> {
         }
     }
 
-    /// Without a second opinion or a look at the calibration, for a search whose result is checked at its end.
+    /// Skips the cross-check by a second method and the test that the calibration covers the link. This suits a search
+    /// whose result is checked at its end.
     #[doc(hidden)]
     pub fn unchecked(self) -> Self {
         Self { checks: false, ..self }
     }
 
-    /// Some `thresholds` of grid number `part`, from about `frames` frames: weighted sampling rounds
-    /// them to whole replicates. `limit`, the most frames that will be asked for, decides the method.
-    /// A second opinion is taken on the first of the thresholds.
+    /// Estimates the rates at a range of `thresholds` of grid number `part`, from about `frames` frames; weighted
+    /// sampling rounds them to whole replicates. `limit` is the most frames that will ever be asked for, and decides
+    /// the method. Only the first of the thresholds is cross-checked by a second method.
+    ///
+    /// # Errors
+    /// If the channel or the decoder cannot be built for this link or fails on a frame, if stored work cannot be read
+    /// or written, or if the run is cancelled.
     ///
     /// # Panics
     /// If there is no such grid, or the range is empty or past its end.
@@ -151,7 +160,7 @@ impl<'a, 'b> RateEstimator<'a, 'b> {
         })
     }
 
-    /// `None` if counting makes better use of the frames.
+    /// Estimates the rates by weighted sampling. Returns `None` if plain sampling makes better use of the frames.
     fn weighted(
         &mut self,
         part: usize,

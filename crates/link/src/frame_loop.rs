@@ -1,4 +1,5 @@
-//! The loop that sends numbered frames through a channel in batches. Error rates, hybrid ARQ and deletions all run on it.
+//! The loop that sends numbered frames through a channel in batches. The experiments on error rates, hybrid ARQ and
+//! deletions all use it.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,7 +9,8 @@ use montecarlo::{FrameRng, Stream};
 
 /// The sender of one frame at a time.
 pub trait Transmitter {
-    /// Whether it may send more after the first codeword, so that the frame's generator must be kept.
+    /// Whether the transmitter may send more after the first codeword, in which case the frame's random generator is
+    /// kept.
     const RETRANSMITS: bool = false;
 
     /// Draws a message and encodes it.
@@ -35,18 +37,18 @@ pub struct Batch<T> {
 
 /// Frames that have been sent.
 pub struct Transmitted<'a, T> {
-    /// The sender of each.
+    /// The transmitter of each frame.
     pub transmitters: &'a mut [T],
-    /// Their observations, one after another.
+    /// The channel outputs of the frames, one after another.
     pub values: &'a mut [f32],
-    /// Their likelihood ratios, which are 1 without importance sampling.
+    /// The importance weights of the frames, which are 1 without importance sampling.
     pub weights: &'a [f64],
     /// For a transmitter that retransmits, the generator of each frame's further noise.
     pub generators: &'a mut [FrameRng],
 }
 
 impl FrameLoop {
-    /// For codewords of `n` bits.
+    /// Creates a loop for codewords of `n` bits.
     pub fn new(channel: Arc<dyn DynChannel>, n: usize, stream: Stream) -> Self {
         Self { frame_length: channel.observation().frame_length(n), channel, stream }
     }
@@ -66,7 +68,7 @@ impl FrameLoop {
         self.stream.rng(frame)
     }
 
-    /// The frames of a batch: `wanted`, unless the channel takes whole batches of a size of its own.
+    /// The number of frames in a batch. It is `wanted`, unless the channel processes whole batches of a fixed size.
     pub fn batch_size(&self, wanted: usize) -> usize {
         match self.channel.batch_size() {
             0 | 1 => wanted,
@@ -98,7 +100,8 @@ impl FrameLoop {
         self.run_with(batch, frames, |batch, frames| self.send(batch, frames), receive)
     }
 
-    /// The same, where `send` fills the first slots of a batch, unless the channel takes whole batches.
+    /// Works as [`FrameLoop::run`], but `send` fills the first slots of each batch, unless the channel processes whole
+    /// batches.
     pub(crate) fn run_with<T: Transmitter, E: From<ChannelError>>(
         &self,
         batch: &mut Batch<T>,
@@ -107,7 +110,8 @@ impl FrameLoop {
         mut receive: impl FnMut(Transmitted<'_, T>) -> Result<(), E>,
     ) -> Result<(), E> {
         let (size, is_batched) = (batch.transmitters.len() as u64, self.channel.batch_size() > 1);
-        // The frames of such a batch share their randomness, so it must always start at the same frame.
+        // A channel that processes whole batches draws one from a single generator, so batches must always start at the
+        // same frame numbers.
         let start = frames.start - if is_batched { frames.start % size } else { 0 };
         for first in (start..frames.end).step_by(size as usize) {
             let end = frames.end.min(first + size);

@@ -1,4 +1,4 @@
-//! Detectors of rising strictness, tallied together.
+//! A sweep of a detector's threshold, evaluated on the same frames.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -7,18 +7,19 @@ use codes::List;
 use detect::{Detector, ListSummary, Statistic, accepts};
 use montecarlo::{Cell, Tally};
 
-/// A statistic, and ascending thresholds for it.
+/// A detector's test statistic, and ascending thresholds for it.
 ///
-/// A frame is described by the number of thresholds that it has *passed*, and by whether the word
-/// delivered is wrong. The cells are the bit errors, and for each such number the frames, the wrong
-/// ones whose sent word is on the list, and those whose sent word is *lost* from it.
+/// A frame is classified by the number of thresholds that its statistic has *passed*, and by whether its most likely
+/// valid word is wrong. The first cell of a tally sums the bit errors. For each number of passed thresholds, three more
+/// count the frames that some threshold erases, the wrong frames whose sent word is on the list, and the wrong frames
+/// whose sent word is *lost* from the list.
 #[derive(Debug, Clone)]
 pub struct ThresholdGrid {
     pub(crate) statistic: Arc<dyn Statistic>,
     pub(crate) thresholds: Vec<f64>,
 }
 
-/// What a frame counts for.
+/// What one frame adds to a tally.
 #[derive(Clone, Copy)]
 pub(crate) struct Contribution {
     pub(crate) weight: f64,
@@ -44,7 +45,8 @@ fn lost(passed: usize) -> usize {
 }
 
 impl ThresholdGrid {
-    /// The thresholds are sorted, and those that are not finite left out. If none is left, 0 stands in.
+    /// Creates a grid. The thresholds are sorted, and those that are not finite are dropped. If none is left, the only
+    /// threshold is 0.
     pub fn new(statistic: Arc<dyn Statistic>, mut thresholds: Vec<f64>) -> Self {
         thresholds.retain(|threshold| threshold.is_finite());
         thresholds.sort_by(f64::total_cmp);
@@ -52,12 +54,12 @@ impl ThresholdGrid {
         Self { statistic, thresholds }
     }
 
-    /// Just one built-in detector.
+    /// The grid that holds only the threshold of one built-in detector.
     pub fn of(detector: Detector) -> Self {
         Self::new(detector.statistic(), vec![detector.threshold()])
     }
 
-    /// From lax to strict.
+    /// The thresholds, from the most permissive to the strictest.
     pub fn thresholds(&self) -> &[f64] {
         &self.thresholds
     }
@@ -120,6 +122,9 @@ impl ThresholdGrid {
     }
 
     /// The total and the undetected errors at each threshold, from this grid's tally of a [`Chain`](crate::Chain).
+    ///
+    /// # Panics
+    /// If the tally has fewer cells than this grid needs.
     pub fn errors(&self, tally: &Tally) -> Vec<[Cell; 2]> {
         let mut errors = vec![[Cell::default(); 2]; self.thresholds.len()];
         let [mut erased, mut undetected] = [Cell::default(); 2];

@@ -1,4 +1,5 @@
-//! A channel as a function of standard normal variables, which rare-event methods can steer.
+//! A channel as a deterministic function of standard normal *latent* variables, whose distribution the rare-event
+//! methods can change. The variables of one frame are called a *point*.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -15,26 +16,26 @@ use rand::RngExt;
 
 use crate::moves::{move_hit, redraw, scale_gains};
 
-/// On a fading channel, splitting draws a share of the variables anew that is log-uniform between these. A move is
-/// likely to be kept if the share is about one over the number of deep fades behind the failure.
+/// On a fading channel, a splitting move redraws a share of the variables that is log-uniform between these limits. The
+/// move is likely to be accepted if the share is about one over the number of deep fades that cause the failure.
 const REDRAWN_SHARES: [f32; 2] = [0.02, 0.3];
 
 #[derive(Clone)]
 pub(crate) struct LatentChannel {
     pub(crate) channel: Arc<dyn DynChannel>,
-    /// The variables of a frame.
+    /// The number of variables of a frame.
     pub(crate) dimension: usize,
     pub(crate) simd: Simd,
-    /// For the BSC and the BEC, the value under which a bit is hit.
+    /// On the BSC and the BEC, a bit is *hit*, that is flipped or erased, if its variable is under this value.
     pub(crate) quantile: Option<f32>,
-    /// The variables that make the gains of a built-in fading channel; empty for any other.
+    /// The variables that determine the gains of a built-in fading channel. The range is empty for any other channel.
     pub(crate) gains: Range<usize>,
-    /// The channel, if its receiver undoes the phase error.
+    /// The phase-noise channel, if the receiver estimates the phase jointly with the codeword.
     pub(crate) joint: Option<PhaseNoise>,
 }
 
 impl LatentChannel {
-    /// `channel` is of `family`, for frames of `n` bits.
+    /// Wraps `channel`, which belongs to `family`, for frames of `n` bits.
     pub(crate) fn new(
         family: &dyn ChannelFamily,
         channel: Arc<dyn DynChannel>,
@@ -61,15 +62,16 @@ impl LatentChannel {
         self.quantile.is_some()
     }
 
-    /// Whether LLRs can be infinite, which hides how near a rival came.
+    /// Whether LLRs can be infinite, in which case path metrics do not show how close a frame came to an error.
     pub(crate) fn has_infinite_llrs(&self) -> bool {
         matches!(self.channel.distribution(), Some(AnyChannel::Bec(_)))
     }
 
     /// Writes the frame that the decoder sees.
     ///
-    /// For a joint receiver the variables are the noise before the pilots' estimate turns it. Turning leaves its
-    /// distribution as it is, and the likelihood of a rival then does not depend on the pilots.
+    /// For a joint receiver the variables are the noise before it is rotated by the pilots' phase estimate. A rotation
+    /// does not change the noise's distribution, and the likelihood of a competing word then does not depend on the
+    /// pilots.
     pub(crate) fn transmit(
         &self,
         codeword: &[u64],
@@ -92,8 +94,8 @@ impl LatentChannel {
         self.channel.transmit_normals(codeword, scratch, frame);
     }
 
-    /// The logarithm of the likelihood of the sent word over that of the word that differs from it at `ones`, by the
-    /// frame's LLRs. For a joint receiver it is that for the true phase.
+    /// The log-likelihood ratio of the sent word to the word that differs from it at the positions `ones`, computed
+    /// from the frame's LLRs. For a joint receiver it is the ratio at the true phase.
     pub(crate) fn margin(
         &self,
         ones: &[u32],
@@ -111,8 +113,9 @@ impl LatentChannel {
         ones.iter().map(toward_sent).sum()
     }
 
-    /// A move for splitting. Small steps would never take a hit or a deep fade elsewhere, so on discrete and fading
-    /// channels some variables are drawn anew, and a hit may change places with a clean bit.
+    /// Proposes a Markov-chain move for splitting. Small steps would never move a hit or a deep fade to another
+    /// position, so on discrete and fading channels some variables are redrawn, and a hit may swap places with an
+    /// intact bit.
     pub(crate) fn propose(&self, rng: &mut FrameRng, step: f32, old: &[f32], new: &mut [f32]) {
         if let Some(quantile) = self.quantile
             && rng.random_ratio(1, 3)
@@ -131,13 +134,15 @@ impl LatentChannel {
         }
     }
 
-    /// Rounding must not split the wide steps in which a discrete channel's scores come.
+    /// The scores of a discrete channel take widely spaced values. They are rounded to 1/64, so that floating-point
+    /// error does not separate equal ones.
     pub(crate) fn round(&self, score: f64) -> f64 {
         if self.is_discrete() { (score * 64.0).round() / 64.0 } else { score }
     }
 }
 
-/// The built-in modulation that `family` is. A family with another key only resembles it.
+/// The built-in modulated channel that `family` is, if any. A family with another key only resembles that channel, and
+/// gives `None`.
 pub(crate) fn modulation(family: &dyn ChannelFamily) -> Option<Modulated> {
     match family.built_in()? {
         BuiltInFamily::Modulated(own) if own.key() == family.key() => Some(own),

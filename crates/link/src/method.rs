@@ -4,23 +4,24 @@ use std::fmt;
 
 use montecarlo::Estimate;
 
-/// The widest [`Estimate::relative_precision`] of a weighted rate that counts as resolved. It is
-/// about that of 20 errors.
+/// A weighted rate counts as *resolved* if its [`Estimate::relative_precision`] is at most this, which is about the
+/// precision that 20 counted errors give.
 pub const RESOLVED_PRECISION: f64 = 0.5;
 
 /// How a rate was estimated.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// By counting. Weighted sampling falls back on it where errors are common, or frames too few.
+    /// By counting errors. Weighted sampling falls back on this where errors are common or too few frames are allowed.
     Plain,
-    /// By multilevel splitting, on a channel of one's own.
+    /// By multilevel splitting alone, as on a custom channel.
     Splitting,
-    /// By importance sampling from a mixture over low-weight codewords, and by splitting for every other failure.
+    /// By importance sampling for the failures that low-weight codewords cause, and by multilevel splitting for the
+    /// rest.
     MixtureAndSplitting,
-    /// By annealing, for a decoder without path metrics on a channel of one's own.
+    /// By annealing alone, as for a decoder without path metrics on a custom channel.
     Annealing,
-    /// By importance sampling from a mixture over low-weight codewords, and by annealing for every other failure.
+    /// By importance sampling for the failures that low-weight codewords cause, and by annealing for the rest.
     MixtureAndAnnealing,
 }
 
@@ -37,8 +38,8 @@ impl fmt::Display for Method {
 }
 
 impl Method {
-    /// A rate as it may be shown. A weighted one that is not resolved could be far too low, so only
-    /// its upper end is left.
+    /// Prepares a rate for reporting. A weighted estimate that is not resolved could be far too low, so its value and
+    /// its lower limit become zero, and only its upper confidence limit is kept.
     pub fn censor(self, rate: Estimate) -> Estimate {
         let is_shown = self == Self::Plain || rate.is_resolved(RESOLVED_PRECISION);
         if is_shown { rate } else { Estimate { value: 0.0, low: 0.0, ..rate } }

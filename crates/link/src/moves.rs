@@ -5,7 +5,7 @@ use channels::{Probability, bernoulli_word};
 use montecarlo::FrameRng;
 use rand::RngExt;
 
-/// Keeps each of the `fresh` variables with the probability `share`, and puts the `old` one in its place otherwise.
+/// Keeps each of the `fresh` variables with probability `share`, and otherwise restores the `old` one.
 pub(crate) fn redraw(share: f32, rng: &mut FrameRng, old: &[f32], fresh: &mut [f32]) {
     let share = Probability::new(share.into()).unwrap_or(Probability::ZERO);
     for (fresh, old) in fresh.chunks_mut(64).zip(old.chunks(64)) {
@@ -16,7 +16,7 @@ pub(crate) fn redraw(share: f32, rng: &mut FrameRng, old: &[f32], fresh: &mut [f
     }
 }
 
-/// Exchanges a random variable under `quantile` with any other.
+/// Moves a flip or an erasure, by swapping a random variable that is under `quantile` with one at a random position.
 pub(crate) fn move_hit(quantile: f32, rng: &mut FrameRng, old: &[f32], new: &mut [f32]) {
     new.copy_from_slice(old);
     let hits = || (0..old.len()).filter(|&position| old[position] < quantile);
@@ -25,16 +25,16 @@ pub(crate) fn move_hit(quantile: f32, rng: &mut FrameRng, old: &[f32], new: &mut
     hits().nth(chosen).into_iter().for_each(|hit| new.swap(hit, other));
 }
 
-/// Keeps a `fresh` variable only if it and the `old` one both exceed `least`. Failures rest on the other variables, so
-/// this can renew much of a frame at once.
+/// Keeps a `fresh` variable only if it and the `old` one both exceed `least`. Failures are caused by the low variables,
+/// so this move can renew much of a frame at once.
 pub(crate) fn redraw_upper(least: f32, old: &[f32], fresh: &mut [f32]) {
     for (fresh, &old) in fresh.iter_mut().zip(old) {
         *fresh = if fresh.min(old) > least { *fresh } else { old };
     }
 }
 
-/// The same for the squared magnitudes of gains, whose real parts come before their imaginary parts. It leaves the deep
-/// fades as they are.
+/// Works as [`redraw_upper`] on the squared magnitudes of the fading gains, so the deep fades stay unchanged. The real
+/// parts of all gains come before their imaginary parts.
 pub(crate) fn redraw_strong_gains(least: f32, old: &[f32], fresh: &mut [f32]) {
     for ([a, b], (real, imaginary)) in gains(old, fresh) {
         let is_strong = (a * a + b * b).min(*real * *real + *imaginary * *imaginary) > least;
@@ -42,8 +42,8 @@ pub(crate) fn redraw_strong_gains(least: f32, old: &[f32], fresh: &mut [f32]) {
     }
 }
 
-/// Gives each gain a Metropolis step in the logarithm of its magnitude, which moves a fade of any depth in proportion.
-/// The parts of a gain are normal with this `deviation`.
+/// Makes a Metropolis step in the logarithm of each gain's magnitude, so that a fade of any depth changes by a similar
+/// factor. The real and imaginary parts of a gain are normal with the standard deviation `deviation`.
 pub(crate) fn scale_gains(
     step: f32,
     deviation: f32,
@@ -61,7 +61,7 @@ pub(crate) fn scale_gains(
     }
 }
 
-/// The two parts of each old gain, and the places of the new one.
+/// Pairs the real and imaginary part of each old gain with references to those of the new one.
 fn gains<'a>(
     old: &'a [f32],
     new: &'a mut [f32],

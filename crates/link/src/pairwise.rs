@@ -1,11 +1,11 @@
-//! The chance that one given codeword is preferred to the sent one.
+//! The pairwise error probability: that one given codeword is preferred to the sent one.
 
 use channels::Level;
 use numerics::log_domain::ln_add;
 use numerics::{binomial, gaussian};
 
-/// Its logarithm, for a word at the distance `weight`, with ties decided by a coin. With phase noise
-/// it is that for a known phase.
+/// The natural logarithm of the pairwise error probability of two codewords at the Hamming distance `weight`, with ties
+/// broken at random. An Eb/N0 is taken to be that of biAWGN, so with phase noise the result is that for a known phase.
 pub fn ln_pairwise(weight: u64, level: Level, rate: f64) -> f64 {
     let half = -std::f64::consts::LN_2;
     match level {

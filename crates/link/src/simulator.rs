@@ -15,10 +15,10 @@ use crate::weighted::WeightedEstimator;
 use crate::word_search::LowWeightWords;
 use crate::{Distrust, FrameLoop, LinkError, SimulationContext, ThresholdGrid};
 
-/// The low-weight words of each kind that the mixture holds when it ranks codes.
+/// The most low-weight words of each set that the proposal density holds when importance sampling ranks codes.
 const RANKING_WORDS: usize = 1024;
 
-/// A codec and a family of channels.
+/// A code, its decoder and a family of channels, which can be simulated at any noise level.
 #[derive(Debug, Clone)]
 pub struct Simulator {
     codec: Codec,
@@ -28,7 +28,7 @@ pub struct Simulator {
     counts_ml_errors: bool,
 }
 
-/// What the receiver hears. With anything but its own code, every accepted frame is a false alarm.
+/// What arrives at the receiver. With anything but frames of its own code, every accepted frame is a false alarm.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum ReceivedSignal {
@@ -40,11 +40,11 @@ pub enum ReceivedSignal {
     Foreign(Code),
 }
 
-/// What every sampler at one noise level has.
+/// What all the samplers at one noise level have in common.
 struct OperatingPoint {
-    /// The name of the stream. Decoders and detectors see the same frames.
+    /// The name of the random stream. It omits the decoder and the detectors, so that all of them see the same frames.
     name: String,
-    /// Everything but the sampling and the detectors.
+    /// The part of the key of stored work that names everything but the sampling method and the detectors.
     key: String,
     received: Received,
     channel: Arc<dyn DynChannel>,
@@ -52,7 +52,7 @@ struct OperatingPoint {
 }
 
 impl Simulator {
-    /// A simulator that samples plainly, and receives its own code.
+    /// Creates a simulator that uses plain sampling and receives frames of its own code.
     pub fn for_codec(codec: Codec, channel: Arc<dyn ChannelFamily>) -> Self {
         Self {
             codec,
@@ -63,23 +63,23 @@ impl Simulator {
         }
     }
 
-    /// With another signal.
+    /// Replaces the received signal.
     pub fn with_signal(self, signal: ReceivedSignal) -> Self {
         Self { signal, ..self }
     }
 
-    /// With or without rare-event sampling, where the parts allow it.
+    /// Turns rare-event sampling on or off. It is used only where the channel and the received signal allow it.
     pub fn weighted(self, wants_weights: bool) -> Self {
         Self { wants_weights, ..self }
     }
 
-    /// Whether plain frames also count those that maximum likelihood would get wrong too.
+    /// Sets whether plain sampling also counts the frames on which a maximum-likelihood decoder would fail too.
     pub fn with_ml_bound(self, counts_ml_errors: bool) -> Self {
         Self { counts_ml_errors, ..self }
     }
 
-    /// Why rare errors cannot be sampled for frames of `n` bits on this channel, if they cannot. Every decoder allows it,
-    /// since annealing needs nothing but the verdict.
+    /// The reason why rare-event sampling is impossible for frames of `n` bits on this channel, if it is. Every decoder
+    /// allows it, since annealing needs to know only whether a frame fails.
     pub fn obstacle_to_weighting(channel: &dyn ChannelFamily, n: usize) -> Option<String> {
         channel.normals(n).is_none().then(|| {
             format!(
@@ -89,7 +89,7 @@ impl Simulator {
         })
     }
 
-    /// Whether rare errors are sampled. If that was asked for in vain, the user is told.
+    /// Whether rare-event sampling is used. Warns if it was asked for and the channel does not allow it.
     pub(crate) fn is_weighted(&self, simulation: &SimulationContext<'_>) -> bool {
         let obstacle = Self::obstacle_to_weighting(&*self.channel, self.codec.code().n());
         if let Some(obstacle) = obstacle.as_ref().filter(|_| self.wants_weights) {
@@ -101,7 +101,7 @@ impl Simulator {
         self.wants_weights && self.signal == ReceivedSignal::Own && obstacle.is_none()
     }
 
-    /// Everything about a link that hears its own code, for the keys of stored work.
+    /// Everything about a link that receives its own code, for the keys of stored work.
     pub fn key(&self, simulation: &SimulationContext<'_>) -> String {
         let sampling = match (self.is_weighted(simulation), self.fault(true)) {
             (true, _) => format!("weighted {METHOD}"),
@@ -115,7 +115,7 @@ impl Simulator {
         )
     }
 
-    /// Frames for different purposes are independent.
+    /// Builds the channel and the keys for one noise level. Frames for different purposes are independent.
     fn point(
         &self,
         level: Level,
@@ -151,7 +151,10 @@ impl Simulator {
                 "noise".to_owned(),
             ),
             (ReceivedSignal::Absent, _) => {
-                return Err(ChannelError::Other("noise alone needs an Eb/N0").into());
+                return Err(ChannelError::Other(
+                    "a noise-only signal needs a channel whose noise level is an Eb/N0",
+                )
+                .into());
             }
             (ReceivedSignal::Foreign(other), _) => (Received::Foreign(other.clone()), other.key()),
         };
@@ -181,7 +184,8 @@ impl Simulator {
         outdated::fault(&self.codec, &*self.channel, has_soft_output)
     }
 
-    /// The first part that the calibration of weighted sampling does not cover.
+    /// Names the first of the channel, the decoder and the detector that the calibration of weighted sampling does not
+    /// cover.
     pub(crate) fn uncalibrated(&self, grid: &ThresholdGrid) -> Option<Distrust> {
         Distrust::of_parts(&*self.channel, &**self.codec.algorithm(), &*grid.statistic)
     }
@@ -190,8 +194,13 @@ impl Simulator {
         self.codec.algorithm().work().is_some()
     }
 
-    /// Independent frames, with a tally for each grid. Those `from_mixture` can rank codes quickly,
-    /// but give no interval that holds.
+    /// A sampler of independent frames, with a tally for each grid. With `importance_sampled`, a channel that allows it
+    /// is sampled from a mixture of shifted densities. That ranks codes quickly, but gives no valid confidence
+    /// interval.
+    ///
+    /// # Errors
+    /// If the channel or the decoder cannot be built, if they do not suit each other, the received signal or the ML
+    /// bound, or if stored work cannot be read or written.
     pub fn sampler<'a>(
         &self,
         level: Level,
@@ -252,7 +261,8 @@ impl Simulator {
         Sampler::new(chain, simulation.context())
     }
 
-    /// Weighted sampling with its pilot runs made. `None` if wrong words are common, or cannot be found.
+    /// Makes the pilot runs and returns the weighted estimator. Returns `None` if wrong words are common enough to
+    /// count, or if none can be found.
     pub(crate) fn weighted_at<'a>(
         &self,
         level: Level,
@@ -269,8 +279,8 @@ impl Simulator {
         estimate.map(|estimate| WeightedEstimator::new(pilot, estimate, simulation)).transpose()
     }
 
-    /// Tells the user if the store has this work by an earlier method. The mixture alone kept a `whole` grid, and
-    /// splitting without a second opinion kept the `slice` that it measured.
+    /// Warns if the store holds this work from an earlier method. Importance sampling alone stored the `whole` grid,
+    /// and splitting without a cross-check stored the `slice` that it measured.
     pub(crate) fn warn_of_old_weighted_work(
         &self,
         level: Level,

@@ -14,17 +14,18 @@ pub struct Sent {
     code: Code,
     /// Whether the codeword of one block is the whole frame.
     is_one_block: bool,
-    /// The input of each block.
+    /// The encoder's input for each block.
     pub inputs: Vec<Bits>,
     block: Bits,
     pub(crate) frame: Bits,
 }
 
 impl Sent {
-    /// Before any frame is drawn.
+    /// Allocates the memory for frames of `code`. No frame is drawn yet.
     pub fn new(code: &Code) -> Self {
         let inputs = code.blocks().iter().map(|block| Bits::zeros(block.input_length())).collect();
-        // An encoder may use the codeword's buffer as working memory, as that of a rate-matched polar code does.
+        // An encoder may use the codeword's buffer as working memory, for example to hold the mother codeword before
+        // rate matching.
         let room = code.n() + code.first().input_length() + 64;
         Self {
             code: code.clone(),

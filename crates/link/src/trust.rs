@@ -1,8 +1,8 @@
-//! When a weighted estimate can be believed.
+//! Decides when a weighted estimate can be trusted.
 //!
-//! A run's own variance cannot show a kind of failure that the run never met. So an estimate is trusted only if a second
-//! method with another blind spot agrees with it, and if the calibration study has shown that intervals hold for its
-//! kinds of channel, decoder and detector.
+//! A run's sample variance cannot reveal a kind of failure that the run never met. So an estimate is trusted only if a
+//! second method, which tends to miss other failures, agrees with it, and if the calibration study has shown that the
+//! intervals hold for its kinds of channel, decoder and detector.
 
 use std::fmt;
 
@@ -11,9 +11,10 @@ use codes::DecodingAlgorithm;
 use detect::Statistic;
 use montecarlo::Estimate;
 
-/// A second TEP confirms the first if it is between these multiples of it. Both methods are unbiased but skewed, so a
-/// short run reads low far more often than high. A low reading is no sign that the first method missed anything, but one
-/// that is far lower has not met the main kinds of failure, and could not have shown a miss.
+/// The second method's TEP confirms the first if it lies between these multiples of it. Both estimators are unbiased
+/// but skewed, so a short run is too low far more often than too high. A low second estimate is no sign that the first
+/// method missed anything. But one that is far lower has not met the main kinds of failure, and so could not have
+/// revealed a miss.
 const CONFIRMING: [f64; 2] = [1.0 / 3.0, 2.0];
 
 /// Why a weighted estimate is not trusted. It displays as a clause for the column `untrusted_because`.
@@ -54,7 +55,7 @@ impl fmt::Display for Distrust {
 }
 
 impl Distrust {
-    /// The first of these parts that the calibration does not cover.
+    /// Names the first of these parts that the calibration does not cover.
     pub(crate) fn of_parts(
         channel: &dyn ChannelFamily,
         decoder: &dyn DecodingAlgorithm,
@@ -73,8 +74,8 @@ impl Distrust {
 
     /// Compares the TEP and the UEP of a second method with those of the first.
     ///
-    /// The second finds more if the 95 % intervals of either rate do not overlap, which happens to two sound estimates
-    /// under 1 % of the time.
+    /// The second finds more if the 95 % intervals of either rate do not overlap, which happens to two correct
+    /// estimates under 1 % of the time.
     #[doc(hidden)]
     pub fn of_second_opinion(first: [Estimate; 2], second: [Estimate; 2]) -> Option<Self> {
         let any = |test: fn(&Estimate, &Estimate) -> bool| {

@@ -1,25 +1,28 @@
-//! Shares frames between a weighted estimate and its second opinion, and compares the two.
+//! Divides the frames between a weighted estimate and its *second opinion*, which is a cross-check by another method,
+//! and compares the two.
 
 use montecarlo::{Estimate, Sampler, Simulation};
 
 use crate::rare::{Findings, PilotRuns, Replicates};
 use crate::{Distrust, LinkError, Method, SimulationContext};
 
-/// The fewest replicates that give an interval, whose Student's quantile is then still accurate.
+/// The fewest replicates that give an interval. Student's quantile is still accurate for so few.
 const FEWEST: u64 = 4;
 
-/// The fewest replicates of the estimate and of the second opinion that can be trusted. The calibration is of runs that
-/// are this short.
+/// The fewest replicates of the estimate and of the second opinion with which a result can be trusted. The calibration
+/// study uses runs that are this short.
 const TRUSTED: [u64; 2] = [16, 8];
 
-/// The second opinion gets at least one frame for so many of the estimate, so that its precision keeps pace, and while
-/// it confirms nothing, up to so many for each.
+/// The second opinion gets at least 1/`FRAME_RATIO` of the estimate's frames, so that its precision keeps pace. While
+/// it does not confirm the estimate, it gets up to `FRAME_RATIO` times the estimate's frames.
 const FRAME_RATIO: u64 = 3;
 
-/// A disagreement by chance fades as replicates are added. After so many of the second opinion it is taken as final.
+/// A disagreement that is due to chance fades as replicates are added. After this many replicates of the second opinion
+/// it is taken as final.
 const FINAL_DISAGREEMENT: u64 = 64;
 
-/// After so many, a single replicate would have to be hundreds of times too large to keep it from confirming.
+/// After this many replicates of the second opinion, a failure to confirm is taken as final. A single replicate would
+/// have to be hundreds of times too large to cause it.
 const FINAL_UNCONFIRMED: u64 = 256;
 
 /// The replicates of one grid at one noise level.
@@ -31,7 +34,7 @@ pub(crate) struct WeightedEstimator<'a> {
 
 enum Second<'a> {
     NotStarted,
-    /// Its pilot run found no failure.
+    /// No second method applies, or its pilot run found no failure.
     Impossible,
     Started(Box<Sampler<'a, Replicates>>),
 }
@@ -59,7 +62,8 @@ impl<'a> WeightedEstimator<'a> {
         })
     }
 
-    /// The frames of a replicate of the estimate and of the second opinion; zero if that has none.
+    /// The number of frames in one replicate of the estimate and in one of the second opinion. The latter is zero if no
+    /// second opinion has started.
     fn costs(&self) -> [u64; 2] {
         let second =
             if let Second::Started(second) = &self.second { second.simulation().cost() } else { 0 };
@@ -70,14 +74,15 @@ impl<'a> WeightedEstimator<'a> {
         self.costs().iter().zip(counts).map(|(cost, count)| cost * count).sum()
     }
 
-    /// Whether weights make better use of `limit` frames than counting does. Makes the second pilot run if it `checks`.
+    /// Whether weighted sampling makes better use of `limit` frames than plain sampling does. With `checks`, this also
+    /// makes the pilot run of the second opinion.
     pub(crate) fn beats_counting(
         &mut self,
         limit: u64,
         checks: bool,
         simulation: &SimulationContext<'a>,
     ) -> Result<bool, LinkError> {
-        // Twenty errors resolve a rate.
+        // Plain sampling resolves a rate with about twenty errors.
         let is_countable = self.estimate.simulation().probability() * limit as f64 >= 20.0;
         let is_affordable = limit >= self.frames([TRUSTED[0], 0]);
         if checks && is_affordable && matches!(self.second, Second::NotStarted) {
@@ -99,11 +104,11 @@ impl<'a> WeightedEstimator<'a> {
         Ok(WeightedResult { distrust, is_settled: distrust.is_none(), ..self.found([count, 0])? })
     }
 
-    /// The estimate with its second opinion, from at most about `frames` frames. What `is_last` leaves over goes to
-    /// the estimate.
+    /// The estimate with its second opinion, from at most about `frames` frames. With `is_last`, any frames that are
+    /// left over go to the estimate.
     ///
-    /// The replicates are handed out in steps that depend on the tallies alone, so that more frames always continue
-    /// where fewer ended, on any threads and after any interruption.
+    /// The replicates are allotted in steps that depend on the tallies alone, so that a longer run always continues a
+    /// shorter one, with any number of threads and after any interruption.
     pub(crate) fn measure(
         &mut self,
         frames: u64,
@@ -140,7 +145,8 @@ impl<'a> WeightedEstimator<'a> {
             Second::Impossible if counts[0] >= TRUSTED[0] => (Some(Distrust::NoSecondMethod), true),
             Second::Started(second) if counts[1] >= TRUSTED[1] => {
                 let found = self::findings(second, counts[1])?;
-                // The second method seldom meets low-weight words, so as a rule it takes their part from the first.
+                // The second method seldom meets the failures that low-weight codewords cause, so it normally takes
+                // their contribution from the first.
                 let second = [0, 1].map(|rate| {
                     let own = found.low_weight[rate];
                     if own.low > findings.rates[0][rate].high {
@@ -151,7 +157,8 @@ impl<'a> WeightedEstimator<'a> {
                 });
                 let distrust = Distrust::of_second_opinion(findings.rates[0], second);
                 if distrust == Some(Distrust::SecondFindsMore) {
-                    // A blind spot only ever loses errors, so the interval reaches as far as the second opinion does.
+                    // A missed kind of failure can only lower an estimate, so the interval is extended to the second
+                    // opinion's upper limit.
                     for (first, second) in findings.rates[0].iter_mut().zip(second) {
                         first.high = if second.low > first.high { second.high } else { first.high };
                     }
@@ -170,7 +177,8 @@ impl<'a> WeightedEstimator<'a> {
     }
 }
 
-/// A round number of replicates, which keeps two or four threads busy to the end.
+/// Rounds a number of replicates down to a multiple of two or four, which keeps as many threads busy to the end. The
+/// result is at least [`FEWEST`].
 fn round_replicates(count: u64) -> u64 {
     (count - count % if count < TRUSTED[0] { 2 } else { 4 }).max(FEWEST)
 }

@@ -1,9 +1,8 @@
-//! The search for low-weight codewords, toward which most errors go at high SNR.
+//! The search for low-weight codewords, which cause most errors at high SNR.
 //!
-//! The code's own search, if it has one, gives the very lightest. More come from information-set
-//! decoding (Lee and Brickell, 1988): in a generator matrix that is systematic on random positions,
-//! a low-weight word is often one row or the sum of two. The set need not be complete, since other
-//! methods estimate the errors that it misses.
+//! The code's own search, if it has one, gives the words of the lowest weights. More come from information-set decoding
+//! (Lee and Brickell, 1988): in a generator matrix that is systematic on random positions, a low-weight word is often
+//! one row or the sum of two. The set need not be complete, since other methods estimate the errors that it misses.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -11,24 +10,26 @@ use codes::{Bits, BlockCode, Code, Simd, Supports};
 use montecarlo::Stream;
 use rand::seq::SliceRandom;
 
-/// Word operations to spend on information-set decoding: a few hundredths of a second.
+/// The number of 64-bit operations to spend on information-set decoding. They take a few hundredths of a second.
 const EFFORT: usize = 30_000_000;
 
-/// How many words of each kind to keep: 16 for each code bit, within these limits. A weight with thousands of words
-/// causes errors often enough, at any SNR, for splitting and annealing to meet them.
+/// The search keeps 16 valid words for each code bit, within these two limits, and `WORDS` words of the inner code. A
+/// weight with thousands of words causes errors often enough, at any SNR, for splitting and annealing to meet them.
 const WORDS: usize = 2048;
 const MOST_WORDS: usize = 16_384;
 
 #[derive(Default)]
 pub(crate) struct LowWeightWords {
-    /// Words of the code, and words of its inner code that need not pass the outer code. Each set has its lightest first.
+    /// Words of the code, and words of its inner code that need not pass the outer code. Each set is sorted by weight.
     pub(crate) sets: [Supports; 2],
-    /// For the lowest weights that were not searched to the end, about how many words of the code were not found.
+    /// For the lowest weights that were not searched exhaustively, the estimated number of codewords that were not
+    /// found.
     pub(crate) missing: BTreeMap<usize, f64>,
 }
 
 impl LowWeightWords {
-    /// `tree_effort` is that of [`BlockCode::low_weight_codewords`]. The words of the second set pass the last `checks` parity checks.
+    /// Searches each block of `code`. `tree_effort` is the effort of [`BlockCode::low_weight_codewords`]. The words of
+    /// the second set pass the last `checks` parity checks of the outer code.
     pub(crate) fn of(code: &Code, tree_effort: u64, checks: usize) -> Self {
         let (mut all, mut start) = (Self::default(), 0);
         let counts = [(16 * code.n()).clamp(WORDS, MOST_WORDS), WORDS]
@@ -67,7 +68,7 @@ impl LowWeightWords {
     }
 }
 
-/// The `count` lightest words of two lists.
+/// The `count` words of lowest weight in the union of two lists.
 fn merged(mut words: Supports, others: Supports, count: usize) -> Supports {
     let known: BTreeSet<Vec<u32>> = words.iter().cloned().collect();
     words.extend(others.into_iter().filter(|word| !known.contains(word)));
@@ -76,7 +77,7 @@ fn merged(mut words: Supports, others: Supports, count: usize) -> Supports {
     words
 }
 
-/// The lightest words that information-set decoding finds, if the code is short enough for it.
+/// The words of lowest weight that information-set decoding finds, if the code is short enough for it.
 fn information_set_words(
     code: &dyn BlockCode,
     generator: impl FnOnce() -> Vec<Bits>,
@@ -118,8 +119,8 @@ fn subcode(code: &dyn BlockCode, checks: usize) -> Vec<Bits> {
     rows.into_iter().map(|(_, word)| word).collect()
 }
 
-/// The first terms of the inner code's spectrum, which are quicker to count than to list, thinned as by a random outer
-/// code.
+/// The expected first terms of the weight spectrum. They are those of the inner code, whose words are quicker to count
+/// than to list, times the share 2^−r that passes a random outer code of r parity bits.
 fn expected_spectrum(code: &dyn BlockCode, effort: u64) -> Vec<(usize, f64)> {
     let share = (-(code.outer().parity_bits() as f64)).exp2();
     let terms = code.inner_spectrum(6, effort).into_iter();
@@ -139,7 +140,7 @@ fn lowest_weight_words(rows: Vec<Bits>, n: usize, count: usize) -> Supports {
     let mut matrix: Vec<u64> = rows.iter().flat_map(Bits::words).copied().collect();
     let (mut columns, mut rng): (Vec<usize>, _) =
         ((0..n).collect(), Stream::new(0, "light words").rng(0));
-    // The hash keeps a cut through words of one weight from favouring some positions.
+    // If only some words of the highest weight fit, the hash chooses among them, so that no positions are favoured.
     let (mut found, mut highest_weight) = (BTreeSet::<(u32, u64, Vec<u64>)>::new(), u32::MAX);
     let zero = vec![0; width];
     for _ in 0..(EFFORT / cost_of_round(rows.len(), n)).min(2000) {

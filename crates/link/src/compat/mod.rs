@@ -1,4 +1,5 @@
-//! What this crate keeps for released programs and their stored work. Nothing else in it names a polar type.
+//! Deprecated adapters for released programs, and the handling of their stored work. This is the only part of the crate
+//! that is specific to polar codes.
 #![allow(deprecated)]
 
 pub(crate) mod outdated;
@@ -38,7 +39,7 @@ impl Simulator {
         )
     }
 
-    /// With another signal.
+    /// Replaces the received signal.
     #[deprecated(since = "0.1.1", note = "use `Simulator::with_signal`")]
     pub fn hearing(self, signal: Signal) -> Self {
         self.with_signal(match signal {
@@ -48,7 +49,7 @@ impl Simulator {
         })
     }
 
-    /// Why rare errors cannot be sampled on this channel, if they cannot. Every decoder allows it.
+    /// The reason why rare-event sampling is impossible on this channel, if it is. Every decoder allows it.
     #[deprecated(since = "0.1.1", note = "use `Simulator::obstacle_to_weighting`")]
     pub fn obstacle(
         channel: &dyn ChannelFamily,

@@ -7,10 +7,10 @@ use polar_core::{PolarCode, Precoding, Segmented};
 
 use crate::SimulationContext;
 
-/// Ends the keys of work that replaces such work.
+/// The suffix of the keys of work that replaces faulty work.
 pub(crate) const CORRECTED: &str = ", corrected 1";
 
-/// The fault of version 0.1.0 that plain frames of this link could meet, as the end of a sentence about their work.
+/// The defect of version 0.1.0 that could affect plain sampling of this link, worded to follow "the stored work".
 pub(crate) fn fault(
     codec: &Codec,
     channel: &dyn ChannelFamily,
@@ -49,7 +49,7 @@ fn has_precoder_across_shortened_inputs(code: &PolarCode) -> bool {
         && first.is_some_and(|first| code.info_set().last() > Some(first))
 }
 
-/// Tells the user, once for each store, if it has `work` under `key` that is not used because it `had_fault`.
+/// Warns, once for each store, if the store holds `work` under `key` that is ignored because of the defect `had_fault`.
 pub(crate) fn warn(
     simulation: &SimulationContext<'_>,
     key: &str,

@@ -1,4 +1,4 @@
-//! A set of light words to shift along, and the share that each gets.
+//! The low-weight words on whose supports the noise is shifted, and the share of each in the mixture density.
 
 use montecarlo::FrameRng;
 use numerics::gaussian;
@@ -21,7 +21,7 @@ pub(super) struct Codewords {
     chooser: WeightedAliasIndex<f64>,
 }
 
-/// The strong positions of a frame, and the powers of γ up to the heaviest word's weight.
+/// The strong positions of a frame, and the powers of γ up to the highest weight of a word.
 #[derive(Clone, Copy)]
 pub(super) struct Damping<'a> {
     pub(super) strong: &'a [u64],
@@ -29,9 +29,11 @@ pub(super) struct Damping<'a> {
 }
 
 impl Codewords {
-    /// For n positions with the mean `mean`; `None` without words.
+    /// Builds the set for n positions whose received values have the mean `mean`, in standard deviations of the noise.
+    /// Returns `None` if there are no words.
     pub(super) fn new(words: &[Vec<u32>], mean: f64, n: usize) -> Option<Self> {
-        // The root of the pairwise error probability: heavy words also stand in for those not found.
+        // A share is proportional to the square root of the pairwise error probability. That favours the higher
+        // weights, whose words also represent those that were not found.
         let ln_merit = |word: &Vec<u32>| 0.5 * gaussian::ln_tail(mean * (word.len() as f64).sqrt());
         let ln_total = ln_sum(words.iter().map(ln_merit));
         let (supports, shares): (Supports, Vec<f64>) = words
@@ -69,7 +71,7 @@ impl Codewords {
         damping.map_or(1.0, |damping| self.damped_shares(damping).sum())
     }
 
-    /// The ones of a random word.
+    /// Draws a word and returns its support.
     #[inline(always)]
     pub(super) fn draw(&self, damping: Option<Damping<'_>>, rng: &mut FrameRng) -> &[u32] {
         let Some(damping) = damping else { return &self.supports[rng.sample(&self.chooser)] };
@@ -92,7 +94,7 @@ impl Codewords {
             }
             add(&mut sum, &product);
         }
-        // Seeing how the sums are used makes the compiler shuffle them inside the loop.
+        // If the compiler sees how the sums are used, it moves vector shuffles into the loop above and slows it down.
         std::hint::black_box(sum)
     }
 }

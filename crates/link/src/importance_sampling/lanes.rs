@@ -1,4 +1,4 @@
-//! Arithmetic on several frames side by side, in forms that compile to vector code.
+//! Inter-frame SIMD arithmetic, written in forms that the compiler vectorises.
 
 pub(crate) const LANES: usize = 16;
 
@@ -19,7 +19,7 @@ pub(super) fn multiply(product: &mut Lanes, factors: &Lanes) {
     }
 }
 
-/// e^x to 1e-9, for x cut off at ±600.
+/// e^x with a relative error under 1e-9, after x is clamped to ±600.
 #[inline(always)]
 pub(super) fn exp(x: f64) -> f64 {
     // Adding 1.5·2⁵² leaves the nearest integer in the low bits.

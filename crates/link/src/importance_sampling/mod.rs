@@ -1,24 +1,24 @@
-//! Importance sampling of the noise, by a mixture of mean shifts. It ranks codes quickly, and since it can miss whole
-//! kinds of failure, it gives no interval.
+//! Importance sampling of the noise, from a mixture of mean-shifted densities. It ranks codes quickly, but it can miss
+//! whole kinds of failure, so it gives no confidence interval.
 //!
-//! Let z be a frame's standard normal noise, positive toward the sent bit. A *mean shift* lowers z at one
-//! position by δ, to where the mean LLR is zero, and has the likelihood ratio r = e^(−δz − δ²/2).
-//! The proposal is a mixture of
+//! Let z be a frame's standard normal noise, positive toward the sent bit. A *mean shift* lowers z at one position by
+//! δ, to where the mean LLR is zero, and has the likelihood ratio r = e^(−δz − δ²/2). The proposal density is a mixture
+//! of
 //!
-//! - the true law, which keeps every weight under [`max_weight`];
-//! - shifts on the ones of a light codeword, which put the frame halfway to a close rival, with the
+//! - the true distribution, which keeps every weight under [`max_weight`];
+//! - shifts on the support of a low-weight codeword, which move the frame halfway to a neighbouring codeword, with the
 //!   ratio Π r over those positions;
-//! - shifts on each position with probability π, which make the whole frame bad, with the ratio
-//!   Π (1 − π + π·r).
+//! - *scattered* shifts, at each position independently with probability π, which degrade the whole frame, with the
+//!   ratio Π (1 − π + π·r).
 //!
-//! A frame's weight is one over the mixture of these ratios.
+//! A frame's importance weight is one over the weighted sum of these ratios.
 //!
-//! With phase noise the pilots' noise is drawn first, with a weight of its own. The phase error
-//! leaves one bit of each symbol *weak* and the other *strong*. δ then shrinks with the weak bits' mean,
-//! and each shift on a strong bit is less likely by a factor γ. Nothing here assumes that the
-//! receiver's LLRs are right. A joint receiver undoes the phase error, so its shifts are those for a known phase.
+//! With phase noise the pilots' noise is drawn first, with a weight of its own. The phase error lowers the mean LLR of
+//! one bit of each QPSK symbol, the *weak* bit, and makes the other *strong*. δ then shrinks with the weak bits' mean,
+//! and each shift on a strong bit is less likely by a factor γ. Nothing here assumes that the receiver's LLRs are
+//! right. A joint receiver undoes the phase error, so its shifts are those for a known phase.
 //!
-//! On the BSC a shift makes the bit a coin toss, and on the BEC it erases it.
+//! On the BSC a shift flips the bit with probability ½, and on the BEC it erases it.
 
 mod codewords;
 mod lanes;
@@ -41,23 +41,27 @@ use self::pilots::Pilots;
 use self::shift::{Hits, MeanShift, SCATTERINGS, WordShape};
 use crate::word_search::LowWeightWords;
 
+/// The share of the true distribution in the mixture density.
 const TRUE_SHARE: f64 = 0.05;
 
-/// The shares of the code's own light words, of those of the polar code without its outer code, and
-/// of the scattered shifts. Rivals within the code cause undetected errors, the others erasures,
-/// and a bad frame as a whole drops the sent word from the list.
+/// The shares of the code's low-weight codewords, of those of the inner code without its outer code, and of the
+/// scattered shifts. The first cause undetected errors and the second erasures, and a frame that is degraded as a whole
+/// drops the sent word from the list.
 const WORD_SHARES: [f64; 2] = [0.35, 0.2];
 const SCATTERED_SHARE: f64 = 0.4;
 
-/// With phase noise each word costs three times as much, and beyond this many they do not repay it.
+/// With phase noise each word costs three times as much, and more words than this do not repay their cost.
 const WORDS_WITH_PHASE: usize = 768;
 
-/// The largest weight that a frame of the mixture can have.
+/// The largest importance weight that a frame of an importance-sampled
+/// [`Simulator::sampler`](crate::Simulator::sampler) can have on this channel.
 pub fn max_weight(model: Model) -> f64 {
     let pilots = if matches!(model, Model::PhaseNoise { .. }) { pilots::TRUE_SHARE } else { 1.0 };
     1.0 / (TRUE_SHARE * pilots)
 }
 
+/// How the proposal treats the channel: as the BSC or the BEC, as biAWGN, or as phase noise with a receiver that trusts
+/// the pilots' estimate or one that estimates the phase jointly with the codeword.
 enum ChannelKind {
     Discrete(Hits),
     Coherent,
@@ -67,20 +71,20 @@ enum ChannelKind {
 
 pub(crate) struct Proposal {
     channel: ChannelKind,
-    /// One for each phase error, with the powers of its γ.
+    /// The shifts for each quantised phase error, with the powers of their γ.
     shifts: Vec<(MeanShift, Vec<f64>)>,
-    /// With their shares.
+    /// The sets of low-weight words, each with its share of the mixture density.
     codewords: Vec<(f64, Codewords)>,
-    /// The share of each law of scattered shifts.
+    /// The share of each distribution of scattered shifts.
     scattered_share: f64,
     simd: Simd,
 }
 
-/// What the weights of up to [`LANES`] frames depend on.
+/// What the importance weights of up to [`LANES`] frames depend on. They are computed together, by inter-frame SIMD.
 pub(crate) struct Draws {
     /// ln r at each position, with ln γ added at the strong ones.
     ratios: Vec<Lanes>,
-    /// For each scattering, a and b such that a position's factor is a + b·r.
+    /// For each distribution of scattered shifts, a and b such that a position contributes the factor a + b·r.
     scattered: [[Lanes; 2]; SCATTERINGS],
     /// For each set of codewords, its [`Codewords::total`].
     totals: [Lanes; WORD_SHARES.len()],
@@ -103,7 +107,7 @@ impl Draws {
 }
 
 impl Proposal {
-    /// `None` for a discrete channel on which errors are impossible or common.
+    /// Builds the proposal density. Returns `None` for a discrete channel on which errors are impossible or common.
     pub(crate) fn new(
         channel: AnyChannel,
         is_joint: bool,
@@ -113,7 +117,8 @@ impl Proposal {
         simd: Simd,
     ) -> Option<Self> {
         let mean_of = |channel: BiAwgn| (channel.mean_llr() / 2.0).sqrt();
-        // A discrete channel ranks words as does the Gaussian one of its Bhattacharyya parameter.
+        // On a discrete channel, words get the shares that they would on the Gaussian channel with the same
+        // Bhattacharyya parameter.
         let discrete = |probability: f64, shifted: f64, bhattacharyya: f64| {
             let quantile = channel.hit_quantile()?;
             let kind = ChannelKind::Discrete(Hits { probability, quantile, shifted });
@@ -149,7 +154,7 @@ impl Proposal {
                 Some((share, Codewords::new(&words[..words.len().min(most_words)], mean, n)?))
             })
             .collect();
-        // What an empty set would have had goes to the other shifts.
+        // The share of an empty set of words goes to the other shifts.
         let scale = (1.0 - TRUE_SHARE)
             / (SCATTERED_SHARE + codewords.iter().map(|(share, _)| share).sum::<f64>());
         codewords.iter_mut().for_each(|(share, _)| *share *= scale);
@@ -180,7 +185,7 @@ impl Proposal {
         })
     }
 
-    /// Draws the noise for a codeword, as the built-in channels lay their normal variables out.
+    /// Draws the noise for a codeword, in the order in which the built-in channels take their normal variables.
     pub(crate) fn draw(
         &self,
         codeword: &[u64],
@@ -200,7 +205,7 @@ impl Proposal {
         });
     }
 
-    /// Notes in lane `lane` of `draws` what [`Self::weigh`] needs of any noise, however it was drawn.
+    /// Records in lane `lane` of `draws` what [`Self::weigh`] needs to know of this noise, however it was drawn.
     pub(crate) fn record_noise(
         &self,
         codeword: &[u64],
@@ -220,7 +225,7 @@ impl Proposal {
         ));
     }
 
-    /// Marks the strong positions, and gives the number of the shift for the phase error.
+    /// Marks the strong positions, and returns the index of the shift for the phase error.
     #[inline(always)]
     fn orient(&self, codeword: &[u64], pilot_normals: &[f32], draws: &mut Draws) -> usize {
         let ChannelKind::Estimated(channel, _) = &self.channel else { return 0 };
@@ -229,7 +234,7 @@ impl Proposal {
         MeanShift::step(residual)
     }
 
-    /// Draws a component of the mixture for the shift number `step`, and applies it to `noise`.
+    /// Draws a component of the mixture density for the shift with the index `step`, and applies it to `noise`.
     #[inline(always)]
     fn shift(&self, step: usize, rng: &mut FrameRng, noise: &mut [f32], strong: &[u64]) {
         let ((shift, powers), n) = (&self.shifts[step], noise.len());
@@ -243,7 +248,7 @@ impl Proposal {
             }
         };
 
-        // The components lie side by side on [0, 1), the true law last.
+        // The components divide [0, 1) by their shares, with the true distribution last.
         let mut rest = rng.random::<f64>();
         let mut is_chosen = |share: f64| {
             let chosen = (0.0..share).contains(&rest);
@@ -299,7 +304,8 @@ impl Proposal {
         }
     }
 
-    /// The weight of each lane's frame. Each lane must be noted anew before it is weighed again.
+    /// The importance weight of each lane's frame. This overwrites the recorded ratios, so each lane must be recorded
+    /// again before the next call.
     pub(crate) fn weigh(&self, draws: &mut Draws) -> Lanes {
         cpu::kernel!(self.simd, || {
             let ratios = &mut draws.ratios;
@@ -326,8 +332,8 @@ impl Proposal {
     }
 }
 
-/// Marks the bit of each QPSK symbol that a phase error strengthens. Turning counterclockwise, it
-/// is the second if the two are equal and the first if not. A bit without a partner counts as weak.
+/// Marks the bit of each QPSK symbol that a phase error strengthens. For a counterclockwise rotation it is the second
+/// if the two are equal and the first if not. A bit without a partner counts as weak.
 #[inline(always)]
 fn mark_strong(codeword: &[u64], counterclockwise: bool, n: usize, strong: &mut [u64]) {
     const FIRST_BITS: u64 = 0x5555_5555_5555_5555;

@@ -1,22 +1,23 @@
-//! Importance sampling of the noise on the pilots.
+//! Importance sampling of the noise on the pilot symbols.
 //!
-//! Errors come mostly from a narrow range of phase errors, whose place depends on the code, the SNR
-//! and the number of pilots. No guess is made at it: every size of phase error up to
-//! [`FARTHEST`] standard deviations is drawn about equally often.
+//! Most errors come from a narrow range of phase errors, which depends on the code, the SNR and the number of pilots.
+//! The proposal does not try to predict that range: it draws every size of phase error up to [`FARTHEST`] standard
+//! deviations about equally often.
 
 use channels::{Complex64, PhaseNoise};
 use montecarlo::FrameRng;
 use rand::RngExt;
 
-/// The share of the true law.
+/// The share of the true distribution in the mixture density.
 pub(super) const TRUE_SHARE: f64 = 0.2;
-/// A joint receiver minds the pilots only where they are so far off that a turned word is more likely.
+/// The same share for a joint receiver, which the pilots mislead only if their error is so large that a rotated word is
+/// more likely than the sent one.
 pub(super) const JOINT_TRUE_SHARE: f64 = 0.75;
 
-/// The largest shift. Noise beyond its reach has a probability under 1e-15.
+/// The largest shift, in standard deviations. The noise that it does not reach has a probability under 1e-15.
 const FARTHEST: u32 = 7;
 
-/// A mixture of the true law and of shifts to ever larger phase errors of either sign.
+/// A mixture of the true density and of copies that are shifted to ever larger phase errors of either sign.
 pub(super) struct Pilots {
     true_share: f64,
     shifts: Vec<Complex64>,
@@ -24,8 +25,8 @@ pub(super) struct Pilots {
 
 impl Pilots {
     pub(super) fn new(channel: &PhaseNoise, true_share: f64) -> Self {
-        // The likeliest noise that turns the estimate by φ is at right angles to the turned
-        // signal, and has the size sin φ.
+        // The most likely noise that rotates the estimate by φ is orthogonal to the rotated signal, and has the
+        // magnitude sin φ.
         let shift = |size: f64| {
             let sine = size * channel.pilot_deviation();
             (sine <= 1.0).then(|| size * Complex64::new(-sine, (1.0 - sine * sine).sqrt()))
@@ -34,7 +35,7 @@ impl Pilots {
         Self { true_share, shifts: shifts.flat_map(|shift| [shift, shift.conj()]).collect() }
     }
 
-    /// The noise, as [`PhaseNoise::draw_pilot_noise`] scales it.
+    /// Draws the noise, on the scale of [`PhaseNoise::draw_pilot_noise`].
     pub(super) fn draw(&self, rng: &mut FrameRng) -> Complex64 {
         let noise = PhaseNoise::draw_pilot_noise(rng);
         if self.shifts.is_empty() || rng.random_bool(self.true_share) {
@@ -43,7 +44,7 @@ impl Pilots {
         noise + self.shifts[rng.random_range(0..self.shifts.len() as u32) as usize]
     }
 
-    /// The true density over the mixture's.
+    /// The importance weight, which is the true density over the mixture density.
     pub(super) fn weight(&self, noise: Complex64) -> f64 {
         if self.shifts.is_empty() {
             return 1.0;

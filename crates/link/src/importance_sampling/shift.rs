@@ -1,4 +1,4 @@
-//! How hard and how often to shift, at a given phase error.
+//! The size and the probability of the mean shifts at a given phase error.
 
 use std::f64::consts::FRAC_PI_4;
 
@@ -6,27 +6,28 @@ use channels::{Complex64, Probability};
 use numerics::log_domain::ln_add;
 use numerics::{gaussian, solve};
 
-/// How far each law of scattered shifts is from the true one, in nats for the whole frame.
+/// The Kullback–Leibler divergence of each distribution of scattered shifts from the true one, in nats for the whole
+/// frame.
 const DIVERGENCES: [f64; SCATTERINGS] = [2.0, 4.5, 10.0];
 pub(super) const SCATTERINGS: usize = 3;
 
-/// Phase errors are rounded to this many steps up to 45°, where the weak bits carry nothing.
+/// Phase errors are rounded to this many steps up to 45°, where the weak bits carry no information.
 const STEPS: usize = 16;
 
-/// On the BSC and the BEC, a shift draws the bit anew with another chance of a hit.
+/// On the BSC and the BEC, a shift redraws the bit with a higher probability of a *hit*, which is a flip or an erasure.
 #[derive(Clone, Copy)]
 pub(super) struct Hits {
-    /// The crossover or erasure probability, and its quantile of the normal law.
+    /// The crossover or erasure probability, and its quantile of the normal distribution.
     pub(super) probability: f64,
     pub(super) quantile: f32,
-    /// The chance of a hit that makes a rival as likely as the sent word.
+    /// The probability of a hit that makes a competing word as likely as the sent one.
     pub(super) shifted: f64,
 }
 
-/// How exposed a word is to a phase error.
+/// The two numbers that determine how much a phase error can favour a word.
 pub(super) struct WordShape {
     weight: f64,
-    /// Its ones that are alone in their symbols. Of the others, half are strong in every frame.
+    /// The number of its ones that are alone in their QPSK symbols. Of the other ones, half are strong in every frame.
     lone: f64,
 }
 
@@ -42,7 +43,7 @@ impl WordShape {
 pub(super) struct MeanShift {
     /// δ, in standard deviations of the noise.
     pub(super) size: f64,
-    /// γ: how much less readily a strong position is shifted than a weak one.
+    /// γ, the factor by which a strong position is less likely to be shifted than a weak one.
     pub(super) damping: f64,
     pub(super) ln_damping: f64,
     pub(super) scatterings: [Scattering; SCATTERINGS],
@@ -51,19 +52,19 @@ pub(super) struct MeanShift {
 /// Independent shifts, with the odds `odds` at a weak position and γ times those at a strong one.
 pub(super) struct Scattering {
     pub(super) odds: f64,
-    /// At a weak and at a strong position.
+    /// The probability of a shift at a weak and at a strong position.
     pub(super) chances: [Probability; 2],
     /// The n-th root of the probability that nothing is shifted.
     pub(super) unshifted: f64,
 }
 
 impl MeanShift {
-    /// For n positions that all have the mean `mean`.
+    /// The shifts for n positions that all have the mean `mean`.
     pub(super) fn coherent(mean: f64, n: usize) -> Self {
         Self::new(mean, 1.0, n)
     }
 
-    /// For n positions of a discrete channel.
+    /// The shifts for n positions of a discrete channel.
     pub(super) fn discrete(hits: Hits, n: usize) -> Self {
         let divergence = |chance: f64| {
             let term = |unshifted: f64, shifted: f64| {
@@ -75,8 +76,8 @@ impl MeanShift {
         Self::with_divergence(0.0, 1.0, n, divergence)
     }
 
-    /// One for each step of the phase error, each with the δ that reaches halfway to the rival that
-    /// the error can bring closest. That is the weak bits' mean if no rival has both bits of a symbol.
+    /// The shifts for each quantised phase error. Each δ reaches halfway to the competing word that this error can
+    /// bring closest. It equals the weak bits' mean if no competing word differs in both bits of a symbol.
     pub(super) fn by_phase(
         mean: f64,
         n: usize,
@@ -90,18 +91,19 @@ impl MeanShift {
             let distance = |rival: &&WordShape| least_mean(rival) * rival.weight.sqrt();
             let closest = codewords.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
             let size = mean * closest.as_ref().map_or(cosine - sine, least_mean).max(0.0);
-            // The tilt e^(−δy) on what arrives, limited so that no word's share underflows.
+            // γ follows from the exponential tilt e^(−δy) of the received value y. It is bounded below so that no
+            // word's share underflows.
             Self::new(size, (-size * 2.0 * mean * sine).max(-300.0 / highest_weight).exp(), n)
         };
         (0..=STEPS).map(shift).collect()
     }
 
-    /// The index in [`MeanShift::by_phase`] for the rotation that the receiver leaves.
+    /// The index in [`MeanShift::by_phase`] for the residual phase error.
     pub(super) fn step(residual: Complex64) -> usize {
         ((residual.arg().abs() / FRAC_PI_4 * STEPS as f64).round() as usize).min(STEPS)
     }
 
-    /// With n/2 strong positions, rounded down.
+    /// The shifts for n positions, of which ⌊n/2⌋ are strong.
     fn new(size: f64, damping: f64, n: usize) -> Self {
         Self::with_divergence(size, damping, n, |chance| divergence(size, chance))
     }
@@ -114,7 +116,7 @@ impl MeanShift {
                 let [weak, strong] = chances(ln_odds.exp()).map(&divergence);
                 counts[0] * weak + counts[1] * strong - goal
             };
-            // Shifting more than half the positions makes errors certain long before it is needed.
+            // The odds are at most 1, since errors are certain long before half the positions are shifted.
             let odds = solve::root(excess, -28.0, 0.0, 1e-4).map_or(1.0, f64::exp);
             let ln_unshifted = -(counts[0] * odds.ln_1p() + counts[1] * (damping * odds).ln_1p());
             Scattering {
@@ -128,7 +130,7 @@ impl MeanShift {
     }
 }
 
-/// The Kullback–Leibler divergence of one position's law from the true one.
+/// The Kullback–Leibler divergence of one position's proposal distribution from the true one.
 fn divergence(size: f64, chance: f64) -> f64 {
     let ln_ratio =
         |noise: f64| ln_add((-chance).ln_1p(), chance.ln() - size * (noise + 0.5 * size));

@@ -1,4 +1,5 @@
-//! The vector weights against the densities themselves, and against the law that is drawn from.
+//! Checks the vectorised importance weights against the densities themselves, and against the distribution that the
+//! frames are drawn from.
 
 use channels::Complex64;
 use montecarlo::{Cell, Estimate, Stream};
@@ -18,7 +19,7 @@ fn proposal(model: Model, simd: Simd) -> Proposal {
     Proposal::new(channel, false, N, &words(), 9, simd).unwrap()
 }
 
-/// The mixture's density over the true one, term by term.
+/// The mixture density over the true density, computed term by term.
 fn plain_ratio(proposal: &Proposal, shift: &MeanShift, strong: u64, noise: &[f32]) -> f64 {
     let is_strong = |position: usize| strong >> position & 1 == 1;
     let density = |chance: &dyn Fn(usize) -> f64| -> f64 {
@@ -65,7 +66,7 @@ fn vector_weights_match_the_densities_at_every_phase_error() {
     }
 }
 
-/// Weights average 1 only if frames are drawn from the law that weighs them.
+/// Importance weights average 1 only if the frames are drawn from the density that the weights assume.
 #[test]
 fn weights_average_one_and_stay_under_their_limit() {
     for (model, pilots) in

@@ -1,12 +1,13 @@
-//! Annealing of frames, which needs only the decoder's verdict.
+//! Annealing, which is sequential Monte Carlo from stronger noise down to the true noise. It needs to know only whether
+//! a frame fails.
 //!
-//! The receiver stays that of the true noise level, so the set of failures never changes. What an excess of some
-//! decibels does depends on the channel:
+//! The receiver always assumes the true noise level, so the set of failing frames never changes. Each stage has an
+//! *excess* of noise in decibels, whose meaning depends on the channel:
 //!
-//! - As a rule it raises the deviation of every variable.
-//! - With fading it lowers that of the gains, and leaves the noise. The deep fades behind a failure then keep their
-//!   size from stage to stage, and a frame of a few blocks needs few stages.
-//! - On the BSC and the BEC it raises the odds of a hit.
+//! - On most channels it raises the standard deviation of every variable.
+//! - With fading it lowers the standard deviation of the gains and leaves the noise unchanged. The deep fades that
+//!   cause a failure then keep their depth from stage to stage, and a frame of a few fading blocks needs few stages.
+//! - On the BSC and the BEC it raises the odds of a *hit*, which is a flip or an erasure.
 
 use channels::fill_gaussian;
 use detect::RejectionCause;
@@ -22,20 +23,20 @@ use crate::latent::LatentChannel;
 use crate::moves::{move_hit, redraw, redraw_strong_gains, redraw_upper, scale_gains};
 use crate::{LinkError, ThresholdGrid};
 
-/// A grid's erasures are divided at these thresholds, in bits. Within each part they vary by few enough powers of ten
-/// to choose a threshold by.
+/// The erasures of a threshold grid are divided among separate runs at these thresholds, in bits. Within one run the
+/// erasure rates span few enough orders of magnitude to choose a threshold by them.
 const PARTS: [f64; 5] = [2.0, 4.0, 8.0, 16.0, 32.0];
 
 /// The failures that one run follows: the wrong words, and the right ones that pass fewer than `end` thresholds.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Target {
-    /// The run counts the right words that pass at least so many, or for `None` the wrong words.
+    /// The run counts the right words that pass at least this many thresholds. With `None` it counts the wrong words.
     pub(super) start: Option<usize>,
     end: usize,
 }
 
 impl Target {
-    /// The runs for a grid. That for wrong words comes first.
+    /// The targets of the runs for a grid. The run for wrong words comes first.
     pub(super) fn all(grid: &ThresholdGrid) -> Vec<Self> {
         let mut ends: Vec<usize> = match grid.statistic.rejection_cause() {
             RejectionCause::Never => Vec::new(),
@@ -56,7 +57,7 @@ pub(super) struct Annealed<'a> {
     frames: &'a mut FrameEvaluator,
     target: Target,
     outcomes: Vec<(f64, Outcome)>,
-    /// If it is there, it gets the label and the point of every failure that is retired.
+    /// If present, this collects the label and the point of every failure that the run counts or leaves out.
     pub(super) retired: Option<Vec<(u64, Vec<f32>)>>,
 }
 
@@ -69,7 +70,7 @@ impl<'a> Annealed<'a> {
         &self.frames.setup.latent
     }
 
-    /// The variables whose deviation changes, and the logarithm of that deviation.
+    /// The variables whose standard deviation changes, and the logarithm of that standard deviation.
     fn scaled(&self, excess: f64) -> (std::ops::Range<usize>, f64) {
         let (latent, nepers) = (self.latent(), excess * std::f64::consts::LN_10 / 20.0);
         if latent.gains.is_empty() {
@@ -112,7 +113,7 @@ impl Tempered for Annealed<'_> {
         point[scaled].iter_mut().for_each(|variable| *variable *= deviation);
     }
 
-    /// The hits, or the sum of the squares of the variables whose deviation changes.
+    /// The number of hits, or the sum of the squares of the variables whose standard deviation changes.
     fn sufficient_statistic(&self, point: &[f32]) -> f64 {
         match self.latent().quantile {
             Some(quantile) => point.iter().filter(|&&variable| variable < quantile).count() as f64,
@@ -130,9 +131,9 @@ impl Tempered for Annealed<'_> {
         -0.5 * statistic * (-2.0 * ln_deviation).exp() - scaled.len() as f64 * ln_deviation
     }
 
-    /// The first kind of move takes a small step in all variables. The second renews those that failures do not rest
-    /// on. The third draws any few anew, which suits failures that rest on few. On a discrete channel the first draws
-    /// bits anew, and the others move a hit.
+    /// Move 0 takes a small step in all variables. Move 1 redraws the variables that do not cause failures. Move 2
+    /// redraws a few random variables, which suits failures that few variables cause. On a discrete channel move 0
+    /// redraws some bits, and the other two move a hit.
     fn propose(
         &self,
         excess: f64,
@@ -154,7 +155,7 @@ impl Tempered for Annealed<'_> {
             blend(step, old, new);
             return scale_gains(step, deviation, rng, &old[gains.clone()], &mut new[gains]);
         }
-        // A share that varies keeps some moves acceptable whatever the step.
+        // A random share keeps some moves acceptable for any step size.
         let share = step * rng.random_range(0.5..1.0);
         if gains.is_empty() {
             redraw_upper(deviation * gaussian::inverse_tail(share.into()) as f32, old, new);

@@ -1,4 +1,4 @@
-//! Decodes frames that are given as normal variables, and says what became of each.
+//! Decodes frames that are given as normal variables, and reports the outcome of each.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -16,25 +16,25 @@ use super::sums::Sums;
 use crate::source::Sent;
 use crate::{LinkError, Transmitter};
 
-/// The most frames that are decoded in one call: two vectors of the decoders that put a frame in each lane.
+/// The most frames that are decoded in one call. They fill two vectors of the decoders that use inter-frame SIMD.
 pub(super) const BATCH: usize = 64;
 
-/// The LLR that stands for a certain bit in a score. Any value ranks the paths alike, and this one is well above the
-/// ln 2 of an erasure.
+/// Infinite LLRs are clipped to this value when scores are computed. Any value ranks the paths alike, and this one is
+/// well above the ln 2 that an erasure adds to a path metric.
 const CLIPPED_LLR: f32 = 8.0;
 
 /// One thread's cache of the cumulative distributions of tilted noise, by the tilt and by the entry of the LLR table.
 #[derive(Default)]
 pub(super) struct Cumulatives(pub(super) HashMap<(usize, usize), Vec<f64>>);
 
-/// The working memory of one thread.
+/// Transmits and decodes frames for one thread, and holds its working memory and its sums.
 pub(crate) struct FrameEvaluator {
     pub(super) setup: Setup,
     pub(super) sums: Sums,
     decoder: CodecDecoder,
     /// The decoder whose lists give the scores, unless those of `decoder` do.
     scorer: Option<CodecDecoder>,
-    /// The frame in each slot of the batch, with its label.
+    /// The frame in each slot of the batch, with its *label*, which is the seed of its message.
     sent: Vec<(Option<u64>, Sent)>,
     llrs: Vec<f32>,
     scratch: Vec<f32>,
@@ -44,7 +44,7 @@ pub(crate) struct FrameEvaluator {
 }
 
 impl FrameEvaluator {
-    /// For frames that get scores from the lists of `scorer`, or none.
+    /// Creates an evaluator whose scores come from the lists of `scorer`. Without one, it gives no scores.
     pub(super) fn new(
         setup: &Setup,
         scorer: Option<&Arc<dyn DecodingAlgorithm>>,
@@ -73,7 +73,7 @@ impl FrameEvaluator {
         })
     }
 
-    /// Makes a slot hold the message of a label.
+    /// Loads a slot with the message that `label` seeds.
     pub(super) fn load_message(&mut self, slot: usize, label: u64) {
         let (known, sent) = &mut self.sent[slot];
         if known.replace(label) != Some(label) {
@@ -81,12 +81,12 @@ impl FrameEvaluator {
         }
     }
 
-    /// Makes the first slots hold the messages of `labels`.
+    /// Loads the first slots with the messages that `labels` seed.
     pub(super) fn load_messages(&mut self, labels: &[u64]) {
         labels.iter().enumerate().for_each(|(slot, &label)| self.load_message(slot, label));
     }
 
-    /// Makes a slot hold this message.
+    /// Loads a slot with this message.
     pub(super) fn set_message(&mut self, slot: usize, message: &Bits) -> Result<(), InputError> {
         let ((label, sent), code) = (&mut self.sent[slot], self.setup.codec.code());
         let mut bits = message.iter();
@@ -107,14 +107,14 @@ impl FrameEvaluator {
         outcome.is_wrong || outcome.passed < self.setup.grid.thresholds.len()
     }
 
-    /// Whether importance sampling at low-weight codewords answers for this failure.
+    /// Whether importance sampling at low-weight codewords covers this failure.
     pub(super) fn is_low_weight(&self, outcome: &Outcome) -> bool {
         let method = self.setup.low_weight.as_ref();
         method.zip(outcome.rival).is_some_and(|(method, rival)| method.covers(rival))
     }
 
     /// Sends the first slots' frames with the noise of `points`, and appends the score and the outcome of each. The
-    /// scores are zero without a guide.
+    /// scores are zero without `scoring`.
     pub(super) fn decode(
         &mut self,
         points: &[f32],
@@ -207,8 +207,9 @@ struct Difference {
 }
 
 impl Difference {
-    /// The rival of a wrong frame is its best guess. That of a right one is the nearest other word that the detector
-    /// looks at; if there is none, no position differs.
+    /// The positions at which the rival differs from the sent word. The rival of a wrongly decoded frame is its best
+    /// guess. That of a correctly decoded one is the most likely other word that the detector considers; if there is
+    /// none, no position differs.
     fn of_rival<'a>(
         &mut self,
         setup: &Setup,

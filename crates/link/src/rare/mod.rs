@@ -1,17 +1,19 @@
-//! Rare errors, by methods whose blind spots differ.
+//! Estimates rare errors by three methods, each of which can miss different failures.
 //!
 //! | method | needs | can miss |
 //! | --- | --- | --- |
-//! | [importance sampling at low-weight codewords](low_weight) | those words, and a built-in channel | every other failure |
-//! | [splitting] | a score from a list decoder | failures that the score does not lead to; a few low-weight words |
-//! | [annealing] | only the verdict | failures that are a small part of all at stronger noise, such as those words |
+//! | [importance sampling](low_weight) | low-weight codewords, a built-in channel | every failure with another cause |
+//! | [splitting] | a score from a list decoder | failures that the score does not predict; a few low-weight codewords |
+//! | [annealing] | only whether a frame fails | failures that are a small share at lower SNR, as those codewords' are |
 //!
-//! The failures are divided by their outcome. Importance sampling counts those whose rival is one of its words, and
-//! either of the other two counts the rest. Both parts are unbiased, and so is their sum. Splitting counts the rest if
-//! a list decoder's scores lead to the failures, and annealing if not. Whichever is left over counts it again, as a second
-//! opinion.
+//! The *rival* of a failure is the competing word that causes it. Importance sampling *covers* the failures whose rival
+//! differs from the sent word by one of its low-weight words, and one of the other two methods counts the rest. Both
+//! parts are unbiased, and so is their sum. Multilevel splitting counts the rest if a list decoder's scores predict the
+//! failures, and annealing does otherwise. The remaining method counts the rest again as a cross-check, the *second
+//! opinion*.
 //!
-//! A *replicate* is one run of each kind. It is the unit for intervals, threads, ranks and the journal.
+//! A *replicate* is one independent run of each method that contributes to an estimate. It is the unit of the
+//! confidence intervals, of the work of threads and processes, and of the journal.
 
 mod annealing;
 mod frames;
@@ -37,10 +39,11 @@ use self::scoring::Scoring;
 use crate::ThresholdGrid;
 use crate::latent::LatentChannel;
 
-/// Raised by every change that alters what a replicate adds to a tally.
+/// The version of these methods, which is part of the keys of stored work. Raise it with every change to what a
+/// replicate adds to a tally.
 pub(crate) const METHOD: u32 = 2;
 
-/// A link at one noise level, with a grid of detectors.
+/// A link at one noise level, with a sweep of one detector's threshold.
 #[derive(Clone)]
 pub(crate) struct Setup {
     codec: Codec,
@@ -62,13 +65,15 @@ impl Setup {
         Self { codec, latent, needs, grid, rivals: None, low_weight: None }
     }
 
-    /// The nats by which a word must beat its rivals for the strictest detector to accept it.
+    /// The log-likelihood margin, in nats, by which a word must beat its rivals for the strictest threshold to accept
+    /// it.
     fn strictest_margin(&self) -> f64 {
         let strictest = self.grid.thresholds[self.grid.thresholds.len() - 1];
         Scoring::margin_of(self.grid.statistic.rejection_cause(), strictest)
     }
 
-    /// The last parity checks that an invalid word must pass to make the strictest detector erase a frame.
+    /// With a split CRC, the number of final parity checks that an invalid word must pass to make the strictest
+    /// detector erase a frame. It is zero for other detectors.
     fn pruning_checks(&self) -> usize {
         match (self.grid.statistic.rejection_cause(), self.grid.thresholds.last()) {
             (RejectionCause::Pruning, Some(threshold)) => -threshold as usize,

@@ -1,27 +1,30 @@
 //! The result of decoding one frame, as the rare-event methods need it.
 
-/// What became of a frame.
+/// The outcome of decoding one frame.
 #[derive(Clone, Copy)]
 pub(crate) struct Outcome {
-    /// The thresholds that accept it.
+    /// The number of thresholds that accept the frame.
     pub(super) passed: usize,
     /// Whether the most likely valid word is missing or is not the sent one.
     pub(super) is_wrong: bool,
-    /// Whether it is another one, of a weight at which the search for low-weight words missed some.
+    /// Whether that word is wrong, and at a distance from the sent one at which the search missed some low-weight
+    /// codewords.
     pub(super) has_missed_weight: bool,
-    /// For a joint receiver, whether the frame fails and its rival is like the sent word, turned.
+    /// For a joint receiver, whether the frame fails and its rival resembles the sent word rotated by a multiple of
+    /// 90°.
     pub(super) is_rotated: bool,
-    /// Whether its score is at most zero, so that it is in the set that splitting ends in.
+    /// Whether the frame's score is at most zero, so that it is in the final set of splitting. This always holds for a
+    /// frame that is decoded without scores, as in annealing.
     pub(super) is_in_target_set: bool,
     pub(super) bit_errors: f64,
-    /// If the frame fails, and the cause is one of the low-weight words that were found.
+    /// The rival, if the frame fails and its cause is one of the low-weight words that were found.
     pub(super) rival: Option<Rival>,
 }
 
 /// The word that makes a frame fail.
 #[derive(Clone, Copy)]
 pub(super) struct Rival {
-    /// The number of its difference from the sent word, among the low-weight words.
+    /// The index, among the low-weight words, of the rival's difference from the sent word.
     pub(super) word: u32,
     /// See [`LatentChannel::margin`](crate::latent::LatentChannel::margin).
     pub(super) margin: f64,

@@ -1,13 +1,14 @@
-//! Importance sampling of the pilots that send a joint receiver a quarter turn astray.
+//! Importance sampling of *phase jumps*, in which the noise on the pilot symbols makes a joint receiver's phase wrong
+//! by a multiple of 90°.
 //!
-//! Uncoded QPSK looks the same after a quarter turn, so only the pilots tell four phases apart. If they favour a wrong
-//! one, no path starts near the true phase and the frame fails at once, with no warning in the path metrics that lead
-//! splitting.
+//! Uncoded QPSK is invariant under a rotation by 90°, so only the pilots distinguish the four phases. If they favour a
+//! wrong one, no decoding path starts near the true phase and the frame fails at once. The path metrics, on which
+//! splitting relies, give no warning of that.
 //!
-//! With the pilots' noise n, let u± = (−Re n ± Im n)/√2. These are independent standard normal variables, and the pilots
-//! favour a neighbouring phase if either exceeds 1/(σ√2). The data's noise blurs that boundary. So this method answers
-//! for every failure beyond an upper limit of u±, and beyond a lower limit for those whose rival is a turned copy of
-//! the frame. It draws the data's noise as it is.
+//! With the pilots' noise n, let u± = (−Re n ± Im n)/√2. These are independent standard normal variables, and the
+//! pilots favour a neighbouring phase if either exceeds 1/(σ√2). The data's noise blurs that boundary. So this method
+//! covers every failure beyond an upper limit of u±, and beyond a lower limit for those whose rival is a rotated copy
+//! of the frame. It draws the data's noise from its true distribution.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -22,38 +23,41 @@ use super::frames::{BATCH, FrameEvaluator};
 use super::outcome::Outcome;
 use crate::LinkError;
 
-/// The frames of a replicate where splitting finds most failures, which is less than half of what that takes.
+/// The frames of a replicate when splitting finds most of the failures. They are under half of the frames that
+/// splitting then takes.
 const LEAST_FRAMES: usize = 32 * BATCH;
 
 /// The upper limit is raised until the frames beyond it are at most this many times as likely as a wrong word. No frame
-/// then counts for more than a family of splitting does.
+/// then has more weight than a *family* of splitting, which is all the descendants of one frame.
 const MOST_SURPLUS: f64 = 300.0;
 
-/// The lower limit lies this many deviations of the data's blur under the most likely u of a jump. A sent word that is
-/// known would need only three, but the receiver takes the data as uncoded, which is noisier.
+/// The lower limit lies this many standard deviations of the blur, which the data's noise causes, under the most likely
+/// u of a jump. Three would suffice if the sent word were known, but the receiver treats the data as uncoded, which is
+/// noisier.
 const BLUR_DEVIATIONS: f64 = 4.0;
 
 /// Jumps are left to splitting if they are this much less likely than a wrong word.
 const NEGLIGIBLE: f64 = 1e-3;
 
-/// The excess over a limit is exponential, and this many times as large as the true one. A list that starts from four
-/// phases fails only where the density has fallen by about e^−6.
+/// The excess of u over a limit is drawn from an exponential distribution whose mean is this many times the true one. A
+/// list that starts from four phases fails only where the density has fallen by about e^−6.
 const STRETCH: f64 = 4.0;
 
 pub(super) struct PhaseJumps {
-    /// The lower and the upper one.
+    /// The lower and the upper limit of u±.
     limits: [f64; 2],
     /// The probability that pilots and data together favour a wrong phase, or come near enough to cause an erasure.
     probability: f64,
-    /// Those of a replicate.
+    /// The number of frames in a replicate.
     pub(super) frames: usize,
 }
 
 impl PhaseJumps {
-    /// For all the frames whose pilots favour a wrong phase.
+    /// Covers all the frames whose pilots favour a wrong phase.
     pub(super) fn new(channel: &PhaseNoise, setup: &Setup) -> Self {
         let boundary = FRAC_1_SQRT_2 / channel.pilot_deviation();
-        // The variance of the data's estimate of the phase over that of the pilots', which is the pilots per symbol.
+        // The variance of the data's estimate of the phase over that of the pilots', which equals the number of pilots
+        // per data symbol.
         let ratio = 4.0 * boundary * boundary
             / (channel.coherent().mean_llr() * setup.codec.code().n() as f64);
         // Near the boundary, the pilots' log-likelihood ratio of the two phases has the slope 2/(σ√2) in u.
@@ -67,15 +71,16 @@ impl PhaseJumps {
         }
     }
 
-    /// With twice the frames of `splitting` if jumps may be more likely than what that finds. A turned word can be valid
-    /// for only one message in a hundred, and most frames are then in vain.
+    /// Takes twice the frames of splitting if jumps may be more likely than the failures that splitting finds. A
+    /// rotated word may be valid for only one message in a hundred, and most frames then contribute nothing.
     pub(super) fn sized_for(self, splitting_probability: f64, splitting_frames: u64) -> Self {
         let may_dominate = self.probability > splitting_probability;
         let frames = if may_dominate { 2 * splitting_frames as usize } else { 0 };
         Self { frames: frames.next_multiple_of(BATCH).max(LEAST_FRAMES), ..self }
     }
 
-    /// For those that are worth sampling beside wrong words of this probability, if any are.
+    /// Raises the upper limit to suit wrong words of the probability `wrong`. Returns `None` if jumps are negligible
+    /// beside them.
     pub(super) fn if_significant(mut self, wrong: f64) -> Option<Self> {
         let least = gaussian::inverse_tail((MOST_SURPLUS * wrong / 2.0).min(0.5));
         self.limits[1] = self.limits[1].max(least);
@@ -87,8 +92,9 @@ impl PhaseJumps {
         (noise.im.abs() - noise.re) * FRAC_1_SQRT_2 > self.limits[usize::from(!outcome.is_rotated)]
     }
 
-    /// The true density of u± over the one that they are drawn from. Either may be the one beyond either limit. The
-    /// other is shifted to that limit half of the time, since both are large where the receiver is half a turn astray.
+    /// The importance weight: the true density of u± over the proposal density. The proposal puts one of the two
+    /// variables beyond one of the two limits. It shifts the other to that limit half of the time, since both are large
+    /// where the phase is wrong by 180°.
     fn weight(&self, [first, second]: [f64; 2]) -> f64 {
         let drawn = |limit: f64, beyond: f64, other: f64| {
             let excess = rate(limit) * (-rate(limit) * (beyond - limit)).exp();
@@ -100,7 +106,7 @@ impl PhaseJumps {
         gaussian::density(first) * gaussian::density(second) / (each.iter().sum::<f64>() / 4.0)
     }
 
-    /// About the most that one frame of a replicate counts for, beyond the upper limit.
+    /// Roughly the largest weight that a frame beyond the upper limit has in a replicate.
     pub(super) fn largest_weight(&self) -> f64 {
         self.weight([self.limits[1], 0.0]) / self.frames as f64
     }

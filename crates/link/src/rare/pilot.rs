@@ -1,4 +1,5 @@
-//! Everything that is settled before the replicates: levels, schedules, and which method answers for what.
+//! The pilot runs, which fix everything before the replicates start: the splitting levels, the annealing schedules, and
+//! which method covers which failures.
 
 use std::sync::Arc;
 
@@ -19,32 +20,32 @@ use super::scoring::Scoring;
 use super::splitting::{ProxyChoice, Scored};
 use crate::{LinkError, SimulationContext};
 
-/// Above this probability of a wrong word, counting is as quick as splitting, which takes about 500 frames for each
-/// independent error.
+/// Above this probability of a wrong word, plain sampling is as quick as splitting, which takes about 500 frames for
+/// each independent error.
 const COMMON: f64 = 3e-3;
 
 /// Under this probability of a wrong word, a few low-weight codewords may cause most errors while the other methods
 /// hardly ever meet them, and the leading terms of the union bound are close to the truth.
 const DEEP: f64 = 1e-6;
 
-/// The effort of the search for low-weight codewords, for each bit of the code: above and under [`DEEP`]. Either takes
-/// about as long as the fewest replicates that can be trusted there.
+/// The effort of the search for low-weight codewords, for each code bit, at error rates above and under [`DEEP`]. Each
+/// search takes about as long as the fewest replicates that can be trusted at such a rate.
 const TREE_EFFORTS: [u64; 2] = [50_000, 600_000];
 
 /// The pilot runs of one link at one noise level. Each is made once, and then recalled from the store.
 pub(crate) struct PilotRuns {
     setup: Setup,
     level: Level,
-    /// The name of the streams, and the key of the stored work.
+    /// The name of the random streams, and the key of the stored work.
     name: String,
     key: String,
-    /// The method of the second opinion, once [`Pilot::estimate`] has chosen it.
+    /// The method of the second opinion, once [`PilotRuns::estimate`] has chosen it.
     second: Option<Approach>,
 }
 
-/// A method for the failures that importance sampling at low-weight codewords leaves.
+/// A method for the failures that importance sampling at low-weight codewords does not cover.
 enum Approach {
-    /// With the decoder whose lists give the scores.
+    /// Splitting, with the decoder whose lists give the scores.
     Splitting(Arc<dyn DecodingAlgorithm>),
     Annealing,
 }
@@ -83,7 +84,7 @@ impl PilotRuns {
         Ok(Some(Replicates { union_of_missing, ..self.replicates(remainder, false, simulation) }))
     }
 
-    /// After [`Pilot::estimate`], the replicates of the other method. `None` if that finds no failure.
+    /// After [`PilotRuns::estimate`], the replicates of the other method. `None` if that finds no failure.
     pub(crate) fn second_opinion(
         &self,
         simulation: &SimulationContext<'_>,
@@ -93,8 +94,8 @@ impl PilotRuns {
         Ok(remainder.map(|remainder| self.replicates(remainder, true, simulation)))
     }
 
-    /// Whether splitting stopped short of the failures on a discrete channel. If few frames have any flip or erasure, one
-    /// more is too rare a step for it.
+    /// Whether splitting stopped short of the failures on a discrete channel. If few frames have any flip or erasure, a
+    /// further one is too improbable for a single splitting level.
     fn is_stuck(&self, remainder: &Remainder) -> bool {
         self.setup.latent.is_discrete() && remainder.runs[0].probability_of_failure() == 0.0
     }
@@ -147,7 +148,8 @@ impl PilotRuns {
         }
     }
 
-    /// The numbers that `pilot` gives for each of `items`, which run side by side, or those that were stored.
+    /// Runs `pilot` on all `items` in parallel and stores the numbers that it returns for each. If they are already
+    /// stored, it reads them instead.
     fn remember<T: Sync>(
         &self,
         what: &str,
@@ -175,7 +177,7 @@ impl PilotRuns {
         if each.len() == items.len() { Ok(each) } else { Err(unreadable()) }
     }
 
-    /// Splitting that is led by the lists of `scorer`.
+    /// Makes the pilot runs of splitting, with scores from the lists of `scorer`.
     fn splitting(
         &self,
         scorer: Arc<dyn DecodingAlgorithm>,
@@ -208,7 +210,8 @@ impl PilotRuns {
         Ok(remainder)
     }
 
-    /// Annealing, and the list decoder that can stand in for a decoder without scores. `None` if no failure is found.
+    /// Makes the pilot runs of annealing, and chooses the proxy for a decoder without path metrics. Returns `None` if
+    /// no failure is found.
     fn annealing(
         &self,
         simulation: &SimulationContext<'_>,
@@ -246,7 +249,7 @@ impl PilotRuns {
         Ok(Some((remainder, found)))
     }
 
-    /// Finds the low-weight words, and those of them whose failures importance sampling can answer for.
+    /// Finds the low-weight words, and those of them whose failures importance sampling can cover.
     fn low_weight(
         &mut self,
         known: KnownChannel,

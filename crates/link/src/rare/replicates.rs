@@ -16,20 +16,21 @@ use super::scoring::Scoring;
 use super::splitting::Scored;
 use crate::{LinkError, Method};
 
-/// The cells: the bit errors; the wrong words like those that the search missed; the two errors of the first threshold
-/// that low-weight words cause; the probability that each run ends with; and the two errors of each threshold.
+/// The cells of a tally are, in order: the bit errors; the wrong words of the weights at which the search missed
+/// codewords; the first threshold's total and undetected errors that low-weight codewords cause; the final probability
+/// of each run; and the total and undetected errors of each threshold.
 const BIT_ERRORS: usize = 0;
 const MISSED_WEIGHT_ERRORS: usize = 1;
 const LOW_WEIGHT: usize = 2;
 const RUNS: usize = 4;
 
-/// Below a rate of 1e-6, where it is used, overlaps made the union bound at most this much too high for the codes of
-/// the calibration.
+/// The union bound is used below a rate of 1e-6. There, overlapping error events made it too high by at most this
+/// factor for the codes of the calibration study.
 const UNION_SLACK: f64 = 1.25;
 
-/// Annealing on a fading channel weights its failures toward stronger gains. Those weights have no upper bound, as the
-/// ones toward weaker noise have, and about one replicate in a hundred comes out at three times the mean. So the upper
-/// end allows for one more replicate that exceeds the mean by this multiple of it.
+/// Annealing on a fading channel reweights its failures toward stronger gains. Unlike the weights toward weaker noise,
+/// those weights have no upper bound, and about one replicate in a hundred comes out at three times the mean. So the
+/// upper confidence limit allows for one more replicate that exceeds the mean by this multiple of it.
 const FADING_OUTLIER: f64 = 2.0;
 
 /// One run of a replicate.
@@ -39,7 +40,7 @@ pub(super) enum Run {
 }
 
 impl Run {
-    /// The pilot's rough probability of the set that the run ends in.
+    /// The pilot run's rough probability of this run's final set.
     pub(super) fn probability(&self) -> f64 {
         match self {
             Self::Splitting(_, plan) => plan.probability(),
@@ -47,7 +48,7 @@ impl Run {
         }
     }
 
-    /// The same, or zero if that set is not one of failures.
+    /// That probability, or zero if the final set does not consist of failures.
     pub(super) fn probability_of_failure(&self) -> f64 {
         match self {
             Self::Splitting(_, plan) if !plan.reaches_zero() => 0.0,
@@ -55,7 +56,7 @@ impl Run {
         }
     }
 
-    /// The independent failures that the run is worth at best.
+    /// The largest number of independent failures that the run can be equivalent to.
     fn worth(&self) -> f64 {
         match self {
             Self::Splitting(_, plan) => plan.worth(),
@@ -70,7 +71,7 @@ impl Run {
         }
     }
 
-    /// The laxest threshold whose errors it adds to.
+    /// The index of the most permissive threshold to whose errors the run adds.
     fn first_threshold(&self) -> usize {
         match self {
             Self::Splitting(..) => 0,
@@ -79,26 +80,26 @@ impl Run {
     }
 }
 
-/// A method for the failures that importance sampling at low-weight codewords leaves.
+/// A method for the failures that importance sampling at low-weight codewords does not cover.
 pub(super) struct Remainder {
-    /// That for wrong words comes first.
+    /// The runs of one replicate. The run for wrong words comes first.
     pub(super) runs: Vec<Run>,
     /// For splitting, the decoder whose lists give the scores.
     pub(super) scorer: Option<Arc<dyn DecodingAlgorithm>>,
-    /// For splitting with a joint receiver, the failures that the scores do not lead to.
+    /// For splitting with a joint receiver, the sampler of the phase jumps, which the scores do not predict.
     pub(super) jumps: Option<PhaseJumps>,
-    /// The pilot's rough probability of the wrong words among those.
+    /// The pilot run's rough probability of a wrong word that a phase jump causes.
     pub(super) jumps_probability: f64,
 }
 
 impl Remainder {
-    /// The pilot's rough probability of a wrong word.
+    /// The pilot run's rough probability of a wrong word.
     pub(super) fn probability_of_wrong(&self) -> f64 {
         self.runs[0].probability_of_failure().max(self.jumps_probability)
     }
 
-    /// Adds one replicate to the sums of `frames`, and gives the probability that each run ends with, less the
-    /// failures that importance sampling answers for.
+    /// Adds one replicate to the sums of `frames`. Returns the probability of each run's final set, less that of the
+    /// failures that importance sampling covers.
     fn run(&self, frames: &mut FrameEvaluator, rng: &mut FrameRng) -> Result<Vec<f64>, LinkError> {
         let jumps = self.jumps.as_ref();
         jumps.into_iter().try_for_each(|jumps| jumps.run(frames, rng))?;
@@ -129,7 +130,7 @@ pub(crate) struct Replicates {
     pub(super) key: String,
 }
 
-/// What a number of replicates have shown.
+/// The estimates from a number of replicates.
 pub(crate) struct Findings {
     /// The TEP and the UEP of each threshold.
     pub(crate) rates: Vec<[Estimate; 2]>,
@@ -152,14 +153,15 @@ impl Replicates {
         }
     }
 
-    /// The pilot's rough probability of any failure.
+    /// The pilot run's rough probability of any failure.
     pub(crate) fn probability(&self) -> f64 {
         let low_weight = self.low_weight().map_or(0.0, |method| method.probability);
         let least = low_weight.max(self.remainder.jumps_probability);
         self.remainder.runs.iter().map(Run::probability).fold(least, f64::max)
     }
 
-    /// The probability that a cell counts as 1. Cells hold 1e-17 to 4e9.
+    /// The probability that is stored as 1 in a cell. The scaling is needed because cells hold only values from 1e-17
+    /// to 4e9.
     fn unit(&self) -> f64 {
         let least = self.remainder.runs.iter().map(Run::probability).fold(1.0, f64::min);
         1e6 * least.max(1e-12 * self.probability())
@@ -167,7 +169,8 @@ impl Replicates {
 
     pub(crate) fn findings(&self, tally: &Tally) -> Findings {
         let (cells, count, runs) = (&tally.cells, tally.frames, &self.remainder.runs);
-        // Failures come in families, the copies of one point. One family of another kind may be unseen.
+        // Failures come in correlated *families*, each the descendants of one frame. The upper limit allows for one
+        // more family of a kind that has not been seen.
         let jump = self.remainder.jumps.as_ref().map_or(0.0, PhaseJumps::largest_weight);
         let family = |(run, cell): (&Run, &Cell)| {
             cell.dispersion(count).max((run.probability() / run.worth()).max(jump) / self.unit())
@@ -191,7 +194,8 @@ impl Replicates {
         let missed = [missed, missed * (-margin(0).max(0.0) / 2.0).exp()];
         let threshold = |(index, cells): (usize, &[Cell])| {
             let own = runs.iter().zip(&families).filter(|(run, _)| run.first_threshold() <= index);
-            // A grid only serves to pick a threshold, so the same bound may thin what is unseen.
+            // A grid only serves to choose a threshold, so the same bound may scale down the allowance for unseen
+            // failures.
             let unseen = [
                 own.map(|(_, &family)| family).fold(0.0, f64::max),
                 families[0] * ((margin(0) - margin(index)) / 2.0).exp(),
@@ -246,7 +250,8 @@ impl Simulation for Replicates {
             frames.sums.clear();
             self.low_weight().into_iter().try_for_each(|method| method.run(frames, &mut rng))?;
             let low_weight = frames.sums.errors()[0];
-            // The words that were found must not pass for those that were missed.
+            // Importance sampling meets only words that the search found, so its failures are no evidence of the missed
+            // ones.
             frames.sums.missed_weight_errors = 0.0;
             let ends = self.remainder.run(frames, &mut rng)?;
 

@@ -2,8 +2,9 @@
 
 use numerics::signs;
 
-/// Whether the word that differs from `codeword` at `ones` is like a turned copy of it. Of the symbols of a frame of
-/// `n` bits, their correlation must then reach a quarter, which a word that is unrelated seldom does.
+/// Whether the word that differs from `codeword` at `ones` resembles a rotated copy of it. For that, the normalised
+/// correlation of their n/2 symbols must exceed ¼ at a rotation by 90°, 180° or 270°, and exceed that without rotation.
+/// An unrelated word seldom reaches ¼.
 pub(super) fn is_rotated(ones: &[u32], codeword: &[u64], n: usize) -> bool {
     let turn = |&one: &u32| {
         let (position, bit) = (one as usize, |position| signs::bit(codeword, position));

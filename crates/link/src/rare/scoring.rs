@@ -1,8 +1,8 @@
-//! The scores that lead splitting toward errors.
+//! The score, or importance function, that directs multilevel splitting toward errors.
 //!
-//! A frame fails in one of two ways, and each has its own run: the most likely valid word is missing
-//! or *wrong*, or it is right and *erased* all the same. A score is in nats, and at most zero in
-//! every failure that its run is after.
+//! A frame fails in one of two ways, which may need separate runs: the most likely valid word is missing or *wrong*, or
+//! it is right and nevertheless *erased*. A score is in nats, and is at most zero for every failure that its run
+//! targets.
 
 use std::f64::consts::LN_2;
 
@@ -11,28 +11,29 @@ use detect::{RejectionCause, accepts};
 
 use super::Setup;
 
-/// Beyond this threshold, in nats, a run that shifts at undetected errors would see too few other ones.
+/// The most nats by which the detector's threshold offsets the score of a wrong word. With more, a run that targets
+/// undetected errors would see too few of the other errors.
 const MOST_OFFSET: f64 = 12.0;
 
-/// The score of a frame that only a decoder's stand-in gets wrong. It is the least that rounding keeps above zero, so
-/// the decoder's own failures make one more level.
+/// The score of a frame that the proxy decoder gets wrong and the link's own decoder does not. It is the smallest score
+/// that stays positive after rounding, so the own decoder's failures form one more splitting level.
 const PROXY_FAILS: f64 = 1.0 / 64.0;
 
-/// What one splitting run is after.
+/// The score function of one splitting run, and the failures that the run counts.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Scoring {
     cause: RejectionCause,
     threshold: f64,
     pub(super) counts_wrong: bool,
     pub(super) counts_erased: bool,
-    /// Whether path metrics come in wide steps, as on the BSC.
+    /// Whether path metrics take widely spaced values, as on the BSC.
     is_discrete: bool,
-    /// Whether the lists come from another decoder than the one whose failures are sought.
+    /// Whether the lists come from a proxy decoder, and not from the decoder whose failures are counted.
     is_proxy: bool,
 }
 
 impl Scoring {
-    /// The runs for a grid. That for wrong words comes first.
+    /// The score functions of the runs for a grid. The run for wrong words comes first.
     pub(super) fn all(setup: &Setup, is_proxy: bool) -> Vec<Self> {
         let (grid, parity_bits) = (&setup.grid, setup.codec.code().parity_bits());
         let (cause, laxest, strictest) = (
@@ -51,7 +52,8 @@ impl Scoring {
         let erased = |threshold| {
             vec![wrong, Self { threshold, counts_wrong: false, counts_erased: true, ..wrong }]
         };
-        // The levels on the way to a wrong word pass every stricter threshold of a ratio.
+        // One run can count both kinds of failure, since on the way to a wrong word the splitting levels cross every
+        // stricter threshold of a likelihood ratio.
         let both = vec![Self { counts_erased: true, ..wrong }];
         match cause {
             RejectionCause::Never => both,
@@ -62,7 +64,7 @@ impl Scoring {
         }
     }
 
-    /// The score of one block, from a list with leads.
+    /// The score of one block, from a list with path-metric margins.
     pub(super) fn of_block(&self, list: &List, sent: &[u64]) -> f64 {
         let is_sent =
             |&index: &usize| list.syndromes()[index] == 0 && list.candidate(index).input == sent;
@@ -78,8 +80,9 @@ impl Scoring {
             - list.metrics()[sent];
         let mut over_pruned = list.margins()[sent];
         if self.is_discrete && over_pruned > 0.0 && list.len() > 1 {
-            // The lead falls by a step only when L paths gain at once. The other listed words show
-            // the gains of single paths, so they get most of the weight, and the lead only breaks their ties.
+            // The path-metric margin falls by a step only when L paths gain on the sent one at once. The metrics of the
+            // other listed words show the gains of single paths, so they get most of the weight, and the margin only
+            // breaks their ties.
             let margins =
                 list.metrics().iter().map(|metric| (metric - list.metrics()[sent]).max(0.0));
             over_pruned = 0.1 * over_pruned + 0.9 * margins.sum::<f64>() / (list.len() - 1) as f64;
@@ -113,12 +116,12 @@ impl Scoring {
         }
     }
 
-    /// The nats by which a word must beat its rivals to be accepted.
+    /// The log-likelihood margin, in nats, by which a word must beat its rivals to be accepted.
     fn margin(&self) -> f64 {
         Self::margin_of(self.cause, self.threshold)
     }
 
-    /// The same for any detector.
+    /// That margin for any detector and threshold.
     pub(super) fn margin_of(cause: RejectionCause, threshold: f64) -> f64 {
         if matches!(cause, RejectionCause::ListedRival | RejectionCause::AnyRival) {
             threshold * LN_2

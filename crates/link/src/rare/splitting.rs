@@ -1,4 +1,4 @@
-//! Multilevel splitting of frames, led by the path metrics of a list decoder.
+//! Multilevel splitting of frames, with scores from the path metrics of a list decoder.
 
 use channels::fill_gaussian;
 use codes::Codec;
@@ -12,19 +12,20 @@ use super::phase_jumps::PhaseJumps;
 use super::scoring::Scoring;
 use crate::LinkError;
 
-/// The list sizes beyond 1 that may stand in for a decoder without path metrics. Each fails a few times less often than the
-/// one before it, and longer lists than these cost far more than the decoders that they would stand in for.
+/// The list sizes above 1 that the proxy for a decoder without path metrics may have. Each fails a few times less often
+/// than the one before it, and longer lists would cost far more than the decoders that they represent.
 const PROXY_LIST_SIZES: [usize; 4] = [2, 4, 8, 32];
 
-/// Path metrics lead to a decoder's failures if SC fails on this share of them. It does on all those of SC-Flip and
-/// adaptive SCL. A decoder with many failures of its own, as BP has where it does not converge, stays far below.
+/// The proxy's path metrics predict a decoder's failures if the proxy with a list of 1 also fails on this share of
+/// them. For example, SC fails on every failure of SC-Flip and of adaptive SCL. A decoder with many failures of its
+/// own, as BP has where it does not converge, stays far below this share.
 const CLOSE_SHARE: f64 = 0.9;
 
 /// The frames of one run of splitting.
 pub(super) struct Scored<'a> {
     pub(super) frames: &'a mut FrameEvaluator,
     pub(super) scoring: Scoring,
-    /// The failures that these answer for are not counted.
+    /// The phase jumps that are sampled separately. Splitting does not count the failures that they cover.
     pub(super) jumps: Option<&'a PhaseJumps>,
 }
 
@@ -70,17 +71,19 @@ impl Landscape for Scored<'_> {
     }
 }
 
-/// The list decoder that leads splitting toward the failures of a decoder without path metrics.
+/// The choice of a proxy decoder: a list decoder whose path metrics direct splitting toward the failures of a decoder
+/// that has none.
 #[derive(Clone, Copy)]
 pub(super) struct ProxyChoice {
     pub(super) list_size: usize,
-    /// Whether it leads to so many of them that splitting gives the estimate, and annealing only the second opinion.
+    /// Whether the proxy predicts so many of the failures that splitting gives the estimate, and annealing only the
+    /// second opinion.
     pub(super) is_close: bool,
 }
 
 impl ProxyChoice {
-    /// The longest list that also fails on half of these frames, which the link's own decoder gets wrong. Splitting
-    /// that is led by this list then ends where those failures are, and among few others.
+    /// Chooses the longest list that also fails on at least half of these frames, which the link's own decoder gets
+    /// wrong. The final set of splitting with that list then holds those failures, and few other frames.
     pub(super) fn of(setup: &Setup, labels: &[u64], points: &[f32]) -> Result<Self, LinkError> {
         let share = |list_size: usize| -> Result<f64, LinkError> {
             let Some(proxy) = setup.codec.algorithm().proxy(list_size) else { return Ok(0.0) };

@@ -3,13 +3,14 @@
 use super::outcome::Outcome;
 
 pub(super) struct Sums {
-    /// By the thresholds passed, the frames whose word is right, and those whose word is wrong.
+    /// The weight of the frames whose word is right, and of those whose word is wrong, by the number of thresholds
+    /// passed.
     right: Vec<f64>,
     wrong: Vec<f64>,
     pub(super) bit_errors: f64,
     /// The wrong words of the weights at which the search for low-weight words missed some.
     pub(super) missed_weight_errors: f64,
-    /// The part of the set that the current run ends in for which importance sampling answers.
+    /// The weight of the frames in the current run's final set that importance sampling covers.
     pub(super) left_out: f64,
     /// The first threshold's total and undetected errors that low-weight words cause, as splitting or annealing met them.
     pub(super) low_weight: [f64; 2],

@@ -1,4 +1,4 @@
-//! Where a code bit goes on a built-in channel: into which real dimension, and under which channel state.
+//! The mapping of code bits to the real dimensions and the channel states of a built-in channel.
 
 use channels::{AnyChannel, ChannelFamily, Modulated, RealDimension};
 
@@ -10,7 +10,7 @@ pub(in crate::rare) enum KnownChannel {
     /// Every bit has a variable of its own and sees the same symmetric channel: biAWGN, the BSC and the BEC. For a
     /// joint receiver the phase-noise channel is one of these.
     Symmetric,
-    /// QPSK whose LLRs suffer from the error of the pilots' estimate.
+    /// QPSK whose LLRs are computed with the pilots' imperfect phase estimate.
     PhaseError,
     /// QAM, fading, or both.
     Modulated(Modulated),
@@ -25,8 +25,8 @@ impl KnownChannel {
         }
     }
 
-    /// The code bits on which the distribution of one dimension's LLRs depends. With a single bit in a dimension
-    /// the noise counts toward that bit, so its value does not matter.
+    /// The number of code bits on which the distribution of one dimension's LLRs depends. With a single bit in a
+    /// dimension the noise is measured toward the sent value, so that value does not matter.
     pub(super) fn label_bits(self) -> usize {
         match self {
             Self::Modulated(channel) if channel.modulation.bits() > 2 => {
@@ -38,14 +38,14 @@ impl KnownChannel {
     }
 }
 
-/// The ones that a word has in one real dimension.
+/// The part of a word's support that falls into one real dimension.
 #[derive(Clone, Copy)]
 pub(super) struct Unit {
     pub(super) dimension: usize,
-    /// Which bits of the label they are.
+    /// The bits of the dimension's label that belong to the support.
     pub(super) mask: usize,
-    /// With a phase error: whether the word has both bits of the symbol. One of them then gains what the other loses,
-    /// whatever was sent.
+    /// With a phase error, whether the support holds both bits of the QPSK symbol. One of them then gains the
+    /// reliability that the other loses, whatever was sent.
     pub(super) is_paired: bool,
 }
 
@@ -104,7 +104,7 @@ impl Geometry {
         units.chunk_by(move |a, b| state(a) == state(b))
     }
 
-    /// Words of equal shape have the same pairwise error probability.
+    /// A canonical description of a word's units. Words of equal shape have the same pairwise error probability.
     pub(super) fn shape(&self, ones: &[u32]) -> Vec<Vec<(usize, bool)>> {
         let sorted = |group: &[Unit]| {
             let mut kinds: Vec<_> = group.iter().map(|unit| (unit.mask, unit.is_paired)).collect();

@@ -10,7 +10,7 @@ const LARGEST_MATRIX: usize = 1 << 26;
 /// Each code bit as an affine function of the message.
 pub(super) struct Columns {
     columns: Vec<Bits>,
-    /// The codeword of the message of zeros.
+    /// The codeword of the all-zero message.
     offset: Bits,
 }
 
@@ -32,7 +32,8 @@ impl Columns {
     }
 }
 
-/// The message bits of `mask` sum to `sum`. Bit `pivot` is in the mask of no later equation.
+/// A linear equation over GF(2): the message bits of `mask` sum to `sum`. Bit `pivot` is in the mask of no later
+/// equation.
 struct Equation {
     mask: Vec<u64>,
     pivot: usize,

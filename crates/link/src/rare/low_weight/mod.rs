@@ -2,12 +2,12 @@
 //!
 //! A failure has one *rival*: the word that is delivered or guessed in place of the sent one, or else the one that
 //! keeps the sent word from being accepted. The events "the rival is the sent word plus c" are disjoint, so each can be
-//! sampled under its own [tilt](tilt), and their probabilities add up.
+//! sampled under its own exponential [tilt], and their probabilities add up.
 //!
-//! The weight of a frame is in proportion to e^(s·S), with S the rival's margin. So this method answers only for
-//! margins up to a limit, which bounds the weights. The margins are divided into *bands*, at the values where a wrong
-//! word wins and where the detector's verdict changes, and each band has the tilt that aims at its upper edge. Every
-//! other failure is left to splitting or annealing.
+//! The importance weight of a frame is proportional to e^(s·S), where the *margin* S is the log-likelihood ratio of the
+//! sent word to the rival. So this method covers only margins up to a limit, which bounds the weights. The margins are
+//! divided into *bands*, at the values where a wrong word wins and where the detector's decision changes, and each band
+//! has the tilt that puts the mean margin at its upper edge. Every other failure is left to splitting or annealing.
 
 mod geometry;
 mod message;
@@ -35,25 +35,26 @@ use super::frames::{BATCH, FrameEvaluator};
 use super::outcome::{Outcome, Rival};
 use crate::{LinkError, ln_pairwise};
 
-/// A band's edge lies this many nats above the margin that it is for. That takes in ties and decoders that are not
-/// quite of maximum likelihood, and raises the largest weight by the factor e^s, which is under 3.
+/// A band's edge lies this many nats above the margin at which the outcome changes. That includes ties and decoders
+/// that are not quite maximum-likelihood, and raises the largest importance weight by the factor e^s, which is under 3.
 const SLACK: f64 = 1.0;
 
-/// A grid of thresholds has bands of this width in nats, over which the weights vary by about a factor of 20. They
-/// reach this far to either side, which sets the UEP 10¹⁰ below the TEP.
+/// A grid of thresholds has bands of this width in nats, over which the importance weights vary by about a factor of
+/// 20. They reach this far to either side, which sets the UEP 10¹⁰ below the TEP.
 const BAND_WIDTH: f64 = 6.0;
 const FARTHEST_BAND: f64 = 24.0;
 
-/// A pilot run draws this many frames for each weight and band. The words are taken on if the tilt leads to their own
-/// failure at least twice; otherwise that failure needs more than the tilt gives, as when a list holds both words.
+/// A pilot run draws this many frames for each Hamming weight and band. The words are adopted if at least two frames
+/// fail with the targeted word as their rival. Otherwise that failure needs more than the tilt provides, as when a list
+/// holds both words.
 const PILOT_FRAMES: usize = 32;
 const PILOT_HITS: usize = 2;
 
-/// A weight with a smaller share of Chernoff's bound than this is not worth a pilot run.
+/// A Hamming weight with a smaller share of the Chernoff bound than this is not worth a pilot run.
 const NEGLIGIBLE_SHARE: f64 = 1e-4;
 
-/// The frames for each band in a replicate. They are worth about 15 independent errors, several times what the
-/// replicate's splitting or annealing is.
+/// The frames for each band in a replicate. They are equivalent to about 15 independent errors, which is several times
+/// what the replicate's splitting or annealing gives.
 const FRAMES: usize = 2 * BATCH;
 
 /// Some classes of words, under the tilt for one band.
@@ -61,7 +62,8 @@ struct Stratum {
     band: usize,
     tilt: Tilt,
     classes: Vec<usize>,
-    /// Each class is drawn in proportion to its words times their normaliser, which makes the weights alike.
+    /// The cumulative distribution of the classes. Each is drawn in proportion to its number of words times their
+    /// normaliser Z, which makes the importance weights similar.
     cumulative: Vec<f64>,
 }
 
@@ -72,14 +74,14 @@ pub(super) struct LowWeight {
     /// The upper edges of the bands, for invalid and for valid words. A detector compares only valid ones.
     edges: [Vec<f64>; 2],
     strata: Vec<Stratum>,
-    /// The validity, weight and band of the failures that the strata answer for.
+    /// The validity, Hamming weight and band of the failures that the strata cover.
     taken: BTreeSet<(bool, usize, usize)>,
-    /// The pilot's rough probability of the wrong words among those failures.
+    /// The pilot run's rough probability of the wrong words among those failures.
     pub(super) probability: f64,
 }
 
 impl LowWeight {
-    /// It answers for nothing until it has [adopted](Self::adopt) a pilot run.
+    /// Creates a sampler that covers no failure until it has [adopted](Self::adopt) the result of a pilot run.
     pub(super) fn new(rivals: Arc<Rivals>, setup: &Setup, level: Level) -> Result<Self, LinkError> {
         let table =
             Table::new(rivals.geometry.known, &setup.latent, level, setup.codec.code().rate())?;
@@ -94,7 +96,7 @@ impl LowWeight {
         })
     }
 
-    /// For each class, its words times their normaliser.
+    /// For each class, its number of words times their normaliser Z.
     fn bounds(&self, tilt: Tilt) -> Vec<f64> {
         let Rivals { geometry, words, classes, .. } = &*self.rivals;
         let bound = |class: &rivals::Class| {
@@ -138,8 +140,8 @@ impl LowWeight {
         Candidates(strata)
     }
 
-    /// Finds the words whose failures the tilt leads to. The numbers are the rough probability of the wrong words
-    /// among those failures, and then each pair of a candidate and a weight.
+    /// Finds the words whose failures the tilt produces. The first number returned is the rough probability of the
+    /// wrong words among those failures. Pairs of a candidate's index and a Hamming weight follow it.
     pub(super) fn pilot(
         &self,
         candidates: &Candidates,
@@ -172,7 +174,7 @@ impl LowWeight {
         Ok(numbers)
     }
 
-    /// Takes on the words that a [pilot run](Self::pilot) found.
+    /// Adopts the words that a [pilot run](Self::pilot) found.
     pub(super) fn adopt(&mut self, candidates: &Candidates, pilot: &[f64]) {
         let Some((&probability, pairs)) = pilot.split_first() else { return };
         self.probability = probability;
@@ -201,7 +203,7 @@ impl LowWeight {
             .is_some_and(|band| self.taken.contains(&(class.is_valid, class.weight, band)))
     }
 
-    /// The frames of one replicate.
+    /// The number of frames in one replicate.
     pub(super) fn cost(&self) -> u64 {
         (self.strata.len() * FRAMES) as u64
     }
@@ -223,8 +225,8 @@ impl LowWeight {
         Ok(())
     }
 
-    /// Draws `count` frames, each tilted toward a word of the stratum, and shows `visit` those in which that word is
-    /// the rival, with their weights.
+    /// Draws `count` frames, each tilted toward a word of the stratum, and passes those in which that word is the rival
+    /// to `visit`, with their importance weights.
     fn draw(
         &self,
         stratum: &Stratum,
@@ -270,7 +272,7 @@ impl LowWeight {
         Ok(())
     }
 
-    /// The union bound over the valid words that the weight spectrum expects and the search did not find.
+    /// The union bound over the valid words that the weight spectrum predicts and the search did not find.
     ///
     /// Their pairwise error probability is that of biAWGN with the same Bhattacharyya parameter Z, Q(√(−2·ln Z)). Z is
     /// the mean over the words that were found of the nearest weight, raised to the ratio of the weights.
@@ -300,7 +302,8 @@ pub(super) struct Candidates(Vec<Candidate>);
 type Candidate = (usize, Tilt, Vec<(usize, f64)>);
 
 impl Candidates {
-    /// Candidate number `index` with just the classes of some weights, if it has any.
+    /// The stratum of candidate number `index`, restricted to the Hamming weights that satisfy `has`. `None` if no
+    /// class is left.
     fn stratum(
         &self,
         index: usize,

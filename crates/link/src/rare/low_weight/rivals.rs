@@ -1,4 +1,4 @@
-//! The low-weight words of a code as rivals of the sent word, sorted by how a channel treats them.
+//! The low-weight words of a code as rivals of the sent word, grouped by their pairwise error probability on a channel.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -10,8 +10,8 @@ use super::message::Columns;
 use crate::LinkError;
 use crate::word_search::LowWeightWords;
 
-/// The searches that are kept. A search takes up to seconds and depends on no seed, and the points of a study that
-/// share a code follow each other. Each code has two efforts, and a detector may add a subcode.
+/// The number of searches that are cached. A search can take seconds and depends on no seed, and the points of a study
+/// that share a code follow each other. Each code is searched with up to two efforts, and a detector may add a subcode.
 const KEPT_SEARCHES: usize = 4;
 
 /// Words that are all valid or all invalid, and have the same pairwise error probability.
@@ -25,7 +25,7 @@ pub(in crate::rare) struct Rivals {
     pub(super) geometry: Geometry,
     /// `None` if the sent bits do not matter to the LLRs' distribution, or the code is too large.
     pub(super) columns: Option<Columns>,
-    /// The ones of each word, and the number of its class.
+    /// The support of each word, and the index of its class.
     pub(super) words: Vec<(Vec<u32>, usize)>,
     pub(super) classes: Vec<Class>,
     /// By weight, about how many valid words the search did not find.
@@ -87,7 +87,7 @@ impl Rivals {
         Ok(Self { geometry, columns, words, classes, missing, numbers, highest_weight })
     }
 
-    /// The number of the word with these ascending ones.
+    /// The index of the word whose support is these ascending positions.
     pub(in crate::rare) fn number_of(&self, ones: &[u32]) -> Option<u32> {
         if ones.len() > self.highest_weight { None } else { self.numbers.get(ones).copied() }
     }

@@ -1,4 +1,4 @@
-//! The channel's state, which is a gain or a phase error, divided into bins.
+//! The channel's state, which is a fading gain or a phase error, divided into bins.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
@@ -9,14 +9,15 @@ use numerics::gaussian;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-/// The powers of the gains are divided at this step in their logarithm. The likelihood ratio then varies by about
-/// 15 % within the bins that matter.
+/// The bins of a gain's power have this width in its natural logarithm. The likelihood ratio then varies by about 15 %
+/// within the bins that matter.
 const POWER_STEP: f64 = 0.5;
 
 /// The last bin holds every power above this, which has the probability 1e-7.
 const LARGEST_POWER: f64 = 16.0;
 
-/// The first bin holds the fades in which a symbol's SNR is under this, so that even a thousand of them say little.
+/// The first bin holds the fades in which a symbol's SNR is under this, so that even a thousand such symbols carry
+/// little information.
 const DEEPEST_SNR: f64 = 1e-3;
 
 /// Phase errors of up to twelve standard deviations are drawn, in bins of an eighth of one. The rest have a
@@ -25,13 +26,13 @@ const PHASE_REACH: f64 = 12.0;
 const PHASE_BINS: usize = 192;
 
 pub(super) enum States {
-    /// The channel has none.
+    /// The channel has no state.
     Fixed,
     /// Rayleigh gains, whose real parts and then whose imaginary parts are the `variables`.
     Gains { edges: Vec<f64>, variables: Range<usize> },
     /// The angle of the pilots' correlation, whose noise is the last two variables.
     Phase {
-        /// The mean of the correlation over the deviation of each part of its noise.
+        /// The mean of the correlation over the standard deviation of each real component of its noise.
         amplitude: f64,
         reach: f64,
     },
@@ -98,7 +99,8 @@ impl States {
                 probability_of_powers(low, high)
             }
             Self::Phase { amplitude, reach } => {
-                // Along a ray the density is close to a normal one about the foot of the mean.
+                // Along a ray from the origin, the density is close to a normal one centred on the projection of the
+                // mean.
                 let turn = Complex64::cis(angle(bin as f64 + rng.random::<f64>(), reach));
                 let centre = (amplitude * turn.re).max(0.0);
                 let radius = (centre + rng.sample::<f64, _>(StandardNormal)).abs();
@@ -121,7 +123,7 @@ fn probability_of_powers(low: f64, high: f64) -> f64 {
     -(-low).exp() * (low - high).exp_m1()
 }
 
-/// Only a gain's magnitude reaches the LLRs, so its angle need not be drawn.
+/// Only a gain's magnitude affects the LLRs, so its angle need not be drawn.
 fn gain_of_power(power: f64) -> [f32; 2] {
     [(2.0 * power).sqrt() as f32, 0.0]
 }

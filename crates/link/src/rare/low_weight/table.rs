@@ -10,14 +10,14 @@ use super::states::States;
 use crate::LinkError;
 use crate::latent::LatentChannel;
 
-/// Gaussian noise is drawn up to this many deviations, beyond which lies a probability under 1e-32.
+/// Gaussian noise is drawn up to this many standard deviations, beyond which lies a probability under 1e-32.
 const NOISE_REACH: f64 = 12.0;
 
-/// A density that is constant over cells of this width adds Δ²/12, half a percent, to the relative variance of the
-/// weight for each one of a word.
+/// The width Δ of the cells over which the proposal density of the noise is constant. For each position of a word's
+/// support, that adds Δ²/12, or half a percent, to the relative variance of the importance weight.
 const NOISE_STEP: f64 = 0.25;
 
-/// The most bits of a label.
+/// The largest number of bits in the label of one real dimension.
 const LABEL_BITS: usize = 4;
 
 pub(super) struct Table {
@@ -34,7 +34,7 @@ pub(super) struct Table {
 }
 
 impl Table {
-    /// The LLRs come from the channel itself, on a frame of one symbol.
+    /// Tabulates the LLRs by sending frames of one symbol through the channel itself.
     pub(super) fn new(
         known: KnownChannel,
         latent: &LatentChannel,
@@ -99,7 +99,7 @@ impl Table {
         })
     }
 
-    /// Noise from within a cell, and its true density over the one that it was drawn from.
+    /// Draws noise from within a cell. Returns it with its true density over the density that it was drawn from.
     pub(super) fn draw_noise(&self, cell: usize, rng: &mut FrameRng) -> (f32, f64) {
         let (middle, probability) = self.cells[cell];
         if self.is_discrete {

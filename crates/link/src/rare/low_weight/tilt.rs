@@ -1,11 +1,13 @@
-//! The distribution of a frame, tilted toward one rival.
+//! The distribution of a frame, exponentially tilted toward one rival.
 //!
-//! With S the rival's margin, the sum of the LLRs toward the sent bits over the ones of the difference, the tilted
-//! density is p·e^(−s·S)/Z. It is a product over the groups of dimensions that share a channel state, and given the
-//! state and the labels, a product over the dimensions. So the state is drawn first, then the labels, then the noise.
+//! With S the rival's margin, the sum of the LLRs toward the sent bits over the positions where the rival differs, the
+//! tilted density is p·e^(−s·S)/Z. It is a product over the groups of dimensions that share a channel state, and given
+//! the state and the labels, a product over the dimensions. So the state is drawn first, then the labels, then the
+//! noise.
 //!
-//! The best s is the same in every state if the LLRs are true ones. A phase error makes them too sure, and one s for all
-//! would then spend its frames on the largest errors, so there each state has its own.
+//! The best s is the same in every state if the LLRs are matched to the channel. A phase error makes them
+//! overconfident, and a common s would then spend its frames on the largest phase errors, so in that case each state
+//! has its own s.
 
 use std::sync::OnceLock;
 
@@ -17,8 +19,8 @@ use super::message::Choices;
 use super::table::Table;
 use crate::rare::frames::Cumulatives;
 
-/// The tilt s is a multiple of one over this, from 0 to under 1. That puts the mean margin within half a standard
-/// deviation of its aim for any rate above 1e-20.
+/// The tilt s is a multiple of 1/`STEPS` in [0, 1). That puts the mean margin within half a standard deviation of its
+/// target for any error rate above 1e-20.
 pub(super) const STEPS: usize = 20;
 
 /// A tilt toward margins of at most `edge`.
@@ -35,11 +37,11 @@ impl Tilt {
     }
 }
 
-/// E e^(−s·Σℓ) of one dimension, for one s.
+/// The moment-generating function E(e^(−s·Σℓ)) of one dimension, at one value of s.
 struct Moments {
-    /// By bin of states, mask and label.
+    /// Its value for each bin of states, mask and label.
     of_labels: Vec<f64>,
-    /// By bin and mask, over uniform labels.
+    /// Its value for each bin and mask, averaged over uniform labels.
     means: Vec<f64>,
     /// With a phase error, by bin, the logarithms for a unit that is alone in its symbol and for one of a pair.
     ln_of_units: Vec<[f64; 2]>,
@@ -83,7 +85,7 @@ impl Tilts {
         })
     }
 
-    /// For each bin of states, its step, and its part of the normaliser of a group of units.
+    /// For each bin of states, the step of its tilt and its term in the normaliser of a group of units.
     fn of_states(&self, tilt: Tilt, group: &[Unit]) -> impl Iterator<Item = (usize, f64)> {
         let paired = group.iter().filter(|unit| unit.is_paired).count() as f64;
         self.table.priors.iter().enumerate().map(move |(bin, prior)| {
@@ -104,7 +106,7 @@ impl Tilts {
         })
     }
 
-    /// Z, which times e^(s·edge) is Chernoff's bound on the probability that the margin is at most the edge.
+    /// The normaliser Z. Z·e^(s·edge) is the Chernoff bound on the probability that the margin is at most the edge.
     pub(super) fn normaliser(&self, tilt: Tilt, geometry: &Geometry, units: &[Unit]) -> f64 {
         let sum = |group| self.of_states(tilt, group).map(|(_, part)| part).sum::<f64>();
         geometry.groups(units).map(sum).product()
@@ -157,7 +159,7 @@ impl Tilts {
                 weight *= density / chance;
             }
         }
-        // A sum of moments that underflows stands for frames that are too unlikely to count.
+        // If a sum of moments underflows, the frame is too improbable to count.
         if weight.is_finite() { weight } else { 0.0 }
     }
 }
@@ -177,7 +179,7 @@ pub(super) fn accumulated(values: impl Iterator<Item = f64>) -> Vec<f64> {
     values.scan(0.0, add).collect()
 }
 
-/// An index that is drawn in proportion to the steps of `cumulative`, and its probability.
+/// Draws an index in proportion to the increments of `cumulative`, and returns it with its probability.
 pub(super) fn choose(cumulative: &[f64], rng: &mut FrameRng) -> (usize, f64) {
     let last = cumulative.len() - 1;
     let drawn = cumulative[last] * rng.random::<f64>();
