@@ -1,4 +1,4 @@
-//! The whole chain for one frame, from the message to the tally, on one thread.
+//! Times the whole simulation of one frame, from the message to the tally, on one thread.
 
 use std::time::Instant;
 
@@ -9,7 +9,7 @@ use experiments::{
 };
 use polar_core::{EbN0, OuterCode, Simd};
 
-/// n, k, CRC, list size, Eb/N0 in dB.
+/// Each case is n, k, the CRC, the list size and Eb/N0 in dB.
 const CASES: [(usize, usize, &str, usize, f64); 6] = [
     (64, 32, "0x43", 32, 4.0),
     (128, 64, "0x89", 8, 3.5),

@@ -1,4 +1,4 @@
-//! The kind `bound`: a finite-blocklength bound at a noise level, or its threshold for a target.
+//! The experiment `bound`: a finite-blocklength bound at a noise level, or its SNR threshold for a target.
 
 use bounds::{Bound, Problem, Rates, Settings, Threshold};
 use channels::Level;
@@ -11,12 +11,13 @@ use crate::{Estimate, ExperimentError, SimulationContext, Target};
 pub struct BoundExperiment {
     /// The code size and the channel.
     pub problem: Problem,
-    /// A parameter left out takes the value with the lowest threshold for `target`, so it is the
-    /// same at every noise level.
+    /// The bound. A parameter that is left out takes the value that gives the lowest threshold for `target`, so it is
+    /// the same at every noise level.
     pub bound: Bound,
-    /// With `None`, the threshold for `target` is found.
+    /// The noise level. With `None`, the threshold for `target` is found.
     pub level: Option<Level>,
-    /// Needed for a threshold, and for a parameter that is left out.
+    /// The error probabilities to meet. They are needed to find a threshold, and to choose a parameter that is left
+    /// out.
     pub target: Option<Target>,
     /// The precision. The seed, the instruction set and the context are taken from the [`SimulationContext`].
     pub settings: Settings<'static>,
@@ -26,7 +27,7 @@ pub struct BoundExperiment {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct BoundResult {
-    /// The bound with every parameter.
+    /// The bound, with all its parameters set.
     pub bound: Bound,
     /// The noise level that was found, if none was given.
     pub threshold: Option<Estimate>,
@@ -35,12 +36,15 @@ pub struct BoundResult {
 }
 
 impl BoundExperiment {
-    /// With neither a level nor a target; set at least one.
+    /// Creates an experiment with neither a noise level nor a target. Set at least one of them before running it.
     pub fn new(problem: Problem, bound: Bound) -> Self {
         Self { problem, bound, level: None, target: None, settings: Settings::default() }
     }
 
-    /// `None` if the target is out of the bound's reach.
+    /// Evaluates the bound. Returns `None` if the bound cannot meet the target.
+    ///
+    /// # Errors
+    /// If a target is needed and none is set, or if the bound cannot be evaluated for this problem.
     pub fn run(
         &self,
         simulation: &SimulationContext<'_>,

@@ -11,7 +11,7 @@ use crate::{CodeSpec, DesignedCode, ExperimentError};
 pub enum CodeChoice {
     /// The same code at every noise level.
     Fixed(Code),
-    /// A polar code, whose information set may follow the channel.
+    /// A polar code, whose information set may be designed for the channel's noise level.
     Polar(CodeSpec),
 }
 
@@ -25,9 +25,9 @@ pub struct BuiltCode {
     pub polar: Option<DesignedCode>,
 }
 
-/// What can be the code of an experiment: any [`BlockCode`], or a [`CodeSpec`].
+/// A value that can serve as the code of an experiment: any [`BlockCode`], or a [`CodeSpec`].
 pub trait IntoCodeChoice {
-    /// Converts it.
+    /// Converts the value to a [`CodeChoice`].
     ///
     /// # Errors
     /// If [`Code::new`] refuses the code.
@@ -75,7 +75,7 @@ impl CodeChoice {
         }
     }
 
-    /// k/n.
+    /// The rate k/n.
     pub fn rate(&self) -> f64 {
         self.k() as f64 / self.n() as f64
     }

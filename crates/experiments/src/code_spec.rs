@@ -1,4 +1,4 @@
-//! A code whose design point may still depend on the channel.
+//! The settings of a polar code, whose design point may still depend on the channel.
 
 use std::sync::Arc;
 
@@ -10,7 +10,8 @@ use polar_core::{
 
 use crate::ExperimentError;
 
-/// How the information set is chosen; see [`Construction`]. A design point of `None` follows the channel.
+/// How the information set is chosen; see [`Construction`]. A design point of `None` stands for the noise level of the
+/// channel.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Profile {
@@ -18,21 +19,21 @@ pub enum Profile {
     Gaussian(Option<Level>),
     /// Bhattacharyya parameters.
     Bhattacharyya(Option<Level>),
-    /// Row weight, then the Gaussian approximation.
+    /// The rows of highest weight, with ties broken by the Gaussian approximation.
     ReedMuller(Option<Level>),
-    /// The 5G sequence.
+    /// The reliability sequence of 5G NR.
     Nr,
     /// A given order, most reliable first.
     Order(Vec<usize>),
-    /// A given set.
+    /// A given information set.
     InfoSet(Vec<usize>),
-    /// A whole chain of 5G, which also fixes the outer code and everything else in a [`CodeSpec`].
+    /// A complete coding chain of 5G NR, which also fixes the outer code and every other setting of a [`CodeSpec`].
     Standard(nr::NrChannel),
     /// The 5G sequence with the standard's [rate matching](nr::rate_matched), for any outer code.
     NrRateMatched,
-    /// Tal and Vardy's bounds.
+    /// Tal and Vardy's bounds on the error probabilities of the bit channels.
     TalVardy(Option<Level>),
-    /// The β-expansion.
+    /// The polarization weights of the β-expansion.
     PolarizationWeight,
     /// The Gaussian approximation from each code bit's own [reliability](ChannelFamily::bhattacharyya) on this channel.
     Unequal(Arc<dyn ChannelFamily>, Option<Level>),
@@ -110,13 +111,13 @@ fn symmetric(level: Level, rate: f64) -> Result<SymmetricChannel, ExperimentErro
     }
 }
 
-/// The settings of a code.
+/// The settings of a polar code.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct CodeSpec {
-    /// Code bits.
+    /// The number of code bits.
     pub n: usize,
-    /// Message bits.
+    /// The number of message bits.
     pub k: usize,
     /// The outer code.
     pub outer: OuterCode,
@@ -124,9 +125,9 @@ pub struct CodeSpec {
     pub profile: Profile,
     /// Whether the codeword is sent in bit-reversed order.
     pub bit_reversed: bool,
-    /// None by default.
+    /// The precoding, of which there is none by default.
     pub precoding: Precoding,
-    /// For a length that is not a power of two; by default [`RateMatching::suited_to`].
+    /// The rate matching for a length that is not a power of two. The default is [`RateMatching::suited_to`].
     pub rate_matching: Option<RateMatching>,
 }
 
@@ -136,14 +137,14 @@ pub struct CodeSpec {
 pub struct DesignedCode {
     /// The code.
     pub code: Segmented,
-    /// `None` if its construction has no design point.
+    /// The design point, or `None` if the construction has none.
     pub design: Option<Level>,
     /// For [`Profile::TalVardy`], the lower and the upper bound on the TEP of exact SC at the design point.
     pub sc_bounds: Option<[f64; 2]>,
 }
 
 impl CodeSpec {
-    /// A code in natural order.
+    /// The settings of a code in natural bit order, without precoding.
     pub fn new(n: usize, k: usize, outer: OuterCode, profile: Profile) -> Self {
         Self {
             n,
@@ -156,12 +157,15 @@ impl CodeSpec {
         }
     }
 
-    /// k/n.
+    /// The rate k/n.
     pub fn rate(&self) -> f64 {
         self.k as f64 / self.n as f64
     }
 
     /// Checks everything but the design point, without the cost of the construction.
+    ///
+    /// # Errors
+    /// If the sizes, the outer code, the profile, the bit order and the rate matching describe no code.
     pub fn validate(&self) -> Result<(), ExperimentError> {
         if let Profile::Standard(channel) = self.profile {
             return Ok(channel.code(self.n, self.k).map(drop)?);
@@ -185,7 +189,7 @@ impl CodeSpec {
             .map(drop)?)
     }
 
-    /// The parity bits of each block's outer code.
+    /// The number of parity bits of each block's outer code.
     pub fn parity_bits(&self) -> usize {
         match self.profile {
             Profile::Standard(channel) => {
@@ -196,6 +200,9 @@ impl CodeSpec {
     }
 
     /// Builds the code; `channel` is the design point if the profile has none.
+    ///
+    /// # Errors
+    /// If the settings describe no code, or if the profile needs a design point and neither it nor `channel` gives one.
     pub fn build(&self, channel: Option<Level>) -> Result<DesignedCode, ExperimentError> {
         self.validate()?;
         if let Profile::Standard(channel) = self.profile {

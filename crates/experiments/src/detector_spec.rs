@@ -1,4 +1,4 @@
-//! A detector whose parameter may still be open.
+//! A detector whose parameter may still have to be optimised.
 
 use detect::Detector;
 
@@ -10,11 +10,12 @@ use crate::ExperimentError;
 pub enum DetectorSpec {
     /// This detector.
     Fixed(Detector),
-    /// Algorithm A with its best split.
+    /// The split CRC (Algorithm A of Sauter et al.), with the best number of parity bits for pruning the list.
     BestSplit,
-    /// Algorithm B with its best threshold: in steps of 1/8 bit up to 32 bits, then of 1 bit up to 96.
+    /// Forney's threshold test (Algorithm B of Sauter et al.), with its best threshold. The candidates are in steps of
+    /// 1/8 bit up to 32 bits, and then of 1 bit up to 96.
     BestThreshold,
-    /// The soft output with its best threshold, from the same steps.
+    /// The test of the soft output, with the best threshold among the same candidates.
     BestSoftOutput,
 }
 
@@ -25,7 +26,7 @@ impl From<Detector> for DetectorSpec {
 }
 
 impl DetectorSpec {
-    /// The detector, or one of its family.
+    /// The fixed detector, or a representative of the family.
     pub fn kind(&self) -> Detector {
         match *self {
             Self::Fixed(detector) => detector,
@@ -36,6 +37,10 @@ impl DetectorSpec {
     }
 
     /// Checks the parameter against an outer code of `parity_bits`.
+    ///
+    /// # Errors
+    /// If a split CRC prunes with more than `parity_bits` bits, if a threshold is not finite, or if Forney's threshold
+    /// is negative.
     pub fn validate(&self, parity_bits: usize) -> Result<(), ExperimentError> {
         match *self {
             Self::Fixed(Detector::SplitCrc { prune_bits }) if prune_bits > parity_bits => {

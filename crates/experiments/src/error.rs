@@ -4,7 +4,7 @@ use channels::ChannelError;
 use link::LinkError;
 use polar_core::{CodeError, DecodeError, InputError};
 
-/// Settings that describe no experiment.
+/// The reason why an experiment cannot run or did not finish.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ExperimentError {
@@ -41,7 +41,7 @@ pub enum ExperimentError {
     /// A CRC is invalid.
     #[error(transparent)]
     Crc(#[from] polar_core::CrcError),
-    /// A parameter is to be optimised, but for nothing.
+    /// A target is needed, to optimise a parameter or to find a threshold, and none is given.
     #[error(
         "a parameter that is left out is optimised for a target, so one of the two must be given"
     )]
@@ -49,21 +49,21 @@ pub enum ExperimentError {
     /// The construction has neither a design point nor a channel to take one from.
     #[error("this construction needs a design point")]
     NoDesign,
-    /// More pruning bits than parity bits.
+    /// A split CRC is to prune with more bits than the outer code has.
     #[error("at most the {parity_bits} parity bits of the outer code can prune, not {prune_bits}")]
     PruneBits {
-        /// As asked for.
+        /// The number of pruning bits that was asked for.
         prune_bits: usize,
-        /// As the code has.
+        /// The number of parity bits of the outer code.
         parity_bits: usize,
     },
     /// A negative, infinite or NaN threshold.
     #[error("a threshold must be finite and at least 0 bits, not {0}")]
     Threshold(f64),
-    /// A limit of no frames, or a precision that is not positive.
+    /// The limit on frames is zero, or the precision is not positive.
     #[error("a stopping rule needs at least one frame and a precision above 0")]
     Stop,
-    /// A decoder of one's own failed, or cannot give what the detector needs.
+    /// A custom decoder failed, or the decoder cannot give what the detector needs.
     #[error(transparent)]
     Decode(DecodeError),
 }

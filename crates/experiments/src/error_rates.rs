@@ -1,4 +1,4 @@
-//! The kind `error-rates`: TEP and UEP at one noise level.
+//! The experiment `error-rates`: the TEP and the UEP at one noise level.
 
 use channels::Level;
 use detect::Detector;
@@ -15,14 +15,14 @@ use link::{Distrust, Measured, RESOLVED_PRECISION, RateEstimator};
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ErrorRateExperiment {
-    /// The code, the channel and the decoder. A design point left out is `level`.
+    /// The code, the channel and the decoder. A code without a design point is designed for `level`.
     pub link: LinkSpec,
     /// The noise level.
     pub level: Level,
-    /// Applied to each detector on its own.
+    /// The stopping rule, which is applied to each detector separately.
     pub stop: Stop,
-    /// A detector that is not fixed takes the parameter with the lowest SNR threshold for this
-    /// target, so it is the same at every noise level.
+    /// A detector that is not fixed takes the parameter with the lowest SNR threshold for this target, so that
+    /// parameter is the same at every noise level.
     pub target: Option<Target>,
     /// Whether to count [`LinkRates::ml_bound`]; off by default.
     pub ml_bound: bool,
@@ -38,43 +38,48 @@ pub struct LinkRates {
     pub detector: Detector,
     /// How the rates were estimated.
     pub method: Method,
-    /// Frames decoded. Weighted sampling runs whole replicates, after a pilot run that is not counted.
+    /// The number of frames decoded. Weighted sampling runs whole replicates, after a pilot run that is not counted.
     pub frames: u64,
-    /// Frames erased or delivered wrong. With weights, the plain count that would be as precise.
+    /// The number of frames that were erased or delivered wrong. With weighted sampling it is the count that would give
+    /// plain sampling the same precision.
     pub errors: u64,
-    /// Frames delivered wrong, counted in the same way.
+    /// The number of frames that were delivered wrong, counted in the same way.
     pub undetected_errors: u64,
     /// The total error probability.
     #[doc(alias = "BLER")]
     #[doc(alias = "FER")]
     pub tep: Estimate,
-    /// The undetected error probability. If weighted sampling could not resolve it, the value is
-    /// zero and only the upper end speaks.
+    /// The undetected error probability. If weighted sampling could not resolve it, the value is zero and only the
+    /// upper confidence limit is meaningful.
     pub uep: Estimate,
-    /// The error rate of the message bits in the best guess, erased or not.
+    /// The error rate of the message bits in the decoder's best guess, whether or not the frame is erased.
     pub ber: Estimate,
     /// The decoder's mean [work](codes::DecodingAlgorithm::work) for a block, if it reports any.
     /// Weighted sampling takes it from a few plain frames.
     pub work: Option<Estimate>,
-    /// On request and with plain sampling: how often the decoder found a valid word that is more likely than the sent
-    /// one. No decoder has a lower TEP on these LLRs.
+    /// The share of frames in which the decoder found a valid word that is more likely than the sent one. No decoder
+    /// has a lower TEP on these LLRs. It is measured only on request and with plain sampling.
     pub ml_bound: Option<Estimate>,
     /// False if the frames ran out before the goals of the stopping rule were met.
     pub precise: bool,
     /// False if the intervals of weighted sampling may not hold.
     pub trusted: bool,
-    /// Why they may not.
+    /// The reason why the intervals are not trusted, if they are not.
     pub untrusted_because: Option<Distrust>,
 }
 
 impl ErrorRateExperiment {
-    /// Without a target.
+    /// Creates an experiment without a target.
     pub fn new(link: LinkSpec, level: Level, stop: Stop) -> Self {
         Self { link, level, stop, target: None, ml_bound: false }
     }
 
     /// The rates of each detector, all from one decoding of each frame. `None` where a parameter
     /// was to be optimised for a target that proved out of reach.
+    ///
+    /// # Errors
+    /// If the link, the stopping rule or a detector is invalid, if a detector is to be optimised without a target, if
+    /// the channel or the decoder fails, if stored work cannot be read or written, or if the run is cancelled.
     pub fn run(
         &self,
         detectors: &[DetectorSpec],
@@ -84,7 +89,10 @@ impl ErrorRateExperiment {
         self.run_each(detectors, simulation, |rates| all.push(rates)).map(|()| all)
     }
 
-    /// The same, handed to `each` as soon as they are known.
+    /// Works as [`Self::run`], but passes the rates of each detector to `each` as soon as they are known.
+    ///
+    /// # Errors
+    /// In the same cases as [`Self::run`].
     pub fn run_each(
         &self,
         detectors: &[DetectorSpec],
@@ -141,7 +149,7 @@ impl ErrorRateExperiment {
     }
 
     fn evidence(&self, measured: &Measured) -> Evidence {
-        // Without its own signal every frame is an error, so the goals concern the false alarms.
+        // Unless the receiver gets its own code, every frame is an error, so the goals apply to the false alarms.
         let first = usize::from(self.link.signal != SignalSpec::Own);
         let precisions = measured.rates[0][first..].iter().map(Estimate::relative_precision);
         Evidence {
@@ -165,6 +173,7 @@ impl ErrorRateExperiment {
         }
     }
 
+    /// Gives each detector a parameter, by optimising those that have none for the target.
     fn fix(
         &self,
         detectors: &[DetectorSpec],

@@ -1,10 +1,12 @@
-//! Each kind of polarguard experiment, as a typed library API.
+//! Each kind of polarguard experiment, as a typed library API. TEP is the total error probability, of an erasure or a
+//! wrong word, and UEP is the undetected error probability, of a wrong word that is accepted.
 //!
 //! ```
 //! use std::sync::Arc;
 //!
-//! use experiments::{CodeSpec, Detector, ErrorRateExperiment, SimulationContext, Level, LinkSpec, Model, Profile, Stop};
-//! use polar_core::{PolarAlgorithm, DecoderSettings, EbN0, OuterCode};
+//! use experiments::{CodeSpec, Detector, ErrorRateExperiment, Level, LinkSpec};
+//! use experiments::{Model, Profile, SimulationContext, Stop};
+//! use polar_core::{DecoderSettings, EbN0, OuterCode, PolarAlgorithm};
 //!
 //! let code = CodeSpec::new(64, 32, OuterCode::Crc("0x43".parse()?), Profile::Nr);
 //! let link = LinkSpec::new(code, Arc::new(Model::BiAwgn), DecoderSettings::list(8).into_generic());

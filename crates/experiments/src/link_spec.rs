@@ -10,7 +10,7 @@ use polar_core::{DecoderSettings, PolarAlgorithm};
 
 use crate::{CodeChoice, CodeSpec, DetectorSpec, ExperimentError};
 
-/// Everything from the message to the decoder's list, but for the noise level.
+/// A code, a channel and a decoder: everything about a simulation but its noise level and its detectors.
 #[derive(Debug, Clone)]
 pub struct LinkSpec {
     /// The code.
@@ -22,15 +22,15 @@ pub struct LinkSpec {
     /// A statistic that [`Detector::Threshold`] and [`DetectorSpec::BestThreshold`] test in place of Forney's ratio. By
     /// default there is none.
     pub statistic: Option<Arc<dyn Statistic>>,
-    /// Plain by default.
+    /// The sampling method, which is plain by default.
     pub sampling: Sampling,
-    /// The code's own frames by default.
+    /// What arrives at the receiver. By default it is frames of its own code.
     pub signal: SignalSpec,
     /// If the channel does not give its capacity, a threshold search starts where it would on this model.
     pub(crate) fallback: Model,
 }
 
-/// Parts are equal if their keys are.
+/// Channels, decoders and statistics are compared by their keys.
 impl PartialEq for LinkSpec {
     fn eq(&self, other: &Self) -> bool {
         let Self { code, channel, decoder, statistic, sampling, signal, fallback } = self;
@@ -40,8 +40,8 @@ impl PartialEq for LinkSpec {
     }
 }
 
-/// What the receiver is given. With anything but its own code, every accepted frame is a false alarm, and counts as an
-/// undetected error.
+/// What arrives at the receiver. With anything but its own code, every accepted frame is a false alarm, and counts as
+/// an undetected error.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub enum SignalSpec {
@@ -58,16 +58,16 @@ pub enum SignalSpec {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Sampling {
-    /// From the channel itself, each frame counting once.
+    /// Ordinary Monte Carlo simulation: frames come from the channel itself, and each counts once.
     #[default]
     Plain,
-    /// With noise that causes errors more often, and weights that undo the bias; see [`Method`](crate::Method).
-    /// False alarms are always sampled plainly.
+    /// Rare-event simulation: the noise causes errors more often, and weights undo the bias; see
+    /// [`Method`](crate::Method). False alarms are always sampled plainly.
     Weighted,
 }
 
 impl LinkSpec {
-    /// A link that is sampled plainly, and receives its own code.
+    /// Creates a link that uses plain sampling and receives frames of its own code.
     pub fn new(
         code: impl Into<CodeChoice>,
         channel: Arc<dyn ChannelFamily>,
@@ -89,7 +89,7 @@ impl LinkSpec {
         Self::new(code, Arc::new(model), DecoderSettings::list(list_size).into_generic())
     }
 
-    /// Whether frames are weighted: that was asked for, and the channel allows it.
+    /// Whether weighted sampling is used: it was asked for, and the channel and the signal allow it.
     pub fn is_weighted(&self) -> bool {
         self.sampling == Sampling::Weighted
             && self.signal == SignalSpec::Own
@@ -122,7 +122,7 @@ impl LinkSpec {
         Ok(simulator.with_signal(signal).weighted(self.sampling == Sampling::Weighted))
     }
 
-    /// The statistic of one's own that `detector` tests, if any.
+    /// The custom statistic that `detector` tests, if any.
     fn own_statistic(&self, detector: Detector) -> Option<Arc<dyn Statistic>> {
         self.statistic.clone().filter(|_| matches!(detector, Detector::Threshold { .. }))
     }

@@ -1,4 +1,4 @@
-//! When a simulation has seen enough.
+//! The rule that decides when a simulation stops.
 
 use montecarlo::{Progress, Sampler, Simulation, Tally, checkpoint_after};
 
@@ -6,18 +6,18 @@ use crate::ExperimentError;
 
 /// A stopping rule: a number of frames, or goals that must all be met within a limit on frames.
 ///
-/// Goals are checked at fixed frame counts a quarter apart, so a run may overshoot them by that much.
+/// Goals are checked at fixed frame counts that grow by about 25 %, so a run may overshoot them by that much.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Stop {
-    /// The limit; with no goal, exactly this many frames are run.
+    /// The limit on frames. Without a goal, exactly this many frames are run.
     pub max_frames: u64,
-    /// At least this many frames in error.
+    /// The goal of at least this many frames in error.
     pub errors: Option<u64>,
-    /// At least this many undetected errors.
+    /// The goal of at least this many undetected errors.
     pub undetected_errors: Option<u64>,
-    /// Half the 95 % interval is at most this fraction of the estimate: for error rates of both the
-    /// TEP and the UEP, for HARQ of the throughput, and for deletions of the TEP.
+    /// The goal that half the 95 % interval is at most this fraction of the estimate. It applies to both the TEP and
+    /// the UEP for error rates, to the throughput for HARQ, and to the TEP for deletions.
     pub precision: Option<f64>,
 }
 
@@ -32,12 +32,12 @@ pub(crate) struct Evidence {
 }
 
 impl Stop {
-    /// Exactly `frames` frames.
+    /// Stops after exactly `frames` frames.
     pub fn frames(frames: u64) -> Self {
         Self { max_frames: frames, errors: None, undetected_errors: None, precision: None }
     }
 
-    /// Until `errors` frames are in error, or `max_frames` are spent.
+    /// Stops when `errors` frames are in error, or after `max_frames` frames.
     pub fn errors(errors: u64, max_frames: u64) -> Self {
         Self { errors: Some(errors), ..Self::frames(max_frames) }
     }

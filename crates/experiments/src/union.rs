@@ -11,8 +11,8 @@ use crate::{
 };
 use link::ln_pairwise;
 
-/// Σ A_w·P_w over the lightest weights w, where P_w is the chance that one word of that weight is
-/// preferred to the sent one, with ties decided by a coin.
+/// The truncated union bound Σ A_w·P_w over the lowest weights w. A_w is the number of codewords of weight w, and P_w
+/// is their pairwise error probability, with ties broken at random.
 ///
 /// With every term it is an upper bound on the TEP of maximum-likelihood decoding. With the first
 /// few it is the curve that this TEP approaches as the noise falls. A list decoder does worse
@@ -20,13 +20,13 @@ use link::ln_pairwise;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct UnionBound {
-    /// A design point left out is chosen as for error rates or a threshold.
+    /// The code. A missing design point is chosen as it is for error rates or for a threshold.
     pub code: CodeSpec,
-    /// biAWGN, the BSC or the BEC.
+    /// The channel, which must be biAWGN, the BSC or the BEC.
     pub model: Model,
-    /// With `None`, the threshold for the TEP of `target` is found.
+    /// The noise level. With `None`, the threshold for the TEP of `target` is found.
     pub level: Option<Level>,
-    /// Needed for a threshold.
+    /// The error probabilities to meet, which are needed only to find a threshold.
     pub target: Option<Target>,
     /// The most terms to use. Only those that [`Spectrum::DEFAULT_EFFORT`] counts exactly are used.
     pub terms: usize,
@@ -48,15 +48,18 @@ pub struct UnionResult {
 }
 
 impl UnionBound {
-    /// The terms, unless another number is asked for.
+    /// The default number of terms.
     pub const DEFAULT_TERMS: usize = 3;
 
-    /// With neither a level nor a target; set one.
+    /// Creates a bound with neither a noise level nor a target. Set one of them before running it.
     pub fn new(code: CodeSpec, model: Model) -> Self {
         Self { code, model, level: None, target: None, terms: Self::DEFAULT_TERMS }
     }
 
     /// Checks the code and the channel.
+    ///
+    /// # Errors
+    /// If the channel is not biAWGN, the BSC or the BEC, or if the settings describe no code.
     pub fn validate(&self) -> Result<(), ExperimentError> {
         if !matches!(self.model, Model::BiAwgn | Model::Bsc | Model::Bec) {
             return Err(ExperimentError::Incompatible(
@@ -67,6 +70,10 @@ impl UnionBound {
     }
 
     /// Counts the words and evaluates the sum.
+    ///
+    /// # Errors
+    /// If [`Self::validate`] fails, if neither a noise level nor a target is set, or if the noise level does not suit
+    /// the channel.
     pub fn run(&self, simulation: &SimulationContext<'_>) -> Result<UnionResult, ExperimentError> {
         self.validate()?;
         let code = match (self.level, self.target) {

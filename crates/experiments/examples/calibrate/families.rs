@@ -1,4 +1,4 @@
-//! Cases whose answer the sampler did not produce.
+//! Cases whose true value is known independently of weighted sampling.
 
 use experiments::{
     Detector, Effort, Estimate, Level, Model, Profile, Sampling, SimulationContext, Stop, Target,
@@ -11,7 +11,7 @@ use crate::crossed;
 use crate::known::{self, Case, code, db, probability, reed_muller};
 use crate::runs::{Run, Runs, rates};
 
-/// Prepares a family.
+/// Prepares a *family*, which is the runs of one case with different seeds.
 type Family = fn() -> Runs;
 
 pub(crate) const FAMILIES: [(&str, Family); 18] = [
@@ -77,7 +77,7 @@ fn without_error(value: f64) -> Estimate {
     Estimate { value, low: value, high: value }
 }
 
-/// With the truth from plain sampling.
+/// The runs of a case whose reference values come from plain sampling.
 pub(crate) fn counted(case: Case, stop: Stop) -> Runs {
     let plain = crossed::count(&case, stop);
     rates(case, [plain.tep, plain.uep].map(Some))

@@ -1,7 +1,7 @@
-//! How often the intervals miss a known answer, over many seeds. `scripts/calibrate.sh` runs this.
+//! Measures how often the confidence intervals miss a known value, over many seeds. `scripts/calibrate.sh` runs this.
 //!
-//! The arguments are the runs of each row, and then words of which the name of a family or a pair must have one. The
-//! name of a pair is as in `pair: bp on BSC`.
+//! The first argument is the number of runs for each row. Any further arguments are filters: a case runs only if its
+//! name contains one of them. A pair of a decoder and a channel has a name such as `pair: bp on BSC`.
 
 #[path = "../../tests/integration/crossed.rs"]
 mod crossed;
@@ -19,7 +19,7 @@ use rayon::prelude::*;
 
 use self::runs::{Run, Summary};
 
-/// The TEP of each pair of a channel and a decoder, and the errors that plain sampling counts for its truth.
+/// The TEP of each pair of a channel and a decoder, and the errors that plain sampling counts for its reference value.
 const PAIR_TEP: f64 = 3e-4;
 const PAIR_ERRORS: u64 = 2000;
 

@@ -12,11 +12,11 @@ const ERRORS: u64 = 50;
 
 pub(crate) struct Run {
     pub(crate) is_trusted: bool,
-    /// Each estimate with its truth.
+    /// Each estimate with its reference value.
     pub(crate) pairs: Vec<(Estimate, Estimate)>,
 }
 
-/// The run of each seed.
+/// A function from a seed to its run.
 pub(crate) type Runs = Box<dyn Fn(u64) -> Run + Sync>;
 
 /// Weighted runs of a case, against its TEP and its UEP where they are known.
@@ -35,18 +35,18 @@ pub(crate) fn rates(case: Case, truth: [Option<Estimate>; 2]) -> Runs {
     })
 }
 
-/// A truth that was counted has an error of its own, which adds in quadrature.
+/// A reference value from plain sampling has an error of its own, which adds in quadrature.
 fn misses((estimate, truth): &(Estimate, Estimate)) -> bool {
     (estimate.value - truth.value).abs() > estimate.half_width_of_difference(truth)
 }
 
-/// What the trusted ones among some runs show. It displays as three cells of a table.
+/// The statistics of the trusted runs among some runs. It displays as three cells of a table.
 pub(crate) struct Summary {
     runs: usize,
     trusted: usize,
-    /// For each quantity that the runs estimate.
+    /// The number of intervals that miss, for each quantity that the runs estimate.
     misses: Vec<usize>,
-    /// The largest factor between an estimate and its truth.
+    /// The largest factor between an estimate and its reference value.
     worst: f64,
 }
 
@@ -55,7 +55,8 @@ impl Summary {
         let trusted: Vec<_> =
             runs.iter().filter(|run| run.is_trusted).map(|run| &run.pairs).collect();
         let count = |index: usize| trusted.iter().filter(|pairs| misses(&pairs[index])).count();
-        // An estimate of zero is no number, only an upper end. A count of under 60 errors cannot judge a factor.
+        // An estimate of zero gives only an upper limit, and a reference of under 60 errors is too imprecise to judge a
+        // factor.
         let shown = trusted.iter().copied().flatten().filter(|(estimate, truth)| {
             estimate.value > 0.0 && truth.value > 0.0 && truth.relative_precision() < 0.3
         });
@@ -75,8 +76,8 @@ impl Summary {
     }
 }
 
-/// The mean of the runs' TEPs over their truth, with the half-widths of both, and the misses on either side. It tells a
-/// bias from intervals that are too narrow.
+/// The mean of the runs' TEPs over their reference value, with the half-widths of both, and the misses on either side.
+/// It tells a bias from intervals that are too narrow.
 pub(crate) fn diagnosis(runs: &[Run]) -> String {
     let pairs: Vec<_> = runs.iter().map(|run| run.pairs[0]).collect();
     let (count, truth) = (pairs.len() as f64, pairs[0].1);

@@ -16,14 +16,14 @@ use crate::{
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ErrorRates {
-    /// The code, the channel and the decoder. A design point left out is `level`.
+    /// The code, the channel and the decoder. A code without a design point is designed for `level`.
     pub link: Link,
     /// The noise level.
     pub level: Level,
-    /// Applied to each detector on its own.
+    /// The stopping rule, which is applied to each detector separately.
     pub stop: Stop,
-    /// A detector that is not fixed takes the parameter with the lowest SNR threshold for this
-    /// target, so it is the same at every noise level.
+    /// A detector that is not fixed takes the parameter with the lowest SNR threshold for this target, so that
+    /// parameter is the same at every noise level.
     pub target: Option<Target>,
     /// Whether to count [`Rates::ml_bound`]; off by default.
     pub ml_bound: bool,
@@ -40,37 +40,38 @@ pub struct Rates {
     pub detector: Detector,
     /// How the rates were estimated.
     pub method: Method,
-    /// Frames decoded. Weighted sampling runs whole replicates, after a pilot run that is not counted.
+    /// The number of frames decoded. Weighted sampling runs whole replicates, after a pilot run that is not counted.
     pub frames: u64,
-    /// Frames erased or delivered wrong. With weights, the plain count that would be as precise.
+    /// The number of frames that were erased or delivered wrong. With weighted sampling it is the count that would give
+    /// plain sampling the same precision.
     pub errors: u64,
-    /// Frames delivered wrong, counted in the same way.
+    /// The number of frames that were delivered wrong, counted in the same way.
     pub undetected_errors: u64,
     /// The total error probability.
     #[doc(alias = "BLER")]
     #[doc(alias = "FER")]
     pub tep: Estimate,
-    /// The undetected error probability. If weighted sampling could not resolve it, the value is
-    /// zero and only the upper end speaks.
+    /// The undetected error probability. If weighted sampling could not resolve it, the value is zero and only the
+    /// upper confidence limit is meaningful.
     pub uep: Estimate,
-    /// The error rate of the message bits in the best guess, erased or not.
+    /// The error rate of the message bits in the decoder's best guess, whether or not the frame is erased.
     pub ber: Estimate,
     /// The decoder's mean [work](polar_core::PolarAlgorithm::work) for a block, if it reports any.
     /// Weighted sampling takes it from a few plain frames.
     pub work: Option<Estimate>,
-    /// On request and with plain sampling: how often the decoder found a valid word that is more likely than the sent
-    /// one. No decoder has a lower TEP on these LLRs.
+    /// The share of frames in which the decoder found a valid word that is more likely than the sent one. No decoder
+    /// has a lower TEP on these LLRs. It is measured only on request and with plain sampling.
     pub ml_bound: Option<Estimate>,
     /// False if the frames ran out before the goals of the stopping rule were met.
     pub precise: bool,
     /// False if the intervals of weighted sampling may not hold.
     pub trusted: bool,
-    /// Why they may not.
+    /// The reason why the intervals are not trusted, if they are not.
     pub untrusted_because: Option<Distrust>,
 }
 
 impl ErrorRates {
-    /// Without a target.
+    /// Creates an experiment without a target.
     pub fn new(link: Link, level: Level, stop: Stop) -> Self {
         Self { link, level, stop, target: None, ml_bound: false }
     }
@@ -89,7 +90,7 @@ impl ErrorRates {
         self.run_each(detectors, simulation, |rates| all.push(rates)).map(|()| all)
     }
 
-    /// The same, handed to `each` as soon as they are known.
+    /// Works as [`Self::run`], but passes the rates of each detector to `each` as soon as they are known.
     ///
     /// # Errors
     /// As [`ErrorRateExperiment::run`].

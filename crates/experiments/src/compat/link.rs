@@ -8,7 +8,7 @@ use polar_core::{Arithmetic, DecoderSettings, ForPolarCodes, PolarAlgorithm};
 
 use crate::{CodeSpec, ExperimentError, LinkSpec, Sampling, SignalSpec};
 
-/// Everything from the message to the list, but for the noise level.
+/// A polar code, a channel and a decoder: everything about a simulation but its noise level and its detectors.
 #[deprecated(since = "0.1.1", note = "use `LinkSpec`")]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -17,21 +17,21 @@ pub struct Link {
     pub code: CodeSpec,
     /// The channel.
     pub model: Model,
-    /// 1 is SC.
+    /// The list size of the SCL decoder. A list size of 1 is SC.
     pub list_size: usize,
-    /// Fast by default.
+    /// The decoder's arithmetic, which is fast by default.
     pub arithmetic: Arithmetic,
-    /// Plain by default.
+    /// The sampling method, which is plain by default.
     pub sampling: Sampling,
-    /// The code's own frames by default.
+    /// What arrives at the receiver. By default it is frames of its own code.
     pub signal: Signal,
     channel: Option<Arc<dyn ChannelFamily>>,
     decoder: Option<Arc<dyn PolarAlgorithm>>,
     statistic: Option<Arc<dyn Statistic>>,
 }
 
-/// What the receiver hears. With anything but its own code, every accepted frame is a false alarm,
-/// and counts as an undetected error.
+/// What arrives at the receiver. With anything but its own code, every accepted frame is a false alarm, and counts as
+/// an undetected error.
 #[deprecated(since = "0.1.1", note = "use `SignalSpec`")]
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
@@ -46,7 +46,7 @@ pub enum Signal {
 }
 
 impl Link {
-    /// With fast arithmetic.
+    /// Creates a link with SCL decoding in fast arithmetic.
     pub fn new(code: CodeSpec, model: Model, list_size: usize) -> Self {
         Self {
             code,
@@ -61,18 +61,18 @@ impl Link {
         }
     }
 
-    /// With any family of channels in place of `model`. If it is none of the built-in ones, `model`
-    /// only suggests where a threshold search starts.
+    /// Uses any family of channels in place of `model`. If it is none of the built-in ones, `model` only suggests where
+    /// a threshold search starts.
     pub fn with_channel(self, channel: Arc<dyn ChannelFamily>) -> Self {
         Self { model: channel.as_model().unwrap_or(self.model), channel: Some(channel), ..self }
     }
 
-    /// With any algorithm in place of SCL with `list_size` and `arithmetic`.
+    /// Uses any algorithm in place of SCL with `list_size` and `arithmetic`.
     pub fn with_decoder(self, decoder: Arc<dyn PolarAlgorithm>) -> Self {
         Self { decoder: Some(decoder), ..self }
     }
 
-    /// With any statistic in place of Forney's ratio: [`Detector::Threshold`](crate::Detector::Threshold) and
+    /// Uses any statistic in place of Forney's ratio: [`Detector::Threshold`](crate::Detector::Threshold) and
     /// [`DetectorSpec::BestThreshold`](crate::DetectorSpec::BestThreshold) then test it.
     pub fn with_statistic(self, statistic: Arc<dyn Statistic>) -> Self {
         Self { statistic: Some(statistic), ..self }
@@ -89,7 +89,7 @@ impl Link {
         self.decoder.clone().unwrap_or_else(|| Arc::new(list()))
     }
 
-    /// Whether frames are weighted: that was asked for, and the channel allows it.
+    /// Whether weighted sampling is used: it was asked for, and the channel and the signal allow it.
     pub fn is_weighted(&self) -> bool {
         self.spec().is_weighted()
     }
@@ -110,7 +110,7 @@ impl Link {
         }
     }
 
-    /// The same for a run, which refuses a list size out of range even if another decoder is given.
+    /// The [`LinkSpec`] for a run. A list size out of range is refused even if another decoder is given.
     pub(super) fn checked_spec(&self) -> Result<LinkSpec, ExperimentError> {
         DecoderSettings::list(self.list_size).validate()?;
         Ok(self.spec())

@@ -27,7 +27,7 @@ impl SnrThreshold {
     /// The limit on frames, unless another is asked for.
     pub const DEFAULT_MAX_FRAMES: u64 = ThresholdExperiment::DEFAULT_MAX_FRAMES;
 
-    /// With the default effort.
+    /// Creates an experiment with the default precision and limit on frames.
     pub fn new(link: Link, target: Target) -> Self {
         Self { effort: ThresholdExperiment::new(link.spec(), target).effort, link, target }
     }
@@ -53,7 +53,7 @@ impl SnrThreshold {
         self.experiment()?.run(detectors, simulation)
     }
 
-    /// The same, handed to `each` as soon as they are known.
+    /// Works as [`Self::run`], but passes each threshold to `each` as soon as it is known.
     ///
     /// # Errors
     /// As [`ThresholdExperiment::run`].

@@ -1,4 +1,4 @@
-//! One frame: message, encoder, erasures and deletions, decoder, tally.
+//! The simulation of frames with deletions: message, encoder, erasures and deletions, decoder, tally.
 
 use std::ops::Range;
 
@@ -51,7 +51,7 @@ impl Receiver {
     fn outcome(&mut self, sent: &Bits) -> Result<[usize; 5], ExperimentError> {
         let mut found = false;
         let decision = self.decoder.decode(&self.received, |input| found |= input == sent)?;
-        // A maximum-likelihood list holds the sent word even if it was too long to be made.
+        // A maximum-likelihood list holds the sent word even if it was too long to be enumerated.
         let missing = !found && decision.complete;
         let wrong = decision.input.map(|input| input != sent);
         let [missing, not_unique, error, undetected] =

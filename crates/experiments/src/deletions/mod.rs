@@ -1,4 +1,4 @@
-//! The kind `deletion`: polar codes on the erasure channel with deletions.
+//! The experiment `deletion`: polar codes on the erasure channel with deletions.
 
 mod frames;
 
@@ -25,8 +25,8 @@ pub enum Position {
     Uniform(usize),
     /// On these positions of the sent word, counted from 0.
     Given(Vec<usize>),
-    /// An adversary sees each frame after its erasures and deletes one symbol. Every rate is that
-    /// of the adversary who aims at it: the fraction of frames in which some position causes it.
+    /// An adversary sees each frame after its erasures and deletes one symbol. Each rate is the worst case for that
+    /// event: the fraction of frames in which some position of the deletion causes it.
     Worst,
 }
 
@@ -35,13 +35,13 @@ pub enum Position {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Redundancy {
-    /// As the code has.
+    /// The number that the code already has.
     Given,
     /// The closed form of section IV-D, rounded up.
     ClosedForm,
     /// The number with the lowest TEP in a separate simulation, from 0 to twice ⌈0.7·√n⌉.
     Best,
-    /// So many.
+    /// Exactly this many.
     Bits(usize),
 }
 
@@ -49,15 +49,15 @@ pub enum Redundancy {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct DeletionExperiment {
-    /// The code; the paper's is bit-reversed. A design point left out is `erasure`.
+    /// The code; the paper's is bit-reversed. Without a design point it is designed for `erasure`.
     pub code: CodeSpec,
-    /// As the code has by default.
+    /// The number of parity bits. By default the code keeps its own.
     pub redundancy: Redundancy,
     /// The probability of an erasure.
     pub erasure: Probability,
-    /// The deletions.
+    /// The number and the positions of the deletions.
     pub position: Position,
-    /// The paper's by default.
+    /// The decoding algorithm, which is the paper's by default.
     pub algorithm: DeletionAlgorithm,
     /// When to stop.
     pub stop: Stop,
@@ -69,30 +69,30 @@ pub struct DeletionExperiment {
 pub struct DeletionRates {
     /// The code, with the outer code that was chosen.
     pub code: DesignedCode,
-    /// Frames simulated.
+    /// The number of frames simulated.
     pub frames: u64,
-    /// The sent message is not on the list.
+    /// The probability that the sent message is not on the list.
     pub missing: Estimate,
-    /// The list is not exactly the sent message.
+    /// The probability that the list does not consist of the sent message alone.
     pub not_unique: Estimate,
-    /// The distinct messages on the list.
+    /// The mean number of distinct messages on the list.
     pub mean_list_size: Estimate,
-    /// The frame is erased or delivered wrong.
+    /// The probability that the frame is erased or delivered wrong.
     pub tep: Estimate,
-    /// It is delivered wrong.
+    /// The probability that the frame is delivered wrong.
     pub uep: Estimate,
-    /// [`analysis::error_bound`].
+    /// The bound on the TEP from [`analysis::error_bound`].
     pub tep_bound: f64,
-    /// [`analysis::asymptotic_error`].
+    /// The asymptotic TEP from [`analysis::asymptotic_error`].
     pub asymptotic_tep: f64,
-    /// [`analysis::closed_form_redundancy`].
+    /// The number of parity bits from [`analysis::closed_form_redundancy`].
     pub closed_form_parity_bits: Option<f64>,
     /// False if the frames ran out before the goals of the stopping rule were met.
     pub precise: bool,
 }
 
 impl DeletionExperiment {
-    /// With the paper's decoder.
+    /// Creates an experiment with the paper's decoder.
     pub fn new(code: CodeSpec, erasure: Probability, position: Position, stop: Stop) -> Self {
         Self {
             code,
@@ -104,7 +104,11 @@ impl DeletionExperiment {
         }
     }
 
-    /// Gives any error that [`DeletionExperiment::run`] would, without simulating.
+    /// Checks the settings without simulating.
+    ///
+    /// # Errors
+    /// If the stopping rule, the code or the deletions are invalid, if the deletion decoder does not support the code,
+    /// or if the deletions give it too many candidates.
     pub fn validate(&self) -> Result<(), ExperimentError> {
         self.stop.validate()?;
         self.code.validate()?;
@@ -122,6 +126,10 @@ impl DeletionExperiment {
     }
 
     /// Runs the simulation, after choosing the redundancy.
+    ///
+    /// # Errors
+    /// If [`Self::validate`] fails, if the outer code cannot be built, if stored work cannot be read or written, or if
+    /// the run is cancelled.
     pub fn run(
         &self,
         simulation: &SimulationContext<'_>,
@@ -199,7 +207,8 @@ impl DeletionExperiment {
         CodeSpec { outer, ..self.code.clone() }.build(Some(Level::Erasure(self.erasure)))
     }
 
-    /// Of equally good numbers, as when no error is seen, the nearest to the paper's is taken.
+    /// The code whose number of parity bits gives the fewest errors. Ties, as when no error is seen, go to the number
+    /// nearest to the paper's.
     fn best_code(
         &self,
         simulation: &SimulationContext<'_>,
@@ -209,7 +218,7 @@ impl DeletionExperiment {
         for parity_bits in 0..=(2 * papers).min(64).min(self.code.n - self.code.k) {
             let mut sampler =
                 self.sampler(&self.with_parity_bits(parity_bits)?.code, "redundancy", simulation)?;
-            // A number that is already behind need not run to the end.
+            // A candidate that already has more errors than the best need not run to the end.
             let mut errors = 0;
             for frames in [SEARCH_FRAMES / 16, SEARCH_FRAMES / 4, SEARCH_FRAMES] {
                 if errors <= best.0 {

@@ -11,7 +11,7 @@ pub(super) struct Clock<'a> {
     progress: &'a dyn Progress,
     started: Instant,
     budget: Duration,
-    /// In microseconds from the start.
+    /// The time limit, in microseconds from the start.
     limit: AtomicU64,
 }
 
@@ -28,7 +28,7 @@ impl<'a> Clock<'a> {
             .store((share * (self.budget.as_secs_f64() * 1e6).max(1.0)) as u64, Ordering::Relaxed);
     }
 
-    /// `None` if the limit stopped the work.
+    /// Turns a cancellation that the time limit caused into `None`, and passes on any other outcome.
     pub(super) fn in_time<T>(
         &self,
         outcome: Result<T, ExperimentError>,

@@ -5,7 +5,7 @@
 
 use numerics::binomial;
 
-/// For each input, the law of that word's weight up to a limit.
+/// For each input, the distribution of that word's weight, up to a highest weight.
 pub(super) struct Ensemble(Vec<Vec<f64>>);
 
 impl Ensemble {
@@ -43,7 +43,7 @@ impl Ensemble {
         Self(distributions)
     }
 
-    /// A_w for an ascending set, of whose words a random outer code keeps 2^`k`.
+    /// The mean spectrum A_w of an ascending information set, of whose words a random outer code keeps 2^`k`.
     pub(super) fn spectrum(&self, set: &[usize], k: usize) -> Vec<f64> {
         let mut counts = vec![0.0; self.0[0].len()];
         for (earlier, &input) in set.iter().enumerate() {
@@ -61,7 +61,7 @@ impl Ensemble {
 mod tests {
     use super::*;
 
-    /// Bit j of row i is set if the digits of j are among those of i.
+    /// Bit j of row i is set if the binary ones of j are among those of i.
     #[test]
     fn each_distribution_is_that_of_all_the_sums_of_later_rows() {
         let row = |input: usize| {

@@ -1,7 +1,9 @@
-//! Codes compared by simulation, all on the same frames of noise.
+//! Ranks candidate codes by successive halving, simulating all of them on the same noise.
 //!
-//! Frames come from the mixture, and count as wrong with the probability that the soft output gives. After each heat
-//! the worse half drops out, and the rest get twice the frames. A leader's frames are kept, so defending costs nothing.
+//! Frames are drawn by importance sampling, and each adds its posterior error probability from the soft output. After
+//! each round the worse half of the new candidates is dropped, and the rest get twice the frames. The tallies of the
+//! *elite*, which is the best codes so far, are kept, so those codes need not be simulated again. The best of them is
+//! the *incumbent*.
 
 use std::time::Instant;
 
@@ -14,27 +16,27 @@ use crate::{CodeSpec, ExperimentError, SimulationContext};
 
 const ELITE_SIZE: usize = 3;
 
-/// The frames of the shortest heat, and the heats of a race.
+/// The frames of the shortest round, and the number of rounds in a generation.
 const FEWEST_FRAMES: u64 = 1024;
 const ROUNDS: u32 = 4;
 
-/// One code's last heat takes about this share of the budget at first.
+/// At first, one candidate's last round takes about this share of the time budget.
 const SHARE: f64 = 0.008;
 
-/// The heats double once the champion has won so many races in a row.
+/// The frames of every round double once the incumbent has won this many generations in a row.
 const PATIENCE: u32 = 4;
 
-/// The level moves if the champion misses or beats the target by more than e to this power.
+/// The SNR point moves if the incumbent's error rate is above or below the target by more than a factor of e^`DRIFT`.
 const DRIFT: f64 = 0.4;
 
 struct Candidate<'a> {
     code: CodeSpec,
     grid: ThresholdGrid,
     sampler: Sampler<'a, Chain>,
-    /// ln of the factor by which it misses the target in the latest heat, and the standard error of that.
+    /// The logarithm of the factor by which the code misses the target in the latest round, and its standard error.
     excess: f64,
     error: f64,
-    /// The best of the grid.
+    /// The detector threshold of the grid that comes closest to the target.
     threshold: f64,
 }
 
@@ -42,14 +44,14 @@ pub(super) struct SuccessiveHalving<'a> {
     design: &'a Design,
     simulation: &'a SimulationContext<'a>,
     db: f64,
-    /// The champion first.
+    /// The best codes so far, with the incumbent first.
     elite: Vec<Candidate<'a>>,
-    /// The champion's threshold in dB, and its detector's.
+    /// The incumbent's estimated SNR threshold in dB, and the threshold of its detector.
     forecast: Option<[f64; 2]>,
     last_round_frames: u64,
     wins: u32,
     simulated: usize,
-    /// The frames that the opening took, and their seconds.
+    /// The frames that [`Self::start`] simulated, and the seconds that they took.
     timing: (u64, f64),
 }
 
@@ -76,7 +78,7 @@ impl<'a> SuccessiveHalving<'a> {
         self.forecast.map(|[db, _]| db)
     }
 
-    /// Frames a second.
+    /// The speed of the simulation, as [`Self::start`] measured it.
     pub(super) fn frames_per_second(&self) -> f64 {
         self.timing.0 as f64 / self.timing.1
     }
@@ -85,7 +87,7 @@ impl<'a> SuccessiveHalving<'a> {
         self.elite.iter().map(|member| member.code.clone()).collect()
     }
 
-    /// Writes the champion to `best`.
+    /// Writes the incumbent to `best`.
     pub(super) fn write_best(&self, best: &mut Designed) -> Result<(), ExperimentError> {
         if let (Some(incumbent), Some([db, threshold])) = (self.elite.first(), self.forecast) {
             best.raced = Some((
@@ -97,7 +99,7 @@ impl<'a> SuccessiveHalving<'a> {
         Ok(())
     }
 
-    /// Finds the level at which the first champion about meets the target.
+    /// Makes `code` the first incumbent, and finds the SNR at which it roughly meets the target.
     pub(super) fn start(&mut self, code: CodeSpec) -> Result<(), ExperimentError> {
         self.simulated = 1;
         for _ in 0..16 {
@@ -118,7 +120,7 @@ impl<'a> SuccessiveHalving<'a> {
         self.restart_elite()
     }
 
-    /// If time runs out, the leaders stay as they were.
+    /// Runs one generation. If time runs out, the elite stays as it was.
     pub(super) fn run(&mut self, candidates: Vec<CodeSpec>) -> Result<(), ExperimentError> {
         check_cancelled(self.simulation.context().progress)?;
         let mut newcomers = candidates
@@ -148,7 +150,8 @@ impl<'a> SuccessiveHalving<'a> {
         if self.update_snr() { self.restart_elite() } else { Ok(()) }
     }
 
-    /// Notes the champion's threshold, and says whether the level has moved there.
+    /// Estimates the incumbent's SNR threshold, and moves the SNR point there if it is too far off. Returns whether it
+    /// moved.
     fn update_snr(&mut self) -> bool {
         // The error rates of good codes fall by about e⁴ for each dB at n = 128.
         let (incumbent, slope) = (&self.elite[0], 4.0 * (self.design.n as f64 / 128.0).powf(0.4));
@@ -186,7 +189,7 @@ impl<'a> SuccessiveHalving<'a> {
 
 impl Candidate<'_> {
     fn run(&mut self, design: &Design, frames: u64) -> Result<(), ExperimentError> {
-        // The middle of an interval, so that a short run that saw little does not look good.
+        // The midpoint of the confidence interval is used, so that a short run that saw few errors does not look good.
         let missed = |cell, target: f64| {
             let Estimate { value, low, high } = Estimate::mean(cell, frames);
             let high = if value == 0.0 { high * max_weight(design.model) } else { high }.min(1.0);

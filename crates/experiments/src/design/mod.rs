@@ -1,9 +1,10 @@
-//! The search for the code with the lowest threshold.
+//! The search for the polar code with the lowest SNR threshold.
 //!
-//! Each generation proposes many information sets, and two cheap [surrogates] choose a few. Exact spectra choose the CRC
-//! and the precoder of each. Those codes then [race](halving) the leaders on shared noise. The first generation covers design
-//! SNRs and CRC lengths; later ones vary the leaders. The winner is measured on fresh frames, so its threshold is free
-//! of the luck that made it win.
+//! Each generation proposes many information sets, and two cheap [surrogate measures](surrogates) select a few. Exact
+//! weight spectra choose the CRC and the precoder of each. These candidates are then simulated on common noise,
+//! together with the *elite*, which is the best codes so far, and [successive halving](halving) ranks them. The first
+//! generation covers a range of design SNRs and CRC lengths, and later ones mutate the elite. The winner is measured
+//! again on fresh frames, so its threshold has no selection bias.
 
 mod clock;
 mod ensemble;
@@ -27,17 +28,18 @@ use crate::{
     Target, Threshold, ThresholdExperiment,
 };
 
-/// The share of the budget that is kept for a confirmation within it, and the fewest frames worth trying with.
+/// The share of the budget that is reserved for the final measurement if that must fit the budget, and the fewest
+/// frames for which the measurement is worth trying.
 const CONFIRMATION: f64 = 0.3;
 const LEAST_TO_CONFIRM: f64 = 400_000.0;
 
-/// What to design a code for.
+/// The settings of a search for the polar code with the lowest SNR threshold.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Design {
-    /// Code bits.
+    /// The number of code bits.
     pub n: usize,
-    /// Message bits.
+    /// The number of message bits.
     pub k: usize,
     /// The channel.
     pub model: Model,
@@ -47,16 +49,17 @@ pub struct Design {
     pub is_joint: bool,
     /// The error probabilities to meet.
     pub target: Target,
-    /// The soft output with its best threshold by default.
+    /// The detector. By default it tests the soft output, with its best threshold.
     pub detector: DetectorSpec,
     /// The time for the search, a minute by default. How far the search gets depends on the machine, so its outcome
     /// may too.
     pub budget: Duration,
-    /// For the confirmation.
+    /// The effort of the *confirmation*, which is the final measurement of the best code's threshold.
     pub effort: Effort,
-    /// Whether the confirmation must fit the budget too, or else be left out. By default it comes on top.
+    /// Whether the confirmation must fit the budget too, or else be left out. By default it takes extra time.
     pub confirms_in_budget: bool,
-    /// The code to beat, with its information set spelt out. By default it is a textbook one.
+    /// The code to start from, with an explicit information set. By default it is a CRC-aided code that is designed by
+    /// the Gaussian approximation.
     pub start: Option<CodeSpec>,
 }
 
@@ -64,18 +67,19 @@ pub struct Design {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Designed {
-    /// The code, with its information set spelt out.
+    /// The code, with an explicit information set.
     pub code: CodeSpec,
     /// Its threshold on fresh frames; `None` if that was not measured, or it could not be shown to meet the target.
     pub threshold: Option<Threshold>,
-    /// The threshold and the detector that the races suggest, without an interval; `None` before the first.
+    /// The threshold and the detector that the search's own simulations suggest, without an interval. It is `None`
+    /// before the first simulation.
     pub raced: Option<(Level, Detector)>,
     /// How many codes were simulated.
     pub simulated: usize,
 }
 
 impl Design {
-    /// With the defaults.
+    /// Creates a search with the default settings.
     pub fn new(n: usize, k: usize, model: Model, list_size: usize, target: Target) -> Self {
         let effort = Effort::Precision {
             half_width: 0.03,
@@ -96,7 +100,11 @@ impl Design {
         }
     }
 
-    /// Searches. After each generation `report` gets the leader and an estimate of its threshold.
+    /// Runs the search. After each generation, `report` gets the best code and an estimate of its threshold.
+    ///
+    /// # Errors
+    /// If the sizes, the channel, the list size, the detector or the starting code is invalid, if stored work cannot be
+    /// read or written, or if the run is cancelled.
     pub fn run(
         &self,
         simulation: &SimulationContext<'_>,
@@ -108,7 +116,11 @@ impl Design {
         })
     }
 
-    /// The same, where `keep` gets the best code at the start and after each generation, and may end the search.
+    /// Works as [`Self::run`], but `keep` gets the best code at the start and after each generation, and can end the
+    /// search by returning an error.
+    ///
+    /// # Errors
+    /// If `keep` fails, and in the same cases as [`Self::run`].
     pub fn search<E: From<ExperimentError>>(
         &self,
         simulation: &SimulationContext<'_>,
@@ -166,7 +178,7 @@ impl Design {
             best.raced.zip(halving.forecast_db()).filter(|_| has_room)
         {
             if let Effort::Precision { max_frames, .. } = &mut experiment.effort {
-                // Pilot runs and light words take the rest.
+                // The pilot runs and the search for low-weight codewords take the rest of the reserved time.
                 *max_frames = (*max_frames).min(
                     (0.7 * CONFIRMATION * self.budget.as_secs_f64() * halving.frames_per_second())
                         as u64,
@@ -191,7 +203,7 @@ impl Design {
     }
 }
 
-/// Fails as a sampler does once the time is up.
+/// Returns the error of a cancelled sampler once the time is up or the run is cancelled.
 fn check_cancelled(progress: &dyn Progress) -> Result<(), ExperimentError> {
     if progress.is_cancelled() { Err(StoreError::cancelled().into()) } else { Ok(()) }
 }

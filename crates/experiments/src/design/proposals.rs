@@ -1,4 +1,4 @@
-//! Codes worth racing: information sets, CRCs and precoders, chosen by the guides.
+//! Proposes the candidates to simulate. The surrogate measures choose their information sets, CRCs and precoders.
 
 use std::collections::HashMap;
 
@@ -13,25 +13,26 @@ use crate::{CodeSpec, ExperimentError, Profile};
 
 const LONGEST_CRC: usize = 24;
 
-/// An input may move if some profile takes or leaves it with this many more or fewer parity bits.
+/// A mutation may add an input that some profile would choose if the code had this many more parity bits.
 const REACH: usize = 8;
 
-/// The weights of the list loss, against the union bound, by which sets are chosen. Which is right for a list size
-/// is not known, so the race decides.
+/// Information sets are ranked by (1 − b)·ln(union bound) + b·ln(list loss), for each of these values of b. The right b
+/// for a list size is not known, so the simulation decides among the winners.
 const BALANCES: [f64; 7] = [0.5, 0.7, 0.3, 0.85, 0.15, 0.6, 0.95];
 
-/// New sets in each generation after the first.
+/// The number of new information sets in each generation after the first.
 const OFFSPRING: usize = 5;
 
 pub(super) struct Proposer {
     base: CodeSpec,
     /// Rules that order the inputs: the Gaussian approximation at several SNRs, and Reed–Muller.
     profiles: Vec<Profile>,
-    /// By the number of a profile and the parity bits.
+    /// The information sets, cached by the index of a profile and the number of parity bits.
     sets: HashMap<(usize, usize), Vec<usize>>,
     parity_bits: usize,
     longest_crc: usize,
-    /// The sets, and the pairs of a CRC and a precoder, that the guides choose among.
+    /// Scales the number of information sets, and of pairs of a CRC and a precoder, among which the surrogate measures
+    /// choose.
     breadth: usize,
     proposed: Vec<CodeSpec>,
     rng: FrameRng,
@@ -62,13 +63,13 @@ impl Proposer {
         })
     }
 
-    /// A CRC-aided code by the Gaussian approximation.
+    /// The default starting code, which is CRC-aided and designed by the Gaussian approximation.
     pub(super) fn default_code(&mut self) -> Result<CodeSpec, ExperimentError> {
         let set = self.best_inputs(0, self.parity_bits)?;
         self.variant(set, false)
     }
 
-    /// The newcomers of a generation.
+    /// The new candidates of a generation.
     pub(super) fn candidates(
         &mut self,
         elite: &[CodeSpec],
@@ -132,7 +133,7 @@ impl Proposer {
         Ok(candidates)
     }
 
-    /// A set with up to three inputs added, removed or exchanged.
+    /// Mutates an information set by adding, removing or exchanging up to three inputs.
     fn neighbour(&mut self, mut set: Vec<usize>) -> Result<Vec<usize>, ExperimentError> {
         for _ in 0..self.rng.random_range(1..=3) {
             let (profile, size) =
@@ -178,7 +179,7 @@ impl Proposer {
         Ok(self.sets[&(profile, parity_bits)].clone())
     }
 
-    /// With a random CRC, and a random precoder or none.
+    /// A code on this information set with a random CRC, and with a random precoder if `is_precoded`.
     fn variant(&mut self, set: Vec<usize>, is_precoded: bool) -> Result<CodeSpec, ExperimentError> {
         let parity_bits = set.len() - self.base.k;
         let middle = self.rng.random_range(0..1_u128 << parity_bits);

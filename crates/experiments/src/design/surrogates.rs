@@ -1,4 +1,5 @@
-//! Two cheap measures of a code: its union bound, and how often the sent word leaves a short list.
+//! Two cheap surrogate measures of a code: its union bound, and its *list loss*, which is the probability that the sent
+//! word drops out of a short list.
 
 use std::collections::HashMap;
 use std::f64::consts::LN_2;
@@ -14,13 +15,14 @@ use super::ensemble::Ensemble;
 use super::{Design, check_cancelled};
 use crate::{CodeSpec, ExperimentError, SimulationContext};
 
-/// The union bound ends at the weight of which a random code has this many words. Heavier ones differ little between codes.
+/// The union bound ends at the weight of which a random code has this many words. The counts of higher weights differ
+/// little between codes.
 const MOST_WORDS: f64 = 1e4;
 
 /// The effort of an exact spectrum, for each code bit.
 const EFFORT: u64 = 100_000;
 
-/// The list is watched on so many frames, at a level where about this share of sent words leave it.
+/// The list loss is measured on `FRAMES` frames, at an SNR at which it is about `COMMON`.
 const FRAMES: u64 = 4096;
 const COMMON: f64 = 0.03;
 
@@ -30,16 +32,16 @@ pub(super) struct Surrogates<'a> {
     stream: Stream,
     simd: Simd,
     ensemble: Ensemble,
-    /// For each weight, the chance that one word beats the sent one at the threshold.
+    /// For each weight, the pairwise error probability at the SNR threshold.
     pairwise: Vec<f64>,
-    /// Where the list is watched.
+    /// The SNR, in dB, at which the list loss is measured.
     db: f64,
-    /// Both logarithms, by information set.
+    /// The logarithms of both measures, cached by information set.
     known: HashMap<Vec<usize>, [f64; 2]>,
 }
 
 impl<'a> Surrogates<'a> {
-    /// For codes whose threshold is near `db`, as that of `typical` is.
+    /// Prepares the measures for codes whose threshold is near `db`, as that of `typical` is.
     pub(super) fn new(
         design: &'a Design,
         db: f64,
@@ -72,12 +74,12 @@ impl<'a> Surrogates<'a> {
         Ok(surrogates)
     }
 
-    /// Fails as a sampler does once the time is up.
+    /// Returns the error of a cancelled sampler once the time is up or the run is cancelled.
     pub(super) fn check_cancelled(&self) -> Result<(), ExperimentError> {
         check_cancelled(self.progress)
     }
 
-    /// Every code sees the same noise.
+    /// Measures the list loss. Every code sees the same noise.
     fn list_loss(&self, code: &PolarCode, frames: u64) -> Result<f64, ExperimentError> {
         let Design { model, list_size, is_joint, .. } = *self.design;
         let channel = if is_joint { Model::BiAwgn } else { model }
@@ -135,7 +137,8 @@ impl<'a> Surrogates<'a> {
         Ok(measured.into_iter().map(|(_, found)| found).collect())
     }
 
-    /// Each code's own union bound: exact counts as far as they reach, and the mean ones beyond.
+    /// The union bound of each code, from its exact spectrum as far as that is counted, and from the ensemble's mean
+    /// spectrum beyond.
     pub(super) fn of_codes(&self, codes: &[CodeSpec]) -> Result<Vec<f64>, ExperimentError> {
         let measure = |code: &CodeSpec| {
             self.check_cancelled()?;

@@ -9,7 +9,7 @@ use super::HarqExperiment;
 use crate::{CodeSpec, ExperimentError, LinkSpec, Profile, SimulationContext};
 use link::ThresholdGrid;
 
-/// Frames for each size tried, as the steps between sizes shrink from n/8 to n/32 and n/128.
+/// The stages of the search for k, as pairs of a divisor d and the frames for each k. A stage tries k in steps of n/d.
 const SEARCH: [(usize, u64); 3] = [(8, 500), (32, 2000), (128, 8000)];
 const CONFIRMING_FRAMES: u64 = 20_000;
 
@@ -17,13 +17,13 @@ const CONFIRMING_FRAMES: u64 = 20_000;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct FixedRate {
-    /// The message bits that gave the highest throughput.
+    /// The number of message bits that gave the highest throughput.
     pub k: usize,
-    /// R(1 − ε), measured on frames that did not pick `k`.
+    /// The throughput R(1 − ε), measured on other frames than those that chose `k`.
     pub throughput: Estimate,
 }
 
-/// `rate` is the one that the experiment's Eb/N0 refers to.
+/// Finds the fixed-rate code with the highest throughput. `rate` is the rate that the experiment's Eb/N0 refers to.
 pub(super) fn best(
     experiment: &HarqExperiment,
     rate: f64,

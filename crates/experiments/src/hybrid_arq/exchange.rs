@@ -16,7 +16,7 @@ pub(super) struct Exchange {
     guesses: Vec<Guess>,
     settings: DecoderSettings,
     frames: FrameLoop,
-    /// Everything that the frames depend on.
+    /// The key of stored work, which names everything that the frames depend on.
     pub(super) key: String,
 }
 
@@ -24,7 +24,7 @@ pub(super) struct Exchange {
 pub(super) struct Endpoints {
     receiver: HarqReceiver,
     batch: Batch<RandomSender>,
-    /// The messages under way, which the receiver's test reads while the senders respond.
+    /// Copies of the messages in transit, which the receiver's test reads while the senders are borrowed to respond.
     messages: Vec<Bits>,
     symbols: Vec<f32>,
     next_symbols: Vec<f32>,
@@ -52,7 +52,7 @@ impl Transmitter for RandomSender {
     }
 }
 
-/// How a message ended.
+/// The outcome of one message.
 pub(super) struct Delivery {
     pub(super) round: usize,
     pub(super) acknowledged: bool,
@@ -98,7 +98,8 @@ impl Exchange {
         })
     }
 
-    /// Enough links that the few which reach a late round still fill the decoder's registers.
+    /// The number of links in a batch. It is large enough that the few which reach a late round still fill the
+    /// decoder's SIMD registers.
     pub(super) fn links(&self) -> usize {
         (65_536 / self.scheme.n() / self.settings.list_size).clamp(4, 128)
     }
@@ -176,7 +177,8 @@ impl Exchange {
         }
     }
 
-    /// `frames` in the batches that [`Exchange::run`] makes of them. Within one, a link's number stands for one message.
+    /// Divides `frames` into the batches that [`Exchange::run`] makes of them. Within a batch, a link's index
+    /// identifies one message.
     pub(super) fn batches(&self, frames: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
         let (links, end) = (self.links(), frames.end);
         frames.step_by(links).map(move |start| start..end.min(start + links as u64))

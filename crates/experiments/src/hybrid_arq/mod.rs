@@ -1,4 +1,4 @@
-//! The kind `harq`: throughput and errors of rateless polar hybrid ARQ.
+//! The experiment `harq`: the throughput and the error rates of rateless polar hybrid ARQ.
 
 mod baseline;
 mod exchange;
@@ -23,10 +23,10 @@ use crate::{ExperimentError, Profile, SimulationContext, Stop};
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum FirstRound {
-    /// Exactly so many bits.
+    /// Exactly this many bits.
     Bits(usize),
-    /// The channels whose Bhattacharyya parameter at the first guess is at most this, δ, rounded
-    /// down to a valid size.
+    /// The number of bit channels whose Bhattacharyya parameter, on the channel of the first guess, is at most this
+    /// value δ. It is rounded down to a valid size.
     MaxBhattacharyya(Probability),
 }
 
@@ -34,13 +34,13 @@ pub enum FirstRound {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Acknowledgement {
-    /// Exactly when the message is right.
+    /// A genie acknowledges exactly when the message is right.
     Genie,
-    /// RT-hash of so many bits.
+    /// RT-hash, which repeats this many message bits and acknowledges if the two copies agree.
     RepeatTop(Option<usize>),
     /// A CRC over the whole message.
     Crc(Crc),
-    /// LT-Polar, with a test for each round but the last.
+    /// LT-Polar, which acknowledges if enough decision LLRs are large. It has a test for each round but the last.
     LlrThreshold(Option<Vec<LlrThreshold>>),
 }
 
@@ -48,8 +48,9 @@ pub enum Acknowledgement {
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Tuning {
-    /// The channels whose mean throughput is maximised. If empty: for RT-hash the simulated channel,
-    /// as in the paper's Figure 1; for LT-Polar the guesses and two levels between each pair.
+    /// The noise levels over which the mean throughput is maximised. If there are none, RT-hash is tuned for the
+    /// simulated channel, as in the paper's Figure 1, and LT-Polar for the guesses and two more noise levels between
+    /// each pair of them.
     pub levels: Vec<Level>,
     /// Choose RT-hash's length by the approximation of section V rather than by simulation.
     pub by_approximation: bool,
@@ -59,25 +60,25 @@ pub struct Tuning {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct HarqExperiment {
-    /// The symbols of each block.
+    /// The number of symbols in each block.
     pub n: usize,
-    /// The order of the inputs. A design point left out is the first guess.
+    /// The reliability order of the inputs. Without a design point it is designed for the first guess.
     pub profile: Profile,
     /// The size of the first round.
     pub first_round: FirstRound,
-    /// The channel that the receiver assumes in each round.
+    /// The *guesses*: the noise level that the receiver assumes in each round.
     pub guesses: Vec<Level>,
     /// The true channel.
     pub level: Level,
-    /// The genie by default.
+    /// The rule for an ACK, which is the genie by default.
     pub acknowledgement: Acknowledgement,
     /// How to choose what `acknowledgement` leaves out.
     pub tuning: Tuning,
-    /// 1 by default.
+    /// The list size, which is 1 by default.
     pub list_size: usize,
-    /// Fast by default; LT-Polar is always exact.
+    /// The decoder's arithmetic, which is fast by default. LT-Polar always uses exact arithmetic.
     pub arithmetic: Arithmetic,
-    /// A frame is one message with all its rounds.
+    /// The stopping rule, for which a frame is one message with all its rounds.
     pub stop: Stop,
 }
 
@@ -89,32 +90,32 @@ pub struct HarqRates {
     pub scheme: Scheme,
     /// The design point of its order, if it has one.
     pub design: Option<Level>,
-    /// Messages simulated.
+    /// The number of messages simulated.
     pub frames: u64,
-    /// m(1 − ε)/(n·E\[I\]), in message bits a channel use.
+    /// The throughput m(1 − ε)/(n·E\[I\]) for messages of m bits, in message bits per channel use.
     pub throughput: Estimate,
-    /// E\[I\].
+    /// The mean number of rounds, E\[I\].
     pub mean_rounds: Estimate,
     /// The probability of stopping in each round.
     pub stopping_round: Vec<Estimate>,
-    /// ε: a wrong message is delivered.
+    /// The probability ε that a wrong message is delivered.
     pub tep: Estimate,
-    /// It is wrong and acknowledged.
+    /// The probability that a wrong message is acknowledged.
     pub uep: Estimate,
-    /// It is wrong and delivered by the last round without an ACK.
+    /// The probability that the last round delivers a wrong message without an ACK.
     pub unacknowledged: Estimate,
     /// For RT-hash, the approximation of section V around the nearest guess.
     pub approximate_throughput: Option<f64>,
     /// The best single block for a sender that knows the channel.
     pub fixed_rate: FixedRate,
-    /// In bits a channel use.
+    /// The capacity of the channel, in bits per channel use.
     pub capacity: f64,
     /// False if the frames ran out before the goals of the stopping rule were met.
     pub precise: bool,
 }
 
 impl HarqExperiment {
-    /// SC with the genie, for 100,000 messages.
+    /// Creates an experiment of 100,000 messages, with SC decoding and the genie.
     pub fn new(
         n: usize,
         profile: Profile,
@@ -138,7 +139,11 @@ impl HarqExperiment {
         }
     }
 
-    /// Gives any error that [`HarqExperiment::run`] would, without simulating.
+    /// Checks the settings without simulating.
+    ///
+    /// # Errors
+    /// If the stopping rule, the profile, the sizes, the check or the list size is invalid, or if the noise levels are
+    /// not all of the BSC or all of biAWGN.
     pub fn validate(&self) -> Result<(), ExperimentError> {
         self.stop.validate()?;
         let is_alike = |other: &Level| other.name() == self.level.name();
@@ -162,6 +167,9 @@ impl HarqExperiment {
     }
 
     /// Runs the simulation, after any tuning.
+    ///
+    /// # Errors
+    /// If [`Self::validate`] fails, if stored work cannot be read or written, or if the run is cancelled.
     pub fn run(&self, simulation: &SimulationContext<'_>) -> Result<HarqRates, ExperimentError> {
         self.validate()?;
         let check = self.given_check().map_or_else(|| tuning::tune(self, simulation), Ok)?;
@@ -208,6 +216,9 @@ impl HarqExperiment {
     }
 
     /// The scheme, and the channels that its receiver assumes; `None` if a parameter is left to tuning.
+    ///
+    /// # Errors
+    /// If [`Self::validate`] fails.
     pub fn ends(&self) -> Result<Option<(Scheme, Vec<Guess>)>, ExperimentError> {
         self.validate()?;
         let Some(check) = self.given_check() else { return Ok(None) };
@@ -240,7 +251,8 @@ impl HarqExperiment {
             FirstRound::Bits(bits) => return Ok(bits),
             FirstRound::MaxBhattacharyya(largest) => largest.get().ln(),
         };
-        // A guess in Eb/N0 depends on the rate, so shrink the size until it agrees with itself.
+        // The channel of a guess in Eb/N0 depends on the rate, so the size shrinks until it is consistent with the rate
+        // that it implies.
         let mut bits = self.n;
         loop {
             let ln_z = design_point(self.guesses[0], bits as f64 / self.n as f64)?

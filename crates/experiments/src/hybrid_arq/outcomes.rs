@@ -1,4 +1,4 @@
-//! Counts of how messages ended, and the estimates that follow from them.
+//! Counts of the outcomes of messages, and the estimates that follow from them.
 
 use std::ops::Range;
 
@@ -55,11 +55,12 @@ impl<'a> Outcomes<'a> {
             .at_most(self.0.len() as f64)
     }
 
-    /// For a scheme whose message bits are `efficiency` times the symbols of a block.
+    /// The throughput of a scheme whose message has `efficiency` bits for each symbol of a block.
     pub(super) fn throughput(&self, efficiency: f64) -> Estimate {
         let (rounds, success) =
             (self.mean_rounds().value, 1.0 - self.mean(|_, wrong| wrong.into()).value);
-        // To first order, the ratio falls by the mean of this loss over the rounds.
+        // By the delta method, the error of the ratio is to first order the error of this loss's mean, divided by the
+        // mean number of rounds.
         let loss = self.mean(|extra, wrong| f64::from(wrong) + extra * success / rounds);
         let at = |end: f64| {
             (efficiency * (success - (end - loss.value)) / rounds).clamp(0.0, efficiency)
@@ -68,7 +69,7 @@ impl<'a> Outcomes<'a> {
     }
 }
 
-/// The protocol as it runs, with the genie where the scheme leaves the check to others.
+/// The simulation of the protocol itself. A genie acknowledges if the scheme has no check of its own.
 pub(super) struct Deliveries(pub(super) Exchange);
 
 impl Simulation for Deliveries {

@@ -1,7 +1,7 @@
 //! The choice of RT-hash's length and of LT-Polar's thresholds.
 //!
-//! Both come from messages that are never acknowledged: with every round's decoding at hand, each
-//! candidate rule can be played through afterwards.
+//! Both are chosen from messages that are never acknowledged. With the decoding of every round at hand, each candidate
+//! rule can be evaluated afterwards.
 
 use std::ops::Range;
 
@@ -18,7 +18,7 @@ use super::{Acknowledgement, HarqExperiment, Tuning};
 use crate::{ExperimentError, SimulationContext, Stop};
 
 const LONGEST_HASH: usize = 64;
-/// Messages for each level.
+/// The number of messages that tuning simulates at each noise level, for RT-hash and for LT-Polar.
 const HASH_FRAMES: u64 = 50_000;
 const LLR_FRAMES: u64 = 1500;
 /// λ runs from 1 to 256 nats in steps of √2, and θ in steps of 0.01.
@@ -35,7 +35,7 @@ pub(super) fn tune(
         [] => between(&experiment.guesses)?,
         given => given.to_vec(),
     };
-    // Rows that differ only in what tuning does not see share it.
+    // Experiments that differ only in settings that do not affect tuning share its result.
     let tuning = Tuning { levels: levels.clone(), ..experiment.tuning.clone() };
     let tuned =
         HarqExperiment { level: levels[0], stop: Stop::frames(1), tuning, ..experiment.clone() };
@@ -88,8 +88,8 @@ fn hash_length(
     Ok(Check::RepeatTop { check_bits: 1 + first_best(scores.into_iter()) })
 }
 
-/// RT-hash of every length from 1 on. The two copies agree exactly if the errors in them do, so
-/// the error pattern of a scheme without any check answers for all lengths.
+/// Simulates RT-hash of every length from 1 to `lengths` at once. The two copies agree exactly if their error patterns
+/// do, so the error pattern of a scheme without any check decides the outcome for all lengths.
 struct Hashes {
     exchange: Exchange,
     lengths: usize,
@@ -122,7 +122,7 @@ impl Simulation for Hashes {
     ) -> Result<(), ExperimentError> {
         let rounds = self.exchange.scheme.rounds();
         for frames in self.exchange.batches(frames) {
-            // For each link, the lengths that have not stopped yet.
+            // For each link, a bit mask of the hash lengths with which it would not have stopped yet.
             let mut running = vec![u64::MAX >> (64 - self.lengths); self.exchange.links()];
             let evaluate = |attempt: Attempt<'_>, sent: &Bits| {
                 let errors: Bits =
@@ -164,10 +164,12 @@ fn lambda(index: usize) -> f64 {
     ((index as f64 / 2.0).exp2() * 10.0).round() / 10.0
 }
 
-/// One round of one message: 1 if it is decoded wrong, then its confident decisions for each λ.
+/// The record of one round of one message: 1 if it is decoded wrong, and then its number of confident decisions for
+/// each λ.
 type Trace = [f64; 1 + LAMBDAS];
 
-/// Improves one round's test at a time, from the last to the first, and then all once more.
+/// Chooses LT-Polar's tests by coordinate ascent. It optimises one round's test at a time, from the last to the first,
+/// in two passes.
 fn llr_tests(
     experiment: &HarqExperiment,
     simulation: &SimulationContext<'_>,

@@ -1,4 +1,4 @@
-//! The kind `snr-threshold`: the noisiest channel on which both targets are met.
+//! The experiment `snr-threshold`: the noisiest channel on which the targets for the TEP and the UEP are both met.
 
 mod search;
 
@@ -17,7 +17,7 @@ use crate::{
     Target,
 };
 
-/// The decibels that a search may visit.
+/// The range of SNRs, in dB, that a search may visit.
 const RANGE: [f64; 2] = [-10.0, 30.0];
 
 /// Finds the SNR threshold of Sauter et al., Definition 2.
@@ -28,7 +28,7 @@ const RANGE: [f64; 2] = [-10.0, 30.0];
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ThresholdExperiment {
-    /// The code, the channel and the decoder. A design point left out is the threshold that the
+    /// The code, the channel and the decoder. A code without a design point is designed for the threshold that the
     /// normal approximation predicts for an ideal code and outer code, to 0.1 dB.
     pub link: LinkSpec,
     /// The error probabilities to meet.
@@ -45,22 +45,22 @@ pub struct Threshold {
     pub detector: Detector,
     /// The lowest Eb/N0, or the highest crossover or erasure probability, that meets the target.
     pub level: Level,
-    /// The same as a number, with its interval.
+    /// The value of `level`, with its confidence interval.
     pub estimate: Estimate,
-    /// The total error probability there.
+    /// The total error probability at the threshold.
     pub tep: Estimate,
-    /// The undetected error probability there. If weighted sampling could not resolve it, the value
-    /// is zero and only the upper end speaks.
+    /// The undetected error probability at the threshold. If weighted sampling could not resolve it, the value is zero
+    /// and only the upper confidence limit is meaningful.
     pub uep: Estimate,
-    /// How the rates there were estimated.
+    /// The method that estimated the rates at the threshold.
     pub method: Method,
-    /// The frames behind this result, those that picked the parameter included.
+    /// The number of frames decoded for this result, including those that chose the parameter.
     pub frames: u64,
     /// False if the frames ran out before the precision was reached.
     pub precise: bool,
     /// False if the interval of weighted sampling may not hold.
     pub trusted: bool,
-    /// Why it may not.
+    /// The reason why the interval is not trusted, if it is not.
     pub untrusted_because: Option<Distrust>,
 }
 
@@ -70,7 +70,7 @@ impl ThresholdExperiment {
     /// The limit on frames, unless another is asked for.
     pub const DEFAULT_MAX_FRAMES: u64 = 1_000_000_000;
 
-    /// With the default effort.
+    /// Creates an experiment with the default precision and limit on frames.
     pub fn new(link: LinkSpec, target: Target) -> Self {
         let effort = Effort::Precision {
             half_width: Self::DEFAULT_PRECISION_DB,
@@ -80,6 +80,9 @@ impl ThresholdExperiment {
     }
 
     /// The code that the search uses.
+    ///
+    /// # Errors
+    /// If the settings describe no code, or if the channel has no noise level for the predicted threshold.
     pub fn code(&self) -> Result<BuiltCode, ExperimentError> {
         self.link.code.build(Some(self.design_level()?))
     }
@@ -92,6 +95,10 @@ impl ThresholdExperiment {
 
     /// The threshold of each detector; `None` where the target could not be shown to be met within
     /// the limits. Detectors share the frames of every noise level that they both visit.
+    ///
+    /// # Errors
+    /// If the link, the effort or a detector is invalid, if the receiver does not get its own code, if the channel or
+    /// the decoder fails, if stored work cannot be read or written, or if the run is cancelled.
     pub fn run(
         &self,
         detectors: &[DetectorSpec],
@@ -101,7 +108,10 @@ impl ThresholdExperiment {
         self.run_each(detectors, simulation, |threshold| all.push(threshold)).map(|()| all)
     }
 
-    /// The same, handed to `each` as soon as they are known.
+    /// Works as [`Self::run`], but passes each threshold to `each` as soon as it is known.
+    ///
+    /// # Errors
+    /// In the same cases as [`Self::run`].
     pub fn run_each(
         &self,
         detectors: &[DetectorSpec],
@@ -118,7 +128,7 @@ impl ThresholdExperiment {
         })
     }
 
-    /// The threshold of a detector, which is expected within a tenth of a decibel of `db`.
+    /// Measures the threshold of a fixed detector, which is expected within 0.1 dB of `db`.
     pub(crate) fn confirm(
         &self,
         detector: Detector,
@@ -146,7 +156,9 @@ impl ThresholdExperiment {
     fn simulator(&self, detectors: &[DetectorSpec]) -> Result<Simulator, ExperimentError> {
         self.link.validate(detectors)?;
         if self.link.signal != SignalSpec::Own {
-            return Err(ExperimentError::Incompatible("a threshold needs the code's own signal"));
+            return Err(ExperimentError::Incompatible(
+                "an SNR threshold is defined only for frames of the receiver's own code",
+            ));
         }
         match self.effort {
             Effort::Precision { half_width, max_frames: 1.. } if half_width > 0.0 => {}
@@ -160,13 +172,14 @@ impl ThresholdExperiment {
         Ok(self.link.channel.level_at(db, self.link.code.rate())?)
     }
 
-    /// The ends of an interval in decibels, in the channel's own unit and ascending.
+    /// Converts the ends of an interval from decibels to the channel's own unit, in ascending order.
     fn levels_between(&self, low: f64, high: f64) -> Result<[f64; 2], ExperimentError> {
         let (one, other) = (self.level_at(low)?.get(), self.level_at(high)?.get());
         Ok([one.min(other), one.max(other)])
     }
 
-    /// Where Q((nC − k − Δ)/√(nV)) meets the TEP target.
+    /// The SNR in dB, rounded to 0.1, at which the normal approximation Q((nC − k − Δ)/√(nV)) meets the TEP target. C
+    /// is the capacity, V the dispersion, and Δ the number of parity bits that the UEP target needs.
     pub(crate) fn predicted_db(&self) -> f64 {
         let (n, k) = (self.link.code.n() as f64, self.link.code.k() as f64);
         let nats = (k + self.target.parity_bits() as f64).min(n - 0.5) * LN_2;

@@ -12,14 +12,16 @@ use montecarlo::{Estimate, Progress, checkpoint_after};
 use super::{RANGE, Threshold, ThresholdExperiment};
 use crate::{DetectorSpec, ExperimentError, Method, SimulationContext};
 
-/// Raised by every change to how a detector's parameter is chosen.
+/// The version of the choice of a detector's parameter, which is part of its stored key. Raise it with every change to
+/// how the parameter is chosen.
 const CHOICE: u32 = 2;
 
-/// The second opinion on a weighted threshold gets one frame for so many of the search, or more until it is resolved.
-/// That share of the limit on frames is kept back for it.
+/// The cross-check of a weighted threshold gets 1/`CHECK_RATIO` of the search's frames, and more until its verdict is
+/// settled. That share of the limit on frames is reserved for it.
 const CHECK_RATIO: u64 = 8;
 
-/// A choice among a grid's thresholds, and where to confirm it.
+/// The index of the detector threshold that was chosen from a grid, the SNR points in dB at which its measurement
+/// starts, and the frames that the choice took.
 pub(super) struct Pick {
     pub(super) index: usize,
     pub(super) start: Vec<f64>,
@@ -36,8 +38,8 @@ pub(super) struct SearchState<'a, 'b> {
     estimators: HashMap<(&'static str, u64), RateEstimator<'a, 'b>>,
 }
 
-/// The end of one search: its outcome, with the frames that were really decoded, and the method at
-/// the crossing.
+/// The outcome of one search, with the frames that were really decoded, and the method that estimated the rates where
+/// they cross the target.
 type Found = (Outcome, Method);
 
 impl<'a, 'b> SearchState<'a, 'b> {
@@ -63,7 +65,7 @@ impl<'a, 'b> SearchState<'a, 'b> {
     }
 
     pub(super) fn pick(&mut self, part: usize) -> Result<Option<Pick>, ExperimentError> {
-        // Starting on a common grid makes the searches of all detectors visit the same levels.
+        // Starting at a multiple of 0.5 dB makes the searches of all detectors visit the same SNR points.
         let start = vec![(2.0 * self.experiment.predicted_db()).ceil() / 2.0];
         let thresholds = self.grids[part].thresholds().len();
         if thresholds == 1 {
@@ -71,7 +73,8 @@ impl<'a, 'b> SearchState<'a, 'b> {
         }
         let mut effort = self.experiment.effort;
         if let Effort::Precision { half_width, max_frames } = &mut effort {
-            // A misplaced threshold costs what it is misplaced by; a few splits are easier to tell apart.
+            // An error in a detector's threshold costs about as much as it is large, whereas the few splits of a CRC
+            // are easier to tell apart and so need less precision.
             let is_split = self.detectors[part] == DetectorSpec::BestSplit;
             *half_width *= if is_split { 2.0 } else { 1.5 };
             *max_frames /= 2;
@@ -142,8 +145,8 @@ impl<'a, 'b> SearchState<'a, 'b> {
         }))
     }
 
-    /// Measures the rates of threshold number `index` at the crossing once more, on fresh frames and with a second
-    /// opinion. Returns why they are not trusted, if they are not, and the frames that this took.
+    /// Measures the rates of threshold number `index` at the crossing once more, on fresh frames and with a cross-check
+    /// by a second method. Returns why they are not trusted, if they are not, and the frames that this took.
     fn check(
         &self,
         part: usize,
@@ -165,7 +168,7 @@ impl<'a, 'b> SearchState<'a, 'b> {
             frames = checkpoint_after(frames).min(limit);
             let measured = estimator.measure(part, index..index + 1, frames, limit)?;
             let (distrust, is_settled) = if measured.method == Method::Plain {
-                // Counting has no blind spot, so it is the second opinion itself.
+                // Plain sampling misses no kind of failure, so it serves as the cross-check itself.
                 let distrust = Distrust::of_second_opinion(crossing.rates, measured.rates[0]);
                 (distrust, distrust != Some(Distrust::Unconfirmed))
             } else {
@@ -177,7 +180,8 @@ impl<'a, 'b> SearchState<'a, 'b> {
         }
     }
 
-    /// `None` if even a run without errors could not show that the target is met.
+    /// Searches for the SNR at which the best of `thresholds` meets the target. Returns `None` if even a run without
+    /// errors could not show that the target is met.
     fn search(
         &mut self,
         purpose: &'static str,
@@ -243,7 +247,8 @@ impl<'a, 'b> SearchState<'a, 'b> {
 struct ProgressInChannelUnits<'a> {
     experiment: &'a ThresholdExperiment,
     progress: &'a dyn Progress,
-    /// If not, the measurement is still to come after this choice, and its cost is not known.
+    /// Whether this is the final search. If it only chooses a parameter, the cost of the measurement that follows is
+    /// not known, so no forecast is passed on.
     is_last: bool,
 }
 

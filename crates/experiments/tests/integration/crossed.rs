@@ -16,7 +16,7 @@ use polar_core::{
 
 use crate::known::{Case, code, db};
 
-/// The detectors that the list decoders take in turn, from channel to channel.
+/// The detectors that the list decoders take in turn, from one channel to the next.
 const DETECTORS: [Detector; 4] = [
     Detector::Reference,
     Detector::SplitCrc { prune_bits: 3 },
@@ -56,7 +56,8 @@ pub(crate) fn decoders() -> [(&'static str, Arc<dyn DecodingAlgorithm>); 9] {
     ]
 }
 
-/// The name of the channel, that of the decoder, and the link of each pair that can work. Its level is not yet set.
+/// The name of the channel, that of the decoder, and the link of each pair that can work. Its noise level is not yet
+/// set.
 pub(crate) fn pairs() -> Vec<([&'static str; 2], Case)> {
     let mut all = Vec::new();
     for (row, (channel_name, channel)) in channels().into_iter().enumerate() {
@@ -77,7 +78,7 @@ pub(crate) fn pairs() -> Vec<([&'static str; 2], Case)> {
     all
 }
 
-/// Plain sampling of a case. No weighted run has these frames.
+/// Plain sampling of a case, with a seed that no weighted run uses.
 pub(crate) fn count(case: &Case, stop: Stop) -> LinkRates {
     let mut link = case.link.clone();
     link.sampling = Sampling::Plain;
@@ -86,7 +87,7 @@ pub(crate) fn count(case: &Case, stop: Stop) -> LinkRates {
     rates.unwrap().remove(0).unwrap()
 }
 
-/// The case at the first level, in steps of a quarter decibel, at which its TEP seems to be under `tep`.
+/// The case at the first SNR point, in steps of a quarter decibel, at which its TEP seems to be under `tep`.
 pub(crate) fn at_tep(mut case: Case, tep: f64) -> Case {
     let mut decibels = 2.0;
     loop {

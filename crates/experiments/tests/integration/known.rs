@@ -1,4 +1,4 @@
-//! Error rates that are known without simulation, at the sizes that users bring.
+//! Error rates that are known without simulation, for codes of practical sizes.
 //!
 //! The calibration study in `examples/calibrate` uses these too.
 
@@ -60,21 +60,21 @@ impl Case {
         self.polar_code().first().info_set().to_vec()
     }
 
-    /// The mean of a received value over its deviation.
+    /// The mean of a received value over its standard deviation.
     fn amplitude(&self) -> f64 {
         (2.0 * self.link.code.rate() * 10_f64.powf(self.level.get() / 10.0)).sqrt()
     }
 }
 
-/// The leading terms of the union bound, at an SNR at which two rivals hardly ever win together. It
-/// is the UEP, and without a CRC the TEP, of a list that is long enough.
+/// The leading terms of the union bound, at an SNR at which two competing codewords hardly ever beat the sent one
+/// together. It is the UEP, and without a CRC the TEP, of a list that is long enough.
 pub(crate) fn union(code: CodeSpec, list_size: usize, ebn0_db: f64, terms: usize) -> Case {
     let case = Case::new(code, Model::BiAwgn, list_size, db(ebn0_db));
     let amplitude = case.amplitude();
     with_union(case, terms, |weight| gaussian::tail(amplitude * (weight as f64).sqrt()))
 }
 
-/// The same with a Rayleigh gain for each bit.
+/// The union bound as in [`union`], with a Rayleigh gain for each bit.
 pub(crate) fn faded_union(code: CodeSpec, list_size: usize, ebn0_db: f64, terms: usize) -> Case {
     let case = Case::new(code, Model::BiAwgn, list_size, db(ebn0_db)).faded(Fading::Fast);
     let snr = case.amplitude().powi(2) / 2.0;
@@ -147,7 +147,7 @@ fn evolved(code: CodeSpec, ebn0_db: f64) -> Case {
     case.with_tep(tep)
 }
 
-/// SC on the BEC: half the sum of the information bits' erasure probabilities.
+/// SC on the BEC, whose TEP is half the sum of the information bits' erasure probabilities.
 pub(crate) fn erasures(n: usize, k: usize, erasure: f64) -> Case {
     let case =
         Case::new(code(n, k, "", Profile::Nr), Model::Bec, 1, Level::Erasure(probability(erasure)));
@@ -160,8 +160,7 @@ pub(crate) fn erasures(n: usize, k: usize, erasure: f64) -> Case {
     case.with_tep(tep)
 }
 
-/// RM(1, 4) on the BSC with every word listed and Forney's test at two bits, by going through all
-/// patterns of flips.
+/// RM(1, 4) on the BSC with every word listed and Forney's test at two bits, by enumerating all error patterns.
 pub(crate) fn all_flips(crossover: f64) -> Case {
     let case =
         Case::new(reed_muller(16, 5), Model::Bsc, 32, Level::Crossover(probability(crossover)));

@@ -9,7 +9,7 @@ mod weighted;
 use experiments::Estimate;
 use known::{db, probability};
 
-/// Twice the reach of the 95 % interval is about four standard errors.
+/// Allows twice the distance to each end of the 95 % interval, which is about four standard errors.
 #[track_caller]
 fn assert_agrees(estimate: Estimate, truth: f64) {
     let wide = 2.0 * estimate.low - estimate.value..=2.0 * estimate.high - estimate.value;

@@ -1,4 +1,4 @@
-//! Weighted sampling against plain sampling, and against known answers far below its reach.
+//! Checks weighted sampling against plain sampling, and against known rates that are far too low for plain sampling.
 
 use experiments::{
     CodeSpec, Detector, DetectorSpec, Distrust, Effort, ErrorRateExperiment, Estimate, Level,
@@ -65,7 +65,8 @@ fn four_errors(a: Estimate, b: Estimate) -> f64 {
     2.0 * a.half_width_of_difference(&b)
 }
 
-/// Returns how many of the comparisons could have shown an error of 70 %.
+/// Asserts that weighted and plain sampling agree. Returns how many of the comparisons were precise enough to reveal an
+/// error of 70 %.
 #[track_caller]
 fn assert_matches_plain(
     link: &LinkSpec,
@@ -81,7 +82,7 @@ fn assert_matches_plain(
         link.channel.key(),
         weighted.iter().map(|rates| (rates.method, rates.untrusted_because)).collect::<Vec<_>>()
     );
-    let mut sharp = 0;
+    let mut precise_comparisons = 0;
     for (plain, weighted) in estimates(&plain).into_iter().zip(estimates(&weighted)) {
         let four_errors = four_errors(plain, weighted);
         assert!(
@@ -89,15 +90,15 @@ fn assert_matches_plain(
             "{}: {plain:?}, {weighted:?}",
             link.channel.key()
         );
-        sharp += usize::from(four_errors < 0.7 * plain.value);
+        precise_comparisons += usize::from(four_errors < 0.7 * plain.value);
     }
-    sharp
+    precise_comparisons
 }
 
-/// With one pilot the LLRs are far from the truth, which a weight that trusted them would show.
+/// With one pilot the LLRs are badly mismatched, which would expose an importance weight that assumed matched ones.
 #[test]
 fn weighted_matches_plain_for_every_detector_on_every_channel() {
-    let sharp = [
+    let precise_comparisons = [
         (Model::BiAwgn, 8, db(4.0)),
         (Model::BiAwgn, 1, db(5.4)),
         (Model::PhaseNoise { pilots: 10 }, 8, db(4.5)),
@@ -113,10 +114,12 @@ fn weighted_matches_plain_for_every_detector_on_every_channel() {
             &detectors(),
         )
     });
-    // Eight are of the TEP and the BER. Plain sampling sees enough undetected errors only for some.
+    // Eight of the precise comparisons are of the TEP and the BER. Plain sampling sees enough undetected errors only
+    // for some detectors.
     assert!(
-        sharp.iter().all(|&sharp| sharp >= 8) && sharp.iter().sum::<usize>() >= 54,
-        "{sharp:?}"
+        precise_comparisons.iter().all(|&precise_comparisons| precise_comparisons >= 8)
+            && precise_comparisons.iter().sum::<usize>() >= 54,
+        "{precise_comparisons:?}"
     );
 }
 
@@ -139,7 +142,8 @@ fn weighted_matches_plain_for_every_kind_of_code_and_decoder() {
     }
 }
 
-/// A Reed–Muller code is its own image under a quarter turn, so only the pilots tell four of its words apart.
+/// A Reed–Muller code is invariant under a rotation of its QPSK symbols by 90°, so only the pilots distinguish a
+/// codeword from its three rotations.
 #[test]
 fn weighted_matches_plain_for_the_joint_receiver() {
     for (mut link, list_size, level, detectors, least) in [
@@ -178,8 +182,8 @@ fn weighted_matches_plain_for_every_decoder_on_every_channel() {
     assert!(10 * trusted.iter().filter(|&&is| is).count() >= 9 * trusted.len(), "{trusted:?}");
 }
 
-/// The pilots favour a wrong quarter turn in nearly all of these failures. The value is from importance sampling of
-/// the pilots' noise in a separate program, and is good to 3 %.
+/// The pilots favour a phase that is wrong by 90° in nearly all of these failures. The value is from importance
+/// sampling of the pilots' noise in a separate program, and is good to 3 %.
 #[test]
 fn a_joint_receiver_with_two_pilots_gets_its_rate_and_its_threshold() {
     let code = code(64, 32, "0x43", Profile::Gaussian(Some(db(6.0))));
@@ -197,7 +201,8 @@ fn a_joint_receiver_with_two_pilots_gets_its_rate_and_its_threshold() {
     assert!(found.trusted && (found.estimate.value - 10.93).abs() < 0.12, "{found:?}");
 }
 
-/// The codes have far more light words than the mixture holds, or lose the sent word in many ways.
+/// The codes have far more low-weight codewords than importance sampling holds, or lose the sent word from the list in
+/// many ways.
 #[test]
 fn deep_rates_match_known_answers() {
     for case in [
@@ -227,8 +232,8 @@ fn deep_rates_match_known_answers() {
     }
 }
 
-/// Plain sampling saw 21 errors in 1e8 frames here, nearly all of them words lost from the list. The
-/// mixture alone gives a tenth of that.
+/// Plain sampling saw 21 errors in 1e8 frames here, nearly all of them words lost from the list. Importance sampling
+/// alone gives a tenth of that.
 #[test]
 fn a_long_code_gets_its_tep_and_an_upper_end_for_its_uep() {
     let case = Case::new(code(1024, 512, "nr-crc16", Profile::Nr), Model::BiAwgn, 8, db(3.22));
@@ -257,7 +262,7 @@ fn intervals_cover_known_answers_about_95_times_in_100() {
             runs.filter(|rates| rates.trusted).map(|rates| rates.tep).collect();
         assert!(teps.len() >= 54, "{} are trusted", teps.len());
         let misses = teps.iter().filter(|tep| !(tep.low..=tep.high).contains(&truth)).count();
-        // Three misses are expected, with a standard deviation of 1.7. Slack intervals would have none
+        // Three misses are expected, with a standard deviation of 1.7. Intervals that are far too wide would have none
         // even at a third of their width.
         let narrow = teps
             .iter()
