@@ -1,5 +1,5 @@
-//! Proposals for Markov chains of frames. Each is reversible for the distribution of the variables, so a chain need only
-//! test whether the proposed frame is still in its set.
+//! Proposals for Markov chains of frames. Each is reversible with respect to the distribution of the variables, so a
+//! chain need only test whether the proposed frame is still in its set.
 
 use channels::{Probability, bernoulli_word};
 use montecarlo::FrameRng;

@@ -39,7 +39,7 @@ enum Second<'a> {
     Started(Box<Sampler<'a, Replicates>>),
 }
 
-/// What [`Weighted::measure`] found.
+/// What [`WeightedEstimator::measure`] found.
 pub(crate) struct WeightedResult {
     pub(crate) method: Method,
     pub(crate) frames: u64,

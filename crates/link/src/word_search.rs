@@ -86,8 +86,8 @@ fn information_set_words(
     if is_affordable(code) { lowest_weight_words(generator(), code.n(), count) } else { Vec::new() }
 }
 
-/// Low-weight words of the inner code that pass the last `checks` parity checks of the outer code; none if those are all
-/// its checks.
+/// Low-weight words of the inner code that pass the last `checks` parity checks of the outer code; none if those are
+/// all its checks.
 fn partly_checked(code: &dyn BlockCode, checks: usize, count: usize, tree_effort: u64) -> Supports {
     if checks >= code.outer().parity_bits() {
         return Vec::new();

@@ -100,8 +100,8 @@ impl PilotRuns {
         self.setup.latent.is_discrete() && remainder.runs[0].probability_of_failure() == 0.0
     }
 
-    /// The method of the estimate, and that of the second opinion if there is one. `None` if a decoder without path metrics
-    /// never fails.
+    /// Chooses the method of the estimate, and that of the second opinion if there is one. Returns `None` if a decoder
+    /// without path metrics is never seen to fail.
     fn approaches(
         &self,
         simulation: &SimulationContext<'_>,

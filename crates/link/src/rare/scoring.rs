@@ -36,14 +36,14 @@ impl Scoring {
     /// The score functions of the runs for a grid. The run for wrong words comes first.
     pub(super) fn all(setup: &Setup, is_proxy: bool) -> Vec<Self> {
         let (grid, parity_bits) = (&setup.grid, setup.codec.code().parity_bits());
-        let (cause, laxest, strictest) = (
+        let (cause, most_permissive, strictest) = (
             grid.statistic.rejection_cause(),
             grid.thresholds[0],
             grid.thresholds[grid.thresholds.len() - 1],
         );
         let wrong = Self {
             cause,
-            threshold: laxest,
+            threshold: most_permissive,
             counts_wrong: true,
             counts_erased: false,
             is_discrete: setup.latent.is_discrete(),
@@ -59,8 +59,8 @@ impl Scoring {
             RejectionCause::Never => both,
             RejectionCause::Pruning if -strictest >= parity_bits as f64 => both,
             RejectionCause::Pruning => erased(strictest),
-            RejectionCause::ListedRival if laxest <= 0.0 => both,
-            _ => erased(laxest),
+            RejectionCause::ListedRival if most_permissive <= 0.0 => both,
+            _ => erased(most_permissive),
         }
     }
 

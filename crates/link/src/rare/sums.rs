@@ -12,7 +12,8 @@ pub(super) struct Sums {
     pub(super) missed_weight_errors: f64,
     /// The weight of the frames in the current run's final set that importance sampling covers.
     pub(super) left_out: f64,
-    /// The first threshold's total and undetected errors that low-weight words cause, as splitting or annealing met them.
+    /// The first threshold's total and undetected errors that low-weight codewords cause, as splitting or annealing
+    /// estimates them.
     pub(super) low_weight: [f64; 2],
 }
 
