@@ -117,7 +117,7 @@ impl Chain {
                     );
                     if let Some(cell) = tally.cells.get_mut(grid.cells() + ML_ERRORS)
                         && contribution.wrong > 0.0
-                        && sent.is_ml_error(lists.clone(), llrs)
+                        && sent.is_ml_error(self.codec.code(), lists.clone(), llrs)
                     {
                         cell.hit();
                     }
@@ -207,11 +207,48 @@ mod tests {
     use std::sync::Arc;
 
     use channels::Model;
+    use codes::{Bits, BlockCode};
     use detect::Detector;
     use polar_core::{Construction, DecoderSettings, OuterCode, PolarAlgorithm, PolarCode};
 
     use super::*;
-    use crate::{SimulationContext, Simulator};
+    use crate::{ReceivedSignal, SimulationContext, Simulator};
+
+    #[test]
+    fn the_ml_bound_never_gives_a_listed_word_to_a_foreign_encoder() {
+        struct Repetition;
+        impl BlockCode for Repetition {
+            fn key(&self) -> String {
+                "repetition".to_owned()
+            }
+
+            fn n(&self) -> usize {
+                32
+            }
+
+            fn k(&self) -> usize {
+                1
+            }
+
+            fn encode_input(&self, input: &[u64], codeword: &mut Bits) {
+                assert!(input[0] <= 1, "this is an input of another code");
+                *codeword = (0..32).map(|_| input[0] == 1).collect();
+            }
+        }
+        let own =
+            Code::new(PolarCode::new(32, 16, OuterCode::None, &Construction::Nr).unwrap()).unwrap();
+        let codec = Codec::new(own, DecoderSettings::list(2).into_generic()).unwrap();
+        let simulator = Simulator::for_codec(codec, Arc::new(Model::BiAwgn))
+            .with_signal(ReceivedSignal::Foreign(Code::new(Repetition).unwrap()))
+            .with_ml_bound(true);
+        let (level, grid) =
+            (Model::BiAwgn.level_at(0.0, 0.5).unwrap(), ThresholdGrid::of(Detector::Reference));
+        let cell = grid.cells() + ML_ERRORS;
+        let mut sampler = simulator
+            .sampler(level, "test", vec![grid], false, &SimulationContext::new(1))
+            .unwrap();
+        assert!(sampler.tally(0, 200).unwrap().cells[cell].count() > 0);
+    }
 
     #[test]
     fn a_frame_allocates_nothing() {

@@ -53,14 +53,16 @@ impl Sent {
     }
 
     /// Whether some block has a valid word that is strictly more likely than its sent one, by the frame's LLRs. A
-    /// maximum-likelihood decoder fails on such a frame too.
+    /// maximum-likelihood decoder fails on such a frame too. `code` is the receiver's, which the lists belong to; it
+    /// differs from the sender's if the signal is foreign.
     pub(crate) fn is_ml_error<'a>(
         &self,
+        code: &Code,
         lists: impl Iterator<Item = &'a List>,
         llrs: &[f32],
     ) -> bool {
         let (mut end, mut word) = (0, Bits::default());
-        lists.zip(self.code.blocks()).any(|(list, block)| {
+        lists.zip(code.blocks()).any(|(list, block)| {
             end += block.n();
             let Some(best) = ListSummary::of(list).best_valid() else { return false };
             block.encode_input(list.candidate(best).input, &mut word);
