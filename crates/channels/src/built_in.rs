@@ -4,8 +4,8 @@ use cpu::Simd;
 use num_complex::Complex64;
 use numerics::{Probability, gaussian, signs};
 
-use crate::abreast::{Generators, INTER_FRAME_LANES};
 use crate::family::one_by_one;
+use crate::inter_frame::{Generators, INTER_FRAME_LANES};
 use crate::{
     AnyChannel, Bec, BiAwgn, Bsc, ChannelError, ChannelFamily, ChannelRng, DynChannel, Level,
     Model, Modulated, PhaseNoise, noise,

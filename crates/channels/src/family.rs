@@ -7,7 +7,7 @@ use codes::ObservationKind;
 use cpu::Simd;
 use numerics::EbN0;
 
-use crate::abreast::INTER_FRAME_LANES;
+use crate::inter_frame::INTER_FRAME_LANES;
 use crate::{AnyChannel, BuiltInFamily, ChannelError, Information, Level, Model, Modulated};
 
 /// The generator that a frame's noise is drawn from.

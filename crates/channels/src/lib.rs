@@ -12,13 +12,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod abreast;
 mod biawgn;
 mod built_in;
 mod compat;
 mod deletion;
 mod discrete;
 mod family;
+mod inter_frame;
 mod model;
 mod modulated;
 mod modulation;
@@ -26,7 +26,6 @@ mod noise;
 mod phase_noise;
 mod samples;
 
-pub use abreast::INTER_FRAME_LANES;
 pub use biawgn::BiAwgn;
 pub use built_in::{BuiltInFamily, pilot_noise};
 #[allow(deprecated)]
@@ -35,6 +34,7 @@ pub use cpu::Simd;
 pub use deletion::{BecDeletion, Symbol};
 pub use discrete::{Bec, Bsc, bernoulli_word};
 pub use family::{ChannelFamily, ChannelRng, DynChannel};
+pub use inter_frame::INTER_FRAME_LANES;
 pub use model::{AnyChannel, Level, Model};
 pub use modulated::{Fading, Modulated, RealDimension};
 pub use modulation::{Demapper, Modulation};

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use cpu::Simd;
 use numerics::{gaussian, signs, triangular_interleaver};
 
-use crate::abreast::{Generators, INTER_FRAME_LANES};
+use crate::inter_frame::{Generators, INTER_FRAME_LANES};
 use crate::noise::{self, PAIRS, Rows};
 use crate::{
     BiAwgn, BuiltInFamily, ChannelError, ChannelFamily, ChannelRng, Demapper, DynChannel,

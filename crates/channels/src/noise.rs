@@ -5,7 +5,7 @@ use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2};
 use cpu::Simd;
 use rand::Rng;
 
-use crate::abreast::{Generators, INTER_FRAME_LANES};
+use crate::inter_frame::{Generators, INTER_FRAME_LANES};
 
 /// A block has the first samples of so many pairs, and then their second ones.
 pub(crate) const PAIRS: usize = 32;

@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use codes::DecodingAlgorithm;
 
-use super::generic::ForPolarCodes;
 use crate::{BatchDecoder, DecodeError, Needs, PolarCode};
 
 /// A way to decode polar codes, with its parameters. It is a [`DecodingAlgorithm`] that is handed its code as a
@@ -79,6 +78,10 @@ pub trait PolarAlgorithm: Send + Sync + RefUnwindSafe {
         false
     }
 }
+
+/// A pointer to a [`PolarAlgorithm`], as a [`DecodingAlgorithm`] that refuses every code but a polar one.
+#[derive(Debug, Clone, Copy)]
+pub struct ForPolarCodes<P = Arc<dyn PolarAlgorithm>>(pub P);
 
 impl fmt::Debug for dyn PolarAlgorithm {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

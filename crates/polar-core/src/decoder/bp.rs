@@ -2,9 +2,9 @@
 //! Yuan and Parhi, "Early Stopping Criteria for Energy-Efficient Low-Latency Belief-Propagation Polar Code
 //! Decoders" (2014).
 
-use super::{Abreast, CERTAIN, decide};
-use crate::decoder::fast::lanes::{LANES, Lanes, Row, on_lanes};
-use crate::decoder::fast::shape::Kind;
+use crate::decoder::inter_frame::{Abreast, CERTAIN, decide};
+use crate::decoder::simd::lanes::{LANES, Lanes, Row, on_lanes};
+use crate::decoder::simd::node_kinds::Kind;
 use crate::{BatchDecoder, DecodeError, List, Needs, PolarAlgorithm, PolarCode};
 
 /// An iteration sweeps from the channel to the inputs and back. It stops once the decided inputs encode to the

@@ -6,8 +6,8 @@
 
 use std::f32::consts::LOG2_E;
 
-use super::algorithm::PolarAlgorithm;
-use super::front::Front;
+use crate::decoder::algorithm::PolarAlgorithm;
+use crate::decoder::preprocess::Front;
 use crate::transform::polar_transform;
 use crate::{BatchDecoder, Needs};
 use crate::{Bits, DecodeError, InputError, List, PolarCode};

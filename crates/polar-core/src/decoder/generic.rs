@@ -6,13 +6,8 @@ use std::sync::Arc;
 
 use codes::{BlockCode, DecodingAlgorithm, ObservationKind};
 
-use crate::{
-    BatchDecoder, DecodeError, DecoderSettings, JointPhase, Needs, PolarAlgorithm, PolarCode,
-};
-
-/// A pointer to an [`PolarAlgorithm`], as a [`DecodingAlgorithm`] that refuses every code but a polar one.
-#[derive(Debug, Clone, Copy)]
-pub struct ForPolarCodes<P = Arc<dyn PolarAlgorithm>>(pub P);
+use super::algorithm::{ForPolarCodes, PolarAlgorithm};
+use crate::{BatchDecoder, DecodeError, DecoderSettings, JointPhase, Needs, PolarCode};
 
 impl<P> DecodingAlgorithm for ForPolarCodes<P>
 where

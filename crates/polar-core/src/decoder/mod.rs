@@ -1,23 +1,34 @@
-//! Decoders: the traits that any may implement, and successive cancellation with a list.
+//! The decoders of polar codes.
+//!
+//! Each algorithm has a module of its name: [`sc`], [`scl`], [`sc_flip`], [`scan`], [`bp`], [`fano`] and
+//! [`joint_phase`]. The trait that they implement is in [`algorithm`], and [`generic`] adapts it to codes of any family.
+//! The other modules hold what several algorithms share, and import none of them.
 
-mod adaptive;
 mod algorithm;
+mod bp;
 mod fano;
-mod fast;
-mod front;
 mod generic;
-mod joint;
-mod plain;
+mod inter_frame;
+mod joint_phase;
+mod node_rules;
+mod preprocess;
+mod retry;
 mod sc;
+mod sc_flip;
+mod scan;
 mod scl;
 mod scoring;
-mod survivors;
+mod simd;
+#[cfg(test)]
+mod test_frames;
+#[cfg(test)]
+mod tests;
 
-pub use self::adaptive::AdaptiveScl;
-pub use self::algorithm::PolarAlgorithm;
+pub use self::algorithm::{ForPolarCodes, PolarAlgorithm};
+pub use self::bp::BeliefPropagation;
 pub use self::fano::Fano;
-pub use self::fast::{BeliefPropagation, ScFlip, Scan};
-pub use self::generic::ForPolarCodes;
-pub use self::joint::JointPhase;
+pub use self::joint_phase::JointPhase;
 pub use self::sc::{ScDecoder, ScOutput};
-pub use self::scl::{Arithmetic, Decoder, DecoderSettings};
+pub use self::sc_flip::ScFlip;
+pub use self::scan::Scan;
+pub use self::scl::{AdaptiveScl, Arithmetic, Decoder, DecoderSettings};

@@ -2,8 +2,9 @@
 
 use cpu::Simd;
 
-use super::front::{Front, frozen_only};
-use super::plain::{PlainDecoder, SumProduct};
+use crate::decoder::node_rules::SumProduct;
+use crate::decoder::preprocess::{Front, frozen_only};
+use crate::decoder::scl::plain::PlainDecoder;
 use crate::{Bits, Candidate, InputError, List, PolarCode};
 
 /// Exact (sum-product) successive cancellation with any frozen values and the leaf LLRs.

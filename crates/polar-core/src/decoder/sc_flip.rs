@@ -1,13 +1,13 @@
 //! SC-flip (Afisiadis, Balatsoukas-Stimming and Burg, 2014) and dynamic SC-flip (Chandesris, Savin and Declercq,
 //! "Dynamic-SCFlip Decoding of Polar Codes", 2018).
 
-use super::{Abreast, decide};
 use crate::code::Step;
-use crate::decoder::adaptive::{fails, regrouping_batch};
-use crate::decoder::fast::dynamic;
-use crate::decoder::fast::lanes::{LANES, Lanes, Row, on_lanes};
-use crate::decoder::fast::quantise::Resolution;
-use crate::decoder::fast::shape::Kind;
+use crate::decoder::inter_frame::{Abreast, decide};
+use crate::decoder::retry::{fails, regrouping_batch};
+use crate::decoder::simd::dynamic_frozen;
+use crate::decoder::simd::lanes::{LANES, Lanes, Row, on_lanes};
+use crate::decoder::simd::node_kinds::Kind;
+use crate::decoder::simd::quantise::Resolution;
 use crate::{BatchDecoder, DecodeError, InputError, List, Needs, PolarAlgorithm, PolarCode};
 
 /// The α of the dynamic metric, for LLRs in nats, as its authors choose it.
@@ -235,11 +235,11 @@ impl<S: Lanes> Pass<'_, S> {
         let (s, input, states) =
             (self.simd, node - self.leaves.len(), self.simd.load(&self.states));
         let bits = match self.kinds[node] {
-            Kind::Dynamic => dynamic::expected(s, self.steps[input], states),
+            Kind::Dynamic => dynamic_frozen::expected(s, self.steps[input], states),
             _ => s.shr(s.xor(s.load(&llrs[0]), s.mask_of(self.reversed[input])), 15),
         };
         if let Some(&step) = self.steps.get(input) {
-            self.states = s.store(dynamic::after(s, step, states, bits));
+            self.states = s.store(dynamic_frozen::after(s, step, states, bits));
         }
         decide(s, self.inputs, input, bits);
         (self.leaves[input], sums[0]) = (llrs[0], s.store(s.shl(bits, 15)));

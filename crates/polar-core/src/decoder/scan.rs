@@ -1,8 +1,8 @@
 //! Soft cancellation (Fayyaz and Barry, "Low-Complexity Soft-Output Decoding of Polar Codes", 2014).
 
-use super::{Abreast, CERTAIN, decide};
-use crate::decoder::fast::lanes::{LANES, Lanes, Row, on_lanes};
-use crate::decoder::fast::shape::{Kind, inputs};
+use crate::decoder::inter_frame::{Abreast, CERTAIN, decide};
+use crate::decoder::simd::lanes::{LANES, Lanes, Row, on_lanes};
+use crate::decoder::simd::node_kinds::{Kind, inputs};
 use crate::{BatchDecoder, DecodeError, List, Needs, PolarAlgorithm, PolarCode};
 
 /// SC's schedule with min-sum LLRs in place of partial sums, for this many iterations.

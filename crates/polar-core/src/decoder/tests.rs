@@ -3,13 +3,17 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::*;
-use crate::decoder::fast::lanes::portable::Portable;
-use crate::decoder::fast::quantise::Resolution;
-use crate::decoder::fast::tests::faded_frame;
+use super::simd::node_kinds::{self, Kind};
+use super::simd::quantise::Quantiser;
+use super::simd::spread::PADDING;
+use super::{BeliefPropagation, ScFlip, Scan, sc_flip};
+use crate::decoder::simd::lanes::portable::Portable;
+use crate::decoder::simd::quantise::Resolution;
+use crate::decoder::test_frames::faded_frame;
 use crate::transform::polar_transform;
 use crate::{
-    Bits, Construction, Decoder, DecoderSettings, Needs, OuterCode, PolarAlgorithm, Precoding,
+    Bits, Construction, Decoder, DecoderSettings, List, Needs, OuterCode, PolarAlgorithm,
+    PolarCode, Precoding, Simd,
 };
 
 /// A plain decoder's input, its work, its extrinsic LLRs if it has any, and its weakest decision.
@@ -269,7 +273,7 @@ fn scan_is_its_plain_twin() {
                 ]
             };
             let mut betas: Vec<Vec<f32>> =
-                shape::kinds(code).iter().enumerate().map(prior).collect();
+                node_kinds::kinds(code).iter().enumerate().map(prior).collect();
             (0..iterations).for_each(|_| scan(1, llrs, largest(scale), &mut betas, &mut leaves));
             let (input, weakest) = decisions(code, &leaves);
             (input, iterations, betas.swap_remove(1), weakest)

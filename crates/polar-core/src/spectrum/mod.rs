@@ -1,12 +1,12 @@
 //! The low end of a code's weight spectrum: its minimum distance, and how many words have each weight.
 
-mod listed;
+mod list_decoding;
 mod orbit;
 mod tree;
 
 use std::collections::BTreeMap;
 
-pub use self::listed::low_weight_spectrum;
+pub use self::list_decoding::low_weight_spectrum;
 use self::tree::Tree;
 use crate::{PolarCode, Segmented};
 

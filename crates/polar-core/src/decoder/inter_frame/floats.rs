@@ -1,6 +1,6 @@
 //! The same decoders on one frame in floats, for the rare frames that do not fit 16 bits.
 
-use crate::decoder::plain::{MinSum, Rule};
+use crate::decoder::node_rules::{MinSum, Rule};
 use crate::decoder::scoring::score;
 use crate::transform::polar_transform;
 use crate::{Bits, List, PolarCode, Precoding};
@@ -17,7 +17,7 @@ fn sum(a: f64, b: f64) -> f64 {
 }
 
 /// The messages on the encoder's graph: N for each stage, from the inputs to the code bits.
-pub(super) struct Floats {
+pub(crate) struct Floats {
     code: PolarCode,
     /// α, or L, which flows from the channel.
     leftward: Vec<f64>,
@@ -28,7 +28,7 @@ pub(super) struct Floats {
 }
 
 impl Floats {
-    pub(super) fn new(code: &PolarCode) -> Self {
+    pub(crate) fn new(code: &PolarCode) -> Self {
         let n = code.mother_length();
         let size = n * (n.ilog2() as usize + 1);
         Self {
@@ -41,12 +41,12 @@ impl Floats {
     }
 
     /// The LLR of each input.
-    pub(super) fn leaves(&self) -> &[f64] {
+    pub(crate) fn leaves(&self) -> &[f64] {
         &self.leftward[..self.input.len()]
     }
 
     /// What the code says about each of its bits, after SCAN or BP.
-    pub(super) fn extrinsic(&self) -> &[f64] {
+    pub(crate) fn extrinsic(&self) -> &[f64] {
         &self.rightward[self.last()..]
     }
 
@@ -83,7 +83,7 @@ impl Floats {
     }
 
     /// SC with the decisions on the `reversed` inputs reversed.
-    pub(super) fn cancel(&mut self, llrs: &[f32], reversed: &[usize], list: &mut List) {
+    pub(crate) fn cancel(&mut self, llrs: &[f32], reversed: &[usize], list: &mut List) {
         self.start(llrs);
         self.cancel_node(self.stages(), 0, reversed, &mut 0);
         self.deliver(llrs, list);
@@ -119,7 +119,7 @@ impl Floats {
         }
     }
 
-    pub(super) fn scan(&mut self, llrs: &[f32], iterations: u32, list: &mut List) {
+    pub(crate) fn scan(&mut self, llrs: &[f32], iterations: u32, list: &mut List) {
         self.start_from_frozen_bits(llrs);
         // A node whose inputs are all frozen is certain before it is first visited.
         let n = self.input.len();
@@ -158,7 +158,7 @@ impl Floats {
     }
 
     /// Belief propagation. The list's work is the number of iterations.
-    pub(super) fn propagate(&mut self, llrs: &[f32], iterations: u32, list: &mut List) {
+    pub(crate) fn propagate(&mut self, llrs: &[f32], iterations: u32, list: &mut List) {
         self.start_from_frozen_bits(llrs);
         let (n, last) = (self.input.len(), self.last());
         for iteration in 0..=iterations {

@@ -1,58 +1,50 @@
 //! Decoders that give one word, on 32 frames abreast: each lane of a vector is another frame.
 
-mod bp;
 mod floats;
-mod sc_flip;
-mod scan;
-#[cfg(test)]
-mod tests;
 
 use cpu::Simd;
 
-pub use self::bp::BeliefPropagation;
 use self::floats::Floats;
-pub use self::sc_flip::ScFlip;
-pub use self::scan::Scan;
-use super::finish::Finisher;
-use super::lanes::{LANES, Lanes, Row, on_lanes};
-use super::quantise::{Quantiser, RESOLVED, Scaling};
-use super::shape::{self, Kind, WORD};
-use super::{PADDING, spread};
-use crate::decoder::front::Front;
+use crate::decoder::preprocess::Front;
 use crate::decoder::scoring::score;
+use crate::decoder::simd::finish::Finisher;
+use crate::decoder::simd::lanes::{LANES, Lanes, Row, on_lanes};
+use crate::decoder::simd::node_kinds::{self, Kind, WORD};
+use crate::decoder::simd::quantise::{Quantiser, RESOLVED, Scaling};
+use crate::decoder::simd::spread::{PADDING, spread};
 use crate::transform::polar_transform;
 use crate::{Bits, DecodeError, InputError, List, PolarCode, Precoding};
 
 /// The LLR of a frozen bit.
-const CERTAIN: Row = Row([i16::MAX as u16; LANES]);
+pub(super) const CERTAIN: Row = Row([i16::MAX as u16; LANES]);
 
 /// The way of up to 32 frames into the lanes, and of their words out.
-struct Abreast {
-    simd: Simd,
-    front: Front,
-    kinds: Vec<Kind>,
+pub(super) struct Abreast {
+    pub(super) simd: Simd,
+    pub(super) front: Front,
+    pub(super) kinds: Vec<Kind>,
     /// The LLRs of the frames' mother codes.
-    llrs: Vec<f32>,
+    pub(super) llrs: Vec<f32>,
     levels: Vec<u16>,
     quantiser: Quantiser,
-    scalings: [Scaling; LANES],
+    pub(super) scalings: [Scaling; LANES],
     /// The same, quantised, one row for each position.
-    root: Vec<Row>,
+    pub(super) root: Vec<Row>,
     /// The decided inputs, packed.
-    inputs: Vec<Row>,
-    finisher: Finisher,
+    pub(super) inputs: Vec<Row>,
+    pub(super) finisher: Finisher,
     lone: List,
     word: Bits,
-    floats: Floats,
+    pub(super) floats: Floats,
 }
 
 impl Abreast {
-    fn new(code: &PolarCode, simd: Simd) -> Self {
+    pub(super) fn new(code: &PolarCode, simd: Simd) -> Self {
         let n = code.mother_length();
         Self {
             simd,
             front: Front::new(code, LANES, simd),
-            kinds: shape::kinds(code),
+            kinds: node_kinds::kinds(code),
             llrs: Vec::with_capacity(LANES * n),
             levels: vec![0; LANES * (n + PADDING)],
             quantiser: Quantiser::new(code),
@@ -67,7 +59,11 @@ impl Abreast {
     }
 
     /// For a decoder that passes messages, and so needs every frozen input to be zero.
-    fn without_precoding(code: &PolarCode, simd: Simd, name: &str) -> Result<Self, DecodeError> {
+    pub(super) fn without_precoding(
+        code: &PolarCode,
+        simd: Simd,
+        name: &str,
+    ) -> Result<Self, DecodeError> {
         if code.steps().is_empty() {
             Ok(Self::new(code, simd))
         } else {
@@ -77,7 +73,7 @@ impl Abreast {
         }
     }
 
-    fn load(&mut self, llrs: &[f32], frames: usize) -> Result<(), InputError> {
+    pub(super) fn load(&mut self, llrs: &[f32], frames: usize) -> Result<(), InputError> {
         InputError::check_length("LLRs", frames.min(LANES) * self.front.code.n(), llrs.len())?;
         self.front.prepare(llrs, None)?.clone_into(&mut self.llrs);
         on_lanes!(self.simd, |s| self.spread(s));
@@ -135,7 +131,7 @@ impl Abreast {
     }
 
     /// Makes each frame's list from `inputs`.
-    fn finish<S: Lanes>(&mut self, s: S, lists: &mut [List]) {
+    pub(super) fn finish<S: Lanes>(&mut self, s: S, lists: &mut [List]) {
         lists
             .iter_mut()
             .filter(|list| !list.has_shape_of(&self.lone))
@@ -157,7 +153,7 @@ impl Abreast {
     ///
     /// These decoders feed no decisions back, so one can rest on unresolved LLRs even where those of SC do not. That
     /// matters unless the frame's noise is well above the step, which shows as a conflict between channel and code.
-    fn conclude<S: Lanes>(
+    pub(super) fn conclude<S: Lanes>(
         &mut self,
         s: S,
         extrinsic: &[Row],
@@ -209,7 +205,7 @@ impl Abreast {
 
 /// Adds the decision on one input, 0 or 1 in each lane, to packed inputs.
 #[inline(always)]
-fn decide<S: Lanes>(s: S, inputs: &mut [Row], index: usize, bits: S::Vector) {
+pub(super) fn decide<S: Lanes>(s: S, inputs: &mut [Row], index: usize, bits: S::Vector) {
     inputs[index / WORD] =
         s.store(s.or(s.load(&inputs[index / WORD]), s.shl(bits, (index % WORD) as u32)));
 }

@@ -11,10 +11,12 @@ use cpu::Simd;
 use numerics::bessel::ln_i0;
 
 use self::posterior::{Hypothesis, Posterior};
-use super::algorithm::PolarAlgorithm;
-use super::fast::{FastDecoder, Starts};
-use super::plain::{PlainDecoder, SumProduct};
-use super::scl::{Arithmetic, DecoderSettings};
+use crate::decoder::algorithm::PolarAlgorithm;
+use crate::decoder::node_rules::SumProduct;
+use crate::decoder::scl::fast::FastDecoder;
+use crate::decoder::scl::plain::PlainDecoder;
+use crate::decoder::scl::starts::Starts;
+use crate::decoder::scl::{Arithmetic, DecoderSettings};
 use crate::{BatchDecoder, Needs};
 use crate::{DecodeError, InputError, List, PolarCode};
 

@@ -1,13 +1,11 @@
 //! Adaptive list decoding (Li, Shen and Tse, "An Adaptive Successive Cancellation List Decoder for Polar
 //! Codes with Cyclic Redundancy Check", 2012).
 
-use super::algorithm::PolarAlgorithm;
-use super::scl::{Decoder, DecoderSettings};
+use super::{Decoder, DecoderSettings};
+use crate::decoder::algorithm::PolarAlgorithm;
+use crate::decoder::retry::{fails, regrouping_batch};
 use crate::{BatchDecoder, Needs};
 use crate::{DecodeError, InputError, List, PolarCode};
-
-/// A batch has about this many LLRs, so that the few frames that fail can fill a vector together.
-const BATCH_LLRS: usize = 1 << 17;
 
 /// SC, and then lists of 2, 4, 8, … up to the settings' size, until one has a valid word.
 ///
@@ -64,14 +62,6 @@ struct Stages {
     /// The frames without a valid word so far.
     pending: Vec<usize>,
     llrs: Vec<f32>,
-}
-
-pub(super) fn regrouping_batch(code: &PolarCode) -> usize {
-    (BATCH_LLRS / code.n()).clamp(32, 256).next_multiple_of(32)
-}
-
-pub(super) fn fails(list: &List) -> bool {
-    !list.iter().any(|word| word.syndrome == 0 && word.metric < f64::INFINITY)
 }
 
 impl BatchDecoder for Stages {

@@ -1,13 +1,21 @@
 //! Successive-cancellation list (SCL) decoding in two arithmetics (Tal and Vardy, 2015), with the
 //! LLR-based path metric of Balatsoukas-Stimming, Bastani Parizi and Burg (2015).
 
+mod adaptive;
+pub(super) mod fast;
+pub(super) mod plain;
+pub(super) mod starts;
+mod survivors;
+
 use cpu::Simd;
 
-use super::algorithm::PolarAlgorithm;
-use super::fast::FastDecoder;
-use super::front::Front;
-use super::plain::{PlainDecoder, SumProduct};
-use super::survivors::LONGEST_IN_PLACE;
+pub use self::adaptive::AdaptiveScl;
+use self::fast::FastDecoder;
+use self::plain::PlainDecoder;
+use self::survivors::LONGEST_IN_PLACE;
+use crate::decoder::algorithm::PolarAlgorithm;
+use crate::decoder::node_rules::SumProduct;
+use crate::decoder::preprocess::Front;
 use crate::{BatchDecoder, Needs};
 use crate::{Bits, CodeError, DecodeError, InputError, List, MAX_LIST_SIZE, PolarCode};
 
@@ -81,7 +89,7 @@ enum Engine {
 pub struct Decoder {
     engine: Engine,
     front: Front,
-    pub(super) lists: Vec<List>,
+    lists: Vec<List>,
 }
 
 impl Decoder {

@@ -9,59 +9,13 @@
 use std::f64::consts::LN_2;
 use std::marker::PhantomData;
 
-use numerics::log_domain::{ln_add, ln_sum, softplus};
+use numerics::log_domain::{ln_add, ln_sum};
 
-use super::fast::Starts;
+use super::starts::Starts;
 use super::survivors::{LONGEST_IN_PLACE, Survivors};
+use crate::decoder::node_rules::Rule;
 use crate::transform::polar_transform;
 use crate::{Bits, List, PolarCode};
-
-/// The two formulas in which sum-product and min-sum differ.
-pub(super) trait Rule {
-    /// The LLR of the sum of two bits.
-    fn f(a: f64, b: f64) -> f64;
-    /// What deciding 0 adds to the path metric.
-    fn penalty(llr: f64) -> f64;
-}
-
-/// Sum-product keeps an LLR that is not zero at least this large, so that the product of two is still a normal number.
-const SMALLEST: f64 = 1e-150;
-
-pub(super) struct SumProduct;
-
-impl Rule for SumProduct {
-    /// 2·artanh(tanh(a/2)·tanh(b/2)), in forms that are accurate from 0 to ∞.
-    fn f(a: f64, b: f64) -> f64 {
-        let (low, high) = (a.abs().min(b.abs()), a.abs().max(b.abs()));
-        let magnitude = if low == f64::INFINITY || high - low > 40.0 {
-            low
-        } else if low > 20.0 {
-            low - (low - high).exp().ln_1p()
-        } else {
-            let (x, y) = (low.exp_m1(), high.exp_m1());
-            // Underflow would lose the sign.
-            (x * y / (x + y + 2.0)).ln_1p().max(low.min(SMALLEST))
-        };
-        if (a < 0.0) == (b < 0.0) { magnitude } else { -magnitude }
-    }
-
-    fn penalty(llr: f64) -> f64 {
-        softplus(-llr)
-    }
-}
-
-pub(super) struct MinSum;
-
-impl Rule for MinSum {
-    fn f(a: f64, b: f64) -> f64 {
-        let (low, high) = if a < b { (a, b) } else { (b, a) };
-        if low > -high { low } else { -high }
-    }
-
-    fn penalty(llr: f64) -> f64 {
-        if llr < 0.0 { -llr } else { 0.0 }
-    }
-}
 
 /// The LLR of the second bit once the sum of the two is decided.
 fn g(a: f64, b: f64, sum: bool) -> f64 {
@@ -70,7 +24,7 @@ fn g(a: f64, b: f64, sum: bool) -> f64 {
     if llr.is_nan() { 0.0 } else { llr }
 }
 
-pub(super) struct PlainDecoder<R> {
+pub(crate) struct PlainDecoder<R> {
     paths: Paths<R>,
     llrs: Vec<f64>,
     partial_sums: Vec<bool>,
@@ -100,7 +54,7 @@ struct Paths<R> {
 }
 
 impl<R: Rule> PlainDecoder<R> {
-    pub(super) fn new(code: &PolarCode, list_size: usize, tracks_drops: bool) -> Self {
+    pub(crate) fn new(code: &PolarCode, list_size: usize, tracks_drops: bool) -> Self {
         let n = code.mother_length();
         Self {
             paths: Paths {
@@ -124,7 +78,7 @@ impl<R: Rule> PlainDecoder<R> {
         }
     }
 
-    pub(super) fn decode(&mut self, channel: &[f32], list: &mut List) {
+    pub(crate) fn decode(&mut self, channel: &[f32], list: &mut List) {
         self.paths.metrics.clear();
         self.paths.metrics.push(0.0);
         // Path metrics count from the total probability, and listed ones from the hard decisions.
@@ -133,7 +87,7 @@ impl<R: Rule> PlainDecoder<R> {
     }
 
     /// For one frame.
-    pub(super) fn decode_from(&mut self, starts: Starts<'_>, list: &mut List) {
+    pub(crate) fn decode_from(&mut self, starts: Starts<'_>, list: &mut List) {
         let llrs = starts.llrs.chunks(self.paths.leaf_llrs.len());
         let metrics = starts
             .offsets
@@ -198,7 +152,7 @@ impl<R: Rule> PlainDecoder<R> {
     }
 
     /// The leaf LLRs of the first column, which are those of the one path in SC.
-    pub(super) fn leaf_llrs(&self) -> &[f64] {
+    pub(crate) fn leaf_llrs(&self) -> &[f64] {
         &self.paths.leaf_llrs
     }
 }
@@ -322,9 +276,11 @@ impl<R: Rule> Paths<R> {
 
 #[cfg(test)]
 mod tests {
+    use numerics::log_domain::softplus;
     use rand::{RngExt, SeedableRng};
 
     use super::*;
+    use crate::decoder::node_rules::SumProduct;
     use crate::{Construction, OuterCode};
 
     #[test]

@@ -2,7 +2,7 @@
 
 /// A frame as blocks of 16 LLRs. A shorter frame is copied to the zeros of `padded`.
 #[inline(always)]
-pub(super) fn in_blocks<'a>(llrs: &'a [f32], padded: &'a mut [[f32; 16]; 1]) -> &'a [[f32; 16]] {
+pub(crate) fn in_blocks<'a>(llrs: &'a [f32], padded: &'a mut [[f32; 16]; 1]) -> &'a [[f32; 16]] {
     if llrs.len() >= 16 {
         return llrs.as_chunks().0;
     }
@@ -12,7 +12,7 @@ pub(super) fn in_blocks<'a>(llrs: &'a [f32], padded: &'a mut [[f32; 16]; 1]) -> 
 
 /// Adds in a fixed order that suits vector code.
 #[inline(always)]
-pub(super) fn tree_sum(values: [f32; 16]) -> f32 {
+pub(crate) fn tree_sum(values: [f32; 16]) -> f32 {
     let eight: [f32; 8] = std::array::from_fn(|lane| values[lane] + values[lane + 8]);
     let four: [f32; 4] = std::array::from_fn(|lane| eight[lane] + eight[lane + 4]);
     (four[0] + four[2]) + (four[1] + four[3])

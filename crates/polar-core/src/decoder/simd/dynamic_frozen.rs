@@ -1,26 +1,26 @@
 //! The state that each path carries in a precoded code; see [`Step`].
 
 use super::lanes::Lanes;
-use super::shape::WORD;
+use super::node_kinds::WORD;
 use crate::code::Step;
 use crate::transform::LOWER_HALVES;
 
 /// The input, 0 or 1, that each path has if the data bit is 0.
 #[inline(always)]
-pub(super) fn expected<S: Lanes>(s: S, step: Step, states: S::Vector) -> S::Vector {
+pub(crate) fn expected<S: Lanes>(s: S, step: Step, states: S::Vector) -> S::Vector {
     s.min_u(s.and(states, s.splat(step.read)), s.splat(1))
 }
 
 /// The states after the `inputs`, each 0 or 1.
 #[inline(always)]
-pub(super) fn after<S: Lanes>(s: S, step: Step, states: S::Vector, inputs: S::Vector) -> S::Vector {
+pub(crate) fn after<S: Lanes>(s: S, step: Step, states: S::Vector, inputs: S::Vector) -> S::Vector {
     let is_set = s.sub(s.zero(), s.xor(inputs, expected(s, step, states)));
     s.xor(s.and(states, s.splat(step.keep)), s.and(is_set, s.splat(step.toggle)))
 }
 
 /// The states after the inputs of up to 16 packed code bits.
 #[inline(always)]
-pub(super) fn after_codeword<S: Lanes>(
+pub(crate) fn after_codeword<S: Lanes>(
     s: S,
     steps: &[Step],
     mut states: S::Vector,
@@ -36,7 +36,7 @@ pub(super) fn after_codeword<S: Lanes>(
 
 /// The polar transform of the 16 bits in each lane.
 #[inline(always)]
-pub(super) fn transform_word<S: Lanes>(s: S, mut word: S::Vector) -> S::Vector {
+pub(crate) fn transform_word<S: Lanes>(s: S, mut word: S::Vector) -> S::Vector {
     for (stage, &mask) in LOWER_HALVES[..WORD.ilog2() as usize].iter().enumerate() {
         word = s.xor(word, s.and(s.shr(word, 1 << stage), s.splat(mask as u16)));
     }
@@ -45,6 +45,6 @@ pub(super) fn transform_word<S: Lanes>(s: S, mut word: S::Vector) -> S::Vector {
 
 /// The LLRs, negated where the input is 1, so that deciding it costs what deciding 0 would.
 #[inline(always)]
-pub(super) fn against<S: Lanes>(s: S, llrs: S::Vector, inputs: S::Vector) -> S::Vector {
+pub(crate) fn against<S: Lanes>(s: S, llrs: S::Vector, inputs: S::Vector) -> S::Vector {
     s.g(llrs, s.zero(), s.shl(inputs, 15))
 }

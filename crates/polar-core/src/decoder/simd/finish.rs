@@ -6,16 +6,16 @@
 use bytemuck::{Zeroable, cast_slice};
 
 use super::blocks::{in_blocks, tree_sum};
-use super::dynamic::transform_word;
+use super::dynamic_frozen::transform_word;
 use super::lanes::{LANES, Lanes, Row};
-use super::shape::WORD;
+use super::node_kinds::WORD;
 use crate::{List, PolarCode};
 
 /// Single-precision sums run over this many words before they join a double-precision total. A
 /// sum that takes whole words rather than one position of each runs over a quarter as many.
 const WORDS_IN_SUM: usize = 16;
 
-pub(super) struct Finisher {
+pub(crate) struct Finisher {
     /// For each parity check, its mask for each word of the input.
     checks: Vec<Vec<u16>>,
     parity_mask: u64,
@@ -26,7 +26,7 @@ pub(super) struct Finisher {
 }
 
 impl Finisher {
-    pub(super) fn new(code: &PolarCode, width: usize, group: usize) -> Self {
+    pub(crate) fn new(code: &PolarCode, width: usize, group: usize) -> Self {
         let words = code.mother_length().div_ceil(WORD);
         let mask = |check: &[u64], word: usize| (check[word / 4] >> (word % 4 * WORD)) as u16;
         let checks = code
@@ -38,7 +38,7 @@ impl Finisher {
 
     /// Fills one list for each frame of `llrs`. Turns `bits` from codewords into inputs on the way.
     #[inline(always)]
-    pub(super) fn finish<S: Lanes>(
+    pub(crate) fn finish<S: Lanes>(
         &self,
         s: S,
         llrs: &[f32],
@@ -69,7 +69,7 @@ impl Finisher {
 
     /// The metrics of one frame's codewords by its `llrs`.
     #[inline(always)]
-    pub(super) fn score<S: Lanes>(
+    pub(crate) fn score<S: Lanes>(
         &self,
         s: S,
         frame: usize,
@@ -87,7 +87,7 @@ impl Finisher {
 
     /// The polar transform of every lane.
     #[inline(always)]
-    pub(super) fn transform<S: Lanes>(&self, s: S, bits: &mut [Row]) {
+    pub(crate) fn transform<S: Lanes>(&self, s: S, bits: &mut [Row]) {
         for row in bits.iter_mut() {
             *row = s.store(transform_word(s, s.load(row)));
         }

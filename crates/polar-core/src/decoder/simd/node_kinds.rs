@@ -3,7 +3,7 @@
 use crate::PolarCode;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     /// Every leaf is frozen to zero.
     Rate0,
     /// Every leaf is an information bit.
@@ -14,7 +14,7 @@ pub(super) enum Kind {
 }
 
 /// The kind of every node, numbered as in a heap: the root is 1, and node i has children 2i and 2i + 1.
-pub(super) fn kinds(code: &PolarCode) -> Vec<Kind> {
+pub(crate) fn kinds(code: &PolarCode) -> Vec<Kind> {
     let n = code.mother_length();
     let mut kinds = vec![Kind::Rate0; 2 * n];
     code.steps()
@@ -36,12 +36,12 @@ pub(super) fn kinds(code: &PolarCode) -> Vec<Kind> {
 }
 
 /// Decisions are packed this many to a lane.
-pub(super) const WORD: usize = 16;
+pub(crate) const WORD: usize = 16;
 
 /// The best metric is brought back to zero after this many leaves, so that 16 bits suffice at any length.
-pub(super) const RENORMALISE_EVERY: usize = 32;
+pub(crate) const RENORMALISE_EVERY: usize = 32;
 
 /// The inputs under a node of `size` leaves, in a tree of `n`.
-pub(super) fn inputs(node: usize, size: usize, n: usize) -> std::ops::Range<usize> {
+pub(crate) fn inputs(node: usize, size: usize, n: usize) -> std::ops::Range<usize> {
     node * size - n..(node + 1) * size - n
 }

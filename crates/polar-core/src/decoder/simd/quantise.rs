@@ -14,7 +14,7 @@ use crate::{Bits, Candidate, List, PolarCode};
 const TYPICAL: f32 = 32.0;
 
 /// Levels of a smaller magnitude are *unresolved*: rounding may have changed them by a seventh or more.
-pub(super) const RESOLVED: u16 = 4;
+pub(crate) const RESOLVED: u16 = 4;
 
 /// Each refinement divides the step by at least 9, so these span more than the range of the levels.
 const REFINEMENTS: usize = 6;
@@ -31,7 +31,7 @@ const ROUNDER: f32 = 12_582_912.0;
 
 /// How well the levels of a frame stand for its LLRs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Resolution {
+pub(crate) enum Resolution {
     /// The step that suits the mean magnitude resolves every decision.
     Ordinary,
     /// A finer one does, at the price of saturation.
@@ -42,20 +42,20 @@ pub(super) enum Resolution {
 
 /// How one frame was quantised.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Scaling {
+pub(crate) struct Scaling {
     /// The units to a nat.
-    pub(super) scale: f64,
-    pub(super) resolution: Resolution,
+    pub(crate) scale: f64,
+    pub(crate) resolution: Resolution,
     /// Whether sums of its LLRs need double precision.
-    pub(super) is_extreme: bool,
+    pub(crate) is_extreme: bool,
 }
 
 impl Scaling {
-    pub(super) const UNIT: Self =
+    pub(crate) const UNIT: Self =
         Self { scale: 1.0, resolution: Resolution::Ordinary, is_extreme: false };
 
     /// Whether floats would have led to the same best valid word as the levels did, up to rounding.
-    pub(super) fn vouches_for(self, list: &List) -> bool {
+    pub(crate) fn vouches_for(self, list: &List) -> bool {
         let is_near = |word: Candidate<'_>| word.metric * self.scale < UNSATURATED;
         match self.resolution {
             Resolution::Ordinary => true,
@@ -68,7 +68,7 @@ impl Scaling {
     }
 
     /// Whether some LLR that is not zero is unresolved.
-    pub(super) fn blurs(self, llrs: &[f32]) -> bool {
+    pub(crate) fn blurs(self, llrs: &[f32]) -> bool {
         self.mean_unresolved(llrs).is_some()
     }
 
@@ -79,25 +79,25 @@ impl Scaling {
 }
 
 /// Finds for each frame a step that resolves the decisions of one code.
-pub(super) struct Quantiser {
+pub(crate) struct Quantiser {
     info_mask: Bits,
     erased: Vec<u64>,
 }
 
 impl Quantiser {
-    pub(super) fn new(code: &PolarCode) -> Self {
+    pub(crate) fn new(code: &PolarCode) -> Self {
         Self { info_mask: code.info_mask().clone(), erased: code.info_mask().words().to_vec() }
     }
 
     /// One that never refines, so that tests can follow the integers of any frame.
     #[cfg(test)]
-    pub(super) fn unrefined(n: usize) -> Self {
+    pub(crate) fn unrefined(n: usize) -> Self {
         Self { info_mask: Bits::zeros(n), erased: vec![0; n.div_ceil(64)] }
     }
 
     /// Quantises a frame's N LLRs, or N for each of its starting paths. `levels` has a vector of padding after them.
     #[inline(always)]
-    pub(super) fn quantise<S: Lanes>(&mut self, s: S, llrs: &[f32], levels: &mut [u16]) -> Scaling {
+    pub(crate) fn quantise<S: Lanes>(&mut self, s: S, llrs: &[f32], levels: &mut [u16]) -> Scaling {
         let (n, scaling) = (self.info_mask.len(), quantise(llrs, levels));
         let (mut start, mut is_resolved) = (0, true);
         while start < llrs.len() {
@@ -182,7 +182,7 @@ fn erases_any(erased: &mut [u64], wanted: &[u64]) -> bool {
 
 /// Quantises with the step that suits the mean magnitude.
 #[inline(always)]
-pub(super) fn quantise(llrs: &[f32], levels: &mut [u16]) -> Scaling {
+pub(crate) fn quantise(llrs: &[f32], levels: &mut [u16]) -> Scaling {
     let (scale, limit) = match mean_magnitude(llrs) {
         Some(mean) if SINGLE_PRECISION.contains(&mean) => (TYPICAL / mean, f32::from(i16::MAX)),
         Some(_) => return quantise_extreme(llrs, levels),

@@ -3,11 +3,11 @@
 use super::lanes::{LANES, Lanes, Row};
 
 /// Keeps the frames of a batch, which are read side by side, out of each other's cache sets.
-pub(super) const PADDING: usize = LANES;
+pub(crate) const PADDING: usize = LANES;
 
 /// Copies each frame's LLRs to all `G` lanes of its group.
 #[inline(always)]
-pub(super) fn spread<S: Lanes, const G: usize>(simd: S, levels: &[u16], root: &mut [Row]) {
+pub(crate) fn spread<S: Lanes, const G: usize>(simd: S, levels: &[u16], root: &mut [Row]) {
     let stride = root.len() + PADDING;
     if G == LANES {
         for (row, &level) in root.iter_mut().zip(levels) {
@@ -20,7 +20,7 @@ pub(super) fn spread<S: Lanes, const G: usize>(simd: S, levels: &[u16], root: &m
 
 /// The same for frames that each have the LLRs of two or four `starts`, which the lanes of a group take in turn.
 #[inline(always)]
-pub(super) fn spread_starts<const G: usize>(levels: &[u16], starts: usize, root: &mut [Row]) {
+pub(crate) fn spread_starts<const G: usize>(levels: &[u16], starts: usize, root: &mut [Row]) {
     let n = root.len();
     for (frame, levels) in levels.chunks_exact(starts * n + PADDING).enumerate() {
         let own: [&[u16]; 4] = std::array::from_fn(|lane| &levels[lane % starts * n..][..n]);

@@ -15,8 +15,8 @@
 
 use std::f32::consts::LN_2;
 
-use super::lanes::{LANES, Lanes, Row};
 use crate::PolarCode;
+use crate::decoder::simd::lanes::{LANES, Lanes, Row};
 
 /// The mass of nothing.
 const NOTHING: u16 = i16::MAX as u16;

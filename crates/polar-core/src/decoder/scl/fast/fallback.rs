@@ -2,10 +2,11 @@
 
 use numerics::log_domain::ln_sum;
 
-use super::Starts;
 use super::dropped::FINEST;
-use super::quantise::{Resolution, Scaling};
-use crate::decoder::plain::{MinSum, PlainDecoder, Rule, SumProduct};
+use crate::decoder::node_rules::{MinSum, Rule, SumProduct};
+use crate::decoder::scl::plain::PlainDecoder;
+use crate::decoder::scl::starts::Starts;
+use crate::decoder::simd::quantise::{Resolution, Scaling};
 use crate::{List, PolarCode};
 
 /// With more LLRs than this over all paths, a decoder in floats is made only once a frame needs it.

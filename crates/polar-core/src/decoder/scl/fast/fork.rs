@@ -3,8 +3,8 @@
 //! The vector holds one group of `G` lanes for each frame. The outcome is always that of
 //! [`Survivors`], which also takes over in the rare cases that do not fit 16-bit sort keys.
 
-use super::lanes::{LANES, Lanes, Row};
-use crate::decoder::survivors::Survivors;
+use crate::decoder::scl::survivors::Survivors;
+use crate::decoder::simd::lanes::{LANES, Lanes, Row};
 
 /// What a subtree of at most 16 leaves decided.
 #[derive(Clone, Copy)]

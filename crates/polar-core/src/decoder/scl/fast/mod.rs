@@ -3,49 +3,29 @@
 //! One path is one lane. A list of up to 32 paths takes the smallest group of 1, 2, 4, 8, 16 or 32
 //! lanes that holds it, and each other group of the vector decodes another frame.
 
-mod abreast;
-mod blocks;
 mod dropped;
-mod dynamic;
 mod fallback;
-mod finish;
 mod fork;
-mod lanes;
 mod narrow;
-mod quantise;
-mod shape;
-mod spread;
 #[cfg(test)]
 mod tests;
 mod wide;
 
 use cpu::Simd;
 
-pub use self::abreast::{BeliefPropagation, ScFlip, Scan};
 use self::dropped::Dropped;
 use self::fallback::{Fallback, Frame};
-use self::finish::Finisher;
-use self::lanes::{LANES, Lanes, Row, on_lanes};
-use self::quantise::{Quantiser, Scaling};
-use self::shape::{Kind, WORD};
-use self::spread::{PADDING, spread, spread_starts};
+use super::starts::Starts;
 use super::survivors::Survivors;
 use crate::decoder::scoring::score;
+use crate::decoder::simd::finish::Finisher;
+use crate::decoder::simd::lanes::{LANES, Lanes, Row, on_lanes};
+use crate::decoder::simd::node_kinds::{self, Kind, WORD};
+use crate::decoder::simd::quantise::{Quantiser, Scaling};
+use crate::decoder::simd::spread::{PADDING, spread, spread_starts};
 use crate::{Bits, List, PolarCode};
 
-/// Frames whose lists start from several paths, each with LLRs of its own.
-///
-/// The words are scored by the first of `axes`, and in `across` by the second. A list's unlisted metric counts from
-/// its best path.
-pub(super) struct Starts<'a> {
-    /// For each frame and starting path, its LLRs and its metric in nats.
-    pub(super) llrs: &'a [f32],
-    pub(super) offsets: &'a [f32],
-    pub(super) axes: [&'a [f32]; 2],
-    pub(super) across: &'a mut [f64],
-}
-
-pub(super) struct FastDecoder {
+pub(crate) struct FastDecoder {
     simd: Simd,
     n: usize,
     /// The paths that a list starts with, a power of two, and each lane's first metric.
@@ -80,11 +60,11 @@ enum Memory {
 }
 
 impl FastDecoder {
-    pub(super) fn new(code: &PolarCode, list_size: usize, tracks_drops: bool, simd: Simd) -> Self {
+    pub(crate) fn new(code: &PolarCode, list_size: usize, tracks_drops: bool, simd: Simd) -> Self {
         Self::starting_from(1, code, list_size, tracks_drops, simd)
     }
 
-    pub(super) fn starting_from(
+    pub(crate) fn starting_from(
         starts: usize,
         code: &PolarCode,
         list_size: usize,
@@ -107,7 +87,7 @@ impl FastDecoder {
             starts,
             offsets: Row::ZERO,
             list_size,
-            kinds: shape::kinds(code),
+            kinds: node_kinds::kinds(code),
             levels: vec![0; LANES / group * (starts * n + PADDING)],
             lone_levels: vec![0; n],
             llrs: vec![Row::ZERO; n + if width == 1 { n } else { width * wide::scratch_rows(n) }],
@@ -124,12 +104,12 @@ impl FastDecoder {
         }
     }
 
-    pub(super) fn batch_size(&self) -> usize {
+    pub(crate) fn batch_size(&self) -> usize {
         self.levels.len() / (self.starts * self.n + PADDING)
     }
 
     /// Decodes one frame of `llrs` into each of `lists`.
-    pub(super) fn decode(&mut self, llrs: &[f32], lists: &mut [List]) {
+    pub(crate) fn decode(&mut self, llrs: &[f32], lists: &mut [List]) {
         if lists.is_empty() {
             return;
         }
@@ -137,7 +117,7 @@ impl FastDecoder {
     }
 
     /// The same from several starts, for at least one frame.
-    pub(super) fn decode_from(&mut self, starts: Starts<'_>, lists: &mut [List]) {
+    pub(crate) fn decode_from(&mut self, starts: Starts<'_>, lists: &mut [List]) {
         on_lanes!(self.simd, |lanes| self.decode_on(lanes, starts.llrs, Some(starts), lists));
     }
 

@@ -5,7 +5,10 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
-use crate::decoder::plain::{MinSum, PlainDecoder};
+use crate::decoder::node_rules::MinSum;
+use crate::decoder::scl::plain::PlainDecoder;
+use crate::decoder::simd::{lanes, quantise};
+use crate::decoder::test_frames::faded_frame;
 use crate::{Construction, OuterCode, Precoder, Precoding};
 
 fn quantised(llrs: &[f32]) -> Vec<f32> {
@@ -89,28 +92,6 @@ fn large_stand_ins_for_known_bits_do_not_flatten_the_other_llrs() {
         assert_eq!(levels[..2], [32767.0, -32767.0]);
         assert!(levels[3] >= 1.0 && (levels[4] / levels[6] + 0.6).abs() < 0.01, "{levels:?}");
     }
-}
-
-/// LLRs of the zero word in fast or block fading, with the mean `snr` as a ratio. Each frame has a deep fade on the
-/// support of a row of the generator matrix, where errors at a high SNR come from.
-pub(super) fn faded_frame(code: &PolarCode, snr: f32, rng: &mut Xoshiro256PlusPlus) -> Vec<f32> {
-    let row = code.info_set()[rng.random_range(0..code.info_set().len().min(4))];
-    let (block, depth) =
-        ([1, code.n().div_ceil(4)][rng.random_range(0..2)], rng.random_range(0.5..4.0));
-    let (mut exponential, mut fade) = (|| -(1.0 - rng.random::<f32>()).ln(), 0.0);
-    let llr = |place: usize| {
-        fade = if place.is_multiple_of(block) { exponential() } else { fade };
-        let is_deep = code.mother_position(place) & !row == 0;
-        let power = if is_deep {
-            exponential() * depth / (1 << row.count_ones()) as f32
-        } else {
-            fade * snr
-        };
-        let normal =
-            (2.0 * exponential()).sqrt() * (std::f32::consts::TAU * (-exponential()).exp()).cos();
-        4.0 * power + (8.0 * power).sqrt() * normal
-    };
-    (0..code.n()).map(llr).collect()
 }
 
 #[test]

@@ -5,12 +5,12 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
-pub(super) mod neon;
-pub(super) mod portable;
+pub(crate) mod neon;
+pub(crate) mod portable;
 
 use bytemuck::{Pod, Zeroable};
 
-pub(super) const LANES: usize = 32;
+pub(crate) const LANES: usize = 32;
 
 /// Evaluates an expression with the [`Lanes`] of a [`cpu::Simd`].
 macro_rules! on_lanes {
@@ -24,26 +24,26 @@ macro_rules! on_lanes {
             }
             #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
             if $simd.instruction_set() == cpu::InstructionSet::Neon {
-                let $lanes = $crate::decoder::fast::lanes::neon::Neon;
+                let $lanes = $crate::decoder::simd::lanes::neon::Neon;
                 break 'chosen $work;
             }
-            let $lanes = $crate::decoder::fast::lanes::portable::Portable;
+            let $lanes = $crate::decoder::simd::lanes::portable::Portable;
             break 'chosen $work;
         }
     };
 }
-pub(super) use on_lanes;
+pub(crate) use on_lanes;
 
 /// A vector in memory.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
-pub(super) struct Row(pub(super) [u16; LANES]);
+pub(crate) struct Row(pub(crate) [u16; LANES]);
 
 impl Row {
-    pub(super) const ZERO: Self = Self([0; LANES]);
+    pub(crate) const ZERO: Self = Self([0; LANES]);
 
     /// Each lane's number within its group of `group` lanes.
-    pub(super) const fn places(group: usize) -> Self {
+    pub(crate) const fn places(group: usize) -> Self {
         let mut row = Self::ZERO;
         let mut lane = 0;
         while lane < LANES {
@@ -54,7 +54,7 @@ impl Row {
     }
 
     /// 2^(i mod 16) in lane i.
-    pub(super) const fn powers() -> Self {
+    pub(crate) const fn powers() -> Self {
         let mut row = Self::ZERO;
         let mut lane = 0;
         while lane < LANES {
@@ -65,7 +65,7 @@ impl Row {
     }
 
     /// All ones in the lanes whose number has the bit `bit`.
-    pub(super) const fn lanes_with(bit: usize) -> Self {
+    pub(crate) const fn lanes_with(bit: usize) -> Self {
         let mut row = Self::ZERO;
         let mut lane = 0;
         while lane < LANES {
@@ -78,7 +78,7 @@ impl Row {
 
 /// The operations of an instruction set. Lanes are signed unless the name ends in `_u`. A mask is
 /// a vector whose lanes are all ones or all zeros.
-pub(super) trait Lanes: Copy {
+pub(crate) trait Lanes: Copy {
     type Vector: Pod;
     /// A permutation, prepared to be applied many times.
     type Shuffle: Copy;

@@ -11,7 +11,7 @@ use super::portable::Portable;
 use super::{Lanes, Row};
 
 #[derive(Clone, Copy)]
-pub(in crate::decoder::fast) struct Neon;
+pub(crate) struct Neon;
 
 /// Held as plain numbers, which the compiler keeps in registers.
 type Vector = [[u16; 8]; 4];

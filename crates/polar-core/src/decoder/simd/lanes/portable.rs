@@ -3,7 +3,7 @@
 use super::{LANES, Lanes};
 
 #[derive(Clone, Copy)]
-pub(in crate::decoder::fast) struct Portable;
+pub(crate) struct Portable;
 
 type Vector = [u16; LANES];
 

@@ -2,11 +2,11 @@
 //! that a code without them pays only for the test.
 
 use super::Tree;
-use crate::decoder::fast::dropped::Dropped;
-use crate::decoder::fast::dynamic;
-use crate::decoder::fast::fork::{Decided, Paths};
-use crate::decoder::fast::lanes::{LANES, Lanes, Row};
-use crate::decoder::fast::shape::{Kind, inputs};
+use crate::decoder::scl::fast::dropped::Dropped;
+use crate::decoder::scl::fast::fork::{Decided, Paths};
+use crate::decoder::simd::dynamic_frozen;
+use crate::decoder::simd::lanes::{LANES, Lanes, Row};
+use crate::decoder::simd::node_kinds::{Kind, inputs};
 
 impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     /// The dropped mass, once the next fork will not fit the list.
@@ -35,7 +35,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
                 self.note_pruned(s.saturating_add_u(kept, self.weakest(llrs)));
             }
             if !self.steps.is_empty() {
-                self.states = dynamic::after_codeword(
+                self.states = dynamic_frozen::after_codeword(
                     s,
                     &self.steps[inputs(node, llrs.len(), self.steps.len())],
                     self.states,
@@ -90,8 +90,8 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             let (s, step) = (self.simd, self.steps.get(node - self.kinds.len() / 2).copied());
             let decided = match step.filter(|_| self.kinds[node] == Kind::Dynamic) {
                 Some(step) => {
-                    let bits = dynamic::expected(s, step, self.states);
-                    self.rate0(node, &[s.store(dynamic::against(s, *llrs, bits))]);
+                    let bits = dynamic_frozen::expected(s, step, self.states);
+                    self.rate0(node, &[s.store(dynamic_frozen::against(s, *llrs, bits))]);
                     self.paths.in_place(bits)
                 }
                 None => self.fork_and_drop(*llrs),
@@ -101,7 +101,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
                     self.states =
                         s.permute::<G>(self.states, &s.shuffle::<G>(decided.origin.places));
                 }
-                self.states = dynamic::after(s, step, self.states, decided.bits);
+                self.states = dynamic_frozen::after(s, step, self.states, decided.bits);
             }
             decided
         })

@@ -6,13 +6,13 @@
 //! weakest bit is its hard decisions.
 
 mod extras;
-mod lone;
+mod single_path;
 
 use super::dropped::Dropped;
 use super::fork::{Decided, Origin, Paths};
-use super::lanes::{Lanes, Row};
-use super::shape::{Kind, RENORMALISE_EVERY, WORD, inputs};
 use crate::code::Step;
+use crate::decoder::simd::lanes::{Lanes, Row};
+use crate::decoder::simd::node_kinds::{Kind, RENORMALISE_EVERY, WORD, inputs};
 
 pub(super) struct Tree<'a, S: Lanes, const G: usize> {
     pub(super) simd: S,

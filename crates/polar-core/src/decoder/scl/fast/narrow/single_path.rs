@@ -4,14 +4,14 @@
 //! than once for every lane. The LLRs of the largest subtrees then never fill the cache.
 
 use super::Tree;
-use crate::decoder::fast::fork::Origin;
-use crate::decoder::fast::lanes::{Lanes, Row};
-use crate::decoder::fast::shape::{Kind, WORD};
+use crate::decoder::scl::fast::fork::Origin;
+use crate::decoder::simd::lanes::{Lanes, Row};
+use crate::decoder::simd::node_kinds::{Kind, WORD};
 
 impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     /// As [`Tree::subtree`], for one path with the LLRs `levels`. `spare` is as long as they are,
     /// and `scratch` has two rows for each.
-    pub(in crate::decoder::fast) fn lone(
+    pub(in crate::decoder::scl::fast) fn lone(
         &mut self,
         node: usize,
         levels: &[i16],

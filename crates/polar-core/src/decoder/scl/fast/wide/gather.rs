@@ -3,7 +3,7 @@
 //! In tree order, origins never fall from one place to the next. So a column of 32 survivors draws on a
 //! few neighbouring columns, nearly always two, however long the list is.
 
-use crate::decoder::fast::lanes::{LANES, Lanes, Row};
+use crate::decoder::simd::lanes::{LANES, Lanes, Row};
 
 /// Where one column of survivors comes from.
 pub(super) struct Gather<S: Lanes> {

@@ -11,10 +11,10 @@ use self::gather::Gather;
 pub(super) use self::paths::Paths;
 use self::paths::least;
 use super::dropped::Dropped;
-use super::dynamic;
-use super::lanes::{Lanes, Row};
-use super::shape::{Kind, RENORMALISE_EVERY, WORD, inputs};
 use crate::code::Step;
+use crate::decoder::simd::dynamic_frozen;
+use crate::decoder::simd::lanes::{Lanes, Row};
+use crate::decoder::simd::node_kinds::{Kind, RENORMALISE_EVERY, WORD, inputs};
 
 pub(super) struct Tree<'a, S> {
     pub(super) simd: S,
@@ -308,7 +308,8 @@ impl<S: Lanes> Tree<'_, S> {
             (self.simd, if self.steps.is_empty() { 0 } else { self.paths.columns() });
         for (states, bits) in self.paths.states[..columns].iter_mut().zip(bits) {
             let steps = &self.steps[inputs(node, size, self.steps.len())];
-            *states = s.store(dynamic::after_codeword(s, steps, s.load(states), s.load(bits)));
+            *states =
+                s.store(dynamic_frozen::after_codeword(s, steps, s.load(states), s.load(bits)));
         }
     }
 
@@ -318,10 +319,12 @@ impl<S: Lanes> Tree<'_, S> {
         let (s, step) = (self.simd, self.steps[node - self.steps.len()]);
         for column in 0..self.paths.columns() {
             let states = s.load(&self.paths.states[column]);
-            let inputs = dynamic::expected(s, step, states);
-            (bits[column], turned[column]) =
-                (s.store(inputs), s.store(dynamic::against(s, s.load(&llrs[column]), inputs)));
-            self.paths.states[column] = s.store(dynamic::after(s, step, states, inputs));
+            let inputs = dynamic_frozen::expected(s, step, states);
+            (bits[column], turned[column]) = (
+                s.store(inputs),
+                s.store(dynamic_frozen::against(s, s.load(&llrs[column]), inputs)),
+            );
+            self.paths.states[column] = s.store(dynamic_frozen::after(s, step, states, inputs));
         }
         self.rate0(node, 1, turned);
     }

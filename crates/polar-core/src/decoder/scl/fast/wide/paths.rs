@@ -1,12 +1,12 @@
 //! The metrics of more than 32 paths, and the choice of survivors among their children.
 //!
 //! Nothing is sorted. Bisection finds the metric of the last survivor by counting, and a table then lists the
-//! children up to it. The outcome is that of [`Survivors`](crate::decoder::survivors::Survivors) in tree order.
+//! children up to it. The outcome is that of [`Survivors`](crate::decoder::scl::survivors::Survivors) in tree order.
 
 use bytemuck::cast_slice_mut;
 
 use super::gather::Gather;
-use crate::decoder::fast::lanes::{LANES, Lanes, Row};
+use crate::decoder::simd::lanes::{LANES, Lanes, Row};
 
 /// For four parents, by which of their kept children survive (the low bits) and which of their flipped
 /// ones: each survivor as twice its parent, plus one if it is flipped.
@@ -27,7 +27,7 @@ static CHILDREN: [[u16; 8]; 256] = {
 };
 
 /// Every array has one row for each *column* of 32 paths.
-pub(in crate::decoder::fast) struct Paths {
+pub(in crate::decoder::scl::fast) struct Paths {
     pub(super) list_size: usize,
     pub(super) count: usize,
     /// The largest value in the vacant lanes of the last column in use.
@@ -44,7 +44,7 @@ pub(in crate::decoder::fast) struct Paths {
 }
 
 impl Paths {
-    pub(in crate::decoder::fast) fn new(list_size: usize) -> Self {
+    pub(in crate::decoder::scl::fast) fn new(list_size: usize) -> Self {
         let width = list_size.div_ceil(LANES);
         let rows = vec![Row::ZERO; width];
         Self {
@@ -61,7 +61,7 @@ impl Paths {
     }
 
     /// Starts one path for each of `metrics`.
-    pub(in crate::decoder::fast) fn reset(&mut self, metrics: &[u16]) {
+    pub(in crate::decoder::scl::fast) fn reset(&mut self, metrics: &[u16]) {
         (self.count, self.metrics[0], self.states[0]) =
             (metrics.len(), Row([u16::MAX; LANES]), Row::ZERO);
         self.metrics[0].0[..metrics.len()].copy_from_slice(metrics);
