@@ -12,11 +12,8 @@ use numerics::bessel::ln_i0;
 
 use self::posterior::{Hypothesis, Posterior};
 use crate::decoder::algorithm::PolarAlgorithm;
-use crate::decoder::node_rules::SumProduct;
-use crate::decoder::scl::fast::FastDecoder;
-use crate::decoder::scl::plain::PlainDecoder;
 use crate::decoder::scl::starts::Starts;
-use crate::decoder::scl::{Arithmetic, DecoderSettings};
+use crate::decoder::scl::{DecoderSettings, Engine};
 use crate::{BatchDecoder, Needs};
 use crate::{DecodeError, InputError, List, PolarCode};
 
@@ -47,22 +44,10 @@ impl PolarAlgorithm for JointPhase {
         }
         // Early on, copies of one path crowd a short list.
         let starts = if self.0.list_size < 32 { self.0.list_size.min(2) } else { HYPOTHESES };
-        let (all, length) = (starts << code.info_set().len().min(16), code.mother_length());
-        let paths = self.0.list_size.min(all);
-        let tracks_drops = needs.soft_output && paths < all;
-        let mut list = List::new(paths, length);
-        list.unlisted_metric = needs.soft_output.then_some(f64::INFINITY);
+        let settings = self.0.with_simd(needs.simd).with_soft_output(needs.soft_output);
+        let (engine, mut list) = Engine::new(code, settings, starts);
+        let (frames, paths, length) = (engine.batch_size(), list.len(), code.mother_length());
         list.margins = vec![f64::INFINITY; if needs.leads { paths } else { 0 }];
-        let (frames, engine) = match self.0.arithmetic {
-            Arithmetic::Exact => {
-                (1, Engine::Exact(Box::new(PlainDecoder::new(code, paths, tracks_drops))))
-            }
-            Arithmetic::Fast => {
-                let decoder =
-                    FastDecoder::starting_from(starts, code, paths, tracks_drops, needs.simd);
-                (decoder.batch_size(), Engine::Fast(Box::new(decoder)))
-            }
-        };
         Ok(Box::new(Joint {
             code: code.clone(),
             simd: needs.simd,
@@ -103,11 +88,6 @@ impl PolarAlgorithm for JointPhase {
     fn is_calibrated(&self) -> bool {
         self.0.is_calibrated()
     }
-}
-
-enum Engine {
-    Fast(Box<FastDecoder>),
-    Exact(Box<PlainDecoder<SumProduct>>),
 }
 
 #[derive(Clone, Copy, Default)]
@@ -254,11 +234,7 @@ impl BatchDecoder for Joint {
             axes: self.axes.each_ref().map(|axis| &axis[..count * length]),
             across: &mut self.across,
         };
-        match (&mut self.engine, &mut self.paths[..count]) {
-            (Engine::Exact(decoder), [list]) => decoder.decode_from(starts, list),
-            (Engine::Fast(decoder), lists @ [_, ..]) => decoder.decode_from(starts, lists),
-            _ => {}
-        }
+        self.engine.decode_from(starts, &mut self.paths[..count]);
         lists.iter_mut().enumerate().for_each(|(slot, list)| self.merge(slot, list));
         Ok(())
     }

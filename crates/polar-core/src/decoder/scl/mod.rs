@@ -2,7 +2,7 @@
 //! LLR-based path metric of Balatsoukas-Stimming, Bastani Parizi and Burg (2015).
 
 mod adaptive;
-pub(super) mod fast;
+mod fast;
 pub(super) mod plain;
 pub(super) mod starts;
 mod survivors;
@@ -12,6 +12,7 @@ use cpu::Simd;
 pub use self::adaptive::AdaptiveScl;
 use self::fast::FastDecoder;
 use self::plain::PlainDecoder;
+use self::starts::Starts;
 use self::survivors::LONGEST_IN_PLACE;
 use crate::decoder::algorithm::PolarAlgorithm;
 use crate::decoder::node_rules::SumProduct;
@@ -76,7 +77,8 @@ impl DecoderSettings {
     }
 }
 
-enum Engine {
+/// The list decoder of the mother code, in either [`Arithmetic`].
+pub(super) enum Engine {
     Fast(Box<FastDecoder>),
     Exact(Box<PlainDecoder<SumProduct>>),
 }
@@ -96,20 +98,8 @@ impl Decoder {
     /// A decoder for `code`.
     pub fn new(code: &PolarCode, settings: DecoderSettings) -> Result<Self, CodeError> {
         settings.validate()?;
-        let paths = settings.list_size.min(1 << code.info_set().len().min(16));
-        // A list that holds every word drops nothing.
-        let tracks_drops = settings.soft_output && paths < 1 << code.info_set().len().min(16);
-        let mut list = List::new(paths, code.mother_length());
-        list.unlisted_metric = settings.soft_output.then_some(f64::INFINITY);
-        let (batch_size, engine) = match settings.arithmetic {
-            Arithmetic::Exact => {
-                (1, Engine::Exact(Box::new(PlainDecoder::new(code, paths, tracks_drops))))
-            }
-            Arithmetic::Fast => {
-                let decoder = FastDecoder::new(code, paths, tracks_drops, settings.simd);
-                (decoder.batch_size(), Engine::Fast(Box::new(decoder)))
-            }
-        };
+        let (engine, list) = Engine::new(code, settings, 1);
+        let batch_size = engine.batch_size();
         let front = Front::new(code, batch_size, settings.simd);
         Ok(Self { engine, front, lists: vec![list; batch_size] })
     }
@@ -161,6 +151,46 @@ impl Decoder {
 }
 
 impl Engine {
+    /// An engine whose lists begin with `starts` paths, and a list of the shape that it fills.
+    pub(super) fn new(code: &PolarCode, settings: DecoderSettings, starts: usize) -> (Self, List) {
+        let all_paths = starts << code.info_set().len().min(16);
+        let paths = settings.list_size.min(all_paths);
+        // A list that holds every path drops none.
+        let tracks_drops = settings.soft_output && paths < all_paths;
+        let mut list = List::new(paths, code.mother_length());
+        list.unlisted_metric = settings.soft_output.then_some(f64::INFINITY);
+        let engine = match settings.arithmetic {
+            Arithmetic::Exact => {
+                Self::Exact(Box::new(PlainDecoder::new(code, paths, tracks_drops)))
+            }
+            Arithmetic::Fast => Self::Fast(Box::new(FastDecoder::new(
+                starts,
+                code,
+                paths,
+                tracks_drops,
+                settings.simd,
+            ))),
+        };
+        (engine, list)
+    }
+
+    /// The number of frames that the engine decodes at once.
+    pub(super) fn batch_size(&self) -> usize {
+        match self {
+            Self::Fast(decoder) => decoder.batch_size(),
+            Self::Exact(_) => 1,
+        }
+    }
+
+    /// Decodes up to one batch of frames that each start from several paths.
+    pub(super) fn decode_from(&mut self, starts: Starts<'_>, lists: &mut [List]) {
+        match (self, lists) {
+            (Self::Exact(decoder), [list]) => decoder.decode_from(starts, list),
+            (Self::Fast(decoder), lists @ [_, ..]) => decoder.decode_from(starts, lists),
+            _ => {}
+        }
+    }
+
     fn run(
         &mut self,
         front: &mut Front,

@@ -60,11 +60,7 @@ enum Memory {
 }
 
 impl FastDecoder {
-    pub(crate) fn new(code: &PolarCode, list_size: usize, tracks_drops: bool, simd: Simd) -> Self {
-        Self::starting_from(1, code, list_size, tracks_drops, simd)
-    }
-
-    pub(crate) fn starting_from(
+    pub(super) fn new(
         starts: usize,
         code: &PolarCode,
         list_size: usize,
@@ -104,12 +100,12 @@ impl FastDecoder {
         }
     }
 
-    pub(crate) fn batch_size(&self) -> usize {
+    pub(super) fn batch_size(&self) -> usize {
         self.levels.len() / (self.starts * self.n + PADDING)
     }
 
     /// Decodes one frame of `llrs` into each of `lists`.
-    pub(crate) fn decode(&mut self, llrs: &[f32], lists: &mut [List]) {
+    pub(super) fn decode(&mut self, llrs: &[f32], lists: &mut [List]) {
         if lists.is_empty() {
             return;
         }
@@ -117,7 +113,7 @@ impl FastDecoder {
     }
 
     /// The same from several starts, for at least one frame.
-    pub(crate) fn decode_from(&mut self, starts: Starts<'_>, lists: &mut [List]) {
+    pub(super) fn decode_from(&mut self, starts: Starts<'_>, lists: &mut [List]) {
         on_lanes!(self.simd, |lanes| self.decode_on(lanes, starts.llrs, Some(starts), lists));
     }
 

@@ -49,7 +49,7 @@ fn every_path_gives_the_plain_min_sum_list_ties_included() {
         let list_size = wanted.min(1 << size.min(16));
 
         let frames = rng.random_range(
-            1..=FastDecoder::new(&code, list_size, false, Simd::PORTABLE).batch_size(),
+            1..=FastDecoder::new(1, &code, list_size, false, Simd::PORTABLE).batch_size(),
         );
         let mean = rng.random_range(0.0..4.0);
         // Coarse values make ties and zeros common.
@@ -65,7 +65,7 @@ fn every_path_gives_the_plain_min_sum_list_ties_included() {
         }
         for simd in Simd::available() {
             let mut fast = vec![empty.clone(); frames];
-            let mut decoder = FastDecoder::new(&code, list_size, case % 5 == 0, simd);
+            let mut decoder = FastDecoder::new(1, &code, list_size, case % 5 == 0, simd);
             decoder.quantiser = Quantiser::unrefined(n);
             decoder.decode(&llrs, &mut fast);
             for ((fast, plain), scaling) in fast.iter().zip(&plain).zip(decoder.scalings) {
@@ -103,7 +103,7 @@ fn in_deep_fades_the_best_valid_word_and_its_lead_are_those_of_min_sum_in_floats
         let code =
             PolarCode::new(n, k, OuterCode::Random { parity_bits, seed: 1 }, &Construction::Nr)
                 .unwrap();
-        let mut fast = FastDecoder::new(&code, list_size, false, Simd::best());
+        let mut fast = FastDecoder::new(1, &code, list_size, false, Simd::best());
         let mut plain = PlainDecoder::<MinSum>::new(&code, list_size, false);
         let mut lists = [(); 2].map(|()| List::new(list_size, n));
         lists.iter_mut().for_each(|list| list.margins = vec![0.0; list_size]);
