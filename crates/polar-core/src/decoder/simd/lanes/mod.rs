@@ -213,6 +213,26 @@ pub(crate) trait Lanes: Copy {
         self.saturating_add(b, self.saturating_sub(self.xor(a, negate), negate))
     }
 
+    /// The smallest magnitude in each lane of `llrs`.
+    #[inline(always)]
+    fn least_magnitude(self, llrs: &[Row]) -> Self::Vector {
+        let mut least = self.splat(u16::MAX);
+        for row in llrs {
+            least = self.min_u(least, self.abs(self.load(row)));
+        }
+        least
+    }
+
+    /// The hard decisions on up to 16 rows of LLRs, with that of row i in bit i of each lane.
+    #[inline(always)]
+    fn packed_signs(self, llrs: &[Row]) -> Self::Vector {
+        let mut signs = self.zero();
+        for row in llrs.iter().rev() {
+            signs = self.or(self.add(signs, signs), self.shr(self.load(row), 15));
+        }
+        signs
+    }
+
     /// `metrics` plus what deciding 0 costs, max(−llr, 0).
     #[inline(always)]
     fn penalise(self, metrics: Self::Vector, llrs: Self::Vector) -> Self::Vector {

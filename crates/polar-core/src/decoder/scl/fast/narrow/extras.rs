@@ -32,7 +32,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             }
             if self.margins.is_some() {
                 let kept = s.or(self.paths.metrics, self.paths.vacant);
-                self.note_pruned(s.saturating_add_u(kept, self.weakest(llrs)));
+                self.note_pruned(s.saturating_add_u(kept, s.least_magnitude(llrs)));
             }
             if !self.steps.is_empty() {
                 self.states = dynamic_frozen::after_codeword(

@@ -310,26 +310,13 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     /// Not zero for each path that might fork in a Rate-1 node.
     #[inline(always)]
     fn might_fork(&self, llrs: &[Row]) -> S::Vector {
-        self.paths.can_afford(self.weakest(llrs))
-    }
-
-    /// The smallest magnitude in each lane.
-    #[inline(always)]
-    fn weakest(&self, llrs: &[Row]) -> S::Vector {
-        let (s, mut weakest) = (self.simd, self.simd.splat(u16::MAX));
-        for row in llrs {
-            weakest = s.min_u(weakest, s.abs(s.load(row)));
-        }
-        weakest
+        self.paths.can_afford(self.simd.least_magnitude(llrs))
     }
 
     /// The hard decisions on up to 16 LLRs.
     #[inline(always)]
     fn hard_decisions(&mut self, node: usize, llrs: &[Row]) -> S::Vector {
-        let (s, mut signs) = (self.simd, self.simd.zero());
-        for row in llrs.iter().rev() {
-            signs = s.or(s.add(signs, signs), s.shr(s.load(row), 15));
-        }
+        let signs = self.simd.packed_signs(llrs);
         if self.has_extras {
             self.note_hard_decisions(node, llrs, &signs);
         }

@@ -234,10 +234,7 @@ impl<S: Lanes> Tree<'_, S> {
     fn weigh_flips(&mut self, size: usize, llrs: &[Row]) -> (u16, u16) {
         let s = self.simd;
         for column in 0..self.paths.columns() {
-            let mut weakest = s.splat(u16::MAX);
-            for llrs in &llrs[column * size..][..size] {
-                weakest = s.min_u(weakest, s.abs(s.load(llrs)));
-            }
+            let weakest = s.least_magnitude(&llrs[column * size..][..size]);
             self.paths.flipped[column] =
                 s.store(s.saturating_add_u(s.load(&self.paths.metrics[column]), weakest));
         }
@@ -258,11 +255,7 @@ impl<S: Lanes> Tree<'_, S> {
         for column in 0..self.width {
             let llrs = &llrs[column * size..][..size];
             for (word, llrs) in llrs.chunks(WORD).enumerate() {
-                let mut signs = s.zero();
-                for llrs in llrs.iter().rev() {
-                    signs = s.or(s.add(signs, signs), s.shr(s.load(llrs), 15));
-                }
-                bits[word * self.width + column] = s.store(signs);
+                bits[word * self.width + column] = s.store(s.packed_signs(llrs));
             }
             if let Some(dropped) = &mut self.dropped {
                 dropped.pass_free(s, column, llrs, Some(&self.paths.metrics[column]));
