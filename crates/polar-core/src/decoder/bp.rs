@@ -23,8 +23,7 @@ impl PolarAlgorithm for BeliefPropagation {
     }
 
     fn build(&self, code: &PolarCode, needs: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
-        let (frames, n) =
-            (Abreast::without_precoding(code, needs.simd, "BP")?, code.mother_length());
+        let (frames, n) = (Abreast::without_precoding(code, needs, "BP")?, code.mother_length());
         let leftward = vec![Row::ZERO; n * (n.ilog2() as usize + 1)];
         let mut rightward = leftward.clone();
         (0..n)
@@ -34,7 +33,6 @@ impl PolarAlgorithm for BeliefPropagation {
         Ok(Box::new(Decoder {
             frames,
             iterations: self.iterations.clamp(1, u16::MAX.into()),
-            gives_posteriors: needs.posteriors,
             leftward,
             rightward,
             words,
@@ -63,7 +61,6 @@ impl PolarAlgorithm for BeliefPropagation {
 struct Decoder {
     frames: Abreast,
     iterations: u32,
-    gives_posteriors: bool,
     /// The messages L and R: n rows for each stage, from the inputs to the code bits.
     leftward: Vec<Row>,
     rightward: Vec<Row>,
@@ -136,8 +133,8 @@ impl Decoder {
         });
         // A frame that is decoded again in floats has a count of its own.
         lists.iter_mut().for_each(|list| list.work = 0);
-        let Self { frames, extrinsic, weakest, gives_posteriors, iterations, .. } = self;
-        frames.conclude(s, extrinsic, *weakest, *gives_posteriors, lists, |floats, llrs, list| {
+        let Self { frames, extrinsic, weakest, iterations, .. } = self;
+        frames.conclude(s, extrinsic, *weakest, lists, |floats, llrs, list| {
             floats.propagate(llrs, *iterations, list)
         });
         for (list, count) in lists.iter_mut().zip(counts.0).filter(|(list, _)| list.work == 0) {

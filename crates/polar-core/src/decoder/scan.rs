@@ -21,16 +21,9 @@ impl PolarAlgorithm for Scan {
     }
 
     fn build(&self, code: &PolarCode, needs: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
-        let (frames, n) =
-            (Abreast::without_precoding(code, needs.simd, "SCAN")?, code.mother_length());
+        let (frames, n) = (Abreast::without_precoding(code, needs, "SCAN")?, code.mother_length());
         let (alphas, betas) = (vec![Row::ZERO; n], vec![Row::ZERO; n * (n.ilog2() as usize + 1)]);
-        let mut decoder = Decoder {
-            frames,
-            iterations: self.iterations.max(1),
-            gives_posteriors: needs.posteriors,
-            alphas,
-            betas,
-        };
+        let mut decoder = Decoder { frames, iterations: self.iterations.max(1), alphas, betas };
         decoder.forget(true);
         Ok(Box::new(decoder))
     }
@@ -55,7 +48,6 @@ impl PolarAlgorithm for Scan {
 struct Decoder {
     frames: Abreast,
     iterations: u32,
-    gives_posteriors: bool,
     alphas: Vec<Row>,
     /// What each node says to its parent: n rows for each depth, from the root down. Those of Rate-0 and
     /// Rate-1 nodes never change.
@@ -89,14 +81,9 @@ impl Decoder {
             sweep.node(1, root, &mut self.alphas, &mut self.betas);
         }
         let weakest = sweep.weakest;
-        self.frames.conclude(
-            simd,
-            &self.betas,
-            weakest,
-            self.gives_posteriors,
-            lists,
-            |floats, llrs, list| floats.scan(llrs, iterations, list),
-        );
+        self.frames.conclude(simd, &self.betas, weakest, lists, |floats, llrs, list| {
+            floats.scan(llrs, iterations, list)
+        });
     }
 }
 

@@ -13,7 +13,7 @@ use crate::decoder::simd::node_kinds::{self, Kind, WORD};
 use crate::decoder::simd::quantise::{Quantiser, RESOLVED, Scaling};
 use crate::decoder::simd::spread::{PADDING, spread};
 use crate::transform::polar_transform;
-use crate::{Bits, DecodeError, InputError, List, PolarCode, Precoding};
+use crate::{Bits, DecodeError, InputError, List, Needs, PolarCode, Precoding};
 
 /// The LLR of a frozen bit.
 pub(super) const CERTAIN: Row = Row([i16::MAX as u16; LANES]);
@@ -33,6 +33,8 @@ pub(super) struct Abreast {
     /// The decided inputs, packed.
     pub(super) inputs: Vec<Row>,
     pub(super) finisher: Finisher,
+    /// Whether SCAN or BP must give [`List::posteriors`].
+    gives_posteriors: bool,
     lone: List,
     word: Bits,
     pub(super) floats: Floats,
@@ -52,6 +54,7 @@ impl Abreast {
             root: vec![Row::ZERO; n],
             inputs: vec![Row::ZERO; n.div_ceil(WORD)],
             finisher: Finisher::new(code, 1, 1),
+            gives_posteriors: false,
             lone: List::new(1, n),
             word: Bits::zeros(n),
             floats: Floats::new(code),
@@ -61,11 +64,11 @@ impl Abreast {
     /// For a decoder that passes messages, and so needs every frozen input to be zero.
     pub(super) fn without_precoding(
         code: &PolarCode,
-        simd: Simd,
+        needs: Needs,
         name: &str,
     ) -> Result<Self, DecodeError> {
         if code.steps().is_empty() {
-            Ok(Self::new(code, simd))
+            Ok(Self { gives_posteriors: needs.posteriors, ..Self::new(code, needs.simd) })
         } else {
             Err(DecodeError::Other(format!(
                 "{name} needs frozen bits that are zero, so no precoder and no parity-check bits"
@@ -158,7 +161,6 @@ impl Abreast {
         s: S,
         extrinsic: &[Row],
         weakest: Row,
-        gives_posteriors: bool,
         lists: &mut [List],
         again: impl Fn(&mut Floats, &[f32], &mut List),
     ) {
@@ -184,7 +186,7 @@ impl Abreast {
             if needs_floats {
                 again(&mut self.floats, llrs, list);
             }
-            if gives_posteriors {
+            if self.gives_posteriors {
                 let code = &self.front.code;
                 let posterior = |at: usize| {
                     let units = f64::from(extrinsic[at].0[lane] as i16);
