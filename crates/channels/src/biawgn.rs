@@ -15,7 +15,10 @@ pub struct BiAwgn {
 }
 
 impl BiAwgn {
-    /// The channel at `ebn0` for a code of `rate` message bits a code bit.
+    /// The channel at `ebn0` for a code of `rate` message bits per code bit.
+    ///
+    /// # Errors
+    /// [`ChannelError::Rate`] unless `rate` is in (0, 1].
     pub fn new(ebn0: EbN0, rate: f64) -> Result<Self, ChannelError> {
         if !(rate > 0.0 && rate <= 1.0) {
             return Err(ChannelError::Rate(rate));
@@ -33,9 +36,10 @@ impl BiAwgn {
         self.mean_llr
     }
 
-    /// The law of the LLR of a sent 0, as quadrature nodes (LLR, probability).
+    /// The distribution of the LLR of a sent 0, as quadrature nodes (LLR, probability).
     ///
-    /// The nodes are dense enough for functions of e^LLR, and reach the noise that flips the bit.
+    /// The nodes are dense enough to integrate functions of e^LLR, and extend to noise that is large enough to flip the
+    /// bit.
     pub fn llr_distribution(&self) -> impl Iterator<Item = (f64, f64)> + Clone + use<> {
         let (mean, deviation) = (self.mean_llr, (2.0 * self.mean_llr).sqrt());
         let step = (0.5 / deviation).clamp(0.01, 0.25);

@@ -22,7 +22,7 @@ pub enum BuiltInFamily {
 }
 
 impl BuiltInFamily {
-    /// The binary-input model that it is. Without fading, BPSK and QPSK are biAWGN.
+    /// The binary-input model that this family equals, if there is one. Without fading, BPSK and QPSK are biAWGN.
     pub fn model(self) -> Option<Model> {
         match self {
             Self::Model(model) => Some(model),
@@ -31,8 +31,8 @@ impl BuiltInFamily {
     }
 }
 
-/// There is one normal variable for each bit, positive toward the bit that was sent. With phase noise
-/// two more follow, for [`pilot_noise`]. A bit of the BSC or the BEC is hit if its variable is under
+/// The noise of a frame is one standard normal variable for each bit, positive toward the bit that was sent. With phase
+/// noise two more follow, for [`pilot_noise`]. The BSC flips a bit, and the BEC erases it, if its variable is below
 /// [`AnyChannel::hit_quantile`].
 impl ChannelFamily for Model {
     fn key(&self) -> String {
@@ -81,14 +81,14 @@ impl ChannelFamily for Model {
     }
 }
 
-/// The noise on the pilots, from the variables that follow those of the bits.
+/// The complex noise on the pilots, from the two normal variables that follow those of the bits.
 pub fn pilot_noise(normals: &[f32]) -> Complex64 {
     let part = |index: usize| normals.get(index).copied().map_or(0.0, f64::from);
     Complex64::new(part(0), part(1))
 }
 
 impl AnyChannel {
-    /// For the BSC and the BEC, the normal law's quantile of the crossover or erasure probability.
+    /// For the BSC and the BEC, the standard normal quantile Φ⁻¹(p) of the crossover or erasure probability p.
     pub fn hit_quantile(&self) -> Option<f32> {
         let quantile = |probability: Probability| -gaussian::inverse_tail(probability.get()) as f32;
         match self {
@@ -143,7 +143,7 @@ impl DynChannel for ModelChannel {
             };
             llrs.iter_mut().for_each(|llr| *llr = if *llr < self.quantile { hit } else { clean });
             signs::negate_where(codeword, llrs);
-            // The sign of a zero would give the erased bit away; adding +0 clears it.
+            // The sign of a zero would reveal the erased bit; adding +0 clears it.
             llrs.iter_mut().for_each(|llr| *llr += 0.0);
         });
     }

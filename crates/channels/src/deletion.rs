@@ -17,12 +17,15 @@ pub struct BecDeletion {
     n: usize,
     erasure: Probability,
     deletions: usize,
-    /// Descending; `None` for uniformly random positions.
+    /// The deleted positions in descending order, or `None` for uniformly random positions.
     positions: Option<Vec<usize>>,
 }
 
 impl BecDeletion {
-    /// Deletes a uniformly random set of `deletions` positions.
+    /// The channel that deletes a uniformly random set of `deletions` positions.
+    ///
+    /// # Errors
+    /// [`ChannelError::Deletions`] if `deletions` exceeds `n`/2.
     pub fn uniform(n: usize, erasure: Probability, deletions: usize) -> Result<Self, ChannelError> {
         if deletions > n / 2 {
             return Err(ChannelError::Deletions { n, deletions });
@@ -30,7 +33,10 @@ impl BecDeletion {
         Ok(Self { n, erasure, deletions, positions: None })
     }
 
-    /// Deletes these positions of the sent word, counted from 0.
+    /// The channel that deletes these positions of the sent word, counted from 0.
+    ///
+    /// # Errors
+    /// If a position is repeated or is not below `n`, or there are more than `n`/2 positions.
     pub fn at(n: usize, erasure: Probability, positions: &[usize]) -> Result<Self, ChannelError> {
         let mut positions = positions.to_vec();
         positions.sort_unstable_by(|a, b| b.cmp(a));
@@ -44,7 +50,7 @@ impl BecDeletion {
         })
     }
 
-    /// Overwrites `received` with the n − d symbols that arrive of a packed codeword.
+    /// Sends a packed codeword, and overwrites `received` with the n − d symbols that arrive.
     pub fn transmit<R: Rng + ?Sized>(
         &self,
         codeword: &[u64],
@@ -56,7 +62,7 @@ impl BecDeletion {
         received.truncate(self.n - self.deletions);
     }
 
-    /// Writes the symbols that arrive, each as `stored` gives it, to the start of n `places`.
+    /// Writes the symbols that arrive to the start of `places`, which has n entries. `stored` converts each symbol.
     fn send<R: Rng + ?Sized, T: Copy>(
         &self,
         codeword: &[u64],

@@ -13,6 +13,9 @@ pub struct Bsc {
 
 impl Bsc {
     /// The channel that flips each bit with probability `crossover`, at most one half.
+    ///
+    /// # Errors
+    /// [`ChannelError::Crossover`] if `crossover` exceeds one half.
     pub fn new(crossover: Probability) -> Result<Self, ChannelError> {
         if crossover.get() > 0.5 {
             return Err(ChannelError::Crossover(crossover.get()));
@@ -73,7 +76,7 @@ impl Bec {
         fill_two_valued(self.erasure, 0.0, f32::INFINITY, rng, llrs);
         signs::negate_where(codeword, llrs);
         for llr in llrs {
-            // The sign of a zero would give the erased bit away; adding +0 clears it.
+            // The sign of a zero would reveal the erased bit; adding +0 clears it.
             *llr += 0.0;
         }
     }
@@ -99,8 +102,8 @@ fn fill_two_valued<R: Rng + ?Sized>(
 
 /// 64 independent bits, each set with the given probability.
 ///
-/// Compares 64 uniform numbers with the probability one binary digit at a time. Each draw settles
-/// half of those still open, so a word takes about seven draws, and the law is exact.
+/// It compares 64 uniform numbers with the probability, one binary digit at a time. Each draw settles half of the
+/// comparisons that are still open, so a word takes about seven draws, and the distribution is exact.
 pub fn bernoulli_word<R: Rng + ?Sized>(probability: Probability, rng: &mut R) -> u64 {
     let (mut rest, mut open, mut below) = (probability.get(), u64::MAX, 0);
     while open != 0 && rest > 0.0 {

@@ -1,4 +1,4 @@
-//! What a channel must do to be simulated.
+//! The traits that a channel implements in order to be simulated.
 
 use std::fmt;
 use std::panic::RefUnwindSafe;
@@ -21,7 +21,7 @@ pub trait DynChannel: Send + Sync {
     /// Bit i of the word is bit `i % 64` of `codeword[i / 64]`. Bits past its end count as zero.
     fn transmit(&self, codeword: &[u64], rng: &mut ChannelRng, llrs: &mut [f32]);
 
-    /// What the values are that it writes for a frame.
+    /// The kind of observation that the channel writes for each frame.
     fn observation(&self) -> ObservationKind {
         ObservationKind::Llrs
     }
@@ -49,19 +49,26 @@ pub trait DynChannel: Send + Sync {
         one_by_one(self, codewords, rngs, llrs);
     }
 
-    /// The same channel as a function of [`ChannelFamily::normals`] independent standard normal
-    /// variables. It is called only if the family has those.
+    /// Sends one codeword with the noise given as [`ChannelFamily::normals`] independent standard normal variables,
+    /// which rare-event sampling chooses. It is called only if the family has such variables.
+    ///
+    /// # Panics
+    /// The built-in channels panic if `normals` is too short.
     fn transmit_normals(&self, _codeword: &[u64], _normals: &[f32], llrs: &mut [f32]) {
         llrs.fill(f32::NAN);
     }
 
-    /// Above 1, the frames that [`DynChannel::transmit_batch`] is given at once, in place of any call of
-    /// [`DynChannel::transmit`]. A simulation always groups the same frames, so a batch may share its randomness.
+    /// The number of frames that [`DynChannel::transmit_batch`] takes at once. If it is above 1, a simulation calls
+    /// that method instead of [`DynChannel::transmit`]. It always groups the same frames, so the frames of a batch may
+    /// share their randomness.
     fn batch_size(&self) -> usize {
         1
     }
 
     /// Sends one frame for each of `codewords`. Their LLRs follow each other in `llrs`.
+    ///
+    /// # Errors
+    /// If a user-defined channel fails on the batch; the default implementation never fails.
     fn transmit_batch(
         &self,
         codewords: &[&[u64]],
@@ -76,7 +83,7 @@ pub trait DynChannel: Send + Sync {
         Ok(())
     }
 
-    /// The built-in channel that this is, whose distribution importance sampling knows.
+    /// The built-in channel that this one equals, if any. Importance sampling needs it to know the noise distribution.
     fn distribution(&self) -> Option<AnyChannel> {
         #[allow(deprecated)]
         self.law()
@@ -93,7 +100,7 @@ impl dyn DynChannel {
     /// This channel, with the same noise, for a decoder that takes observations of `kind`.
     ///
     /// # Errors
-    /// If the channel cannot give those.
+    /// If the channel cannot give observations of that kind.
     pub fn observed_as(self: Box<Self>, kind: ObservationKind) -> Result<Box<Self>, ChannelError> {
         match (kind, self.distribution()) {
             _ if kind == self.observation() => Ok(self),
@@ -108,6 +115,7 @@ impl dyn DynChannel {
     }
 }
 
+/// Sends each frame of an inter-frame batch separately, with its own generator.
 pub(crate) fn one_by_one(
     channel: &(impl DynChannel + ?Sized),
     codewords: [&[u64]; INTER_FRAME_LANES],
@@ -122,17 +130,21 @@ pub(crate) fn one_by_one(
 
 /// Channels that differ only in their noise level.
 pub trait ChannelFamily: Send + Sync + RefUnwindSafe {
-    /// A name and every parameter but the level. Stored work is reused if and only if keys are equal,
-    /// so change it whenever the channel changes.
+    /// A name and every parameter but the noise level. Stored results are reused if and only if their keys are equal,
+    /// so the key must change whenever the channel does.
     fn key(&self) -> String;
 
-    /// Channels with the same name here draw the same random numbers. By default it is the key.
+    /// The name of the random stream. Channels with the same name draw the same random numbers. By default it is the
+    /// key.
     fn noise_name(&self) -> String {
         self.key()
     }
 
-    /// The channel at `level`, for a code of `rate` message bits a code bit. `simd` may change its
-    /// speed, never its output.
+    /// The channel at the noise level `level`, for a code of `rate` message bits per code bit. `simd` may change its
+    /// speed, but never its output.
+    ///
+    /// # Errors
+    /// If `level` is of the wrong kind for this family, or a parameter is out of range.
     fn channel(
         &self,
         level: Level,
@@ -140,25 +152,29 @@ pub trait ChannelFamily: Send + Sync + RefUnwindSafe {
         simd: Simd,
     ) -> Result<Box<dyn DynChannel>, ChannelError>;
 
-    /// The level at a point of the decibel scale that thresholds are sought on; errors must fall as
-    /// `db` rises. Its kind is also the key that sets the level in a config. By default it is Eb/N0.
+    /// The noise level at the point `db` of the decibel scale on which SNR thresholds are searched. The error rate must
+    /// fall as `db` rises. The kind of the result also decides which key sets the noise level in a config. By default
+    /// the level is Eb/N0.
+    ///
+    /// # Errors
+    /// If `db` or `rate` is out of range.
     fn level_at(&self, db: f64, _rate: f64) -> Result<Level, ChannelError> {
         Ok(Level::EbN0(EbN0::from_db(db)?))
     }
 
-    /// How many variables [`DynChannel::transmit_normals`] takes for a frame of `n` bits. With `None`,
-    /// errors are always sampled plainly.
+    /// The number of variables that [`DynChannel::transmit_normals`] takes for a frame of `n` bits. With `None`, error
+    /// rates are always estimated by plain Monte Carlo.
     fn normals(&self, _n: usize) -> Option<usize> {
         None
     }
 
-    /// The code bits of one transmitted symbol, which is what Es/N0 counts the energy of.
+    /// The number of code bits in one transmitted symbol, whose energy is the Es of Es/N0.
     fn bits_per_symbol(&self) -> usize {
         1
     }
 
-    /// The capacity and the dispersion of a code bit, roughly. They give a threshold search its start and its
-    /// design point.
+    /// The approximate capacity and dispersion per code bit. The search for an SNR threshold takes its starting point
+    /// and its design point from them.
     fn information(&self, level: Level, rate: f64) -> Option<Information> {
         Some(self.built_in()?.model()?.channel(level, rate).ok()?.information())
     }
@@ -168,7 +184,7 @@ pub trait ChannelFamily: Send + Sync + RefUnwindSafe {
         None
     }
 
-    /// The built-in family that this is.
+    /// The built-in family that this one equals, if any.
     fn built_in(&self) -> Option<BuiltInFamily> {
         #[allow(deprecated)]
         self.modulated().map(BuiltInFamily::Modulated).or(self.model().map(BuiltInFamily::Model))
@@ -186,7 +202,8 @@ pub trait ChannelFamily: Send + Sync + RefUnwindSafe {
         None
     }
 
-    /// Whether the calibration study of weighted sampling covers this kind of channel. Only a built-in one may say so.
+    /// Whether the calibration study of the rare-event estimators covers this kind of channel. Only a built-in channel
+    /// may return true.
     #[doc(hidden)]
     fn is_calibrated(&self) -> bool {
         false

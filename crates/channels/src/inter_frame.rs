@@ -1,8 +1,8 @@
-//! The generators of several frames, stepped side by side in one vector.
+//! Inter-frame SIMD for noise: the random number generators of several frames advance together in one vector.
 
 use crate::ChannelRng;
 
-/// The frames that draw their noise together.
+/// The number of frames whose noise is drawn together with inter-frame SIMD.
 pub const INTER_FRAME_LANES: usize = 8;
 
 type Lanes = [u64; INTER_FRAME_LANES];
@@ -62,7 +62,7 @@ impl Generators {
             let mut tile = [a; INTER_FRAME_LANES];
             for draws in &mut tile {
                 *draws = f._mm512_add_epi64(f._mm512_rol_epi64::<23>(f._mm512_add_epi64(a, d)), a);
-                // The table 0x96 is the sum of three bits.
+                // The truth table 0x96 is the XOR of three bits.
                 (a, b, c, d) = (
                     f._mm512_ternarylogic_epi64::<0x96>(a, b, d),
                     f._mm512_ternarylogic_epi64::<0x96>(a, b, c),

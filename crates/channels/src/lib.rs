@@ -51,16 +51,16 @@ pub use self::INTER_FRAME_LANES as ABREAST;
 /// The mean and variance of a channel's information density under uniform inputs, in nats.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Information {
-    /// The capacity C, in nats a code bit.
+    /// The capacity C, in nats per code bit.
     pub capacity: f64,
     /// The dispersion V, in nats squared.
     pub dispersion: f64,
 }
 
 impl Information {
-    /// For a symmetric channel whose LLR, given a sent 0, takes each value with its probability.
+    /// The capacity and dispersion of a symmetric channel, from the pairs (LLR, probability) for a sent 0.
     fn of_llr_law(law: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
-        // The information density is ln 2 less this loss; working on the loss keeps high SNRs accurate.
+        // The information density is ln 2 minus this loss. Working on the loss keeps high SNRs accurate.
         let losses = law
             .filter(|&(_, probability)| probability > 0.0)
             .map(|(llr, probability)| (numerics::log_domain::softplus(-llr), probability));
@@ -87,21 +87,21 @@ pub enum ChannelError {
     /// More deletions than half the word.
     #[error("at most half of the {n} symbols can be deleted, not {deletions}")]
     Deletions {
-        /// Symbols sent.
+        /// The number of symbols sent.
         n: usize,
-        /// As asked for.
+        /// The number of deletions that was asked for.
         deletions: usize,
     },
     /// Positions of deletions that repeat or lie past the end.
     #[error("the positions must be distinct indices below {0}")]
     Positions(usize),
-    /// Eb/N0 for the BSC, say.
+    /// The noise level is of the wrong kind for the channel, such as Eb/N0 for the BSC.
     #[error("{0} is not a parameter of the channel {1}")]
     Level(Level, Model),
     /// A value outside the range of its unit.
     #[error(transparent)]
     Unit(#[from] numerics::UnitError),
-    /// A channel of one's own cannot be built, for this reason.
+    /// Any other reason, such as a failure of a user-defined channel.
     #[error("{0}")]
     Other(&'static str),
 }

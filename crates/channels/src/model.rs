@@ -16,7 +16,7 @@ pub enum Model {
     BiAwgn,
     /// [`PhaseNoise`].
     PhaseNoise {
-        /// QPSK symbols for the phase estimate.
+        /// The number of QPSK pilot symbols for the phase estimate.
         pilots: u32,
     },
     /// [`Bsc`].
@@ -25,15 +25,15 @@ pub enum Model {
     Bec,
 }
 
-/// How noisy a channel is.
+/// The noise level of a channel: an SNR or a probability.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Level {
-    /// For Gaussian noise.
+    /// Eb/N0, for Gaussian noise.
     EbN0(EbN0),
-    /// For the BSC.
+    /// The crossover probability of the BSC.
     Crossover(Probability),
-    /// For the BEC.
+    /// The erasure probability of the BEC.
     Erasure(Probability),
 }
 
@@ -47,6 +47,9 @@ impl Level {
     }
 
     /// A level of the same kind with another number.
+    ///
+    /// # Errors
+    /// [`ChannelError::Unit`] if `value` is out of range for this kind of level.
     pub fn with_value(self, value: f64) -> Result<Self, ChannelError> {
         Ok(match self {
             Self::EbN0(_) => Self::EbN0(EbN0::from_db(value)?),
@@ -55,7 +58,7 @@ impl Level {
         })
     }
 
-    /// What the number is: `ebn0_db`, `crossover` or `erasure`.
+    /// The name of the parameter: `ebn0_db`, `crossover` or `erasure`.
     pub fn name(self) -> &'static str {
         match self {
             Self::EbN0(_) => "ebn0_db",
@@ -66,7 +69,11 @@ impl Level {
 }
 
 impl Model {
-    /// The channel at `level`, for a code of `rate` message bits a code bit.
+    /// The channel at `level`, for a code of `rate` message bits per code bit.
+    ///
+    /// # Errors
+    /// If `level` is of the wrong kind for this model, or the rate, the crossover probability or the number of pilots
+    /// is out of range.
     pub fn channel(self, level: Level, rate: f64) -> Result<AnyChannel, ChannelError> {
         Ok(match (self, level) {
             (Self::BiAwgn, Level::EbN0(ebn0)) => AnyChannel::BiAwgn(BiAwgn::new(ebn0, rate)?),
@@ -79,10 +86,14 @@ impl Model {
         })
     }
 
-    /// Puts every model on one decibel scale, so that one search serves them all.
+    /// The noise level at the point `db` of a decibel scale that all models share, so that one search for an SNR
+    /// threshold serves them all.
     ///
     /// For Gaussian noise the scale is Eb/N0. The BSC is that channel with hard decisions, and the
     /// BEC is the one with its Bhattacharyya parameter, e^(−R·Eb/N0).
+    ///
+    /// # Errors
+    /// If `db` is not a valid Eb/N0, or `rate` is not in (0, 1].
     pub fn level_at(self, db: f64, rate: f64) -> Result<Level, ChannelError> {
         let ebn0 = EbN0::from_db(db)?;
         let mean_llr = BiAwgn::new(ebn0, rate)?.mean_llr();

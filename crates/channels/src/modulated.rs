@@ -20,38 +20,39 @@ pub enum Fading {
     None,
     /// Rayleigh, drawn anew for each symbol.
     Fast,
-    /// Rayleigh, constant over each of so many runs of symbols, as equal as can be.
+    /// Rayleigh, constant over each of this many blocks of symbols, whose lengths are as equal as possible.
     Blocks(usize),
 }
 
-/// y = h·x + z. A last symbol that the frame does not fill is padded with zeros.
+/// The channel y = h·x + z, with symbols x, gains h and Gaussian noise z. If the frame does not fill the last symbol,
+/// it is padded with zeros.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Modulated {
-    /// The symbols.
+    /// The constellation.
     pub modulation: Modulation,
-    /// The gains.
+    /// The fading process.
     pub fading: Fading,
-    /// Exact by default.
+    /// The demapper, which is exact by default.
     pub demapper: Demapper,
     /// Whether the bits pass through [`triangular_interleaver`] first; by default they do.
     pub interleaved: bool,
 }
 
-/// One real dimension of a frame's symbols. Its noise is the normal variable of the same number.
+/// One real dimension of one of a frame's symbols. Its noise is the normal variable with the same index.
 #[doc(hidden)]
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct RealDimension {
     /// The code bits that set its amplitude, the lowest bit of the label first. Padding is left out.
     pub positions: Vec<usize>,
-    /// The number of its gain; 0 without fading.
+    /// The index of its fading gain; 0 without fading.
     pub gain: usize,
 }
 
 impl Fading {
-    /// The law of one symbol's |h|², as quadrature nodes (power, probability).
+    /// The distribution of one symbol's |h|², as quadrature nodes (power, probability).
     pub fn powers(self) -> Vec<(f64, f64)> {
-        // It is exponential, and the nodes are even in its logarithm.
+        // The power is exponentially distributed, and the nodes are evenly spaced in its logarithm.
         let powers = (-44..=7)
             .map(|step| (0.5 * f64::from(step)).exp())
             .map(|power| (power, 0.5 * power * (-power).exp()));
@@ -60,7 +61,7 @@ impl Fading {
 }
 
 impl Modulated {
-    /// With the defaults.
+    /// The channel with the exact demapper and the interleaver.
     pub fn new(modulation: Modulation, fading: Fading) -> Self {
         Self { modulation, fading, demapper: Demapper::Exact, interleaved: true }
     }
@@ -70,7 +71,7 @@ impl Modulated {
         self.fading == Fading::None && self.modulation.bits() <= 2
     }
 
-    /// The symbols and the gains of a frame.
+    /// The numbers of symbols and of independent gains in a frame of `n` bits.
     fn counts(&self, n: usize) -> (usize, usize) {
         let symbols = n.div_ceil(self.modulation.bits());
         match self.fading {
@@ -116,7 +117,8 @@ impl Modulated {
         Ok(Link { family: *self, simd, amplitudes: self.modulation.amplitudes(), gain })
     }
 
-    /// For each bit of a dimension, the law of its LLR toward the bit that was sent, as quadrature nodes.
+    /// For each bit of a real dimension, the distribution of its LLR as quadrature nodes. A positive LLR favours the
+    /// bit that was sent.
     fn llr_laws(&self, level: Level, rate: f64) -> Option<Vec<Vec<(f64, f64)>>> {
         let Link { amplitudes, gain, .. } = self.link(level, rate, Simd::PORTABLE).ok()?;
         let powers = self.fading.powers();
@@ -245,15 +247,16 @@ impl ChannelFamily for Modulated {
     }
 }
 
+/// A [`Modulated`] channel at one SNR.
 struct Link {
     family: Modulated,
     simd: Simd,
     amplitudes: Vec<f32>,
-    /// Over the noise's deviation.
+    /// The ratio of the signal's amplitude to the standard deviation of the noise.
     gain: f32,
 }
 
-/// Working memory. A channel is shared by threads and is told n only with each frame.
+/// Working memory. It is thread-local, because threads share a channel and n is known only with each frame.
 #[derive(Default)]
 struct Scratch {
     order: Vec<usize>,
@@ -268,8 +271,8 @@ thread_local! {
 }
 
 impl Link {
-    /// Sends frames of equal length. `draw` fills each one's share of a slice with so many normal samples, and
-    /// then with its fades.
+    /// Sends frames of equal length. `draw` receives a slice and a count. It must fill each frame's equal share of the
+    /// slice with that many normal samples, followed by the magnitudes of the frame's fading gains.
     #[inline(always)]
     fn send(&self, codewords: &[&[u64]], llrs: &mut [f32], draw: impl FnOnce(&mut [f32], usize)) {
         let (n, is_interleaved) = (llrs.len() / codewords.len(), self.family.interleaved);
@@ -304,7 +307,8 @@ impl Link {
         SCRATCH.set(scratch);
     }
 
-    /// With a single bit in each dimension, its noise may count toward that bit.
+    /// The LLRs of BPSK and QPSK. Each dimension carries a single bit, so positive noise can be defined as pushing
+    /// toward the bit that was sent.
     #[inline(always)]
     fn antipodal(
         &self,
@@ -329,6 +333,7 @@ impl Link {
         signs::negate_where(codeword, llrs);
     }
 
+    /// The LLRs of QAM with several bits in each dimension.
     fn quadrature(
         &self,
         codeword: &[u64],

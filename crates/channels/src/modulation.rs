@@ -1,19 +1,19 @@
-//! From bits to symbols and back, one real dimension at a time.
+//! Mapping and demapping of symbols, one real dimension at a time.
 
 /// How bits become symbols of unit mean energy, as in 3GPP TS 38.211, clause 5.1. The even bits of a symbol set its
 /// real part and the odd ones its imaginary part.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Modulation {
-    /// One bit a symbol.
+    /// One bit per symbol.
     Bpsk,
-    /// Two.
+    /// Two bits per symbol.
     Qpsk,
-    /// Four.
+    /// Four bits per symbol.
     Qam16,
-    /// Six.
+    /// Six bits per symbol.
     Qam64,
-    /// Eight.
+    /// Eight bits per symbol.
     Qam256,
 }
 
@@ -21,15 +21,15 @@ pub enum Modulation {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Demapper {
-    /// From the sum over all symbols with each value of the bit.
+    /// The LLR sums the likelihoods of all symbols with each value of the bit.
     #[default]
     Exact,
-    /// From the nearest with each value.
+    /// The LLR uses only the nearest symbol with each value of the bit.
     MaxLog,
 }
 
 impl Modulation {
-    /// Each with its name in configs.
+    /// Every modulation, with its name in configs.
     pub const ALL: [(&str, Self); 5] = [
         ("bpsk", Self::Bpsk),
         ("qpsk", Self::Qpsk),
@@ -38,7 +38,7 @@ impl Modulation {
         ("256qam", Self::Qam256),
     ];
 
-    /// The bits of a symbol.
+    /// The number of bits of a symbol.
     pub fn bits(self) -> usize {
         match self {
             Self::Bpsk => 1,
@@ -49,7 +49,7 @@ impl Modulation {
         }
     }
 
-    /// The real dimensions of a symbol.
+    /// The number of real dimensions of a symbol.
     pub fn dimensions(self) -> usize {
         self.bits().min(2)
     }

@@ -7,7 +7,7 @@ use rand::Rng;
 
 use crate::inter_frame::{Generators, INTER_FRAME_LANES};
 
-/// A block has the first samples of so many pairs, and then their second ones.
+/// The number of Box–Muller pairs in a block. A block holds the first samples of its pairs, and then their second ones.
 pub(crate) const PAIRS: usize = 32;
 
 /// Fills `samples` with independent standard normal values.
@@ -20,7 +20,7 @@ pub fn fill_gaussian<R: Rng + ?Sized>(simd: Simd, rng: &mut R, samples: &mut [f3
 
 #[inline(always)]
 pub(crate) fn fill<R: Rng + ?Sized>(rng: &mut R, samples: &mut [f32]) {
-    // With two blocks in a pass, the long chains of logarithm and root overlap.
+    // With two blocks in a pass, the long dependency chains of the logarithm and the square root overlap.
     let (passes, rest) = samples.as_chunks_mut::<{ 4 * PAIRS }>();
     for pass in passes {
         transform(&draw::<R, { 2 * PAIRS }>(rng), pass);
@@ -75,7 +75,7 @@ fn last_block(draws: &[u64; PAIRS], samples: &mut [f32]) {
     samples.copy_from_slice(&block[..samples.len()]);
 }
 
-/// Whole blocks.
+/// Turns draws into whole blocks of normal samples.
 #[inline(always)]
 fn transform<const DRAWS: usize>(draws: &[u64; DRAWS], samples: &mut [f32]) {
     // The vectoriser wants lanes of one width.
@@ -93,7 +93,8 @@ fn transform<const DRAWS: usize>(draws: &[u64; DRAWS], samples: &mut [f32]) {
     }
 }
 
-/// One step for all of several vectors. Taking the steps in this order hides their latencies.
+/// Applies one step of a computation to a whole array, which spans several vectors. Finishing each step for all vectors
+/// before the next hides the latencies.
 #[inline(always)]
 fn each<const N: usize, T: Copy + Default>(step: impl Fn(usize) -> T) -> [T; N] {
     let mut values = [T::default(); N];
@@ -117,8 +118,8 @@ pub(crate) fn rayleigh(draws: &[u64; PAIRS], power: f32, gains: &mut [f32]) {
     }
 }
 
-/// The top 40 bits of a draw are the middle of one of 2^40 cells of (0, 1), which gives the radius. Of the low 24,
-/// 22 pick an angle in the first quadrant, and two the signs.
+/// The Box–Muller pair of each draw. The top 40 bits select the midpoint of one of 2^40 cells of (0, 1), which gives
+/// the radius. Of the low 24 bits, 22 select an angle in the first quadrant, and two the signs.
 #[inline(always)]
 fn pairs<const N: usize>(high: &[u32; N], low: &[u32; N]) -> [[f32; N]; 2] {
     let logs = ln::<N>(each(|i| {

@@ -23,7 +23,10 @@ pub struct PhaseNoise {
 }
 
 impl PhaseNoise {
-    /// The channel at `ebn0` for a code of `rate` message bits a code bit, with `pilots` symbols.
+    /// The channel at `ebn0` for a code of `rate` message bits per code bit, with `pilots` pilot symbols.
+    ///
+    /// # Errors
+    /// If `pilots` is zero, or `rate` is not in (0, 1].
     pub fn new(ebn0: EbN0, rate: f64, pilots: u32) -> Result<Self, ChannelError> {
         if pilots == 0 {
             return Err(ChannelError::NoPilots);
@@ -41,7 +44,7 @@ impl PhaseNoise {
         self.coherent
     }
 
-    /// The standard deviation of each part of the noise on the pilots' mean, σ/√pilots.
+    /// The standard deviation, σ/√pilots, of the real and of the imaginary part of the noise on the pilots' mean.
     pub fn pilot_deviation(&self) -> f64 {
         (self.coherent.mean_llr() * f64::from(self.pilots)).sqrt().recip()
     }
@@ -61,12 +64,12 @@ impl PhaseNoise {
         correlation.conj() / correlation.norm()
     }
 
-    /// The concentration κ of the phase error that is left: its density is in proportion to e^(κ·cos φ).
+    /// The concentration κ of the residual phase error φ, whose density is proportional to e^(κ·cos φ).
     pub fn concentration(&self, pilot_noise: Complex64) -> f32 {
         self.concentration_of(1.0 + self.pilot_deviation() * pilot_noise)
     }
 
-    /// The same from the pilots' mean correlation.
+    /// The same concentration, from the pilots' mean correlation.
     pub fn concentration_of(&self, correlation: Complex64) -> f32 {
         (f64::from(self.pilots) * self.coherent.mean_llr() * correlation.norm_sqr().sqrt()) as f32
     }
@@ -97,7 +100,7 @@ impl PhaseNoise {
         }
     }
 
-    /// The mean LLRs of the two bits of a symbol, as the real and imaginary part, by its bits.
+    /// For each of the four labels, the mean LLRs of a symbol's two bits, as the real and the imaginary part.
     fn means(&self, residual: Complex64) -> [Complex32; 4] {
         [(1.0, 1.0), (-1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)].map(|(re, im)| {
             let symbol = Complex64::new(re, im) * FRAC_1_SQRT_2;

@@ -1,4 +1,4 @@
-//! From a user's own QPSK samples and pilots to a frame.
+//! Turns a user's own QPSK samples and pilots into the frame that a decoder takes.
 
 use std::f64::consts::SQRT_2;
 
@@ -6,8 +6,9 @@ use num_complex::Complex64;
 
 use crate::ChannelError;
 
-/// Turns `samples` by the phase that the pilots give, and writes two LLRs for each and then the concentration of the
-/// phase error. The paper's receiver takes just the LLRs, and the joint one all of `frame`.
+/// Derotates `samples` by the pilots' phase estimate. It writes two LLRs for each sample to `frame`, followed by the
+/// concentration of the phase error. The mismatched receiver of Sauter et al. takes just the LLRs, and the joint phase
+/// decoder takes all of `frame`.
 ///
 /// A sample is e^(jθ)·(±1 ± j)/√2 in complex noise of the variance `n0`, with + for bit 0 and the real part first.
 /// `correlation` is the sum of each received pilot times the conjugate of the one that was sent.
@@ -20,6 +21,10 @@ use crate::ChannelError;
 /// assert_eq!(frame, [4.0, -4.0, 16.0]);
 /// # Ok::<(), channels::ChannelError>(())
 /// ```
+///
+/// # Errors
+/// If `frame` does not have two values for each sample and one more, `n0` is not positive and finite, or a result is
+/// not finite.
 pub fn frame_of_samples(
     samples: &[Complex64],
     correlation: Complex64,

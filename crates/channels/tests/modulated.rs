@@ -10,14 +10,14 @@ use rand::{Rng, SeedableRng};
 const N: usize = 120;
 const FRAMES: usize = 16_000;
 
-/// Each frame's LLRs, with their signs turned toward the bits that were sent.
+/// Each frame's LLRs, negated where a one was sent.
 fn frames(family: Modulated, ebn0_db: f64, simd: Simd) -> Vec<[f32; N]> {
     let channel = family.channel(Level::EbN0(EbN0::from_db(ebn0_db).unwrap()), 1.0, simd).unwrap();
     let mut rng = ChannelRng::seed_from_u64(1);
     let mut normals = vec![0.0; family.normals(N).unwrap()];
     let frame = |number| {
         let (word, mut llrs) = ([rng.next_u64(), rng.next_u64()], [0.0; N]);
-        // Both forms of the channel must have its law.
+        // `transmit` and `transmit_normals` must give the same distribution.
         if number % 2 == 0 {
             channel.transmit(&word, &mut rng, &mut llrs);
         } else {
@@ -44,8 +44,8 @@ fn each(of: impl Fn(f64) -> f64) -> impl Fn(&[f32; N]) -> f64 {
     move |llrs| llrs.iter().map(|&llr| of(llr.into())).sum::<f64>() / N as f64
 }
 
-/// Gray-labelled square QAM (Cho and Yoon, IEEE Transactions on Communications 50, 2002), where `tail` gives the
-/// chance that the noise exceeds a distance, from half the square of that over the noise's variance.
+/// The bit error rate of Gray-labelled square QAM (Cho and Yoon, IEEE Transactions on Communications 50, 2002). `tail`
+/// maps d²/(2σ²) to the probability that the noise exceeds the distance d.
 fn bit_error_rate(bits: usize, ebn0: f64, tail: impl Fn(f64) -> f64) -> f64 {
     let (per_axis, side) = (bits.div_ceil(2), 1_usize << bits.div_ceil(2));
     let nearest = 3.0 * per_axis as f64 * ebn0 / (side * side - 1) as f64;
@@ -93,7 +93,7 @@ fn exact_llrs_are_true_and_have_the_stated_reliabilities() {
             (Modulated::new(modulation, fading), Level::EbN0(EbN0::from_db(1.0).unwrap()));
         let (found, parameters) =
             (frames(family, 1.0, Simd::best()), family.bhattacharyya(level, 1.0, N).unwrap());
-        // A true LLR is wrong exactly as often as it says.
+        // A true LLR L has the wrong sign with probability 1/(1 + e^|L|).
         assert_mean(&found, each(|llr| f64::from(llr < 0.0) - 1.0 / (1.0 + llr.abs().exp())), 0.0);
         assert_mean(
             &found,

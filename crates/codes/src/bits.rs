@@ -42,7 +42,7 @@ impl Bits {
     /// Bit `index`.
     ///
     /// # Panics
-    /// Past the end, as slices do.
+    /// If `index` is not below the length.
     #[inline]
     pub fn get(&self, index: usize) -> bool {
         assert!(index < self.len, "bit {index} of {}", self.len);
@@ -52,7 +52,7 @@ impl Bits {
     /// Sets bit `index`.
     ///
     /// # Panics
-    /// Past the end, as slices do.
+    /// If `index` is not below the length.
     #[inline]
     pub fn set(&mut self, index: usize, value: bool) {
         assert!(index < self.len, "bit {index} of {}", self.len);
@@ -90,7 +90,7 @@ impl Bits {
         }
     }
 
-    /// The caller must leave the unused bits of the last word zero.
+    /// The packed form, for writing. The caller must leave the unused bits of the last word zero.
     #[doc(hidden)]
     #[inline]
     pub fn words_mut(&mut self) -> &mut [u64] {
@@ -105,7 +105,7 @@ impl Bits {
         self.words.truncate(len.div_ceil(64));
     }
 
-    /// Becomes `len` zeros, without allocating if the capacity is there.
+    /// Makes this a string of `len` zeros, without allocating if the capacity suffices.
     #[inline]
     pub fn reset(&mut self, len: usize) {
         self.len = len;

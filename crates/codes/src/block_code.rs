@@ -17,11 +17,12 @@ pub type Supports = Vec<Vec<u32>>;
 /// A binary linear (n, k) code, which may be concatenated with an [outer code](BlockCode::outer).
 ///
 /// A message becomes the encoder's *input*, and the input becomes the codeword. Decoders list inputs. By default the
-/// input is the k message bits followed by the outer code's parity bits, so a code needs only the first four methods.
-/// A code with another kind of input overrides all those from [`BlockCode::input_length`] to [`BlockCode::input_basis`].
+/// input is the k message bits followed by the outer code's parity bits, so a code needs only the first four methods. A
+/// code with another kind of input overrides all the methods from [`BlockCode::input_length`] to
+/// [`BlockCode::input_basis`].
 pub trait BlockCode: Any + Send + Sync + RefUnwindSafe {
-    /// A name and every parameter that changes a codeword. Stored work is reused if and only if keys are equal, so
-    /// change the key whenever the code changes.
+    /// A name and every parameter that changes a codeword. Stored results are reused if and only if their keys are
+    /// equal, so the key must change whenever the code does.
     fn key(&self) -> String;
 
     /// The number of code bits.
@@ -30,7 +31,8 @@ pub trait BlockCode: Any + Send + Sync + RefUnwindSafe {
     /// The number of message bits. The outer code's parity bits are not among them.
     fn k(&self) -> usize;
 
-    /// Overwrites `codeword` with the n bits of an input, which is packed as [`Bits::words`] are. The map must be linear.
+    /// Overwrites `codeword` with the n code bits of an input, which is packed as [`Bits::words`] are. The map must be
+    /// linear.
     fn encode_input(&self, input: &[u64], codeword: &mut Bits);
 
     /// The code whose parity bits follow the message. A decoder may list words that fail its checks.
@@ -71,8 +73,8 @@ pub trait BlockCode: Any + Send + Sync + RefUnwindSafe {
         parity ^ self.outer().parity_of(&self.message_of(input))
     }
 
-    /// A basis of the differences between two inputs that a decoder can list. With `valid` it is one of the differences
-    /// between two inputs that pass the outer code.
+    /// A basis of the differences between two inputs that a decoder can list. With `valid`, it is a basis of the
+    /// differences between two inputs that pass the outer code.
     fn input_basis(&self, valid: bool) -> Vec<Bits> {
         let unit = |length: usize, one: usize| (0..length).map(|index| index == one).collect();
         if valid {
@@ -124,16 +126,17 @@ pub trait BlockCode: Any + Send + Sync + RefUnwindSafe {
         a.words().iter().zip(b.words()).map(|(a, b)| (a ^ b).count_ones()).sum()
     }
 
-    /// Up to `count` nonzero codewords of the lowest weights, lightest first, and the weight below which none is missing.
-    /// Without `valid` they need not pass the outer code. `effort` limits the search, in steps of a few nanoseconds.
+    /// Up to `count` nonzero codewords of the lowest weights, by ascending weight, and the weight below which none is
+    /// missing. Without `valid` they need not pass the outer code. `effort` limits the search, in steps of a few
+    /// nanoseconds.
     ///
-    /// Importance sampling adds the words that information-set decoding finds, so by default this gives none.
+    /// The default gives none, since importance sampling also finds low-weight codewords by information-set decoding.
     fn low_weight_codewords(&self, _valid: bool, _count: usize, _effort: u64) -> (Supports, usize) {
         (Vec::new(), 0)
     }
 
-    /// Up to `terms` pairs (w, A_w) of the weight spectrum without the outer code, by ascending weight. They predict the
-    /// errors from low-weight codewords that no search has found. By default none is known.
+    /// Up to `terms` pairs (w, A_w) of the weight spectrum without the outer code, by ascending weight. They predict
+    /// the errors from low-weight codewords that no search has found. The default gives none.
     fn inner_spectrum(&self, _terms: usize, _effort: u64) -> Vec<(usize, u128)> {
         Vec::new()
     }

@@ -7,7 +7,7 @@ use rand::SeedableRng;
 
 use crate::{Bits, BlockCode, CodeError, CodeRng, InputError, MAX_LENGTH};
 
-/// The pairs of random inputs on which a new code's encoder is tested for linearity.
+/// The number of pairs of random inputs on which a new code's encoder is tested for linearity.
 const LINEARITY_TESTS: usize = 16;
 
 /// The code of a frame, of any family. Cloning is cheap, and codes with equal keys are equal.
@@ -25,8 +25,8 @@ impl Code {
     /// The code of one block.
     ///
     /// # Errors
-    /// If its sizes are impossible, or its methods contradict each other on a few random messages. That finds an encoder
-    /// that is not linear or gives the wrong number of bits.
+    /// If the block's sizes are impossible, or its methods contradict each other on a few random messages, as they do
+    /// when the encoder is not linear or gives the wrong number of bits.
     pub fn new(block: impl BlockCode) -> Result<Self, CodeError> {
         check(&block)?;
         let n = block.n();
@@ -64,7 +64,7 @@ impl Code {
         self.k
     }
 
-    /// k/n.
+    /// The rate k/n.
     pub fn rate(&self) -> f64 {
         self.k as f64 / self.n as f64
     }
@@ -74,7 +74,7 @@ impl Code {
         self.first().outer().parity_bits()
     }
 
-    /// Everything about the code in words, for the keys of stored work.
+    /// A complete description of the code, for the keys of stored results.
     pub fn key(&self) -> String {
         let blocks: Vec<String> = self.blocks.iter().map(|block| block.key()).collect();
         format!("{} bits of {}", self.n, blocks.join(" and "))
@@ -114,7 +114,7 @@ impl PartialEq for Code {
     }
 }
 
-/// Rare-event sampling relies on each of these properties, and would give wrong rates without them.
+/// Checks the properties that rare-event sampling relies on. Without them it would give wrong error rates.
 fn check(code: &dyn BlockCode) -> Result<(), CodeError> {
     let (n, k, parity_bits) = (code.n(), code.k(), code.outer().parity_bits());
     if !(2..=MAX_LENGTH).contains(&n) {

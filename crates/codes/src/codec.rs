@@ -14,7 +14,7 @@ pub struct Codec {
 }
 
 impl Codec {
-    /// Binds the two.
+    /// Pairs a code with an algorithm.
     ///
     /// # Errors
     /// If the algorithm cannot build a decoder for the code.
@@ -23,7 +23,7 @@ impl Codec {
         codec.decoder(Needs::default()).map(|_| codec)
     }
 
-    /// Binds the two, and leaves any error to [`Codec::decoder`].
+    /// Pairs a code with an algorithm without a check, so that [`Codec::decoder`] reports any error.
     #[doc(hidden)]
     pub fn unchecked(code: Code, algorithm: Arc<dyn DecodingAlgorithm>) -> Self {
         Self { code, algorithm }
@@ -43,14 +43,14 @@ impl Codec {
     /// A decoder for one thread.
     ///
     /// # Errors
-    /// If the algorithm cannot give what is needed.
+    /// If the algorithm cannot give an output that `needs` asks for, or cannot decode the code.
     pub fn decoder(&self, needs: Needs) -> Result<CodecDecoder, DecodeError> {
         CodecDecoder::new(&self.code, &*self.algorithm, needs)
     }
 }
 
 /// The decoder of whole frames that a [`Codec`] builds. It has one [`BatchDecoder`] for each block of the code, and
-/// checks that their lists keep the rules of that trait.
+/// checks that their lists obey the rules of that trait.
 pub struct CodecDecoder<D: ?Sized = dyn BatchDecoder> {
     observation: ObservationKind,
     frame_length: usize,
@@ -61,7 +61,7 @@ pub struct CodecDecoder<D: ?Sized = dyn BatchDecoder> {
 }
 
 struct Block<D: ?Sized> {
-    /// The number of a frame's values that belong to it.
+    /// The number of a frame's values that belong to this block.
     length: usize,
     /// The number of packed words of an input.
     stride: usize,
@@ -71,6 +71,9 @@ struct Block<D: ?Sized> {
 
 impl CodecDecoder {
     /// As [`Codec::decoder`], for an algorithm that is only borrowed.
+    ///
+    /// # Errors
+    /// As [`Codec::decoder`].
     #[doc(hidden)]
     pub fn new(
         code: &Code,
@@ -96,7 +99,7 @@ impl CodecDecoder {
 }
 
 impl<D: BatchDecoder + ?Sized> CodecDecoder<D> {
-    /// From a decoder for each block.
+    /// Assembles the decoder of whole frames from a decoder for each block.
     #[doc(hidden)]
     pub fn of_decoders(
         code: &Code,
@@ -114,7 +117,7 @@ impl<D: BatchDecoder + ?Sized> CodecDecoder<D> {
         Self { observation, frame_length, needs, blocks, gathered: Vec::new() }
     }
 
-    /// What the values of a frame are.
+    /// The kind of observation that the decoder takes for each frame.
     pub fn observation(&self) -> ObservationKind {
         self.observation
     }
@@ -132,7 +135,8 @@ impl<D: BatchDecoder + ?Sized> CodecDecoder<D> {
     /// Decodes frames that follow each other in `values`, and gives for each the lists of its blocks.
     ///
     /// # Errors
-    /// If the values are not up to one batch of whole frames, or if a decoder fails or gives a faulty list.
+    /// If the values are not a whole number of frames or exceed one batch, or if a decoder fails or gives a faulty
+    /// list.
     pub fn decode_batch(
         &mut self,
         values: &[f32],

@@ -17,7 +17,10 @@ pub struct Crc {
 }
 
 impl Crc {
-    /// From the coefficients, the leading and the constant term included.
+    /// The CRC with these polynomial coefficients, the leading and the constant term included.
+    ///
+    /// # Errors
+    /// If the degree is not from 1 to 64, or the constant term is zero.
     pub fn new(polynomial: u128) -> Result<Self, CrcError> {
         if polynomial == 0 || polynomial >> 65 != 0 || polynomial == 1 {
             Err(CrcError::Degree(polynomial))
@@ -29,6 +32,9 @@ impl Crc {
     }
 
     /// The CRC of degree `parity_bits`, whose leading term may be left out: 0x1021 with 16 is 0x11021.
+    ///
+    /// # Errors
+    /// If `parity_bits` is not from 1 to 64, the polynomial has a higher degree, or its constant term is zero.
     pub fn of_degree(polynomial: u128, parity_bits: usize) -> Result<Self, CrcError> {
         match 1_u128.checked_shl(parity_bits.min(128) as u32) {
             Some(leading) if polynomial >> 1 < leading && polynomial & 1 == 1 => {
@@ -39,9 +45,12 @@ impl Crc {
         }
     }
 
-    /// A CRC of `parity_bits` with the best minimum distance that a cyclic code's period can promise
-    /// for messages of `message_bits`: 4 if they fit in 2^(Δ−1) − 1 bits together, and otherwise 3
-    /// if they fit in 2^Δ − 1. About half its terms are set, so that it mixes like a random code.
+    /// A CRC of Δ = `parity_bits` for messages of k = `message_bits`, with the minimum distance that the period of its
+    /// polynomial guarantees: 4 if k + Δ ≤ 2^(Δ−1) − 1, and otherwise 3 if k + Δ ≤ 2^Δ − 1. About half its coefficients
+    /// are 1, so that it behaves like a random code.
+    ///
+    /// # Errors
+    /// [`CrcError::Degree`] unless `parity_bits` is from 1 to 64.
     pub fn good(parity_bits: usize, message_bits: usize) -> Result<Self, CrcError> {
         if !(1..=64).contains(&parity_bits) {
             return Err(CrcError::Degree(if parity_bits == 0 {
@@ -51,8 +60,8 @@ impl Crc {
             }));
         }
         let length = message_bits.min(crate::MAX_LENGTH) as u128 + parity_bits as u128;
-        // A polynomial with an even number of terms detects every odd number of errors, and one
-        // that divides no x^e + 1 with e below the length detects every two.
+        // A polynomial with an even number of terms detects every odd number of errors, and one that divides no x^e + 1
+        // with e below the length detects every double error.
         let even = length < 1 << (parity_bits - 1);
         let period = length.min((1 << parity_bits) - 1) as usize;
         let has_period = |crc: &Self| {

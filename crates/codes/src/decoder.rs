@@ -10,7 +10,7 @@ use crate::{BlockCode, DecodeError, List, ObservationKind};
 
 /// A decoder for one code, with its working memory. Each thread has its own.
 pub trait BatchDecoder: Send {
-    /// The most frames that it takes at once.
+    /// The largest number of frames that the decoder takes at once.
     fn batch_size(&self) -> usize {
         1
     }
@@ -19,7 +19,7 @@ pub trait BatchDecoder: Send {
     /// LLRs unless the algorithm takes [another observation](DecodingAlgorithm::observation). A list needs at least one
     /// word, and must depend on its own frame alone.
     ///
-    /// A decoder of one's own calls [`List::clear`], and then [`List::push`] or [`List::push_codeword`].
+    /// A user-defined decoder calls [`List::clear`], and then [`List::push`] or [`List::push_codeword`].
     ///
     /// # Errors
     /// If the values are not one frame for each list, or are not numbers.
@@ -28,11 +28,11 @@ pub trait BatchDecoder: Send {
 
 /// A way to decode, with its parameters. It builds a [`BatchDecoder`] for each code that it fits.
 pub trait DecodingAlgorithm: Send + Sync + RefUnwindSafe {
-    /// A name and every parameter that changes a list. Stored work is reused if and only if keys are equal, so change
-    /// the key whenever the algorithm changes.
+    /// A name and every parameter that changes a list. Stored results are reused if and only if their keys are equal,
+    /// so the key must change whenever the algorithm does.
     fn key(&self) -> String;
 
-    /// A decoder for `code`. `needs` asks only for what this algorithm says that it gives.
+    /// Builds a decoder for `code`. `needs` asks only for outputs that the `gives_…` methods promise.
     ///
     /// # Errors
     /// If the algorithm cannot decode this code.
@@ -42,8 +42,8 @@ pub trait DecodingAlgorithm: Send + Sync + RefUnwindSafe {
         needs: Needs,
     ) -> Result<Box<dyn BatchDecoder>, DecodeError>;
 
-    /// Whether it is made for codes like this one, whatever its parameters. A config that names no decoder gets the first
-    /// that is, and one that names another is told which are.
+    /// Whether this type of algorithm is made for codes like this one, whatever its parameters. A config that names no
+    /// decoder gets the first one that fits, and a config that names an unfit decoder is told which ones fit.
     fn fits(_code: &dyn BlockCode) -> bool
     where
         Self: Sized,
@@ -51,12 +51,12 @@ pub trait DecodingAlgorithm: Send + Sync + RefUnwindSafe {
         true
     }
 
-    /// What it must be told about each frame.
+    /// The kind of observation that the decoder takes for each frame.
     fn observation(&self) -> ObservationKind {
         ObservationKind::Llrs
     }
 
-    /// Whether it can give [`List::unlisted_metric`], which the soft-output detector needs.
+    /// Whether the decoder can give [`List::unlisted_metric`], which the soft-output detector needs.
     fn gives_soft_output(&self) -> bool {
         false
     }
@@ -66,35 +66,38 @@ pub trait DecodingAlgorithm: Send + Sync + RefUnwindSafe {
         true
     }
 
-    /// Whether it can give [`List::posteriors`].
+    /// Whether the decoder can give [`List::posteriors`].
     fn gives_posteriors(&self) -> bool {
         false
     }
 
-    /// Whether it can give [`List::margins`], which multilevel splitting needs. Without them, rare errors are estimated by
-    /// annealing.
+    /// Whether the decoder can give the path-metric [margins](List::margins), which multilevel splitting needs. Without
+    /// them, rare errors are estimated by annealing.
     fn gives_margins(&self) -> bool {
         false
     }
 
-    /// If its cost varies from frame to frame, the name of the result column for the mean of [`List::work`].
+    /// The name of the result column for the mean of [`List::work`], if the cost of decoding varies from frame to
+    /// frame.
     fn work(&self) -> Option<&'static str> {
         None
     }
 
-    /// Whether its words depend on the scale of the LLRs, so that they must be in nats. With min-sum they do not.
+    /// Whether the decoded words depend on the scale of the LLRs, which must then be in nats. With min-sum they do not.
     fn needs_true_llrs(&self) -> bool {
         false
     }
 
-    /// A decoder of the same codes and observations that gives [`List::margins`] for lists of this size. If this algorithm
-    /// gives none itself, that one guides multilevel splitting toward its failures.
+    /// Another algorithm for the same codes and observations that gives [`List::margins`] for lists of this size. If
+    /// this algorithm gives no margins, those of the other guide multilevel splitting toward the frames that it fails
+    /// on.
     #[doc(hidden)]
     fn proxy(&self, _list_size: usize) -> Option<Arc<dyn DecodingAlgorithm>> {
         None
     }
 
-    /// Whether the calibration study of weighted sampling covers this decoder. Only a built-in one may say so.
+    /// Whether the calibration study of the rare-event estimators covers this decoder. Only a built-in decoder may
+    /// return true.
     #[doc(hidden)]
     fn is_calibrated(&self) -> bool {
         false
@@ -113,27 +116,27 @@ impl PartialEq for dyn DecodingAlgorithm {
     }
 }
 
-/// What is asked of a decoder beside its words.
+/// The outputs that a decoder must give in addition to its words, and the instruction set that it should use.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Needs {
     /// The instruction set to use. It must never change a list.
     pub simd: Simd,
-    /// [`List::unlisted_metric`].
+    /// Asks for the soft output, [`List::unlisted_metric`].
     pub soft_output: bool,
-    /// [`List::margins`].
+    /// Asks for the path-metric margins, [`List::margins`].
     pub leads: bool,
-    /// [`List::posteriors`].
+    /// Asks for the posterior LLRs of the code bits, [`List::posteriors`].
     pub posteriors: bool,
 }
 
 impl Needs {
-    /// Without leads.
+    /// Needs that ask for neither margins nor posteriors.
     pub fn new(simd: Simd, soft_output: bool) -> Self {
         Self { simd, soft_output, leads: false, posteriors: false }
     }
 
-    /// With leads.
+    /// The same needs, which also ask for the path-metric margins.
     pub fn with_margins(self) -> Self {
         Self { leads: true, ..self }
     }

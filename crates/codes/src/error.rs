@@ -1,4 +1,4 @@
-//! What can be wrong with a code, a polynomial or a frame.
+//! The errors of codes, CRC polynomials, frames and decoders.
 
 use crate::{MAX_LENGTH, MAX_LIST_SIZE};
 
@@ -12,13 +12,13 @@ pub enum CodeError {
     /// A length that has to be a power of two is not.
     #[error("here the length must be a power of two from 2 to {MAX_LENGTH}, not {0}")]
     MotherLength(usize),
-    /// An input that shortening or puncturing has taken away is in use.
+    /// An input that shortening or puncturing makes unusable is not frozen.
     #[error("index {0} is lost to the shortening or puncturing, so it must be frozen")]
     CutOff(usize),
     /// A mask with more bits than the outer code has.
     #[error("the mask {0:#X} is longer than the outer code")]
     ParityMask(u64),
-    /// Taps that make no precoder.
+    /// The taps do not describe a precoder.
     #[error("a precoder is an odd number of up to 16 bits, written as in \"0o155\", not `{0}`")]
     Precoder(String),
     /// The message is empty, or does not fit together with its parity bits.
@@ -68,6 +68,9 @@ pub enum CodeError {
 
 impl CodeError {
     /// Checks that `k` message bits and an outer code's parity bits fit into `n` code bits.
+    ///
+    /// # Errors
+    /// If there are more than 64 parity bits, `k` is zero, or `k + parity_bits` exceeds `n`.
     #[doc(hidden)]
     pub fn check_dimension(n: usize, k: usize, parity_bits: usize) -> Result<(), Self> {
         if parity_bits > 64 {
@@ -130,7 +133,7 @@ pub enum InputError {
 }
 
 impl InputError {
-    /// Compares two numbers of `unit`.
+    /// Compares an expected count with the count that was found. `unit` names what is counted.
     ///
     /// # Errors
     /// [`InputError::Length`] if they differ.
@@ -144,7 +147,7 @@ impl InputError {
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum DecodeError {
-    /// The code or the settings do not suit it.
+    /// The code or the settings do not suit the decoder.
     #[error(transparent)]
     Code(#[from] CodeError),
     /// A frame does not fit the code.

@@ -1,4 +1,4 @@
-//! What a decoder returns.
+//! The list of words that a decoder returns.
 
 use crate::{Bits, InputError};
 
@@ -42,7 +42,7 @@ pub struct List {
 }
 
 impl List {
-    /// Room for `len` inputs of `n` bits.
+    /// A list of `len` all-zero inputs of `n` bits, for a decoder to overwrite.
     #[doc(hidden)]
     pub fn new(len: usize, n: usize) -> Self {
         let stride = n.div_ceil(64);
@@ -58,6 +58,7 @@ impl List {
         }
     }
 
+    /// Whether both lists have the same numbers of words, packed words and margins, and both or neither a soft output.
     #[doc(hidden)]
     #[inline]
     pub fn has_shape_of(&self, other: &Self) -> bool {
@@ -67,7 +68,7 @@ impl List {
         shape(self) == shape(other)
     }
 
-    /// As `clone_from`, which would allocate.
+    /// Copies `other` into this list's memory. The derived `clone_from` would allocate.
     #[doc(hidden)]
     #[inline]
     pub fn copy_from(&mut self, other: &Self) {
@@ -91,7 +92,7 @@ impl List {
         self.unlisted_metric = None;
     }
 
-    /// Adds a word, with the three parts of a [`Candidate`]. A word that is listed already is passed over.
+    /// Adds a word, with the three parts of a [`Candidate`]. A word that is already listed is ignored.
     ///
     /// # Errors
     /// If the list has inputs of another length, or the metric is NaN.
@@ -102,7 +103,8 @@ impl List {
         self.push_with(input, |_| (metric, syndrome))
     }
 
-    /// The same for a word that `finish` turns into its input in place, returning its metric and its syndrome.
+    /// As [`List::push`], for a word that `finish` turns into its input in place, returning its metric and its
+    /// syndrome.
     pub(crate) fn push_with(
         &mut self,
         word: &[u64],
@@ -123,8 +125,8 @@ impl List {
         Ok(())
     }
 
-    /// Sets [`List::margins`], one for each word. For a decoder that prunes nothing, any figure in nats
-    /// will do that falls to zero as the word comes close to being missed.
+    /// Sets [`List::margins`], one for each word. A decoder that prunes no paths may give any quantity in nats that
+    /// falls to zero as the word comes close to being missed.
     pub fn set_margins(&mut self, margins: impl IntoIterator<Item = f64>) {
         self.margins.clear();
         self.margins.extend(margins);
@@ -135,16 +137,16 @@ impl List {
         self.unlisted_metric = Some(metric);
     }
 
-    /// Overwrites this list with `other`, as if any of `count` values might have been added to the
-    /// parity bits. `nearest` gives the one that explains a syndrome best.
+    /// Overwrites this list with `other`, for a sender that may have added any of `count` masks to the parity bits.
+    /// `nearest` gives the mask that explains a syndrome best.
     pub fn unmask(&mut self, other: &Self, count: u64, nearest: impl Fn(u64) -> u64) {
         self.copy_from(other);
         self.syndromes.iter_mut().for_each(|syndrome| *syndrome ^= nearest(*syndrome));
         self.unlisted_metric = other.unlisted_metric.map(|metric| metric - (count as f64).ln());
     }
 
-    /// The decoder's LLR for each of the n bits that were sent, which includes the channel's; less that, it is
-    /// the extrinsic LLR. Empty unless the decoder was [asked](crate::Needs::posteriors) for them.
+    /// The posterior LLR of each of the n bits that were sent. Subtracting the channel LLR gives the extrinsic LLR. The
+    /// slice is empty unless the decoder was [asked](crate::Needs::posteriors) for posteriors.
     #[doc(alias = "soft bits")]
     pub fn posteriors(&self) -> &[f32] {
         &self.posteriors
@@ -155,7 +157,8 @@ impl List {
         self.work = work;
     }
 
-    /// What the frame cost, in the unit that [`DecodingAlgorithm::work`](crate::DecodingAlgorithm::work) names.
+    /// The cost of decoding the frame, in the unit that [`DecodingAlgorithm::work`](crate::DecodingAlgorithm::work)
+    /// names.
     #[inline]
     pub fn work(&self) -> u32 {
         self.work
@@ -185,8 +188,8 @@ impl List {
         &self.syndromes
     }
 
-    /// With [soft output](crate::Needs::soft_output), an estimate of all the valid words
-    /// that are not listed, as the metric of one word that is as likely as they are together.
+    /// The [soft output](crate::Needs::soft_output), if it was asked for: an estimate of −ln Σ e^−metric over all the
+    /// valid words that are not listed.
     ///
     /// In SCL, a path that is dropped with probability Q adds Q·2^−f, where f counts the frozen bits after
     /// it and the outer code's checks (Yuan, Duffy and Médard, arXiv 2412.03623). Shortened inputs do not
@@ -196,8 +199,9 @@ impl List {
         self.unlisted_metric
     }
 
-    /// The *path-metric margin* of each word, which says how narrowly it stayed on the list: the least amount, in nats, by
-    /// which its path metric beat that of the best pruned path at any information bit. It is infinite if no path was pruned.
+    /// The *path-metric margin* of each word, which says how narrowly it stayed on the list: the least amount, in nats,
+    /// by which its path metric beat that of the best pruned path at any information bit. It is infinite if no path was
+    /// pruned.
     ///
     /// Empty unless the decoder was [asked](crate::Needs::with_margins) for them.
     #[inline]
@@ -208,7 +212,7 @@ impl List {
     /// Word number `index`.
     ///
     /// # Panics
-    /// Past the end, as slices do.
+    /// If `index` is not below [`List::len`].
     #[inline]
     pub fn candidate(&self, index: usize) -> Candidate<'_> {
         Candidate {
@@ -218,7 +222,7 @@ impl List {
         }
     }
 
-    /// The words in the order of their numbers.
+    /// The words in the order of their indices.
     #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Candidate<'_>> + Clone {
         (0..self.len()).map(|index| self.candidate(index))

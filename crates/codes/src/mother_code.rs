@@ -9,7 +9,8 @@ pub trait MotherCode {
     /// The code itself.
     fn block_code(&self) -> &dyn BlockCode;
 
-    /// Turns a packed word of the mother code into its input, and says whether a decoder of the code may list that.
+    /// Turns a packed word of the mother code into its input, and returns whether a decoder of the code may list that
+    /// input.
     fn invert(&self, word: &mut [u64]) -> bool;
 }
 
@@ -26,8 +27,8 @@ impl<P: Deref<Target: MotherCode>> MotherCode for P {
 
 impl List {
     /// Adds a word of N bits of a polar code's mother code, and scores it by N LLRs, as `PolarCode::mother_llrs` gives
-    /// them. A word that is listed already is passed over. One whose frozen bits are wrong gets an infinite metric, so it
-    /// can be a best guess but is never valid.
+    /// them. A word that is already listed is ignored. A word whose frozen bits are wrong gets an infinite metric, so
+    /// it can be a best guess but is never valid.
     ///
     /// # Errors
     /// If the word or the LLRs do not have N entries, an LLR is NaN, or the list has words of another length.
@@ -49,8 +50,8 @@ impl List {
         })
     }
 
-    /// Makes this the list of one message of a polar code, scored by the n LLRs of its frame. Unless it `is_accepted`, its
-    /// metric is infinite, so that it is a best guess and the frame is erased.
+    /// Makes this the list of one message of a polar code, scored by the n LLRs of its frame. Unless the message
+    /// `is_accepted`, its metric is infinite, so that it is only a best guess and the frame is erased.
     ///
     /// # Errors
     /// If the message does not have k bits, or the frame does not have n LLRs.
@@ -65,7 +66,8 @@ impl List {
         InputError::check_length("LLRs", code.n(), llrs.len())?;
         let (input, mut codeword) = (code.input_of(message)?, Bits::default());
         code.encode_input(input.words(), &mut codeword);
-        // A finite metric keeps a wrong message that contradicts a certain bit an undetected error.
+        // The metric stays finite, so that an accepted message that contradicts a certain bit counts as an undetected
+        // error.
         let metric =
             if is_accepted { metric(&codeword, llrs).min(f64::MAX) } else { f64::INFINITY };
         self.clear();

@@ -1,6 +1,6 @@
-//! What a channel hands to a decoder.
+//! The channel output that a decoder receives.
 
-/// What a decoder is told about one frame.
+/// The channel output for one frame.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Observation<'a> {
@@ -10,7 +10,7 @@ pub enum Observation<'a> {
     LlrsAndPhase {
         /// One for each code bit.
         llrs: &'a [f32],
-        /// The κ for which the density of φ is in proportion to e^(κ·cos φ).
+        /// The κ for which the density of φ is proportional to e^(κ·cos φ).
         concentration: f32,
     },
     /// The symbols that arrive, which may be fewer or more than the code bits. Each is +1 for a 0, −1 for a 1 and 0 for

@@ -17,7 +17,7 @@ pub enum OuterCode {
     Random {
         /// How many parity bits there are.
         parity_bits: usize,
-        /// Fixes the subsets.
+        /// The seed from which the subsets are drawn.
         seed: u64,
     },
 }
@@ -33,6 +33,9 @@ impl OuterCode {
     }
 
     /// The parity bits of a message. Bit 0 is the one sent last.
+    ///
+    /// # Panics
+    /// It may panic for a random code of more than 64 parity bits.
     pub fn parity_of(&self, message: &Bits) -> u64 {
         match self {
             Self::None => 0,
@@ -44,7 +47,7 @@ impl OuterCode {
         }
     }
 
-    /// Everything about it in words, for the [key](crate::BlockCode::key) of a code.
+    /// A complete description of the outer code, for the [key](crate::BlockCode::key) of a code.
     pub fn key(&self) -> String {
         match self {
             Self::None => "none".to_owned(),

@@ -10,20 +10,20 @@ pub enum Detector {
     #[doc(alias = "CA-SCL")]
     Reference,
     /// Algorithm A. The last parity bits prune the list, and the most likely survivor must then
-    /// pass the whole outer code.
+    /// The number Δ₁ of parity bits that prune. With all of them, this is the reference scheme.
     SplitCrc {
         /// How many parity bits prune, Δ₁. With all of them, this is the reference scheme.
         prune_bits: usize,
     },
-    /// Algorithm B. The word's likelihood must exceed that of the other valid words together by a
-    /// factor (equations 35 and 36). A lone valid word always passes.
+    /// Algorithm B. The word's likelihood must exceed the sum of those of the other valid words by a factor (Sauter et
+    /// al., equations 35 and 36). If the list has only one valid word, it always passes.
     Threshold {
         /// The base-2 logarithm of the factor, nT.
         log2_threshold: f64,
     },
-    /// As [`Detector::Threshold`], with the decoder's estimate of the unlisted valid words among
-    /// the rivals, so that a lone word is tested too. It needs a list with
-    /// [soft output](codes::Needs::soft_output), and erases any other.
+    /// As [`Detector::Threshold`], but the sum also includes the decoder's estimate of the unlisted valid words, so
+    /// that a list's only valid word is tested too. This detector needs a list with [soft
+    /// output](codes::Needs::soft_output), and erases any other.
     SoftOutput {
         /// The least log₂ of the odds that the word is right.
         log2_threshold: f64,
@@ -36,7 +36,7 @@ impl Detector {
         matches!(self, Self::SoftOutput { .. })
     }
 
-    /// Its name in configs and results.
+    /// The detector's name in configs and results.
     pub fn name(self) -> &'static str {
         match self {
             Self::Reference => "reference",
@@ -46,7 +46,7 @@ impl Detector {
         }
     }
 
-    /// The key and the value of its parameter, if it has one.
+    /// The name and the value of the detector's parameter, if it has one.
     pub fn parameter(self) -> Option<(&'static str, f64)> {
         match self {
             Self::Reference => None,
@@ -57,7 +57,7 @@ impl Detector {
         }
     }
 
-    /// What its [statistic](Detector::statistic) must reach.
+    /// The value that the detector's [statistic](Detector::statistic) must reach for a word to be accepted.
     pub fn threshold(self) -> f64 {
         match self {
             Self::Reference => 0.0,
@@ -82,7 +82,7 @@ impl Detector {
 /// A detector's decision.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Verdict {
-    /// The word with this number in the list is delivered.
+    /// The word with this index in the list is delivered.
     Accepted(usize),
     /// Nothing is delivered.
     Erased,

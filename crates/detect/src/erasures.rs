@@ -1,17 +1,18 @@
-//! Whether the LLRs that are not zero determine the message.
+//! Tests whether the bits that are not erased, those with nonzero LLRs, determine the message.
 
 use std::sync::Arc;
 
 use codes::{Bits, BlockCode};
 
-/// Elimination takes about k²·n/128 operations on words. Beyond this many, erasures are only counted.
+/// Gaussian elimination takes about k²·n/128 operations on packed words. Above this limit it is skipped, and the rank
+/// is taken to be min(k, unerased bits).
 const MAX_WORK: usize = 1 << 27;
 
 /// The test for one block, with its working memory.
 pub(crate) struct Erasures {
     code: Arc<dyn BlockCode>,
     scratch: Vec<f32>,
-    /// Made when it is first needed.
+    /// The generator matrix, which is computed when it is first needed.
     generator: Vec<Bits>,
 }
 
@@ -21,7 +22,8 @@ impl Erasures {
         Self { code: Arc::clone(code), scratch, generator: Vec::new() }
     }
 
-    /// The d for which every valid word is exactly as likely as 2^d − 1 others, given the block's LLRs.
+    /// The number d of message bits that the block's erasures leave undetermined. Every valid word is then exactly as
+    /// likely as 2^d − 1 others.
     pub(crate) fn free_bits(&mut self, llrs: &[f32]) -> usize {
         let zeros = llrs.iter().map(|&llr| u32::from(llr == 0.0)).sum::<u32>() as usize;
         if zeros == 0 {
@@ -37,7 +39,7 @@ impl Erasures {
         }
     }
 
-    /// The rank of the generator matrix on the bits that were heard.
+    /// The rank of the generator matrix on the positions that are not erased.
     fn rank(&mut self, llrs: &[f32]) -> usize {
         if self.generator.is_empty() {
             self.generator = self.code.generator(true);

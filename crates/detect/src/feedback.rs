@@ -16,7 +16,7 @@ impl RepeatTop {
         message.iter().take(self.check_bits)
     }
 
-    /// Whether a decoded word, message and hash, ends as it begins.
+    /// Whether the last t bits of a decoded word, which is the message followed by its hash, equal the first t.
     pub fn passes(self, word: &Bits) -> bool {
         let bottom = word.len().checked_sub(self.check_bits);
         bottom.is_some_and(|bottom| {

@@ -1,7 +1,7 @@
 //! Accept or erase: error detection on the list that a decoder returns.
 //!
-//! The rules are those of Sauter et al., "Undetected Error Probability in the Short Blocklength
-//! Regime", section IV. One [`ListSummary`] of a list answers for all of them.
+//! The rules are those of Sauter et al., "Undetected Error Probability in the Short Blocklength Regime", section IV.
+//! One [`ListSummary`] of a list gives the verdict of every rule.
 //!
 //! ```
 //! use detect::{Detector, ListSummary, Verdict};

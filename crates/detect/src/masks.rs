@@ -1,20 +1,20 @@
 //! Values that a sender may have added to the parity bits, such as 5G's RNTIs.
 
-/// The masks that a [`Receiver`](crate::Receiver) tries, each on top of the code's own. Bit 0 is that of
-/// the last parity bit.
+/// The masks that a [`Receiver`](crate::Receiver) tries, each added to the code's own parity mask. Bit 0 of a mask
+/// belongs to the last parity bit.
 ///
-/// Noise passes the outer code that many times as often.
+/// With M masks, a random word passes the outer code M times as often.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Masks {
-    /// Every value of the last so many parity bits, at most 63.
+    /// Every value of this many final parity bits, at most 63.
     Any(u32),
-    /// These, which should be distinct.
+    /// The masks in this list, which should be distinct.
     Listed(Vec<u64>),
 }
 
 impl Masks {
-    /// How many there are.
+    /// The number of masks.
     pub fn count(&self) -> u64 {
         match self {
             Self::Any(bits) => 1 << bits.min(&63),
@@ -22,7 +22,7 @@ impl Masks {
         }
     }
 
-    /// The mask that leaves the most of a syndrome's last bits right.
+    /// The mask that agrees with the syndrome on the longest run of final parity bits.
     pub(crate) fn nearest(&self, syndrome: u64) -> u64 {
         match self {
             Self::Any(_) => syndrome & (self.count() - 1),

@@ -1,4 +1,4 @@
-//! LLRs in, a message or an erasure out.
+//! The receiver, which turns the LLRs of each frame into a message or an erasure.
 
 use std::sync::Arc;
 
@@ -45,23 +45,23 @@ pub struct Reception<'a> {
     pub message: Option<&'a [u8]>,
     /// The detector's statistic; `None` without a valid word.
     pub statistic: Option<f64>,
-    /// The summary of its lists.
+    /// The summary of the frame's lists.
     pub reading: ListSummary,
     /// The list of the first block, which is usually the only one.
     pub list: &'a List,
-    /// Which of the [`Masks`] that block's most likely valid word has.
+    /// The one of the [`Masks`] under which that block's most likely valid word passes the outer code.
     pub mask: Option<u64>,
 }
 
-/// What a [`Receiver`] makes of one frame.
+/// The decision of a [`Receiver`] on one frame.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Decision {
-    /// `None` if the frame is erased.
+    /// The message, or `None` if the frame is erased.
     pub message: Option<Bits>,
     /// The detector's statistic; `None` without a valid word.
     pub statistic: Option<f64>,
-    /// The summary of its lists.
+    /// The summary of the frame's lists.
     pub reading: ListSummary,
 }
 
@@ -70,7 +70,7 @@ impl Receiver {
     /// `needs`, and for the soft output if the statistic needs that.
     ///
     /// # Errors
-    /// If the decoder cannot give those.
+    /// If the decoder cannot give one of those outputs, or cannot decode the code.
     pub fn for_codec(
         codec: &Codec,
         statistic: Arc<dyn Statistic>,
@@ -112,28 +112,35 @@ impl Receiver {
         Ok(Self { decoder: CodecDecoder::new(&self.code, algorithm, needs)?, ..self })
     }
 
-    /// For frames to which these n bits were added after encoding.
+    /// The same receiver for frames to which these scrambling bits were added after encoding.
+    ///
+    /// # Errors
+    /// If `scrambling` does not have [`Receiver::frame_length`] bits.
     pub fn with_scrambling(self, scrambling: Bits) -> Result<Self, InputError> {
         InputError::check_length("scrambling bits", self.frame_length(), scrambling.len())?;
         Ok(Self { scrambling: Some((scrambling, Vec::new())), ..self })
     }
 
-    /// Counts a word as valid under any of `masks`, all from one decoding.
+    /// The same receiver, for which a word is valid if it passes the outer code under any of `masks`. Each frame is
+    /// still decoded only once.
     pub fn with_masks(self, masks: Masks) -> Self {
         Self { masks: Some((masks, vec![List::default(); self.code.blocks().len()])), ..self }
     }
 
-    /// The values of one frame; see [`CodecDecoder::frame_length`].
+    /// The number of values of one frame; see [`CodecDecoder::frame_length`].
     pub fn frame_length(&self) -> usize {
         self.decoder.frame_length()
     }
 
-    /// The number of frames that cost little more together than one.
+    /// The number of frames that the decoder takes at once. A full batch costs little more than one frame.
     pub fn batch_size(&self) -> usize {
         self.decoder.batch_size()
     }
 
     /// Decides on any number of frames that follow each other in `llrs`.
+    ///
+    /// # Errors
+    /// If `llrs` is not a whole number of frames, or the decoder fails, as it does on NaN.
     pub fn receive(&mut self, llrs: &[f32]) -> Result<Vec<Decision>, DecodeError> {
         let mut decisions = Vec::with_capacity(llrs.len() / self.code.n());
         self.receive_each(llrs, |Reception { message, statistic, reading, .. }| {
@@ -143,7 +150,10 @@ impl Receiver {
         Ok(decisions)
     }
 
-    /// The same without allocating: `take` is shown each frame in turn.
+    /// As [`Receiver::receive`] without allocating: `take` is called with each frame in turn.
+    ///
+    /// # Errors
+    /// As [`Receiver::receive`]; `take` has by then seen the frames of the earlier batches.
     pub fn receive_each(
         &mut self,
         llrs: &[f32],

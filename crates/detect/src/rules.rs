@@ -8,7 +8,7 @@ use crate::statistic::thresholds_in_bits;
 use crate::{Detector, ListSummary, RejectionCause, Statistic};
 
 impl Detector {
-    /// What it compares with its [threshold](Detector::threshold).
+    /// The statistic that the detector compares with its [threshold](Detector::threshold).
     pub fn statistic(self) -> Arc<dyn Statistic> {
         Arc::new(BuiltIn(self))
     }

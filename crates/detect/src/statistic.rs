@@ -1,4 +1,4 @@
-//! What a detector must do to be simulated.
+//! The trait that a detector implements in order to be simulated.
 
 use std::fmt;
 use std::panic::RefUnwindSafe;
@@ -11,14 +11,15 @@ use crate::summary::ROUNDING;
 /// A measure of confidence in the most likely valid word. A detector [accepts] that word if the
 /// measure reaches a threshold, so one decoding serves every threshold.
 pub trait Statistic: Send + Sync + RefUnwindSafe {
-    /// A name and every parameter but the threshold. Stored work is reused if and only if keys are
-    /// equal, so change it whenever the statistic changes.
+    /// A name and every parameter but the threshold. Stored results are reused if and only if their keys are equal, so
+    /// the key must change whenever the statistic does.
     fn key(&self) -> String;
 
-    /// The confidence in a frame that has a valid word; higher is surer, and NaN erases. `lists` has
-    /// one list for each block, usually just one, and `llrs` are the frame's [LLRs](codes::Observation::llrs).
+    /// The confidence in a frame that has a valid word. A higher value means more confidence, and NaN erases the frame.
+    /// `lists` has one list for each block, usually just one, and `llrs` are the frame's
+    /// [LLRs](codes::Observation::llrs).
     ///
-    /// Thresholds are tried and rare errors sought as if it were in bits, like a log₂ of odds.
+    /// The threshold sweep and rare-event sampling assume that the value is in bits, like a log₂ of odds.
     fn value(
         &self,
         reading: &ListSummary,
@@ -26,8 +27,8 @@ pub trait Statistic: Send + Sync + RefUnwindSafe {
         llrs: &[f32],
     ) -> f64;
 
-    /// The thresholds to choose from for a target, ascending and at least one. By default they go in
-    /// steps of 1/8 from 0 to 32, and then of 1 up to 96.
+    /// The thresholds from which one is chosen to meet a target error rate. They must ascend, and there must be at
+    /// least one. By default they go in steps of 1/8 from 0 to 32, and then of 1 up to 96.
     fn thresholds(&self, _parity_bits: usize) -> Vec<f64> {
         thresholds_in_bits()
     }
@@ -42,7 +43,7 @@ pub trait Statistic: Send + Sync + RefUnwindSafe {
         true
     }
 
-    /// What makes it low, which tells rare-event sampling where to look.
+    /// The event that makes the statistic low, toward which rare-event sampling steers the noise.
     fn rejection_cause(&self) -> RejectionCause {
         #[allow(deprecated)]
         self.doubt()
@@ -59,7 +60,8 @@ pub trait Statistic: Send + Sync + RefUnwindSafe {
         format!("{} {threshold}", self.key())
     }
 
-    /// Whether the calibration study of weighted sampling covers this statistic. Only a built-in one may say so.
+    /// Whether the calibration study of the rare-event estimators covers this statistic. Only a built-in statistic may
+    /// return true.
     #[doc(hidden)]
     fn is_calibrated(&self) -> bool {
         false
@@ -71,19 +73,19 @@ pub(crate) fn thresholds_in_bits() -> Vec<f64> {
     (0..256).map(|eighths| f64::from(eighths) / 8.0).chain((32..=96).map(f64::from)).collect()
 }
 
-/// What makes a [`Statistic`] low.
+/// The event that makes a [`Statistic`] low, so that a valid word is rejected.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum RejectionCause {
-    /// Nothing does.
+    /// A valid word is never rejected.
     Never,
-    /// A more likely word that passes the last parity checks, as many as minus the threshold.
+    /// A more likely word passes the last Δ₁ parity checks, where the threshold is −Δ₁.
     Pruning,
-    /// Another valid word on the list; the statistic is about the log₂ of the ratio to it.
+    /// Another valid word on the list is nearly as likely. The statistic is roughly the log₂ of their likelihood ratio.
     ListedRival,
-    /// Another valid word on or off the list, in the same way.
+    /// As [`RejectionCause::ListedRival`], but the other valid word need not be on the list.
     AnyRival,
-    /// Something else.
+    /// The cause is none of these.
     Other,
 }
 

@@ -1,4 +1,4 @@
-//! What the detectors need to know about a list.
+//! The summary of a list from which every built-in detector decides.
 
 use std::f64::consts::LOG2_E;
 
@@ -6,13 +6,14 @@ use codes::List;
 
 use crate::{Detector, Verdict, accepts};
 
-/// Words that are equally likely, as on the BSC, can differ by this many bits through rounding.
+/// The tolerance of a threshold, in bits. The metrics of equally likely words, as on the BSC, can differ by this much
+/// through rounding.
 pub(crate) const ROUNDING: f64 = 1e-4;
 
 /// A summary of one list.
 ///
-/// Every detector that accepts delivers the same word, the most likely valid one. They differ only
-/// in the figure that they test, so a reading serves every split and every threshold at once.
+/// Every detector that accepts delivers the same word, the most likely valid one. Detectors differ only in the
+/// statistic that they test, so one summary serves every split of the CRC and every threshold.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct ListSummary {
     best_valid: Option<usize>,
@@ -23,7 +24,7 @@ pub struct ListSummary {
 }
 
 impl ListSummary {
-    /// Reads a list. Of equally likely words, the one with the lower number counts as better.
+    /// Summarises a list. Of equally likely words, the one with the lower index counts as better.
     #[inline]
     pub fn of(list: &List) -> Self {
         let words =
@@ -82,8 +83,8 @@ impl ListSummary {
         }
     }
 
-    /// The reading of a frame of two blocks, which is right only if both are. The numbers of words
-    /// are those of the first block.
+    /// The summary of a frame of two blocks, which is correct only if both blocks are. The indices of words refer to
+    /// the first block.
     pub fn and(self, other: Self) -> Self {
         // Odds a and b give the odds 1/(1/a + 1/b + 1/ab).
         let both = |a: f64, b: f64| {
@@ -101,7 +102,7 @@ impl ListSummary {
         }
     }
 
-    /// The reading when 2^`free_bits` words, listed or not, are known to be equally likely.
+    /// The summary when 2^`free_bits` words, listed or not, are known to be equally likely.
     pub(crate) fn with_ties(self, free_bits: usize) -> Self {
         let most = 0.0 - (free_bits as f64 + (-(-(free_bits as f64)).exp2()).ln_1p() * LOG2_E);
         Self {
@@ -111,12 +112,12 @@ impl ListSummary {
         }
     }
 
-    /// The number of the most likely valid word, if there is one.
+    /// The index of the most likely valid word, if there is one.
     pub fn best_valid(&self) -> Option<usize> {
         self.best_valid
     }
 
-    /// The number of the most likely valid word, or failing that of the most likely word.
+    /// The index of the most likely valid word, or failing that of the most likely word.
     pub fn best_guess(&self) -> usize {
         self.best_guess
     }
@@ -126,7 +127,8 @@ impl ListSummary {
         self.prune_bits_needed
     }
 
-    /// log₂ of Forney's ratio over the valid words (equation 35): +∞ for a lone one, −∞ for none.
+    /// log₂ of Forney's ratio over the valid words (Sauter et al., equation 35). It is +∞ if there is only one, and −∞
+    /// if there is none.
     pub fn log2_ratio(&self) -> f64 {
         self.log2_ratio
     }
@@ -136,7 +138,7 @@ impl ListSummary {
         self.log2_odds
     }
 
-    /// The same as a probability.
+    /// The probability that the most likely valid word is right, by the soft output.
     pub fn probability(&self) -> Option<f64> {
         self.log2_odds.map(|odds| (1.0 + (-odds).exp2()).recip())
     }
@@ -155,12 +157,12 @@ fn log2_ratio(metric: f64, rivals: impl Iterator<Item = f64> + Clone) -> f64 {
     if nearest == f64::INFINITY {
         return nearest;
     }
-    // Rivals 20 nats behind the nearest are below the rounding of the metrics.
+    // Words more than 20 nats less likely than the nearest rival add less than the rounding error of the metrics.
     let gaps = rivals.map(|rival| nearest - rival).filter(|&gap| gap > -20.0);
     (nearest - metric) * LOG2_E - gaps.map(f64::exp).sum::<f64>().log2()
 }
 
-/// log₂ of the ratio against two sets of rivals together, from the ratios against each.
+/// −log₂(2^−a + 2^−b): the log₂ likelihood ratio against two sets of words together, from the ratios against each.
 fn with_rival(a: f64, b: f64) -> f64 {
     let (low, gap) = (a.min(b), (a - b).abs());
     if gap < 40.0 { low - (-gap).exp2().ln_1p() * LOG2_E } else { low }

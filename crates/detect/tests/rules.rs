@@ -1,4 +1,4 @@
-//! The detectors against the paper's definitions, written out step by step.
+//! The detectors against the definitions of Sauter et al., written out step by step.
 
 use channels::{Bec, BiAwgn, Channel, EbN0, Probability};
 use detect::{Detector, ListSummary, Verdict};
@@ -151,8 +151,8 @@ fn with_a_full_list_the_soft_output_is_the_exact_posterior() {
     }
 }
 
-/// The estimate takes the unlisted words for those of a random code, so it is not exact: it may
-/// be off by a quarter, on top of four standard errors.
+/// The estimate treats the unlisted words as those of a random code, so it is not exact. It may be off by 25 %, in
+/// addition to four standard errors.
 #[test]
 fn decisions_given_a_probability_are_right_about_that_often() {
     let pac = polar_core::Precoding::Convolution("0o155".parse().unwrap());

@@ -14,7 +14,8 @@
 //! ```
 //!
 //! The codeword is x = u·F^⊗m with F = \[\[1, 0\], \[1, 1\]\]; u is called the *input*. Indices
-//! count from 0, and an LLR is ln P(0)/P(1). A decoder returns a [`List`] and never decides.
+//! count from 0, and an LLR is ln P(0)/P(1). A decoder returns a [`List`], and leaves it to a detector to accept a word
+//! or erase the frame.
 
 mod code;
 mod compat;

@@ -13,7 +13,7 @@ pub enum RateMatching {
 }
 
 impl RateMatching {
-    /// 5G's rule: puncturing if the polar code carries at most 7/16 bits for each that is sent.
+    /// 5G's rule: puncture if (k + Δ)/n is at most 7/16, where `carried_bits` is k + Δ, and otherwise shorten.
     pub fn suited_to(n: usize, carried_bits: usize) -> Self {
         if carried_bits.saturating_mul(16) <= n.saturating_mul(7) {
             Self::Puncturing
@@ -22,7 +22,7 @@ impl RateMatching {
         }
     }
 
-    /// The code bits that are sent. Only the inputs of the same numbers can carry anything.
+    /// The code bits that are sent. Only the inputs with the same indices can carry information.
     pub(crate) fn kept(self, n: usize) -> Range<usize> {
         if self == Self::Shortening {
             0..n

@@ -2,7 +2,7 @@
 
 use crate::{CodeError, MAX_LENGTH};
 
-/// Checks that the transform has a size of `n`.
+/// Checks that `n` is a supported size of the transform.
 pub(crate) fn check_length(n: usize) -> Result<(), CodeError> {
     if n.is_power_of_two() && (2..=MAX_LENGTH).contains(&n) {
         Ok(())
@@ -43,6 +43,9 @@ pub(crate) fn polar_transform(words: &mut [u64]) {
 }
 
 /// `index` with its log₂ `n` binary digits in reverse order.
+///
+/// # Panics
+/// If `n` is 0, and with overflow checks also if it is 1.
 #[inline]
 pub fn reverse_index(index: usize, n: usize) -> usize {
     index.reverse_bits() >> (usize::BITS - n.ilog2())

@@ -16,14 +16,14 @@ pub struct Blueprint {
     pub outer: OuterCode,
     /// The input that takes each message bit, and then each parity bit.
     pub positions: Vec<usize>,
-    /// Zeros that the outer code covers after the message, and that are not sent.
+    /// The number of zeros that the outer code covers after the message. They are not sent.
     pub padding: usize,
-    /// Added to the parity bits; bit 0 to the last one.
+    /// A mask that is added to the parity bits. Its bit 0 goes to the last parity bit.
     pub parity_mask: u64,
     /// How the data word becomes the input.
     pub precoding: Precoding,
-    /// The mother code's bit behind each bit that is sent; `None` for all in natural order. A bit
-    /// may be sent many times or never.
+    /// The position in the mother codeword of each bit that is sent, or `None` to send all in natural order. A bit may
+    /// be sent many times or never.
     pub sent: Option<Vec<usize>>,
     /// Bits of the mother code that are zero in every codeword, which the decoder may rely on.
     pub shortened: Vec<usize>,
@@ -35,6 +35,10 @@ impl Blueprint {
     ///
     /// If `n` is not a power of two, the next one is cut down by `matching`, or by
     /// [`RateMatching::suited_to`] for `None`, and the construction allows for the missing bits.
+    ///
+    /// # Errors
+    /// If `n` or the number of parity bits is out of range, k is zero, k + Δ exceeds `n`, or the construction does not
+    /// fit these sizes.
     pub fn new(
         n: usize,
         k: usize,
@@ -54,8 +58,11 @@ impl Blueprint {
         Ok(blueprint)
     }
 
-    /// Gives the error that [`Blueprint::new`] would, without the cost of the construction, or else
-    /// the rate matching that it would use.
+    /// Checks the arguments of [`Blueprint::new`] without running the construction, and returns the rate matching that
+    /// it would use.
+    ///
+    /// # Errors
+    /// The error that [`Blueprint::new`] would give.
     pub fn check(
         n: usize,
         k: usize,
@@ -95,8 +102,8 @@ impl Blueprint {
         }
     }
 
-    /// Everything about the code in words, for the keys of stored work. A change of wording orphans
-    /// that work.
+    /// A complete description of the code, for the keys of stored results. If its wording changes, those results are no
+    /// longer found.
     pub(super) fn key(&self) -> String {
         let Self {
             mother_length,
@@ -133,7 +140,8 @@ impl Blueprint {
             if let Precoding::ParityChecks(inputs) = &self.precoding { &inputs[..] } else { &[] };
         let carried = [&self.positions[..], dynamic].concat();
         membership(&carried, length)?;
-        // A code bit is the sum of the inputs whose numbers have all its binary ones.
+        // Code bit j is the sum of the inputs i whose binary digits include those of j, so all these must be shortened
+        // with it.
         let is_shortened = membership(&self.shortened, length)?;
         let is_closed =
             |&index: &usize| (0..length.ilog2()).all(|bit| is_shortened[index | 1 << bit]);

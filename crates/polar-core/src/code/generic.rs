@@ -1,4 +1,4 @@
-//! A polar code among those of other families.
+//! Makes [`PolarCode`] a [`BlockCode`], the trait for codes of any family.
 
 use codes::{BlockCode, CodeRng, MotherCode, Supports};
 

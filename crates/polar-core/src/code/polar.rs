@@ -20,7 +20,7 @@ use crate::{Bits, CodeError, Construction, InputError, MAX_LENGTH, OuterCode};
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct PolarCode(Arc<Layout>);
 
-/// A blueprint, and what follows from it.
+/// A blueprint, and the tables that are derived from it.
 #[derive(Debug, PartialEq, Eq)]
 struct Layout {
     blueprint: Blueprint,
@@ -29,9 +29,9 @@ struct Layout {
     message_mask: Bits,
     /// The bits of the data word that sum to each parity check, the last parity bit's first.
     data_checks: Vec<Bits>,
-    /// The same on the input.
+    /// The same checks, as masks on the input u.
     checks: Vec<Bits>,
-    /// One for each input if frozen bits depend on earlier ones, and otherwise none.
+    /// The precoder's step at each input. It is empty unless frozen bits depend on earlier inputs.
     steps: Vec<Step>,
     /// See [`Precoding::is_interrupted`].
     is_interrupted: bool,
@@ -39,6 +39,9 @@ struct Layout {
 
 impl PolarCode {
     /// The code of `n` bits that carries `k` message bits; see [`Blueprint::new`].
+    ///
+    /// # Errors
+    /// As [`Blueprint::new`].
     pub fn new(
         n: usize,
         k: usize,
@@ -48,7 +51,11 @@ impl PolarCode {
         Self::from_blueprint(Blueprint::new(n, k, outer, construction, None)?)
     }
 
-    /// The code with every detail given.
+    /// The code that a blueprint describes.
+    ///
+    /// # Errors
+    /// If a length or an index is out of range, an index is repeated, the shortened bits are not zero in every
+    /// codeword, or the parity mask is longer than the outer code.
     pub fn from_blueprint(blueprint: Blueprint) -> Result<Self, CodeError> {
         blueprint.validate()?;
         Ok(Self::lay_out(blueprint))
@@ -98,7 +105,10 @@ impl PolarCode {
         Self::lay_out(Blueprint { sent, ..self.blueprint().clone() })
     }
 
-    /// With another relation between the data word and the input.
+    /// The same code with another relation between the data word and the input.
+    ///
+    /// # Errors
+    /// If an input of [`Precoding::ParityChecks`] is out of range, repeated, shortened or in the information set.
     pub fn with_precoding(self, precoding: Precoding) -> Result<Self, CodeError> {
         Self::from_blueprint(Blueprint { precoding, ..self.blueprint().clone() })
     }
@@ -108,7 +118,7 @@ impl PolarCode {
         &self.0.blueprint
     }
 
-    /// Code bits that are sent.
+    /// The number of code bits that are sent.
     pub fn n(&self) -> usize {
         self.blueprint().sent.as_ref().map_or(self.mother_length(), Vec::len)
     }
@@ -118,12 +128,12 @@ impl PolarCode {
         self.blueprint().mother_length
     }
 
-    /// Message bits.
+    /// The number of message bits.
     pub fn k(&self) -> usize {
         self.0.info_set.len() - self.0.checks.len()
     }
 
-    /// k/n: the outer code's parity bits carry no message.
+    /// The rate k/n. The outer code's parity bits do not count as message bits.
     pub fn rate(&self) -> f64 {
         self.k() as f64 / self.n() as f64
     }
@@ -139,11 +149,17 @@ impl PolarCode {
     }
 
     /// The codeword of a message of k bits.
+    ///
+    /// # Errors
+    /// If the message does not have k bits.
     pub fn encode(&self, message: &Bits) -> Result<Bits, InputError> {
         BlockCode::encode(self, message)
     }
 
     /// The input u of a message of k bits.
+    ///
+    /// # Errors
+    /// If the message does not have k bits.
     pub fn input_of(&self, message: &Bits) -> Result<Bits, InputError> {
         InputError::check_length("message bits", self.k(), message.len())?;
         let mut input = Bits::zeros(self.mother_length());
@@ -163,7 +179,7 @@ impl PolarCode {
         self.complete(input);
     }
 
-    /// From a message on its positions to the input.
+    /// Turns a data word that holds only the message into the input, by adding the parity bits and precoding.
     fn complete(&self, data: &mut Bits) {
         let parity = self.failures(&self.0.data_checks, data.words());
         for (index, &position) in self.blueprint().positions[self.k()..].iter().rev().enumerate() {
@@ -172,7 +188,7 @@ impl PolarCode {
         self.precode(data);
     }
 
-    /// From a data word to the input, whatever its parity bits hold.
+    /// Turns a data word into the input, whatever its parity bits hold.
     pub(crate) fn precode(&self, data: &mut Bits) {
         self.blueprint().precoding.encode(&self.0.steps, self.info_mask(), data);
     }
@@ -186,7 +202,7 @@ impl PolarCode {
             codeword.assign(input);
             return polar_transform(codeword.words_mut());
         };
-        // The mother codeword is kept behind the sent bits, so that one buffer serves.
+        // The mother codeword is stored after the sent bits, so that one buffer holds both.
         let front = sent.len().div_ceil(64);
         codeword.reset(64 * front + length);
         let (packed, mother) = codeword.words_mut().split_at_mut(front);
@@ -201,7 +217,7 @@ impl PolarCode {
         codeword.truncate(sent.len());
     }
 
-    /// From an input to a word that equals its data word on the information set.
+    /// Turns an input into a word that equals its data word on the information set.
     fn undo_precoding(&self, words: &mut [u64]) {
         if self.0.is_interrupted {
             undo_steps(self.steps(), words);
@@ -215,8 +231,8 @@ impl PolarCode {
         BlockCode::message_of(self, input)
     }
 
-    /// Writes the same message to the first k of `bits`, a byte each. `scratch` is any value; used
-    /// again, it spares an allocation.
+    /// Writes the message of a packed input to the first k of `bits`, one byte for each bit. `scratch` is working
+    /// memory, and reusing it saves an allocation.
     pub fn unpack_message(&self, input: &[u64], scratch: &mut Bits, bits: &mut [u8]) {
         scratch.reset(self.mother_length());
         scratch.assign(input);
@@ -227,7 +243,7 @@ impl PolarCode {
         }
     }
 
-    /// In how many message bits two packed inputs differ.
+    /// The number of message bits in which two packed inputs differ.
     pub fn message_distance(&self, a: &[u64], b: &[u64]) -> u32 {
         if a == b {
             return 0;
@@ -264,8 +280,8 @@ impl PolarCode {
         &self.0.checks
     }
 
-    /// Codewords whose sums give every difference between two words that a decoder can list; with
-    /// `valid`, between two that pass the outer code.
+    /// A basis of the differences between two codewords that a decoder can list. With `valid`, it is a basis of the
+    /// differences between two codewords that pass the outer code.
     pub fn generator(&self, valid: bool) -> Vec<Bits> {
         BlockCode::generator(self, valid)
     }
@@ -278,6 +294,9 @@ impl PolarCode {
 
     /// The N LLRs of the mother code, from the n of a frame. Repeated bits add up, punctured ones
     /// are 0 and shortened ones +∞.
+    ///
+    /// # Errors
+    /// If `llrs` does not have n values, or `mother` does not have N.
     pub fn mother_llrs(&self, llrs: &[f32], mother: &mut [f32]) -> Result<(), InputError> {
         InputError::check_length("LLRs", self.n(), llrs.len())?;
         InputError::check_length("LLRs of the mother code", self.mother_length(), mother.len())?;
@@ -286,7 +305,7 @@ impl PolarCode {
             mother.fill(0.0);
             sent.iter().zip(llrs).for_each(|(&position, llr)| mother[position] += llr);
             if mother.iter().fold(false, |any, llr| any | llr.is_infinite()) {
-                // A sum that overflows is no certainty.
+                // A sum of finite LLRs that overflows must not make its bit certain.
                 mother.fill(0.0);
                 for (&position, &llr) in sent.iter().zip(llrs) {
                     let (before, sum) = (mother[position], mother[position] + llr);
@@ -294,7 +313,7 @@ impl PolarCode {
                     mother[position] = if is_finite { sum.clamp(f32::MIN, f32::MAX) } else { sum };
                 }
             }
-            // Two copies of a bit that are certain and disagree say nothing.
+            // Two copies of a bit that are certain and disagree give the LLR 0.
             mother.iter_mut().for_each(|llr| *llr = if llr.is_nan() { 0.0 } else { *llr });
         } else {
             mother.copy_from_slice(llrs);
@@ -331,7 +350,7 @@ impl PolarCode {
         is_heard.iter().map(|is_heard| !is_heard).collect()
     }
 
-    /// The bit of the mother code that is sent in a place.
+    /// The position in the mother codeword of sent bit number `place`.
     pub(crate) fn mother_position(&self, place: usize) -> usize {
         self.blueprint().sent.as_ref().map_or(place, |sent| sent[place])
     }

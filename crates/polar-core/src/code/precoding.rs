@@ -1,4 +1,4 @@
-//! From the data word, which has the message on the information set, to the input of the transform.
+//! Precoding turns the data word v, which has the message on the information set, into the input u of the transform.
 
 use std::fmt;
 use std::str::FromStr;
@@ -13,7 +13,10 @@ use crate::{Bits, CodeError};
 pub struct Precoder(u16);
 
 impl Precoder {
-    /// Bit 0 must be set, so that the convolution can be undone, and the memory is at most 15.
+    /// The precoder whose coefficient cⱼ is bit j of `taps`.
+    ///
+    /// # Errors
+    /// If bit 0, which makes the convolution invertible, is not set, or the memory exceeds 15.
     pub fn new(taps: u64) -> Result<Self, CodeError> {
         u16::try_from(taps)
             .ok()
@@ -22,7 +25,11 @@ impl Precoder {
             .ok_or_else(|| CodeError::Precoder(format!("{taps:#o}")))
     }
 
-    /// From c₀, c₁, …. The PAC papers' octal 133 is this list read as a number, 1 0 1 1 0 1 1.
+    /// The precoder with the coefficients c₀, c₁, …. The PAC papers' octal 133 is this list read as a number,
+    /// 1 0 1 1 0 1 1.
+    ///
+    /// # Errors
+    /// If c₀ is not 1, or the memory exceeds 15.
     pub fn from_taps(taps: &[bool]) -> Result<Self, CodeError> {
         let push = |value: u64, &tap: &bool| value.saturating_mul(2) | u64::from(tap);
         Self::new(taps.iter().rev().fold(0, push))
@@ -68,14 +75,14 @@ pub enum Precoding {
     Systematic,
 }
 
-/// What one input does to the 16 bits of state that a path carries from input to input.
+/// The update, at one input, of the 16-bit precoder state that each path carries.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Step {
     /// The bit of the state that is added to v to give u, if any.
     pub(crate) read: u16,
-    /// What is left of the state afterwards.
+    /// The mask of the state bits that are kept afterwards.
     pub(crate) keep: u16,
-    /// Added to the state if v is 1.
+    /// The mask that is added to the state if v is 1.
     pub(crate) toggle: u16,
 }
 
@@ -85,6 +92,7 @@ impl Step {
         state & self.read != 0
     }
 
+    /// The state after the input `u`.
     pub(crate) fn after(self, state: u16, u: bool) -> u16 {
         state & self.keep ^ if u == self.expected(state) { 0 } else { self.toggle }
     }
@@ -129,7 +137,7 @@ impl Precoding {
             && shortened.iter().any(|index| Some(index) < info_set.last())
     }
 
-    /// From v to u, in place.
+    /// Turns v into u, in place.
     pub(super) fn encode(&self, steps: &[Step], info_mask: &Bits, word: &mut Bits) {
         if *self == Self::Systematic {
             return make_systematic(info_mask.words(), word.words_mut());
@@ -143,7 +151,8 @@ impl Precoding {
         }
     }
 
-    /// From u to a word that equals v on the information set, in place, unless it [is interrupted](Self::is_interrupted).
+    /// Turns u into a word that equals v on the information set, in place. It does not apply to a convolution that [is
+    /// interrupted](Self::is_interrupted).
     pub(super) fn decode(&self, words: &mut [u64]) {
         match self {
             Self::None | Self::ParityChecks(_) => {}
@@ -199,7 +208,8 @@ pub(super) fn through_steps(steps: &[Step], check: &Bits) -> Bits {
     mask
 }
 
-/// Replaces the wanted code bits by the input, zero where frozen, whose codeword has them.
+/// Systematic encoding: replaces `words` by the input that is zero where frozen and whose codeword agrees with `words`
+/// on the information set `free`.
 ///
 /// The upper half of a codeword depends on the upper inputs alone, and the lower half is that plus
 /// the codeword of the lower inputs. So solving the upper half first works for every set.

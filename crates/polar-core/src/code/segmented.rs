@@ -7,7 +7,7 @@ use codes::Code;
 use super::polar::PolarCode;
 use crate::{Bits, CodeError, InputError, MAX_LENGTH};
 
-/// Codes whose messages follow each other, as do their codewords. Usually there is just one.
+/// A sequence of polar codes whose messages are concatenated, as are their codewords. Usually there is just one.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Segmented {
     blocks: Vec<PolarCode>,
@@ -16,6 +16,9 @@ pub struct Segmented {
 
 impl Segmented {
     /// A frame of `n` bits, which ends in zeros if the codewords do not fill it.
+    ///
+    /// # Errors
+    /// [`CodeError::Length`] if `n` is below the total length of the codewords or above [`MAX_LENGTH`].
     pub fn new(first: PolarCode, others: Vec<PolarCode>, n: usize) -> Result<Self, CodeError> {
         let blocks: Vec<PolarCode> = [first].into_iter().chain(others).collect();
         if (blocks.iter().map(PolarCode::n).sum()..=MAX_LENGTH).contains(&n) {
@@ -35,27 +38,30 @@ impl Segmented {
         &self.blocks[0]
     }
 
-    /// The bits of a frame.
+    /// The number of bits of a frame.
     pub fn n(&self) -> usize {
         self.n
     }
 
-    /// The bits of a message.
+    /// The number of bits of a message.
     pub fn k(&self) -> usize {
         self.blocks.iter().map(PolarCode::k).sum()
     }
 
-    /// k/n.
+    /// The rate k/n.
     pub fn rate(&self) -> f64 {
         self.k() as f64 / self.n as f64
     }
 
-    /// Everything about the code in words, for the keys of stored work.
+    /// A complete description of the code, for the keys of stored results.
     pub fn key(&self) -> String {
         self.to_generic().key()
     }
 
     /// The frame of a message of k bits.
+    ///
+    /// # Errors
+    /// If the message does not have k bits.
     pub fn encode(&self, message: &Bits) -> Result<Bits, InputError> {
         self.to_generic().encode(message)
     }

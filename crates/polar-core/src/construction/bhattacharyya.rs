@@ -28,6 +28,7 @@ impl Parameter {
     }
 }
 
+/// The parameter of each of `n` bit channels, when the `kept` code bits see a channel with Z = e^`ln_z`.
 pub(super) fn evolve(ln_z: f64, n: usize, kept: Range<usize>) -> Vec<Parameter> {
     let channels =
         [0.0, ln_z, f64::NEG_INFINITY].map(|ln| Parameter { ln, ln_complement: ln_complement(ln) });

@@ -32,7 +32,7 @@ pub(super) fn evolve(ln_z: f64, n: usize, kept: Range<usize>) -> Vec<f64> {
     super::polarise::polarise(channels, n, kept, |[a, b]| [worse_child(a, b), ln_add(a, b)])
 }
 
-/// The same from a channel of its own for each of the `kept` bits.
+/// As [`evolve`], with a separate channel for each of the `kept` bits.
 pub(super) fn evolve_each(
     designs: &[super::DesignPoint],
     n: usize,
@@ -45,6 +45,7 @@ pub(super) fn evolve_each(
     super::polarise::polarise_each(channels, |[a, b]| [worse_child(a, b), ln_add(a, b)])
 }
 
+/// ln m of the worse child of two channels, from their ln m.
 fn worse_child(a: f64, b: f64) -> f64 {
     let high = a.min(b);
     if a.is_infinite() || b.is_infinite() {

@@ -22,7 +22,7 @@ pub struct DesignPoint {
 }
 
 impl DesignPoint {
-    /// The Gaussian channel at `ebn0`, for a code of `rate` message bits a code bit.
+    /// The Gaussian channel at `ebn0`, for a code of `rate` message bits per code bit.
     pub fn biawgn(ebn0: EbN0, rate: f64) -> Self {
         Self::from_ln_z(-ebn0.mean_llr(rate) / 4.0)
     }
@@ -42,13 +42,16 @@ impl DesignPoint {
         Self::from_ln_z(z.get().ln())
     }
 
-    /// A perfect or a useless channel ranks nothing, so stop just short of both.
+    /// Clamps Z just inside (0, 1), because on a perfect or a useless channel all bit channels are equal.
     fn from_ln_z(ln_z: f64) -> Self {
         Self { ln_z: if ln_z < -1e-12 { ln_z.max(-1e4) } else { -1e-12 } }
     }
 
     /// ln Z of each of the `n` synthetic channels by Arıkan's recursion, Z⁻ = 2Z − Z² and Z⁺ = Z².
     /// It is exact on the BEC and an upper bound elsewhere.
+    ///
+    /// # Errors
+    /// [`CodeError::MotherLength`] unless `n` is a power of two from 2 to [`MAX_LENGTH`](crate::MAX_LENGTH).
     pub fn ln_bhattacharyya(self, n: usize) -> Result<Vec<f64>, CodeError> {
         check_length(n)?;
         Ok(bhattacharyya::evolve(self.ln_z, n, 0..n).into_iter().map(|z| z.ln).collect())
@@ -56,6 +59,9 @@ impl DesignPoint {
 
     /// The logarithm of each synthetic channel's mean LLR, by density evolution under the Gaussian
     /// approximation.
+    ///
+    /// # Errors
+    /// [`CodeError::MotherLength`] unless `n` is a power of two from 2 to [`MAX_LENGTH`](crate::MAX_LENGTH).
     pub fn ln_mean_llrs(self, n: usize) -> Result<Vec<f64>, CodeError> {
         check_length(n)?;
         Ok(gaussian::evolve(self.ln_z, n, 0..n))
@@ -70,7 +76,7 @@ pub enum Construction {
     Gaussian(DesignPoint),
     /// The smallest Bhattacharyya parameters.
     Bhattacharyya(DesignPoint),
-    /// The heaviest rows of F^⊗m; among rows of one weight, as [`Construction::Gaussian`].
+    /// The rows of F^⊗m with the highest weight. Rows of equal weight are ranked as by [`Construction::Gaussian`].
     ReedMuller(DesignPoint),
     /// The 5G sequence, 3GPP TS 38.212 Table 5.3.1.2-1.
     Nr,
@@ -89,6 +95,9 @@ pub enum Construction {
 
 impl SymmetricChannel {
     /// A lower and an upper bound on the error probability of each of `n` bit channels. On the BEC both are exact.
+    ///
+    /// # Errors
+    /// [`CodeError::MotherLength`] unless `n` is a power of two from 2 to [`MAX_LENGTH`](crate::MAX_LENGTH).
     pub fn bit_channels(&self, n: usize) -> Result<Vec<[f64; 2]>, CodeError> {
         check_length(n)?;
         Ok(self.bounds(n, RateMatching::Shortening))
@@ -101,8 +110,12 @@ impl SymmetricChannel {
         lower.into_iter().zip(upper).map(Into::into).collect()
     }
 
-    /// A lower and an upper bound on the block error rate of exact SC: the largest term, and the sum of all. The code
-    /// sends `n` bits, and `matching` matters only if that is no power of two.
+    /// A lower and an upper bound on the block error rate of exact SC: the largest error probability of a bit channel
+    /// in `info_set`, and the sum of all of them. The code sends `n` bits, and `matching` matters only if that is not a
+    /// power of two.
+    ///
+    /// # Errors
+    /// If `n` is out of range, or an index of `info_set` is repeated or lies outside the mother code.
     pub fn sc_bounds(
         &self,
         info_set: &[usize],
@@ -119,7 +132,11 @@ impl SymmetricChannel {
 }
 
 impl Construction {
-    /// All `n` indices, most reliable first. A given set comes before the rest, each descending.
+    /// All `n` indices, most reliable first. For [`Construction::InfoSet`], the set comes before the other indices, and
+    /// both parts are in descending order.
+    ///
+    /// # Errors
+    /// As [`Construction::validate`].
     pub fn order(&self, n: usize) -> Result<Vec<usize>, CodeError> {
         check_length(n)?;
         self.matched_order(n, RateMatching::Shortening)
@@ -135,7 +152,7 @@ impl Construction {
         }
     }
 
-    /// The inputs that can carry a bit when the next power of two is cut down to `sent` bits.
+    /// The inputs that can carry a bit when the next power of two is cut down to `sent` bits, most reliable first.
     pub(crate) fn matched_order(
         &self,
         sent: usize,
@@ -191,7 +208,11 @@ impl Construction {
         Ok(order)
     }
 
-    /// Gives the error that [`Construction::order`] would, without computing the order.
+    /// Checks that the construction applies to a mother code of `n` bits, without computing the order.
+    ///
+    /// # Errors
+    /// If `n` is not a supported power of two, the 5G sequence or the given order is too short, a given index is
+    /// repeated or out of range, or the list of design points is empty.
     pub fn validate(&self, n: usize) -> Result<(), CodeError> {
         check_length(n)?;
         match self {

@@ -16,13 +16,13 @@ pub(super) fn polarise<T: Copy + PartialEq>(
     polarise_each(channels, combine)
 }
 
-/// The same from the channel of each code bit.
+/// As [`polarise`], from the channel of each code bit.
 pub(super) fn polarise_each<T: Copy + PartialEq>(
     mut channels: Vec<T>,
     combine: impl Fn([T; 2]) -> [T; 2],
 ) -> Vec<T> {
     let (n, ordinary) = (channels.len(), channels[channels.len() / 2]);
-    // Long runs of pairs are equal, so one result serves them all.
+    // Long runs of pairs are equal, so the latest result is cached.
     let mut latest = ([ordinary; 2], combine([ordinary; 2]));
     for half in (0..n.ilog2()).rev().map(|stage| 1 << stage) {
         for block in channels.chunks_exact_mut(2 * half) {

@@ -1,8 +1,9 @@
 //! Bounds on the error probabilities of the bit channels (Tal and Vardy, "How to Construct Polar Codes", 2013).
 //!
-//! A symmetric channel is a mixture of BSCs. Each polarisation step multiplies their number, so they are cut down
-//! again on a fixed grid of LLRs. Merging those of a cell into their mean degrades the channel, and moving each to
-//! its cell's two edges with the same mean upgrades it. Polarisation keeps both orders, so the two enclose the truth.
+//! A symmetric channel is a mixture of BSCs. Each polarisation step multiplies their number, so they are quantised
+//! again on a fixed grid of LLRs. Merging the BSCs of a cell into their mean degrades the channel. Splitting each
+//! between the two edges of its cell, with the same mean, upgrades it. Polarisation preserves both relations, so the
+//! two results bound the true error probability.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -23,16 +24,18 @@ fn edge_llr(edge: usize) -> f64 {
 static EDGES: LazyLock<[f64; CELLS + 1]> =
     LazyLock::new(|| std::array::from_fn(|edge| 1.0 / (1.0 + edge_llr(edge).exp())));
 
-/// A binary memoryless symmetric channel, as BSCs of which the receiver knows which one it met.
+/// A binary memoryless symmetric channel, as a mixture of BSCs in which the receiver knows which BSC each bit went
+/// through.
 #[derive(Debug, Clone, PartialEq)]
 #[doc(alias = "BMS")]
 pub struct SymmetricChannel(Vec<Bsc>);
 
-/// The chance of meeting it, and its crossover probability.
+/// One BSC of a mixture: its probability, and its crossover probability.
 type Bsc = (f64, f64);
 
 impl SymmetricChannel {
-    /// From the chance and the crossover probability of each BSC. The chances are scaled to add up to 1.
+    /// The mixture with these pairs of a BSC's probability and its crossover probability. The probabilities of the BSCs
+    /// are normalised to sum to 1.
     pub fn new(mixture: impl IntoIterator<Item = (Probability, Probability)>) -> Self {
         let mixture: Vec<Bsc> = mixture
             .into_iter()
@@ -79,7 +82,7 @@ impl SymmetricChannel {
         )
     }
 
-    /// The error probability of each of `n` bit channels, from above, or from below if they are `upgraded`.
+    /// An upper bound on the error probability of each of `n` bit channels, or a lower bound if they are `upgraded`.
     pub(super) fn error_probabilities(
         &self,
         n: usize,
@@ -102,6 +105,7 @@ impl SymmetricChannel {
     }
 }
 
+/// The worse and the better child of two channels, quantised on the grid.
 fn children(first: &[Bsc], second: &[Bsc], upgraded: bool) -> [Vec<Bsc>; 2] {
     let (mut worse, mut better, is_square) =
         (Grid::new(upgraded), Grid::new(upgraded), std::ptr::eq(first, second));
@@ -119,7 +123,8 @@ fn children(first: &[Bsc], second: &[Bsc], upgraded: bool) -> [Vec<Bsc>; 2] {
     [worse.mixture(), better.mixture()]
 }
 
-/// For each cell, the chance of its BSCs and the sum of chance times crossover. Useless and perfect ones stand apart.
+/// For each cell, the total probability of its BSCs and the sum of probability times crossover. The crossovers ½ and 0
+/// have cells of their own.
 struct Grid {
     cells: [Bsc; CELLS + 2],
     upgraded: bool,

@@ -11,17 +11,18 @@ use crate::{BatchDecoder, DecodeError, Needs, PolarCode};
 /// A way to decode polar codes, with its parameters. It is a [`DecodingAlgorithm`] that is handed its code as a
 /// [`PolarCode`].
 pub trait PolarAlgorithm: Send + Sync + RefUnwindSafe {
-    /// A name and every parameter that changes a list. Stored work is reused if and only if keys are
-    /// equal, so change it whenever the algorithm changes.
+    /// A name and every parameter that changes a list. Stored results are reused if and only if their keys are equal,
+    /// so the key must change whenever the algorithm does.
     fn key(&self) -> String;
 
-    /// A decoder for `code`. `needs` asks only for what this algorithm says that it gives.
+    /// Builds a decoder for `code`. `needs` asks only for outputs that the `gives_…` methods promise.
     ///
     /// # Errors
     /// If the algorithm cannot decode this code, or its parameters are out of range.
     fn build(&self, code: &PolarCode, needs: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError>;
 
-    /// Whether it can give [`List::unlisted_metric`](crate::List::unlisted_metric), which the soft-output detector needs.
+    /// Whether the decoder can give [`List::unlisted_metric`](crate::List::unlisted_metric), which the soft-output
+    /// detector needs.
     fn gives_soft_output(&self) -> bool {
         false
     }
@@ -31,28 +32,30 @@ pub trait PolarAlgorithm: Send + Sync + RefUnwindSafe {
         true
     }
 
-    /// Whether it can give [`List::posteriors`](crate::List::posteriors).
+    /// Whether the decoder can give [`List::posteriors`](crate::List::posteriors).
     fn gives_posteriors(&self) -> bool {
         false
     }
 
-    /// If its cost varies from frame to frame: the result column for the mean of [`List::work`](crate::List::work).
+    /// The name of the result column for the mean of [`List::work`](crate::List::work), if the cost of decoding varies
+    /// from frame to frame.
     fn work(&self) -> Option<&'static str> {
         None
     }
 
-    /// Whether each frame's n LLRs are followed by one more value: the concentration κ of the phase error φ that
-    /// the pilots leave, whose density is in proportion to e^(κ·cos φ).
+    /// Whether each frame's n LLRs are followed by the concentration κ of the error φ of the pilots' phase estimate.
+    /// The density of φ is proportional to e^(κ·cos φ).
     fn takes_pilots(&self) -> bool {
         false
     }
 
-    /// Whether its words depend on the scale of the LLRs, so that they must be in nats. With min-sum they do not.
+    /// Whether the decoded words depend on the scale of the LLRs, which must then be in nats. With min-sum they do not.
     fn needs_true_llrs(&self) -> bool {
         false
     }
 
-    /// Whether it can give [`List::margins`](crate::List::margins). Without them, rare errors are estimated by annealing, not by splitting.
+    /// Whether the decoder can give the path-metric [margins](crate::List::margins). Without them, rare errors are
+    /// estimated by annealing instead of multilevel splitting.
     fn gives_margins(&self) -> bool {
         #[allow(deprecated)]
         self.gives_leads()
@@ -72,7 +75,8 @@ pub trait PolarAlgorithm: Send + Sync + RefUnwindSafe {
         Arc::new(ForPolarCodes(Arc::new(self)))
     }
 
-    /// Whether the calibration study of weighted sampling covers this decoder. Only a built-in one may say so.
+    /// Whether the calibration study of the rare-event estimators covers this decoder. Only a built-in decoder may
+    /// return true.
     #[doc(hidden)]
     fn is_calibrated(&self) -> bool {
         false

@@ -7,13 +7,15 @@ use crate::decoder::simd::lanes::{LANES, Lanes, Row, on_lanes};
 use crate::decoder::simd::node_kinds::Kind;
 use crate::{BatchDecoder, DecodeError, List, Needs, PolarAlgorithm, PolarCode};
 
-/// An iteration sweeps from the channel to the inputs and back. It stops once the decided inputs encode to the
-/// decided code bits; if they never do, the last inputs are its word. The message of a systematic code is read from the
-/// decided code bits.
+/// Belief propagation (BP) with scaled min-sum.
+///
+/// One iteration sweeps from the channel to the inputs and back. Decoding stops once the decided inputs encode to the
+/// decided code bits. If they never do, the result is the inputs of the last iteration. The message of a systematic
+/// code is read from the decided code bits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[doc(alias = "BP")]
 pub struct BeliefPropagation {
-    /// The most that are run; at least one is.
+    /// The largest number of iterations. At least one is run.
     pub iterations: u32,
 }
 
@@ -66,20 +68,21 @@ struct Decoder {
     rightward: Vec<Row>,
     /// The decided inputs, their codeword, and the decided code bits, packed.
     words: [Vec<Row>; 3],
-    /// Each frame's last R at the code bits.
+    /// The messages R at the code bits, from each frame's last iteration.
     extrinsic: Vec<Row>,
-    /// The smallest magnitude of its last L at an information bit.
+    /// The smallest magnitude of L at an information bit, from each frame's last iteration.
     weakest: Row,
 }
 
-/// Min-sum times 15/16.
+/// The min-sum check node, scaled by 15/16.
 #[inline(always)]
 fn check_node<S: Lanes>(s: S, a: S::Vector, b: S::Vector) -> S::Vector {
     let llr = s.f(a, b);
     s.g(s.shr(s.abs(llr), 4), llr, s.xor(llr, s.splat(0x8000)))
 }
 
-/// One stage of butterflies that span `half`: passes `along` on, given the messages that come `against` it.
+/// Updates one stage of butterflies whose two nodes are `half` apart. The messages `along` travel in the direction of
+/// the sweep, the messages `against` travel the other way, and the results go to `onward`.
 #[inline(always)]
 fn stage<S: Lanes>(s: S, half: usize, along: &[Row], against: &[Row], onward: &mut [Row]) {
     for start in (0..onward.len()).step_by(2 * half) {
@@ -107,7 +110,7 @@ impl Decoder {
             let (mut active, mut counts) =
                 (s.mask_of(((1_u64 << lists.len()) - 1) as u32), s.zero());
             for iteration in 0..=self.iterations {
-                // Before the first iteration, only the frozen bits spread.
+                // Iteration 0 only propagates the frozen bits toward the channel.
                 for start in (0..if iteration == 0 { 0 } else { last }).step_by(n).rev() {
                     let (onward, along) = self.leftward[start..].split_at_mut(n);
                     stage(s, 1 << (start / n), along, &self.rightward[start..], onward);
@@ -131,7 +134,7 @@ impl Decoder {
             }
             s.store(counts)
         });
-        // A frame that is decoded again in floats has a count of its own.
+        // A frame that is decoded again in floating point gets its iteration count from that decoder.
         lists.iter_mut().for_each(|list| list.work = 0);
         let Self { frames, extrinsic, weakest, iterations, .. } = self;
         frames.conclude(s, extrinsic, *weakest, lists, |floats, llrs, list| {
@@ -142,7 +145,7 @@ impl Decoder {
         }
     }
 
-    /// Notes the decisions of the `active` frames, and returns those that must go on.
+    /// Records the decisions of the `active` frames, and returns the mask of those that fail the stopping rule.
     #[inline(always)]
     fn decide<S: Lanes>(&mut self, s: S, active: S::Vector) -> S::Vector {
         let (n, last) = (self.frames.root.len(), self.leftward.len() - self.frames.root.len());

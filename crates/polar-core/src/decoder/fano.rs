@@ -15,14 +15,16 @@ use crate::{Bits, DecodeError, InputError, List, PolarCode};
 /// The spacing Δ of the threshold, in bits.
 const SPACING: f32 = 2.0;
 
-/// Larger LLRs are cut to this, so that a contradiction costs a finite number of steps. A true LLR of that size has
+/// Larger LLRs are clipped to this, so that a contradiction costs a finite number of steps. A true LLR of that size has
 /// the wrong sign once in 10⁴³ times.
 const LARGEST: f32 = 100.0;
 
-/// It looks for one path that stays above a threshold, which it lowers when there is none.
+/// The Fano decoder searches for one path whose metric stays above a threshold, and lowers the threshold when there is
+/// no such path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Fano {
-    /// A step looks at one branch, so a frame takes at least N. One that runs out of steps is erased.
+    /// The limit on the steps for one frame. A step examines one branch, so a frame takes at least N. A frame that
+    /// reaches the limit is erased.
     pub max_steps: u32,
 }
 
@@ -69,7 +71,7 @@ impl PolarAlgorithm for Fano {
     }
 }
 
-/// ln(1 + e^−|x|), by steps of 1/32 up to 8.
+/// A table of ln(1 + e^−|x|), in steps of 1/32 up to |x| = 8.
 struct Softplus([f32; 256]);
 
 impl Softplus {
@@ -84,7 +86,8 @@ impl Softplus {
     }
 }
 
-/// SC with α and β of every node kept, n values for each level from the leaves up, so that going back costs nothing.
+/// The SC decoding tree. It keeps the LLRs α and the partial sums β of every node, n values for each level from the
+/// leaves up, so that backtracking recomputes nothing.
 struct Tree {
     n: usize,
     alphas: Vec<f32>,
@@ -93,7 +96,7 @@ struct Tree {
 }
 
 impl Tree {
-    /// Computes the LLR of an input, once all before it are decided.
+    /// Computes the LLR of an input, once all earlier inputs are decided.
     fn descend(&mut self, input: usize) {
         for level in (0..=input.trailing_zeros().min(self.n.ilog2() - 1) as usize).rev() {
             let (half, (own, above)) =
@@ -113,6 +116,7 @@ impl Tree {
         }
     }
 
+    /// Records the decision on an input, and updates the partial sums of the nodes that it completes.
     fn decide(&mut self, input: usize, bit: bool) {
         self.betas[input] = bit;
         for level in 0..input.trailing_ones() as usize {
@@ -125,15 +129,16 @@ impl Tree {
     }
 }
 
-/// The path on reaching an input.
+/// The state of the current path when it reaches an input.
 #[derive(Clone, Copy, Default)]
 struct Visit {
     metric: f32,
     state: u16,
-    /// Whether it goes on against the LLR's sign, as the second choice.
+    /// Whether the path takes the second-best branch here, against the sign of the LLR.
     is_reversed: bool,
 }
 
+/// The Fano decoder for one code.
 struct Search {
     max_steps: u32,
     front: Front,
@@ -141,12 +146,16 @@ struct Search {
     path: Vec<Visit>,
     biases: Vec<f32>,
     word: Bits,
-    /// The input whose codeword is the hard decisions.
+    /// The input whose codeword equals the hard decisions on the channel LLRs.
     signs: Bits,
 }
 
 impl Search {
-    /// From Z = E sech(LLR/2), with each worse channel halfway between the bounds that the BSC and the BEC meet.
+    /// Sets each bias to the cutoff rate 1 − log₂(1 + Z) of its bit channel.
+    ///
+    /// The channel's Bhattacharyya parameter is estimated as Z = E sech(LLR/2). At each polarisation step, the Z of the
+    /// worse channel is taken halfway between its lower bound, which the BSC meets, and its upper bound, which the BEC
+    /// meets.
     fn estimate_biases(&mut self, llrs: &[f32]) {
         let (code, z) = (&self.front.code, &mut self.biases);
         let sech = |llr: &f32| 2.0 / ((0.5 * llr).exp() + (-0.5 * llr).exp());
@@ -170,7 +179,7 @@ impl Search {
         z.iter_mut().for_each(|z| *z = 1.0 - (1.0 + *z).log2());
     }
 
-    /// Gives the steps taken, and the inputs that are decided.
+    /// Runs the search, and returns the number of steps taken and the number of inputs decided.
     fn search(&mut self) -> (u32, usize) {
         let (code, biases, tree, path) =
             (&self.front.code, &self.biases, &mut self.tree, &mut self.path);
@@ -205,7 +214,7 @@ impl Search {
                 tree.descend(input);
                 continue;
             }
-            // Back to the nearest untried branch that the threshold allows, or else lower the threshold.
+            // Backtrack to the nearest untried branch that the threshold allows, or else lower the threshold.
             loop {
                 if input == 0 || path[input - 1].metric < threshold {
                     (threshold, path[input].is_reversed) = (threshold - SPACING, false);
@@ -242,7 +251,7 @@ impl BatchDecoder for Search {
         self.signs.words_mut().iter_mut().zip(mother.chunks(64)).for_each(|(word, llrs)| {
             *word = llrs.iter().rev().fold(0, |word, &llr| word << 1 | u64::from(llr < 0.0));
         });
-        // If the LLRs are very small, the search can stray from signs that form a valid word already.
+        // If the LLRs are very small, the search can miss hard decisions that already form a valid word.
         polar_transform(self.signs.words_mut());
         let (code, signs) = (&self.front.code, self.signs.words());
         if self.signs != self.word

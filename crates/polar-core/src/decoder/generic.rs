@@ -1,4 +1,4 @@
-//! A decoder of polar codes among those of other families.
+//! Makes every [`PolarAlgorithm`] a [`DecodingAlgorithm`], the trait for decoders of codes of any family.
 
 use std::ops::Deref;
 use std::panic::RefUnwindSafe;

@@ -1,10 +1,12 @@
-//! Checks frames, and reduces every case to the mother code in natural order with frozen zeros.
+//! The step before every decoder: it checks the frames, and reduces each to the LLRs of the mother code in natural
+//! order, with all frozen values zero.
 
 use cpu::Simd;
 
 use crate::transform::polar_transform;
 use crate::{Bits, InputError, List, PolarCode};
 
+/// The code, and the buffers for the mother code's LLRs.
 pub(super) struct Front {
     pub(super) code: PolarCode,
     simd: Simd,
@@ -23,7 +25,8 @@ impl Front {
         }
     }
 
-    /// The LLRs of the mother code for whole frames of `llrs`.
+    /// The LLRs of the mother code for whole frames of `llrs`. `frozen` gives each frame's frozen values, if not all
+    /// are zero.
     pub(super) fn prepare<'a>(
         &'a mut self,
         llrs: &'a [f32],
@@ -76,6 +79,7 @@ impl Front {
     }
 }
 
+/// The packed words of `values`, with the bits on the information set cleared.
 pub(super) fn frozen_only<'a>(
     code: &'a PolarCode,
     values: &'a Bits,

@@ -40,6 +40,9 @@ impl ScDecoder {
 
     /// Decodes n LLRs with the frozen inputs taken from the N bits of `frozen`, whose bits on the
     /// information set are ignored.
+    ///
+    /// # Errors
+    /// If `llrs` does not have n values, one of them is NaN, or `frozen` does not have N bits.
     pub fn decode(&mut self, llrs: &[f32], frozen: &Bits) -> Result<ScOutput<'_>, InputError> {
         InputError::check_length("LLRs", self.front.code.n(), llrs.len())?;
         let llrs = self.front.prepare(llrs, Some(std::slice::from_ref(frozen)))?;

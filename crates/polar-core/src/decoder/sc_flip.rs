@@ -13,13 +13,14 @@ use crate::{BatchDecoder, DecodeError, InputError, List, Needs, PolarAlgorithm, 
 /// The α of the dynamic metric, for LLRs in nats, as its authors choose it.
 pub(super) const ALPHA: f32 = 0.3;
 
-/// SC, and then further trials with decisions reversed, until one passes the outer code.
+/// SC-flip decodes by SC, and then runs further trials with some decisions flipped, until a word passes the outer code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct ScFlip {
-    /// The most trials after the first.
+    /// The largest number of trials after the first.
     pub flips: u32,
-    /// If not, each trial reverses one decision, the weakest first. If so, trials reverse sets of decisions, which
-    /// grow from earlier ones, in the order of their chance of success.
+    /// Whether to use dynamic SC-flip, whose trials flip sets of decisions. Each set extends that of an earlier trial,
+    /// and the sets are tried in the order of their probability of success. Otherwise each trial flips one decision,
+    /// the least reliable first.
     pub dynamic: bool,
 }
 
@@ -59,7 +60,8 @@ impl PolarAlgorithm for ScFlip {
     }
 }
 
-/// The inputs whose decisions are reversed, ascending.
+/// One SC trial: the inputs whose decisions it flips, in ascending order, and a metric that is lower for a more
+/// promising trial.
 #[derive(Clone, Default)]
 struct Trial {
     metric: f32,
@@ -69,13 +71,13 @@ struct Trial {
 struct Decoder {
     settings: ScFlip,
     frames: Abreast,
-    /// α below the root, β, and the leaves' LLRs.
+    /// The LLRs α below the root, the partial sums β, and the LLRs of the leaves.
     memory: [Vec<Row>; 3],
-    /// For each input, the lanes that reverse it.
+    /// For each input, a bit for each lane that flips its decision.
     reversed: Vec<u32>,
-    /// Each frame's trials to come, the most promising last.
+    /// Each frame's remaining trials, the most promising last.
     agendas: Vec<Vec<Trial>>,
-    /// For each frame, whether its trials are repeated in floats.
+    /// For each frame, whether its trials are repeated in floating point.
     needs_floats: Vec<bool>,
     llrs: Vec<f32>,
     lists: Vec<List>,
@@ -99,7 +101,7 @@ impl Decoder {
         self.frames.finish(simd, &mut self.lists[..frames]);
     }
 
-    /// Repeats a trial in floats if saturation could have changed it, or the order of the trials after it.
+    /// Repeats a trial in floating point if saturation could have changed its result or the order of the later trials.
     fn revise(&mut self, frame: usize, lane: usize, trial: &Trial) {
         let (Abreast { floats, llrs, root, scalings, .. }, list) =
             (&mut self.frames, &mut self.lists[lane]);
@@ -113,7 +115,7 @@ impl Decoder {
         }
     }
 
-    /// Adds the trials that follow from a failed one in `lane`, and keeps the best `room`.
+    /// Queues the trials that extend the failed trial in `lane`, and keeps the `room` most promising ones.
     fn plan(&mut self, frame: usize, lane: usize, failed: &Trial, room: usize) {
         let (agenda, nats, mut common) =
             (&mut self.agendas[frame], self.frames.scalings[lane].scale.recip() as f32, 0.0);
@@ -193,7 +195,7 @@ impl BatchDecoder for Decoder {
     }
 }
 
-/// Min-sum SC that keeps its leaves' LLRs.
+/// One pass of min-sum SC that records the LLRs of its leaves.
 struct Pass<'a, S> {
     simd: S,
     kinds: &'a [Kind],
@@ -205,7 +207,7 @@ struct Pass<'a, S> {
 }
 
 impl<S: Lanes> Pass<'_, S> {
-    /// Leaves each partial sum in the top bit of its row.
+    /// Decodes a node, and leaves each partial sum in the top bit of its lane in `sums`.
     fn node(&mut self, node: usize, llrs: &[Row], scratch: &mut [Row], sums: &mut [Row]) {
         cpu::kernel!(self.simd.proof(), move || {
             let (s, half) = (self.simd, llrs.len() / 2);

@@ -5,13 +5,13 @@ use crate::decoder::simd::lanes::{LANES, Lanes, Row, on_lanes};
 use crate::decoder::simd::node_kinds::{Kind, inputs};
 use crate::{BatchDecoder, DecodeError, List, Needs, PolarAlgorithm, PolarCode};
 
-/// SC's schedule with min-sum LLRs in place of partial sums, for this many iterations.
+/// Soft cancellation (SCAN) follows the schedule of SC, but passes min-sum LLRs in place of the partial sums.
 ///
 /// The message of a systematic code is read from the signs of the code bits' posteriors.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[doc(alias = "SCAN")]
 pub struct Scan {
-    /// At least one is run.
+    /// The number of iterations. At least one is run.
     pub iterations: u32,
 }
 
@@ -49,13 +49,14 @@ struct Decoder {
     frames: Abreast,
     iterations: u32,
     alphas: Vec<Row>,
-    /// What each node says to its parent: n rows for each depth, from the root down. Those of Rate-0 and
+    /// The messages β from each node to its parent: n rows for each depth, from the root down. Those of Rate-0 and
     /// Rate-1 nodes never change.
     betas: Vec<Row>,
 }
 
 impl Decoder {
-    /// Only a right child's β is read before it is written.
+    /// Resets the messages β, all of them if the decoder `is_new`. Between batches only those of the mixed right
+    /// children need it, because no other β that changes is read before it is written.
     fn forget(&mut self, is_new: bool) {
         let n = self.alphas.len();
         for (node, &kind) in self.frames.kinds.iter().enumerate().skip(1) {
@@ -104,17 +105,18 @@ impl BatchDecoder for Decoder {
     }
 }
 
+/// One iteration of SCAN.
 struct Sweep<'a, S> {
     simd: S,
     kinds: &'a [Kind],
     inputs: &'a mut [Row],
     is_last: bool,
-    /// The smallest magnitude of an LLR that was decided.
+    /// The smallest magnitude of an LLR on which a decision was made.
     weakest: Row,
 }
 
 impl<S: Lanes> Sweep<'_, S> {
-    /// `betas` starts with the rows of this node's depth.
+    /// Updates the subtree of `node`. `betas` starts with the rows of this node's depth.
     fn node(&mut self, node: usize, llrs: &[Row], scratch: &mut [Row], betas: &mut [Row]) {
         cpu::kernel!(self.simd.proof(), move || {
             let (s, n, half) = (self.simd, self.kinds.len() / 2, llrs.len() / 2);
@@ -123,7 +125,7 @@ impl<S: Lanes> Sweep<'_, S> {
                 self.weakest = s.store(s.min_u(s.load(&self.weakest), s.abs(s.load(&llrs[0]))));
                 return decide(s, self.inputs, span.start, s.shr(s.load(&llrs[0]), 15));
             }
-            // A Rate-1 node says nothing back, so it is entered only for its decisions.
+            // The β of a Rate-1 node is always zero, so the node is entered only to make the final decisions.
             let [enters_left, enters_right] =
                 [0, 1].map(|side| match self.kinds[2 * node + side] {
                     Kind::Rate0 => false,

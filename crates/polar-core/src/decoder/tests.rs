@@ -1,4 +1,5 @@
-//! Each vector decoder against its textbook form, one frame at a time, on the same integers.
+//! Tests of SC-flip, SCAN and BP. Each vectorised decoder is compared with a textbook implementation that decodes one
+//! frame at a time, on the same quantised LLRs.
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -16,10 +17,11 @@ use crate::{
     PolarCode, Precoding, Simd,
 };
 
-/// A plain decoder's input, its work, its extrinsic LLRs if it has any, and its weakest decision.
+/// A reference decoder's result: the decoded input, the work, the extrinsic LLRs if there are any, and the smallest
+/// magnitude behind a decision.
 type Found = (Bits, u32, Vec<f32>, f32);
 
-/// The units to a nat of quantised LLRs, which saturate; `None` for floats.
+/// The quantisation units per nat of LLRs that saturate, or `None` for floating point.
 type Scale = Option<f32>;
 
 fn f(a: f32, b: f32) -> f32 {
@@ -30,7 +32,8 @@ fn largest(scale: Scale) -> f32 {
     if scale.is_some() { 32767.0 } else { 1e30 }
 }
 
-/// What `twin` finds on the quantised LLRs, or on the floats where those do not do, and the scale that it had.
+/// The result of `reference` and the scale that it used. It runs on the quantised LLRs, or on the unquantised ones
+/// where the vectorised decoder would fall back to floating point.
 fn expected(
     code: &PolarCode,
     llrs: &[f32],
@@ -95,7 +98,7 @@ fn compare(algorithm: &dyn PolarAlgorithm, twin: impl Fn(&PolarCode, &[f32], Sca
             needs.posteriors = algorithm.gives_posteriors();
             let (mut decoder, mut lists) =
                 (algorithm.build(&code, needs).unwrap(), vec![List::default(); expected.len()]);
-            // The second batch must not remember the first.
+            // The second batch must not depend on the first.
             decoder
                 .decode_into(&llrs.iter().rev().copied().collect::<Vec<_>>(), &mut lists)
                 .unwrap();
@@ -231,7 +234,7 @@ fn sc_flip_without_flips_is_sc() {
     );
 }
 
-/// Visits every node, whose β is `betas[node]`. No sum exceeds `largest`.
+/// Textbook SCAN, which visits every node. The β of a node is `betas[node]`, and sums saturate at `largest`.
 fn scan(node: usize, llrs: &[f32], largest: f32, betas: &mut [Vec<f32>], leaves: &mut [f32]) {
     let (half, add) = (llrs.len() / 2, |a: f32, b: f32| (a + b).clamp(-largest - 1.0, largest));
     if half == 0 {

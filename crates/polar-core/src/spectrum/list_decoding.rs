@@ -1,4 +1,4 @@
-//! A quick look at the low end of the weight spectrum, through a list decoder.
+//! A quick estimate of the numbers of low-weight codewords, from the list of an SCL decoder.
 
 use std::collections::BTreeMap;
 
@@ -7,9 +7,12 @@ use crate::{Blueprint, CodeError, Decoder, DecoderSettings, PolarCode};
 /// The weights, ascending, of the valid nonzero words on the list of a noiseless frame, each with
 /// its count.
 ///
-/// Such a list holds the lightest words of the polar code without its outer code. The counts are
-/// lower bounds, and those of the lowest weights are exact once the list is long enough.
-/// [`Spectrum`](crate::Spectrum) says which of its counts are exact.
+/// Such a list holds the lowest-weight codewords of the polar code without its outer code. The counts are lower bounds,
+/// and those of the lowest weights are exact once the list is long enough. [`Spectrum`](crate::Spectrum) says which of
+/// its counts are exact.
+///
+/// # Errors
+/// [`CodeError::ListSize`] unless `list_size` is from 1 to [`MAX_LIST_SIZE`](crate::MAX_LIST_SIZE).
 pub fn low_weight_spectrum(
     code: &PolarCode,
     list_size: usize,

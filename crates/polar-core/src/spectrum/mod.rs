@@ -22,8 +22,8 @@ pub struct Term {
     pub is_exact: bool,
 }
 
-/// The lightest nonzero codewords of a code with its outer code, precoding and rate matching. With
-/// a parity mask these are the distances from any one codeword to the others.
+/// The numbers of low-weight codewords of a code with its outer code, precoding and rate matching. With a parity mask,
+/// the weights are the distances from any one codeword to the others.
 ///
 /// ```
 /// use polar_core::{Construction, OuterCode, PolarCode, Spectrum};
@@ -37,14 +37,15 @@ pub struct Term {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Spectrum {
-    /// By ascending weight. No count is zero.
+    /// The terms, by ascending weight. No count is zero.
     pub terms: Vec<Term>,
-    /// Every word lighter than this is counted. It is above n if the spectrum is complete.
+    /// Every codeword of a weight below this is counted. It is above n if the spectrum is complete.
     pub exact_below: usize,
 }
 
 impl Spectrum {
-    /// A few seconds of search. Effort counts steps of a few nanoseconds, never time itself.
+    /// An effort that takes a few seconds. Effort counts search steps of a few nanoseconds, so results never depend on
+    /// a clock.
     pub const DEFAULT_EFFORT: u64 = 1_400_000_000;
 
     /// An effort that takes about a second.
@@ -91,8 +92,8 @@ impl Spectrum {
     }
 }
 
-/// Up to `count` of the lightest nonzero codewords that `effort` reaches, lightest first, each as
-/// the ascending positions of its ones; and the weight below which none is missing.
+/// Up to `count` nonzero codewords of the lowest weights that `effort` reaches, by ascending weight, and the weight
+/// below which none is missing. Each codeword is given as the ascending positions of its ones.
 pub fn lightest_codewords(code: &PolarCode, count: usize, effort: u64) -> (Vec<Vec<u32>>, usize) {
     let mut copies = vec![Vec::new(); code.mother_length()];
     for index in 0..code.n() {

@@ -1,10 +1,11 @@
 //! The symmetry of a decreasing monomial code, such as a polar or Reed–Muller code.
 //!
-//! Take the codewords whose first nonzero input is i. Adding to a zero binary digit of each position
-//! a constant, or a lower digit in which i has a one, maps them onto each other (Bardet, Dragoi,
-//! Otmani and Tillich, ISIT 2016). These maps give any value to the inputs one *shift* after i, so
-//! the words in which those are zero stand for all (Yao, Fazeli and Vardy, arXiv 2102.07362). For
-//! the lightest words just one is left, and the size of its orbit is the closed form of Bardet et al.
+//! Consider the codewords whose first nonzero input is i. A *shift* is an affine map of the positions: to a binary
+//! digit in which i has a zero, it adds the constant 1 or a lower digit in which i has a one. The shifts permute these
+//! codewords (Bardet, Dragoi, Otmani and Tillich, ISIT 2016). They can give any values to the inputs that one shift
+//! makes of i, so the codewords in which those inputs are zero represent all the orbits (Yao, Fazeli and Vardy, arXiv
+//! 2102.07362). At the minimum weight a single representative is left, and the size of its orbit is the closed form of
+//! Bardet et al.
 
 use crate::PolarCode;
 
@@ -16,7 +17,7 @@ pub(super) struct Shift {
 }
 
 impl Shift {
-    /// Those of an input of a mother code of `length` bits.
+    /// All the shifts of an input of a mother code of `length` bits.
     pub(super) fn all(input: usize, length: usize) -> impl Iterator<Item = Self> {
         let is_set = move |digit: &u32| input >> digit & 1 == 1;
         (0..length.ilog2()).filter(move |digit| !is_set(digit)).flat_map(move |to| {

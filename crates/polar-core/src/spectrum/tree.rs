@@ -1,28 +1,28 @@
 //! A depth-first search for the codewords of one weight.
 //!
-//! Give every code bit an LLR equal to the number of times it is sent. The min-sum path metric of a
-//! prefix of the input is then the least weight of any word that starts so, and successive
-//! cancellation can drop each prefix that is too heavy without losing a word. The outer code's
-//! checks act as dynamic frozen bits, unless the code's [symmetry](super::orbit) is used.
+//! Give every code bit an LLR equal to the number of times it is sent. The min-sum path metric of a prefix of the input
+//! is then the least weight of any word with that prefix. So successive cancellation can drop each prefix whose metric
+//! exceeds the wanted weight without losing a word. The outer code's checks act as dynamic frozen bits, unless the
+//! code's [symmetry](super::orbit) is used.
 
 use super::orbit::{self, Shift};
 use crate::{PolarCode, Precoding};
 
-/// Receives the ones of a word of the mother code, and says whether it wants more.
+/// A callback that receives the positions of the ones of a mother codeword, and returns whether it wants more words.
 pub(super) type Collector<'a> = &'a mut dyn FnMut(&[u16]) -> bool;
 
-/// The effort of entering a node, beside one unit for each two of its LLRs.
+/// The effort of entering a node, in addition to one unit for every two of its LLRs.
 const NODE_EFFORT: u64 = 14;
 
 /// A prefix of the input.
 #[derive(Clone, Copy, Default)]
 struct Path {
-    /// Its length.
+    /// The length of the prefix.
     position: usize,
     metric: i32,
     syndrome: u64,
     precoder: u16,
-    /// Its first nonzero input.
+    /// The first nonzero input of the prefix.
     first: Option<usize>,
 }
 
@@ -30,15 +30,15 @@ struct Path {
 enum Node {
     Rate0,
     Rate1,
-    /// An input that is the last of the check with this number.
+    /// The last input of the parity check with this number, which therefore determines it.
     Check(u32),
     /// An input that the precoder sets.
     Dynamic,
     Mixed,
 }
 
-/// Each table has a row for each level, from the leaves up, in which a node lies at its inputs.
-/// Nothing before a path's position is overwritten, so going back to a branch needs no copy.
+/// The state of the search. Each table has a row for each level of the tree, from the leaves up, in which a node
+/// occupies the indices of its inputs. Nothing before a path's position is overwritten, so backtracking needs no copy.
 pub(super) struct Tree {
     code: PolarCode,
     nodes: Vec<Vec<Node>>,
@@ -47,7 +47,7 @@ pub(super) struct Tree {
     /// What a one at each place adds to the syndrome.
     columns: Vec<Vec<u64>>,
     is_symmetric: bool,
-    /// The weight to count next; every lighter word is counted.
+    /// The weight to count next. Every codeword of a lower weight has been counted.
     weight: i32,
     /// The least metric above `weight` that was dropped.
     next: i32,
@@ -134,7 +134,7 @@ impl Tree {
         Some((weight, count))
     }
 
-    /// Whether a metric is within the weight.
+    /// Whether a metric is at most the wanted weight. If not, it is a candidate for the next weight.
     fn affords(&mut self, metric: i32) -> bool {
         if metric > self.weight {
             self.next = self.next.min(metric);
@@ -142,8 +142,8 @@ impl Tree {
         metric <= self.weight
     }
 
-    /// Follows the hard decisions from the node at `level`, whose LLRs are ready, and notes each
-    /// other decision that is affordable. `None` if the path becomes too heavy.
+    /// Follows the hard decisions from the node at `level`, whose LLRs are ready. Each opposite decision that stays
+    /// within the weight is pushed onto `branches`. Returns `None` if the path exceeds the weight.
     fn walk(
         &mut self,
         mut path: Path,
@@ -218,7 +218,8 @@ impl Tree {
         path.position += 1;
     }
 
-    /// Gives a child at `level` of the node at `start` its LLRs: by f the left, by g the right.
+    /// Computes the LLRs of a child, at `level`, of the node at `start`: by f for the left child and by g for the
+    /// right.
     fn descend(&mut self, level: usize, start: usize, is_right: bool) {
         let (half, (below, above)) = (1 << level, self.llrs.split_at_mut(level + 1));
         let (a, b) = above[0][start..][..2 * half].split_at(half);
@@ -233,7 +234,8 @@ impl Tree {
         }
     }
 
-    /// From a finished node, combines partial sums upward and readies the next node. Returns its level.
+    /// Combines the partial sums upward from a finished node, computes the LLRs of the next node, and returns its
+    /// level.
     fn climb(&mut self, mut start: usize, mut level: usize) -> usize {
         while start >> level & 1 == 1 {
             let (half, (below, above)) = (1 << level, self.partial_sums.split_at_mut(level + 1));
@@ -249,7 +251,7 @@ impl Tree {
         level
     }
 
-    /// The number of valid words that the finished word stands for.
+    /// The number of valid codewords in the orbit of the finished word.
     fn count_word(&mut self, first: usize, collector: &mut Option<Collector<'_>>) -> u128 {
         let (root, length) = (self.nodes.len() - 1, self.code.mother_length());
         let shifts: Vec<Shift> = Shift::all(first, length).filter(|_| self.is_symmetric).collect();
@@ -278,8 +280,8 @@ impl Tree {
     }
 }
 
-/// The outer code's checks, combined so that each ends at another input: the checks that each input
-/// is in, and the last input of each check.
+/// Row-reduces the outer code's checks so that each ends at a different input. Returns the checks that each input takes
+/// part in, and the last input of each check.
 fn reduced_checks(code: &PolarCode) -> (Vec<u64>, Vec<usize>) {
     // Only a convolution lets a frozen input take part in a check.
     let is_convolved = matches!(code.blueprint().precoding, Precoding::Convolution(_));

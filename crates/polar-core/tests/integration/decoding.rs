@@ -100,7 +100,7 @@ fn any_frozen_values_are_decoded() {
     }
 }
 
-/// Frames that the fast and the exact decoder get wrong, on the same noise.
+/// The numbers of frames that the fast and the exact decoder get wrong, on the same noise.
 fn errors(code: &PolarCode, list_size: usize, channel: &impl Channel, frames: usize) -> [f64; 2] {
     let (mut decoders, mut rng) =
         (BOTH.map(|arithmetic| decoder(code, list_size, arithmetic)), rng(4));
@@ -117,7 +117,8 @@ fn errors(code: &PolarCode, list_size: usize, channel: &impl Channel, frames: us
     errors
 }
 
-/// Four standard errors of independent runs; sharing the noise only makes the counts closer.
+/// Asserts that the counts agree within four standard errors of independent runs. Sharing the noise only makes them
+/// closer.
 #[track_caller]
 fn assert_level([fast, exact]: [f64; 2], at_least: f64) {
     assert!(

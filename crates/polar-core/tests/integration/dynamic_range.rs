@@ -10,7 +10,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::{code, db, frame, rng};
 
-/// The decoders whose rules do not care about the scale of the LLRs.
+/// The decoders whose rules are invariant to the scale of the LLRs.
 fn min_sum_decoders() -> Vec<Box<dyn PolarAlgorithm>> {
     vec![
         Box::new(DecoderSettings::list(1)),

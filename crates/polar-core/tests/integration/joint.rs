@@ -11,7 +11,7 @@ use rand::RngExt;
 
 use crate::{code, rng};
 
-/// The pilots, which are all 1, and then the data.
+/// A received frame. Its samples are the pilots, which are all 1, followed by the data.
 struct Heard {
     samples: Vec<Complex64>,
     pilots: usize,
@@ -53,7 +53,7 @@ impl Heard {
         frame
     }
 
-    /// By summing the Gaussian density over the circle.
+    /// The log-likelihood of an input, from the Gaussian density summed over all phases.
     fn ln_likelihood(&self, code: &PolarCode, input: &[u64]) -> f64 {
         let sent = symbols(code, input, self.pilots);
         ln_sum((0..720).map(|step| {
@@ -144,7 +144,7 @@ fn the_fast_receiver_loses_the_frames_of_its_plain_twin_and_far_fewer_than_the_p
     let [fast, exact] = [Arithmetic::Fast, Arithmetic::Exact].map(|own| losses(&joint(32, own)));
     let count = |lost: &[bool]| lost.iter().filter(|&&lost| lost).count() as f64;
     let differing = fast.iter().zip(&exact).filter(|(a, b)| a != b).count() as f64;
-    // Where they differ, either is as likely to lose: four standard errors of a sign test.
+    // Where they differ, either is equally likely to fail, so allow four standard errors of a sign test.
     assert!(
         (count(&fast) - count(&exact)).abs() <= 4.0 * differing.sqrt() && differing < count(&exact)
     );

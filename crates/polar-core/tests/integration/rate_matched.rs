@@ -133,7 +133,7 @@ fn predicted_and_counted(
     let (mut errors, mut lists) = ([0.0; 2], [List::default()]);
     for _ in 0..1500 {
         let (message, mut llrs) = frame(code, &channel, &mut rng);
-        // Pilots that leave next to no doubt about the phase.
+        // This concentration leaves almost no phase error.
         llrs.extend(algorithm.takes_pilots().then_some(3000.0));
         decoder.decode_into(&llrs, &mut lists).unwrap();
         let ranked = lists[0].ranked();

@@ -95,7 +95,7 @@ fn published_counts_are_met() {
     assert_eq!(counts(&pac.unwrap().into(), 1), [(16, 3120)]);
 }
 
-/// The same code with and without its symmetry, which one repeated bit hides.
+/// The same code is searched with and without its symmetry, which repeating one bit breaks.
 #[test]
 fn orbits_and_the_plain_search_agree_on_a_crc_aided_code() {
     let outer = OuterCode::Crc("nr-crc11".parse().unwrap());

@@ -1,11 +1,11 @@
-//! The same decoders on one frame in floats, for the rare frames that do not fit 16 bits.
+//! SC-flip, SCAN and BP on one frame in floating point, for the rare frames whose LLRs do not fit 16 bits.
 
 use crate::decoder::node_rules::{MinSum, Rule};
 use crate::decoder::scoring::score;
 use crate::transform::polar_transform;
 use crate::{Bits, List, PolarCode, Precoding};
 
-/// The LLR of a known bit: beyond any sum of finite LLRs, yet finite, so that contradictions cancel.
+/// The LLR of a known bit. It exceeds any sum of finite LLRs, but is finite so that contradictions cancel.
 const CERTAIN: f64 = 1e150;
 
 fn f(a: f64, b: f64) -> f64 {
@@ -16,12 +16,13 @@ fn sum(a: f64, b: f64) -> f64 {
     (a + b).clamp(-CERTAIN, CERTAIN)
 }
 
-/// The messages on the encoder's graph: N for each stage, from the inputs to the code bits.
+/// A floating-point decoder. It holds N messages for each stage of the encoder's graph, from the inputs to the code
+/// bits.
 pub(crate) struct Floats {
     code: PolarCode,
-    /// α, or L, which flows from the channel.
+    /// The messages that flow from the channel, called α in SC and SCAN, and L in BP.
     leftward: Vec<f64>,
-    /// β, or R, which flows from the frozen bits. In SC it is a partial sum, as ±1.
+    /// The messages that flow from the frozen bits, called β or R. In SC they are the partial sums, as ±1.
     rightward: Vec<f64>,
     input: Bits,
     word: Bits,
@@ -45,12 +46,12 @@ impl Floats {
         &self.leftward[..self.input.len()]
     }
 
-    /// What the code says about each of its bits, after SCAN or BP.
+    /// The extrinsic LLR of each code bit, after SCAN or BP.
     pub(crate) fn extrinsic(&self) -> &[f64] {
         &self.rightward[self.last()..]
     }
 
-    /// Where the messages at the code bits start.
+    /// The index at which the messages of the code bits start.
     fn last(&self) -> usize {
         self.leftward.len() - self.input.len()
     }
@@ -75,21 +76,21 @@ impl Floats {
         }
     }
 
-    /// Makes `input` the one word of `list`.
+    /// Makes `input` the only word of `list`.
     fn deliver(&mut self, llrs: &[f32], list: &mut List) {
         list.inputs.copy_from_slice(self.input.words());
         list.syndromes[0] = self.code.syndrome(self.input.words());
         score(list, llrs, &mut self.word);
     }
 
-    /// SC with the decisions on the `reversed` inputs reversed.
+    /// Decodes by SC, but flips the decisions on the `reversed` inputs.
     pub(crate) fn cancel(&mut self, llrs: &[f32], reversed: &[usize], list: &mut List) {
         self.start(llrs);
         self.cancel_node(self.stages(), 0, reversed, &mut 0);
         self.deliver(llrs, list);
     }
 
-    /// The node of 2^`stage` inputs from `first` on.
+    /// Decodes the node that has 2^`stage` inputs, starting at input `first`.
     fn cancel_node(&mut self, stage: usize, first: usize, reversed: &[usize], state: &mut u16) {
         if stage == 0 {
             let step = self.code.steps().get(first).copied().unwrap_or_default();
@@ -157,7 +158,7 @@ impl Floats {
         }
     }
 
-    /// Belief propagation. The list's work is the number of iterations.
+    /// Decodes by belief propagation, and sets the list's work to the number of iterations.
     pub(crate) fn propagate(&mut self, llrs: &[f32], iterations: u32, list: &mut List) {
         self.start_from_frozen_bits(llrs);
         let (n, last) = (self.input.len(), self.last());
@@ -202,7 +203,7 @@ impl Floats {
     }
 }
 
-/// One stage of BP's butterflies, with min-sum times 15/16.
+/// Updates one stage of BP's butterflies, with min-sum scaled by 15/16.
 fn stage(half: usize, along: &[f64], against: &[f64], onward: &mut [f64]) {
     let check_node = |a, b| f(a, b) * (15.0 / 16.0);
     let blocks = along.chunks_exact(2 * half).zip(against.chunks_exact(2 * half));

@@ -1,4 +1,7 @@
-//! Decoders that give one word, on 32 frames abreast: each lane of a vector is another frame.
+//! Inter-frame SIMD for the decoders that give a single word: SC-flip, SCAN and BP.
+//!
+//! Each of the 32 lanes of a vector holds a different frame. This module loads the frames into the lanes, and turns the
+//! decisions into lists.
 
 mod floats;
 
@@ -18,23 +21,25 @@ use crate::{Bits, DecodeError, InputError, List, Needs, PolarCode, Precoding};
 /// The LLR of a frozen bit.
 pub(super) const CERTAIN: Row = Row([i16::MAX as u16; LANES]);
 
-/// The way of up to 32 frames into the lanes, and of their words out.
+/// A batch of up to 32 frames, one in each lane, with their LLRs and their decided inputs.
 pub(super) struct Abreast {
     pub(super) simd: Simd,
     pub(super) front: Front,
     pub(super) kinds: Vec<Kind>,
     /// The LLRs of the frames' mother codes.
     pub(super) llrs: Vec<f32>,
+    /// The quantised LLRs, frame after frame.
     levels: Vec<u16>,
     quantiser: Quantiser,
     pub(super) scalings: [Scaling; LANES],
-    /// The same, quantised, one row for each position.
+    /// The quantised LLRs again, with one row for each position.
     pub(super) root: Vec<Row>,
     /// The decided inputs, packed.
     pub(super) inputs: Vec<Row>,
     pub(super) finisher: Finisher,
     /// Whether SCAN or BP must give [`List::posteriors`].
     gives_posteriors: bool,
+    /// A list of one word, whose shape every output list is given.
     lone: List,
     word: Bits,
     pub(super) floats: Floats,
@@ -61,7 +66,7 @@ impl Abreast {
         }
     }
 
-    /// For a decoder that passes messages, and so needs every frozen input to be zero.
+    /// A batch for a message-passing decoder, which needs every frozen input to be zero. `name` is for the error.
     pub(super) fn without_precoding(
         code: &PolarCode,
         needs: Needs,
@@ -109,7 +114,8 @@ impl Abreast {
             for &at in code.info_set() {
                 let posteriors = s.saturating_add(s.load(&self.root[at]), s.load(&extrinsic[at]));
                 let (word, place) = (s.load(&self.inputs[at / WORD]), 1 << (at % WORD));
-                // On the BSC min-sum often cancels the channel exactly, and the channel is then right more often.
+                // On the BSC, min-sum often cancels the channel LLR exactly. The channel's sign is then the better
+                // guess.
                 let tie = s.and(s.greater(s.zero(), s.load(&self.root[at])), s.splat(1));
                 let wrong = s.and(s.xor(word, s.greater(tie, posteriors)), s.splat(place));
                 self.inputs[at / WORD] = s.store(s.xor(word, wrong));
@@ -151,11 +157,13 @@ impl Abreast {
         }
     }
 
-    /// Ends SCAN or BP, given each frame's `extrinsic` LLRs and the `weakest` LLR of an information bit. `again` decodes
-    /// a frame in floats.
+    /// Makes the lists after SCAN or BP, given each frame's `extrinsic` LLRs and the `weakest` LLR of an information
+    /// bit. `again` decodes a frame in floating point.
     ///
-    /// These decoders feed no decisions back, so one can rest on unresolved LLRs even where those of SC do not. That
-    /// matters unless the frame's noise is well above the step, which shows as a conflict between channel and code.
+    /// These decoders do not feed their decisions back, so a decision can depend on LLRs that are too small for the
+    /// quantisation step, even if no decision of SC does. Such a frame is decoded again, unless its noise is well above
+    /// the step. That shows as a position where the channel LLR and the extrinsic LLR are both large and disagree in
+    /// sign.
     pub(super) fn conclude<S: Lanes>(
         &mut self,
         s: S,

@@ -1,9 +1,9 @@
-//! List decoding of QPSK whose phase is unknown and constant over the frame.
+//! Joint phase estimation and list decoding, for QPSK whose phase is unknown and constant over the frame.
 //!
-//! The LLRs L are those for the pilots' estimate of the phase. A phase φ away from it gives L·cos φ + L′·sin φ, where L′
-//! is L with each symbol turned by a right angle. A word x of signs then has the log-likelihood
-//! (κ + a)·cos φ + b·sin φ, with a = x·L/2, b = x·L′/2, and the pilots' concentration κ. Over a uniform phase its
-//! likelihood is I₀(√((κ + a)² + b²)).
+//! The LLRs L assume the pilots' estimate of the phase. A phase that differs from it by φ gives the LLRs
+//! L·cos φ + L′·sin φ, where L′ is L with each symbol rotated by 90°. A codeword x of signs ±1 then has the
+//! log-likelihood (κ + a)·cos φ + b·sin φ, with a = x·L/2, b = x·L′/2, and the concentration κ of the pilots' estimate.
+//! Averaged over a uniform phase, its likelihood is I₀(√((κ + a)² + b²)).
 
 mod posterior;
 
@@ -17,16 +17,16 @@ use crate::decoder::scl::{DecoderSettings, Engine};
 use crate::{BatchDecoder, Needs};
 use crate::{DecodeError, InputError, List, PolarCode};
 
-/// The most phases that a list starts from.
+/// The largest number of phase hypotheses that a list starts from.
 const HYPOTHESES: usize = 4;
 
-/// Sums of larger values could overflow.
+/// The largest magnitude accepted in a frame, since sums of larger values could overflow.
 const LARGEST: f32 = 1e30;
 
-/// SCL that starts from a few phases at once, and scores each word with the phase integrated out.
+/// SCL that starts from a few phase hypotheses at once, and scores each word with the phase integrated out.
 ///
-/// It [takes pilots](PolarAlgorithm::takes_pilots), and needs an even n. Equal words are merged, so a list may be shorter
-/// than the settings say, and its metrics count from the most likely word.
+/// This decoder [takes pilots](PolarAlgorithm::takes_pilots), and needs an even n. Equal words are merged, so a list
+/// may be shorter than the settings say. The metrics are relative to that of the most likely word.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct JointPhase(pub DecoderSettings);
 
@@ -42,7 +42,7 @@ impl PolarAlgorithm for JointPhase {
                 "the joint receiver needs whole QPSK symbols, so n must be even".to_owned(),
             ));
         }
-        // Early on, copies of one path crowd a short list.
+        // A short list gets fewer hypotheses, because early in the decoding it would fill with copies of one path.
         let starts = if self.0.list_size < 32 { self.0.list_size.min(2) } else { HYPOTHESES };
         let settings = self.0.with_simd(needs.simd).with_soft_output(needs.soft_output);
         let (engine, mut list) = Engine::new(code, settings, starts);
@@ -93,7 +93,7 @@ impl PolarAlgorithm for JointPhase {
 #[derive(Clone, Copy, Default)]
 struct Frame {
     hypotheses: [Hypothesis; HYPOTHESES],
-    /// κ + a and b, for words that agree with every sign of L and of L′.
+    /// The upper bounds on κ + a and on b, which words that agree with every sign of L and of L′ would reach.
     highest: [f64; 2],
 }
 
@@ -107,18 +107,18 @@ struct Joint {
     turned: Vec<f32>,
     /// L and L′ for the mother code.
     axes: [Vec<f32>; 2],
-    /// For each frame and hypothesis, its LLRs and the metric of its empty path.
+    /// For each frame and hypothesis, its LLRs and its initial path metric.
     llrs: Vec<f32>,
     offsets: Vec<f32>,
-    /// The survivors with their metrics by L, and their metrics by L′.
+    /// The survivors with their metrics under L, and their metrics under L′.
     paths: Vec<List>,
     across: Vec<f64>,
-    /// A hash table of the merged words' numbers, plus one.
+    /// A hash table for finding equal words. An entry is a word's index in the merged list plus one, or zero if empty.
     places: Vec<u16>,
 }
 
 impl Joint {
-    /// Fills slot number `slot` of the batch.
+    /// Chooses the hypotheses of frame number `slot` of the batch, and computes their LLRs and initial metrics.
     #[inline(always)]
     fn prepare(&mut self, slot: usize, llrs: &[f32], concentration: f64) -> Result<(), InputError> {
         let (length, starts, shortened) =
@@ -159,7 +159,7 @@ impl Joint {
         Ok(())
     }
 
-    /// Makes `list` the distinct words of a slot, scored by I₀.
+    /// Fills `list` with the distinct words of frame number `slot`, scored by I₀.
     fn merge(&mut self, slot: usize, list: &mut List) {
         let (paths, Frame { hypotheses, highest }) = (&self.paths[slot], &self.frames[slot]);
         list.clear();
@@ -182,7 +182,7 @@ impl Joint {
                 }
             };
             if let Some(earlier) = earlier {
-                // A word stays for as long as any of its copies does.
+                // A word stays on the list as long as any of its copies does, so it takes the largest margin.
                 list.margins
                     .get_mut(earlier)
                     .into_iter()

@@ -1,7 +1,7 @@
 //! The posterior of a frame's phase, from its pilots and from its data taken as uncoded QPSK.
 //!
 //! Up to a constant its logarithm is κ·cos φ + Σ ln 2cosh(L(φ)/2), over the LLRs that the phase φ gives. The sum has
-//! the period π/2, and is computed at [`GRID`] angles; cubics fill in the rest.
+//! the period π/2. It is computed at [`GRID`] angles, and interpolated between them by cubics.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -9,12 +9,14 @@ const GRID: usize = 16;
 const CIRCLE: usize = 4 * GRID;
 const STEP: f64 = FRAC_PI_2 / GRID as f64;
 
-/// Cells this many nats under the peak are left out.
+/// A *cell* is the interval between two neighbouring angles of the grid. Cells this many nats below the peak are
+/// ignored.
 const NEGLIGIBLE: f64 = 7.0;
+/// The largest number of equal *slices* into which a cell is divided for integration.
 const MOST_SLICES: f64 = 32.0;
 
-/// Frames fail where the phase is far from the posterior's middle, so the quantiles are those of this power of it. Of
-/// the powers that were tried with 3 and 10 pilots, these gave the fewest errors.
+/// The exponent that flattens the posterior before its quantiles are taken, because frames fail where the phase lies in
+/// its tails. Of the exponents that were tried with 3 and 10 pilots, these gave the fewest errors.
 fn power(hypotheses: usize) -> f64 {
     if hypotheses > 2 { 1.0 / 6.0 } else { 0.25 }
 }
@@ -24,16 +26,16 @@ fn power(hypotheses: usize) -> f64 {
 pub(super) struct Hypothesis {
     pub(super) cos: f64,
     pub(super) sin: f64,
-    /// ln of the share of the circle that it stands for.
+    /// ln of the fraction of the circle that this hypothesis represents.
     pub(super) ln_share: f64,
 }
 
 pub(super) struct Posterior {
     /// The cosine and the sine of each angle of the grid.
     turns: [[f32; GRID]; 2],
-    /// Of the angles from −π on.
+    /// The cosines of the grid's angles around the whole circle, from −π on.
     cosines: [f64; CIRCLE],
-    /// The start of each slice, in cells from −π, and the mass up to its end.
+    /// The start of each slice, in cells from −π, and the cumulative probability up to its end.
     slices: Vec<(f64, f64)>,
 }
 
@@ -47,6 +49,7 @@ impl Posterior {
         }
     }
 
+    /// The data's term Σ ln 2cosh(L(φ)/2) at each angle of the grid.
     #[inline(always)]
     fn of_data(&self, llrs: &[f32]) -> [f64; GRID] {
         let ([cos, sin], mut totals) = (self.turns, [0.0; GRID]);

@@ -7,10 +7,11 @@ use crate::decoder::retry::{fails, regrouping_batch};
 use crate::{BatchDecoder, Needs};
 use crate::{DecodeError, InputError, List, PolarCode};
 
-/// SC, and then lists of 2, 4, 8, … up to the settings' size, until one has a valid word.
+/// Adaptive SCL decodes by SC, and then with lists of 2, 4, 8, … up to the settings' size, until a list has a valid
+/// word.
 ///
-/// A short list can deliver a wrong word that a longer one would have outranked, so this is another
-/// decoder than SCL, with error rates of its own. [`List::work`] is the size of the last list.
+/// A short list can deliver a wrong word that a longer list would have outranked, so the error rates differ from those
+/// of SCL. [`List::work`] is the size of the last list.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct AdaptiveScl(pub DecoderSettings);
 
@@ -53,11 +54,12 @@ impl PolarAlgorithm for AdaptiveScl {
     }
 }
 
+/// The adaptive decoder for one code. Each stage is an SCL decoder with one list size.
 struct Stages {
     settings: DecoderSettings,
     longest: usize,
     batch_size: usize,
-    /// Each is made when a frame first needs it.
+    /// The decoder of each stage is built when a frame first needs it.
     stages: Vec<Decoder>,
     /// The frames without a valid word so far.
     pending: Vec<usize>,

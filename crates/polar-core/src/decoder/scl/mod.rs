@@ -1,5 +1,8 @@
 //! Successive-cancellation list (SCL) decoding in two arithmetics (Tal and Vardy, 2015), with the
 //! LLR-based path metric of Balatsoukas-Stimming, Bastani Parizi and Burg (2015).
+//!
+//! [`plain`] is the textbook recursion in floating point, and [`fast`] is the vectorised min-sum decoder. Both select
+//! their paths by the rule in [`survivors`]. [`adaptive`] doubles the list size until it finds a valid word.
 
 mod adaptive;
 mod fast;
@@ -25,10 +28,10 @@ use crate::{Bits, CodeError, DecodeError, InputError, List, MAX_LIST_SIZE, Polar
 #[non_exhaustive]
 pub enum Arithmetic {
     /// Min-sum on 16-bit integers, vectorised, at any scale of the LLRs. The rare frames that 16 bits cannot hold are
-    /// decoded in floats.
+    /// decoded in floating point.
     #[default]
     Fast,
-    /// Sum-product in double precision: the yardstick.
+    /// Sum-product in double precision, which serves as the reference.
     Exact,
 }
 
@@ -36,11 +39,11 @@ pub enum Arithmetic {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct DecoderSettings {
-    /// From 1, which is SC, to [`MAX_LIST_SIZE`].
+    /// The list size L, from 1, which is SC, to [`MAX_LIST_SIZE`].
     pub list_size: usize,
-    /// Fast by default.
+    /// The arithmetic, which is [`Arithmetic::Fast`] by default.
     pub arithmetic: Arithmetic,
-    /// The best one of this CPU by default. It never changes a list.
+    /// The instruction set, by default the best one of this CPU. It never changes a list.
     pub simd: Simd,
     /// Whether to estimate [`List::unlisted_metric`]; off by default. It never changes the words.
     pub soft_output: bool,
@@ -52,22 +55,25 @@ impl DecoderSettings {
         Self { list_size, arithmetic: Arithmetic::Fast, simd: Simd::best(), soft_output: false }
     }
 
-    /// With another arithmetic.
+    /// The same settings with another arithmetic.
     pub fn with_arithmetic(self, arithmetic: Arithmetic) -> Self {
         Self { arithmetic, ..self }
     }
 
-    /// With another instruction set.
+    /// The same settings with another instruction set.
     pub fn with_simd(self, simd: Simd) -> Self {
         Self { simd, ..self }
     }
 
-    /// With or without the soft output.
+    /// The same settings with or without the soft output.
     pub fn with_soft_output(self, soft_output: bool) -> Self {
         Self { soft_output, ..self }
     }
 
     /// Checks the list size.
+    ///
+    /// # Errors
+    /// [`CodeError::ListSize`] unless the list size is from 1 to [`MAX_LIST_SIZE`].
     pub fn validate(&self) -> Result<(), CodeError> {
         if (1..=MAX_LIST_SIZE).contains(&self.list_size) {
             Ok(())
@@ -96,6 +102,9 @@ pub struct Decoder {
 
 impl Decoder {
     /// A decoder for `code`.
+    ///
+    /// # Errors
+    /// [`CodeError::ListSize`] unless the list size is from 1 to [`MAX_LIST_SIZE`].
     pub fn new(code: &PolarCode, settings: DecoderSettings) -> Result<Self, CodeError> {
         settings.validate()?;
         let (engine, list) = Engine::new(code, settings, 1);
@@ -104,7 +113,8 @@ impl Decoder {
         Ok(Self { engine, front, lists: vec![list; batch_size] })
     }
 
-    /// Also measures [`List::margins`], which guide rare-event sampling. The words do not change.
+    /// Makes the decoder also measure the path-metric [margins](List::margins), which guide rare-event sampling. The
+    /// words do not change.
     pub fn with_margins(mut self) -> Self {
         self.lists.iter_mut().for_each(|list| list.margins = vec![f64::INFINITY; list.len()]);
         self
@@ -122,12 +132,18 @@ impl Decoder {
     }
 
     /// Decodes one frame of n LLRs, with the frozen inputs zero.
+    ///
+    /// # Errors
+    /// If `llrs` does not have n values, or one of them is NaN.
     pub fn decode(&mut self, llrs: &[f32]) -> Result<&List, InputError> {
         InputError::check_length("LLRs", self.code().n(), llrs.len())?;
         Ok(&self.run(llrs, None)?[0])
     }
 
     /// Decodes up to [`Decoder::batch_size`] frames that follow each other in `llrs`.
+    ///
+    /// # Errors
+    /// If `llrs` is not a whole number of frames, exceeds one batch, or contains NaN.
     pub fn decode_batch(&mut self, llrs: &[f32]) -> Result<&[List], InputError> {
         self.run(llrs, None)
     }
@@ -135,6 +151,9 @@ impl Decoder {
     /// As [`Decoder::decode_batch`], with the frozen inputs of each frame taken from its N bits in
     /// `frozen`. Bits on the information set are ignored, and the others are added to the inputs
     /// that the code itself would give.
+    ///
+    /// # Errors
+    /// As [`Decoder::decode_batch`], and if `frozen` does not have N bits for each frame.
     pub fn decode_with_frozen(
         &mut self,
         llrs: &[f32],

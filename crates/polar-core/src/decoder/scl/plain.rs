@@ -1,4 +1,5 @@
-//! List decoding as the textbook recursion: f, left, g, right, combine. No shortcuts.
+//! List decoding in floating point by the textbook recursion, without shortcuts: f, left child, g, right child,
+//! combine.
 //!
 //! In the papers' notation the LLRs are α, the partial sums β and the path metric PM (Arıkan, 2009;
 //! Balatsoukas-Stimming, Bastani Parizi and Burg, 2015).
@@ -46,9 +47,10 @@ struct Paths<R> {
     states: [Vec<u16>; 2],
     /// ln of the probability of the dropped paths, each halved for every frozen bit since.
     ln_dropped: Option<f64>,
-    /// The frozen inputs that halve nothing, since every word that the channel allows has them right.
+    /// The shortened inputs. They do not halve the dropped probability, since every word that the channel allows has
+    /// the right value there.
     shortened: Bits,
-    /// Each path's [lead](List::margins), and a copy to fork from; empty unless they are wanted.
+    /// Each path's [margin](List::margins), and a copy to fork from; empty unless margins are requested.
     margins: [Vec<f64>; 2],
     rule: PhantomData<R>,
 }
@@ -81,12 +83,12 @@ impl<R: Rule> PlainDecoder<R> {
     pub(crate) fn decode(&mut self, channel: &[f32], list: &mut List) {
         self.paths.metrics.clear();
         self.paths.metrics.push(0.0);
-        // Path metrics count from the total probability, and listed ones from the hard decisions.
+        // Path metrics are relative to the total probability, and a list's metrics are relative to the hard decisions.
         self.search(channel, list, |_| Self::entropy(channel));
         self.score(channel, &mut list.metrics);
     }
 
-    /// For one frame.
+    /// Decodes one frame from several starting paths.
     pub(crate) fn decode_from(&mut self, starts: Starts<'_>, list: &mut List) {
         let llrs = starts.llrs.chunks(self.paths.leaf_llrs.len());
         let metrics = starts
@@ -109,8 +111,8 @@ impl<R: Rule> PlainDecoder<R> {
         llrs.iter().map(|llr| R::penalty(llr.abs().into())).sum()
     }
 
-    /// Decodes with a column of `llrs` for each path so far. `zero` gives the path metric that the unlisted metric
-    /// counts from.
+    /// Decodes with N of `llrs` for each starting path. From the final path metrics, `zero` gives the one to which the
+    /// unlisted metric is relative.
     fn search(&mut self, llrs: &[f32], list: &mut List, zero: impl Fn(&[f64]) -> f64) {
         let (n, columns) = (self.paths.leaf_llrs.len(), self.paths.columns);
         let (root, scratch) = self.llrs.split_at_mut(n * columns);
@@ -208,6 +210,7 @@ impl<R: Rule> Paths<R> {
         origin[..right_origin.len()].copy_from_slice(right_origin);
     }
 
+    /// Sorts the survivors by their parents' places, a kept child before its flipped sibling.
     fn take_tree_order(&mut self, llrs: &[f64], partial_sums: &mut [bool], origin: &mut [usize]) {
         self.children.clear();
         for ((&metric, &parent), &bit) in self.metrics.iter().zip(&*origin).zip(&*partial_sums) {

@@ -1,4 +1,5 @@
-//! Which children survive a fork, and where they go. Every decoder follows this one rule.
+//! The rule that selects the surviving paths at an information bit, and their places in the list. Every list decoder
+//! follows it.
 //!
 //! At an information bit each path has a *kept* child, which follows the sign of its LLR, and a
 //! *flipped* child. A kept child stays in its parent's place.
@@ -63,7 +64,7 @@ pub(super) struct Move {
     pub(super) parent: usize,
 }
 
-/// Working memory for the rule.
+/// The working memory for selecting survivors.
 pub(super) struct Survivors<M: Metric> {
     list_size: usize,
     challengers: Vec<M::Key>,

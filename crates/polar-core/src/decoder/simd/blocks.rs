@@ -1,6 +1,6 @@
-//! Floats in blocks of 16, which compile to vector code.
+//! Floating-point numbers in blocks of 16, so that loops over them compile to vector code.
 
-/// A frame as blocks of 16 LLRs. A shorter frame is copied to the zeros of `padded`.
+/// Splits a frame into blocks of 16 LLRs. A shorter frame is copied into `padded`, which must hold zeros.
 #[inline(always)]
 pub(crate) fn in_blocks<'a>(llrs: &'a [f32], padded: &'a mut [[f32; 16]; 1]) -> &'a [[f32; 16]] {
     if llrs.len() >= 16 {

@@ -1,4 +1,4 @@
-//! The state that each path carries in a precoded code; see [`Step`].
+//! Dynamic frozen bits: the precoder state that each lane carries from input to input; see [`Step`].
 
 use super::lanes::Lanes;
 use super::node_kinds::WORD;
@@ -43,7 +43,7 @@ pub(crate) fn transform_word<S: Lanes>(s: S, mut word: S::Vector) -> S::Vector {
     word
 }
 
-/// The LLRs, negated where the input is 1, so that deciding it costs what deciding 0 would.
+/// Negates the LLRs where the input is 1, so that the penalty for deciding 0 becomes the penalty for that input.
 #[inline(always)]
 pub(crate) fn against<S: Lanes>(s: S, llrs: S::Vector, inputs: S::Vector) -> S::Vector {
     s.g(llrs, s.zero(), s.shl(inputs, 15))

@@ -1,4 +1,4 @@
-//! From the survivors' codewords to lists: metrics, inputs and syndromes.
+//! Turns the codewords in the lanes into lists, with their metrics, inputs and syndromes.
 //!
 //! Metrics are computed afresh from the unquantised LLRs, so that rounding and saturation can
 //! change which words are on a list but never how likely a listed word is said to be.
@@ -11,17 +11,17 @@ use super::lanes::{LANES, Lanes, Row};
 use super::node_kinds::WORD;
 use crate::{List, PolarCode};
 
-/// Single-precision sums run over this many words before they join a double-precision total. A
-/// sum that takes whole words rather than one position of each runs over a quarter as many.
+/// A single-precision sum covers this many packed words before it is added to a double-precision total. A sum over all
+/// 16 positions of each word, rather than one position of each, covers a quarter as many words.
 const WORDS_IN_SUM: usize = 16;
 
 pub(crate) struct Finisher {
     /// For each parity check, its mask for each word of the input.
     checks: Vec<Vec<u16>>,
     parity_mask: u64,
-    /// Vectors for one value of every path.
+    /// The number of vectors that hold one value of every path.
     width: usize,
-    /// Lanes from one frame's paths to the next's.
+    /// The number of lanes that each frame occupies.
     group: usize,
 }
 
@@ -36,7 +36,7 @@ impl Finisher {
         Self { checks: checks.collect(), parity_mask: code.blueprint().parity_mask, width, group }
     }
 
-    /// Fills one list for each frame of `llrs`. Turns `bits` from codewords into inputs on the way.
+    /// Fills one list for each frame of `llrs`. `bits` holds the codewords on entry and the inputs on return.
     #[inline(always)]
     pub(crate) fn finish<S: Lanes>(
         &self,
@@ -67,7 +67,7 @@ impl Finisher {
         }
     }
 
-    /// The metrics of one frame's codewords by its `llrs`.
+    /// Computes the metrics of one frame's codewords from its `llrs`.
     #[inline(always)]
     pub(crate) fn score<S: Lanes>(
         &self,
@@ -121,7 +121,7 @@ impl Finisher {
     }
 }
 
-/// The metric of each path, whose word w is `codewords[w * stride + path]`.
+/// Computes the metric of each path. Packed word w of a path's codeword is `codewords[w * stride + path]`.
 #[inline(always)]
 fn score<S: Lanes>(s: S, llrs: &[f32], codewords: &[u16], stride: usize, metrics: &mut [f64]) {
     let mut padded = [[0.0; WORD]];
@@ -139,7 +139,7 @@ fn score<S: Lanes>(s: S, llrs: &[f32], codewords: &[u16], stride: usize, metrics
     }
 }
 
-/// The same for 8·`R` paths at a time, which is faster where a frame has that many lanes.
+/// As [`score`], for 8·`R` paths at a time, which is faster where a frame has that many lanes.
 #[inline(always)]
 fn score_across<S: Lanes, const R: usize>(
     s: S,

@@ -2,6 +2,7 @@
 
 use crate::PolarCode;
 
+/// The kind of a node of the decoding tree.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     /// Every leaf is frozen to zero.
@@ -10,6 +11,7 @@ pub(crate) enum Kind {
     Rate1,
     /// A frozen leaf whose value depends on earlier inputs.
     Dynamic,
+    /// Any other node. The decoder must descend into it.
     Mixed,
 }
 
@@ -24,7 +26,7 @@ pub(crate) fn kinds(code: &PolarCode) -> Vec<Kind> {
         .for_each(|(_, kind)| *kind = Kind::Dynamic);
     code.info_set().iter().for_each(|&index| kinds[n + index] = Kind::Rate1);
     for node in (1..n).rev() {
-        // A precoder's state follows the inputs of a Rate-1 node only one packed word at a time.
+        // The precoder state is updated one packed word at a time, which limits the size of a Rate-1 node.
         let is_short = code.steps().is_empty() || node >= n / WORD;
         kinds[node] = match (kinds[2 * node], kinds[2 * node + 1]) {
             (Kind::Rate0, Kind::Rate0) => Kind::Rate0,
@@ -35,10 +37,10 @@ pub(crate) fn kinds(code: &PolarCode) -> Vec<Kind> {
     kinds
 }
 
-/// Decisions are packed this many to a lane.
+/// The number of decisions that are packed into one lane.
 pub(crate) const WORD: usize = 16;
 
-/// The best metric is brought back to zero after this many leaves, so that 16 bits suffice at any length.
+/// The best metric is subtracted from all metrics after this many leaves, so that 16 bits suffice at any length.
 pub(crate) const RENORMALISE_EVERY: usize = 32;
 
 /// The inputs under a node of `size` leaves, in a tree of `n`.

@@ -1,8 +1,8 @@
-//! From floating-point LLRs to the integers that the min-sum decoder works on.
+//! Quantises floating-point LLRs to the 16-bit integers, called *levels*, that the min-sum decoders work on.
 //!
-//! Min-sum does not care about scale, so each frame gets the step that suits it, in proportion to its mean magnitude.
-//! If the magnitudes span a wide range, as they do on a fading channel, that step may round away all that some
-//! decision rests on. The frame then gets a finer step, and its large LLRs saturate.
+//! Min-sum is invariant to scale, so each frame gets a quantisation step proportional to its mean LLR magnitude. If the
+//! magnitudes span a wide range, as they do on a fading channel, that step may round away all the LLRs on which some
+//! decision depends. The frame then gets a finer step, and its large LLRs saturate.
 
 use super::blocks::{in_blocks, tree_sum};
 use super::lanes::{LANES, Lanes};
@@ -16,11 +16,12 @@ const TYPICAL: f32 = 32.0;
 /// Levels of a smaller magnitude are *unresolved*: rounding may have changed them by a seventh or more.
 pub(crate) const RESOLVED: u16 = 4;
 
-/// Each refinement divides the step by at least 9, so these span more than the range of the levels.
+/// The largest number of refinements. Each divides the step by at least 9, so together they span more than the range of
+/// the levels.
 const REFINEMENTS: usize = 6;
 
-/// Saturation lowers only costs of 2¹⁵ units or more, so a word with a lower metric never meets it. This limit is a
-/// quarter of that, which is the range of the soft output's masses.
+/// A word whose metric is below this many units was not affected by saturation, which lowers only costs of 2¹⁵ units or
+/// more. The limit is a quarter of 2¹⁵, because that is the range of the soft output's dropped masses.
 const UNSATURATED: f64 = 8192.0;
 
 /// With a mean magnitude in this range, neither the scale nor a sum of LLRs overflows in single precision.
@@ -29,24 +30,24 @@ const SINGLE_PRECISION: std::ops::Range<f32> = 1e-30..1e30;
 /// Adding 1.5·2²³ leaves a float's nearest integer in its low bits.
 const ROUNDER: f32 = 12_582_912.0;
 
-/// How well the levels of a frame stand for its LLRs.
+/// How well the levels of a frame represent its LLRs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Resolution {
-    /// The step that suits the mean magnitude resolves every decision.
+    /// With the step from the mean magnitude, no decision depends on unresolved levels alone.
     Ordinary,
-    /// A finer one does, at the price of saturation.
+    /// A finer step achieves that, but large LLRs may saturate.
     Refined,
-    /// None that was tried does.
+    /// No step that was tried achieves that.
     Lacking,
 }
 
 /// How one frame was quantised.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Scaling {
-    /// The units to a nat.
+    /// The quantisation units per nat.
     pub(crate) scale: f64,
     pub(crate) resolution: Resolution,
-    /// Whether sums of its LLRs need double precision.
+    /// Whether sums of the frame's LLRs need double precision.
     pub(crate) is_extreme: bool,
 }
 
@@ -54,7 +55,7 @@ impl Scaling {
     pub(crate) const UNIT: Self =
         Self { scale: 1.0, resolution: Resolution::Ordinary, is_extreme: false };
 
-    /// Whether floats would have led to the same best valid word as the levels did, up to rounding.
+    /// Whether decoding in floating point would have given the same best valid word as `list` has, up to rounding.
     pub(crate) fn vouches_for(self, list: &List) -> bool {
         let is_near = |word: Candidate<'_>| word.metric * self.scale < UNSATURATED;
         match self.resolution {
@@ -67,7 +68,7 @@ impl Scaling {
         }
     }
 
-    /// Whether some LLR that is not zero is unresolved.
+    /// Whether some nonzero LLR has an unresolved level.
     pub(crate) fn blurs(self, llrs: &[f32]) -> bool {
         self.mean_unresolved(llrs).is_some()
     }
@@ -78,7 +79,7 @@ impl Scaling {
     }
 }
 
-/// Finds for each frame a step that resolves the decisions of one code.
+/// Finds for each frame a quantisation step that is fine enough for every decision of one code.
 pub(crate) struct Quantiser {
     info_mask: Bits,
     erased: Vec<u64>,
@@ -89,7 +90,7 @@ impl Quantiser {
         Self { info_mask: code.info_mask().clone(), erased: code.info_mask().words().to_vec() }
     }
 
-    /// One that never refines, so that tests can follow the integers of any frame.
+    /// A quantiser that never refines its step, so that tests can predict the levels of any frame.
     #[cfg(test)]
     pub(crate) fn unrefined(n: usize) -> Self {
         Self { info_mask: Bits::zeros(n), erased: vec![0; n.div_ceil(64)] }
@@ -107,7 +108,8 @@ impl Quantiser {
         if is_resolved { scaling } else { self.refine(s, llrs, levels, scaling) }
     }
 
-    /// Takes the step from the unresolved magnitudes alone, until no decision rests on those that remain.
+    /// Recomputes the step from the mean of the unresolved magnitudes, until no decision depends on unresolved levels
+    /// alone.
     #[inline(never)]
     fn refine<S: Lanes>(
         &mut self,
@@ -121,7 +123,8 @@ impl Quantiser {
                 // Erasures are exact at any step.
                 let Some(typical) = scaling.mean_unresolved(llrs) else { return scaling };
                 if llrs.len() > self.info_mask.len() {
-                    // The words of several starts are not scored by their own LLRs, so saturation would go unseen.
+                    // With several starting paths, words are scored by other LLRs than these, so saturation would go
+                    // undetected.
                     break;
                 }
                 (scaling.scale, scaling.resolution) =
@@ -153,13 +156,13 @@ impl Quantiser {
     }
 }
 
-/// Turns erased code bits into erased inputs, and says whether any is `wanted`. An f is erased if either of its LLRs
-/// is, and a g if both are.
+/// Turns the erasure pattern of the code bits into that of the inputs, and returns whether a `wanted` input is erased.
+/// The output of f is erased if either of its LLRs is, and that of g if both are.
 #[inline(always)]
 fn erases_any(erased: &mut [u64], wanted: &[u64]) -> bool {
     let mut half = erased.len() / 2;
     while half > 0 {
-        // The lower word of each pair has a zero in the binary digit that `half` is.
+        // In each pair, the index of the lower word has a zero in the bit `half`.
         let mut lower = 0;
         while lower < erased.len() {
             let (a, b) = (erased[lower], erased[lower + half]);
@@ -171,7 +174,7 @@ fn erases_any(erased: &mut [u64], wanted: &[u64]) -> bool {
     let mut any = 0;
     for (&(mut word), wanted) in erased.iter().zip(wanted) {
         for stage in (0..LOWER_HALVES.len()).rev() {
-            // Each pair is sorted: a lone erasure in the upper place moves to the lower one.
+            // If only the upper bit of a pair is erased, the erasure moves to the lower bit.
             let moving = word >> (1 << stage) & !word & LOWER_HALVES[stage];
             word ^= moving | moving << (1 << stage);
         }
@@ -186,8 +189,8 @@ pub(crate) fn quantise(llrs: &[f32], levels: &mut [u16]) -> Scaling {
     let (scale, limit) = match mean_magnitude(llrs) {
         Some(mean) if SINGLE_PRECISION.contains(&mean) => (TYPICAL / mean, f32::from(i16::MAX)),
         Some(_) => return quantise_extreme(llrs, levels),
-        // Only certainties and erasures: any common magnitude ranks the paths correctly.
-        // The scale makes ln 2, which an erasure costs, a whole unit.
+        // Every LLR is infinite or zero, so any common magnitude ranks the paths correctly. With this scale ln 2, the
+        // cost of an erasure, is one unit.
         None => (std::f32::consts::LOG2_E, TYPICAL),
     };
     for (level, &llr) in levels.iter_mut().zip(llrs) {
@@ -232,11 +235,11 @@ fn mean_magnitude(llrs: &[f32]) -> Option<f32> {
         }
     }
     let count: u32 = counts.iter().sum();
-    // Seeing the order of the final sum makes the compiler split the vectors of the loop above.
+    // Without `black_box`, the order of the final sum makes the compiler split the vectors of the loop above.
     (count > 0).then(|| tree_sum(std::hint::black_box(sums)) / count as f32)
 }
 
-/// The same in double precision, for the magnitudes up to `limit`.
+/// As [`mean_magnitude`] in double precision, for the magnitudes up to `limit`.
 #[inline(always)]
 fn precise_mean_magnitude(llrs: &[f32], limit: f64) -> Option<f64> {
     const WIDTH: usize = 16;

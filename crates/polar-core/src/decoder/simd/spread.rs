@@ -1,8 +1,8 @@
-//! From the frames of a batch, one after the other, to a row for each position.
+//! Transposes the quantised LLRs of a batch from one frame after another to one row for each position.
 
 use super::lanes::{LANES, Lanes, Row};
 
-/// Keeps the frames of a batch, which are read side by side, out of each other's cache sets.
+/// Padding after each frame. The frames of a batch are read in parallel, and this keeps them in different cache sets.
 pub(crate) const PADDING: usize = LANES;
 
 /// Copies each frame's LLRs to all `G` lanes of its group.
@@ -18,7 +18,7 @@ pub(crate) fn spread<S: Lanes, const G: usize>(simd: S, levels: &[u16], root: &m
     }
 }
 
-/// The same for frames that each have the LLRs of two or four `starts`, which the lanes of a group take in turn.
+/// As [`spread`], for frames with two or four starting paths. The lanes of a group cycle through those paths' LLRs.
 #[inline(always)]
 pub(crate) fn spread_starts<const G: usize>(levels: &[u16], starts: usize, root: &mut [Row]) {
     let n = root.len();

@@ -1,42 +1,48 @@
-//! The probability of everything that the list has dropped, for the soft output.
+//! An estimate of the total probability of the paths that the min-sum list decoder has dropped, for the soft output.
 //!
-//! A min-sum metric is that of a path's best continuation, whereas the soft output needs the sum
-//! over all its continuations. Each later leaf with the LLR ℓ multiplies that sum by 1 + e^−|ℓ|, and
-//! a frozen leaf then halves it. The dropped paths' own LLRs are never computed, so those of the
-//! survivors stand in for them: every lane scales what it has dropped as its own path goes on.
+//! The min-sum metric of a path is that of its best continuation, whereas the soft output needs the sum over all its
+//! continuations. Each later leaf with the LLR ℓ multiplies that sum by 1 + e^−|ℓ|, and a frozen leaf then halves it.
+//! The LLRs of the dropped paths are never computed, so those of the survivors are used instead: each lane scales the
+//! probability that it has dropped by the factors along its own path.
 //!
-//! Most survivors of a list are wrong, which leaves them weaker LLRs at the frozen bits than a best continuation has.
-//! So with several paths only half of the logarithm of that factor counts there. The half is fitted to the exact decoder.
+//! Most survivors of a list are wrong, so their LLRs at the frozen bits are smaller than those of a best continuation.
+//! With several paths, the factor at a frozen bit is therefore (1 + e^−|ℓ|)^½. The exponent ½ is fitted to the exact
+//! decoder.
 //!
-//! Shortened and punctured inputs are passed over, because their LLRs are the same on every path and need no stand-in.
-//! Every continuation has a shortened input right, and at a punctured one the factor of 2 cancels the halving.
+//! Shortened and punctured inputs are skipped, because their LLRs are the same on every path and need no estimate.
+//! Every continuation has the right value at a shortened input, and at a punctured one the factor of 2 cancels the
+//! halving.
 //!
-//! Masses are negative logarithms in quarters of the decoder's unit, on the scale of the metrics.
+//! A *mass* is the negative logarithm of such a probability. It has the same zero as the path metrics, and is stored in
+//! quarters of their quantisation unit.
 
 use std::f32::consts::LN_2;
 
 use crate::PolarCode;
 use crate::decoder::simd::lanes::{LANES, Lanes, Row};
 
-/// The mass of nothing.
+/// The mass that stands for the probability zero.
 const NOTHING: u16 = i16::MAX as u16;
 
-/// With more units than this to a nat, the masses would span less than 32 nats.
+/// With more quantisation units per nat than this, the masses would span less than 32 nats.
 pub(super) const FINEST: f64 = 256.0;
 
-/// With fewer, rounding ln 2 to a quarter unit could change it by a twentieth, at every frozen bit alike.
+/// With fewer units per nat than this, rounding ln 2 to a quarter unit could change it by 5 %, and the error would add
+/// up over the frozen bits.
 const COARSE: f32 = 4.0;
 
+/// The probability that each lane has dropped so far.
 pub(super) struct Dropped {
-    /// One value for every path.
+    /// One mass for each path.
     masses: Vec<Row>,
-    /// Quarter units to a nat, for each frame.
+    /// The quarter units per nat, for each frame.
     scales: [f32; LANES],
-    /// The heights at zero of the two lines whose maximum stands in for ln(1 + e^−x).
+    /// The intercepts of the two lines whose maximum approximates ln(1 + e^−x).
     lines: [Row; 2],
-    /// ln 2, in whole quarter units and in 2⁻¹⁵ of one. The fraction is zero unless the step is [`COARSE`].
+    /// ln 2, as whole quarter units and a fraction in multiples of 2⁻¹⁵. The fraction is zero unless the scale is below
+    /// [`COARSE`].
     halving: [Row; 2],
-    /// For each column, the fractions that have yet to add up to a quarter unit.
+    /// For each column of 32 paths, the accumulated fractions that do not yet make up a quarter unit.
     remainders: Vec<Row>,
     is_list: bool,
     /// For each input, whether it is shortened or punctured.
@@ -82,7 +88,7 @@ impl Dropped {
         s.shl(s.min_u(units, s.splat(NOTHING / 4)), 2)
     }
 
-    /// ln(1 + e^−x) to 0.04 nats, as the larger of ln 2 − 3x/8 and 0.27 − x/16, and 0.
+    /// Approximates ln(1 + e^−x) to within 0.04 nats by max(ln 2 − 3x/8, 0.27 − x/16, 0).
     #[inline(always)]
     fn softplus<S: Lanes>(&self, s: S, x: S::Vector) -> S::Vector {
         let steep = s.saturating_sub_u(
@@ -95,6 +101,7 @@ impl Dropped {
         )
     }
 
+    /// Adds the probabilities of paths with these `metrics` to `masses`: −ln(e^−mass + e^−metric).
     #[inline(always)]
     fn joined<S: Lanes>(&self, s: S, masses: S::Vector, metrics: S::Vector) -> S::Vector {
         let added = Self::quarters(s, metrics);
@@ -105,7 +112,7 @@ impl Dropped {
         s.select(s.greater(added, s.splat(NOTHING - 4)), masses, joined)
     }
 
-    /// Passes the LLRs of a subtree of frozen leaves, which starts at input `first`.
+    /// Updates the masses for a subtree of frozen leaves that has these LLRs and starts at input `first`.
     #[inline(always)]
     pub(super) fn pass_frozen<S: Lanes>(
         &mut self,
@@ -129,8 +136,8 @@ impl Dropped {
         (self.masses[column], self.remainders[column]) = (s.store(masses), s.store(remainders));
     }
 
-    /// Passes free leaves, or the LLRs of a subtree of them that needs no fork. With `metrics`, each path drops its
-    /// flipped children; without, the drops are added later.
+    /// Updates the masses for information leaves, or for a Rate-1 subtree in which no path forks. With `metrics`, the
+    /// flipped children of each path are dropped here. Without, the caller drops children later with [`Self::add`].
     #[inline(always)]
     pub(super) fn pass_free<S: Lanes>(
         &mut self,
@@ -150,18 +157,18 @@ impl Dropped {
         self.masses[column] = s.store(masses);
     }
 
-    /// Drops a child of every path of a column; the largest metric stands for none.
+    /// Drops one child of every path in a column. The metric `u16::MAX` means that there is no child to drop.
     #[inline(always)]
     pub(super) fn add<S: Lanes>(&mut self, s: S, column: usize, metrics: S::Vector) {
         self.masses[column] = s.store(self.joined(s, s.load(&self.masses[column]), metrics));
     }
 
-    /// The masses of a narrow decoder, which has one vector of them.
+    /// The masses of a list of up to 32 paths, which fit one vector.
     pub(super) fn masses(&mut self) -> &mut Row {
         &mut self.masses[0]
     }
 
-    /// Follows the metrics, from which `best` was subtracted.
+    /// Subtracts `best` from the masses, after it was subtracted from the path metrics.
     #[inline(always)]
     pub(super) fn renormalise<S: Lanes>(&mut self, s: S, best: S::Vector) {
         for masses in &mut self.masses {
@@ -169,7 +176,8 @@ impl Dropped {
         }
     }
 
-    /// How many nats less likely than a frame's best path, whose metric is zero, all its drops are.
+    /// ln of the ratio of the probability of a frame's best path, whose metric is zero, to that of all its dropped
+    /// paths.
     pub(super) fn behind_best(&self, frame: usize, group: usize, paths: usize) -> f64 {
         let masses: &[i16] = &bytemuck::cast_slice(&self.masses)[frame * group..][..paths];
         let (least, nats) = (

@@ -1,4 +1,5 @@
-//! The plain recursion in floats, for the rare frames whose list, soft output or leads do not fit 16 bits.
+//! List decoding in floating point, for the rare frames whose list, soft output or path-metric margins do not fit 16
+//! bits.
 
 use numerics::log_domain::ln_sum;
 
@@ -9,21 +10,22 @@ use crate::decoder::scl::starts::Starts;
 use crate::decoder::simd::quantise::{Resolution, Scaling};
 use crate::{List, PolarCode};
 
-/// With more LLRs than this over all paths, a decoder in floats is made only once a frame needs it.
+/// If N·L exceeds this, a floating-point decoder is built only when a frame first needs it.
 const LARGEST_IN_ADVANCE: usize = 1 << 16;
 
-/// A frame of the mother code, or the starting paths of one.
+/// The LLRs of one frame of the mother code, for a single starting path or for several.
 pub(super) enum Frame<'a> {
     Whole(&'a [f32]),
     Starts(Starts<'a>),
 }
 
+/// The floating-point decoders that correct a list of the 16-bit decoder.
 pub(super) struct Fallback {
     code: PolarCode,
     tracks_drops: bool,
     min_sum: Option<PlainDecoder<MinSum>>,
     sum_product: Option<PlainDecoder<SumProduct>>,
-    /// The list of a second decoding, and its metrics by the second axis.
+    /// The list of a second decoding, and its metrics under the second of [`Starts::axes`].
     second: List,
     across: Vec<f64>,
 }
@@ -50,7 +52,8 @@ impl Fallback {
         scaling.resolution != Resolution::Ordinary || self.tracks_drops && scaling.scale > FINEST
     }
 
-    /// Replaces what the integers may have got wrong. The words never depend on what else is asked for.
+    /// Recomputes in floating point whatever quantisation may have got wrong. The words never depend on whether margins
+    /// or the soft output are requested.
     pub(super) fn revise(&mut self, mut frame: Frame<'_>, scaling: Scaling, list: &mut List) {
         let (is_sound, is_too_fine) = (scaling.vouches_for(list), scaling.scale > FINEST);
         let (code, paths) = (&self.code, list.len());
@@ -61,7 +64,7 @@ impl Fallback {
             && scaling.resolution == Resolution::Refined
             && !list.margins.is_empty()
         {
-            // Leads may have saturated at a few nats.
+            // At so fine a step, the margins may have saturated at a few nats.
             self.second.copy_from(list);
             frame.decode(
                 self.min_sum.get_or_insert_with(min_sum),
@@ -78,8 +81,8 @@ impl Fallback {
                 self.sum_product.get_or_insert_with(|| PlainDecoder::new(code, paths, true));
             self.second.margins.clear();
             frame.decode(exact, &mut self.second, Some(&mut self.across));
-            // The valid words that only the exact decoder has are unlisted too. The metrics of several starts
-            // are not on the scale of the unlisted one, so there the two lists are taken to be the same.
+            // Valid words that only the exact decoder lists count as unlisted too. With several starting paths, the
+            // words' metrics and the unlisted metric have different zeros, so the two lists are then assumed equal.
             let missed = self.second.iter().filter(|word| {
                 matches!(frame, Frame::Whole(_))
                     && word.syndrome == 0
@@ -92,7 +95,7 @@ impl Fallback {
 }
 
 impl Frame<'_> {
-    /// With `across`, the frame's own metrics by the second axis are left alone.
+    /// Decodes the frame. If `across` is given, it receives the second metrics in place of [`Starts::across`].
     fn decode<R: Rule>(
         &mut self,
         decoder: &mut PlainDecoder<R>,

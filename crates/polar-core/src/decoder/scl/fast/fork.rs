@@ -1,12 +1,12 @@
 //! The metrics of up to 32 paths in one vector, and the choice of survivors among their children.
 //!
-//! The vector holds one group of `G` lanes for each frame. The outcome is always that of
-//! [`Survivors`], which also takes over in the rare cases that do not fit 16-bit sort keys.
+//! The vector holds one group of `G` lanes for each frame, and a path's *place* is its lane within the group. The
+//! outcome is always that of [`Survivors`], which is also called in the rare cases that do not fit 16-bit sort keys.
 
 use crate::decoder::scl::survivors::Survivors;
 use crate::decoder::simd::lanes::{LANES, Lanes, Row};
 
-/// What a subtree of at most 16 leaves decided.
+/// The result of decoding a subtree of at most 16 leaves.
 #[derive(Clone, Copy)]
 pub(super) struct Decided<V> {
     /// Each survivor's codeword, position i in bit i.
@@ -30,12 +30,13 @@ impl<V> Origin<V> {
     }
 }
 
+/// The path metrics of the frames in one vector.
 pub(super) struct Paths<'a, S: Lanes, const G: usize> {
     simd: S,
     pub(super) metrics: S::Vector,
     /// The mask of the lanes that hold no path.
     pub(super) vacant: S::Vector,
-    /// Paths in each group so far.
+    /// The number of paths in each group so far.
     pub(super) count: usize,
     pub(super) list_size: usize,
     survivors: &'a mut Survivors<u16>,
@@ -93,7 +94,7 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
         Origin { places: self.simd.load(&Self::PLACES), moved: false }
     }
 
-    /// The decision on `bits` with no path moving.
+    /// The result of deciding `bits` without moving any path.
     #[inline(always)]
     pub(super) fn in_place(&self, bits: S::Vector) -> Decided<S::Vector> {
         Decided { bits, origin: self.unmoved() }
@@ -146,14 +147,14 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
         )
     }
 
-    /// Not zero for each path that could pay its `cost` without falling behind all the others.
+    /// Returns a nonzero lane for each path whose metric plus `cost` might still be good enough for the list.
     #[inline(always)]
     pub(super) fn can_afford(&self, cost: S::Vector) -> S::Vector {
         let s = self.simd;
         let (limit, paid) = if G == 1 {
             (s.splat(1), cost)
         } else {
-            // A tie counts as affordable, even one between saturated metrics.
+            // A tie might survive, even one between saturated metrics.
             let paid = s.min_u(s.saturating_add_u(self.metrics, cost), s.splat(u16::MAX - 1));
             (s.saturating_add_u(self.worst(), s.splat(1)), paid)
         };
@@ -178,7 +179,7 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
         }
         if self.count == self.list_size {
             let worst = self.worst();
-            // How far each flipped child is ahead of the worst kept one.
+            // The amount by which each flipped child's metric is below that of the worst kept child.
             let margin = s.saturating_sub_u(worst, flipped);
             if !s.any(margin) {
                 return self.in_place(hard);
@@ -195,8 +196,8 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
         Decided { bits: s.load(&bits), origin: Origin::moved(s.load(&origin)) }
     }
 
-    /// Both children of every path survive. Until the list is full, the lanes of a group repeat
-    /// with the period `count`, so each child is already in a copy of its parent and nothing moves.
+    /// Forks while both children of every path survive. Until the list is full, the lanes of a group repeat with the
+    /// period `count`, so each child's lane already holds a copy of its parent and nothing moves.
     #[inline(always)]
     fn duplicate(&mut self, hard: S::Vector, flipped: S::Vector) -> Decided<S::Vector> {
         let s = self.simd;
@@ -206,8 +207,9 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
         self.in_place(s.xor(hard, s.shr(flips, 15)))
     }
 
-    /// The r-th worst kept child meets the r-th best flipped one, and the better takes the lane.
-    /// Returns the bits and the origins. One copy of this long network stays in the instruction cache.
+    /// Compares the r-th worst kept child with the r-th best flipped child, and gives the lane to the better one.
+    /// Returns the bits and the origins. It is not inlined, so that one copy of this long sorting network stays in the
+    /// instruction cache.
     #[inline(never)]
     fn replace_worst(&mut self, hard_worst_lead: &[S::Vector; 3]) -> [S::Vector; 2] {
         cpu::kernel!(self.simd.proof(), move || self.select_survivors(hard_worst_lead),)
@@ -218,7 +220,7 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
         let s = self.simd;
         let (places, most) = (s.load(&Self::PLACES), s.splat(Self::MAX_DIFFERENCE));
         let place_field = s.add(places, places);
-        // A kept child further ahead than any flipped one is safe, so its exact lead is not needed.
+        // A kept child that is better than every flipped child survives, so its margin may be clipped.
         let kept_lead = s.min_u(s.or(s.sub(worst, self.metrics), self.vacant), most);
         let ranks = self.ranks(s.or(s.shl(kept_lead, Self::PLACE_BITS + 1), place_field));
         let sorted = self
@@ -239,8 +241,8 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
         let keys = s.xor(keys, s.splat(0x8000));
         let mut ranks = s.zero();
         if G == LANES {
-            // Pairs of keys can be broadcast from memory without a shuffle. Swapped, each lane
-            // meets the other half of them.
+            // Pairs of keys can be broadcast from memory without a shuffle. Each lane then sees one key of each pair,
+            // and the swapped copy sees the other.
             let (stored, swapped, mut others) = (s.store(keys), s.swap(keys, 1), s.zero());
             for &pair in bytemuck::cast_ref::<_, [u32; LANES / 2]>(std::hint::black_box(&stored)) {
                 ranks = s.sub(ranks, s.greater(keys, s.splat_pair(pair)));
@@ -294,7 +296,8 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
     }
 }
 
-/// From the kept and flipped metrics and the hard decisions, the new metrics, bits and origins.
+/// Selects the survivors with scalar code. From the kept metrics, the flipped metrics and the hard decisions, it
+/// returns the new metrics, bits and origins.
 #[inline(never)]
 fn select_by_sorting<const G: usize>(
     survivors: &mut Survivors<u16>,

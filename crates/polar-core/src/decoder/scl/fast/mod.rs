@@ -1,7 +1,8 @@
 //! The min-sum list decoder on 16-bit lanes.
 //!
-//! One path is one lane. A list of up to 32 paths takes the smallest group of 1, 2, 4, 8, 16 or 32
-//! lanes that holds it, and each other group of the vector decodes another frame.
+//! Each path occupies one lane. A list of up to 32 paths takes the smallest group of 1, 2, 4, 8, 16 or 32 lanes that
+//! holds it, and each other group of the vector decodes another frame; see [`narrow`]. A longer list spans several
+//! vectors; see [`wide`].
 
 mod dropped;
 mod fallback;
@@ -28,24 +29,24 @@ use crate::{Bits, List, PolarCode};
 pub(crate) struct FastDecoder {
     simd: Simd,
     n: usize,
-    /// The paths that a list starts with, a power of two, and each lane's first metric.
+    /// The number of starting paths, which is a power of two, and each lane's initial metric.
     starts: usize,
     offsets: Row,
     list_size: usize,
     kinds: Vec<Kind>,
-    /// The quantised LLRs of each frame of a batch for all its starts, followed by [`PADDING`].
+    /// The quantised LLRs of each frame of a batch, for all its starting paths, followed by [`PADDING`].
     levels: Vec<u16>,
-    /// Those of the levels below the root, while there is one path.
+    /// The quantised LLRs of the nodes below the root, while the list has a single path.
     lone_levels: Vec<i16>,
-    /// The root's LLRs, followed by those of the levels below.
+    /// The LLRs of the root, followed by those of the nodes below it.
     llrs: Vec<Row>,
-    /// β, packed.
+    /// The partial sums β, packed.
     partial_sums: Vec<Row>,
     memory: Memory,
     finisher: Finisher,
     code: PolarCode,
     dropped: Option<Dropped>,
-    /// Each path's lead; empty unless the lists want them.
+    /// Each path's [margin](List::margins); empty unless margins are requested.
     margins: Vec<Row>,
     quantiser: Quantiser,
     scalings: [Scaling; LANES],
@@ -54,6 +55,7 @@ pub(crate) struct FastDecoder {
     word: Bits,
 }
 
+/// The working memory for selecting survivors, which differs for lists of up to 32 paths and for longer ones.
 enum Memory {
     Narrow(Survivors<u16>),
     Wide(wide::Paths),
@@ -112,7 +114,7 @@ impl FastDecoder {
         on_lanes!(self.simd, |lanes| self.decode_on(lanes, llrs, None, lists));
     }
 
-    /// The same from several starts, for at least one frame.
+    /// As [`Self::decode`], from several starting paths. There must be at least one frame.
     pub(super) fn decode_from(&mut self, starts: Starts<'_>, lists: &mut [List]) {
         on_lanes!(self.simd, |lanes| self.decode_on(lanes, starts.llrs, Some(starts), lists));
     }
@@ -126,7 +128,7 @@ impl FastDecoder {
     ) {
         let (group, span) = (LANES / self.batch_size(), self.starts * self.n);
         cpu::kernel!(simd.proof(), || {
-            // Groups without a frame of their own get strong LLRs, which never force a slow path.
+            // Groups without a frame get the largest LLRs, so that they never force the slower branches.
             self.levels[lists.len() * (span + PADDING)..].fill(i16::MAX as u16);
             for (frame, (llrs, levels)) in llrs
                 .chunks_exact(span)
@@ -192,7 +194,7 @@ impl FastDecoder {
         }
     }
 
-    /// Gives a frame's list its leads and its soft output, if it wants them.
+    /// Writes a frame's path-metric margins and soft output to its list, if they are requested.
     #[inline(always)]
     fn write_extras(&self, frame: usize, group: usize, has_starts: bool, list: &mut List) {
         let margins = bytemuck::cast_slice::<_, u16>(&self.margins).iter().skip(frame * group);
@@ -214,7 +216,7 @@ impl FastDecoder {
             Some(best + dropped.behind_best(frame, group, self.list_size) + unchecked);
     }
 
-    /// Leaves the survivors' codewords in `self.partial_sums`.
+    /// Runs the list decoder, and leaves the survivors' codewords in `self.partial_sums`.
     fn search<S: Lanes, const G: usize>(&mut self, simd: S) {
         let (size, starts) = (self.n, self.starts);
         if G > 1 && starts > 1 {

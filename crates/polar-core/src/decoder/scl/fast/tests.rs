@@ -1,4 +1,4 @@
-//! The vectorised decoder against the plain recursion on the same integers.
+//! Tests of the vectorised list decoder against the plain recursion, on the same quantised LLRs.
 
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
@@ -124,7 +124,7 @@ fn in_deep_fades_the_best_valid_word_and_its_lead_are_those_of_min_sum_in_floats
                     theirs.is_none_or(|(input, _)| input.iter().any(|&word| word != 0)),
                 );
                 differences += usize::from(ours.map(|best| best.0) != theirs.map(|best| best.0));
-                // Leads beyond a hundred nats guide nothing.
+                // Margins above a hundred nats do not affect rare-event sampling.
                 let [ours, theirs] =
                     [ours, theirs].map(|best| best.map_or(0.0, |best| best.1.min(100.0)));
                 other_margins += usize::from((ours - theirs).abs() > 1.0 + 0.25 * theirs);

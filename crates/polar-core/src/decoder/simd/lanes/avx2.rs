@@ -1,4 +1,4 @@
-//! Lanes as two 256-bit registers.
+//! The AVX2 implementation of [`Lanes`], on two 256-bit registers.
 //!
 //! AVX2 shuffles bytes only within a *block* of eight lanes. A permutation across blocks is the
 //! union of one such shuffle for each source block, each of which zeroes the lanes of the others.
@@ -202,8 +202,8 @@ impl Lanes for V3 {
 
     #[inline(always)]
     fn shuffle<const G: usize>(self, places: Vector) -> [Vector; 4] {
-        // With the lane's own block (and, in small groups, its group) added in, the low four bits of
-        // a byte name the source byte, and the next two name the entry that serves it.
+        // After the lane's own block (or, for groups of fewer than eight, its own group) is combined in, the low four
+        // bits of a byte give the source byte, and the next two give the entry of the shuffle that supplies it.
         let own = if G < 8 { !(G as u16 - 1) & 7 } else { (G as u16 - 1) & !7 };
         let bytes = bytes_of(
             self,
@@ -212,7 +212,7 @@ impl Lanes for V3 {
         let mut shuffle = [bytes; 4];
         if G > 8 {
             for (entry, mask) in shuffle.iter_mut().enumerate().take(G / 8) {
-                // Adding 0x70 carries into the top bit, which means zero, unless the entry matches.
+                // Unless the entry matches, adding 0x70 sets the top bit, which makes the shuffle write zero.
                 *mask = self
                     .add(self.xor(bytes, self.splat(0x1010 * entry as u16)), self.splat(0x7070));
             }

@@ -1,4 +1,4 @@
-//! Lanes as one 512-bit register.
+//! The AVX-512 implementation of [`Lanes`], on one 512-bit register.
 
 use std::arch::x86_64::{__m512, __m512i};
 

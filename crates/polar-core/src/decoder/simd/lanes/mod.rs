@@ -121,7 +121,7 @@ pub(crate) trait Lanes: Copy {
     /// Bit i says whether unsigned lane i of `a` is at most that of `b`.
     fn at_most_u(self, a: Self::Vector, b: Self::Vector) -> u32;
 
-    /// Lane i takes lane i ^ `pattern`. The pattern should be a constant.
+    /// Lane i of the result is lane i ^ `pattern` of `a`. The pattern should be a constant.
     fn swap(self, a: Self::Vector, pattern: usize) -> Self::Vector;
     /// Prepares the permutation in which each lane takes the lane of its own group of `G` that
     /// `places` names.
@@ -233,7 +233,7 @@ pub(crate) trait Lanes: Copy {
         signs
     }
 
-    /// `metrics` plus what deciding 0 costs, max(−llr, 0).
+    /// Adds the min-sum penalty for deciding 0, max(−llr, 0), to `metrics`.
     #[inline(always)]
     fn penalise(self, metrics: Self::Vector, llrs: Self::Vector) -> Self::Vector {
         self.saturating_add_u(metrics, self.sub(self.zero(), self.min(llrs, self.zero())))

@@ -1,4 +1,5 @@
-//! Lanes as four 128-bit registers. One table lookup reaches all 64 bytes, so any permutation takes four.
+//! The NEON implementation of [`Lanes`], on four 128-bit registers. One table lookup reaches all 64 bytes, so any
+//! permutation takes four lookups.
 
 // Intrinsics are unsafe to call outside a function that names their feature, even one that the target has.
 #![allow(unsafe_code)]
@@ -13,7 +14,7 @@ use super::{Lanes, Row};
 #[derive(Clone, Copy)]
 pub(crate) struct Neon;
 
-/// Held as plain numbers, which the compiler keeps in registers.
+/// A vector is stored as plain numbers, which the compiler keeps in registers.
 type Vector = [[u16; 8]; 4];
 
 /// Calls an intrinsic that takes and returns only values.

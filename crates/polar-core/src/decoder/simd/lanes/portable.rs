@@ -1,4 +1,4 @@
-//! Lanes as a plain array: the path for any CPU, and the definition that the others must match.
+//! The portable implementation of [`Lanes`], on a plain array. It runs on any CPU, and the others must match it.
 
 use super::{LANES, Lanes};
 

@@ -1,5 +1,5 @@
-//! The soft output, precoding and leads in the narrow decoder. They are compiled out of line, so
-//! that a code without them pays only for the test.
+//! The optional parts of the decoder for up to 32 paths: soft output, precoding and path-metric margins. They are not
+//! inlined, so that decoding without them costs only one branch.
 
 use super::Tree;
 use crate::decoder::scl::fast::dropped::Dropped;
@@ -9,7 +9,7 @@ use crate::decoder::simd::lanes::{LANES, Lanes, Row};
 use crate::decoder::simd::node_kinds::{Kind, inputs};
 
 impl<S: Lanes, const G: usize> Tree<'_, S, G> {
-    /// The dropped mass, once the next fork will not fit the list.
+    /// The dropped mass, if it is tracked and the children of the next fork will not all fit the list.
     #[inline(always)]
     pub(super) fn dropping(&mut self) -> Option<&mut Dropped> {
         self.dropped.as_deref_mut().filter(|_| 2 * self.paths.count > self.paths.list_size)
@@ -45,9 +45,12 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         });
     }
 
-    /// A Rate-1 node is entered if any frame of the batch might fork in it. The shortcut and the
-    /// walk estimate the dropped mass differently, so the other frames must still get the
-    /// shortcut's. This finds their lanes and those masses.
+    /// Finds the lanes of the frames that cannot fork in a Rate-1 node, and the dropped masses that the shortcut gives
+    /// them.
+    ///
+    /// The decoder descends into the node if any frame of the batch might fork in it. The shortcut and the descent
+    /// estimate the dropped mass differently, and a frame's result must not depend on its batch, so these masses are
+    /// restored afterwards.
     #[inline(always)]
     pub(super) fn note_settled_frames(
         &mut self,
@@ -107,7 +110,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         })
     }
 
-    /// Lowers the leads to those over the best of the `pruned` metrics.
+    /// Lowers each path's margin to its distance from the best of the `pruned` metrics, if that is smaller.
     #[inline(always)]
     fn note_pruned(&mut self, pruned: S::Vector) {
         let s = self.simd;
@@ -117,6 +120,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         }
     }
 
+    /// Decides an information bit, and accounts for the pruned children in the dropped mass and the margins.
     #[inline(always)]
     fn fork_and_drop(&mut self, llrs: S::Vector) -> Decided<S::Vector> {
         let (s, prunes) = (self.simd, 2 * self.paths.count > self.paths.list_size);
@@ -138,7 +142,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             s.greater(s.xor(decided.origin.places, s.load(&Paths::<S, G>::PLACES)), s.zero());
         let cut = self.paths.group_max(s.and(self.paths.metrics, replaced));
         let survived = s.greater(s.splat(1), s.min_u(s.saturating_sub_u(flipped, cut), s.splat(1)));
-        // In a frame in which no path moved, none did.
+        // If no path of a frame moved, none of its flipped children survived.
         let survived = s.and(survived, self.paths.group_max(replaced));
         let pruned = [s.or(flipped, survived), s.select(replaced, kept, s.splat(u16::MAX))];
         if let Some(dropped) = &mut self.dropped {
@@ -149,7 +153,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         if let Some(margins) = &mut self.margins {
             **margins =
                 s.store(s.permute::<G>(s.load(margins), &s.shuffle::<G>(decided.origin.places)));
-            // If more children reach the cut than took a lane, one that ties with it was pruned.
+            // If more flipped children are as good as `cut` than took a lane, one that ties with `cut` was pruned.
             let is_tied = s.greater(self.paths.group_sum(s.sub(replaced, survived)), s.zero());
             self.note_pruned(s.select(is_tied, cut, s.min_u(pruned[0], pruned[1])));
         }

@@ -1,9 +1,9 @@
 //! The recursion for lists of up to 32 paths: one vector holds one LLR of every path.
 //!
-//! Paths are never copied. A subtree returns the origin of its survivors, and g applies it with a
-//! lane shuffle. Both shortcuts give the list that the leaf-by-leaf recursion gives: a Rate-0
-//! node is one sum of penalties, and a Rate-1 node in which no path can afford to flip its
-//! weakest bit is its hard decisions.
+//! Paths are never copied. A subtree returns the *origin* of each survivor, the place that it had on entering the
+//! subtree, and g applies that permutation with a lane shuffle. There are two shortcuts, and both give the list that
+//! the leaf-by-leaf recursion gives. A Rate-0 node adds one sum of penalties. A Rate-1 node takes its hard decisions if
+//! no path would survive flipping its least reliable bit.
 
 mod extras;
 mod single_path;
@@ -18,14 +18,14 @@ pub(super) struct Tree<'a, S: Lanes, const G: usize> {
     pub(super) simd: S,
     pub(super) kinds: &'a [Kind],
     pub(super) paths: Paths<'a, S, G>,
-    /// For the soft output.
+    /// The dropped mass, if the soft output is requested.
     pub(super) dropped: Option<&'a mut Dropped>,
-    /// For a precoded code, with each path's state.
+    /// The precoder's steps, which are empty without precoding, and each path's precoder state.
     pub(super) steps: &'a [Step],
     pub(super) states: S::Vector,
-    /// Each path's [lead](crate::List::margins), if they are wanted.
+    /// Each path's [margin](crate::List::margins), if margins are requested.
     pub(super) margins: Option<&'a mut Row>,
-    /// Whether any of the above three is in use.
+    /// Whether the soft output, precoding or margins are in use.
     pub(super) has_extras: bool,
 }
 
@@ -196,8 +196,8 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         }
     }
 
-    /// `a` and `b` were computed for `count` paths, so their lanes repeat with that period. Each row
-    /// of `left` has the bits of `BITS` positions.
+    /// Computes the LLRs of the right child. `a` and `b` were computed for `count` paths, so their lanes repeat with
+    /// that period. Each row of `left` has the partial sums of `BITS` positions.
     #[inline(always)]
     fn g<const BITS: usize>(
         &self,
@@ -218,7 +218,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         }
     }
 
-    /// Every lane's origin lies in its own group of `REACH` lanes.
+    /// As [`Self::g`], when every lane's origin lies in its own group of `REACH` lanes.
     #[inline(always)]
     fn g_within<const BITS: usize, const REACH: usize>(
         &self,
@@ -260,7 +260,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         if G == 1 || !right.origin.moved {
             return Decided { bits: s.xor(left.bits, spread), origin: left.origin };
         }
-        // The left bits ride below the left origins, so one shuffle moves both.
+        // The left bits are packed below the left origins, so that one shuffle moves both.
         let (first, second) = (left.origin.places, right.origin.places);
         let moved = s.permute::<G>(s.or(s.shl(first, 8), left.bits), &s.shuffle::<G>(second));
         Decided {
@@ -291,7 +291,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         }
     }
 
-    /// The metric of a lone path matters only beside those of the paths that it dropped.
+    /// Whether path metrics are needed. That of a single path matters only relative to the paths that it has dropped.
     #[inline(always)]
     fn keeps_metrics(&self) -> bool {
         if G == 1 { self.dropped.is_some() } else { self.paths.count > 1 }
@@ -307,7 +307,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         }
     }
 
-    /// Not zero for each path that might fork in a Rate-1 node.
+    /// Returns a nonzero lane for each path that might fork in a Rate-1 node.
     #[inline(always)]
     fn might_fork(&self, llrs: &[Row]) -> S::Vector {
         self.paths.can_afford(self.simd.least_magnitude(llrs))

@@ -1,7 +1,7 @@
-//! The start of a frame that has a whole vector to itself.
+//! Decoding up to the first information bit, for a frame that occupies a whole vector.
 //!
-//! Up to the first information bit there is one path, so its LLRs are kept one to a position rather
-//! than once for every lane. The LLRs of the largest subtrees then never fill the cache.
+//! Until that bit the list has a single path, so each LLR is stored once rather than in every lane. The LLRs of the
+//! largest subtrees then never fill the cache.
 
 use super::Tree;
 use crate::decoder::scl::fast::fork::Origin;
@@ -9,8 +9,8 @@ use crate::decoder::simd::lanes::{Lanes, Row};
 use crate::decoder::simd::node_kinds::{Kind, WORD};
 
 impl<S: Lanes, const G: usize> Tree<'_, S, G> {
-    /// As [`Tree::subtree`], for one path with the LLRs `levels`. `spare` is as long as they are,
-    /// and `scratch` has two rows for each.
+    /// As [`Tree::subtree`], for a single path with the quantised LLRs `levels`. `spare` is as long as `levels`, and
+    /// `scratch` has two rows for each LLR.
     pub(in crate::decoder::scl::fast) fn lone(
         &mut self,
         node: usize,

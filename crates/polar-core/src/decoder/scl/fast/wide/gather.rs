@@ -1,17 +1,17 @@
 //! Moves one value of every path to the places of its survivors.
 //!
-//! In tree order, origins never fall from one place to the next. So a column of 32 survivors draws on a
-//! few neighbouring columns, nearly always two, however long the list is.
+//! In [tree order](crate::decoder::scl::survivors), the origins do not decrease from one place to the next. So a column
+//! of 32 survivors comes from a few neighbouring columns, nearly always two, however long the list is.
 
 use crate::decoder::simd::lanes::{LANES, Lanes, Row};
 
-/// Where one column of survivors comes from.
+/// The permutation that fills one column of survivors.
 pub(super) struct Gather<S: Lanes> {
     simd: S,
-    /// The first and the last column that it draws on.
+    /// The first and the last source column.
     pub(super) first: usize,
     pub(super) last: usize,
-    /// Counted from the start of the first.
+    /// Each survivor's origin, counted from the start of the first source column.
     places: S::Vector,
     shuffle: S::Shuffle,
 }
@@ -37,13 +37,13 @@ impl<S: Lanes> Gather<S> {
         self.last.min(column + 1)
     }
 
-    /// Right in the lanes that draw on these two columns.
+    /// Gathers from two neighbouring columns. The result is valid only in the lanes whose source is one of them.
     #[inline(always)]
     pub(super) fn of_pair(&self, a: &Row, b: &Row) -> S::Vector {
         self.simd.permute_pair([self.simd.load(a), self.simd.load(b)], self.places, &self.shuffle)
     }
 
-    /// The mask of the lanes that draw on `column` or a later one.
+    /// The mask of the lanes whose source is `column` or a later one.
     #[inline(always)]
     pub(super) fn reaches(&self, column: usize) -> S::Vector {
         self.simd.greater(
@@ -52,7 +52,7 @@ impl<S: Lanes> Gather<S> {
         )
     }
 
-    /// From one row for each column.
+    /// Gathers from `rows`, which has one row for each column.
     #[inline(always)]
     pub(super) fn of(&self, rows: &[Row]) -> S::Vector {
         let (mut values, mut column) =

@@ -1,8 +1,9 @@
 //! The recursion for lists of more than 32 paths, where one LLR of every path spans several vectors.
 //!
-//! A node's LLRs lie column after column, and only the columns that hold a path are touched. Codewords lie
-//! word after word. As in the narrow decoder, whose shortcuts these are, a subtree returns the origin of its
-//! survivors and no path is copied.
+//! A *column* is 32 paths, which share a vector. A node's LLRs are stored column after column, and only the columns
+//! that hold a path are touched. Codewords are stored packed word after packed word. As in the [narrow](super::narrow)
+//! decoder, a subtree returns the origin of its survivors, no path is copied, and Rate-0 and Rate-1 nodes have
+//! shortcuts.
 
 mod gather;
 mod paths;
@@ -19,14 +20,14 @@ use crate::decoder::simd::node_kinds::{Kind, RENORMALISE_EVERY, WORD, inputs};
 pub(super) struct Tree<'a, S> {
     pub(super) simd: S,
     pub(super) kinds: &'a [Kind],
-    /// The columns of a full list.
+    /// The number of columns of a full list.
     pub(super) width: usize,
     pub(super) paths: &'a mut Paths,
-    /// For the soft output.
+    /// The dropped mass, if the soft output is requested.
     pub(super) dropped: Option<&'a mut Dropped>,
-    /// For a precoded code.
+    /// The precoder's steps, which are empty without precoding.
     pub(super) steps: &'a [Step],
-    /// Each path's [lead](crate::List::margins); empty unless they are wanted.
+    /// Each path's [margin](crate::List::margins); empty unless margins are requested.
     pub(super) margins: &'a mut Vec<Row>,
 }
 
@@ -229,7 +230,7 @@ impl<S: Lanes> Tree<'_, S> {
         })
     }
 
-    /// Gives each path's flipped child the cost of its weakest LLR, and returns [`Paths::range`].
+    /// Sets the metric of each path's flipped child, which flips the least reliable LLR, and returns [`Paths::range`].
     #[inline(always)]
     fn weigh_flips(&mut self, size: usize, llrs: &[Row]) -> (u16, u16) {
         let s = self.simd;
@@ -241,7 +242,7 @@ impl<S: Lanes> Tree<'_, S> {
         self.paths.range(s)
     }
 
-    /// A Rate-1 node of a full list in which no path forks.
+    /// Decodes a Rate-1 node in which no path of a full list forks.
     #[inline(always)]
     fn hard_decisions(
         &mut self,
@@ -265,7 +266,8 @@ impl<S: Lanes> Tree<'_, S> {
         self.advance_states(node, size, bits);
     }
 
-    /// Drops the children that were not selected, and returns the best of their metrics if that is of use.
+    /// Drops the children that were not selected. Returns the best of their metrics, unless none is dropped or neither
+    /// the soft output nor margins are requested.
     #[inline(always)]
     fn prune(&mut self, llrs: &[Row]) -> Option<S::Vector> {
         let (s, paths, mut best) = (self.simd, &*self.paths, self.simd.splat(u16::MAX));
@@ -306,7 +308,7 @@ impl<S: Lanes> Tree<'_, S> {
         }
     }
 
-    /// A frozen leaf whose value each path's state gives.
+    /// Decodes a dynamic frozen bit, whose value follows from each path's precoder state.
     #[inline(always)]
     fn dynamic(&mut self, node: usize, llrs: &[Row], turned: &mut [Row], bits: &mut [Row]) {
         let (s, step) = (self.simd, self.steps[node - self.steps.len()]);
@@ -346,7 +348,7 @@ impl<S: Lanes> Tree<'_, S> {
         }
     }
 
-    /// The dropped mass, once the next fork will not fit the list.
+    /// The dropped mass, if it is tracked and the children of the next fork will not all fit the list.
     #[inline(always)]
     fn dropping(&mut self) -> Option<&mut Dropped> {
         self.dropped.as_deref_mut().filter(|_| 2 * self.paths.count > self.paths.list_size)

@@ -8,8 +8,8 @@ use bytemuck::cast_slice_mut;
 use super::gather::Gather;
 use crate::decoder::simd::lanes::{LANES, Lanes, Row};
 
-/// For four parents, by which of their kept children survive (the low bits) and which of their flipped
-/// ones: each survivor as twice its parent, plus one if it is flipped.
+/// The survivors of four parents. The low four bits of the index say which kept children survive, and the high four
+/// which flipped ones. An entry lists each survivor as twice its parent's number, plus one if it is flipped.
 static CHILDREN: [[u16; 8]; 256] = {
     let (mut table, mut entry) = ([[0; 8]; 256], 0);
     while entry < 256 {
@@ -26,15 +26,15 @@ static CHILDREN: [[u16; 8]; 256] = {
     table
 };
 
-/// Every array has one row for each *column* of 32 paths.
+/// The state of a long list. Every array has one row for each *column* of 32 paths.
 pub(in crate::decoder::scl::fast) struct Paths {
     pub(super) list_size: usize,
     pub(super) count: usize,
-    /// The largest value in the vacant lanes of the last column in use.
+    /// The path metrics. The vacant lanes of the last column in use hold `u16::MAX`.
     pub(super) metrics: Vec<Row>,
     /// The metrics of the flipped children.
     pub(super) flipped: Vec<Row>,
-    /// For a precoded code.
+    /// The precoder states.
     pub(super) states: Vec<Row>,
     /// Which kept and which flipped children survive, a bit for each lane.
     pub(super) survivors: Vec<[u32; 2]>,
@@ -144,7 +144,8 @@ impl Paths {
                 kept_ties + ties[0].count_ones(),
             );
         }
-        // Of the children at the cut, the first kept ones leave, or the first flipped ones come in.
+        // Among the children that tie at the cut, either the first kept ones are dropped or the first flipped ones
+        // survive.
         let (mut leaving, mut entering) =
             (kept_ties.saturating_sub(room), room.saturating_sub(kept_ties));
         for (survivors, &[kept, flipped]) in self.survivors[..columns].iter_mut().zip(&self.ties) {
