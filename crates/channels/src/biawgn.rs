@@ -49,7 +49,7 @@ impl BiAwgn {
 
     /// Capacity and dispersion.
     pub fn information(&self) -> Information {
-        Information::of_llr_law(self.llr_distribution())
+        Information::of_llr_distribution(self.llr_distribution())
     }
 
     /// Turns standard normal `noise` into the LLRs of a packed codeword, in place. Positive noise

@@ -122,7 +122,7 @@ impl DynChannel for ModelChannel {
             return one_by_one(self, codewords, rngs, llrs);
         };
         cpu::kernel!(self.simd, || {
-            noise::fill_abreast(self.simd, &mut Generators::load(&rngs), llrs, n);
+            noise::fill_inter_frame(self.simd, &mut Generators::load(&rngs), llrs, n);
             for (codeword, llrs) in codewords.into_iter().zip(llrs.chunks_exact_mut(n)) {
                 channel.demodulate(codeword, llrs);
             }

@@ -37,7 +37,7 @@ impl Bsc {
     /// Capacity and dispersion.
     pub fn information(&self) -> Information {
         let p = self.crossover.get();
-        Information::of_llr_law([(self.llr(), 1.0 - p), (-self.llr(), p)].into_iter())
+        Information::of_llr_distribution([(self.llr(), 1.0 - p), (-self.llr(), p)].into_iter())
     }
 
     /// Sends `llrs.len()` bits of a packed codeword, and writes the receiver's LLR for each.
@@ -68,7 +68,7 @@ impl Bec {
     /// Capacity and dispersion.
     pub fn information(&self) -> Information {
         let p = self.erasure.get();
-        Information::of_llr_law([(f64::INFINITY, 1.0 - p), (0.0, p)].into_iter())
+        Information::of_llr_distribution([(f64::INFINITY, 1.0 - p), (0.0, p)].into_iter())
     }
 
     /// Sends `llrs.len()` bits of a packed codeword, and writes the receiver's LLR for each.

@@ -59,9 +59,9 @@ pub struct Information {
 
 impl Information {
     /// The capacity and dispersion of a symmetric channel, from the pairs (LLR, probability) for a sent 0.
-    fn of_llr_law(law: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
+    fn of_llr_distribution(distribution: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
         // The information density is ln 2 minus this loss. Working on the loss keeps high SNRs accurate.
-        let losses = law
+        let losses = distribution
             .filter(|&(_, probability)| probability > 0.0)
             .map(|(llr, probability)| (numerics::log_domain::softplus(-llr), probability));
         let mean: f64 = losses.clone().map(|(loss, probability)| loss * probability).sum();

@@ -107,40 +107,46 @@ impl Modulated {
         self.modulation == Modulation::Bpsk && (self.fading == Fading::Fast || !self.interleaved)
     }
 
-    fn link(&self, level: Level, rate: f64, simd: Simd) -> Result<Link, ChannelError> {
+    fn at_level(
+        &self,
+        level: Level,
+        rate: f64,
+        simd: Simd,
+    ) -> Result<ModulatedChannel, ChannelError> {
         let Level::EbN0(ebn0) = level else {
             return Err(ChannelError::Level(level, Model::BiAwgn));
         };
         // The mean LLR of BPSK is 4·Es/N0, and the noise has the variance N0/2 in each dimension.
         let gain = (BiAwgn::new(ebn0, rate)?.mean_llr() / 2.0 * self.modulation.bits() as f64)
             .sqrt() as f32;
-        Ok(Link { family: *self, simd, amplitudes: self.modulation.amplitudes(), gain })
+        Ok(ModulatedChannel { family: *self, simd, amplitudes: self.modulation.amplitudes(), gain })
     }
 
     /// For each bit of a real dimension, the distribution of its LLR as quadrature nodes. A positive LLR favours the
     /// bit that was sent.
-    fn llr_laws(&self, level: Level, rate: f64) -> Option<Vec<Vec<(f64, f64)>>> {
-        let Link { amplitudes, gain, .. } = self.link(level, rate, Simd::PORTABLE).ok()?;
+    fn llr_distributions(&self, level: Level, rate: f64) -> Option<Vec<Vec<(f64, f64)>>> {
+        let ModulatedChannel { amplitudes, gain, .. } =
+            self.at_level(level, rate, Simd::PORTABLE).ok()?;
         let powers = self.fading.powers();
-        let mut laws = vec![Vec::new(); amplitudes.len().ilog2() as usize];
-        for (&(power, chance), (label, x)) in
+        let mut distributions = vec![Vec::new(); amplitudes.len().ilog2() as usize];
+        for (&(power, probability), (label, x)) in
             powers.iter().flat_map(|power| amplitudes.iter().enumerate().map(move |x| (power, x)))
         {
             for (z, weight) in gaussian::nodes(0.25, 8.0) {
                 let gain = gain * power.sqrt() as f32;
-                for (bit, (law, llr)) in laws
+                for (bit, (distribution, llr)) in distributions
                     .iter_mut()
                     .zip(Demapper::Exact.llrs(&amplitudes, gain, gain * x + z as f32))
                     .enumerate()
                 {
-                    law.push((
+                    distribution.push((
                         f64::from(if label >> bit & 1 == 1 { -llr } else { llr }),
-                        chance * weight / amplitudes.len() as f64,
+                        probability * weight / amplitudes.len() as f64,
                     ));
                 }
             }
         }
-        Some(laws)
+        Some(distributions)
     }
 }
 
@@ -176,7 +182,7 @@ impl ChannelFamily for Modulated {
         if self.is_biawgn() {
             ChannelFamily::channel(&Model::BiAwgn, level, rate, simd)
         } else {
-            Ok(Box::new(self.link(level, rate, simd)?))
+            Ok(Box::new(self.at_level(level, rate, simd)?))
         }
     }
 
@@ -195,9 +201,9 @@ impl ChannelFamily for Modulated {
             return ChannelFamily::information(&Model::BiAwgn, level, rate);
         }
         let each: Vec<Information> = self
-            .llr_laws(level, rate)?
+            .llr_distributions(level, rate)?
             .iter()
-            .map(|law| Information::of_llr_law(law.iter().copied()))
+            .map(|distribution| Information::of_llr_distribution(distribution.iter().copied()))
             .collect();
         let mean =
             |part: fn(&Information) -> f64| each.iter().map(part).sum::<f64>() / each.len() as f64;
@@ -208,11 +214,17 @@ impl ChannelFamily for Modulated {
     }
 
     fn bhattacharyya(&self, level: Level, rate: f64, n: usize) -> Option<Vec<f64>> {
-        let of_law = |law: &Vec<(f64, f64)>| {
-            law.iter().map(|(llr, chance)| chance / (0.5 * llr).cosh()).sum::<f64>().min(1.0)
+        let of_distribution = |distribution: &Vec<(f64, f64)>| {
+            distribution
+                .iter()
+                .map(|(llr, probability)| probability / (0.5 * llr).cosh())
+                .sum::<f64>()
+                .min(1.0)
         };
-        let (by_bit, mut parameters): (Vec<f64>, _) =
-            (self.llr_laws(level, rate)?.iter().map(of_law).collect(), vec![1.0; n]);
+        let (by_bit, mut parameters): (Vec<f64>, _) = (
+            self.llr_distributions(level, rate)?.iter().map(of_distribution).collect(),
+            vec![1.0; n],
+        );
         for (place, position) in self.order(n).into_iter().enumerate() {
             parameters[position] =
                 by_bit[place % self.modulation.bits() / self.modulation.dimensions()];
@@ -248,7 +260,7 @@ impl ChannelFamily for Modulated {
 }
 
 /// A [`Modulated`] channel at one SNR.
-struct Link {
+struct ModulatedChannel {
     family: Modulated,
     simd: Simd,
     amplitudes: Vec<f32>,
@@ -270,7 +282,7 @@ thread_local! {
     static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
-impl Link {
+impl ModulatedChannel {
     /// Sends frames of equal length. `draw` receives a slice and a count. It must fill each frame's equal share of the
     /// slice with that many normal samples, followed by the magnitudes of the frame's fading gains.
     #[inline(always)]
@@ -361,7 +373,7 @@ impl Link {
     }
 }
 
-impl DynChannel for Link {
+impl DynChannel for ModulatedChannel {
     fn transmit(&self, codeword: &[u64], rng: &mut ChannelRng, llrs: &mut [f32]) {
         cpu::kernel!(self.simd, || self.send(
             &[codeword],
@@ -389,7 +401,7 @@ impl DynChannel for Link {
             |draws, samples| {
                 let (mut generators, stride) =
                     (Generators::load(&rngs), draws.len() / INTER_FRAME_LANES);
-                noise::fill_abreast(self.simd, &mut generators, draws, samples);
+                noise::fill_inter_frame(self.simd, &mut generators, draws, samples);
                 let mut rows = Rows([[0; PAIRS]; INTER_FRAME_LANES]);
                 for start in (samples..stride).step_by(2 * PAIRS) {
                     generators.draw(self.simd, &mut rows.0);

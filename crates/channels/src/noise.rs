@@ -32,7 +32,7 @@ pub(crate) fn fill<R: Rng + ?Sized>(rng: &mut R, samples: &mut [f32]) {
 
 /// As [`fill`] for each generator and the first `len` samples of its equal share of `frames`.
 #[inline(always)]
-pub(crate) fn fill_abreast(
+pub(crate) fn fill_inter_frame(
     simd: Simd,
     generators: &mut Generators,
     frames: &mut [f32],

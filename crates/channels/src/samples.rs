@@ -38,8 +38,8 @@ pub fn frame_of_samples(
     }
     let turn = Complex64::from_polar(2.0 * SQRT_2 / n0, -correlation.arg());
     for (llrs, sample) in frame.chunks_exact_mut(2).zip(samples) {
-        let turned = turn * sample;
-        llrs.copy_from_slice(&[turned.re as f32, turned.im as f32]);
+        let rotated = turn * sample;
+        llrs.copy_from_slice(&[rotated.re as f32, rotated.im as f32]);
     }
     frame[2 * samples.len()] = (2.0 * correlation.norm() / n0) as f32;
     if frame.iter().all(|value| value.is_finite()) {

@@ -123,7 +123,7 @@ fn a_block_shares_its_gain() {
 }
 
 #[test]
-fn frames_abreast_are_the_frames_one_by_one() {
+fn inter_frame_simd_gives_the_frames_one_by_one() {
     let families = [Fading::None, Fading::Fast, Fading::Blocks(3)].map(|fading| {
         [Modulation::Bpsk, Modulation::Qam16].map(|symbols| Modulated::new(symbols, fading))
     });

@@ -73,7 +73,7 @@ fn the_shannon_limit_at_rate_one_half_is_0_187_db() {
 }
 
 #[test]
-fn gaussian_samples_follow_the_normal_law_and_are_uncorrelated() {
+fn gaussian_samples_are_normal_and_uncorrelated() {
     let mut samples = vec![0.0; 8_000_000];
     fill_gaussian(Simd::best(), &mut Xoshiro256PlusPlus::seed_from_u64(1), &mut samples);
     for level in [-4.0, -2.5, -1.0, -0.1, 0.0, 0.5, 1.5, 3.0, 4.0] {

@@ -44,12 +44,12 @@ impl Erasures {
         if self.generator.is_empty() {
             self.generator = self.code.generator(true);
         }
-        let heard: Bits = llrs.iter().map(|&llr| llr != 0.0).collect();
+        let received: Bits = llrs.iter().map(|&llr| llr != 0.0).collect();
         // Each row of the basis comes with the word and the mask of its pivot.
         let mut basis: Vec<(usize, u64, Vec<u64>)> = Vec::new();
         for row in &self.generator {
             let mut row: Vec<u64> =
-                row.words().iter().zip(heard.words()).map(|(a, b)| a & b).collect();
+                row.words().iter().zip(received.words()).map(|(a, b)| a & b).collect();
             for (word, pivot, other) in &basis {
                 if row[*word] & pivot != 0 {
                     row.iter_mut().zip(other).for_each(|(a, b)| *a ^= b);

@@ -10,9 +10,9 @@
 //! // A repetition code: the LLRs favour 0 by 1.5 nats, or 2.2 bits.
 //! let code = PolarCode::new(4, 1, OuterCode::None, &Construction::Nr)?;
 //! let mut decoder = Decoder::new(&code, DecoderSettings::list(2))?;
-//! let reading = ListSummary::of(decoder.decode(&[2.0, -1.0, 1.0, -0.5])?);
-//! assert!(matches!(reading.verdict(Detector::Threshold { log2_threshold: 2.0 }), Verdict::Accepted(_)));
-//! assert_eq!(reading.verdict(Detector::Threshold { log2_threshold: 3.0 }), Verdict::Erased);
+//! let summary = ListSummary::of(decoder.decode(&[2.0, -1.0, 1.0, -0.5])?);
+//! assert!(matches!(summary.verdict(Detector::Threshold { log2_threshold: 2.0 }), Verdict::Accepted(_)));
+//! assert_eq!(summary.verdict(Detector::Threshold { log2_threshold: 3.0 }), Verdict::Erased);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 

@@ -178,24 +178,23 @@ impl Receiver {
                     .for_each(|frame| numerics::signs::negate_where(scrambling.words(), frame));
                 batch = plain;
             }
-            for (heard, frame) in decoder.decode_batch(batch)?.zip(batch.chunks_exact(n)) {
+            for (decoded, frame) in decoder.decode_batch(batch)?.zip(batch.chunks_exact(n)) {
                 let llrs = observation.read(frame).llrs();
                 if let Some((masks, unmasked)) = masks {
-                    for (list, heard) in unmasked.iter_mut().zip(heard.clone()) {
-                        list.unmask(heard, masks.count(), |syndrome| masks.nearest(syndrome));
+                    for (list, decoded) in unmasked.iter_mut().zip(decoded.clone()) {
+                        list.unmask(decoded, masks.count(), |syndrome| masks.nearest(syndrome));
                     }
                 }
-                let lists = heard
-                    .clone()
-                    .enumerate()
-                    .map(|(block, heard)| masks.as_ref().map_or(heard, |masks| &masks.1[block]));
+                let lists = decoded.clone().enumerate().map(|(block, decoded)| {
+                    masks.as_ref().map_or(decoded, |masks| &masks.1[block])
+                });
                 let (mut whole, mut is_determined, mut start, mut written) =
                     (None::<ListSummary>, true, 0, 0);
                 for ((list, block), erasures) in
                     lists.clone().zip(code.blocks()).zip(&mut *erasures)
                 {
-                    let mut reading = ListSummary::of(list);
-                    if let Some(best) = reading.best_valid() {
+                    let mut summary = ListSummary::of(list);
+                    if let Some(best) = summary.best_valid() {
                         block.unpack_message(
                             list.candidate(best).input,
                             scratch,
@@ -204,27 +203,28 @@ impl Receiver {
                         let own = llrs.get(start..start + block.n());
                         let free_bits = own.map_or(0, |llrs| erasures.free_bits(llrs));
                         if free_bits > 0 {
-                            (reading, is_determined) = (reading.with_ties(free_bits), false);
+                            (summary, is_determined) = (summary.with_ties(free_bits), false);
                         }
                     }
-                    whole = Some(whole.map_or(reading, |whole| whole.and(reading)));
+                    whole = Some(whole.map_or(summary, |whole| whole.and(summary)));
                     (start, written) = (start + block.n(), written + block.k());
                 }
-                let (Some(reading), Some((list, heard))) = (whole, lists.clone().zip(heard).next())
+                let (Some(summary), Some((list, decoded))) =
+                    (whole, lists.clone().zip(decoded).next())
                 else {
                     continue;
                 };
-                let value = reading
+                let value = summary
                     .best_valid()
-                    .map(|_| statistic.value(&reading, &mut lists.clone(), llrs));
+                    .map(|_| statistic.value(&summary, &mut lists.clone(), llrs));
                 let is_accepted =
                     is_determined && value.is_some_and(|value| accepts(value, *threshold));
                 take(Reception {
                     message: is_accepted.then_some(message),
                     statistic: value,
-                    reading,
+                    reading: summary,
                     list,
-                    mask: reading.best_valid().map(|best| heard.syndromes()[best]),
+                    mask: summary.best_valid().map(|best| decoded.syndromes()[best]),
                 });
             }
         }

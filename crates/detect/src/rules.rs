@@ -15,16 +15,16 @@ impl Detector {
 
     /// The value of that statistic for a frame with a valid word. `None` if the soft output is needed and missing.
     #[inline]
-    pub(crate) fn value(self, reading: &ListSummary) -> Option<f64> {
+    pub(crate) fn value(self, summary: &ListSummary) -> Option<f64> {
         match self {
             // CA-SCL (Niu and Chen, 2012; Tal and Vardy, 2015) accepts any valid word.
             Self::Reference => Some(f64::INFINITY),
             // Algorithm A of Sauter et al.
-            Self::SplitCrc { .. } => Some(-(reading.prune_bits_needed() as f64)),
+            Self::SplitCrc { .. } => Some(-(summary.prune_bits_needed() as f64)),
             // Algorithm B of Sauter et al., after Forney (1968).
-            Self::Threshold { .. } => Some(reading.log2_ratio()),
+            Self::Threshold { .. } => Some(summary.log2_ratio()),
             // The soft output of Yuan, Duffy and Médard (arXiv 2412.03623).
-            Self::SoftOutput { .. } => reading.log2_odds(),
+            Self::SoftOutput { .. } => summary.log2_odds(),
         }
     }
 }
@@ -43,8 +43,8 @@ impl Statistic for BuiltIn {
         key.to_owned()
     }
 
-    fn value(&self, reading: &ListSummary, _: &mut dyn Iterator<Item = &List>, _: &[f32]) -> f64 {
-        self.0.value(reading).unwrap_or(f64::NEG_INFINITY)
+    fn value(&self, summary: &ListSummary, _: &mut dyn Iterator<Item = &List>, _: &[f32]) -> f64 {
+        self.0.value(summary).unwrap_or(f64::NEG_INFINITY)
     }
 
     fn thresholds(&self, parity_bits: usize) -> Vec<f64> {

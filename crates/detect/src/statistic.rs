@@ -22,7 +22,7 @@ pub trait Statistic: Send + Sync + RefUnwindSafe {
     /// The threshold sweep and rare-event sampling assume that the value is in bits, like a log₂ of odds.
     fn value(
         &self,
-        reading: &ListSummary,
+        summary: &ListSummary,
         lists: &mut dyn Iterator<Item = &List>,
         llrs: &[f32],
     ) -> f64;

@@ -50,19 +50,19 @@ fn algorithm_a(code: &PolarCode, list: &List, prune_bits: usize) -> Verdict {
 }
 
 #[test]
-fn one_reading_gives_algorithm_a_for_every_split() {
+fn one_summary_gives_algorithm_a_for_every_split() {
     let code = code(64, 28);
     let mut decoder = Decoder::new(&code, DecoderSettings::list(16)).unwrap();
     let mut accepted = [0; 5];
     for llrs in frames(&code, noisy(&code), 3000) {
         let list = decoder.decode(&llrs).unwrap();
-        let reading = ListSummary::of(list);
+        let summary = ListSummary::of(list);
         for (prune_bits, accepted) in accepted.iter_mut().enumerate() {
-            let verdict = reading.verdict(Detector::SplitCrc { prune_bits });
+            let verdict = summary.verdict(Detector::SplitCrc { prune_bits });
             assert_eq!(verdict, algorithm_a(&code, list, prune_bits));
             *accepted += u32::from(verdict != Verdict::Erased);
         }
-        assert_eq!(reading.verdict(Detector::Reference), algorithm_a(&code, list, 4));
+        assert_eq!(summary.verdict(Detector::Reference), algorithm_a(&code, list, 4));
     }
     assert!(accepted.is_sorted_by(|a, b| a < b) && accepted[4] < 3000, "{accepted:?}");
 }
@@ -91,15 +91,15 @@ fn a_full_list_gives_forneys_exact_ratio() {
             let forney = (likelihood(best) / rivals).log2();
 
             let list = decoder.decode(&llrs).unwrap();
-            let reading = ListSummary::of(list);
+            let summary = ListSummary::of(list);
             assert!(
-                (reading.log2_ratio() - forney).abs() < 5e-5,
+                (summary.log2_ratio() - forney).abs() < 5e-5,
                 "{} for {forney}",
-                reading.log2_ratio()
+                summary.log2_ratio()
             );
-            assert_eq!(&code.message_of(list.candidate(reading.best_guess()).input), best);
-            let verdict = |log2_threshold| reading.verdict(Detector::Threshold { log2_threshold });
-            assert_eq!(verdict(forney - 0.01), Verdict::Accepted(reading.best_guess()));
+            assert_eq!(&code.message_of(list.candidate(summary.best_guess()).input), best);
+            let verdict = |log2_threshold| summary.verdict(Detector::Threshold { log2_threshold });
+            assert_eq!(verdict(forney - 0.01), Verdict::Accepted(summary.best_guess()));
             assert_eq!(verdict(forney + 0.01), Verdict::Erased);
         }
     }
@@ -110,10 +110,10 @@ fn a_lone_valid_word_passes_any_threshold() {
     let code = code(64, 28);
     let mut decoder = Decoder::new(&code, DecoderSettings::list(1)).unwrap();
     for llrs in frames(&code, noisy(&code), 200) {
-        let reading = ListSummary::of(decoder.decode(&llrs).unwrap());
+        let summary = ListSummary::of(decoder.decode(&llrs).unwrap());
         assert_eq!(
-            reading.verdict(Detector::Threshold { log2_threshold: 1e9 }),
-            reading.verdict(Detector::Reference)
+            summary.verdict(Detector::Threshold { log2_threshold: 1e9 }),
+            summary.verdict(Detector::Reference)
         );
     }
 }
@@ -139,14 +139,14 @@ fn with_a_full_list_the_soft_output_is_the_exact_posterior() {
     let mut decoder =
         Decoder::new(&code, DecoderSettings::list(1024).with_soft_output(true)).unwrap();
     for llrs in frames(&code, noisy(&code), 20) {
-        let reading = ListSummary::of(decoder.decode(&llrs).unwrap());
+        let summary = ListSummary::of(decoder.decode(&llrs).unwrap());
         // The test of Forney's ratio shows that this is the posterior odds.
-        assert_eq!(reading.log2_odds(), Some(reading.log2_ratio()));
+        assert_eq!(summary.log2_odds(), Some(summary.log2_ratio()));
         let (one, two) =
-            (reading.probability().unwrap(), reading.and(reading).probability().unwrap());
+            (summary.probability().unwrap(), summary.and(summary).probability().unwrap());
         assert!(
             (two - one * one).abs() < 1e-12
-                && (one / (1.0 - one) / reading.log2_ratio().exp2() - 1.0).abs() < 1e-6
+                && (one / (1.0 - one) / summary.log2_ratio().exp2() - 1.0).abs() < 1e-6
         );
     }
 }
@@ -181,13 +181,13 @@ fn decisions_given_a_probability_are_right_about_that_often() {
             let message = Bits::random(32, &mut rng);
             channel.transmit(code.encode(&message).unwrap().words(), &mut rng, &mut llrs);
             let list = decoder.decode(&llrs).unwrap();
-            let reading = ListSummary::of(list);
-            let doubt = 1.0 - reading.probability().unwrap();
-            let [expected, wrong] =
-                &mut bins[[0.01, 0.1, 0.5].iter().filter(|&&edge| doubt > edge).count()];
-            *expected += doubt;
+            let summary = ListSummary::of(list);
+            let error_probability = 1.0 - summary.probability().unwrap();
+            let [expected, wrong] = &mut bins
+                [[0.01, 0.1, 0.5].iter().filter(|&&edge| error_probability > edge).count()];
+            *expected += error_probability;
             *wrong +=
-                f64::from(code.message_of(list.candidate(reading.best_guess()).input) != message);
+                f64::from(code.message_of(list.candidate(summary.best_guess()).input) != message);
         }
         let is_close = |&[expected, wrong]: &[f64; 2]| {
             (wrong - expected).abs() < 0.25 * expected + 4.0 * expected.sqrt()

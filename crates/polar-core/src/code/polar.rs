@@ -341,13 +341,14 @@ impl PolarCode {
 
     /// For each input, whether every code bit that it enters is punctured. Its LLR is then 0 on every path.
     pub(crate) fn punctured_inputs(&self) -> Bits {
-        let mut is_heard = self.shortened_inputs();
-        (0..self.n()).for_each(|place| is_heard.set(self.mother_position(place), true));
-        for input in 0..is_heard.len() {
-            let lower = |digit: u32| is_heard.get(input & !(1 << digit));
-            is_heard.set(input, is_heard.get(input) || (0..is_heard.len().ilog2()).any(lower));
+        let mut is_received = self.shortened_inputs();
+        (0..self.n()).for_each(|place| is_received.set(self.mother_position(place), true));
+        for input in 0..is_received.len() {
+            let lower = |digit: u32| is_received.get(input & !(1 << digit));
+            is_received
+                .set(input, is_received.get(input) || (0..is_received.len().ilog2()).any(lower));
         }
-        is_heard.iter().map(|is_heard| !is_heard).collect()
+        is_received.iter().map(|is_received| !is_received).collect()
     }
 
     /// The position in the mother codeword of sent bit number `place`.

@@ -39,14 +39,14 @@ impl SymmetricChannel {
     pub fn new(mixture: impl IntoIterator<Item = (Probability, Probability)>) -> Self {
         let mixture: Vec<Bsc> = mixture
             .into_iter()
-            .map(|(chance, p)| (chance.get(), p.get().min(1.0 - p.get())))
+            .map(|(probability, p)| (probability.get(), p.get().min(1.0 - p.get())))
             .filter(|bsc| bsc.0 > 0.0)
             .collect();
         let total: f64 = mixture.iter().map(|bsc| bsc.0).sum();
         Self(if mixture.is_empty() {
             vec![(1.0, 0.5)]
         } else {
-            mixture.iter().map(|&(chance, p)| (chance / total, p)).collect()
+            mixture.iter().map(|&(probability, p)| (probability / total, p)).collect()
         })
     }
 
@@ -90,7 +90,7 @@ impl SymmetricChannel {
         upgraded: bool,
     ) -> Vec<f64> {
         let mut own = Grid::new(upgraded);
-        self.0.iter().for_each(|&(chance, p)| own.add(chance, p));
+        self.0.iter().for_each(|&(probability, p)| own.add(probability, p));
         let channels = RefCell::new(vec![vec![(1.0, 0.5)], own.mixture(), vec![(1.0, 0.0)]]);
         let numbers = super::polarise::polarise([0, 1, 2], n, kept, |[a, b]: [usize; 2]| {
             let mut channels = channels.borrow_mut();
@@ -100,7 +100,9 @@ impl SymmetricChannel {
         });
         numbers
             .into_iter()
-            .map(|number| channels.borrow()[number].iter().map(|(chance, p)| chance * p).sum())
+            .map(|number| {
+                channels.borrow()[number].iter().map(|(probability, p)| probability * p).sum()
+            })
             .collect()
     }
 }
@@ -109,15 +111,16 @@ impl SymmetricChannel {
 fn children(first: &[Bsc], second: &[Bsc], upgraded: bool) -> [Vec<Bsc>; 2] {
     let (mut worse, mut better, is_square) =
         (Grid::new(upgraded), Grid::new(upgraded), std::ptr::eq(first, second));
-    for (row, &(chance, p)) in first.iter().enumerate() {
+    for (row, &(probability, p)) in first.iter().enumerate() {
         for (column, &(other, q)) in second.iter().enumerate().skip(if is_square { row } else { 0 })
         {
-            let chance = chance * other * if is_square && column > row { 2.0 } else { 1.0 };
+            let probability =
+                probability * other * if is_square && column > row { 2.0 } else { 1.0 };
             // The two copies of the better bit agree or disagree.
             let differ = p * (1.0 - q) + q * (1.0 - p);
-            worse.add(chance, differ);
-            better.add(chance * (1.0 - differ), p * q / (1.0 - differ));
-            better.add(chance * differ, (p * (1.0 - q)).min(q * (1.0 - p)) / differ);
+            worse.add(probability, differ);
+            better.add(probability * (1.0 - differ), p * q / (1.0 - differ));
+            better.add(probability * differ, (p * (1.0 - q)).min(q * (1.0 - p)) / differ);
         }
     }
     [worse.mixture(), better.mixture()]
@@ -135,11 +138,11 @@ impl Grid {
         Self { cells: [(0.0, 0.0); CELLS + 2], upgraded }
     }
 
-    fn add(&mut self, chance: f64, p: f64) {
-        if chance > 0.0 {
+    fn add(&mut self, probability: f64, p: f64) {
+        if probability > 0.0 {
             let cell = &mut self.cells
                 [if p == 0.0 { CELLS + 1 } else { EDGES.partition_point(|&edge| edge > p) }];
-            *cell = (cell.0 + chance, cell.1 + chance * p);
+            *cell = (cell.0 + probability, cell.1 + probability * p);
         }
     }
 
@@ -149,21 +152,21 @@ impl Grid {
             .iter()
             .enumerate()
             .filter(|(_, cell)| cell.0 > 0.0)
-            .map(|(index, &(chance, sum))| (index, chance, sum / chance));
+            .map(|(index, &(probability, sum))| (index, probability, sum / probability));
         if !self.upgraded {
-            return cells.map(|(_, chance, p)| (chance, p)).collect();
+            return cells.map(|(_, probability, p)| (probability, p)).collect();
         }
-        let mut chances = [0.0; CELLS + 1];
-        for (cell, chance, p) in cells {
+        let mut probabilities = [0.0; CELLS + 1];
+        for (cell, probability, p) in cells {
             let (noisier, cleaner) = (cell.saturating_sub(1).min(CELLS), cell.min(CELLS));
             let share = if noisier == cleaner {
                 0.0
             } else {
                 ((p - EDGES[cleaner]) / (EDGES[noisier] - EDGES[cleaner])).clamp(0.0, 1.0)
             };
-            chances[noisier] += share * chance;
-            chances[cleaner] += (1.0 - share) * chance;
+            probabilities[noisier] += share * probability;
+            probabilities[cleaner] += (1.0 - share) * probability;
         }
-        chances.into_iter().zip(*EDGES).filter(|bsc| bsc.0 > 0.0).collect()
+        probabilities.into_iter().zip(*EDGES).filter(|bsc| bsc.0 > 0.0).collect()
     }
 }

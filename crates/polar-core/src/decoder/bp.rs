@@ -2,9 +2,9 @@
 //! Yuan and Parhi, "Early Stopping Criteria for Energy-Efficient Low-Latency Belief-Propagation Polar Code
 //! Decoders" (2014).
 
-use crate::decoder::inter_frame::{Abreast, CERTAIN, decide};
+use crate::decoder::inter_frame::{CERTAIN, InterFrameBatch, decide};
 use crate::decoder::simd::lanes::{LANES, Lanes, Row, on_lanes};
-use crate::decoder::simd::node_kinds::Kind;
+use crate::decoder::simd::node_kinds::NodeKind;
 use crate::{BatchDecoder, DecodeError, List, Needs, PolarAlgorithm, PolarCode};
 
 /// Belief propagation (BP) with scaled min-sum.
@@ -25,11 +25,12 @@ impl PolarAlgorithm for BeliefPropagation {
     }
 
     fn build(&self, code: &PolarCode, needs: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
-        let (frames, n) = (Abreast::without_precoding(code, needs, "BP")?, code.mother_length());
+        let (frames, n) =
+            (InterFrameBatch::without_precoding(code, needs, "BP")?, code.mother_length());
         let leftward = vec![Row::ZERO; n * (n.ilog2() as usize + 1)];
         let mut rightward = leftward.clone();
         (0..n)
-            .filter(|input| frames.kinds[n + input] == Kind::Rate0)
+            .filter(|input| frames.kinds[n + input] == NodeKind::Rate0)
             .for_each(|input| rightward[input] = CERTAIN);
         let (words, extrinsic) = ([(); 3].map(|()| frames.inputs.clone()), vec![Row::ZERO; n]);
         Ok(Box::new(Decoder {
@@ -61,7 +62,7 @@ impl PolarAlgorithm for BeliefPropagation {
 }
 
 struct Decoder {
-    frames: Abreast,
+    frames: InterFrameBatch,
     iterations: u32,
     /// The messages L and R: n rows for each stage, from the inputs to the code bits.
     leftward: Vec<Row>,
@@ -137,7 +138,7 @@ impl Decoder {
         // A frame that is decoded again in floating point gets its iteration count from that decoder.
         lists.iter_mut().for_each(|list| list.work = 0);
         let Self { frames, extrinsic, weakest, iterations, .. } = self;
-        frames.conclude(s, extrinsic, *weakest, lists, |floats, llrs, list| {
+        frames.finish_message_passing(s, extrinsic, *weakest, lists, |floats, llrs, list| {
             floats.propagate(llrs, *iterations, list)
         });
         for (list, count) in lists.iter_mut().zip(counts.0).filter(|(list, _)| list.work == 0) {
@@ -153,7 +154,7 @@ impl Decoder {
         inputs.fill(Row::ZERO);
         bits.fill(Row::ZERO);
         let mut weakest = s.splat(u16::MAX);
-        for &input in self.frames.front.code.info_set() {
+        for &input in self.frames.preprocessor.code.info_set() {
             decide(s, inputs, input, s.shr(s.load(&self.leftward[input]), 15));
             weakest = s.min_u(weakest, s.abs(s.load(&self.leftward[input])));
         }

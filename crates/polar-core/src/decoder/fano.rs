@@ -7,7 +7,7 @@
 use std::f32::consts::LOG2_E;
 
 use crate::decoder::algorithm::PolarAlgorithm;
-use crate::decoder::preprocess::Front;
+use crate::decoder::preprocess::Preprocessor;
 use crate::transform::polar_transform;
 use crate::{BatchDecoder, Needs};
 use crate::{Bits, DecodeError, InputError, List, PolarCode};
@@ -45,7 +45,7 @@ impl PolarAlgorithm for Fano {
         let (path, biases) = (vec![Visit::default(); n + 1], vec![0.0; n]);
         Ok(Box::new(Search {
             max_steps: self.max_steps,
-            front: Front::new(code, 1, needs.simd),
+            preprocessor: Preprocessor::new(code, 1, needs.simd),
             tree,
             path,
             biases,
@@ -141,7 +141,7 @@ struct Visit {
 /// The Fano decoder for one code.
 struct Search {
     max_steps: u32,
-    front: Front,
+    preprocessor: Preprocessor,
     tree: Tree,
     path: Vec<Visit>,
     biases: Vec<f32>,
@@ -157,7 +157,7 @@ impl Search {
     /// worse channel is taken halfway between its lower bound, which the BSC meets, and its upper bound, which the BEC
     /// meets.
     fn estimate_biases(&mut self, llrs: &[f32]) {
-        let (code, z) = (&self.front.code, &mut self.biases);
+        let (code, z) = (&self.preprocessor.code, &mut self.biases);
         let sech = |llr: &f32| 2.0 / ((0.5 * llr).exp() + (-0.5 * llr).exp());
         let mean = llrs.iter().map(sech).sum::<f32>() / llrs.len() as f32;
         z.fill(1.0);
@@ -182,7 +182,7 @@ impl Search {
     /// Runs the search, and returns the number of steps taken and the number of inputs decided.
     fn search(&mut self) -> (u32, usize) {
         let (code, biases, tree, path) =
-            (&self.front.code, &self.biases, &mut self.tree, &mut self.path);
+            (&self.preprocessor.code, &self.biases, &mut self.tree, &mut self.path);
         let (mut input, mut threshold) = (0, 0.0_f32);
         path[0] = Visit::default();
         tree.descend(0);
@@ -235,9 +235,10 @@ impl Search {
 impl BatchDecoder for Search {
     fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
         InputError::check_length("lists", 1, lists.len())?;
-        InputError::check_length("LLRs", self.front.code.n(), llrs.len())?;
+        InputError::check_length("LLRs", self.preprocessor.code.n(), llrs.len())?;
         let (n, root) = (self.tree.n, self.tree.alphas.len() - self.tree.n);
-        for (alpha, llr) in self.tree.alphas[root..].iter_mut().zip(self.front.prepare(llrs, None)?)
+        for (alpha, llr) in
+            self.tree.alphas[root..].iter_mut().zip(self.preprocessor.prepare(llrs, None)?)
         {
             *alpha = llr.clamp(-LARGEST, LARGEST);
         }
@@ -247,13 +248,13 @@ impl BatchDecoder for Search {
         (0..decided).for_each(|input| {
             self.word.words_mut()[input / 64] |= u64::from(self.tree.betas[input]) << (input % 64)
         });
-        let mother = self.front.prepare(llrs, None)?;
+        let mother = self.preprocessor.prepare(llrs, None)?;
         self.signs.words_mut().iter_mut().zip(mother.chunks(64)).for_each(|(word, llrs)| {
             *word = llrs.iter().rev().fold(0, |word, &llr| word << 1 | u64::from(llr < 0.0));
         });
         // If the LLRs are very small, the search can miss hard decisions that already form a valid word.
         polar_transform(self.signs.words_mut());
-        let (code, signs) = (&self.front.code, self.signs.words());
+        let (code, signs) = (&self.preprocessor.code, self.signs.words());
         if self.signs != self.word
             && self.max_steps as usize >= n
             && !llrs.contains(&0.0)
@@ -265,10 +266,10 @@ impl BatchDecoder for Search {
         }
         list.clear();
         list.inputs.extend_from_slice(self.word.words());
-        list.syndromes.push(self.front.code.syndrome(self.word.words()));
+        list.syndromes.push(self.preprocessor.code.syndrome(self.word.words()));
         polar_transform(self.word.words_mut());
         let metric = if decided == n {
-            codes::metric(&self.word, self.front.prepare(llrs, None)?)
+            codes::metric(&self.word, self.preprocessor.prepare(llrs, None)?)
         } else {
             f64::INFINITY
         };

@@ -7,14 +7,14 @@ use crate::transform::polar_transform;
 use crate::{Bits, InputError, List, PolarCode};
 
 /// The code, and the buffers for the mother code's LLRs.
-pub(super) struct Front {
+pub(super) struct Preprocessor {
     pub(super) code: PolarCode,
     simd: Simd,
     llrs: Vec<f32>,
     offset: Vec<u64>,
 }
 
-impl Front {
+impl Preprocessor {
     pub(super) fn new(code: &PolarCode, batch_size: usize, simd: Simd) -> Self {
         let length = code.mother_length();
         Self {

@@ -3,7 +3,7 @@
 use cpu::Simd;
 
 use crate::decoder::node_rules::SumProduct;
-use crate::decoder::preprocess::{Front, frozen_only};
+use crate::decoder::preprocess::{Preprocessor, frozen_only};
 use crate::decoder::scl::plain::PlainDecoder;
 use crate::{Bits, Candidate, InputError, List, PolarCode};
 
@@ -12,7 +12,7 @@ use crate::{Bits, Candidate, InputError, List, PolarCode};
 /// Where the leaf LLRs are not needed, a [`Decoder`](crate::Decoder) with list size 1 is far faster.
 pub struct ScDecoder {
     decoder: PlainDecoder<SumProduct>,
-    front: Front,
+    preprocessor: Preprocessor,
     list: List,
     leaf_llrs: Vec<f64>,
 }
@@ -32,7 +32,7 @@ impl ScDecoder {
     pub fn new(code: &PolarCode) -> Self {
         Self {
             decoder: PlainDecoder::new(code, 1, false),
-            front: Front::new(code, 1, Simd::best()),
+            preprocessor: Preprocessor::new(code, 1, Simd::best()),
             list: List::new(1, code.mother_length()),
             leaf_llrs: vec![0.0; code.mother_length()],
         }
@@ -44,13 +44,13 @@ impl ScDecoder {
     /// # Errors
     /// If `llrs` does not have n values, one of them is NaN, or `frozen` does not have N bits.
     pub fn decode(&mut self, llrs: &[f32], frozen: &Bits) -> Result<ScOutput<'_>, InputError> {
-        InputError::check_length("LLRs", self.front.code.n(), llrs.len())?;
-        let llrs = self.front.prepare(llrs, Some(std::slice::from_ref(frozen)))?;
+        InputError::check_length("LLRs", self.preprocessor.code.n(), llrs.len())?;
+        let llrs = self.preprocessor.prepare(llrs, Some(std::slice::from_ref(frozen)))?;
         self.decoder.decode(llrs, &mut self.list);
-        self.front.restore(frozen, &mut self.list);
+        self.preprocessor.restore(frozen, &mut self.list);
         self.leaf_llrs.copy_from_slice(self.decoder.leaf_llrs());
         for (llrs, values) in
-            self.leaf_llrs.chunks_mut(64).zip(frozen_only(&self.front.code, frozen))
+            self.leaf_llrs.chunks_mut(64).zip(frozen_only(&self.preprocessor.code, frozen))
         {
             for (index, llr) in llrs.iter_mut().enumerate() {
                 *llr = if values >> index & 1 == 1 { -*llr } else { *llr };

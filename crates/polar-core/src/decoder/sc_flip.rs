@@ -2,11 +2,11 @@
 //! "Dynamic-SCFlip Decoding of Polar Codes", 2018).
 
 use crate::code::Step;
-use crate::decoder::inter_frame::{Abreast, decide};
+use crate::decoder::inter_frame::{InterFrameBatch, decide};
 use crate::decoder::retry::{fails, regrouping_batch};
 use crate::decoder::simd::dynamic_frozen;
 use crate::decoder::simd::lanes::{LANES, Lanes, Row, on_lanes};
-use crate::decoder::simd::node_kinds::Kind;
+use crate::decoder::simd::node_kinds::NodeKind;
 use crate::decoder::simd::quantise::Resolution;
 use crate::{BatchDecoder, DecodeError, InputError, List, Needs, PolarAlgorithm, PolarCode};
 
@@ -33,10 +33,10 @@ impl PolarAlgorithm for ScFlip {
         let rows = vec![Row::ZERO; code.mother_length()];
         Ok(Box::new(Decoder {
             settings: *self,
-            frames: Abreast::new(code, needs.simd),
+            frames: InterFrameBatch::new(code, needs.simd),
             memory: [(); 3].map(|()| rows.clone()),
             reversed: vec![0; rows.len()],
-            agendas: vec![Vec::new(); regrouping_batch(code)],
+            trial_queues: vec![Vec::new(); regrouping_batch(code)],
             needs_floats: vec![false; regrouping_batch(code)],
             llrs: Vec::new(),
             lists: vec![List::default(); LANES],
@@ -70,13 +70,13 @@ struct Trial {
 
 struct Decoder {
     settings: ScFlip,
-    frames: Abreast,
+    frames: InterFrameBatch,
     /// The LLRs α below the root, the partial sums β, and the LLRs of the leaves.
     memory: [Vec<Row>; 3],
     /// For each input, a bit for each lane that flips its decision.
     reversed: Vec<u32>,
     /// Each frame's remaining trials, the most promising last.
-    agendas: Vec<Vec<Trial>>,
+    trial_queues: Vec<Vec<Trial>>,
     /// For each frame, whether its trials are repeated in floating point.
     needs_floats: Vec<bool>,
     llrs: Vec<f32>,
@@ -84,14 +84,14 @@ struct Decoder {
 }
 
 impl Decoder {
-    fn cancel<S: Lanes>(&mut self, simd: S, frames: usize) {
-        let (Abreast { front, kinds, root, inputs, .. }, [scratch, sums, leaves]) =
+    fn decode_sc<S: Lanes>(&mut self, simd: S, frames: usize) {
+        let (InterFrameBatch { preprocessor, kinds, root, inputs, .. }, [scratch, sums, leaves]) =
             (&mut self.frames, &mut self.memory);
         inputs.fill(Row::ZERO);
         Pass {
             simd,
             kinds,
-            steps: front.code.steps(),
+            steps: preprocessor.code.steps(),
             states: Row::ZERO,
             reversed: &self.reversed,
             leaves,
@@ -103,23 +103,23 @@ impl Decoder {
 
     /// Repeats a trial in floating point if saturation could have changed its result or the order of the later trials.
     fn revise(&mut self, frame: usize, lane: usize, trial: &Trial) {
-        let (Abreast { floats, llrs, root, scalings, .. }, list) =
+        let (InterFrameBatch { floats, llrs, root, scalings, .. }, list) =
             (&mut self.frames, &mut self.lists[lane]);
         if trial.inputs.is_empty() {
             let is_refined = scalings[lane].resolution == Resolution::Refined;
-            self.needs_floats[frame] = !scalings[lane].vouches_for(list)
+            self.needs_floats[frame] = !scalings[lane].is_reliable_for(list)
                 || is_refined && self.settings.flips > 0 && fails(list);
         }
         if self.needs_floats[frame] {
-            floats.cancel(&llrs[lane * root.len()..][..root.len()], &trial.inputs, list);
+            floats.decode_sc(&llrs[lane * root.len()..][..root.len()], &trial.inputs, list);
         }
     }
 
     /// Queues the trials that extend the failed trial in `lane`, and keeps the `room` most promising ones.
     fn plan(&mut self, frame: usize, lane: usize, failed: &Trial, room: usize) {
-        let (agenda, nats, mut common) =
-            (&mut self.agendas[frame], self.frames.scalings[lane].scale.recip() as f32, 0.0);
-        for &input in self.frames.front.code.info_set() {
+        let (queue, nats, mut common) =
+            (&mut self.trial_queues[frame], self.frames.scalings[lane].scale.recip() as f32, 0.0);
+        for &input in self.frames.preprocessor.code.info_set() {
             let magnitude = if self.needs_floats[frame] {
                 self.frames.floats.leaves()[input].abs() as f32
             } else {
@@ -131,15 +131,13 @@ impl Decoder {
             }
             let metric = common + magnitude;
             if failed.inputs.last() < Some(&input)
-                && (agenda.len() < room
-                    || agenda.first().is_some_and(|worst| metric < worst.metric))
+                && (queue.len() < room || queue.first().is_some_and(|worst| metric < worst.metric))
             {
-                let mut trial =
-                    if agenda.len() < room { Trial::default() } else { agenda.remove(0) };
+                let mut trial = if queue.len() < room { Trial::default() } else { queue.remove(0) };
                 trial.inputs.clone_from(&failed.inputs);
                 trial.inputs.push(input);
-                agenda.insert(
-                    agenda.partition_point(|other| other.metric > metric),
+                queue.insert(
+                    queue.partition_point(|other| other.metric > metric),
                     Trial { metric, ..trial },
                 );
             }
@@ -149,19 +147,19 @@ impl Decoder {
 
 impl BatchDecoder for Decoder {
     fn batch_size(&self) -> usize {
-        self.agendas.len()
+        self.trial_queues.len()
     }
 
     fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
-        let (n, flips) = (self.frames.front.code.n(), self.settings.flips as usize);
-        InputError::check_length("LLRs", lists.len().min(self.agendas.len()) * n, llrs.len())?;
+        let (n, flips) = (self.frames.preprocessor.code.n(), self.settings.flips as usize);
+        InputError::check_length("LLRs", lists.len().min(self.trial_queues.len()) * n, llrs.len())?;
         let mut pending: Vec<usize> = (0..lists.len()).collect();
-        self.agendas.iter_mut().for_each(Vec::clear);
+        self.trial_queues.iter_mut().for_each(Vec::clear);
         for round in 0..=flips {
             for frames in pending.chunks(LANES) {
                 let trials: Vec<Trial> = frames
                     .iter()
-                    .map(|&frame| self.agendas[frame].pop().unwrap_or_default())
+                    .map(|&frame| self.trial_queues[frame].pop().unwrap_or_default())
                     .collect();
                 self.llrs.clear();
                 self.reversed.fill(0);
@@ -170,7 +168,7 @@ impl BatchDecoder for Decoder {
                     trial.inputs.iter().for_each(|&input| self.reversed[input] |= 1 << lane);
                 }
                 self.frames.load(&self.llrs, frames.len())?;
-                on_lanes!(self.frames.simd, |lanes| self.cancel(lanes, frames.len()));
+                on_lanes!(self.frames.simd, |lanes| self.decode_sc(lanes, frames.len()));
                 for (lane, (&frame, trial)) in frames.iter().zip(&trials).enumerate() {
                     self.revise(frame, lane, trial);
                     // If every trial fails, SC's word is the best guess.
@@ -180,13 +178,13 @@ impl BatchDecoder for Decoder {
                     }
                     lists[frame].work = round as u32 + 1;
                     if !has_failed {
-                        self.agendas[frame].clear();
+                        self.trial_queues[frame].clear();
                     } else if round < flips && (round == 0 || self.settings.dynamic) {
                         self.plan(frame, lane, trial, flips - round);
                     }
                 }
             }
-            pending.retain(|&frame| !self.agendas[frame].is_empty());
+            pending.retain(|&frame| !self.trial_queues[frame].is_empty());
             if pending.is_empty() {
                 break;
             }
@@ -198,7 +196,7 @@ impl BatchDecoder for Decoder {
 /// One pass of min-sum SC that records the LLRs of its leaves.
 struct Pass<'a, S> {
     simd: S,
-    kinds: &'a [Kind],
+    kinds: &'a [NodeKind],
     steps: &'a [Step],
     states: Row,
     reversed: &'a [u32],
@@ -213,7 +211,7 @@ impl<S: Lanes> Pass<'_, S> {
             let (s, half) = (self.simd, llrs.len() / 2);
             let ((a, b), (child, scratch), (left, right)) =
                 (llrs.split_at(half), scratch.split_at_mut(half), sums.split_at_mut(half));
-            for at in 0..if self.kinds[2 * node] == Kind::Rate0 { 0 } else { half } {
+            for at in 0..if self.kinds[2 * node] == NodeKind::Rate0 { 0 } else { half } {
                 child[at] = s.store(s.f(s.load(&a[at]), s.load(&b[at])));
             }
             self.child(2 * node, child, scratch, left);
@@ -229,7 +227,7 @@ impl<S: Lanes> Pass<'_, S> {
 
     #[inline(always)]
     fn child(&mut self, node: usize, llrs: &[Row], scratch: &mut [Row], sums: &mut [Row]) {
-        if self.kinds[node] == Kind::Rate0 {
+        if self.kinds[node] == NodeKind::Rate0 {
             return sums.fill(Row::ZERO);
         } else if llrs.len() > 1 {
             return self.node(node, llrs, scratch, sums);
@@ -237,7 +235,7 @@ impl<S: Lanes> Pass<'_, S> {
         let (s, input, states) =
             (self.simd, node - self.leaves.len(), self.simd.load(&self.states));
         let bits = match self.kinds[node] {
-            Kind::Dynamic => dynamic_frozen::expected(s, self.steps[input], states),
+            NodeKind::Dynamic => dynamic_frozen::expected(s, self.steps[input], states),
             _ => s.shr(s.xor(s.load(&llrs[0]), s.mask_of(self.reversed[input])), 15),
         };
         if let Some(&step) = self.steps.get(input) {

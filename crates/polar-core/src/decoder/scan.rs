@@ -1,8 +1,8 @@
 //! Soft cancellation (Fayyaz and Barry, "Low-Complexity Soft-Output Decoding of Polar Codes", 2014).
 
-use crate::decoder::inter_frame::{Abreast, CERTAIN, decide};
+use crate::decoder::inter_frame::{CERTAIN, InterFrameBatch, decide};
 use crate::decoder::simd::lanes::{LANES, Lanes, Row, on_lanes};
-use crate::decoder::simd::node_kinds::{Kind, inputs};
+use crate::decoder::simd::node_kinds::{NodeKind, inputs};
 use crate::{BatchDecoder, DecodeError, List, Needs, PolarAlgorithm, PolarCode};
 
 /// Soft cancellation (SCAN) follows the schedule of SC, but passes min-sum LLRs in place of the partial sums.
@@ -21,10 +21,11 @@ impl PolarAlgorithm for Scan {
     }
 
     fn build(&self, code: &PolarCode, needs: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
-        let (frames, n) = (Abreast::without_precoding(code, needs, "SCAN")?, code.mother_length());
+        let (frames, n) =
+            (InterFrameBatch::without_precoding(code, needs, "SCAN")?, code.mother_length());
         let (alphas, betas) = (vec![Row::ZERO; n], vec![Row::ZERO; n * (n.ilog2() as usize + 1)]);
         let mut decoder = Decoder { frames, iterations: self.iterations.max(1), alphas, betas };
-        decoder.forget(true);
+        decoder.reset_betas(true);
         Ok(Box::new(decoder))
     }
 
@@ -46,7 +47,7 @@ impl PolarAlgorithm for Scan {
 }
 
 struct Decoder {
-    frames: Abreast,
+    frames: InterFrameBatch,
     iterations: u32,
     alphas: Vec<Row>,
     /// The messages β from each node to its parent: n rows for each depth, from the root down. Those of Rate-0 and
@@ -57,22 +58,19 @@ struct Decoder {
 impl Decoder {
     /// Resets the messages β, all of them if the decoder `is_new`. Between batches only those of the mixed right
     /// children need it, because no other β that changes is read before it is written.
-    fn forget(&mut self, is_new: bool) {
+    fn reset_betas(&mut self, is_new: bool) {
         let n = self.alphas.len();
         for (node, &kind) in self.frames.kinds.iter().enumerate().skip(1) {
-            if is_new || kind == Kind::Mixed && node % 2 == 1 {
+            if is_new || kind == NodeKind::Mixed && node % 2 == 1 {
                 let depth = node.ilog2() as usize;
-                self.betas[depth * n..][inputs(node, n >> depth, n)].fill(if kind == Kind::Rate0 {
-                    CERTAIN
-                } else {
-                    Row::ZERO
-                });
+                self.betas[depth * n..][inputs(node, n >> depth, n)]
+                    .fill(if kind == NodeKind::Rate0 { CERTAIN } else { Row::ZERO });
             }
         }
     }
 
     fn decode_on<S: Lanes>(&mut self, simd: S, lists: &mut [List]) {
-        let Abreast { kinds, root, inputs, .. } = &mut self.frames;
+        let InterFrameBatch { kinds, root, inputs, .. } = &mut self.frames;
         inputs.fill(Row::ZERO);
         let weakest = Row([u16::MAX; LANES]);
         let (mut sweep, iterations) =
@@ -82,9 +80,13 @@ impl Decoder {
             sweep.node(1, root, &mut self.alphas, &mut self.betas);
         }
         let weakest = sweep.weakest;
-        self.frames.conclude(simd, &self.betas, weakest, lists, |floats, llrs, list| {
-            floats.scan(llrs, iterations, list)
-        });
+        self.frames.finish_message_passing(
+            simd,
+            &self.betas,
+            weakest,
+            lists,
+            |floats, llrs, list| floats.scan(llrs, iterations, list),
+        );
     }
 }
 
@@ -98,7 +100,7 @@ impl BatchDecoder for Decoder {
         if lists.is_empty() {
             return Ok(());
         }
-        self.forget(false);
+        self.reset_betas(false);
         on_lanes!(self.frames.simd, |lanes| self.decode_on(lanes, lists));
         lists.iter_mut().for_each(|list| list.work = self.iterations);
         Ok(())
@@ -108,7 +110,7 @@ impl BatchDecoder for Decoder {
 /// One iteration of SCAN.
 struct Sweep<'a, S> {
     simd: S,
-    kinds: &'a [Kind],
+    kinds: &'a [NodeKind],
     inputs: &'a mut [Row],
     is_last: bool,
     /// The smallest magnitude of an LLR on which a decision was made.
@@ -128,8 +130,8 @@ impl<S: Lanes> Sweep<'_, S> {
             // The β of a Rate-1 node is always zero, so the node is entered only to make the final decisions.
             let [enters_left, enters_right] =
                 [0, 1].map(|side| match self.kinds[2 * node + side] {
-                    Kind::Rate0 => false,
-                    Kind::Rate1 => self.is_last,
+                    NodeKind::Rate0 => false,
+                    NodeKind::Rate1 => self.is_last,
                     _ => true,
                 });
             let ((a, b), (child, scratch), (own, below)) =

@@ -4,7 +4,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::simd::node_kinds::{self, Kind};
+use super::simd::node_kinds::{self, NodeKind};
 use super::simd::quantise::Quantiser;
 use super::simd::spread::PADDING;
 use super::{BeliefPropagation, ScFlip, Scan, sc_flip};
@@ -38,30 +38,30 @@ fn expected(
     code: &PolarCode,
     llrs: &[f32],
     flips: bool,
-    twin: impl Fn(&PolarCode, &[f32], Scale) -> Found,
+    reference: impl Fn(&PolarCode, &[f32], Scale) -> Found,
 ) -> (Found, Scale) {
     let n = code.mother_length();
     let (mut mother, mut levels) = (vec![0.0; n], vec![0; n + PADDING]);
     code.mother_llrs(llrs, &mut mother).unwrap();
     let scaling = Quantiser::new(code).quantise(Portable, &mother, &mut levels);
     let levels: Vec<f32> = levels[..n].iter().map(|&level| f32::from(level as i16)).collect();
-    let found = twin(code, &levels, Some(scaling.scale as f32));
+    let found = reference(code, &levels, Some(scaling.scale as f32));
     let (mut list, mut word) = (List::default(), found.0.clone());
     polar_transform(word.words_mut());
     list.push_codeword(code, &word, &mother).unwrap();
-    let is_quiet = levels.iter().zip(&found.2).all(|(&a, &b)| f(a, b) > -8.0);
+    let has_no_conflict = levels.iter().zip(&found.2).all(|(&a, &b)| f(a, b) > -8.0);
     let has_flipped = flips && (found.1 > 1 || list.syndromes()[0] != 0);
-    if !scaling.vouches_for(&list)
-        || found.3 < 4.0 && is_quiet && scaling.blurs(&mother)
+    if !scaling.is_reliable_for(&list)
+        || found.3 < 4.0 && has_no_conflict && scaling.has_unresolved(&mother)
         || has_flipped && scaling.resolution == Resolution::Refined
     {
         mother.iter_mut().for_each(|llr| *llr = llr.min(largest(None)));
-        return (twin(code, &mother, None), None);
+        return (reference(code, &mother, None), None);
     }
     (found, Some(scaling.scale as f32))
 }
 
-fn compare(algorithm: &dyn PolarAlgorithm, twin: impl Fn(&PolarCode, &[f32], Scale) -> Found) {
+fn compare(algorithm: &dyn PolarAlgorithm, reference: impl Fn(&PolarCode, &[f32], Scale) -> Found) {
     let flips =
         algorithm.work() == Some("mean_trials") && !algorithm.key().starts_with("sc-flip 0");
     let mut in_floats = 0;
@@ -91,7 +91,7 @@ fn compare(algorithm: &dyn PolarAlgorithm, twin: impl Fn(&PolarCode, &[f32], Sca
             }));
         }
         let expected: Vec<_> =
-            llrs.chunks(n).map(|llrs| expected(&code, llrs, flips, &twin)).collect();
+            llrs.chunks(n).map(|llrs| expected(&code, llrs, flips, &reference)).collect();
         in_floats += expected.iter().filter(|(_, scale)| scale.is_none()).count();
         for simd in Simd::available() {
             let mut needs = Needs::new(simd, false);
@@ -134,7 +134,7 @@ fn compare(algorithm: &dyn PolarAlgorithm, twin: impl Fn(&PolarCode, &[f32], Sca
 }
 
 /// Returns the codeword, and appends each leaf's LLR and decision.
-fn cancel(
+fn decode_sc(
     code: &PolarCode,
     llrs: &[f32],
     scale: Scale,
@@ -155,7 +155,7 @@ fn cancel(
         return vec![bit];
     }
     let (a, b) = llrs.split_at(llrs.len() / 2);
-    let left = cancel(
+    let left = decode_sc(
         code,
         &a.iter().zip(b).map(|(&a, &b)| f(a, b)).collect::<Vec<_>>(),
         scale,
@@ -166,18 +166,18 @@ fn cancel(
     let g = (0..a.len()).map(|at| {
         (b[at] + if left[at] { -a[at] } else { a[at] }).clamp(-largest(scale) - 1.0, largest(scale))
     });
-    let right = cancel(code, &g.collect::<Vec<_>>(), scale, reversed, leaves, state);
+    let right = decode_sc(code, &g.collect::<Vec<_>>(), scale, reversed, leaves, state);
     left.iter().zip(&right).map(|(left, right)| left != right).chain(right.clone()).collect()
 }
 
 #[test]
-fn sc_flip_is_its_plain_twin() {
+fn sc_flip_matches_its_reference() {
     for (flips, dynamic) in [(5, false), (12, true)] {
         compare(&ScFlip { flips, dynamic }, |code, llrs, scale| {
-            let (mut agenda, mut first, mut trials) = (vec![(0.0_f32, Vec::new())], None, 0);
-            while trials <= flips && !agenda.is_empty() {
-                let (reversed, mut leaves) = (agenda.remove(0).1, Vec::new());
-                cancel(code, llrs, scale, &reversed, &mut leaves, &mut 0);
+            let (mut queue, mut first, mut trials) = (vec![(0.0_f32, Vec::new())], None, 0);
+            while trials <= flips && !queue.is_empty() {
+                let (reversed, mut leaves) = (queue.remove(0).1, Vec::new());
+                decode_sc(code, llrs, scale, &reversed, &mut leaves, &mut 0);
                 let input: Bits = leaves.iter().map(|leaf| leaf.1).collect();
                 trials += 1;
                 if code.syndrome(input.words()) == 0 {
@@ -195,12 +195,12 @@ fn sc_flip_is_its_plain_twin() {
                         (-sc_flip::ALPHA * size(input)).exp().ln_1p() / sc_flip::ALPHA
                             + if reversed.contains(input) { size(input) } else { 0.0 }
                     };
-                    agenda.push((
+                    queue.push((
                         before.map(term).sum::<f32>() + size(last),
                         [&reversed[..], &[*last]].concat(),
                     ));
                 }
-                agenda.sort_by(|a, b| a.0.total_cmp(&b.0));
+                queue.sort_by(|a, b| a.0.total_cmp(&b.0));
             }
             (first.unwrap(), trials, Vec::new(), f32::INFINITY)
         });
@@ -211,7 +211,7 @@ fn sc_flip_is_its_plain_twin() {
 fn sc_flip_without_flips_is_sc() {
     compare(&ScFlip { flips: 0, dynamic: true }, |code, llrs, scale| {
         let mut leaves = Vec::new();
-        cancel(code, llrs, scale, &[], &mut leaves, &mut 0);
+        decode_sc(code, llrs, scale, &[], &mut leaves, &mut 0);
         (leaves.iter().map(|leaf| leaf.1).collect(), 1, Vec::new(), f32::INFINITY)
     });
     let (code, mut rng) = (
@@ -265,13 +265,13 @@ fn decisions(code: &PolarCode, leaves: &[f32]) -> (Bits, f32) {
 }
 
 #[test]
-fn scan_is_its_plain_twin() {
+fn scan_matches_its_reference() {
     for iterations in [1, 3] {
         compare(&Scan { iterations }, |code, llrs, scale| {
             let (n, mut leaves) = (llrs.len(), llrs.to_vec());
-            let prior = |(node, kind): (usize, &Kind)| {
+            let prior = |(node, kind): (usize, &NodeKind)| {
                 vec![
-                    if *kind == Kind::Rate0 { f32::INFINITY } else { 0.0 };
+                    if *kind == NodeKind::Rate0 { f32::INFINITY } else { 0.0 };
                     n >> node.max(1).ilog2()
                 ]
             };
@@ -285,7 +285,7 @@ fn scan_is_its_plain_twin() {
 }
 
 #[test]
-fn belief_propagation_is_its_plain_twin() {
+fn belief_propagation_matches_its_reference() {
     compare(&BeliefPropagation { iterations: 9 }, |code, llrs, scale| {
         let (n, stages) = (llrs.len(), llrs.len().ilog2() as usize);
         let (scaled, add) = (

@@ -135,7 +135,7 @@ impl Tree {
     }
 
     /// Whether a metric is at most the wanted weight. If not, it is a candidate for the next weight.
-    fn affords(&mut self, metric: i32) -> bool {
+    fn is_within_weight(&mut self, metric: i32) -> bool {
         if metric > self.weight {
             self.next = self.next.min(metric);
         }
@@ -170,7 +170,9 @@ impl Tree {
                         Node::Dynamic => self.code.steps()[start].expected(path.precoder),
                         _ if is_shift => false,
                         _ => {
-                            if self.affords(path.metric.saturating_add(llr.saturating_abs())) {
+                            if self
+                                .is_within_weight(path.metric.saturating_add(llr.saturating_abs()))
+                            {
                                 branches.push((path, llr >= 0));
                             }
                             llr < 0
@@ -182,9 +184,9 @@ impl Tree {
                     let weakest = (node == Node::Rate1 && !is_shift).then(|| {
                         llrs.iter().fold(i32::MAX, |least, llr| least.min(llr.saturating_abs()))
                     });
-                    if weakest
-                        .is_none_or(|weakest| self.affords(path.metric.saturating_add(weakest)))
-                    {
+                    if weakest.is_none_or(|weakest| {
+                        self.is_within_weight(path.metric.saturating_add(weakest))
+                    }) {
                         level -= 1;
                         self.descend(level, start, false);
                         continue;
@@ -197,7 +199,7 @@ impl Tree {
                     path.position += size;
                 }
             }
-            if !self.affords(path.metric) {
+            if !self.is_within_weight(path.metric) {
                 return None;
             }
             level = self.climb(start, level);

@@ -120,7 +120,7 @@ fn errors(code: &PolarCode, list_size: usize, channel: &impl Channel, frames: us
 /// Asserts that the counts agree within four standard errors of independent runs. Sharing the noise only makes them
 /// closer.
 #[track_caller]
-fn assert_level([fast, exact]: [f64; 2], at_least: f64) {
+fn assert_similar_counts([fast, exact]: [f64; 2], at_least: f64) {
     assert!(
         exact >= at_least && (fast - exact).abs() <= 4.0 * (fast + exact).sqrt(),
         "{fast} against {exact}"
@@ -130,10 +130,10 @@ fn assert_level([fast, exact]: [f64; 2], at_least: f64) {
 #[test]
 fn fast_matches_exact_in_error_rate() {
     let short = code(128, 64, "0x89", 3.0);
-    assert_level(errors(&short, 1, &BiAwgn::new(db(3.0), 0.5).unwrap(), 20_000), 100.0);
-    assert_level(errors(&short, 8, &BiAwgn::new(db(2.0), 0.5).unwrap(), 10_000), 100.0);
-    assert_level(errors(&short, 40, &BiAwgn::new(db(1.0), 0.5).unwrap(), 2000), 100.0);
-    assert_level(errors(&short, 4, &Bsc::new(probability(0.05)).unwrap(), 5000), 100.0);
+    assert_similar_counts(errors(&short, 1, &BiAwgn::new(db(3.0), 0.5).unwrap(), 20_000), 100.0);
+    assert_similar_counts(errors(&short, 8, &BiAwgn::new(db(2.0), 0.5).unwrap(), 10_000), 100.0);
+    assert_similar_counts(errors(&short, 40, &BiAwgn::new(db(1.0), 0.5).unwrap(), 2000), 100.0);
+    assert_similar_counts(errors(&short, 4, &Bsc::new(probability(0.05)).unwrap(), 5000), 100.0);
 }
 
 #[test]
@@ -143,7 +143,7 @@ fn fast_matches_exact_on_the_erasure_channel() {
         let design = Construction::Bhattacharyya(DesignPoint::bec(probability(0.42)));
         let code =
             PolarCode::new(n, n / 2, OuterCode::Crc("0x89".parse().unwrap()), &design).unwrap();
-        assert_level(errors(&code, list_size, &Bec::new(probability(0.43)), frames), 30.0);
+        assert_similar_counts(errors(&code, list_size, &Bec::new(probability(0.43)), frames), 30.0);
     }
 }
 
@@ -151,7 +151,7 @@ fn fast_matches_exact_on_the_erasure_channel() {
 fn fast_keeps_its_accuracy_on_long_codes_of_very_low_rate() {
     for (n, k, list_size) in [(16384, 6, 4), (4096, 24, 8), (2048, 12, 64)] {
         let code = code(n, k, "", 1.0);
-        assert_level(
+        assert_similar_counts(
             errors(&code, list_size, &BiAwgn::new(db(0.0), code.rate()).unwrap(), 250),
             10.0,
         );

@@ -12,7 +12,7 @@ use rand::RngExt;
 use crate::{code, rng};
 
 /// A received frame. Its samples are the pilots, which are all 1, followed by the data.
-struct Heard {
+struct Received {
     samples: Vec<Complex64>,
     pilots: usize,
     n0: f64,
@@ -30,7 +30,7 @@ fn symbols(code: &PolarCode, input: &[u64], pilots: usize) -> Vec<Complex64> {
     std::iter::repeat_n(Complex64::ONE, pilots).chain(data).collect()
 }
 
-impl Heard {
+impl Received {
     fn new(code: &PolarCode, pilots: usize, ebn0_db: f64, seed: u64) -> Self {
         let (mut rng, mut input) = (rng(seed), Bits::default());
         code.draw_input(&mut rng, &mut input);
@@ -68,14 +68,14 @@ fn decode(
     code: &PolarCode,
     algorithm: &dyn PolarAlgorithm,
     simd: Simd,
-    frames: &[Heard],
+    frames: &[Received],
 ) -> Vec<List> {
     let mut decoder = algorithm.build(code, Needs::new(simd, true)).unwrap();
     let (size, length) = (decoder.batch_size(), code.n() + usize::from(algorithm.takes_pilots()));
     let mut lists = vec![List::default(); frames.len()];
     for (frames, lists) in frames.chunks(size).zip(lists.chunks_mut(size)) {
         let values: Vec<f32> =
-            frames.iter().flat_map(|heard| heard.frame().into_iter().take(length)).collect();
+            frames.iter().flat_map(|received| received.frame().into_iter().take(length)).collect();
         decoder.decode_into(&values, lists).unwrap();
     }
     lists
@@ -92,12 +92,13 @@ fn words_are_distinct_and_scored_by_their_likelihood_over_all_phases() {
         (code(48, 20, "0xB", 2.0), 8, 3),
         (code(128, 64, "0x89", 6.0), 32, 10),
     ] {
-        let frames: Vec<Heard> = (0..8).map(|seed| Heard::new(&code, pilots, 2.0, seed)).collect();
+        let frames: Vec<Received> =
+            (0..8).map(|seed| Received::new(&code, pilots, 2.0, seed)).collect();
         for arithmetic in [Arithmetic::Fast, Arithmetic::Exact] {
             let lists = decode(&code, &joint(list_size, arithmetic), Simd::best(), &frames);
-            for (heard, list) in frames.iter().zip(lists) {
+            for (received, list) in frames.iter().zip(lists) {
                 let truths: Vec<f64> =
-                    list.iter().map(|word| heard.ln_likelihood(&code, word.input)).collect();
+                    list.iter().map(|word| received.ln_likelihood(&code, word.input)).collect();
                 let best = truths.iter().copied().fold(f64::MIN, f64::max);
                 for (word, truth) in list.iter().zip(truths) {
                     assert!(
@@ -117,7 +118,7 @@ fn words_are_distinct_and_scored_by_their_likelihood_over_all_phases() {
 #[test]
 fn a_list_depends_neither_on_the_instruction_set_nor_on_its_batch() {
     let code = code(100, 40, "0x43", 3.0);
-    let frames: Vec<Heard> = (0..37).map(|seed| Heard::new(&code, 4, 1.0, seed)).collect();
+    let frames: Vec<Received> = (0..37).map(|seed| Received::new(&code, 4, 1.0, seed)).collect();
     for list_size in [1, 2, 5, 8, 32, 50, 256] {
         let joint = joint(list_size, Arithmetic::Fast);
         let alone: Vec<List> =
@@ -129,15 +130,15 @@ fn a_list_depends_neither_on_the_instruction_set_nor_on_its_batch() {
 }
 
 #[test]
-fn the_fast_receiver_loses_the_frames_of_its_plain_twin_and_far_fewer_than_the_pilots_alone() {
+fn the_fast_receiver_fails_as_the_exact_one_does_and_far_less_often_than_with_pilots_alone() {
     let code = code(64, 32, "0x43", 6.0);
-    let frames: Vec<Heard> = (0..3000).map(|seed| Heard::new(&code, 3, 3.0, seed)).collect();
+    let frames: Vec<Received> = (0..3000).map(|seed| Received::new(&code, 3, 3.0, seed)).collect();
     let losses = |algorithm: &dyn PolarAlgorithm| -> Vec<bool> {
-        let is_lost = |(list, heard): (&List, &Heard)| {
+        let is_lost = |(list, received): (&List, &Received)| {
             let valid = list.iter().filter(|word| word.syndrome == 0);
             valid
                 .min_by(|a, b| a.metric.total_cmp(&b.metric))
-                .is_none_or(|word| word.input != heard.input.words())
+                .is_none_or(|word| word.input != received.input.words())
         };
         decode(&code, algorithm, Simd::best(), &frames).iter().zip(&frames).map(is_lost).collect()
     };

@@ -23,10 +23,10 @@ fn both_bounds_are_exact_on_the_erasure_channel() {
 
 #[test]
 fn the_bounds_enclose_each_bit_channel_and_the_block_error_rate() {
-    let (channel, law, frames) =
+    let (channel, symmetric, frames) =
         (BiAwgn::new(db(2.0), 0.5).unwrap(), SymmetricChannel::biawgn(db(2.0), 0.5), 20_000_f64);
-    let code =
-        PolarCode::new(128, 64, OuterCode::None, &Construction::TalVardy(law.clone())).unwrap();
+    let code = PolarCode::new(128, 64, OuterCode::None, &Construction::TalVardy(symmetric.clone()))
+        .unwrap();
     // With every input but the last frozen to the truth, the leaves are those of the genie-aided decoder.
     let mut genie =
         ScDecoder::new(&PolarCode::new(128, 1, OuterCode::None, &Construction::Nr).unwrap());
@@ -44,7 +44,7 @@ fn the_bounds_enclose_each_bit_channel_and_the_block_error_rate() {
             ..=high * frames + 4.5 * (high * frames).sqrt() + 3.0)
             .contains(&count)
     };
-    for (bounds, count) in law.bit_channels(128).unwrap().into_iter().zip(errors) {
+    for (bounds, count) in symmetric.bit_channels(128).unwrap().into_iter().zip(errors) {
         assert!(
             bounds[0] <= bounds[1] * (1.0 + 1e-12) && encloses(bounds, count),
             "{bounds:?} {count}"
@@ -52,7 +52,7 @@ fn the_bounds_enclose_each_bit_channel_and_the_block_error_rate() {
         assert!(bounds[1] < 1e-6 || bounds[1] < 1.05 * bounds[0], "{bounds:?}");
     }
     assert!(encloses(
-        law.sc_bounds(code.info_set(), 128, RateMatching::Shortening).unwrap(),
+        symmetric.sc_bounds(code.info_set(), 128, RateMatching::Shortening).unwrap(),
         block_errors
     ));
 }

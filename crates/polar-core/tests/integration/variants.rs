@@ -177,7 +177,7 @@ fn without_frozen_bits_the_listed_and_the_dropped_mass_sum_to_one() {
 
 /// RM(2, 5) has 620 words of weight 8, and RM(1, 5) has 62 of weight 16.
 #[test]
-fn a_long_list_counts_the_light_words_of_reed_muller_codes() {
+fn a_long_list_counts_the_low_weight_codewords_of_reed_muller_codes() {
     let profile = Construction::ReedMuller(DesignPoint::biawgn(db(0.0), 0.5));
     for (k, expected) in [(16, (8, 620)), (6, (16, 62))] {
         let spectrum = polar_core::low_weight_spectrum(

@@ -18,7 +18,7 @@ fn sum(a: f64, b: f64) -> f64 {
 
 /// A floating-point decoder. It holds N messages for each stage of the encoder's graph, from the inputs to the code
 /// bits.
-pub(crate) struct Floats {
+pub(crate) struct FloatDecoder {
     code: PolarCode,
     /// The messages that flow from the channel, called α in SC and SCAN, and L in BP.
     leftward: Vec<f64>,
@@ -28,7 +28,7 @@ pub(crate) struct Floats {
     word: Bits,
 }
 
-impl Floats {
+impl FloatDecoder {
     pub(crate) fn new(code: &PolarCode) -> Self {
         let n = code.mother_length();
         let size = n * (n.ilog2() as usize + 1);
@@ -77,21 +77,21 @@ impl Floats {
     }
 
     /// Makes `input` the only word of `list`.
-    fn deliver(&mut self, llrs: &[f32], list: &mut List) {
+    fn write_list(&mut self, llrs: &[f32], list: &mut List) {
         list.inputs.copy_from_slice(self.input.words());
         list.syndromes[0] = self.code.syndrome(self.input.words());
         score(list, llrs, &mut self.word);
     }
 
     /// Decodes by SC, but flips the decisions on the `reversed` inputs.
-    pub(crate) fn cancel(&mut self, llrs: &[f32], reversed: &[usize], list: &mut List) {
+    pub(crate) fn decode_sc(&mut self, llrs: &[f32], reversed: &[usize], list: &mut List) {
         self.start(llrs);
-        self.cancel_node(self.stages(), 0, reversed, &mut 0);
-        self.deliver(llrs, list);
+        self.decode_sc_node(self.stages(), 0, reversed, &mut 0);
+        self.write_list(llrs, list);
     }
 
     /// Decodes the node that has 2^`stage` inputs, starting at input `first`.
-    fn cancel_node(&mut self, stage: usize, first: usize, reversed: &[usize], state: &mut u16) {
+    fn decode_sc_node(&mut self, stage: usize, first: usize, reversed: &[usize], state: &mut u16) {
         if stage == 0 {
             let step = self.code.steps().get(first).copied().unwrap_or_default();
             let bit = if self.code.info_mask().get(first) {
@@ -108,12 +108,12 @@ impl Floats {
         for at in places.clone() {
             self.leftward[at] = f(self.leftward[n + at], self.leftward[n + at + half]);
         }
-        self.cancel_node(stage - 1, first, reversed, state);
+        self.decode_sc_node(stage - 1, first, reversed, state);
         for at in places.clone() {
             self.leftward[at + half] =
                 self.leftward[n + at + half] + self.rightward[at] * self.leftward[n + at];
         }
-        self.cancel_node(stage - 1, first + half, reversed, state);
+        self.decode_sc_node(stage - 1, first + half, reversed, state);
         for at in places {
             self.rightward[n + at] = self.rightward[at] * self.rightward[at + half];
             self.rightward[n + at + half] = self.rightward[at + half];
@@ -131,7 +131,7 @@ impl Floats {
         }
         (0..iterations).for_each(|_| self.scan_node(self.stages(), 0));
         self.decide_inputs();
-        self.deliver_soft_decisions(llrs, list);
+        self.write_soft_decisions(llrs, list);
     }
 
     fn scan_node(&mut self, stage: usize, first: usize) {
@@ -179,7 +179,7 @@ impl Floats {
                 break;
             }
         }
-        self.deliver_soft_decisions(llrs, list);
+        self.write_soft_decisions(llrs, list);
     }
 
     fn code_bit(&self, at: usize) -> bool {
@@ -191,7 +191,7 @@ impl Floats {
         self.code.info_set().iter().for_each(|&at| self.input.set(at, self.leftward[at] < 0.0));
     }
 
-    fn deliver_soft_decisions(&mut self, llrs: &[f32], list: &mut List) {
+    fn write_soft_decisions(&mut self, llrs: &[f32], list: &mut List) {
         if self.code.blueprint().precoding == Precoding::Systematic {
             for (at, &llr) in llrs.iter().enumerate() {
                 let is_tie = self.leftward[self.last() + at] == -self.rightward[self.last() + at];
@@ -199,7 +199,7 @@ impl Floats {
             }
             self.code.precode(&mut self.input);
         }
-        self.deliver(llrs, list);
+        self.write_list(llrs, list);
     }
 }
 

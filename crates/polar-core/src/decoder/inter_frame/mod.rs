@@ -7,12 +7,12 @@ mod floats;
 
 use cpu::Simd;
 
-use self::floats::Floats;
-use crate::decoder::preprocess::Front;
+use self::floats::FloatDecoder;
+use crate::decoder::preprocess::Preprocessor;
 use crate::decoder::scoring::score;
 use crate::decoder::simd::finish::Finisher;
 use crate::decoder::simd::lanes::{LANES, Lanes, Row, on_lanes};
-use crate::decoder::simd::node_kinds::{self, Kind, WORD};
+use crate::decoder::simd::node_kinds::{self, NodeKind, WORD};
 use crate::decoder::simd::quantise::{Quantiser, RESOLVED, Scaling};
 use crate::decoder::simd::spread::{PADDING, spread};
 use crate::transform::polar_transform;
@@ -22,10 +22,10 @@ use crate::{Bits, DecodeError, InputError, List, Needs, PolarCode, Precoding};
 pub(super) const CERTAIN: Row = Row([i16::MAX as u16; LANES]);
 
 /// A batch of up to 32 frames, one in each lane, with their LLRs and their decided inputs.
-pub(super) struct Abreast {
+pub(super) struct InterFrameBatch {
     pub(super) simd: Simd,
-    pub(super) front: Front,
-    pub(super) kinds: Vec<Kind>,
+    pub(super) preprocessor: Preprocessor,
+    pub(super) kinds: Vec<NodeKind>,
     /// The LLRs of the frames' mother codes.
     pub(super) llrs: Vec<f32>,
     /// The quantised LLRs, frame after frame.
@@ -40,17 +40,17 @@ pub(super) struct Abreast {
     /// Whether SCAN or BP must give [`List::posteriors`].
     gives_posteriors: bool,
     /// A list of one word, whose shape every output list is given.
-    lone: List,
+    one_word_list: List,
     word: Bits,
-    pub(super) floats: Floats,
+    pub(super) floats: FloatDecoder,
 }
 
-impl Abreast {
+impl InterFrameBatch {
     pub(super) fn new(code: &PolarCode, simd: Simd) -> Self {
         let n = code.mother_length();
         Self {
             simd,
-            front: Front::new(code, LANES, simd),
+            preprocessor: Preprocessor::new(code, LANES, simd),
             kinds: node_kinds::kinds(code),
             llrs: Vec::with_capacity(LANES * n),
             levels: vec![0; LANES * (n + PADDING)],
@@ -60,9 +60,9 @@ impl Abreast {
             inputs: vec![Row::ZERO; n.div_ceil(WORD)],
             finisher: Finisher::new(code, 1, 1),
             gives_posteriors: false,
-            lone: List::new(1, n),
+            one_word_list: List::new(1, n),
             word: Bits::zeros(n),
-            floats: Floats::new(code),
+            floats: FloatDecoder::new(code),
         }
     }
 
@@ -82,8 +82,12 @@ impl Abreast {
     }
 
     pub(super) fn load(&mut self, llrs: &[f32], frames: usize) -> Result<(), InputError> {
-        InputError::check_length("LLRs", frames.min(LANES) * self.front.code.n(), llrs.len())?;
-        self.front.prepare(llrs, None)?.clone_into(&mut self.llrs);
+        InputError::check_length(
+            "LLRs",
+            frames.min(LANES) * self.preprocessor.code.n(),
+            llrs.len(),
+        )?;
+        self.preprocessor.prepare(llrs, None)?.clone_into(&mut self.llrs);
         on_lanes!(self.simd, |s| self.spread(s));
         Ok(())
     }
@@ -100,14 +104,14 @@ impl Abreast {
     }
 
     fn is_systematic(&self) -> bool {
-        self.front.code.blueprint().precoding == Precoding::Systematic
+        self.preprocessor.code.blueprint().precoding == Precoding::Systematic
     }
 
     /// Replaces `inputs` by those of the systematic codewords that have the posteriors' signs on the information set.
     /// Encoding the decided inputs instead would spread each wrong one over many message bits. Returns the
     /// smallest magnitude among those posteriors.
     fn decide_by_posteriors<S: Lanes>(&mut self, s: S, extrinsic: &[Row], frames: usize) -> Row {
-        let code = &self.front.code;
+        let code = &self.preprocessor.code;
         let [differences, weakest] = cpu::kernel!(s.proof(), || {
             self.finisher.transform(s, &mut self.inputs);
             let (mut differences, mut weakest) = (s.zero(), s.splat(u16::MAX));
@@ -143,8 +147,8 @@ impl Abreast {
     pub(super) fn finish<S: Lanes>(&mut self, s: S, lists: &mut [List]) {
         lists
             .iter_mut()
-            .filter(|list| !list.has_shape_of(&self.lone))
-            .for_each(|list| list.copy_from(&self.lone));
+            .filter(|list| !list.has_shape_of(&self.one_word_list))
+            .for_each(|list| list.copy_from(&self.one_word_list));
         cpu::kernel!(s.proof(), || {
             self.finisher.transform(s, &mut self.inputs);
             self.finisher.finish(s, &self.llrs, &mut self.inputs, lists);
@@ -164,13 +168,13 @@ impl Abreast {
     /// quantisation step, even if no decision of SC does. Such a frame is decoded again, unless its noise is well above
     /// the step. That shows as a position where the channel LLR and the extrinsic LLR are both large and disagree in
     /// sign.
-    pub(super) fn conclude<S: Lanes>(
+    pub(super) fn finish_message_passing<S: Lanes>(
         &mut self,
         s: S,
         extrinsic: &[Row],
         weakest: Row,
         lists: &mut [List],
-        again: impl Fn(&mut Floats, &[f32], &mut List),
+        again: impl Fn(&mut FloatDecoder, &[f32], &mut List),
     ) {
         let weakest = if self.is_systematic() {
             self.decide_by_posteriors(s, extrinsic, lists.len())
@@ -189,13 +193,15 @@ impl Abreast {
         for (lane, (list, llrs)) in frames.enumerate() {
             let (scaling, conflict) =
                 (self.scalings[lane], (agreements.0[lane] as i16).unsigned_abs());
-            let needs_floats = !scaling.vouches_for(list)
-                || weakest.0[lane] < RESOLVED && conflict < 2 * RESOLVED && scaling.blurs(llrs);
+            let needs_floats = !scaling.is_reliable_for(list)
+                || weakest.0[lane] < RESOLVED
+                    && conflict < 2 * RESOLVED
+                    && scaling.has_unresolved(llrs);
             if needs_floats {
                 again(&mut self.floats, llrs, list);
             }
             if self.gives_posteriors {
-                let code = &self.front.code;
+                let code = &self.preprocessor.code;
                 let posterior = |at: usize| {
                     let units = f64::from(extrinsic[at].0[lane] as i16);
                     let nats = if needs_floats {

@@ -55,7 +55,7 @@ impl PolarAlgorithm for JointPhase {
             starts,
             posterior: Posterior::new(),
             frames: vec![Frame::default(); frames],
-            turned: vec![0.0; code.n()],
+            rotated: vec![0.0; code.n()],
             axes: [0; 2].map(|_| vec![0.0; frames * length]),
             llrs: vec![0.0; frames * starts * length],
             offsets: vec![0.0; frames * starts],
@@ -104,7 +104,7 @@ struct Joint {
     starts: usize,
     posterior: Posterior,
     frames: Vec<Frame>,
-    turned: Vec<f32>,
+    rotated: Vec<f32>,
     /// L and L′ for the mother code.
     axes: [Vec<f32>; 2],
     /// For each frame and hypothesis, its LLRs and its initial path metric.
@@ -125,13 +125,13 @@ impl Joint {
             (self.code.mother_length(), self.starts, &self.code.blueprint().shortened);
         let Frame { hypotheses, highest } = &mut self.frames[slot];
         self.posterior.quantiles(llrs, concentration, &mut hypotheses[..starts]);
-        for (turned, &[a, b]) in
-            self.turned.as_chunks_mut::<2>().0.iter_mut().zip(llrs.as_chunks::<2>().0)
+        for (rotated, &[a, b]) in
+            self.rotated.as_chunks_mut::<2>().0.iter_mut().zip(llrs.as_chunks::<2>().0)
         {
-            *turned = [b, -a];
+            *rotated = [b, -a];
         }
         let [along, across] = self.axes.each_mut().map(|axis| &mut axis[slot * length..][..length]);
-        for (sent, mother) in [(llrs, &mut *along), (&self.turned, &mut *across)] {
+        for (sent, mother) in [(llrs, &mut *along), (&self.rotated, &mut *across)] {
             self.code.mother_llrs(sent, mother)?;
             shortened.iter().for_each(|&position| mother[position] = 0.0);
         }

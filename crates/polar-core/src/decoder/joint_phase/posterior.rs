@@ -32,7 +32,7 @@ pub(super) struct Hypothesis {
 
 pub(super) struct Posterior {
     /// The cosine and the sine of each angle of the grid.
-    turns: [[f32; GRID]; 2],
+    rotations: [[f32; GRID]; 2],
     /// The cosines of the grid's angles around the whole circle, from −π on.
     cosines: [f64; CIRCLE],
     /// The start of each slice, in cells from −π, and the cumulative probability up to its end.
@@ -42,7 +42,7 @@ pub(super) struct Posterior {
 impl Posterior {
     pub(super) fn new() -> Self {
         Self {
-            turns: [f64::cos, f64::sin]
+            rotations: [f64::cos, f64::sin]
                 .map(|part| std::array::from_fn(|point| part(STEP * point as f64) as f32)),
             cosines: std::array::from_fn(|point| (STEP * point as f64 - PI).cos()),
             slices: Vec::with_capacity(CIRCLE * MOST_SLICES as usize),
@@ -52,7 +52,7 @@ impl Posterior {
     /// The data's term Σ ln 2cosh(L(φ)/2) at each angle of the grid.
     #[inline(always)]
     fn of_data(&self, llrs: &[f32]) -> [f64; GRID] {
-        let ([cos, sin], mut totals) = (self.turns, [0.0; GRID]);
+        let ([cos, sin], mut totals) = (self.rotations, [0.0; GRID]);
         for symbols in llrs.as_chunks::<2>().0.chunks(64) {
             let mut sums = [0.0_f32; GRID];
             for &[a, b] in symbols {
@@ -154,13 +154,13 @@ mod tests {
             let llrs: Vec<f32> = (0..n).map(|_| mean + rng.random_range(-reach..reach)).collect();
             let mut posterior = Posterior::new();
             let ln_density = |angle: f64| {
-                let turned = llrs.chunks(2).flat_map(|pair| {
+                let rotated = llrs.chunks(2).flat_map(|pair| {
                     let [a, b] = [pair[0], pair[1]].map(f64::from);
                     [a * angle.cos() + b * angle.sin(), b * angle.cos() - a * angle.sin()]
                 });
                 power(4)
                     * (concentration * angle.cos()
-                        + turned.map(|llr| softplus(llr) - llr / 2.0).sum::<f64>())
+                        + rotated.map(|llr| softplus(llr) - llr / 2.0).sum::<f64>())
             };
             let fine: Vec<f64> = (0..4000)
                 .map(|point| ln_density(TAU * (f64::from(point) + 0.5) / 4000.0 - PI))

@@ -19,7 +19,7 @@ use self::starts::Starts;
 use self::survivors::LONGEST_IN_PLACE;
 use crate::decoder::algorithm::PolarAlgorithm;
 use crate::decoder::node_rules::SumProduct;
-use crate::decoder::preprocess::Front;
+use crate::decoder::preprocess::Preprocessor;
 use crate::{BatchDecoder, Needs};
 use crate::{Bits, CodeError, DecodeError, InputError, List, MAX_LIST_SIZE, PolarCode};
 
@@ -96,7 +96,7 @@ pub(super) enum Engine {
 #[doc(alias = "SC")]
 pub struct Decoder {
     engine: Engine,
-    front: Front,
+    preprocessor: Preprocessor,
     lists: Vec<List>,
 }
 
@@ -109,8 +109,8 @@ impl Decoder {
         settings.validate()?;
         let (engine, list) = Engine::new(code, settings, 1);
         let batch_size = engine.batch_size();
-        let front = Front::new(code, batch_size, settings.simd);
-        Ok(Self { engine, front, lists: vec![list; batch_size] })
+        let preprocessor = Preprocessor::new(code, batch_size, settings.simd);
+        Ok(Self { engine, preprocessor, lists: vec![list; batch_size] })
     }
 
     /// Makes the decoder also measure the path-metric [margins](List::margins), which guide rare-event sampling. The
@@ -122,7 +122,7 @@ impl Decoder {
 
     /// The code that this decodes.
     pub fn code(&self) -> &PolarCode {
-        &self.front.code
+        &self.preprocessor.code
     }
 
     /// How many frames [`Decoder::decode_batch`] takes at once. Short lists leave room in a
@@ -164,7 +164,7 @@ impl Decoder {
 
     fn run(&mut self, llrs: &[f32], frozen: Option<&[Bits]>) -> Result<&[List], InputError> {
         let frames = (llrs.len() / self.code().n()).min(self.batch_size());
-        self.engine.run(&mut self.front, llrs, frozen, &mut self.lists[..frames])?;
+        self.engine.run(&mut self.preprocessor, llrs, frozen, &mut self.lists[..frames])?;
         Ok(&self.lists[..frames])
     }
 }
@@ -212,19 +212,19 @@ impl Engine {
 
     fn run(
         &mut self,
-        front: &mut Front,
+        preprocessor: &mut Preprocessor,
         llrs: &[f32],
         frozen: Option<&[Bits]>,
         lists: &mut [List],
     ) -> Result<(), InputError> {
-        InputError::check_length("LLRs", lists.len() * front.code.n(), llrs.len())?;
-        let llrs = front.prepare(llrs, frozen)?;
+        InputError::check_length("LLRs", lists.len() * preprocessor.code.n(), llrs.len())?;
+        let llrs = preprocessor.prepare(llrs, frozen)?;
         match self {
             Self::Fast(decoder) => decoder.decode(llrs, lists),
             Self::Exact(decoder) => lists.iter_mut().for_each(|list| decoder.decode(llrs, list)),
         }
         for (list, frozen) in lists.iter_mut().zip(frozen.unwrap_or_default()) {
-            front.restore(frozen, list);
+            preprocessor.restore(frozen, list);
         }
         Ok(())
     }
@@ -242,7 +242,7 @@ impl BatchDecoder for Decoder {
             .iter_mut()
             .filter(|list| !list.has_shape_of(own))
             .for_each(|list| list.copy_from(own));
-        Ok(self.engine.run(&mut self.front, llrs, None, lists)?)
+        Ok(self.engine.run(&mut self.preprocessor, llrs, None, lists)?)
     }
 }
 

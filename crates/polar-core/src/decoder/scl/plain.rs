@@ -84,7 +84,7 @@ impl<R: Rule> PlainDecoder<R> {
         self.paths.metrics.clear();
         self.paths.metrics.push(0.0);
         // Path metrics are relative to the total probability, and a list's metrics are relative to the hard decisions.
-        self.search(channel, list, |_| Self::entropy(channel));
+        self.search(channel, list, |_| Self::hard_decision_metric(channel));
         self.score(channel, &mut list.metrics);
     }
 
@@ -95,7 +95,7 @@ impl<R: Rule> PlainDecoder<R> {
             .offsets
             .iter()
             .zip(llrs)
-            .map(|(&offset, llrs)| f64::from(offset) - Self::entropy(llrs));
+            .map(|(&offset, llrs)| f64::from(offset) - Self::hard_decision_metric(llrs));
         let least = metrics.clone().fold(f64::INFINITY, f64::min);
         self.paths.metrics.clear();
         self.paths.metrics.extend(metrics.map(|metric| metric - least));
@@ -107,7 +107,7 @@ impl<R: Rule> PlainDecoder<R> {
     }
 
     /// The path metric of the hard decisions.
-    fn entropy(llrs: &[f32]) -> f64 {
+    fn hard_decision_metric(llrs: &[f32]) -> f64 {
         llrs.iter().map(|llr| R::penalty(llr.abs().into())).sum()
     }
 

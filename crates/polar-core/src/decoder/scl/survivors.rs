@@ -67,8 +67,8 @@ pub(super) struct Move {
 /// The working memory for selecting survivors.
 pub(super) struct Survivors<M: Metric> {
     list_size: usize,
-    challengers: Vec<M::Key>,
-    victims: Vec<M::Key>,
+    best_flipped: Vec<M::Key>,
+    worst_kept: Vec<M::Key>,
     moves: Vec<Move>,
 }
 
@@ -76,8 +76,8 @@ impl<M: Metric> Survivors<M> {
     pub(super) fn new(list_size: usize) -> Self {
         Self {
             list_size,
-            challengers: Vec::with_capacity(list_size),
-            victims: Vec::with_capacity(list_size),
+            best_flipped: Vec::with_capacity(list_size),
+            worst_kept: Vec::with_capacity(list_size),
             moves: Vec::with_capacity(list_size),
         }
     }
@@ -98,16 +98,17 @@ impl<M: Metric> Survivors<M> {
             .iter()
             .fold(flipped[0], |best, &metric| if metric < best { metric } else { best });
         sorted_keys(
-            &mut self.challengers,
+            &mut self.best_flipped,
             flipped,
             |metric| empty > 0 || metric < worst,
             M::best_first,
         );
-        sorted_keys(&mut self.victims, kept, |metric| metric > best, M::worst_first);
+        sorted_keys(&mut self.worst_kept, kept, |metric| metric > best, M::worst_first);
 
-        let places = (paths..self.list_size).chain(self.victims.iter().map(|&key| M::place(key)));
+        let places =
+            (paths..self.list_size).chain(self.worst_kept.iter().map(|&key| M::place(key)));
         let moves = places
-            .zip(&self.challengers)
+            .zip(&self.best_flipped)
             .map(|(place, &key)| Move { place, parent: M::place(key) });
         self.moves.extend(
             moves.take_while(|step| step.place >= paths || flipped[step.parent] < kept[step.place]),

@@ -4,7 +4,7 @@ use crate::PolarCode;
 
 /// The kind of a node of the decoding tree.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum NodeKind {
     /// Every leaf is frozen to zero.
     Rate0,
     /// Every leaf is an information bit.
@@ -16,22 +16,22 @@ pub(crate) enum Kind {
 }
 
 /// The kind of every node, numbered as in a heap: the root is 1, and node i has children 2i and 2i + 1.
-pub(crate) fn kinds(code: &PolarCode) -> Vec<Kind> {
+pub(crate) fn kinds(code: &PolarCode) -> Vec<NodeKind> {
     let n = code.mother_length();
-    let mut kinds = vec![Kind::Rate0; 2 * n];
+    let mut kinds = vec![NodeKind::Rate0; 2 * n];
     code.steps()
         .iter()
         .zip(&mut kinds[n..])
         .filter(|(step, _)| step.read != 0)
-        .for_each(|(_, kind)| *kind = Kind::Dynamic);
-    code.info_set().iter().for_each(|&index| kinds[n + index] = Kind::Rate1);
+        .for_each(|(_, kind)| *kind = NodeKind::Dynamic);
+    code.info_set().iter().for_each(|&index| kinds[n + index] = NodeKind::Rate1);
     for node in (1..n).rev() {
         // The precoder state is updated one packed word at a time, which limits the size of a Rate-1 node.
         let is_short = code.steps().is_empty() || node >= n / WORD;
         kinds[node] = match (kinds[2 * node], kinds[2 * node + 1]) {
-            (Kind::Rate0, Kind::Rate0) => Kind::Rate0,
-            (Kind::Rate1, Kind::Rate1) if is_short => Kind::Rate1,
-            _ => Kind::Mixed,
+            (NodeKind::Rate0, NodeKind::Rate0) => NodeKind::Rate0,
+            (NodeKind::Rate1, NodeKind::Rate1) if is_short => NodeKind::Rate1,
+            _ => NodeKind::Mixed,
         };
     }
     kinds

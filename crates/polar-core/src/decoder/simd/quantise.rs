@@ -56,7 +56,7 @@ impl Scaling {
         Self { scale: 1.0, resolution: Resolution::Ordinary, is_extreme: false };
 
     /// Whether decoding in floating point would have given the same best valid word as `list` has, up to rounding.
-    pub(crate) fn vouches_for(self, list: &List) -> bool {
+    pub(crate) fn is_reliable_for(self, list: &List) -> bool {
         let is_near = |word: Candidate<'_>| word.metric * self.scale < UNSATURATED;
         match self.resolution {
             Resolution::Ordinary => true,
@@ -69,7 +69,7 @@ impl Scaling {
     }
 
     /// Whether some nonzero LLR has an unresolved level.
-    pub(crate) fn blurs(self, llrs: &[f32]) -> bool {
+    pub(crate) fn has_unresolved(self, llrs: &[f32]) -> bool {
         self.mean_unresolved(llrs).is_some()
     }
 

@@ -22,7 +22,7 @@ use crate::PolarCode;
 use crate::decoder::simd::lanes::{LANES, Lanes, Row};
 
 /// The mass that stands for the probability zero.
-const NOTHING: u16 = i16::MAX as u16;
+const ZERO_PROBABILITY: u16 = i16::MAX as u16;
 
 /// With more quantisation units per nat than this, the masses would span less than 32 nats.
 pub(super) const FINEST: f64 = 256.0;
@@ -32,7 +32,7 @@ pub(super) const FINEST: f64 = 256.0;
 const COARSE: f32 = 4.0;
 
 /// The probability that each lane has dropped so far.
-pub(super) struct Dropped {
+pub(super) struct DroppedMass {
     /// One mass for each path.
     masses: Vec<Row>,
     /// The quarter units per nat, for each frame.
@@ -46,10 +46,10 @@ pub(super) struct Dropped {
     remainders: Vec<Row>,
     is_list: bool,
     /// For each input, whether it is shortened or punctured.
-    is_cut: Vec<bool>,
+    is_rate_matched: Vec<bool>,
 }
 
-impl Dropped {
+impl DroppedMass {
     pub(super) fn new(code: &PolarCode, list_size: usize) -> Self {
         let (shortened, punctured) = (code.shortened_inputs(), code.punctured_inputs());
         let (width, is_list) = (list_size.div_ceil(LANES), list_size > 1);
@@ -60,7 +60,7 @@ impl Dropped {
             halving: [Row::ZERO; 2],
             remainders: vec![Row::ZERO; width],
             is_list,
-            is_cut: shortened.iter().zip(punctured.iter()).map(|(a, b)| a || b).collect(),
+            is_rate_matched: shortened.iter().zip(punctured.iter()).map(|(a, b)| a || b).collect(),
         }
     }
 
@@ -80,12 +80,14 @@ impl Dropped {
             row.0[frame * group..][..group].fill(part);
         }
         self.remainders.iter_mut().for_each(|row| row.0[frame * group..][..group].fill(0));
-        self.masses.iter_mut().for_each(|masses| masses.0[frame * group..][..group].fill(NOTHING));
+        self.masses
+            .iter_mut()
+            .for_each(|masses| masses.0[frame * group..][..group].fill(ZERO_PROBABILITY));
     }
 
     #[inline(always)]
     fn quarters<S: Lanes>(s: S, units: S::Vector) -> S::Vector {
-        s.shl(s.min_u(units, s.splat(NOTHING / 4)), 2)
+        s.shl(s.min_u(units, s.splat(ZERO_PROBABILITY / 4)), 2)
     }
 
     /// Approximates ln(1 + e^−x) to within 0.04 nats by max(ln 2 − 3x/8, 0.27 − x/16, 0).
@@ -109,7 +111,7 @@ impl Dropped {
             s.min(masses, added),
             self.softplus(s, s.abs(s.saturating_sub(masses, added))),
         );
-        s.select(s.greater(added, s.splat(NOTHING - 4)), masses, joined)
+        s.select(s.greater(added, s.splat(ZERO_PROBABILITY - 4)), masses, joined)
     }
 
     /// Updates the masses for a subtree of frozen leaves that has these LLRs and starts at input `first`.
@@ -123,8 +125,8 @@ impl Dropped {
     ) {
         let (mut masses, mut remainders) =
             (s.load(&self.masses[column]), s.load(&self.remainders[column]));
-        for (llrs, &is_cut) in llrs.iter().zip(&self.is_cut[first..]) {
-            if !is_cut {
+        for (llrs, &is_rate_matched) in llrs.iter().zip(&self.is_rate_matched[first..]) {
+            if !is_rate_matched {
                 let gain = self.softplus(s, Self::quarters(s, s.abs(s.load(llrs))));
                 let gain = if self.is_list { s.shr(gain, 1) } else { gain };
                 let fractions = s.add(remainders, s.load(&self.halving[1]));
@@ -139,7 +141,7 @@ impl Dropped {
     /// Updates the masses for information leaves, or for a Rate-1 subtree in which no path forks. With `metrics`, the
     /// flipped children of each path are dropped here. Without, the caller drops children later with [`Self::add`].
     #[inline(always)]
-    pub(super) fn pass_free<S: Lanes>(
+    pub(super) fn pass_information<S: Lanes>(
         &mut self,
         s: S,
         column: usize,
@@ -178,7 +180,7 @@ impl Dropped {
 
     /// ln of the ratio of the probability of a frame's best path, whose metric is zero, to that of all its dropped
     /// paths.
-    pub(super) fn behind_best(&self, frame: usize, group: usize, paths: usize) -> f64 {
+    pub(super) fn metric_above_best(&self, frame: usize, group: usize, paths: usize) -> f64 {
         let masses: &[i16] = &bytemuck::cast_slice(&self.masses)[frame * group..][..paths];
         let (least, nats) = (
             masses.iter().fold(i16::MAX, |least, &mass| least.min(mass)),

@@ -55,10 +55,10 @@ impl Fallback {
     /// Recomputes in floating point whatever quantisation may have got wrong. The words never depend on whether margins
     /// or the soft output are requested.
     pub(super) fn revise(&mut self, mut frame: Frame<'_>, scaling: Scaling, list: &mut List) {
-        let (is_sound, is_too_fine) = (scaling.vouches_for(list), scaling.scale > FINEST);
+        let (is_reliable, is_too_fine) = (scaling.is_reliable_for(list), scaling.scale > FINEST);
         let (code, paths) = (&self.code, list.len());
         let min_sum = || PlainDecoder::new(code, paths, false);
-        if !is_sound {
+        if !is_reliable {
             frame.decode(self.min_sum.get_or_insert_with(min_sum), list, None);
         } else if is_too_fine
             && scaling.resolution == Resolution::Refined
@@ -76,7 +76,7 @@ impl Fallback {
                 place.into_iter().for_each(|place| list.margins[place] = margin);
             }
         }
-        if self.tracks_drops && (is_too_fine || !is_sound) {
+        if self.tracks_drops && (is_too_fine || !is_reliable) {
             let exact =
                 self.sum_product.get_or_insert_with(|| PlainDecoder::new(code, paths, true));
             self.second.margins.clear();

@@ -149,7 +149,7 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
 
     /// Returns a nonzero lane for each path whose metric plus `cost` might still be good enough for the list.
     #[inline(always)]
-    pub(super) fn can_afford(&self, cost: S::Vector) -> S::Vector {
+    pub(super) fn might_survive(&self, cost: S::Vector) -> S::Vector {
         let s = self.simd;
         let (limit, paid) = if G == 1 {
             (s.splat(1), cost)
@@ -211,8 +211,8 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
     /// Returns the bits and the origins. It is not inlined, so that one copy of this long sorting network stays in the
     /// instruction cache.
     #[inline(never)]
-    fn replace_worst(&mut self, hard_worst_lead: &[S::Vector; 3]) -> [S::Vector; 2] {
-        cpu::kernel!(self.simd.proof(), move || self.select_survivors(hard_worst_lead),)
+    fn replace_worst(&mut self, hard_worst_margin: &[S::Vector; 3]) -> [S::Vector; 2] {
+        cpu::kernel!(self.simd.proof(), move || self.select_survivors(hard_worst_margin),)
     }
 
     #[inline(always)]
@@ -221,15 +221,15 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
         let (places, most) = (s.load(&Self::PLACES), s.splat(Self::MAX_DIFFERENCE));
         let place_field = s.add(places, places);
         // A kept child that is better than every flipped child survives, so its margin may be clipped.
-        let kept_lead = s.min_u(s.or(s.sub(worst, self.metrics), self.vacant), most);
-        let ranks = self.ranks(s.or(s.shl(kept_lead, Self::PLACE_BITS + 1), place_field));
+        let kept_margin = s.min_u(s.or(s.sub(worst, self.metrics), self.vacant), most);
+        let ranks = self.ranks(s.or(s.shl(kept_margin, Self::PLACE_BITS + 1), place_field));
         let sorted = self
             .sort(s.or(s.shl(s.xor(margin, most), Self::PLACE_BITS + 1), s.or(place_field, hard)));
 
         let challenger = s.permute::<G>(sorted, &s.shuffle::<G>(ranks));
-        let challenger_lead = s.xor(s.shr(challenger, Self::PLACE_BITS + 1), most);
-        let wins = s.greater(challenger_lead, kept_lead);
-        self.metrics = s.select(wins, s.sub(worst, challenger_lead), self.metrics);
+        let challenger_margin = s.xor(s.shr(challenger, Self::PLACE_BITS + 1), most);
+        let wins = s.greater(challenger_margin, kept_margin);
+        self.metrics = s.select(wins, s.sub(worst, challenger_margin), self.metrics);
         let chosen = s.select(wins, s.xor(challenger, s.splat(1)), s.or(place_field, hard));
         [s.and(chosen, s.splat(1)), s.and(s.shr(chosen, 1), s.splat(G as u16 - 1))]
     }

@@ -14,14 +14,14 @@ mod wide;
 
 use cpu::Simd;
 
-use self::dropped::Dropped;
+use self::dropped::DroppedMass;
 use self::fallback::{Fallback, Frame};
 use super::starts::Starts;
 use super::survivors::Survivors;
 use crate::decoder::scoring::score;
 use crate::decoder::simd::finish::Finisher;
 use crate::decoder::simd::lanes::{LANES, Lanes, Row, on_lanes};
-use crate::decoder::simd::node_kinds::{self, Kind, WORD};
+use crate::decoder::simd::node_kinds::{self, NodeKind, WORD};
 use crate::decoder::simd::quantise::{Quantiser, Scaling};
 use crate::decoder::simd::spread::{PADDING, spread, spread_starts};
 use crate::{Bits, List, PolarCode};
@@ -33,11 +33,11 @@ pub(crate) struct FastDecoder {
     starts: usize,
     offsets: Row,
     list_size: usize,
-    kinds: Vec<Kind>,
+    kinds: Vec<NodeKind>,
     /// The quantised LLRs of each frame of a batch, for all its starting paths, followed by [`PADDING`].
     levels: Vec<u16>,
     /// The quantised LLRs of the nodes below the root, while the list has a single path.
-    lone_levels: Vec<i16>,
+    single_path_levels: Vec<i16>,
     /// The LLRs of the root, followed by those of the nodes below it.
     llrs: Vec<Row>,
     /// The partial sums β, packed.
@@ -45,7 +45,7 @@ pub(crate) struct FastDecoder {
     memory: Memory,
     finisher: Finisher,
     code: PolarCode,
-    dropped: Option<Dropped>,
+    dropped: Option<DroppedMass>,
     /// Each path's [margin](List::margins); empty unless margins are requested.
     margins: Vec<Row>,
     quantiser: Quantiser,
@@ -87,13 +87,13 @@ impl FastDecoder {
             list_size,
             kinds: node_kinds::kinds(code),
             levels: vec![0; LANES / group * (starts * n + PADDING)],
-            lone_levels: vec![0; n],
+            single_path_levels: vec![0; n],
             llrs: vec![Row::ZERO; n + if width == 1 { n } else { width * wide::scratch_rows(n) }],
             partial_sums: vec![Row::ZERO; n.div_ceil(WORD) * width],
             memory,
             finisher: Finisher::new(code, width, group),
             code: code.clone(),
-            dropped: tracks_drops.then(|| Dropped::new(code, list_size)),
+            dropped: tracks_drops.then(|| DroppedMass::new(code, list_size)),
             margins: Vec::with_capacity(width),
             quantiser: Quantiser::new(code),
             scalings: [Scaling::UNIT; LANES],
@@ -213,7 +213,7 @@ impl FastDecoder {
         };
         let unchecked = self.code.checks().len() as f64 * std::f64::consts::LN_2;
         list.unlisted_metric =
-            Some(best + dropped.behind_best(frame, group, self.list_size) + unchecked);
+            Some(best + dropped.metric_above_best(frame, group, self.list_size) + unchecked);
     }
 
     /// Runs the list decoder, and leaves the survivors' codewords in `self.partial_sums`.
@@ -247,10 +247,10 @@ impl FastDecoder {
                 };
                 if G == LANES && self.n > WORD && starts == 1 {
                     let levels = bytemuck::cast_slice(&self.levels[..size]);
-                    tree.lone(
+                    tree.single_path(
                         1,
                         levels,
-                        &mut self.lone_levels,
+                        &mut self.single_path_levels,
                         &mut self.llrs,
                         &mut self.partial_sums,
                     );

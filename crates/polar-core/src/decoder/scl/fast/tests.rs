@@ -95,7 +95,7 @@ fn large_stand_ins_for_known_bits_do_not_flatten_the_other_llrs() {
 }
 
 #[test]
-fn in_deep_fades_the_best_valid_word_and_its_lead_are_those_of_min_sum_in_floats() {
+fn in_deep_fades_the_best_valid_word_and_its_margin_are_those_of_min_sum_in_floats() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
     for (n, k, parity_bits, list_size) in
         [(32, 26, 0, 1), (64, 40, 0, 4), (128, 85, 3, 8), (64, 40, 2, 40)]
@@ -132,7 +132,7 @@ fn in_deep_fades_the_best_valid_word_and_its_lead_are_those_of_min_sum_in_floats
             // Rounding may reverse a decision between words that are almost equally likely.
             assert!(
                 errors >= 10 && differences <= 2 + errors / 10 && other_margins <= 40,
-                "n = {n}, L = {list_size}, {db} dB: {errors} errors, {differences} other words, {other_margins} other leads"
+                "n = {n}, L = {list_size}, {db} dB: {errors} errors, {differences} other words, {other_margins} other margins"
             );
         }
     }

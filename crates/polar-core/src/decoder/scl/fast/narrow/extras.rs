@@ -2,16 +2,16 @@
 //! inlined, so that decoding without them costs only one branch.
 
 use super::Tree;
-use crate::decoder::scl::fast::dropped::Dropped;
+use crate::decoder::scl::fast::dropped::DroppedMass;
 use crate::decoder::scl::fast::fork::{Decided, Paths};
 use crate::decoder::simd::dynamic_frozen;
 use crate::decoder::simd::lanes::{LANES, Lanes, Row};
-use crate::decoder::simd::node_kinds::{Kind, inputs};
+use crate::decoder::simd::node_kinds::{NodeKind, inputs};
 
 impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     /// The dropped mass, if it is tracked and the children of the next fork will not all fit the list.
     #[inline(always)]
-    pub(super) fn dropping(&mut self) -> Option<&mut Dropped> {
+    pub(super) fn dropping(&mut self) -> Option<&mut DroppedMass> {
         self.dropped.as_deref_mut().filter(|_| 2 * self.paths.count > self.paths.list_size)
     }
 
@@ -28,7 +28,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         cpu::kernel!(self.simd.proof(), move || {
             let (s, metrics) = (self.simd, self.simd.store(self.paths.metrics));
             if let Some(dropped) = self.dropping() {
-                dropped.pass_free(s, 0, llrs, Some(&metrics));
+                dropped.pass_information(s, 0, llrs, Some(&metrics));
             }
             if self.margins.is_some() {
                 let kept = s.or(self.paths.metrics, self.paths.vacant);
@@ -52,19 +52,19 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     /// estimate the dropped mass differently, and a frame's result must not depend on its batch, so these masses are
     /// restored afterwards.
     #[inline(always)]
-    pub(super) fn note_settled_frames(
+    pub(super) fn save_non_forking_frames(
         &mut self,
         node: usize,
         llrs: &[Row],
-        settled: &mut Option<[Row; 2]>,
+        non_forking: &mut Option<[Row; 2]>,
     ) {
-        if G < LANES && self.dropped.is_some() && self.kinds[node] == Kind::Rate1 {
-            *settled = self.settled_frames(llrs);
+        if G < LANES && self.dropped.is_some() && self.kinds[node] == NodeKind::Rate1 {
+            *non_forking = self.non_forking_frames(llrs);
         }
     }
 
     #[inline(never)]
-    fn settled_frames(&mut self, llrs: &[Row]) -> Option<[Row; 2]> {
+    fn non_forking_frames(&mut self, llrs: &[Row]) -> Option<[Row; 2]> {
         cpu::kernel!(self.simd.proof(), move || {
             let (s, metrics) = (self.simd, self.simd.store(self.paths.metrics));
             let lanes = s.greater(
@@ -73,14 +73,14 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             );
             let dropped = self.dropping().filter(|_| s.any(lanes))?;
             let before = *dropped.masses();
-            dropped.pass_free(s, 0, llrs, Some(&metrics));
+            dropped.pass_information(s, 0, llrs, Some(&metrics));
             Some([s.store(lanes), std::mem::replace(dropped.masses(), before)])
         })
     }
 
     #[inline(always)]
-    pub(super) fn restore_settled_frames(&mut self, settled: &Option<[Row; 2]>) {
-        if let (Some([lanes, masses]), Some(dropped)) = (settled, &mut self.dropped) {
+    pub(super) fn restore_non_forking_frames(&mut self, non_forking: &Option<[Row; 2]>) {
+        if let (Some([lanes, masses]), Some(dropped)) = (non_forking, &mut self.dropped) {
             let s = self.simd;
             *dropped.masses() =
                 s.store(s.select(s.load(lanes), s.load(masses), s.load(dropped.masses())));
@@ -91,7 +91,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     pub(super) fn leaf_with_extras(&mut self, node: usize, llrs: &S::Vector) -> Decided<S::Vector> {
         cpu::kernel!(self.simd.proof(), move || {
             let (s, step) = (self.simd, self.steps.get(node - self.kinds.len() / 2).copied());
-            let decided = match step.filter(|_| self.kinds[node] == Kind::Dynamic) {
+            let decided = match step.filter(|_| self.kinds[node] == NodeKind::Dynamic) {
                 Some(step) => {
                     let bits = dynamic_frozen::expected(s, step, self.states);
                     self.rate0(node, &[s.store(dynamic_frozen::against(s, *llrs, bits))]);
@@ -133,7 +133,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         if !decided.origin.moved {
             self.note_pruned(flipped);
             if let Some(dropped) = &mut self.dropped {
-                dropped.pass_free(s, 0, &[s.store(llrs)], Some(&s.store(kept)));
+                dropped.pass_information(s, 0, &[s.store(llrs)], Some(&s.store(kept)));
             }
             return decided;
         }
@@ -146,7 +146,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         let survived = s.and(survived, self.paths.group_max(replaced));
         let pruned = [s.or(flipped, survived), s.select(replaced, kept, s.splat(u16::MAX))];
         if let Some(dropped) = &mut self.dropped {
-            dropped.pass_free(s, 0, &[s.store(llrs)], None);
+            dropped.pass_information(s, 0, &[s.store(llrs)], None);
             dropped.add(s, 0, pruned[0]);
             dropped.add(s, 0, pruned[1]);
         }

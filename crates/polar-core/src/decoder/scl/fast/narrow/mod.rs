@@ -8,18 +8,18 @@
 mod extras;
 mod single_path;
 
-use super::dropped::Dropped;
+use super::dropped::DroppedMass;
 use super::fork::{Decided, Origin, Paths};
 use crate::code::Step;
 use crate::decoder::simd::lanes::{Lanes, Row};
-use crate::decoder::simd::node_kinds::{Kind, RENORMALISE_EVERY, WORD, inputs};
+use crate::decoder::simd::node_kinds::{NodeKind, RENORMALISE_EVERY, WORD, inputs};
 
 pub(super) struct Tree<'a, S: Lanes, const G: usize> {
     pub(super) simd: S,
-    pub(super) kinds: &'a [Kind],
+    pub(super) kinds: &'a [NodeKind],
     pub(super) paths: Paths<'a, S, G>,
     /// The dropped mass, if the soft output is requested.
-    pub(super) dropped: Option<&'a mut Dropped>,
+    pub(super) dropped: Option<&'a mut DroppedMass>,
     /// The precoder's steps, which are empty without precoding, and each path's precoder state.
     pub(super) steps: &'a [Step],
     pub(super) states: S::Vector,
@@ -35,19 +35,19 @@ macro_rules! small_subtree {
         #[inline(always)]
         fn $name(&mut self, node: usize, llrs: &[Row]) -> Decided<S::Vector> {
             let llrs: &[Row; $size] = &llrs.as_chunks().0[0];
-            if self.kinds[node] == Kind::Rate0 {
+            if self.kinds[node] == NodeKind::Rate0 {
                 self.rate0(node, llrs);
                 return self.paths.in_place(self.simd.zero());
             }
             cpu::kernel!(self.simd.proof(), move || {
                 let (s, count) = (self.simd, self.paths.count);
-                if self.kinds[node] == Kind::Rate1 && !self.simd.any(self.might_fork(llrs)) {
+                if self.kinds[node] == NodeKind::Rate1 && !self.simd.any(self.might_fork(llrs)) {
                     let bits = self.hard_decisions(node, llrs);
                     return self.paths.in_place(bits);
                 }
                 let ((a, b), mut child) = (llrs.split_at($size / 2), [Row::ZERO; $size / 2]);
-                let mut settled = None;
-                self.note_settled_frames(node, llrs, &mut settled);
+                let mut non_forking = None;
+                self.save_non_forking_frames(node, llrs, &mut non_forking);
                 self.f(a, b, &mut child);
                 let left = self.$child(2 * node, &child);
                 self.g::<{ $size / 2 }>(
@@ -59,7 +59,7 @@ macro_rules! small_subtree {
                     &mut child,
                 );
                 let right = self.$child(2 * node + 1, &child);
-                self.restore_settled_frames(&settled);
+                self.restore_non_forking_frames(&non_forking);
                 self.combine(left, right, $size / 2)
             })
         }
@@ -96,12 +96,12 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             return decided.origin;
         }
         cpu::kernel!(self.simd.proof(), move || match self.kinds[node] {
-            Kind::Rate0 => {
+            NodeKind::Rate0 => {
                 self.rate0(node, llrs);
                 bits.fill(Row::ZERO);
                 self.paths.unmoved()
             }
-            Kind::Rate1 if !self.simd.any(self.might_fork(llrs)) => {
+            NodeKind::Rate1 if !self.simd.any(self.might_fork(llrs)) => {
                 for (bits, llrs) in bits.iter_mut().zip(llrs.chunks_exact(WORD)) {
                     *bits = self.simd.store(self.hard_decisions(node, llrs));
                 }
@@ -124,15 +124,15 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
         let (child, scratch) = scratch.split_at_mut(half);
         let (left, right) = bits.split_at_mut(half / WORD);
 
-        let mut settled = None;
-        self.note_settled_frames(node, llrs, &mut settled);
-        if self.keeps_metrics() || self.kinds[2 * node] != Kind::Rate0 {
+        let mut non_forking = None;
+        self.save_non_forking_frames(node, llrs, &mut non_forking);
+        if self.keeps_metrics() || self.kinds[2 * node] != NodeKind::Rate0 {
             self.f(a, b, child);
         }
         let first = self.subtree(2 * node, child, scratch, left);
         self.g::<WORD>(a, b, left, first, count, child);
         let second = self.subtree(2 * node + 1, child, scratch, right);
-        self.restore_settled_frames(&settled);
+        self.restore_non_forking_frames(&non_forking);
         self.join(node, bits, first, second)
     }
 
@@ -157,7 +157,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             *left = s.store(s.xor(s.load(left), s.load(right)));
         }
         // A Rate-1 node does not raise the best metric, and whether it is entered depends on other frames.
-        if bits.len() * WORD == RENORMALISE_EVERY && self.kinds[node] != Kind::Rate1 {
+        if bits.len() * WORD == RENORMALISE_EVERY && self.kinds[node] != NodeKind::Rate1 {
             self.renormalise();
         }
         first
@@ -179,9 +179,9 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
 
     #[inline(always)]
     fn leaf(&mut self, node: usize, llrs: S::Vector) -> Decided<S::Vector> {
-        if self.has_extras && self.kinds[node] != Kind::Rate0 {
+        if self.has_extras && self.kinds[node] != NodeKind::Rate0 {
             return self.leaf_with_extras(node, &llrs);
-        } else if self.kinds[node] == Kind::Rate1 {
+        } else if self.kinds[node] == NodeKind::Rate1 {
             return self.paths.fork(llrs);
         }
         self.rate0(node, &[self.simd.store(llrs)]);
@@ -310,7 +310,7 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     /// Returns a nonzero lane for each path that might fork in a Rate-1 node.
     #[inline(always)]
     fn might_fork(&self, llrs: &[Row]) -> S::Vector {
-        self.paths.can_afford(self.simd.least_magnitude(llrs))
+        self.paths.might_survive(self.simd.least_magnitude(llrs))
     }
 
     /// The hard decisions on up to 16 LLRs.

@@ -11,20 +11,20 @@ mod paths;
 use self::gather::Gather;
 pub(super) use self::paths::Paths;
 use self::paths::least;
-use super::dropped::Dropped;
+use super::dropped::DroppedMass;
 use crate::code::Step;
 use crate::decoder::simd::dynamic_frozen;
 use crate::decoder::simd::lanes::{Lanes, Row};
-use crate::decoder::simd::node_kinds::{Kind, RENORMALISE_EVERY, WORD, inputs};
+use crate::decoder::simd::node_kinds::{NodeKind, RENORMALISE_EVERY, WORD, inputs};
 
 pub(super) struct Tree<'a, S> {
     pub(super) simd: S,
-    pub(super) kinds: &'a [Kind],
+    pub(super) kinds: &'a [NodeKind],
     /// The number of columns of a full list.
     pub(super) width: usize,
     pub(super) paths: &'a mut Paths,
     /// The dropped mass, if the soft output is requested.
-    pub(super) dropped: Option<&'a mut Dropped>,
+    pub(super) dropped: Option<&'a mut DroppedMass>,
     /// The precoder's steps, which are empty without precoding.
     pub(super) steps: &'a [Step],
     /// Each path's [margin](crate::List::margins); empty unless margins are requested.
@@ -57,7 +57,7 @@ impl<S: Lanes> Tree<'_, S> {
         origins: &mut [Row],
     ) -> bool {
         match self.kinds[node] {
-            Kind::Rate0 => {
+            NodeKind::Rate0 => {
                 self.rate0(node, size, llrs);
                 bits.fill(Row::ZERO);
                 false
@@ -77,8 +77,8 @@ impl<S: Lanes> Tree<'_, S> {
         origins: &mut [Row],
     ) -> bool {
         cpu::kernel!(self.simd.proof(), move || {
-            if self.kinds[node] == Kind::Rate1 && self.paths.count == self.paths.list_size {
-                let (best_flipped, worst) = self.weigh_flips(size, llrs);
+            if self.kinds[node] == NodeKind::Rate1 && self.paths.count == self.paths.list_size {
+                let (best_flipped, worst) = self.set_flipped_metrics(size, llrs);
                 if best_flipped > worst {
                     self.hard_decisions(node, size, llrs, bits, best_flipped);
                     return false;
@@ -105,7 +105,7 @@ impl<S: Lanes> Tree<'_, S> {
         let (second, scratch) = scratch.split_at_mut(width);
         let (short, scratch) = scratch.split_at_mut(width);
 
-        if self.paths.count > 1 || self.kinds[2 * node] != Kind::Rate0 {
+        if self.paths.count > 1 || self.kinds[2 * node] != NodeKind::Rate0 {
             for column in 0..self.paths.columns() {
                 let (a, b) = halves(llrs, column, half);
                 for ((child, a), b) in child[column * half..][..half].iter_mut().zip(a).zip(b) {
@@ -201,12 +201,12 @@ impl<S: Lanes> Tree<'_, S> {
         origins: &mut [Row],
     ) -> bool {
         cpu::kernel!(self.simd.proof(), move || {
-            if self.kinds[node] == Kind::Dynamic {
+            if self.kinds[node] == NodeKind::Dynamic {
                 self.dynamic(node, llrs, scratch, bits);
                 return false;
             }
             let (range, is_full) =
-                (self.weigh_flips(1, llrs), self.paths.count == self.paths.list_size);
+                (self.set_flipped_metrics(1, llrs), self.paths.count == self.paths.list_size);
             if is_full && range.0 >= range.1 {
                 self.hard_decisions(node, 1, llrs, bits, range.0);
                 return false;
@@ -232,7 +232,7 @@ impl<S: Lanes> Tree<'_, S> {
 
     /// Sets the metric of each path's flipped child, which flips the least reliable LLR, and returns [`Paths::range`].
     #[inline(always)]
-    fn weigh_flips(&mut self, size: usize, llrs: &[Row]) -> (u16, u16) {
+    fn set_flipped_metrics(&mut self, size: usize, llrs: &[Row]) -> (u16, u16) {
         let s = self.simd;
         for column in 0..self.paths.columns() {
             let weakest = s.least_magnitude(&llrs[column * size..][..size]);
@@ -259,7 +259,7 @@ impl<S: Lanes> Tree<'_, S> {
                 bits[word * self.width + column] = s.store(s.packed_signs(llrs));
             }
             if let Some(dropped) = &mut self.dropped {
-                dropped.pass_free(s, column, llrs, Some(&self.paths.metrics[column]));
+                dropped.pass_information(s, column, llrs, Some(&self.paths.metrics[column]));
             }
         }
         self.lower_margins(s.splat(best_flipped));
@@ -280,7 +280,7 @@ impl<S: Lanes> Tree<'_, S> {
                 s.or(s.load(&paths.flipped[column]), s.mask_of(paths.survivors[column][1]));
             best = s.min_u(best, s.min_u(kept, flipped));
             if let Some(dropped) = &mut self.dropped {
-                dropped.pass_free(s, column, &llrs[column..=column], None);
+                dropped.pass_information(s, column, &llrs[column..=column], None);
                 dropped.add(s, column, flipped);
                 dropped.add(s, column, kept);
             }
@@ -310,18 +310,18 @@ impl<S: Lanes> Tree<'_, S> {
 
     /// Decodes a dynamic frozen bit, whose value follows from each path's precoder state.
     #[inline(always)]
-    fn dynamic(&mut self, node: usize, llrs: &[Row], turned: &mut [Row], bits: &mut [Row]) {
+    fn dynamic(&mut self, node: usize, llrs: &[Row], signed_llrs: &mut [Row], bits: &mut [Row]) {
         let (s, step) = (self.simd, self.steps[node - self.steps.len()]);
         for column in 0..self.paths.columns() {
             let states = s.load(&self.paths.states[column]);
             let inputs = dynamic_frozen::expected(s, step, states);
-            (bits[column], turned[column]) = (
+            (bits[column], signed_llrs[column]) = (
                 s.store(inputs),
                 s.store(dynamic_frozen::against(s, s.load(&llrs[column]), inputs)),
             );
             self.paths.states[column] = s.store(dynamic_frozen::after(s, step, states, inputs));
         }
-        self.rate0(node, 1, turned);
+        self.rate0(node, 1, signed_llrs);
     }
 
     #[inline(always)]
@@ -350,7 +350,7 @@ impl<S: Lanes> Tree<'_, S> {
 
     /// The dropped mass, if it is tracked and the children of the next fork will not all fit the list.
     #[inline(always)]
-    fn dropping(&mut self) -> Option<&mut Dropped> {
+    fn dropping(&mut self) -> Option<&mut DroppedMass> {
         self.dropped.as_deref_mut().filter(|_| 2 * self.paths.count > self.paths.list_size)
     }
 
