@@ -1,8 +1,8 @@
 //! The decoders of polar codes.
 //!
 //! Each algorithm has a module of its name: [`sc`], [`scl`], [`sc_flip`], [`scan`], [`bp`], [`fano`] and
-//! [`joint_phase`]. The trait that they implement is in [`algorithm`], and [`generic`] adapts it to codes of any family.
-//! The other modules hold what several algorithms share, and import none of them.
+//! [`joint_phase`]. The trait that they implement is in [`algorithm`], and [`generic`] adapts it to the trait for codes
+//! of any family. The other modules hold what several algorithms share, and import none of the algorithms.
 
 mod algorithm;
 mod bp;

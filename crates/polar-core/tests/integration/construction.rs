@@ -1,3 +1,5 @@
+//! The constructions against known orders, and their stability at extreme lengths and SNRs.
+
 use polar_core::{CodeError, Construction, DesignPoint, OuterCode, PolarCode};
 
 use crate::{code, db, probability};

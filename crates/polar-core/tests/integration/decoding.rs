@@ -1,3 +1,5 @@
+//! SC and SCL against brute force, and the fast arithmetic against the exact one.
+
 use channels::{Bec, BiAwgn, Bsc, Channel};
 use polar_core::{
     Arithmetic, Bits, Construction, Decoder, DecoderSettings, DesignPoint, InputError, OuterCode,

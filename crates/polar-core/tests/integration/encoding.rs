@@ -1,3 +1,5 @@
+//! The encoder against the Kronecker matrix, and CRCs against their published check values.
+
 use polar_core::{Bits, Construction, Crc, CrcError, InputError, OuterCode, PolarCode};
 
 use crate::{code, rng};

@@ -1,3 +1,5 @@
+//! Every instruction set against the portable implementation.
+
 use polar_core::{Construction, Decoder, DecoderSettings, OuterCode, PolarCode, Precoding, Simd};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};

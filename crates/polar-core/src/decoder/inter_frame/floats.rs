@@ -120,6 +120,7 @@ impl FloatDecoder {
         }
     }
 
+    /// Decodes by SCAN.
     pub(crate) fn scan(&mut self, llrs: &[f32], iterations: u32, list: &mut List) {
         self.start_from_frozen_bits(llrs);
         // A node whose inputs are all frozen is certain before it is first visited.

@@ -81,6 +81,7 @@ impl InterFrameBatch {
         }
     }
 
+    /// Checks and quantises the LLRs of `frames` frames, and puts each frame in its lane.
     pub(super) fn load(&mut self, llrs: &[f32], frames: usize) -> Result<(), InputError> {
         InputError::check_length(
             "LLRs",

@@ -15,6 +15,7 @@ use crate::{List, PolarCode};
 /// 16 positions of each word, rather than one position of each, covers a quarter as many words.
 const WORDS_IN_SUM: usize = 16;
 
+/// The parity checks and the lane layout that are needed to make the lists of one code.
 pub(crate) struct Finisher {
     /// For each parity check, its mask for each word of the input.
     checks: Vec<Vec<u16>>,

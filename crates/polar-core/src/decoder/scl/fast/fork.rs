@@ -19,7 +19,7 @@ pub(super) struct Decided<V> {
 #[derive(Clone, Copy)]
 pub(super) struct Origin<V> {
     pub(super) places: V,
-    /// If not, `places` are the lanes' own.
+    /// Whether any path moved. If none did, `places` holds each lane's own place.
     pub(super) moved: bool,
 }
 

@@ -1,7 +1,8 @@
 //! The metrics of more than 32 paths, and the choice of survivors among their children.
 //!
-//! Nothing is sorted. Bisection finds the metric of the last survivor by counting, and a table then lists the
-//! children up to it. The outcome is that of [`Survivors`](crate::decoder::scl::survivors::Survivors) in tree order.
+//! Nothing is sorted. Bisection on the number of children up to a metric finds the metric of the worst survivor, and a
+//! table then lists the children up to that metric. The outcome is that of
+//! [`Survivors`](crate::decoder::scl::survivors::Survivors) in tree order.
 
 use bytemuck::cast_slice_mut;
 
