@@ -140,7 +140,7 @@ fn inter_frame_simd_gives_the_frames_one_by_one() {
             let words = rngs.each_mut().map(|rng| [0; 7].map(|_| rng.next_u64()));
             let (mut together, mut alone) =
                 (vec![0.0; INTER_FRAME_LANES * n], vec![0.0; INTER_FRAME_LANES * n]);
-            channel.transmit_abreast(
+            channel.transmit_inter_frame(
                 words.each_ref().map(|word| &word[..]),
                 rngs.clone(),
                 &mut together,

@@ -1,9 +1,9 @@
-//! Channel statistics against theory. Every tolerance is four standard errors.
+//! DynChannel statistics against theory. Every tolerance is four standard errors.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, SQRT_2, TAU};
 
 use channels::{
-    Bec, BecDeletion, BiAwgn, Bsc, Channel, EbN0, PhaseNoise, Probability, Simd, fill_gaussian,
+    Bec, BecDeletion, BiAwgn, Bsc, DynChannel, EbN0, PhaseNoise, Probability, Simd, fill_gaussian,
 };
 use num_complex::Complex64;
 use numerics::gaussian;
@@ -20,7 +20,7 @@ fn probability(value: f64) -> Probability {
 }
 
 /// LLRs of random words of `n` bits, each negated where a one was sent.
-fn aligned_llrs(channel: &impl Channel, n: usize, frames: usize) -> Vec<f64> {
+fn aligned_llrs(channel: &impl DynChannel, n: usize, frames: usize) -> Vec<f64> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     let mut llrs = vec![0.0; n];
     let mut aligned = Vec::new();
@@ -135,8 +135,8 @@ struct LiteralPhaseNoise {
     pilots: usize,
 }
 
-impl Channel for LiteralPhaseNoise {
-    fn transmit<R: Rng + ?Sized>(&self, codeword: &[u64], rng: &mut R, llrs: &mut [f32]) {
+impl DynChannel for LiteralPhaseNoise {
+    fn transmit(&self, codeword: &[u64], rng: &mut Xoshiro256PlusPlus, llrs: &mut [f32]) {
         let rotation = Complex64::cis(TAU * rng.random::<f64>());
         let mut receive = |x: Complex64| {
             rotation * x

@@ -1,6 +1,6 @@
 //! The detectors against the definitions of Sauter et al., written out step by step.
 
-use channels::{Bec, BiAwgn, Channel, EbN0, Probability};
+use channels::{Bec, BiAwgn, DynChannel, EbN0, Probability};
 use detect::{Detector, ListSummary, Verdict};
 use polar_core::{
     Arithmetic, Bits, Construction, Crc, Decoder, DecoderSettings, List, OuterCode, PolarCode,
@@ -16,7 +16,7 @@ fn code(n: usize, k: usize) -> PolarCode {
     PolarCode::new(n, k, OuterCode::Crc(crc()), &Construction::Nr).unwrap()
 }
 
-fn frames(code: &PolarCode, channel: impl Channel, count: usize) -> Vec<Vec<f32>> {
+fn frames(code: &PolarCode, channel: impl DynChannel, count: usize) -> Vec<Vec<f32>> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     let mut frames = vec![vec![0.0; code.n()]; count];
     for llrs in &mut frames {
@@ -198,8 +198,9 @@ fn decisions_given_a_probability_are_right_about_that_often() {
 
 #[test]
 fn a_receiver_erases_exactly_the_frames_that_two_codewords_fit() {
-    use polar_core::{Bits, Construction, DecoderSettings, OuterCode, PolarCode, Precoding, Simd};
-    use rand::{RngExt, SeedableRng};
+    use codes::{Codec, Needs};
+    use polar_core::{PolarAlgorithm, Precoding, Segmented};
+    use rand::RngExt;
 
     let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
     let convolution = Precoding::Convolution("0o155".parse().unwrap());
@@ -212,8 +213,9 @@ fn a_receiver_erases_exactly_the_frames_that_two_codewords_fit() {
         let words: Vec<Bits> =
             messages.iter().map(|message| code.encode(message).unwrap()).collect();
         let (list, always) = (DecoderSettings::list(256), Detector::Reference.statistic());
+        let codec = Codec::new(Segmented::from(code).to_generic(), list.into_generic()).unwrap();
         let mut receiver =
-            detect::Receiver::new(&code.into(), &list, always, 0.0, Simd::best()).unwrap();
+            detect::Receiver::for_codec(&codec, always, 0.0, Needs::default()).unwrap();
         let mut erased = 0;
         for sent in (0..32).cycle().take(1000) {
             let llrs: Vec<f32> = words[sent]

@@ -4,14 +4,16 @@
 //! all work on it.
 //!
 //! ```
+//! use codes::{Codec, Needs};
 //! use nr::NrChannel;
-//! use polar_core::{Bits, DecoderSettings, SegmentedDecoder};
+//! use polar_core::{Bits, DecoderSettings, PolarAlgorithm};
 //!
 //! let code = NrChannel::Pdcch { rnti: 0x4601 }.code(108, 20)?;
 //! let payload: Bits = "10110011100011110000".parse()?;
 //! let llrs: Vec<f32> = code.encode(&payload)?.iter().map(|bit| if bit { -3.0 } else { 3.0 }).collect();
 //!
-//! let mut decoder = SegmentedDecoder::new(&code, DecoderSettings::list(8))?;
+//! let codec = Codec::new(code.to_generic(), DecoderSettings::list(8).into_generic())?;
+//! let mut decoder = codec.decoder(Needs::default())?;
 //! for lists in decoder.decode_batch(&llrs)? {
 //!     assert_eq!(code.message_of(lists.map(|list| list.ranked()[0].input)), payload);
 //! }

@@ -1,8 +1,9 @@
 //! Round trips over each chain's whole range of sizes.
 
 use channels::{BiAwgn, EbN0};
+use codes::{Codec, Needs};
 use nr::{NrChannel, NrError};
-use polar_core::{Arithmetic, Bits, DecoderSettings, Segmented, SegmentedDecoder};
+use polar_core::{Arithmetic, Bits, DecoderSettings, PolarAlgorithm, Segmented};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use rand::SeedableRng;
@@ -22,7 +23,8 @@ fn round_trip(
         &mut rng,
         &mut llrs,
     );
-    let mut decoder = SegmentedDecoder::new(receiver, settings).unwrap();
+    let codec = Codec::new(receiver.to_generic(), settings.into_generic()).unwrap();
+    let mut decoder = codec.decoder(Needs::new(settings.simd, settings.soft_output)).unwrap();
     let lists = decoder.decode_batch(&llrs).unwrap().next().unwrap();
     let words: Option<Vec<_>> =
         lists.map(|list| list.ranked().into_iter().find(|word| word.syndrome == 0)).collect();

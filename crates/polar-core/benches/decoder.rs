@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use channels::{BiAwgn, Channel};
+use channels::BiAwgn;
 use criterion::{Criterion, Throughput};
 use polar_core::{
     Bits, Construction, Decoder, DecoderSettings, DesignPoint, EbN0, OuterCode, PolarCode, Simd,

@@ -139,7 +139,7 @@ fn hermite(left: [f64; 3], right: [f64; 3], width: f64, fraction: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use channels::{BiAwgn, Channel, EbN0};
+    use channels::{BiAwgn, EbN0};
     use montecarlo::Stream;
     use ndarray::Array2;
 

@@ -3,7 +3,6 @@
 use std::f64::consts::{LN_2, LOG2_E};
 
 use bounds::{Bound, Estimate, Level, Model};
-use channels::Channel;
 use montecarlo::Stream;
 use numerics::log_domain::ln_sum;
 use rand::{Rng, RngExt};

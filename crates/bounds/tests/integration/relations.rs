@@ -1,7 +1,6 @@
 //! The relations that must hold between the bounds, and their behaviour at the ends of the supported range.
 
 use bounds::{Bound, BoundError, Estimate, Level, Model, Problem, Settings, Target, Threshold};
-use channels::Channel;
 use montecarlo::Stream;
 use ndarray::Array2;
 use numerics::binomial;

@@ -1,6 +1,6 @@
 //! SC and SCL against brute force, and the fast arithmetic against the exact one.
 
-use channels::{Bec, BiAwgn, Bsc, Channel};
+use channels::{Bec, BiAwgn, Bsc, DynChannel};
 use polar_core::{
     Arithmetic, Bits, Construction, Decoder, DecoderSettings, DesignPoint, InputError, OuterCode,
     PolarCode, ScDecoder,
@@ -103,7 +103,12 @@ fn any_frozen_values_are_decoded() {
 }
 
 /// The numbers of frames that the fast and the exact decoder get wrong, on the same noise.
-fn errors(code: &PolarCode, list_size: usize, channel: &impl Channel, frames: usize) -> [f64; 2] {
+fn errors(
+    code: &PolarCode,
+    list_size: usize,
+    channel: &impl DynChannel,
+    frames: usize,
+) -> [f64; 2] {
     let (mut decoders, mut rng) =
         (BOTH.map(|arithmetic| decoder(code, list_size, arithmetic)), rng(4));
     let mut errors = [0.0; 2];

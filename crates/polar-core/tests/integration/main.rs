@@ -12,7 +12,7 @@ mod spectrum;
 mod tal_vardy;
 mod variants;
 
-use channels::Channel;
+use channels::DynChannel;
 use polar_core::{Bits, Construction, DesignPoint, EbN0, OuterCode, PolarCode, Probability};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -39,7 +39,7 @@ fn code(n: usize, k: usize, crc: &str, design_db: f64) -> PolarCode {
 /// A random message and its LLRs.
 fn frame(
     code: &PolarCode,
-    channel: &impl Channel,
+    channel: &impl DynChannel,
     rng: &mut Xoshiro256PlusPlus,
 ) -> (Bits, Vec<f32>) {
     let message = Bits::random(code.k(), rng);
