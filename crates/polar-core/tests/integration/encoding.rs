@@ -76,6 +76,28 @@ fn crcs_give_their_published_check_values() {
 }
 
 #[test]
+fn the_parity_positions_hold_what_the_outer_code_computes() {
+    let mut rng = rng(2);
+    for outer in [
+        OuterCode::None,
+        OuterCode::Crc("nr-crc11".parse().unwrap()),
+        OuterCode::Random { parity_bits: 5, seed: 1 },
+        OuterCode::Random { parity_bits: 64, seed: 2 },
+    ] {
+        for k in [1, 64, 100] {
+            let code = PolarCode::new(256, k, outer, &Construction::Nr).unwrap();
+            for _ in 0..10 {
+                let message = Bits::random(k, &mut rng);
+                let input = code.input_of(&message).unwrap();
+                let positions = code.blueprint().positions[k..].iter();
+                let parity = positions.fold(0, |sum, &at| sum << 1 | u64::from(input.get(at)));
+                assert_eq!(parity, outer.parity_of(&message), "{outer:?}, k = {k}");
+            }
+        }
+    }
+}
+
+#[test]
 fn the_one_bit_crc_is_the_parity() {
     let crc = Crc::new(0b11).unwrap();
     assert_eq!(crc.checksum(&"10110".parse().unwrap()), 1);

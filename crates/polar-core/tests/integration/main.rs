@@ -1,6 +1,7 @@
 //! Tests of the public interface.
 
 mod adaptive;
+mod compat;
 mod construction;
 mod decoding;
 mod dynamic_range;
