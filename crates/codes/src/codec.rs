@@ -91,6 +91,9 @@ impl CodecDecoder {
             return lacks("soft bits; SCAN and BP do");
         } else if algorithm.observation() != ObservationKind::Llrs && code.blocks().len() > 1 {
             return lacks("lists for a code of two segments");
+        } else if algorithm.observation() != ObservationKind::Llrs && code.first().n() < code.n() {
+            // Only plain LLRs can be cut into the part of the block and the padding.
+            return lacks("lists for a frame that ends in padding");
         }
         let decoders = code.blocks().iter().map(|block| algorithm.build(block, needs));
         let decoders = decoders.collect::<Result<_, _>>()?;

@@ -157,4 +157,6 @@ fn side_information_needs_one_block_that_fills_the_frame() {
     };
     assert_eq!(run(code(1, 2), &[1.0, 2.0, 4.0]), Ok(vec![7.0]));
     assert_refused(run(code(2, 4), &[1.0; 5]), "two segments");
+    // The value after the block's LLRs is padding, and must not be taken for the concentration.
+    assert_refused(run(code(1, 4), &[1.0, 2.0, 99.0, 99.0, 4.0]), "padding");
 }
