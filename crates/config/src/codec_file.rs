@@ -77,7 +77,8 @@ impl CodecFile {
             Ok(&Profile::Standard(nr::NrChannel::Pdcch { rnti })) => Some(rnti),
             _ => None,
         };
-        let list_size = reader.setting("list_size").map_or(1, |size| size as usize);
+        // A user's decoder may allow `list_size = 0`, and `Receivers::share_size` divides by the list size.
+        let list_size = reader.setting("list_size").map_or(1, |size| (size as usize).max(1));
         Ok(Self {
             code,
             tables: root.to_value(),
