@@ -4,6 +4,7 @@ use fields::Role;
 
 use crate::document::{Data, Node};
 use crate::error::BadInput;
+use crate::polar;
 use crate::registry::Registry;
 use crate::settings::column;
 
@@ -94,7 +95,9 @@ impl Schema {
                     || others()
                         .any(|(other, keys)| keys.iter().any(|key| column(other, key) == own))
             };
-            if let Some(key) = added(table).into_iter().find(is_taken) {
+            // The user cannot rename a key of polar codes, so a clash with one is reported for the other table.
+            let can_rename = |key: &&str| table != "code" || !polar::KEYS.contains(key);
+            if let Some(key) = added(table).into_iter().filter(can_rename).find(is_taken) {
                 return Err(BadInput(format!(
                     "the registry's key `{table}.{key}` has the name of another column; rename it"
                 )));
