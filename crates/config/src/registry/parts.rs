@@ -37,7 +37,13 @@ impl Registry {
     pub(crate) fn read_code(&self, reader: &mut Reader<'_>) -> Result<CodeChoice, BadInput> {
         let name = reader.choice(("code", "family"), &self.codes.names())?;
         let code = (self.codes.get(name).parse)(&mut Keys::new(reader, "code", 0))?;
-        if let CodeChoice::Fixed(code) = &code {
+        // The built-in polar family has recorded and checked its sizes. A user's family that gives a `CodeSpec` may not
+        // have, and Es/N0 is computed from them.
+        let has_sizes = reader.setting("n").and(reader.setting("k")).is_some();
+        if code.polar().is_none() || !has_sizes {
+            if let Some(spec) = code.polar() {
+                spec.validate().map_err(|error| reader.error(("code", "family"), error))?;
+            }
             for (key, size) in [("n", code.n()), ("k", code.k())] {
                 let given = reader.size(("code", key), 1..=codes::MAX_LENGTH)?;
                 if reader.or(("code", key), given, size) != size {
