@@ -21,31 +21,40 @@ pub struct CodecFile {
     pub code: Code,
     /// The file's tables, for [`CodecFile::from_value`] or as parts of a config.
     pub tables: serde_json::Value,
-    /// What is allowed but probably a mistake.
+    /// Warnings about settings that are allowed but are probably mistakes.
     pub warnings: Vec<String>,
-    /// The settings of a polar code, or the error for work that needs one.
+    /// The settings of the code if it is a polar code, or else the error for a command that needs one.
     polar: Result<CodeSpec, BadInput>,
     pub(crate) scrambling: Option<Bits>,
-    /// For a PDCCH.
+    /// The RNTI that masks the CRC, if the code is a PDCCH.
     pub(crate) rnti: Option<u16>,
     pub(crate) decoder: Arc<dyn DecodingAlgorithm>,
     pub(crate) list_size: usize,
-    /// Only decoding needs the detector's parameter, so a missing one is an error held back.
+    /// Only decoding needs the detector's parameter, so the error for a missing one is kept until a receiver is made.
     pub(crate) detector: Result<Detection, BadInput>,
 }
 
 impl CodecFile {
-    /// From a TOML file, or from standard input for `-`.
+    /// Reads a TOML file, or standard input for `-`.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is not TOML, or does not describe exactly one valid code, decoder and detector.
     pub fn load(path: &Path, registry: &Registry) -> Result<Self, BadInput> {
         Self::read(&Node::load(path)?, registry)
     }
 
-    /// From the text of such a file.
+    /// Reads the text of a code file.
+    ///
+    /// # Errors
+    /// If the text is not TOML, or does not describe exactly one valid code, decoder and detector.
     pub fn from_toml(text: &str, registry: &Registry) -> Result<Self, BadInput> {
         Self::read(&Node::parse(text, Path::new(NO_FILE))?, registry)
     }
 
-    /// From anything that serialises to its tables.
+    /// Reads any value that serialises to the tables of a code file.
+    ///
+    /// # Errors
+    /// If the value cannot be serialised, or does not describe exactly one valid code, decoder and detector.
     pub fn from_value(
         value: &impl serde::Serialize,
         registry: &Registry,

@@ -1,4 +1,4 @@
-//! The settings of a search for a code, and the code that a search resumes from.
+//! Reads the settings of a code design search, and the code file that a search resumes from.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -14,10 +14,13 @@ use crate::schema::Schema;
 use crate::settings::Reader;
 use crate::sweep::{self, refuse_unused};
 
-/// The search keeps several long lists and simulates hundreds of codes, which suits short ones.
-const LONGEST: usize = 1024;
+/// The largest n. The search keeps several long lists and simulates hundreds of codes, which only short codes allow.
+const MAX_DESIGN_LENGTH: usize = 1024;
 
-/// The search that a file asks for, and its seed.
+/// Reads the search that a file asks for, and its seed.
+///
+/// # Errors
+/// If a key is missing, unknown, out of range or swept, or has no effect on a search.
 pub fn read_design(root: &Node) -> Result<(Design, u64), BadInput> {
     let registry = Registry::default();
     let point = sweep::single_point(
@@ -27,7 +30,7 @@ pub fn read_design(root: &Node) -> Result<(Design, u64), BadInput> {
     )?;
     let mut reader = Reader::new(&point, root);
     reader.require_polar("the design search")?;
-    let (model, n) = (registry.read_model(&mut reader)?, reader.length(8..=LONGEST)?);
+    let (model, n) = (registry.read_model(&mut reader)?, reader.length(8..=MAX_DESIGN_LENGTH)?);
     reader.channel = Some(Arc::new(model));
     let k = reader.message_bits(n)?;
     let list_size = reader.size(("decoder", "list_size"), 1..=polar_core::MAX_LIST_SIZE)?;
@@ -65,7 +68,10 @@ pub fn read_design(root: &Node) -> Result<(Design, u64), BadInput> {
     Ok((design, root.get("seed").map_or(Ok(1), |node| node.count(0..=u64::MAX))?))
 }
 
-/// The code of a file, if it is one that this search could have written.
+/// Reads the code that a search resumes from.
+///
+/// # Errors
+/// If the file is not a valid code file, or its code is not one that this search could have written.
 pub fn resumed_code(design: &Design, path: &Path) -> Result<CodeSpec, BadInput> {
     let file = CodecFile::load(path, &Registry::default())?;
     let (code, mut spec) = (file.polar()?, file.polar_spec()?.clone());

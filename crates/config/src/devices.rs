@@ -1,4 +1,4 @@
-//! Single parts from the tables of a config, to be used on one's own data.
+//! A channel, a hybrid ARQ link or a deletion decoder, made from the tables of a config for use on one's own data.
 
 use std::path::Path;
 
@@ -32,14 +32,17 @@ fn read<T>(
 
 /// A channel at one noise level.
 pub enum Transmitter {
-    /// One that gives LLRs.
+    /// A channel whose output is LLRs.
     Soft(Box<dyn DynChannel>),
-    /// `bec-deletion`, with its number of deletions.
+    /// The channel `bec-deletion`, with its number of deletions.
     Deletions(BecDeletion, usize),
 }
 
 impl Transmitter {
-    /// From the tables `channel` and `code`, which has only the sizes that Eb/N0 refers to.
+    /// Reads the tables `channel` and `code`. The latter has only n and k, which give the rate that Eb/N0 refers to.
+    ///
+    /// # Errors
+    /// If the tables do not describe exactly one valid channel and noise level, or ask for the worst deletion position.
     pub fn from_value(value: &impl Serialize, registry: &Registry) -> Result<Self, BadInput> {
         const TYPE: (&str, &str) = ("channel", "type");
         read(value, &["code", "channel"], registry, |reader| {
@@ -75,17 +78,20 @@ impl Transmitter {
     }
 }
 
-/// What the two ends of a hybrid ARQ link agree on.
+/// The settings that the sender and the receiver of a hybrid ARQ link share.
 #[derive(Debug, Clone)]
 pub struct HarqEnds {
-    /// For a [`harq::Sender`].
+    /// The scheme from which a [`harq::Sender`] is made.
     pub scheme: Scheme,
     guesses: Vec<Guess>,
     settings: DecoderSettings,
 }
 
 impl HarqEnds {
-    /// From the tables of a `harq` experiment, without a noise level and with every parameter of the detector.
+    /// Reads the tables of a `harq` experiment, without a noise level and with every parameter of the detector.
+    ///
+    /// # Errors
+    /// If the tables are not valid, or the detector is the genie or lacks a parameter.
     pub fn from_value(value: &impl Serialize) -> Result<Self, BadInput> {
         read(
             value,
@@ -95,7 +101,9 @@ impl HarqEnds {
                 let experiment = kinds::harq::read(reader, false)?;
                 let ends = experiment.ends().map_err(|error| BadInput(error.to_string()))?;
                 let needed = || {
-                    reader.error(("detector", "type"), "a real link needs `repeat-top`, `crc` or `llr-threshold`, with its parameters; a `harq` experiment finds the best ones")
+                    let problem = "a real link needs `repeat-top`, `crc` or `llr-threshold`, with its parameters; \
+                        a `harq` experiment finds the best ones";
+                    reader.error(("detector", "type"), problem)
                 };
                 let (scheme, guesses) =
                     ends.filter(|ends| *ends.0.check() != Check::External).ok_or_else(needed)?;
@@ -109,25 +117,31 @@ impl HarqEnds {
         )
     }
 
-    /// A new receiver.
+    /// Makes a receiver.
+    ///
+    /// # Errors
+    /// As for [`harq::HarqReceiver::new`].
     pub fn receiver(&self) -> Result<harq::HarqReceiver, harq::HarqError> {
         harq::HarqReceiver::new(&self.scheme, &self.guesses, self.settings)
     }
 }
 
-/// What makes a [`DeletionDecoder`].
+/// The settings from which a [`DeletionDecoder`] is made.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct DeletionSettings {
     /// The code.
     pub code: PolarCode,
-    /// The symbols that each frame has lost.
+    /// The number of symbols that are deleted from each frame.
     pub deletions: usize,
     algorithm: DeletionAlgorithm,
 }
 
 impl DeletionSettings {
-    /// From `channel.deletions` and `decoder.algorithm`.
+    /// Reads `channel.deletions` and `decoder.algorithm`.
+    ///
+    /// # Errors
+    /// If a key is unknown or out of range, or the decoder cannot handle this code with so many deletions.
     pub fn from_value(code: &PolarCode, value: &impl Serialize) -> Result<Self, BadInput> {
         let settings = read(value, &["channel", "decoder"], &Registry::default(), |reader| {
             let deletions = reader.size(("channel", "deletions"), 0..=MAX_LENGTH)?.unwrap_or(1);
@@ -141,7 +155,10 @@ impl DeletionSettings {
         Ok(settings)
     }
 
-    /// A new decoder.
+    /// Makes a decoder.
+    ///
+    /// # Errors
+    /// If the algorithm cannot handle this code with so many deletions.
     pub fn decoder(&self) -> Result<DeletionDecoder, deletion::DeletionError> {
         DeletionDecoder::new(&self.code, self.deletions, self.algorithm)
     }

@@ -9,12 +9,12 @@ use std::path::Path;
 pub struct BadInput(pub String);
 
 impl BadInput {
-    /// About a whole file.
+    /// An error about a whole file.
     pub fn in_file(path: &Path, message: impl Display) -> Self {
         Self(format!("{}: {message}", path.display()))
     }
 
-    /// About a line, counted from 1. Line 0 stands for none.
+    /// An error about a line, counted from 1. With line 0 it is about the whole file.
     pub fn at_line(path: &Path, line: usize, message: impl Display) -> Self {
         if line == 0 {
             Self::in_file(path, message)
@@ -24,7 +24,7 @@ impl BadInput {
     }
 }
 
-/// The user's text, short and harmless enough for a message.
+/// The user's text as a message may quote it: at most 60 characters, with control characters replaced.
 pub fn quote(text: &str) -> String {
     let mut characters =
         text.chars().map(|character| if character.is_control() { '\u{FFFD}' } else { character });

@@ -1,4 +1,5 @@
-//! TOML configs and code files: the reader, sweeps, the registry of parts, and receivers for one's own data.
+//! Reads TOML configs and code files. It expands sweeps, holds the registry of codes, decoders, channels and detectors,
+//! and builds receivers for one's own data.
 //!
 //! ```
 //! use config::{CodecFile, Registry};

@@ -1,4 +1,4 @@
-//! From the table of an experiment to its points, each with its settings and the work that it asks for.
+//! Reads the table of an experiment into its points, each with its settings and its computation.
 
 use std::collections::HashSet;
 
@@ -12,17 +12,18 @@ use crate::schema::Schema;
 use crate::settings::{self, Name, Reader};
 use crate::sweep;
 
-/// Every point keeps its information set or order, so their lengths together are limited.
+/// The limit on the sum of the code lengths of all points. Each keeps its information set or reliability order in
+/// memory.
 const MAX_TOTAL_SIZE: usize = 10_000_000;
 
 /// One combination of an experiment's swept settings, which gives one row of results.
 #[derive(Clone)]
 pub struct Point {
     keys: settings::Values,
-    /// The keys whose values are left to the run.
+    /// The keys that are not given, and whose values the run chooses.
     pub open: Vec<Name>,
     pub settings: Fields,
-    /// What follows from the settings, and is shown beside them.
+    /// Values that follow from the settings, such as a CRC's degree, and that are shown beside them.
     pub derived: Fields,
     pub warnings: Vec<String>,
     /// Es/N0 over Eb/N0 in dB.
@@ -47,7 +48,10 @@ pub struct PointReader<'a> {
 }
 
 impl ExperimentTable {
-    /// Fails if `kind` is missing or unknown.
+    /// Reads the kind of the experiment.
+    ///
+    /// # Errors
+    /// If `kind` is missing or unknown.
     pub fn new(node: &Node) -> Result<Self, BadInput> {
         let kinds = KINDS.map(|(name, _)| name);
         let missing =
@@ -57,10 +61,13 @@ impl ExperimentTable {
         Ok(Self { kind, read, node: node.clone() })
     }
 
-    /// Gives a point's open keys the values that an earlier run chose, from its cells by column.
+    /// Sets a point's open keys to the values that an earlier run chose. `cell` gives that run's cell in a column.
     ///
     /// A choice made by simulation differs a little from seed to seed, and moves the results by more
     /// than their intervals say. With the same choice, two runs estimate the same quantity.
+    ///
+    /// # Errors
+    /// If such a value is not valid for the point.
     pub fn adopt<'a>(
         &self,
         mut point: Point,
@@ -80,7 +87,10 @@ impl ExperimentTable {
 }
 
 impl<'a> PointReader<'a> {
-    /// Fails if a key of the registry would share a column with another key or with a result.
+    /// A reader for configs that name the parts of `registry`.
+    ///
+    /// # Errors
+    /// If a key of the registry would share a column with a key of another table or with a result.
     pub fn new(registry: &'a Registry) -> Result<Self, BadInput> {
         Ok(Self { registry, schema: Schema::new(registry)?, points: 0, bits_left: MAX_TOTAL_SIZE })
     }
@@ -96,6 +106,9 @@ impl<'a> PointReader<'a> {
     }
 
     /// Every point of an experiment. Points that differ only in keys that they ignore are one point.
+    ///
+    /// # Errors
+    /// If a setting is invalid or has no effect, or the config has too many points or too long codes in total.
     pub fn read(&mut self, table: &ExperimentTable) -> Result<Vec<Point>, BadInput> {
         let ExperimentTable { kind, read, node } = table;
         let swept = sweep::points(node, &self.schema)?;

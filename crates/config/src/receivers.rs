@@ -1,4 +1,4 @@
-//! A code file's receiver on every thread.
+//! Decodes a user's frames on all threads, with the decoder and the detector of a code file.
 
 use std::ops::Range;
 use std::str::FromStr;
@@ -11,15 +11,15 @@ use rayon::prelude::*;
 use crate::codec_file::CodecFile;
 use crate::error::{BadInput, quote};
 
-/// About as many LLRs as one thread takes at a time.
-const SHARE: usize = 1 << 14;
+/// The approximate number of LLRs that one thread decodes at a time.
+const LLRS_PER_TASK: usize = 1 << 14;
 
-/// The identities that a PDCCH is searched for. Parses from `any`, or from numbers between commas.
+/// The RNTIs that a PDCCH is searched for. It parses from `any`, or from numbers separated by commas.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Rntis {
     /// All 65,536.
     Any,
-    /// These.
+    /// Only the listed ones.
     Listed(Vec<u16>),
 }
 
@@ -46,26 +46,27 @@ impl FromStr for Rntis {
     }
 }
 
-/// What was made of some frames. Each field has an entry for each frame, but `messages` has k.
+/// The decisions on some frames. Each field has one entry for each frame, but `messages` has k and `posteriors` n.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Decisions {
     /// A byte for each bit; zeros for an erased frame.
     pub messages: Vec<u8>,
-    /// Whether the frame has a message.
+    /// Whether the detector accepted the frame. If not, the frame is erased.
     pub accepted: Vec<bool>,
-    /// What a detector with a threshold tests, and for the others Forney's ratio. NaN without a valid word.
+    /// The statistic that a detector with a threshold tests, and for other detectors log₂ of Forney's ratio. It is NaN
+    /// if the list has no valid word.
     pub log2_ratio: Vec<f64>,
-    /// By the soft output, that the most likely valid word is right; otherwise NaN.
+    /// The probability, by the soft output, that the most likely valid word is right. It is NaN without a soft output.
     pub probability: Vec<f64>,
-    /// That of an accepted PDCCH.
+    /// The RNTI of an accepted PDCCH.
     pub rnti: Vec<Option<u16>>,
-    /// On request, the decoder's n LLRs for each frame.
+    /// The decoder's n a-posteriori LLRs for each frame, after [`Receivers::with_posteriors`].
     pub posteriors: Vec<f32>,
 }
 
 impl Decisions {
-    /// With room for so many frames of `k` message bits.
+    /// No decisions yet, with capacity for `frames` frames of `k` message bits.
     pub fn with_capacity(frames: usize, k: usize) -> Self {
         Self {
             messages: Vec::with_capacity(frames * k),
@@ -89,7 +90,11 @@ pub struct Receivers {
 }
 
 impl CodecFile {
-    /// Its decoder and its detector. For a PDCCH, `rntis` are tried in place of the file's `rnti`.
+    /// Builds the file's decoder and detector. For a PDCCH, `rntis` are tried in place of the file's `rnti`.
+    ///
+    /// # Errors
+    /// If the detector lacks its parameter, the decoder does not suit the code or its scrambling, or `rntis` is empty
+    /// or is given for a code that is not a PDCCH.
     pub fn receivers(&self, simd: Simd, rntis: Option<&Rntis>) -> Result<Receivers, BadInput> {
         let masks = match (rntis, self.rnti) {
             (None, _) => None,
@@ -136,7 +141,10 @@ impl Receivers {
         Ok(self.masks.iter().cloned().fold(receiver, Receiver::with_masks))
     }
 
-    /// Also gives [`Decisions::posteriors`], if the decoder can.
+    /// Makes the receivers fill [`Decisions::posteriors`] too.
+    ///
+    /// # Errors
+    /// If the decoder gives no a-posteriori LLRs, or the code has two segments.
     pub fn with_posteriors(mut self) -> Result<Self, BadInput> {
         if self.file.code.blocks().len() > 1 {
             return Err(BadInput("soft bits are not given for a code of two segments".to_owned()));
@@ -162,7 +170,8 @@ impl Receivers {
         self.observation().frame_length(self.file.code.n())
     }
 
-    /// What searching many RNTIs costs in error detection, if it does.
+    /// A warning with the false-alarm rate, if more than one RNTI is searched for. Searching m RNTIs uses up log₂ m
+    /// bits of the CRC.
     pub fn warning(&self) -> Option<String> {
         let (count, list_size) = (self.masks.as_ref()?.count(), self.file.list_size);
         let bits = self.file.code.parity_bits() as f64 - (count as f64).log2();
@@ -190,14 +199,18 @@ impl Receivers {
         Some(format!("the values are integers, and this {part} needs true LLRs, in nats"))
     }
 
-    /// The frames that one thread takes at a time. No more than these are decoded on the calling thread.
+    /// The number of frames that one thread takes at a time. Up to this many are decoded on the calling thread.
     pub fn share_size(&self) -> usize {
-        (SHARE / self.file.code.n() / self.file.list_size.div_ceil(32))
+        (LLRS_PER_TASK / self.file.code.n() / self.file.list_size.div_ceil(32))
             .max(1)
             .next_multiple_of(self.batch_size)
     }
 
-    /// Gives `work` a receiver and the numbers of some of `frames` at a time.
+    /// Divides `0..frames` into ranges of [`Receivers::share_size`], and calls `work` with a receiver for each range.
+    /// The results are in the order of the ranges.
+    ///
+    /// # Errors
+    /// If `work` fails, or a further receiver cannot be built.
     pub fn share<T: Send, E: Send + From<DecodeError>>(
         &self,
         frames: usize,
@@ -212,7 +225,7 @@ impl Receivers {
             idle().push(receiver);
             done
         };
-        // Waking the pool would cost more than a frame does.
+        // Waking the thread pool would take longer than decoding a frame.
         if frames <= size {
             Ok(vec![run(0)?])
         } else {
@@ -220,8 +233,11 @@ impl Receivers {
         }
     }
 
-    /// Decides on frames that follow each other in `llrs`, and gives `finish` a share of them at a time,
-    /// with the number of its first frame.
+    /// Decodes the consecutive frames in `llrs`. `finish` gets the decisions on each range of frames, with the index of
+    /// its first frame.
+    ///
+    /// # Errors
+    /// If `llrs` is not a whole number of frames or contains a NaN, or the decoder fails.
     pub fn decide<T: Send>(
         &self,
         llrs: &[f32],
@@ -238,16 +254,20 @@ impl Receivers {
         })
     }
 
-    /// Appends one frame.
+    /// Appends the decision on one frame to `decisions`.
     pub fn note(&self, reception: &Reception<'_>, decisions: &mut Decisions) {
         let Reception { message, statistic, reading, mask, .. } = reception;
         match message {
             Some(message) => decisions.messages.extend_from_slice(message),
             None => decisions.messages.resize(decisions.messages.len() + self.file.code.k(), 0),
         }
-        let is_own = matches!(self.file.detector, Ok((_, Some(_))));
+        let has_user_statistic = matches!(self.file.detector, Ok((_, Some(_))));
         let ratio = statistic.map(|own| {
-            if is_own { own } else { reading.log2_odds().unwrap_or(reading.log2_ratio()) }
+            if has_user_statistic {
+                own
+            } else {
+                reading.log2_odds().unwrap_or(reading.log2_ratio())
+            }
         });
         let start = decisions.posteriors.len();
         decisions.posteriors.extend_from_slice(reception.list.posteriors());
@@ -262,22 +282,26 @@ impl Receivers {
             .push(message.and(self.file.rnti).zip(*mask).map(|(own, mask)| own ^ mask as u16));
     }
 
-    /// Whether most of these frames are erased, and most of those would be accepted with the other sign.
+    /// Whether the LLRs seem to have the opposite sign convention: when they are negated, over half of the frames that
+    /// are not all zero are accepted, and over twice as many as before.
+    ///
+    /// # Errors
+    /// As for [`Receivers::decide`].
     pub fn prefers_other_sign(&self, llrs: &[f32]) -> Result<bool, DecodeError> {
         let accepted = |llrs: &[f32]| -> Result<Vec<bool>, DecodeError> {
             Ok(self.decide(llrs, |decisions, _| decisions.accepted)?.concat())
         };
-        // A frame's concentration, if it has one, is no LLR.
+        // A frame may end with the concentration of its phase error, which is not an LLR and keeps its sign.
         let (n, length, mut negated) = (self.file.code.n(), self.frame_length(), llrs.to_vec());
         for frame in negated.chunks_exact_mut(length) {
             frame[..n].iter_mut().for_each(|llr| *llr = -*llr);
         }
         let [given, other] = [accepted(llrs)?, accepted(&negated)?]
             .map(|flags| flags.iter().filter(|&&flag| flag).count());
-        let heard = llrs
+        let nonzero_frames = llrs
             .chunks_exact(length)
             .filter(|frame| frame[..n].iter().any(|&llr| llr != 0.0))
             .count();
-        Ok(2 * other > heard && other > 2 * given)
+        Ok(2 * other > nonzero_frames && other > 2 * given)
     }
 }

@@ -8,7 +8,7 @@ use crate::polar;
 use crate::registry::Registry;
 use crate::settings::column;
 
-/// Stands for the keys of the registry's entries.
+/// A placeholder for the keys that the registry's entries add to a table.
 const ENTRIES: &str = "*";
 
 /// Each table with its keys. Sweeps nest in this order, and columns follow it.
@@ -37,7 +37,7 @@ const TABLES: [(&str, &[&str]); 8] = [
     ("stop", &["frames", "errors", "undetected_errors", "precision", "precision_db", "max_frames"]),
 ];
 
-/// Keys that stand in the experiment itself and can be swept.
+/// Keys that are in no table of the experiment, and can be swept.
 pub(crate) const LOOSE_KEYS: [&str; 2] = ["sampling", "count_ml_bound"];
 
 /// Keys of an experiment that are not settings of its points.
@@ -109,7 +109,7 @@ impl Schema {
     /// Whether `node` is one value of a key that takes a list, rather than a sweep.
     pub(crate) fn is_list(&self, table: &str, node: &Node) -> bool {
         let name = node.key.name.as_str();
-        let is_declared = self.lists.iter().any(|&own| own == (table, name));
+        let is_declared = self.lists.contains(&(table, name));
         let is_item = |item: &Node| match *item.data {
             Data::Integer(_) | Data::Float(_) => true,
             Data::Text(_) => is_declared,

@@ -1,6 +1,6 @@
-//! Tells LLRs from other numbers that would decode to a confident zero word.
+//! Detects input that is not LLRs, such as hard bits or probabilities, which would decode to the all-zero word.
 
-/// Judges a stream frame by frame, until one has a negative value. From then on it is taken as LLRs.
+/// Checks a stream frame by frame. Once a frame has a negative value, the whole stream is taken to be LLRs.
 #[derive(Debug, Clone, Default)]
 pub struct SoftBitCheck {
     is_signed: bool,
@@ -11,13 +11,13 @@ pub struct SoftBitCheck {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum NotLlrs {
-    /// Only 0 and 1.
+    /// Every value is 0 or 1.
     #[error("every value is 0 or 1, so these are hard bits, not LLRs")]
     HardBits,
-    /// Spread between 0 and 1.
+    /// The values are spread between 0 and 1.
     #[error("every value lies between 0 and 1, so these are probabilities; an LLR is ln P(0)/P(1)")]
     Probabilities,
-    /// A type without a sign.
+    /// The values have an unsigned or boolean type.
     #[error(
         "the values are unsigned or boolean, and an LLR has a sign; subtract their offset, unless they are hard bits"
     )]
@@ -25,7 +25,7 @@ pub enum NotLlrs {
 }
 
 impl SoftBitCheck {
-    /// One that finds no fault.
+    /// A check that accepts everything.
     pub fn off() -> Self {
         Self { is_signed: true, has_warned: true }
     }
@@ -35,12 +35,18 @@ impl SoftBitCheck {
         self.is_signed
     }
 
-    /// For an array whose type has no sign.
+    /// Checks an array of an unsigned or boolean type.
+    ///
+    /// # Errors
+    /// [`NotLlrs::Unsigned`], unless the check is off or has already seen a negative value.
     pub fn unsigned_type(&self) -> Result<(), NotLlrs> {
         if self.is_signed { Ok(()) } else { Err(NotLlrs::Unsigned) }
     }
 
-    /// The next frame. A doubt that is no proof comes back as a warning, once.
+    /// Checks the next frame. The first frame that has no negative value but could still be LLRs gives a warning.
+    ///
+    /// # Errors
+    /// If the values are hard bits or probabilities.
     pub fn frame(&mut self, llrs: &[f32]) -> Result<Option<&'static str>, NotLlrs> {
         self.is_signed = self.is_signed || llrs.iter().any(|&llr| llr < 0.0);
         let count = |test: fn(f32) -> bool| llrs.iter().filter(|&&llr| test(llr)).count();
@@ -55,13 +61,14 @@ impl SoftBitCheck {
         } else if count(|llr| llr <= 1.0) == llrs.len() && is_spread {
             Err(NotLlrs::Probabilities)
         } else {
-            let warning = "no value is negative so far, which as LLRs means the all-zero word; if they are hard bits or have an offset, the result is wrong";
+            let warning = "no value is negative so far, which as LLRs means the all-zero word; \
+                if they are hard bits or have an offset, the result is wrong";
             Ok((!std::mem::replace(&mut self.has_warned, true)).then_some(warning))
         }
     }
 }
 
-/// The chance that a hard bit is wrong, unless the user says.
+/// The default probability that a hard bit is wrong.
 pub const HARD_BIT_CROSSOVER: f64 = 0.05;
 
 /// The LLR of a hard 0 that is wrong with probability `crossover`, which must lie between 0 and ½.

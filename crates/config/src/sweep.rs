@@ -90,7 +90,7 @@ fn with_code_files(
             _ => code_file(&Node::load(&path)?, schema)?,
         };
         for (table, node) in &settings {
-            // A file serves many kinds of experiment, so what one of them ignores is no mistake.
+            // A code file serves many kinds of experiment, so a key that one of them ignores is not an error.
             node.mark_used();
             if *table == "code" || experiment.get(table).is_none() {
                 point.push((table, node.clone()));
@@ -117,7 +117,7 @@ fn values(table: &'static str, node: &Node, schema: &Schema) -> Result<Vec<Value
     Ok(values.into_iter().map(|value| vec![(table, value)]).collect())
 }
 
-/// `{ from, to, step }`, both ends included.
+/// Expands `{ from, to, step }`, with both ends included.
 fn range(node: &Node) -> Result<Vec<Node>, BadInput> {
     node.entries(&["from", "to", "step"])?;
     let part = |name: &str| {

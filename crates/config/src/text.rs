@@ -1,4 +1,4 @@
-//! The one place where the bytes of a user's text file become text.
+//! Reads a user's text files, in UTF-8 or UTF-16.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
@@ -12,7 +12,10 @@ use crate::error::BadInput;
 /// The largest config, code or order file, in MiB.
 const MAX_SETTINGS_FILE: u64 = 2;
 
-/// A file, or standard input for `-`.
+/// Opens a file, or standard input for `-`.
+///
+/// # Errors
+/// If the file cannot be opened.
 pub fn open(path: &Path) -> Result<Box<dyn BufRead>, BadInput> {
     if path == Path::new("-") {
         return Ok(Box::new(io::stdin().lock()));
@@ -20,7 +23,10 @@ pub fn open(path: &Path) -> Result<Box<dyn BufRead>, BadInput> {
     Ok(Box::new(BufReader::new(File::open(path).map_err(|error| BadInput::in_file(path, error))?)))
 }
 
-/// The encoding of a file that starts with `start`: UTF-16 by its mark or its zero bytes, else UTF-8.
+/// The encoding of a file that starts with `start`: UTF-16 if its byte-order mark or zero bytes say so, else UTF-8.
+///
+/// # Errors
+/// If the file is UTF-32.
 pub fn encoding(start: &[u8]) -> Result<&'static Encoding, &'static str> {
     Ok(match start {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
@@ -39,7 +45,7 @@ pub fn decode(bytes: impl Read, encoding: &'static Encoding) -> impl Read {
     DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(bytes)
 }
 
-/// Whether a file that starts so is text: mostly ASCII, and without control characters.
+/// Whether a file that begins with `start` is text: mostly ASCII, and without control characters.
 pub fn is_text(start: &[u8]) -> bool {
     encoding(start).map_or(true, |encoding| {
         let text = encoding.decode(start).0;
@@ -51,12 +57,15 @@ pub fn is_text(start: &[u8]) -> bool {
     })
 }
 
-/// A whole settings file.
+/// Reads a whole config, code file or order file.
 pub(crate) fn read(path: &Path) -> Result<String, BadInput> {
     read_up_to(path, MAX_SETTINGS_FILE)
 }
 
-/// A whole file of at most so many MiB, with every kind of line end as `\n`.
+/// Reads a whole file, with every kind of line end turned into `\n`.
+///
+/// # Errors
+/// If the file cannot be read, is larger than `mebibytes` MiB, or is UTF-32.
 #[doc(hidden)]
 pub fn read_up_to(path: &Path, mebibytes: u64) -> Result<String, BadInput> {
     let mut bytes = Vec::new();

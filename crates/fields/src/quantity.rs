@@ -1,16 +1,16 @@
-//! The results that a row can hold, each named once.
+//! The result columns that a row can have, with the role and the axis title of each.
 
-/// What a result says, which decides how it is drawn and compared.
+/// The kind of quantity in a result column, which decides how it is drawn and compared.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Role {
-    /// A noise level. As a result it makes its row a threshold.
+    /// A noise level. A row that has one among its results reports a threshold.
     Level,
     /// An error probability, drawn on a logarithmic axis.
     Probability,
     /// Any other measure that can be drawn.
     Measure,
-    /// How much work was done, or what followed from a choice. It differs from run to run.
+    /// A count of work done, or a consequence of a choice made by simulation. It differs from run to run.
     Effort,
 }
 

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum Value {
-    /// Does not apply, or is not known.
+    /// The value does not apply, or is not known.
     #[default]
     Empty,
     /// True or false.
@@ -69,7 +69,7 @@ impl From<usize> for Value {
     }
 }
 
-/// JSON has no infinity, so that becomes text.
+/// JSON has no infinity or NaN, so those become text.
 impl From<f64> for Value {
     fn from(number: f64) -> Self {
         if number.is_finite() { Self::Number(number + 0.0) } else { Self::Text(number.to_string()) }

@@ -1,4 +1,4 @@
-//! What to say about a word that is not allowed.
+//! Suggestions for the error message about an unknown key or value.
 
 use crate::error::quote;
 
@@ -18,7 +18,8 @@ const SYNONYMS: [(&[&str], &str); 12] = [
     (&["blockerrors", "frameerrors", "minerrors", "maxerrors"], "errors"),
 ];
 
-/// Words that a near miss must not be led to: a neighbour in spelling is often another quantity.
+/// Names of quantities. They are suggested only for a very close match, since a similar spelling often names another
+/// quantity.
 const QUANTITIES: [&str; 18] = [
     "ebn0_db",
     "esn0_db",
@@ -40,19 +41,21 @@ const QUANTITIES: [&str; 18] = [
     "parity_bits",
 ];
 
-/// The allowed words, led by the one that `given` probably stands for.
+/// Lists the allowed words, after a suggestion of the one that `given` probably stands for.
 pub fn alternatives(given: &str, allowed: &[&str]) -> String {
     let given = quote(given).to_lowercase();
     let meant = || meant(&given, allowed).map(|word| format!("did you mean `{word}`? "));
-    let hint = explanation(&bare(&given), allowed).map(|text| format!("{text}. ")).or_else(meant);
+    let hint = explanation(&without_punctuation(&given), allowed)
+        .map(|text| format!("{text}. "))
+        .or_else(meant);
     format!("{}Allowed: {}", hint.unwrap_or_default(), allowed.join(", "))
 }
 
-fn bare(word: &str) -> String {
+fn without_punctuation(word: &str) -> String {
     word.chars().filter(|character| character.is_alphanumeric()).collect()
 }
 
-/// For words that need a conversion, or that have several meanings.
+/// An explanation for a word whose value needs a conversion, or that has several meanings.
 fn explanation(given: &str, allowed: &[&str]) -> Option<&'static str> {
     let has = |parts: &[&str]| parts.iter().any(|part| given.contains(part));
     if allowed.contains(&"ebn0_db") && has(&["snr", "sigma", "noisevar"]) {
@@ -73,7 +76,7 @@ fn explanation(given: &str, allowed: &[&str]) -> Option<&'static str> {
 }
 
 fn meant<'a>(given: &str, allowed: &[&'a str]) -> Option<&'a str> {
-    let letters = bare(given);
+    let letters = without_punctuation(given);
     if let Some((_, word)) = SYNONYMS.iter().find(|(others, _)| others.contains(&&*letters))
         && allowed.contains(word)
     {
@@ -85,12 +88,12 @@ fn meant<'a>(given: &str, allowed: &[&'a str]) -> Option<&'a str> {
     };
     let nearest = allowed.iter().rev().max_by(|a, b| similarity(a).total_cmp(&similarity(b)))?;
     let is_close = if QUANTITIES.contains(nearest) {
-        // One slip is forgiven only after the letters that name the quantity.
-        let own = bare(nearest);
-        own == letters
-            || own.len() > 5
-                && letters.starts_with(&own[..4])
-                && strsim::damerau_levenshtein(&own, &letters) == 1
+        // One typing error is tolerated, but only after the first four letters, which name the quantity.
+        let candidate = without_punctuation(nearest);
+        candidate == letters
+            || candidate.len() > 5
+                && letters.starts_with(&candidate[..4])
+                && strsim::damerau_levenshtein(&candidate, &letters) == 1
     } else {
         similarity(nearest) >= 0.5
     };

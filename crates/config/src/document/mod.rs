@@ -7,5 +7,6 @@ mod parse;
 pub use self::hints::alternatives;
 pub use self::node::{Data, Node};
 
-/// Stands for the file of a config that has none. Paths in it count from the working directory.
+/// The file name in messages about a config that comes from no file. Paths in such a config are relative to the working
+/// directory.
 pub const NO_FILE: &str = "config";

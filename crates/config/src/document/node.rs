@@ -1,4 +1,4 @@
-//! A TOML value that remembers where it stands, with typed access.
+//! A TOML value with its key, file and line, and methods that read it as a given type.
 
 use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
@@ -22,7 +22,7 @@ pub enum Data {
 /// A key as it is written in a file. The elements of an array share the array's key.
 pub struct Key {
     pub name: String,
-    /// With the tables around it, as in `code.n`.
+    /// The name with the tables that contain it, as in `code.n`.
     pub path: String,
     pub(crate) file: Arc<PathBuf>,
     /// Whether the key had an effect on some point.
@@ -65,7 +65,10 @@ impl Node {
         self.complain(format!("`{}` must be {what}, not {self}", self.key.path))
     }
 
-    /// The entries of a table, whose keys must all be among `allowed`.
+    /// The entries of a table.
+    ///
+    /// # Errors
+    /// If the value is not a table, or has a key that is not among `allowed`.
     pub fn entries(&self, allowed: &[&str]) -> Result<&[Self], BadInput> {
         let Data::Table(entries) = &*self.data else {
             return Err(self.expected(format!("a table with keys from {}", allowed.join(", "))));
@@ -91,6 +94,10 @@ impl Node {
         if let Data::Array(items) = &*self.data { items } else { std::slice::from_ref(self) }
     }
 
+    /// The value as text.
+    ///
+    /// # Errors
+    /// If it is of another type.
     pub fn text(&self) -> Result<&str, BadInput> {
         if let Data::Text(text) = &*self.data {
             Ok(text)
@@ -99,7 +106,10 @@ impl Node {
         }
     }
 
-    /// A path, taken from the folder of the file that names it.
+    /// The value as a path, relative to the folder of the file that names it.
+    ///
+    /// # Errors
+    /// If the value is not text, or there is no such file.
     pub fn path(&self) -> Result<PathBuf, BadInput> {
         let folder = self.key.file.parent().filter(|folder| !folder.as_os_str().is_empty());
         let path = folder.unwrap_or(Path::new(".")).join(self.text()?);
@@ -110,6 +120,10 @@ impl Node {
         }
     }
 
+    /// The value as true or false.
+    ///
+    /// # Errors
+    /// If it is of another type.
     pub fn flag(&self) -> Result<bool, BadInput> {
         if let Data::Flag(flag) = *self.data {
             Ok(flag)
@@ -119,6 +133,9 @@ impl Node {
     }
 
     /// A whole number, which may be written as `1e6` or `3.0`.
+    ///
+    /// # Errors
+    /// If the value is not a whole number in `range`.
     pub fn count(&self, range: RangeInclusive<u64>) -> Result<u64, BadInput> {
         let count = match *self.data {
             Data::Integer(count) => u64::try_from(count).ok(),
@@ -133,6 +150,9 @@ impl Node {
     }
 
     /// A real number, which may be written as an integer.
+    ///
+    /// # Errors
+    /// If the value is not a number in `range`.
     pub fn number(&self, range: RangeInclusive<f64>) -> Result<f64, BadInput> {
         let number = match *self.data {
             Data::Integer(number) => number as f64,
@@ -144,7 +164,10 @@ impl Node {
         if range.contains(&number) { Ok(number) } else { Err(allowed()) }
     }
 
-    /// The same, or a fraction in quotes.
+    /// A real number, which may also be written as a fraction in quotes, such as "1/3".
+    ///
+    /// # Errors
+    /// If the value is neither, or is outside `range`.
     pub fn fraction(&self, range: RangeInclusive<f64>) -> Result<f64, BadInput> {
         let parts = self.text().ok().and_then(|text| text.split_once('/'));
         let part = |text: &str| text.trim().parse::<f64>().ok();
@@ -155,6 +178,9 @@ impl Node {
     }
 
     /// One of `words`, in any letter case.
+    ///
+    /// # Errors
+    /// If the value is none of them.
     pub fn choice<'a>(&self, words: &[&'a str]) -> Result<&'a str, BadInput> {
         let text = self
             .text()

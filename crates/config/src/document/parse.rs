@@ -40,7 +40,7 @@ impl Source {
         entries.collect::<Result<_, _>>().map(Data::Table)
     }
 
-    /// An entry that is null counts as left out.
+    /// Converts a JSON value. An entry of a table that is null counts as left out.
     fn value(&self, key: Arc<Key>, value: &Value) -> Result<Node, BadInput> {
         let data = match value {
             Value::Null => {
@@ -106,7 +106,7 @@ impl Source {
                     .map(|item| self.node(Arc::clone(&key), item))
                     .collect::<Result<_, _>>()?,
             ),
-            // Every key of an experiment would start with the same word.
+            // Messages leave out the prefix `experiment.`, which every key of an experiment would have.
             DeValue::Table(table) if key.path == "experiment" => self.table(table, "")?,
             DeValue::Table(table) => self.table(table, &format!("{}.", key.path))?,
         };
@@ -118,18 +118,24 @@ impl Source {
 
 impl Node {
     /// The top-level table of a file.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is too large, or is not TOML.
     pub fn load(path: &Path) -> Result<Self, BadInput> {
         Self::parse(&crate::text::read(path)?, path)
     }
 
-    /// The top-level table of a value. `path` stands for its file.
+    /// The top-level table of a value. Messages name `path` as its file.
+    ///
+    /// # Errors
+    /// If the value cannot be serialised, or has a null that is not an entry of a table.
     pub fn of_value(value: &impl serde::Serialize, path: &Path) -> Result<Self, BadInput> {
         let value = &serde_json::to_value(value).map_err(|error| BadInput::in_file(path, error))?;
         let source = Source { file: Arc::new(path.to_owned()), line_starts: Vec::new() };
         source.value(source.key("", String::new()), value)
     }
 
-    /// The inverse of [`Node::of_value`], with paths that hold in any working directory.
+    /// The inverse of [`Node::of_value`]. Paths become absolute, so that they are valid in any working directory.
     pub fn to_value(&self) -> Value {
         let absolute = || std::path::absolute(self.path().ok()?).ok()?.to_str().map(Value::from);
         match &*self.data {
@@ -148,7 +154,7 @@ impl Node {
         }
     }
 
-    /// A key of `table` with the numbers of a cell in a results file, if it has numbers.
+    /// Makes a value for `table.key` from a cell of a results file. It is `None` unless the cell holds numbers.
     pub fn of_cell(&self, (table, key): (&str, &str), cell: &str) -> Option<Self> {
         let numbers: Vec<f64> =
             cell.split_whitespace().map(|word| word.parse().ok()).collect::<Option<_>>()?;
@@ -161,6 +167,9 @@ impl Node {
     }
 
     /// The top-level table of the text of the file at `path`.
+    ///
+    /// # Errors
+    /// If the text is not TOML, or has a date, too large an integer, or text in an unknown encoding.
     pub fn parse(text: &str, path: &Path) -> Result<Self, BadInput> {
         let line_starts =
             [0].into_iter().chain(text.match_indices('\n').map(|(offset, _)| offset + 1)).collect();
@@ -188,7 +197,7 @@ impl Node {
     }
 }
 
-/// Word processors leave characters that look right and are not.
+/// A hint about characters from word processors that look like TOML's punctuation but are not.
 fn syntax_hint(line: &str) -> &'static str {
     if line.contains(['“', '”', '‘', '’', '„']) {
         "; the line has curly quotes, and TOML needs straight ones"

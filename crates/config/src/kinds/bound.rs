@@ -18,16 +18,16 @@ const TYPES: [&str; 9] = [
     "union",
 ];
 
-/// A [`BoundExperiment`] without the context in its settings, which cannot go to another thread.
+/// A [`BoundExperiment`] without the context in its settings, because that context cannot be sent to another thread.
 #[derive(Clone)]
 pub struct BoundTask {
     problem: Problem,
     bound: Bound,
     level: Option<Level>,
     target: Option<Target>,
-    /// The fewest and the most.
+    /// The smallest and the largest number of samples.
     samples: (u64, u64),
-    /// Of a rate and of a threshold.
+    /// The precision of an error probability, and that of an SNR threshold in dB.
     precisions: (f64, f64),
 }
 
@@ -84,7 +84,8 @@ pub(crate) fn read(
     if let (None, Some(key)) = (experiment.target, bound.missing_parameter()) {
         return Err(reader.missing(("bound", key), "a value, or a `target` to choose it for"));
     }
-    // The interval of a bound's threshold already allows for its choice.
+    // A check reuses these parameters only at a given noise level, because the confidence interval of an SNR threshold
+    // already allows for their choice.
     if experiment.level.is_some()
         && matches!(bound, Bound::InfoDensity { .. } | Bound::Margin { .. })
     {
@@ -111,7 +112,7 @@ pub(crate) fn read(
     Ok(experiment)
 }
 
-/// At least one of the two.
+/// Reads the noise level and the target, of which at least one must be given.
 pub(crate) fn level_and_target(
     reader: &mut Reader<'_>,
     model: Model,
@@ -138,7 +139,7 @@ pub(super) fn bound(reader: &mut Reader<'_>, name: &str) -> Result<Bound, BadInp
         "forney" => Bound::Forney { log2_threshold: threshold(reader)? },
         "meta-converse" => Bound::MetaConverse,
         "normal" => {
-            // Without a target it is for the TEP alone.
+            // Without a target, the approximation is of the TEP alone, so no parity bits are spent on detection.
             let parity_bits = parity_bits(reader)?.or(reader.target()?.is_none().then_some(0));
             match reader.read(("bound", "log_term"), |node| node.flag())? {
                 Some(true) => Bound::NormalWithLogTerm { parity_bits },

@@ -61,7 +61,7 @@ fn redundancy(
         Some(node) if node.text().is_ok() => {
             let is_best = reader.choice(name, &["closed-form", "best"])? == Some("best");
             reader.open.push(name);
-            // One parity bit stands in until the number is chosen, and says which kind of code is meant.
+            // One parity bit is a placeholder until the run chooses the number. It fixes the kind of outer code.
             (
                 Some(usize::from(k < n)),
                 if is_best { Redundancy::Best } else { Redundancy::ClosedForm },

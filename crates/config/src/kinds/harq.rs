@@ -12,7 +12,7 @@ use crate::settings::Reader;
 
 const DEFAULT_FRAMES: u64 = 100_000;
 
-/// Unless it `is_simulated`, the channel needs no noise level.
+/// Reads the experiment. The channel needs a noise level only if the link `is_simulated`.
 pub(crate) fn read(
     reader: &mut Reader<'_>,
     is_simulated: bool,
@@ -30,7 +30,7 @@ pub(crate) fn read(
     if matches!(profile, Profile::InfoSet(_)) {
         return Err(reader.error(
             reader.set_key(),
-            "hybrid ARQ needs an order; give a `construction` or an `order_file`",
+            "hybrid ARQ needs a reliability order; give a `construction` or an `order_file`",
         ));
     }
     let guesses = levels(reader, "guesses", level)?;
@@ -61,11 +61,11 @@ pub(crate) fn read(
     }
     experiment.stop = reader.stop(Some(DEFAULT_FRAMES))?;
     reader.plain_sampling()?;
-    experiment.validate().map_err(|error| blame(reader, &experiment, &error))?;
+    experiment.validate().map_err(|error| error_at_key(reader, &experiment, &error))?;
     Ok(experiment)
 }
 
-/// A list of levels of the channel's kind.
+/// Reads a list of noise levels of the same kind as `like`: Eb/N0 values or crossover probabilities.
 fn levels(reader: &mut Reader<'_>, key: &'static str, like: Level) -> Result<Vec<Level>, BadInput> {
     let range =
         if matches!(like, Level::EbN0(_)) { EbN0::MIN_DB..=EbN0::MAX_DB } else { 0.0..=0.5 };
@@ -114,7 +114,8 @@ fn acknowledgement(reader: &mut Reader<'_>) -> Result<Acknowledgement, BadInput>
                 let lambda = reader.list(("detector", "lambda"), |node| node.number(0.0..=1e9))?;
                 let theta = reader.list(("detector", "theta"), |node| node.number(0.0..=1.0))?;
                 if lambda.as_ref().map(Vec::len) != theta.as_ref().map(Vec::len) {
-                    return Err(reader.error(("detector", "theta"), "give as many entries as `detector.lambda` has, or leave both out to tune them"));
+                    let problem = "give as many entries as `detector.lambda` has, or leave both out to tune them";
+                    return Err(reader.error(("detector", "theta"), problem));
                 }
                 let tests = |(lambda, theta): (Vec<f64>, Vec<f64>)| {
                     lambda
@@ -129,7 +130,11 @@ fn acknowledgement(reader: &mut Reader<'_>) -> Result<Acknowledgement, BadInput>
     )
 }
 
-fn blame(reader: &Reader<'_>, experiment: &HarqExperiment, error: &ExperimentError) -> BadInput {
+fn error_at_key(
+    reader: &Reader<'_>,
+    experiment: &HarqExperiment,
+    error: &ExperimentError,
+) -> BadInput {
     let ExperimentError::Harq(cause) = error else { return reader.code_error(error) };
     let size_key = if matches!(experiment.first_round, FirstRound::Bits(_)) {
         "first_round_bits"

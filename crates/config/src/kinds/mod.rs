@@ -22,7 +22,7 @@ use crate::settings::Reader;
 
 pub(crate) type Read = fn(&mut Reader<'_>, &Registry) -> Result<Task, BadInput>;
 
-/// Each value of `kind`, and what reads a point of it.
+/// Each value of `kind`, with the function that reads a point of that kind.
 pub(crate) const KINDS: [(&str, Read); 5] = [
     ("error-rates", |reader, registry| {
         error_rates::read(reader, registry)
@@ -51,10 +51,10 @@ pub(crate) const KINDS: [(&str, Read); 5] = [
     ("deletion", |reader, _| deletion::read(reader).map(Task::Deletion)),
 ];
 
-/// The work behind one row.
+/// The computation that gives one row of results.
 #[derive(Clone)]
 pub enum Task {
-    /// Rows that differ only in the detector share their decoding.
+    /// A simulation and a detector. Rows that differ only in the detector share the decoded frames.
     Shared(Decoding, DetectorSpec),
     Bound(BoundTask),
     Union(UnionBound),

@@ -1,4 +1,4 @@
-//! The settings of `kind = "bound"` with `type = "union"`, the one bound that is of a code and not only of its size.
+//! The settings of `kind = "bound"` with `type = "union"`, the only bound that depends on more of a code than n and k.
 
 use experiments::{Model, UnionBound};
 

@@ -47,7 +47,7 @@ pub(crate) const KEYS: [&str; 25] = [
 const MATCHING: Name = ("code", "rate_matching");
 
 impl Reader<'_> {
-    /// Refuses another family of codes for some `work` that is defined for polar codes alone.
+    /// Returns an error unless the code is a polar code. `work` names the computation that needs one.
     pub(crate) fn require_polar(&mut self, work: &str) -> Result<(), BadInput> {
         let name = ("code", "family");
         let refusal =
@@ -55,7 +55,7 @@ impl Reader<'_> {
         self.read(name, |node| node.choice(&["polar"]).map_err(|_| refusal(node))).map(drop)
     }
 
-    /// The code, whose default construction suits `model`.
+    /// Reads the code. Its default construction depends on the channel `model`.
     pub(crate) fn polar_code(&mut self, model: Option<Model>) -> Result<CodeSpec, BadInput> {
         if let Some(standard) =
             self.choice(("code", "standard"), &["nr-uci", "nr-pdcch", "nr-pbch"])?
@@ -103,7 +103,7 @@ impl Reader<'_> {
         Ok(code)
     }
 
-    /// The bits that are added to a codeword, if any.
+    /// The scrambling sequence of a PDCCH, if `scrambling_id` is given.
     pub(crate) fn scrambling(&mut self, code: &CodeSpec) -> Result<Option<Bits>, BadInput> {
         if !matches!(code.profile, Profile::Standard(nr::NrChannel::Pdcch { .. })) {
             return Ok(None);
@@ -116,7 +116,7 @@ impl Reader<'_> {
         Ok(Some(nr::pdcch_scrambling(code.n, id as u16, rnti as u16)))
     }
 
-    /// The rest of the code, once its sizes and its default order of transmission are known.
+    /// Reads the remaining keys of a code whose sizes are known. `reversed` is the default of `bit_reversed`.
     pub(crate) fn code_of_size(
         &mut self,
         n: usize,
@@ -139,16 +139,17 @@ impl Reader<'_> {
         if is_nr {
             self.choice(MATCHING, &["nr"])?;
         } else if !n.is_power_of_two() {
-            code.rate_matching = Some(self.cutting(&code)?);
+            code.rate_matching = Some(self.puncturing_or_shortening(&code)?);
         }
-        self.settle_set(&mut code)?;
+        self.check_set_size(&mut code)?;
         code.validate().map_err(|error| self.code_error(&error))?;
         self.check_numbering(&code);
         Ok(code)
     }
 
-    /// How a length that is no power of two is cut from the next one.
-    fn cutting(&mut self, code: &CodeSpec) -> Result<RateMatching, BadInput> {
+    /// Reads whether a length that is not a power of two comes from puncturing or from shortening the next power of
+    /// two.
+    fn puncturing_or_shortening(&mut self, code: &CodeSpec) -> Result<RateMatching, BadInput> {
         let suited = RateMatching::suited_to(code.n, code.k + code.outer.parity_bits());
         let given = self.choice(MATCHING, &["puncturing", "shortening", "nr"])?;
         let default = if suited == RateMatching::Puncturing { "puncturing" } else { "shortening" };
@@ -159,18 +160,24 @@ impl Reader<'_> {
             } else {
                 ""
             };
-            self.warn(MATCHING, format!("the 5G sequence is made for the sub-block interleaver. With plain {word} this is not the standard's code{harm}; write rate_matching = \"nr\""));
+            let warning = format!(
+                "the 5G sequence is made for the sub-block interleaver. With plain {word} this is not the standard's code{harm}; write rate_matching = \"nr\""
+            );
+            self.warn(MATCHING, warning);
         }
         Ok(if word == "shortening" { RateMatching::Shortening } else { RateMatching::Puncturing })
     }
 
-    /// Blames the key that an invalid code comes from.
+    /// Reports an invalid code at the key that most likely caused it.
     pub(crate) fn code_error(&self, error: &ExperimentError) -> BadInput {
         let keys: &[&'static str] = match error {
             ExperimentError::NoDesign => {
                 return self.missing(
                     ("code", DESIGN_KEYS[0]),
-                    format!("one of {}, as there is no channel to follow", DESIGN_KEYS.join(", ")),
+                    format!(
+                        "one of {}, as there is no channel to design the code for",
+                        DESIGN_KEYS.join(", ")
+                    ),
                 );
             }
             ExperimentError::Code(

@@ -1,22 +1,24 @@
-//! Warns of a given set or order that is far better when it is read in another convention.
+//! Warns if a given information set or reliability order makes a far better code under another indexing convention.
 
 use experiments::{CodeSpec, Profile};
 use polar_core::{DesignPoint, Probability, reverse_index};
 
 use crate::settings::Reader;
 
-/// Sets are compared on the erasure channel on which the best one has this bound on SC's error rate.
+/// Sets are compared by the sum of their Bhattacharyya parameters, which bounds the error rate of SC decoding. The
+/// channel is the BEC on which the best set has this sum.
 const BEST_BOUND: f64 = 1e-3;
 
-/// How many times lower another reading's bound must be.
+/// The warning needs another convention's bound to be lower by this factor.
 const FAR_BETTER: f64 = 4.0;
 
 impl Reader<'_> {
-    /// For a code that is valid.
+    /// Gives that warning. The code must have been validated.
     pub(super) fn check_numbering(&mut self, code: &CodeSpec) {
-        let (length, carried) = (code.n.next_power_of_two(), code.k + code.outer.parity_bits());
+        let (length, information_bits) =
+            (code.n.next_power_of_two(), code.k + code.outer.parity_bits());
         let top = |order: &mut dyn Iterator<Item = usize>| -> Vec<usize> {
-            order.filter(|&input| input < length).take(carried).collect()
+            order.filter(|&input| input < length).take(information_bits).collect()
         };
         let other_numbering = match self.settings.get("numbering") {
             Some(given) if *given == "bit-reversed".into() => {
@@ -24,7 +26,7 @@ impl Reader<'_> {
             }
             _ => "in bit-reversed numbers; then add numbering = \"bit-reversed\"",
         };
-        let (name, given, readings) = match &code.profile {
+        let (name, given, conventions) = match &code.profile {
             Profile::InfoSet(set) => {
                 let name = self.set_key();
                 let mapped =
@@ -36,7 +38,7 @@ impl Reader<'_> {
                     "frozen_set" => "as the information bits; then write `info_set`",
                     _ => "with 1 for a frozen bit; then invert it",
                 };
-                let readings = vec![
+                let conventions = vec![
                     ((0..length).filter(|&input| is_frozen[input]).collect(), complement),
                     (mapped(&|input| reverse_index(input, length)), other_numbering),
                     (
@@ -48,10 +50,10 @@ impl Reader<'_> {
                         "as counted from 1; here indices count from 0",
                     ),
                 ];
-                (name, set.clone(), readings)
+                (name, set.clone(), conventions)
             }
             Profile::Order(order) if order.len().is_power_of_two() => {
-                let readings = vec![
+                let conventions = vec![
                     (
                         top(&mut order.iter().rev().copied()),
                         "in the other direction; then change `order`",
@@ -61,20 +63,21 @@ impl Reader<'_> {
                         other_numbering,
                     ),
                 ];
-                (("code", "order_file"), top(&mut order.iter().copied()), readings)
+                (("code", "order_file"), top(&mut order.iter().copied()), conventions)
             }
             _ => return,
         };
-        // Shortening moves the best set by more than these conventions would show.
-        let Some(parameters) = bhattacharyya(length, carried).filter(|_| length == code.n) else {
+        // Rate-matched codes are skipped, since shortening changes the best set by more than a wrong convention would.
+        let Some(parameters) = bhattacharyya(length, information_bits).filter(|_| length == code.n)
+        else {
             return;
         };
         let bound = |set: &[usize]| set.iter().map(|&input| parameters[input]).sum::<f64>();
-        let readings = readings
+        let conventions = conventions
             .iter()
-            .filter(|(set, _)| set.len() == carried)
+            .filter(|(set, _)| set.len() == information_bits)
             .map(|(set, how)| (bound(set), how));
-        if let Some((best, how)) = readings.min_by(|a, b| a.0.total_cmp(&b.0))
+        if let Some((best, how)) = conventions.min_by(|a, b| a.0.total_cmp(&b.0))
             && FAR_BETTER * best < bound(&given).min(1.0)
         {
             self.warn(
@@ -85,8 +88,8 @@ impl Reader<'_> {
     }
 }
 
-/// Each input's erasure probability, on the channel of [`BEST_BOUND`].
-fn bhattacharyya(length: usize, carried: usize) -> Option<Vec<f64>> {
+/// The erasure probability of each synthetic channel, on the BEC that [`BEST_BOUND`] defines.
+fn bhattacharyya(length: usize, information_bits: usize) -> Option<Vec<f64>> {
     let at = |ln_erasure: f64| -> Option<Vec<f64>> {
         let design = DesignPoint::bec(Probability::new(ln_erasure.exp()).ok()?);
         Some(design.ln_bhattacharyya(length).ok()?.into_iter().map(f64::exp).collect())
@@ -95,8 +98,8 @@ fn bhattacharyya(length: usize, carried: usize) -> Option<Vec<f64>> {
     for _ in 0..12 {
         let middle = 0.5 * (low + high);
         let mut parameters = at(middle)?;
-        parameters.select_nth_unstable_by(carried - 1, f64::total_cmp);
-        *(if parameters[..carried].iter().sum::<f64>() > BEST_BOUND {
+        parameters.select_nth_unstable_by(information_bits - 1, f64::total_cmp);
+        *(if parameters[..information_bits].iter().sum::<f64>() > BEST_BOUND {
             &mut high
         } else {
             &mut low

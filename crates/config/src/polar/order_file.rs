@@ -33,7 +33,7 @@ impl Reader<'_> {
     }
 }
 
-/// The indices as they stand, and whether the file has AFF3CT's header: length, channel, noise.
+/// The indices in the file's order, and whether the file has AFF3CT's header of length, channel and noise level.
 fn read(path: &Path) -> Result<(Vec<usize>, bool), BadInput> {
     let text = crate::text::read(path)?;
     let lines = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim()).zip(1..);
@@ -45,7 +45,9 @@ fn read(path: &Path) -> Result<(Vec<usize>, bool), BadInput> {
             (Some(*length), body)
         }
         [(header, number), ..] if ranks_come_second(header) => {
-            let problem = "a table has the rank first and then the index, with the rows in the order of the ranks; sort this one, and swap its columns";
+            let problem = "a table has the rank first and then the index, \
+                with the rows in the order of the ranks; \
+                sort this one, and swap its columns";
             return Err(BadInput::at_line(path, *number, problem));
         }
         [(header, _), body @ ..] if is_word(header) => (None, body),
@@ -69,7 +71,7 @@ fn read(path: &Path) -> Result<(Vec<usize>, bool), BadInput> {
         }
         is_two_columns &= [0, 2].contains(&(order.len() - before));
     }
-    // A plain list has no index twice, and the two columns of a table share theirs.
+    // A plain list has no index twice, whereas the ranks and the indices of a table repeat each other's values.
     if is_two_columns && Construction::Order(order.clone()).validate(2).is_err() && order.len() >= 4
     {
         order = by_rank(order.as_chunks().0).map_err(|problem| BadInput::in_file(path, problem))?;

@@ -83,7 +83,7 @@ impl Reader<'_> {
         let Some(node) = self.take(name).filter(|node| node.choice(&["none"]).is_err()) else {
             return Ok(None);
         };
-        let own_name = node
+        let standard_name = node
             .text()
             .ok()
             .map(|text| text.trim().to_lowercase())
@@ -91,7 +91,7 @@ impl Reader<'_> {
         let written = polynomial(node)?;
         let degree = self.take((name.0, CRC_BITS.1)).map(|node| node.count(1..=64)).transpose()?;
         let crc = match degree {
-            Some(degree) if own_name.is_some() && written >> degree != 1 => {
+            Some(degree) if standard_name.is_some() && written >> degree != 1 => {
                 return Err(self.error(
                     CRC_BITS,
                     format!("{node} has {} bits, not {degree}", written.ilog2()),
@@ -100,25 +100,26 @@ impl Reader<'_> {
             Some(degree) => Crc::of_degree(written, degree as usize),
             None => Crc::new(written),
         };
-        let crc = crc.map_err(|error| match size_meant(node, written) {
+        let crc = crc.map_err(|error| match length_advice(node, written) {
             Some(advice) if degree.is_none() => {
                 node.error(format!("{node} is no polynomial. {advice}"))
             }
             _ => node.error(error),
         })?;
-        if let (None, None, Some(doubt)) = (degree, &own_name, doubt(node, written)) {
+        if let (None, None, Some(advice)) = (degree, &standard_name, notation_advice(node, written))
+        {
             self.warn(
                 name,
-                format!("{node} is read as {crc}, a CRC of {} bits. {doubt}", crc.parity_bits()),
+                format!("{node} is read as {crc}, a CRC of {} bits. {advice}", crc.parity_bits()),
             );
         }
-        self.record(name, own_name.unwrap_or_else(|| crc.to_string()).as_str());
+        self.record(name, standard_name.unwrap_or_else(|| crc.to_string()).as_str());
         self.derived.set(CRC_BITS.1, crc.parity_bits());
         Ok(Some(crc))
     }
 }
 
-/// The coefficients as they are written, which need not make a CRC yet.
+/// The coefficients as they are written. They are not yet checked to be a valid CRC polynomial.
 fn polynomial(node: &Node) -> Result<u128, BadInput> {
     match &*node.data {
         Data::Text(text) => match text.parse::<Crc>() {
@@ -135,8 +136,8 @@ fn polynomial(node: &Node) -> Result<u128, BadInput> {
 }
 
 /// Advice for a small number, which is more likely a length than a polynomial.
-fn size_meant(node: &Node, written: u128) -> Option<String> {
-    // A value that comes from a program has no spelling to go by.
+fn length_advice(node: &Node, written: u128) -> Option<String> {
+    // A value that comes from a program has no line, and its number base is unknown.
     let may_be_decimal = node.is_decimal || node.line == 0 && node.text().is_err();
     let name = match written {
         6 | 11 | 16 => format!("crc = \"nr-crc{written}\", or "),
@@ -148,13 +149,13 @@ fn size_meant(node: &Node, written: u128) -> Option<String> {
     })
 }
 
-/// What was probably meant, if that is another CRC.
-fn doubt(node: &Node, written: u128) -> Option<String> {
+/// Advice if the way in which the polynomial is written suggests that another CRC was meant.
+fn notation_advice(node: &Node, written: u128) -> Option<String> {
     let digits = node.text().map_or(0, |text| text.trim().replace('_', "").len().saturating_sub(2));
-    // Leading zeros fill the width of a register.
+    // Leading zeros suggest that the digits fill a shift register, whose width is then the degree.
     let padded = (4 * digits > written.ilog2() as usize + 4 && digits <= 16).then_some(4 * digits);
     let known = WELL_KNOWN.iter().find(|known| known.0 == written).map(|known| known.1);
-    if let Some(advice) = size_meant(node, written) {
+    if let Some(advice) = length_advice(node, written) {
         Some(advice)
     } else if node.is_decimal {
         Some(format!(

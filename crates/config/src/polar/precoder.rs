@@ -45,7 +45,10 @@ impl Reader<'_> {
         let precoder = read.map_err(|error| node.error(format!("{error}{advice}")))?;
         if let Some(meant) = probably_meant(node, precoder).filter(|&meant| meant != precoder) {
             let (read, meant) = (taps_text(precoder, " "), taps_text(meant, ", "));
-            self.warn(NUMBER, format!("{node} is read as {precoder} with c0 in the lowest bit, so the taps are {read}. In the notation of the PAC papers it is precoder_taps = [{meant}]; giving the taps says which you mean"));
+            let warning = format!(
+                "{node} is read as {precoder} with c0 in the lowest bit, so the taps are {read}. In the notation of the PAC papers it is precoder_taps = [{meant}]; giving the taps says which you mean"
+            );
+            self.warn(NUMBER, warning);
         }
         Ok(Some(precoder))
     }

@@ -1,4 +1,4 @@
-//! The information set: a construction, an order, or the set itself in any of its spellings.
+//! The information set, given as a construction, a reliability order, a list of indices or a mask.
 
 use std::sync::Arc;
 
@@ -12,13 +12,13 @@ use crate::settings::{Name, Reader};
 
 pub(super) const DESIGN_KEYS: [&str; 3] = ["design_ebn0_db", "design_crossover", "design_erasure"];
 const CONSTRUCTION: Name = ("code", "construction");
-/// Its time and memory grow with n, to half a minute and 100 MB here.
+/// The time and memory of the Tal-Vardy construction grow with n, to half a minute and 100 MB at this length.
 const LONGEST_TAL_VARDY: usize = 16_384;
 const SET_KEYS: [&str; 3] = ["info_set", "frozen_set", "info_mask"];
 const SOURCES: [&str; 5] = ["construction", "info_set", "frozen_set", "info_mask", "order_file"];
 
 impl Reader<'_> {
-    /// For a code of `n` bits, whose default construction suits `model`.
+    /// Reads how the information set of a code of `n` bits is chosen. The default construction depends on `model`.
     pub(crate) fn profile(&mut self, n: usize, model: Option<Model>) -> Result<Profile, BadInput> {
         self.at_most_one("code", &SOURCES)?;
         self.size_of_codes = n;
@@ -50,19 +50,21 @@ impl Reader<'_> {
             );
         }
         let design = self.design_point()?;
-        let knows_its_bits = |family: &Arc<dyn ChannelFamily>| {
+        let has_bit_reliabilities = |family: &Arc<dyn ChannelFamily>| {
             family
                 .level_at(0.0, 0.5)
                 .is_ok_and(|level| family.bhattacharyya(level, 0.5, 2).is_some())
         };
         let is_wanted = given == Some("bicm") || given.is_none() && model.is_none();
         if let Some(family) =
-            self.channel.clone().filter(|family| is_wanted && knows_its_bits(family))
+            self.channel.clone().filter(|family| is_wanted && has_bit_reliabilities(family))
         {
             self.record(CONSTRUCTION, "bicm");
             return Ok(Profile::Unequal(family, design));
         } else if given == Some("bicm") {
-            return Err(self.error(CONSTRUCTION, "`bicm` needs an experiment on the channel awgn or rayleigh; results.json then has its information set"));
+            let problem = "`bicm` needs an experiment on the channel awgn or rayleigh; \
+                results.json then has its information set";
+            return Err(self.error(CONSTRUCTION, problem));
         }
         let is_discrete = design.map_or(matches!(model, Some(Model::Bsc | Model::Bec)), |design| {
             !matches!(design, Level::EbN0(_))
@@ -91,12 +93,14 @@ impl Reader<'_> {
         Ok(Profile::NrRateMatched)
     }
 
-    /// Warns of a default that released configs rely on, where a better construction exists.
+    /// Warns where the default construction is not the best. The default stays, because existing configs rely on it.
     pub(crate) fn advise_on_construction(&mut self, code: &CodeSpec, model: Option<Model>) {
         let is_default =
             matches!(code.profile, Profile::Bhattacharyya(_)) && self.peek(CONSTRUCTION).is_none();
         if is_default && model == Some(Model::Bsc) && code.n >= 256 {
-            self.warn(CONSTRUCTION, "the default on the BSC is \"bhattacharyya\", and \"ga\" usually does better: a fifth of the errors at (1024, 512). Naming either ends this warning");
+            let warning = "the default on the BSC is \"bhattacharyya\", and \"ga\" usually does better: \
+                a fifth of the errors at (1024, 512). Naming either ends this warning";
+            self.warn(CONSTRUCTION, warning);
         }
     }
 
@@ -117,7 +121,7 @@ impl Reader<'_> {
         )
     }
 
-    /// The information set in natural numbers, if it is given in some spelling.
+    /// The information set in natural (not bit-reversed) indices, if one of [`SET_KEYS`] gives it.
     pub(super) fn given_set(&mut self, n: usize) -> Result<Option<Vec<usize>>, BadInput> {
         self.at_most_one("code", &SOURCES)?;
         let (name, length) = (self.set_key(), n.next_power_of_two());
@@ -155,13 +159,14 @@ impl Reader<'_> {
             .collect())
     }
 
-    /// Freezes what rate matching cuts off if a frozen set leaves that out, and explains a wrong size.
-    pub(super) fn settle_set(&self, code: &mut CodeSpec) -> Result<(), BadInput> {
-        let (name, length, carried) =
+    /// Adds the inputs that rate matching removes to a frozen set that leaves them out, and explains a set of the wrong
+    /// size.
+    pub(super) fn check_set_size(&self, code: &mut CodeSpec) -> Result<(), BadInput> {
+        let (name, length, information_bits) =
             (self.set_key(), code.n.next_power_of_two(), code.k + code.outer.parity_bits());
         let Profile::InfoSet(set) = &mut code.profile else { return Ok(()) };
         let (given, is_frozen) = (set.len(), name.1 == "frozen_set");
-        if is_frozen && given != carried {
+        if is_frozen && given != information_bits {
             let start = if code.rate_matching == Some(RateMatching::Puncturing) {
                 length - code.n
             } else {
@@ -169,18 +174,18 @@ impl Reader<'_> {
             };
             set.retain(|input| (start..start + code.n).contains(input));
         }
-        if set.len() == carried || carried > code.n {
+        if set.len() == information_bits || information_bits > code.n {
             return Ok(());
         }
         let advice = match name.1 {
             _ if given == code.k && !is_frozen => "; the CRC's bits need inputs too",
-            _ if given + carried != length => "",
+            _ if given + information_bits != length => "",
             "info_set" => "; if they are the frozen ones, write `frozen_set`",
             "frozen_set" => "; if they are the information bits, write `info_set`",
             _ => "; if 1 stands for a frozen bit, invert the mask",
         };
         let [needed, given] =
-            [carried, given].map(|count| if is_frozen { length - count } else { count });
+            [information_bits, given].map(|count| if is_frozen { length - count } else { count });
         Err(self.error(name, format!("{}{advice}", CodeError::IndexCount { needed, given })))
     }
 }
@@ -214,7 +219,7 @@ fn mask(node: &Node, length: usize) -> Result<Vec<bool>, BadInput> {
     }
 }
 
-/// In hex, which a spreadsheet leaves alone.
+/// The mask as the text of a cell. It is in hex, because a spreadsheet would take binary digits for a number.
 fn mask_text(mask: &[bool]) -> String {
     let digits =
         mask.chunks(4).map(|bits| bits.iter().fold(0, |digit, &bit| digit << 1 | u8::from(bit)));

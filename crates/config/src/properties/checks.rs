@@ -1,4 +1,4 @@
-//! What must hold in every combination.
+//! The properties that every combination of code, channel, decoder and detector must have.
 
 use std::collections::BTreeMap;
 
@@ -10,11 +10,11 @@ use polar_core::{Bits, Segmented, Simd, Spectrum};
 
 use super::trial::Trial;
 
-/// The standard errors that a difference may reach. 5000 draws make about 20,000 comparisons, of which chance then
-/// breaks one in a hundred runs.
+/// The largest allowed difference, in standard errors. 5000 draws make about 20,000 comparisons, so about one such run
+/// in a hundred fails by chance.
 const DEVIATIONS: f64 = 5.0;
 
-/// The frames of a comparison at the noisy level, which has about 60 errors.
+/// The number of frames in a comparison at `Trial::noisy_db`. They have about 60 errors.
 const FRAMES: usize = 512;
 
 /// Weighted sampling takes a thousand times the frames of the other checks, so it runs on one draw in so many, and
@@ -89,7 +89,8 @@ fn fast_arithmetic_matches_floats(trial: &Trial<'_>) -> Outcome {
     })
 }
 
-/// The receiver also erases a message that zero LLRs leave open, where the simulator counts the decoder's guess.
+/// Frames with zero LLRs are skipped: the receiver erases a message that they leave undetermined, whereas the simulator
+/// counts the decoder's guess.
 fn simulator_matches_receiver(trial: &Trial<'_>) -> Outcome {
     let frames = trial.frames(trial.noisy_db, FRAMES);
     if frames.llrs.contains(&0.0) {
@@ -113,7 +114,7 @@ fn soft_output_is_calibrated(trial: &Trial<'_>) -> Outcome {
     let decoder = &trial.link.decoder;
     let model = trial.link.channel.as_model();
     let is_joint = decoder.observation() == ObservationKind::LlrsAndPhase;
-    // LLRs that take an estimated phase for the true one are too sure already.
+    // LLRs that treat the estimated phase as the true one are overconfident before any decoding.
     let is_mismatched = matches!(model, Some(Model::PhaseNoise { .. })) && !is_joint;
     let may_list_one_word =
         !trial.has_count_above("decoder", "list_size", 1) || decoder.work().is_some();
@@ -123,21 +124,23 @@ fn soft_output_is_calibrated(trial: &Trial<'_>) -> Outcome {
     let frames = trial.frames(trial.noisy_db, 2 * FRAMES);
     let always = Detector::SoftOutput { log2_threshold: -1e6 };
     let decisions = frames.decide(&trial.link, always, Simd::best(), 1.0);
-    let (mut predicted, mut counted, mut sure) = (0.0, 0.0, 0.0);
+    let (mut predicted, mut counted, mut confident_errors) = (0.0, 0.0, 0.0);
     for (decision, is_wrong) in decisions.iter().zip(frames.errors(&decisions)) {
         let probability = decision.reading.probability().filter(|_| decision.message.is_some());
         let Some(probability) = probability else { continue };
         predicted += 1.0 - probability;
         counted += f64::from(is_wrong);
-        sure += f64::from(is_wrong && probability > 0.999);
+        confident_errors += f64::from(is_wrong && probability > 0.999);
     }
     let may_be_cautious = model == Some(Model::Bec) || trial.link.code.k() < 4;
     let is_under = |count: f64, mean: f64| count <= mean + DEVIATIONS * (mean + 1.0).sqrt();
     let holds = is_under(counted, 2.0 * predicted)
         && (is_under(predicted / 2.0, counted) || may_be_cautious)
-        && (is_under(sure, 2.0 * 0.001 * decisions.len() as f64) || is_joint);
+        && (is_under(confident_errors, 2.0 * 0.001 * decisions.len() as f64) || is_joint);
     require(holds, || {
-        format!("{predicted:.1} errors predicted, {counted} counted, {sure} of them above 0.999")
+        format!(
+            "{predicted:.1} errors predicted, {counted} counted, {confident_errors} of them above 0.999"
+        )
     })
 }
 
@@ -175,11 +178,12 @@ fn bit_errors_are_plausible(trial: &Trial<'_>) -> Outcome {
         return Outcome::DoesNotApply;
     }
     let frames = trial.frames(db, FRAMES);
-    let wrong = frames.toward_sent().map(|llr| if llr == 0.0 { 0.5 } else { f64::from(llr < 0.0) });
+    let wrong =
+        frames.llrs_of_sent_bits().map(|llr| if llr == 0.0 { 0.5 } else { f64::from(llr < 0.0) });
     let uncoded = wrong.sum::<f64>() / (FRAMES * frames.code.n()) as f64;
     // A codeword that is no further from the hard decisions than the sent one has at most twice their errors, and SC
-    // and QAM's weak bits may double that again.
-    // Min-sum's posteriors are no better on the BSC, where a check of any length is as sure as a single bit.
+    // and QAM's less reliable bits may double that again.
+    // Min-sum's posteriors are no better on the BSC, where a check of any length is as reliable as a single bit.
     let is_bsc = trial.link.channel.as_model() == Some(Model::Bsc);
     let factor = if trial.link.decoder.gives_posteriors() && !is_bsc { 1.5 } else { 4.0 };
     let least = ber.value - DEVIATIONS * (ber.value - ber.low) / Z_95;
@@ -192,7 +196,7 @@ fn weighted_matches_plain(trial: &Trial<'_>) -> Outcome {
     }
     let db = trial.db_with(7e-4, 8192, [trial.noisy_db, trial.noisy_db + 32.0], 7);
     let weighted = trial.rates(db, trial.detector, Sampling::Weighted, 400_000, 5);
-    // That reason is given only to an estimate which its second opinion has confirmed.
+    // `UncalibratedDecoder` is given only to an estimate that a second method has confirmed.
     let is_confirmed =
         matches!(weighted.untrusted_because, None | Some(Distrust::UncalibratedDecoder));
     if weighted.method == Method::Plain || !is_confirmed {

@@ -50,14 +50,14 @@ pub(super) fn config(registry: &Registry, number: u64) -> Value {
                     .filter(|_| rng.random_bool(0.6))
                     .for_each(|key| config[table][key] = PROBE);
             }
-            if settle(registry, &mut config, &mut rng) && is_quick(&config) {
+            if make_valid(registry, &mut config, &mut rng) && is_quick(&config) {
                 return config;
             }
         }
     }
 }
 
-/// The work that such a config asks for, at some noise level.
+/// Reads such a config into its task.
 pub(super) fn task(registry: &Registry, config: &Value) -> Result<Task, String> {
     let mut experiment = config.clone();
     experiment["kind"] = json!("error-rates");
@@ -118,8 +118,8 @@ fn polar_code(rng: &mut Rng) -> Value {
     code
 }
 
-/// Mends the config by what each error says. False if it is refused for a reason that no single value mends.
-fn settle(registry: &Registry, config: &mut Value, rng: &mut Rng) -> bool {
+/// Corrects the config as each error message suggests. Returns false for an error that no single value corrects.
+fn make_valid(registry: &Registry, config: &mut Value, rng: &mut Rng) -> bool {
     for _ in 0..40 {
         let Err(error) = task(registry, config) else { return true };
         let Some((path, problem)) =

@@ -40,7 +40,7 @@ fn examine(registry: &Registry, number: u64) -> (String, Vec<Outcome>) {
     (drawn.to_string(), outcomes.unwrap_or_else(|_| vec![Outcome::Broken("a panic".to_owned())]))
 }
 
-/// Fails on any fault. Returns the config of each draw, and on how many draws each check applied.
+/// Panics if a check fails. Returns the config of each draw, and the number of draws on which each check applied.
 #[allow(clippy::print_stdout, reason = "the long run reports how often each check applied")]
 fn examine_all(
     registry: &Registry,

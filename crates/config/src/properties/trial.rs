@@ -14,7 +14,7 @@ use super::draw;
 use crate::kinds::{Decoding, Task};
 use crate::registry::Registry;
 
-/// The decibels between which levels are sought.
+/// The range in dB in which noise levels are searched for.
 const RANGE: [f64; 2] = [-15.0, 60.0];
 
 pub(super) struct Trial<'a> {
@@ -23,7 +23,7 @@ pub(super) struct Trial<'a> {
     pub(super) number: u64,
     pub(super) link: LinkSpec,
     pub(super) detector: Detector,
-    /// The point of the decibel scale at which about one word in eight is wrong.
+    /// The noise level in dB at which about one word in eight is wrong.
     pub(super) noisy_db: f64,
 }
 
@@ -75,7 +75,8 @@ impl<'a> Trial<'a> {
         self.link.channel.level_at(db, self.link.code.rate()).unwrap()
     }
 
-    /// About where this share of the words is wrong or missing, by bisection with so many frames a step.
+    /// The level in dB at which about this fraction of the words is wrong or erased, by bisection with `frames` in each
+    /// step.
     pub(super) fn db_with(&self, share: f64, frames: u64, range: [f64; 2], steps: u32) -> f64 {
         let [mut low, mut high] = range;
         for _ in 0..steps {
@@ -86,7 +87,7 @@ impl<'a> Trial<'a> {
         (low + high) / 2.0
     }
 
-    /// A simulation. Those of different `seed`s are independent.
+    /// Simulates the link. Runs with different `seed`s are independent.
     pub(super) fn rates(
         &self,
         db: f64,
@@ -143,8 +144,8 @@ impl Frames {
         pairs.map(|(decision, sent)| decision.message.as_ref() != Some(sent)).collect()
     }
 
-    /// The LLR of every code bit toward the value that was sent.
-    pub(super) fn toward_sent(&self) -> impl Iterator<Item = f64> {
+    /// The LLR of every code bit, with its sign chosen so that a positive value favours the bit that was sent.
+    pub(super) fn llrs_of_sent_bits(&self) -> impl Iterator<Item = f64> {
         let frames = self.llrs.chunks(self.llrs.len() / self.messages.len());
         frames.zip(&self.messages).flat_map(|(llrs, message)| {
             let bits: Vec<bool> = self.code.encode(message).unwrap().iter().collect();

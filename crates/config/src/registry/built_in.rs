@@ -1,4 +1,4 @@
-//! The registry's own entries. The first code, the first decoder and the first detector are the defaults.
+//! The built-in entries of the registry. The first code, the first decoder and the first detector are the defaults.
 
 use channels::{Demapper, Fading, Modulated, Modulation};
 use experiments::{CodeSpec, Detector, DetectorSpec, Model};
@@ -126,7 +126,7 @@ fn modulated(keys: &mut Keys<'_, '_>, fading: Fading) -> Result<Modulated, BadIn
     if keys.choice("demapper", &["exact", "max-log"])? == "max-log" {
         channel.demapper = Demapper::MaxLog;
     }
-    // A chain of the standard has its own interleaver, or none on purpose.
+    // A 5G coding chain has its own bit interleaver, or deliberately has none.
     let is_standard = keys.is_given("code", "standard");
     channel.interleaved = keys.choice(
         "interleaver",
@@ -140,7 +140,8 @@ fn split_crc(keys: &mut Keys<'_, '_>) -> Result<DetectorSpec, BadInput> {
     Ok(given.map_or(DetectorSpec::BestSplit, |prune_bits| Detector::SplitCrc { prune_bits }.into()))
 }
 
-/// The detector of the family `open` whose `log2_threshold` is given, or else `open` itself.
+/// The detector of the same kind as `open` with the given `log2_threshold`. Without that key it is `open`, whose
+/// threshold the run optimises.
 pub(super) fn with_threshold(
     keys: &mut Keys<'_, '_>,
     open: DetectorSpec,

@@ -1,4 +1,4 @@
-//! The named parts of one kind.
+//! The registry's list of code families, decoders, channels or detectors, by name.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ pub(crate) struct DeclaredKey {
     pub(crate) is_list: bool,
 }
 
-/// A name, its keys, and what reads them. `about` is known of the part before its keys are read.
+/// A name, its keys, and the function that reads them. `about` holds what is known before the keys are read.
 #[derive(Clone)]
 pub(crate) struct Entry<T, About = ()> {
     pub(crate) name: &'static str,

@@ -1,4 +1,4 @@
-//! What an entry of the registry reads its settings with.
+//! [`Keys`], through which an entry of the registry reads its settings.
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
@@ -23,7 +23,8 @@ impl<'a, 'b> Keys<'a, 'b> {
         Self { reader, table, parity_bits }
     }
 
-    /// The polar family shares its notations with hybrid ARQ, deletions and the union bound, which have no entries.
+    /// The underlying reader. The polar family uses it directly, because hybrid ARQ, deletions and the union bound read
+    /// the same keys without the registry.
     pub(crate) fn reader(&mut self) -> &mut Reader<'b> {
         self.reader
     }
@@ -41,7 +42,7 @@ impl Keys<'_, '_> {
         default: Option<f64>,
     ) -> Result<f64, BadInput> {
         let given = self.optional_number(key, range)?;
-        self.settle(key, given.or(default), "a number")
+        self.record_required(key, given.or(default), "a number")
     }
 
     /// A real number, if it is given.
@@ -67,7 +68,7 @@ impl Keys<'_, '_> {
         default: Option<usize>,
     ) -> Result<usize, BadInput> {
         let given = self.optional_count(key, range)?;
-        self.settle(key, given.or(default), "a whole number")
+        self.record_required(key, given.or(default), "a whole number")
     }
 
     /// A whole number, if it is given.
@@ -101,7 +102,7 @@ impl Keys<'_, '_> {
         words: &[&'static str],
     ) -> Result<&'static str, BadInput> {
         let given = self.optional_choice(key, words)?;
-        self.settle(key, given.or(words.first().copied()), "a word")
+        self.record_required(key, given.or(words.first().copied()), "a word")
     }
 
     /// One of `words`, if it is given.
@@ -116,10 +117,10 @@ impl Keys<'_, '_> {
         self.reader.choice(self.name(key), words)
     }
 
-    /// The path of a file, if it is given. It counts from the folder of the config.
+    /// The path of a file, if it is given. It is relative to the folder of the config.
     ///
-    /// Give such a key a name that ends in `file`, so that the path stays right where a code file's tables are passed on.
-    /// Put what the file holds, not its name, in the part's key.
+    /// Give such a key a name that ends in `file`, so that the path is made absolute when a code file's tables are
+    /// passed on. Put the file's contents, not its name, in the `key()` that identifies the part's stored work.
     ///
     /// # Errors
     /// If the value is not text, or there is no such file.
@@ -143,7 +144,7 @@ impl Keys<'_, '_> {
         self.reader.list(self.name(key), |node| Ok(node.count(range.clone())? as usize))
     }
 
-    /// The same for real numbers.
+    /// A list of real numbers, declared and swept as for [`Keys::counts`].
     ///
     /// # Errors
     /// If an element is of another type or out of range.
@@ -155,7 +156,7 @@ impl Keys<'_, '_> {
         self.reader.list(self.name(key), |node| node.number(range.clone()))
     }
 
-    /// The same for texts.
+    /// A list of texts, declared and swept as for [`Keys::counts`].
     ///
     /// # Errors
     /// If an element is not text.
@@ -206,7 +207,7 @@ impl Keys<'_, '_> {
         (self.table, key)
     }
 
-    fn settle<T: Copy + Into<Value>>(
+    fn record_required<T: Copy + Into<Value>>(
         &mut self,
         key: &'static str,
         value: Option<T>,

@@ -9,11 +9,13 @@ use super::Registry;
 use crate::error::BadInput;
 use crate::settings::Reader;
 
-/// A decoder without path metrics needs annealing, which is quicker than counting only for targets under this.
-const DEEP_TARGET: f64 = 1e-6;
+/// A decoder without path-metric margins needs annealing, which is faster than plain Monte Carlo only for target error
+/// probabilities below this.
+const RARE_TARGET: f64 = 1e-6;
 
 impl Registry {
-    /// The link and its detector. That of a threshold hears its own code, and as a rule is weighted by default.
+    /// Reads the link and its detector. In a threshold search the link always receives its own code, and by default it
+    /// uses weighted sampling unless the number of frames is fixed or [`RARE_TARGET`] says otherwise.
     pub(crate) fn link(
         &self,
         reader: &mut Reader<'_>,
@@ -53,16 +55,18 @@ impl Registry {
         let has_margins = link.decoder.gives_margins();
         let is_default = is_for_threshold
             && reader.peek(("stop", "frames")).is_none()
-            && (has_margins || has_deep_target(reader));
-        // Configs of version 0.1.0 could ask for both where weights had no effect.
-        let counts_instead = !has_margins
+            && (has_margins || has_rare_target(reader));
+        // `count_ml_bound` needs plain sampling. With a decoder that has no margins it overrides `sampling =
+        // "weighted"`, so that configs for version 0.1.0 that give both stay valid.
+        let needs_plain_sampling = !has_margins
             && reader
                 .peek(("", "count_ml_bound"))
                 .is_some_and(|node| node.flag().is_ok_and(|flag| flag));
-        if asked.map_or(is_default, |asked| asked == "weighted") && !counts_instead {
+        if asked.map_or(is_default, |asked| asked == "weighted") && !needs_plain_sampling {
             link.sampling = Sampling::Weighted;
         }
-        // For false alarms, asking for weights has no effect.
+        // False alarms are always sampled plainly, so there `sampling = "weighted"` is left unread and is refused as
+        // having no effect.
         if link.signal == SignalSpec::Own || asked == Some("plain") {
             reader.take(name);
         }
@@ -71,10 +75,10 @@ impl Registry {
     }
 }
 
-fn has_deep_target(reader: &Reader<'_>) -> bool {
+fn has_rare_target(reader: &Reader<'_>) -> bool {
     let mut targets =
         ["tep", "bler", "fer", "uep"].into_iter().filter_map(|key| reader.peek(("target", key)));
-    targets.any(|node| node.number(0.0..=1.0).is_ok_and(|rate| rate < DEEP_TARGET))
+    targets.any(|node| node.number(0.0..=1.0).is_ok_and(|rate| rate < RARE_TARGET))
 }
 
 fn signal(reader: &mut Reader<'_>, link: &LinkSpec) -> Result<SignalSpec, BadInput> {

@@ -23,14 +23,14 @@ pub use self::keys::Keys;
 pub(crate) use self::parts::missing_parameter;
 use crate::error::BadInput;
 
-/// A detector, with the statistic that it tests unless that is its own.
+/// A detector, with the user's statistic if it tests that in place of its built-in one.
 pub(crate) type Detection = (DetectorSpec, Option<Arc<dyn Statistic>>);
 
 /// The codes that a decoder is made for.
 #[derive(Clone, Copy)]
-pub(crate) struct Fit {
+pub(crate) struct SupportedCodes {
     fits: fn(&dyn BlockCode) -> bool,
-    /// Whether those are the polar codes, so that a polar code need not be constructed to ask.
+    /// Whether they are the polar codes. A polar code then need not be constructed just to call `fits`.
     is_polar: bool,
 }
 
@@ -43,7 +43,7 @@ pub(crate) struct Fit {
 #[derive(Clone)]
 pub struct Registry {
     pub(crate) codes: Entries<CodeChoice>,
-    pub(crate) decoders: Entries<Arc<dyn DecodingAlgorithm>, Fit>,
+    pub(crate) decoders: Entries<Arc<dyn DecodingAlgorithm>, SupportedCodes>,
     pub(crate) channels: Entries<Arc<dyn ChannelFamily>>,
     pub(crate) detectors: Entries<Detection>,
 }
@@ -79,8 +79,10 @@ impl Registry {
         keys: &[&'static str],
         parse: impl Fn(&mut Keys<'_, '_>) -> Result<A, BadInput> + Send + Sync + 'static,
     ) -> Self {
-        let fit =
-            Fit { fits: A::fits, is_polar: TypeId::of::<A>() == TypeId::of::<ForPolarCodes>() };
+        let fit = SupportedCodes {
+            fits: A::fits,
+            is_polar: TypeId::of::<A>() == TypeId::of::<ForPolarCodes>(),
+        };
         self.decoders.insert(name, keys, fit, move |keys| Ok(Arc::new(parse(keys)?) as _));
         self
     }

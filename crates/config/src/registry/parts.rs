@@ -8,7 +8,7 @@ use detect::RejectionCause;
 use experiments::{CodeChoice, CodeSpec, DetectorSpec, Model, Profile};
 use polar_core::Precoding;
 
-use super::{Detection, Fit, Keys, Registry};
+use super::{Detection, Keys, Registry, SupportedCodes};
 use crate::error::BadInput;
 use crate::settings::Reader;
 
@@ -25,11 +25,13 @@ impl Registry {
         Ok(channel)
     }
 
-    /// For the work that needs to know a channel's distribution.
+    /// Reads a channel whose distribution is known, as bounds and code design require.
     pub(crate) fn read_model(&self, reader: &mut Reader<'_>) -> Result<Model, BadInput> {
         let model = self.read_channel(reader)?.as_model();
         model.ok_or_else(|| {
-            reader.error(("channel", "type"), "bounds and code design need a built-in channel, and design one without QAM or fading")
+            let problem = "bounds and code design need a built-in channel, \
+                and code design needs one without QAM or fading";
+            reader.error(("channel", "type"), problem)
         })
     }
 
@@ -69,10 +71,11 @@ impl Registry {
     ) -> Result<Arc<dyn DecodingAlgorithm>, BadInput> {
         let name = reader.choice(ALGORITHM, &self.decoders.names())?;
         let mut entry = self.decoders.get(name);
-        let is_sure = entry.about.is_polar && code.polar().is_some();
-        if !is_sure {
-            let built = example(reader, code)?;
-            let fits = |fit: Fit| built.blocks().iter().all(|block| (fit.fits)(&**block));
+        let is_known_to_fit = entry.about.is_polar && code.polar().is_some();
+        if !is_known_to_fit {
+            let built = trial_code(reader, code)?;
+            let fits =
+                |fit: SupportedCodes| built.blocks().iter().all(|block| (fit.fits)(&**block));
             let fitting: Vec<_> = self.decoders.0.iter().filter(|own| fits(own.about)).collect();
             let Some(first) = fitting.first() else {
                 return Err(reader.error(
@@ -93,12 +96,15 @@ impl Registry {
             }
         }
         let decoder = (entry.parse)(&mut Keys::new(reader, "decoder", code.parity_bits()))?;
-        // A code file also serves to encode, so there the decoder is tried only when a receiver is made.
-        let is_tried = !is_sure || code.polar().is_some_and(|spec| may_refuse(&*decoder, spec));
-        if is_tried && reader.channel.is_some() {
-            let is_joint = is_sure && decoder.observation() == ObservationKind::LlrsAndPhase;
+        // The decoder is built once here to find errors early. A code file has no channel and may serve only to encode,
+        // so its decoder is not built until a receiver is made.
+        let needs_trial =
+            !is_known_to_fit || code.polar().is_some_and(|spec| may_refuse(&*decoder, spec));
+        if needs_trial && reader.channel.is_some() {
+            let is_joint =
+                is_known_to_fit && decoder.observation() == ObservationKind::LlrsAndPhase;
             let blamed = if is_joint { ("decoder", "phase") } else { ALGORITHM };
-            Codec::new(example(reader, code)?, Arc::clone(&decoder))
+            Codec::new(trial_code(reader, code)?, Arc::clone(&decoder))
                 .map_err(|error| reader.error(blamed, error))?;
         }
         Ok(decoder)
@@ -139,8 +145,8 @@ impl Registry {
     }
 }
 
-/// The code, designed for some noise level if it follows the channel.
-fn example(reader: &Reader<'_>, code: &CodeChoice) -> Result<Code, BadInput> {
+/// Builds the code for a trial. If its construction depends on the channel, it is designed at an arbitrary noise level.
+fn trial_code(reader: &Reader<'_>, code: &CodeChoice) -> Result<Code, BadInput> {
     let level = reader.channel.as_ref().and_then(|channel| channel.level_at(0.0, code.rate()).ok());
     code.build(level).map(|built| built.code).map_err(|error| reader.code_error(&error))
 }

@@ -1,4 +1,4 @@
-//! Noise levels.
+//! Reads the channel's type and noise level.
 
 use channels::{ChannelFamily, EbN0, Level, Probability};
 use fields::Value;
@@ -34,7 +34,7 @@ impl Reader<'_> {
         })
     }
 
-    /// The same if it is given. Eb/N0 and Es/N0 are both shown, whichever it is given as.
+    /// The channel's noise level, if it is given. Results show both Eb/N0 and Es/N0, whichever of them is given.
     pub(crate) fn given_level(
         &mut self,
         family: &dyn ChannelFamily,
@@ -62,12 +62,12 @@ impl Reader<'_> {
         Ok(Some(Level::EbN0(EbN0::from_db(ebn0_db).map_err(|error| self.error(ESN0, error))?)))
     }
 
-    /// Es/N0 over Eb/N0, once the code's sizes are read.
+    /// Es/N0 over Eb/N0 in dB, which is 10·log10(bits per symbol · k/n). It is `None` until n and k are read.
     pub(crate) fn symbol_gain_db(&self) -> Option<f64> {
         Some(10.0 * (self.bits_per_symbol as f64 * self.setting("k")? / self.setting("n")?).log10())
     }
 
-    /// A noise level whose kind is told by the end of its key.
+    /// Reads a crossover probability, an erasure probability or an Eb/N0, according to the end of the key's name.
     pub(crate) fn level(&mut self, name: Name) -> Result<Option<Level>, BadInput> {
         let level = if name.1.ends_with("crossover") {
             self.number(name, 0.0..=0.5)?.map(|value| Probability::new(value).map(Level::Crossover))

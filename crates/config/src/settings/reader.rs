@@ -13,10 +13,11 @@ use crate::error::BadInput;
 /// A table and one of its keys; the table is empty for a key of the experiment itself.
 pub(crate) type Name = (&'static str, &'static str);
 
-/// One value for each key, by table. A table that is present also stands under its own name.
+/// The value of each key at one point, with the name of its table. Each table also appears itself, as a key of the
+/// experiment.
 pub(crate) type Values = Vec<(&'static str, Node)>;
 
-/// The column of a key; `table` is empty for a loose key.
+/// The name of a key's column in the results. `table` is empty for a key of the experiment itself.
 #[doc(hidden)]
 pub fn column(table: &str, key: &str) -> String {
     match (table, key) {
@@ -33,17 +34,17 @@ pub(crate) struct Reader<'a> {
     /// The experiment, or the code file.
     whole: &'a Node,
     pub(crate) settings: Fields,
-    /// What follows from them, such as a CRC's degree.
+    /// Values that follow from the settings, such as a CRC's degree.
     pub(crate) derived: Fields,
-    /// What is allowed but probably a mistake.
+    /// Warnings about settings that are allowed but are probably mistakes.
     pub(crate) warnings: Vec<String>,
-    /// That of a link, for a construction that depends on it.
+    /// The channel of the link, for a code construction that depends on it.
     pub(crate) channel: Option<Arc<dyn ChannelFamily>>,
-    /// Those of the channel, once it is read.
+    /// The number of code bits in a channel symbol. It is 1 until the channel is read.
     pub(crate) bits_per_symbol: usize,
     /// The length of the code, or of its order if that is longer.
     pub(crate) size_of_codes: usize,
-    /// The keys whose values are left to the run.
+    /// The keys that are not given, and whose values the run chooses.
     pub(crate) open: Vec<Name>,
 }
 
@@ -62,7 +63,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A key's value, without counting that as an effect.
+    /// A key's value, without marking the key as used.
     pub(crate) fn peek(&self, (table, key): Name) -> Option<&'a Node> {
         self.point
             .iter()
@@ -86,7 +87,7 @@ impl<'a> Reader<'a> {
         Ok(Some(value))
     }
 
-    /// A key's value; the caller records it.
+    /// A key's value. It marks the key as used, and leaves recording the value to the caller.
     pub(crate) fn take(&self, name: Name) -> Option<&'a Node> {
         self.peek(name).inspect(|node| node.mark_used())
     }
@@ -142,7 +143,7 @@ impl<'a> Reader<'a> {
         Ok(self.or(name, word, words[0]))
     }
 
-    /// `value` or the default, recorded.
+    /// Records and returns `value`, or else the default.
     pub(crate) fn or<T: Clone + Into<Value>>(
         &mut self,
         name: Name,

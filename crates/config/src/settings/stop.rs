@@ -7,7 +7,7 @@ use experiments::{Effort, Stop, Target, ThresholdExperiment};
 use super::reader::{Name, Reader};
 use crate::error::BadInput;
 
-/// The total error probability is the block or frame error rate.
+/// The keys that name the total error probability, which is also called the block or frame error rate.
 #[doc(hidden)]
 pub const TEP_NAMES: [&str; 3] = ["tep", "bler", "fer"];
 
@@ -18,8 +18,8 @@ const DEFAULT_ERRORS: u64 = 200;
 const DEFAULT_MAX_FRAMES: [u64; 2] = [10_000_000, 100_000_000];
 
 impl Reader<'_> {
-    /// The rule for a simulation at one noise level. Without any key it is `default_frames` frames,
-    /// or if there is no such default, a number of errors.
+    /// Reads the stopping rule of a simulation at one noise level. Without any key it stops after `default_frames`
+    /// frames, or if that is `None`, after [`DEFAULT_ERRORS`] errors.
     pub(crate) fn stop(&mut self, default_frames: Option<u64>) -> Result<Stop, BadInput> {
         if let Some(frames) = self.exact_frames()? {
             return Ok(Stop::frames(frames));
@@ -41,7 +41,7 @@ impl Reader<'_> {
         Ok(stop)
     }
 
-    /// The rule for a threshold search.
+    /// Reads the stopping rule of a threshold search.
     pub(crate) fn effort(&mut self) -> Result<Effort, BadInput> {
         if let Some(frames) = self.exact_frames()? {
             return Ok(Effort::FramesEach(frames));
@@ -70,7 +70,7 @@ impl Reader<'_> {
         self.count(("stop", "frames"), COUNTS)
     }
 
-    /// For the kinds that have no other sampling.
+    /// Reads `sampling` for the kinds of experiment that have only plain Monte Carlo.
     pub(crate) fn plain_sampling(&mut self) -> Result<(), BadInput> {
         self.choice_or_first(("", "sampling"), &["plain"]).map(drop)
     }
@@ -81,7 +81,7 @@ impl Reader<'_> {
         names.find(|&name| self.peek(name).is_some()).unwrap_or(("target", "tep"))
     }
 
-    /// Without `uep`, only the TEP is limited.
+    /// Reads the target error probabilities. Without `uep`, only the TEP is limited.
     pub(crate) fn target(&mut self) -> Result<Option<Target>, BadInput> {
         self.at_most_one("target", &TEP_NAMES)?;
         let tep = self.take(self.tep_key()).map(|node| node.number(1e-15..=0.5)).transpose()?;
@@ -90,9 +90,14 @@ impl Reader<'_> {
             (None, None) => Ok(None),
             (None, Some(_)) => Err(self.missing_target()),
             (Some(tep), Some(uep)) if uep > tep => {
-                Err(self.error(("target", "uep"), format!("every undetected error is an error, so this can be at most `target.tep`, {tep:e}")))
+                let problem = format!(
+                    "every undetected error is an error, so this can be at most `target.tep`, {tep:e}"
+                );
+                Err(self.error(("target", "uep"), problem))
             }
-            (Some(tep), uep) => Target::new(tep, uep.unwrap_or(1.0)).map(Some).map_err(|error| self.error(self.tep_key(), error)),
+            (Some(tep), uep) => Target::new(tep, uep.unwrap_or(1.0))
+                .map(Some)
+                .map_err(|error| self.error(self.tep_key(), error)),
         }
     }
 
