@@ -1,4 +1,4 @@
-//! A channel of one's own: BPSK in Gaussian noise, of which a share of the samples is ten times as strong.
+//! A channel of one's own: BPSK in Gaussian noise, in which a fraction of the samples has ten times the variance.
 //!
 //! It finds thresholds and plots them in the folder given as the argument. A second run resumes.
 

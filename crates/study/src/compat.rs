@@ -1,4 +1,4 @@
-//! The released code file, whose code is a polar one, as an adapter of [`CodecFile`].
+//! The deprecated [`CodeFile`], which wraps a [`CodecFile`] of a polar code.
 #![allow(deprecated)]
 
 use std::path::Path;
@@ -14,7 +14,7 @@ pub struct CodeFile {
     pub code: Segmented,
     /// The file's tables, for [`CodeFile::from_value`] or as parts of a config.
     pub tables: serde_json::Value,
-    /// What is allowed but probably a mistake.
+    /// Warnings about settings that are allowed but are probably mistakes.
     pub warnings: Vec<String>,
     file: CodecFile,
 }
@@ -55,7 +55,7 @@ impl CodeFile {
         Ok(self.file.scramble(self.code.encode(message)?))
     }
 
-    /// Its decoder and its detector.
+    /// Builds the file's decoder and detector.
     ///
     /// # Errors
     /// As [`CodecFile::receivers`].

@@ -10,7 +10,7 @@ use experiments::{ExperimentError, StoreError};
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum StudyError {
-    /// The user can mend it.
+    /// The user's config, file or path has a mistake.
     #[error(transparent)]
     BadInput(#[from] BadInput),
     /// An experiment failed, or its journal did.
@@ -43,7 +43,7 @@ impl From<ExperimentError> for StudyError {
 }
 
 impl StudyError {
-    /// For a file or folder that cannot be made. It is bad input only if the path itself is at fault.
+    /// The error for a file or folder that cannot be created. It is bad input only if the path itself is at fault.
     pub fn of_output(path: &Path, source: io::Error) -> Self {
         use io::ErrorKind::{
             AlreadyExists, InvalidFilename, InvalidInput, IsADirectory, NotADirectory,

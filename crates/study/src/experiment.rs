@@ -32,7 +32,7 @@ impl Experiment {
         for (row, point) in rows.iter_mut().zip(&self.points) {
             row.settings = point.settings.clone();
             point.derived.iter().for_each(|(column, value)| row.chosen.set(column, value.clone()));
-            threshold_per_symbol(row, point.symbol_gain_db);
+            add_derived_thresholds(row, point.symbol_gain_db);
         }
         Table::new(
             &self.name,
@@ -43,7 +43,7 @@ impl Experiment {
     }
 }
 
-/// What the user should know before quoting a table.
+/// Warnings about the rows that are imprecise, untrusted or without a result.
 pub(crate) fn warnings(table: &Table) -> Vec<String> {
     let problem = |row: &Row| match row.get("status").to_string().as_str() {
         "frame-limit" => {
@@ -64,8 +64,8 @@ pub(crate) fn warnings(table: &Table) -> Vec<String> {
     unique(problems.iter()).into_iter().map(warn).collect()
 }
 
-/// Puts Es/N0 after a threshold in Eb/N0, and with pilots the Eb/N0 that counts their energy.
-fn threshold_per_symbol(row: &mut Row, symbol_gain_db: f64) {
+/// Adds the Es/N0 columns after a threshold in Eb/N0. With pilots, it also adds the Eb/N0 that includes their energy.
+fn add_derived_thresholds(row: &mut Row, symbol_gain_db: f64) {
     let found = std::mem::take(&mut row.results);
     let [pilots, n] = ["pilots", "n"].map(|column| row.get(column).as_number());
     let overhead =

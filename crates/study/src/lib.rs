@@ -46,6 +46,6 @@ pub use sheet::own_name;
 pub use storing::folder::Folder;
 pub use study::Study;
 
-// Released names of items that have a clearer one now.
+// Earlier names, which stay so that existing programs compile.
 #[doc(hidden)]
 pub use self::CheckOutcome as Verdict;

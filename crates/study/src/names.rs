@@ -15,7 +15,7 @@ pub(crate) fn is_file_name(name: &str) -> bool {
         && !(cfg!(windows) && is_device(name))
 }
 
-/// On Windows these name a device, whatever extension follows.
+/// Whether Windows reserves the name for a device, which it does whatever extension follows.
 fn is_device(name: &str) -> bool {
     let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_lowercase();
     let port = stem.strip_prefix("com").or(stem.strip_prefix("lpt"));
@@ -30,7 +30,9 @@ pub(crate) fn file_name(table: &Node, taken: &mut HashSet<String>) -> Result<Str
         .ok_or_else(|| table.complain("`name`: missing; give a name for the result files"))?;
     let name = node.text()?;
     if !is_file_name(name) {
-        return Err(node.expected("a file name of up to 100 letters, digits, spaces and - _ . + that starts with a letter or digit"));
+        let expected = "a file name of up to 100 letters, digits, spaces and - _ . + \
+            that starts with a letter or digit";
+        return Err(node.expected(expected));
     }
     // Some file systems do not tell letter cases apart.
     if !taken.insert(name.to_lowercase()) {

@@ -1,4 +1,4 @@
-//! How a study is run, as opposed to what it is. Nothing here changes a result.
+//! The options of a run: its folder, observer, processes and cancellation. None of them changes a result.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -8,48 +8,49 @@ use experiments::{Cluster, Progress};
 use polar_core::Simd;
 use report::Table;
 
-/// Told how a run goes. Every method does nothing by default.
+/// Receives the progress, warnings and results of a run. Every method does nothing by default.
 pub trait Observer: Sync {
-    /// An experiment of so many points begins. What is returned hears of its frames, until it is dropped.
+    /// Called when an experiment of so many points begins. The returned value receives its progress, and is dropped at
+    /// its end.
     fn begin(&self, _name: &str, _points: usize) -> Box<dyn Progress + '_> {
         Box::new(())
     }
 
-    /// Something that the user should know, as a sentence without its full stop.
+    /// Called with a warning, which is a sentence without its full stop.
     fn warn(&self, _message: &str) {}
 
-    /// An experiment is finished, and stored if there is a folder.
+    /// Called when an experiment is finished, and has been stored if there is a folder.
     fn finish(&self, _table: &Table) {}
 }
 
 impl Observer for () {}
 
-/// Stops a run from another thread. Clones share one switch.
+/// Stops a run from another thread. All clones share one flag.
 #[derive(Debug, Clone, Default)]
 pub struct Cancel(Arc<AtomicBool>);
 
 impl Cancel {
-    /// Makes the run return [`StudyError::Cancelled`](crate::StudyError::Cancelled) after the frames,
-    /// the pilot run or the evaluation of a bound at hand.
+    /// Makes the run return [`StudyError::Cancelled`](crate::StudyError::Cancelled) once the current batch of frames,
+    /// pilot run or evaluation of a bound has ended.
     pub fn cancel(&self) {
         self.0.store(true, Ordering::Relaxed);
     }
 
-    /// Whether it was.
+    /// Whether [`Cancel::cancel`] has been called.
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
 }
 
-/// Shows nothing, and stops the work once the switch is set.
+/// Shows no progress, and stops the work once [`Cancel::cancel`] has been called.
 impl Progress for Cancel {
     fn is_cancelled(&self) -> bool {
         Self::is_cancelled(self)
     }
 }
 
-/// By default every experiment runs, silently and alone, and nothing is stored. Work runs on rayon's
-/// current thread pool.
+/// The options of a run. By default every experiment runs, silently and in one process, and nothing is stored. Work
+/// runs on rayon's current thread pool.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Options<'a> {
@@ -57,15 +58,15 @@ pub struct Options<'a> {
     pub folder: Option<&'a Path>,
     /// The names of the experiments to run; all if empty.
     pub only: &'a [String],
-    /// Deletes the folder's stored work first; with `only`, just does not use it.
+    /// Whether to delete the folder's stored work first. With `only`, that work is kept but not reused.
     pub fresh: bool,
     /// The instruction set.
     pub simd: Simd,
-    /// Who is told of progress and warnings.
+    /// The receiver of progress and warnings.
     pub observer: &'a dyn Observer,
     /// The processes that share the work. Only rank 0 touches the folder and tells the observer.
     pub cluster: &'a dyn Cluster,
-    /// The switch that stops the run.
+    /// The flag that stops the run.
     pub cancel: Cancel,
 }
 

@@ -1,4 +1,4 @@
-//! A CSV file, also after a spreadsheet has saved it.
+//! Reads a CSV file, including one that a spreadsheet has reformatted.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -30,7 +30,7 @@ impl Record {
         self.text(column).parse().ok().filter(|number: &f64| !number.is_nan())
     }
 
-    /// How far a spreadsheet may have moved a number by saving it as it shows it, as in 1.23E-05.
+    /// The largest rounding error of a number that a spreadsheet saved as displayed, as in 1.23E-05.
     pub(crate) fn rounding(&self, column: &str) -> f64 {
         let half_unit = |(digits, exponent): (&str, &str)| {
             Some(
@@ -83,7 +83,8 @@ pub(crate) struct Sheet {
 }
 
 impl Sheet {
-    /// The rows of `text` after its first `above` lines, of which the last is the header. Padding, comments and empty rows are dropped.
+    /// The rows of `text` after its first `above` lines, of which the last is the header. Padding, comments and empty
+    /// rows are dropped.
     pub(crate) fn read(
         path: &Path,
         text: &str,
@@ -119,7 +120,7 @@ impl Sheet {
     }
 }
 
-/// A heading as rows are asked for it.
+/// The column name for a heading: trimmed, in lower case, and with `bler` and `fer` as `tep`.
 pub(crate) fn column(heading: &str) -> String {
     own_name(&heading.trim().to_lowercase())
 }
@@ -129,7 +130,7 @@ pub(crate) fn cells(line: &str, separator: u8) -> Vec<String> {
     rows(line, separator).next().map_or_else(Vec::new, |(_, cells)| cells)
 }
 
-/// Each row with its line. Reading text with rows of any length cannot fail.
+/// Each row with its line number. The reader cannot fail, since the text is UTF-8 and rows may have any length.
 fn rows(text: &str, separator: u8) -> impl Iterator<Item = (usize, Vec<String>)> {
     let reader = csv::ReaderBuilder::new()
         .delimiter(separator)
@@ -144,14 +145,14 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = (usize, Vec<String>)>
     })
 }
 
-/// Without padded quotes, and with a point for a decimal comma.
+/// A cell without surrounding spaces and quotes. In a number, a decimal comma becomes a point.
 fn tidy(cell: &str) -> String {
     let cell = cell.trim().trim_matches('"').trim();
     let pointed = cell.replacen(',', ".", 1).replace('−', "-");
     if pointed.parse::<f64>().is_ok() { pointed } else { cell.to_owned() }
 }
 
-/// A column, with another name of the TEP replaced.
+/// The name that results use for a column: `bler` and `fer` become `tep`, also within a name such as `target_bler`.
 pub fn own_name(column: &str) -> String {
     let parts = column.split('_').map(|part| if TEP_NAMES.contains(&part) { "tep" } else { part });
     parts.collect::<Vec<_>>().join("_")

@@ -1,4 +1,4 @@
-//! From a config to checked experiments. Every mistake is found here, before any work.
+//! [`Study`]: the experiments and plots of a config. Every setting is validated before any work starts.
 
 use std::collections::HashSet;
 use std::fmt;
@@ -31,17 +31,26 @@ impl fmt::Debug for Study {
 }
 
 impl Study {
-    /// From a TOML file, or from standard input for `-`.
+    /// Reads a TOML file, or standard input for `-`.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is not TOML, or has a setting that is missing, invalid or without effect.
     pub fn from_path(path: &Path, registry: &Registry) -> Result<Self, BadInput> {
         Self::read(&Node::load(path)?, registry)
     }
 
-    /// From the text of a TOML file.
+    /// Reads the text of a TOML file.
+    ///
+    /// # Errors
+    /// If the text is not TOML, or has a setting that is missing, invalid or without effect.
     pub fn from_toml(text: &str, registry: &Registry) -> Result<Self, BadInput> {
         Self::read(&Node::parse(text, Path::new(NO_FILE))?, registry)
     }
 
-    /// From anything that serialises to a config's tables, such as a `serde_json::Value`.
+    /// Reads any value that serialises to a config's tables, such as a `serde_json::Value`.
+    ///
+    /// # Errors
+    /// If the value cannot be serialised, or has a setting that is missing, invalid or without effect.
     pub fn from_value(
         value: &impl serde::Serialize,
         registry: &Registry,
@@ -49,12 +58,16 @@ impl Study {
         Self::read(&Node::of_value(value, Path::new(NO_FILE))?, registry)
     }
 
-    /// What is allowed but probably a mistake. Running or checking passes these to the observer.
+    /// Warnings about settings that are allowed but are probably mistakes. A run or a check passes them to the
+    /// observer.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
     /// The settings of every point, without results, for the experiments named in `only` or for all.
+    ///
+    /// # Errors
+    /// If a name in `only` is not that of an experiment.
     pub fn plan(&self, only: &[String]) -> Result<Vec<Table>, BadInput> {
         Ok(self.select(only)?.into_iter().map(Experiment::plan).collect())
     }

@@ -47,7 +47,7 @@ impl BatchDecoder for RebuiltDecoder {
     }
 }
 
-/// biAWGN, without telling the engine so. With `true` it has normal variables.
+/// biAWGN as a user's channel of unknown distribution. With `true` it exposes its Gaussian variables.
 struct Hidden(bool);
 
 struct HiddenChannel(Box<dyn DynChannel>);
@@ -96,10 +96,10 @@ impl Statistic for Shifted {
 
 fn registry() -> Registry {
     Registry::default()
-        .decoder("rebuilt", &["size", "leads"], |keys| {
+        .decoder("rebuilt", &["size", "margins"], |keys| {
             Ok(Rebuilt {
                 size: keys.count("size", 0..=32, Some(4))?,
-                has_margins: keys.flag("leads", true)?,
+                has_margins: keys.flag("margins", true)?,
             })
         })
         .channel("hidden", &["normals"], |keys| Ok(Hidden(keys.flag("normals", true)?)))
@@ -203,7 +203,7 @@ fn an_outside_decoder_without_margins_is_annealed() {
         row.interval("tep").unwrap()
     };
     let [a, b] = tep("list_size = 4", "mixture+splitting");
-    let [c, d] = tep("algorithm = \"rebuilt\", leads = false", "mixture+annealing");
+    let [c, d] = tep("algorithm = \"rebuilt\", margins = false", "mixture+annealing");
     assert!(a < d && c < b && d < 2.0 * c && d < 1e-5, "{a} {b} {c} {d}");
 }
 

@@ -32,7 +32,7 @@ fn run(kind: &str, tables: &str) -> Table {
     study.run(&Options::default()).unwrap().remove(0)
 }
 
-/// Twice the reach of the 95 % interval is about four standard errors.
+/// Twice the half-width of the 95 % interval is about four standard errors.
 #[track_caller]
 fn assert_agrees(table: &Table, column: &str, truth: f64) {
     let row = &table.rows[0];

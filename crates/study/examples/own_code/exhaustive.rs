@@ -42,7 +42,7 @@ impl DecodingAlgorithm for Exhaustive {
         true
     }
 
-    /// With margins, rare errors are found by multilevel splitting, and annealing gives a second opinion.
+    /// With path-metric margins, rare errors are estimated by multilevel splitting, and annealing checks the estimate.
     fn gives_margins(&self) -> bool {
         true
     }

@@ -10,8 +10,8 @@ use config::internal;
 use config::internal::Point;
 use config::{BadInput, quote};
 
-/// Whether a setting says what is measured, rather than how long or in what way.
-pub(super) fn identifies(column: &str) -> bool {
+/// Whether a setting determines the quantity that is measured, and not only the stopping rule or the sampling method.
+pub(super) fn identifies_point(column: &str) -> bool {
     !column.starts_with("stop_") && column != "sampling"
 }
 
@@ -21,7 +21,8 @@ pub(crate) struct Baseline {
 }
 
 impl Baseline {
-    /// Every CSV file of a folder whose name is wanted. A baseline without rows could not fail.
+    /// Loads every CSV file of a folder whose name is wanted. An empty baseline is refused, since no check against it
+    /// could fail.
     pub(crate) fn load_all(
         folder: &Path,
         is_wanted: impl Fn(&String) -> bool,
@@ -33,7 +34,7 @@ impl Baseline {
             .iter()
             .filter_map(|entry| Some(entry.file_name().to_str()?.strip_suffix(".csv")?.to_owned()))
             .collect();
-        // macOS and office programs leave hidden companions beside a file.
+        // macOS and office programs leave hidden metadata and lock files with the same extension.
         names.retain(|name| !name.starts_with(['.', '~']) && is_wanted(name));
         names.sort();
         if names.is_empty() {
@@ -48,8 +49,8 @@ impl Baseline {
             .collect()
     }
 
-    /// Cuts an experiment down to the points that the baseline has, with the parameters that the
-    /// baseline chose for them, and gives each row's point.
+    /// Restricts an experiment to the points that the baseline has, with the parameters that the baseline chose for
+    /// them. It also returns the index of the point that matches each row of the baseline.
     pub(crate) fn align(
         &self,
         experiment: &Experiment,
@@ -66,7 +67,7 @@ impl Baseline {
                 let mut settings = point
                     .settings
                     .iter()
-                    .filter(|&(column, _)| identifies(column) && record.has(column));
+                    .filter(|&(column, _)| identifies_point(column) && record.has(column));
                 settings.all(|(column, value)| record.equals(column, value) || is_open(column))
             };
             // Rows come in the order of the points, so the first that fits is the right one.
@@ -93,7 +94,7 @@ impl Baseline {
     /// Refuses text in a column whose setting is a number at every point that has it, and an
     /// empty cell in one that every point has.
     fn check_settings(&self, experiment: &Experiment) -> Result<(), BadInput> {
-        for column in experiment.columns.iter().filter(|column| identifies(column)) {
+        for column in experiment.columns.iter().filter(|column| identifies_point(column)) {
             let mut values =
                 experiment.points.iter().filter_map(|point| point.settings.get(column)).peekable();
             if values.peek().is_some() && values.all(|value| value.as_number().is_some()) {

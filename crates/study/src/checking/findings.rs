@@ -9,7 +9,7 @@ use crate::storing::outdated;
 use config::BadInput;
 use config::internal::unique;
 
-/// The chance that a check fails although nothing has changed.
+/// The probability that a check fails although nothing has changed.
 const FALSE_ALARM: f64 = 1e-3;
 
 /// Exact values are stored to six digits.
@@ -19,7 +19,7 @@ const ROUNDING: f64 = 2e-5;
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CheckOutcome {
-    /// Whether nothing moved.
+    /// Whether every result agrees with the baseline.
     pub passed: bool,
     /// A line for each remark and failure, and a summary.
     pub text: String,
@@ -47,7 +47,7 @@ impl Findings {
         table: &Table,
         settings: &[String],
     ) -> Result<(), BadInput> {
-        // A CSV file does not name its version, but weighted rows of later ones have this column.
+        // A CSV file does not name its version, but weighted rows from after version 0.1.0 have this column.
         let old = baseline.records.iter().filter(|old| !old.has("untrusted_because"));
         let faults = old.filter_map(|old| {
             outdated::of_weighted(&|column| old.has(column).then(|| old.text(column).to_owned()))
@@ -58,10 +58,10 @@ impl Findings {
         }
         for (old, counterpart) in baseline.records.iter().zip(counterparts) {
             let place = baseline.describe(old, settings);
-            // A setting that the baseline has and the run neither took nor chose makes another point.
+            // If the baseline has a setting that the run neither read nor chose, the two rows are different points.
             let covers = |new: &&Row| {
                 let is_lost = |column: &String| {
-                    baseline::identifies(column)
+                    baseline::identifies_point(column)
                         && !old.text(column).is_empty()
                         && new.get(column).to_string().is_empty()
                 };
@@ -81,7 +81,7 @@ impl Findings {
             self.failures.push(format!("{place}: status moved from {before} to {now}"));
             return Ok(());
         }
-        // At a threshold the rates are pinned to their targets, so only the level can tell anything.
+        // At a threshold the error rates equal their targets by construction, so only the noise level is compared.
         let is_threshold =
             Role::columns(|role| role == Role::Level).any(|level| new.results.get(level).is_some());
         let is_compared = |column: &str| match column {
@@ -106,9 +106,12 @@ impl Findings {
                         .map(|suffix| old.number(&format!("{column}{suffix}")).unwrap_or(before));
                     let [low, high] = new.interval(column).unwrap_or([now; 2]);
                     if low < high && old.number(&format!("{column}_low")).is_none() {
-                        return Err(old.error(format!("`{column}` is an estimate, and needs `{column}_low` and `{column}_high`")));
+                        let problem = format!(
+                            "`{column}` is an estimate, and needs `{column}_low` and `{column}_high`"
+                        );
+                        return Err(old.error(problem));
                     }
-                    // The rounding is read in the baseline's favour.
+                    // Any difference that a spreadsheet's rounding could explain is removed.
                     let shift = (now - before).clamp(-old.rounding(column), old.rounding(column));
                     let description = format!(
                         "{place}: {column} moved from {before:?} [{:?}, {:?}] to {now:?} [{low:?}, {high:?}]",
@@ -140,7 +143,7 @@ impl Findings {
         Ok(())
     }
 
-    pub(crate) fn verdict(mut self) -> CheckOutcome {
+    pub(crate) fn into_outcome(mut self) -> CheckOutcome {
         // Bonferroni's correction holds however the comparisons depend on each other.
         let count = self.comparisons.len();
         let limit = gaussian::inverse_tail(FALSE_ALARM / (2.0 * count.max(1) as f64));
@@ -167,7 +170,8 @@ impl Findings {
     }
 }
 
-/// Each estimate is [low, value, high]; the sides that face each other count.
+/// The difference of two estimates in standard errors. Each is [low, value, high], and its standard error comes from
+/// the half of its interval that faces the other.
 fn score(a: [f64; 3], b: [f64; 3], is_signed: bool) -> f64 {
     // On the scale of its square root, a count of rare events has nearly constant variance.
     let [a, b] = [a, b].map(|estimate| {

@@ -14,7 +14,11 @@ use crate::options::Options;
 use crate::study::Study;
 
 impl Study {
-    /// Runs the points that the folder `baseline` has, which is only read. Nothing is stored or reused.
+    /// Runs the points that the folder `baseline` has, and compares the results. The folder is only read, and no work
+    /// is stored or reused.
+    ///
+    /// # Errors
+    /// If `options.only` names no experiment, the baseline is missing or malformed, or a run fails or is cancelled.
     pub fn check(
         &self,
         baseline: &Path,
@@ -48,6 +52,6 @@ impl Study {
                 findings.remarks.push(format!("{name}: not in the baseline, so not checked"));
             }
         }
-        Ok(findings.verdict())
+        Ok(findings.into_outcome())
     }
 }

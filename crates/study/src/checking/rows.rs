@@ -1,4 +1,4 @@
-//! The rows of a CSV file of results.
+//! Reads and validates the rows of a baseline's CSV file.
 
 use std::path::Path;
 
@@ -57,7 +57,7 @@ fn check(record: &Record, columns: &[String]) -> Result<(), BadInput> {
         }
         let empty: Vec<_> =
             interval.iter().filter(|column| record.text(column).is_empty()).collect();
-        // A level that was given, beside rows of thresholds, has no ends.
+        // A noise level that is a setting has no interval, even if other rows have thresholds in its column.
         let is_given = Role::of(column) == Some(Role::Level)
             && !record.text(column).is_empty()
             && empty.len() == 2;

@@ -1,4 +1,4 @@
-//! `[[plot]]` tables, and the `plot` key of an experiment.
+//! Reads the `[[plot]]` tables of a config, and the `plot` key of an experiment.
 
 mod overlay;
 
@@ -86,7 +86,7 @@ fn one_of<T: Copy>(node: &Node, choices: &[(&str, T)]) -> Result<T, BadInput> {
     Ok(choices.iter().find(|choice| choice.0 == name).unwrap_or(&choices[0]).1)
 }
 
-/// Two ends, in either order.
+/// Reads the two ends of an axis, in either order.
 fn range(node: &Node) -> Result<[f64; 2], BadInput> {
     let wrong = || node.error("give two different numbers, as in [1e-6, 1]");
     let [a, b] = node.elements() else { return Err(wrong()) };

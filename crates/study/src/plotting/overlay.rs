@@ -1,4 +1,4 @@
-//! Curves from a user's CSV file, to lay over a plot.
+//! Reads curves from a user's CSV file, to be drawn over a plot.
 
 use std::cmp::Reverse;
 use std::path::Path;
@@ -34,8 +34,9 @@ pub(crate) fn read(node: &Node, axes: [&str; 2]) -> Result<Vec<Overlay>, BadInpu
     };
     let by_default = |axis: usize| {
         let (wanted, key) = (axes[axis], ["x", "y"][axis]);
-        let own = known.iter().copied().find(|own| bare(own) == bare(wanted));
-        let by_place = (known.len() == 2).then(|| known[axis]).filter(|own| !is_ours(own));
+        let own = known.iter().copied().find(|own| normalised(own) == normalised(wanted));
+        let by_place =
+            (known.len() == 2).then(|| known[axis]).filter(|own| !is_known_quantity(own));
         own.or(by_place).ok_or_else(|| {
             node.error(format!(
                 "the plot's `{key}` is `{wanted}`, but {file} has {}; name its column with `{key}`",
@@ -91,17 +92,17 @@ pub(crate) fn read(node: &Node, axes: [&str; 2]) -> Result<Vec<Overlay>, BadInpu
 }
 
 /// A heading without its punctuation and unit, so that "Eb/N0 (dB)" is `ebn0_db`.
-fn bare(heading: &str) -> String {
+fn normalised(heading: &str) -> String {
     let letters: String = heading.chars().filter(char::is_ascii_alphanumeric).collect();
     letters.trim_end_matches("db").replace("no", "n0")
 }
 
-/// Whether a heading names a quantity that must not be drawn as another.
-fn is_ours(heading: &str) -> bool {
-    ["ebn0", "esn0", "tep", "uep", "ber", "n", "k"].contains(&bare(heading).as_str())
+/// Whether a heading names a known quantity. Such a column is never assigned to an axis by its position alone.
+fn is_known_quantity(heading: &str) -> bool {
+    ["ebn0", "esn0", "tep", "uep", "ber", "n", "k"].contains(&normalised(heading).as_str())
 }
 
-/// `None` for a row without a result.
+/// A row's x, y and the two ends of y's interval, or `None` if the row has no result.
 fn point(record: &Record, x: &str, y: &str) -> Result<Option<[f64; 4]>, BadInput> {
     let number = |column: &str| {
         let text = record.text(column).to_lowercase();
@@ -135,11 +136,15 @@ fn load(path: &Path) -> Result<Sheet, BadInput> {
     let count = lines[first].len();
     let is_words = |cells: &[String]| cells.len() >= count && !cells.iter().any(is_number);
     // A row of units must not hide the names above it.
-    let names_ours = |line: usize| lines[line].iter().any(|cell| is_ours(&sheet::column(cell)));
-    match (0..first).filter(|&line| is_words(&lines[line])).max_by_key(|&line| names_ours(line)) {
+    let has_known_quantity =
+        |line: usize| lines[line].iter().any(|cell| is_known_quantity(&sheet::column(cell)));
+    match (0..first)
+        .filter(|&line| is_words(&lines[line]))
+        .max_by_key(|&line| has_known_quantity(line))
+    {
         Some(line) => Sheet::read(path, &text, line + 1, separator, &lines[line]),
         None => {
-            // A mistyped first row is no title.
+            // A first row with a typing error must be reported, not skipped as a title.
             let is_row = |cells: &&Vec<String>| cells.len() == count && cells.iter().any(is_number);
             let above = first - lines[..first].iter().rev().take_while(is_row).count();
             let numbers: Vec<String> = (1..=count).map(|number| number.to_string()).collect();
@@ -152,7 +157,8 @@ fn is_number(cell: impl AsRef<str>) -> bool {
     cell.as_ref().parse::<f64>().is_ok()
 }
 
-/// The mark that gives the most rows of two numbers or more, with the fewest words among them; and its first such row.
+/// The separator that gives the most rows with two or more numbers, and the index of the first such row. A tie goes to
+/// the one that leaves the fewest other cells in those rows.
 fn separator(text: &str) -> Option<(u8, usize)> {
     let rate = |mark: u8| {
         let lines = text.lines().enumerate().take(200);
@@ -171,7 +177,7 @@ fn separator(text: &str) -> Option<(u8, usize)> {
     rated.min_by_key(|rated| rated.0).map(|rated| rated.1)
 }
 
-/// With one space for each run of them, if they separate the columns.
+/// If spaces separate the columns, replaces each run of them by one.
 fn spaced(line: &str, separator: u8) -> String {
     if separator == b' ' {
         line.split_whitespace().collect::<Vec<_>>().join(" ")

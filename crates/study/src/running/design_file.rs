@@ -1,4 +1,4 @@
-//! The requirement that `runner design` searches a code for.
+//! Runs a code design search from a requirement file, and keeps the best code in a code file.
 
 use std::fs::{self, File};
 use std::path::Path;
@@ -12,7 +12,7 @@ use super::designed;
 use crate::error::StudyError;
 use crate::storing::folder;
 
-/// A requirement.
+/// The requirement that a code is designed for: its sizes, channel, list size and target error probabilities.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct DesignFile {
@@ -23,18 +23,28 @@ pub struct DesignFile {
 }
 
 impl DesignFile {
-    /// From a TOML file, or from standard input for `-`. The search is among built-in parts.
+    /// Reads a TOML file, or standard input for `-`. The search uses only built-in parts.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is not TOML, or is not a valid requirement.
     pub fn load(path: &Path) -> Result<Self, BadInput> {
         Self::read(Node::load(path)?)
     }
 
-    /// From anything that serialises to its tables.
+    /// Reads any value that serialises to the tables of a requirement.
+    ///
+    /// # Errors
+    /// If the value cannot be serialised, or is not a valid requirement.
     pub fn from_value(value: &impl serde::Serialize) -> Result<Self, BadInput> {
         Self::read(Node::of_value(value, Path::new(NO_FILE))?)
     }
 
     /// Searches, and keeps the best code so far in the file `out`. That must not exist yet, unless the search is to
     /// `resume` from its code. `report` gets the best code after each generation.
+    ///
+    /// # Errors
+    /// If `out` exists without `resume`, holds a code that the search cannot resume from or cannot be written, or if
+    /// the search fails or is cancelled.
     pub fn search(
         &self,
         out: Option<&Path>,
@@ -46,7 +56,7 @@ impl DesignFile {
         match out {
             Some(path) if resume && path.exists() => {
                 design.start = Some(resumed_code(&design, path)?);
-                // Another seed, so that the search goes on and does not repeat itself.
+                // The seed is mixed with the file, so that a resumed search does not repeat the earlier one.
                 let text = fs::read(path).map_err(|error| BadInput::in_file(path, error))?;
                 seed =
                     text.iter().fold(seed, |seed, &byte| seed.wrapping_mul(257) ^ u64::from(byte));

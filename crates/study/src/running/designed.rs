@@ -1,4 +1,4 @@
-//! The winner of a search, as the text of a code file and as a table.
+//! The best code of a design search, as the text of a code file and as a table.
 
 use experiments::{CodeSpec, Design, Designed, Detector, Estimate, Level, Profile};
 use polar_core::{OuterCode, Precoding, RateMatching};
@@ -8,7 +8,7 @@ use report::{Row, Table};
 use super::rows::columns;
 use config::internal::{level_key, taps_text};
 
-/// The keys of `code` but for the information set.
+/// The lines of the `code` table, without the information set.
 pub fn short_keys(code: &CodeSpec) -> Vec<String> {
     let mut keys = vec![format!("n = {}", code.n), format!("k = {}", code.k)];
     if let OuterCode::Crc(crc) = code.outer {
@@ -26,7 +26,7 @@ pub fn short_keys(code: &CodeSpec) -> Vec<String> {
     keys
 }
 
-/// The whole file. Its first line gives the threshold.
+/// The text of the code file. Its first line gives the threshold.
 pub fn text(design: &Design, found: &Designed) -> String {
     let (tep, uep) = (design.target.tep(), design.target.uep());
     let mut lines = vec![match &found.threshold {

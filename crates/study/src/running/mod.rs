@@ -1,4 +1,4 @@
-//! Runs a study into its folder.
+//! Runs the experiments of a study, with their progress, stored work and output folder, and runs design searches.
 
 mod design_file;
 pub mod designed;
@@ -20,8 +20,12 @@ use crate::study::Study;
 impl Study {
     /// Runs or resumes the experiments, and gives a table for each.
     ///
-    /// The folder's tables and plots follow the points as they finish. After an error or a cancellation it has what
-    /// there is, with the other points marked as unfinished.
+    /// The folder's tables and plots are updated as points finish. After an error or a cancellation the folder has the
+    /// finished points, and the others are marked as unfinished.
+    ///
+    /// # Errors
+    /// If `options.only` names no experiment, the folder is in use or cannot be read or written, or an experiment fails
+    /// or is cancelled.
     pub fn run(&self, options: &Options<'_>) -> Result<Vec<Table>, StudyError> {
         let (experiments, mut options) = (self.select(options.only)?, options.clone());
         if options.cluster.rank() > 0 {
@@ -65,7 +69,7 @@ impl Study {
             Err(StudyError::Cancelled) => {
                 output.store_draft(experiment, &rows).and(Err(StudyError::Cancelled))
             }
-            // The first fault is the one to report.
+            // The experiment's error is reported, even if storing the draft fails too.
             Err(error) => Err(error).inspect_err(|_| _ = output.store_draft(experiment, &rows)),
         }
     }
@@ -78,7 +82,7 @@ impl Study {
         finished: &dyn Fn(usize, &Row),
     ) -> Result<Table, StudyError> {
         let Options { cluster, observer, cancel, simd, .. } = options;
-        let progress = Watched {
+        let progress = ForwardedProgress {
             name: &experiment.name,
             progress: observer.begin(&experiment.name, experiment.points.len()),
             observer: *observer,
@@ -95,8 +99,8 @@ impl Study {
     }
 }
 
-/// An experiment's progress, with the switch that stops it. Each warning is passed on once.
-struct Watched<'a> {
+/// Forwards an experiment's progress and cancellation flag. Each distinct warning is forwarded once.
+struct ForwardedProgress<'a> {
     name: &'a str,
     progress: Box<dyn Progress + 'a>,
     observer: &'a dyn Observer,
@@ -104,7 +108,7 @@ struct Watched<'a> {
     warned: std::sync::Mutex<std::collections::HashSet<String>>,
 }
 
-impl Progress for Watched<'_> {
+impl Progress for ForwardedProgress<'_> {
     fn advance(&self, frames: u64) {
         self.progress.advance(frames);
     }
@@ -132,7 +136,7 @@ impl Progress for Watched<'_> {
     }
 }
 
-/// The leader's store, as every rank sees it.
+/// The store of rank 0, whose records are sent to every rank.
 struct SharedStore<'a> {
     cluster: &'a dyn Cluster,
     store: &'a dyn Store,

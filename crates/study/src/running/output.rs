@@ -1,4 +1,4 @@
-//! The output folder during a run: it shows the points that are finished, and which are not.
+//! Keeps the output folder up to date during a run. A draft is a table in which some points are still unfinished.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -21,13 +21,13 @@ const PAUSE: Duration = Duration::from_secs(1);
 pub(crate) struct Output<'a> {
     path: &'a Path,
     pub(crate) results: Results,
-    /// The experiment at hand has its time from here.
+    /// When the current experiment started.
     started: Instant,
     run: Run,
 }
 
 impl<'a> Output<'a> {
-    /// The journal keeps other runs out, for as long as it is held.
+    /// Opens the folder and its journal. The journal locks the folder against other runs until it is dropped.
     pub(crate) fn open(
         path: &'a Path,
         study: &Study,
@@ -59,7 +59,7 @@ impl<'a> Output<'a> {
             stays
         });
         let run = Run::new(study.seed, options);
-        // A plot of several experiments must not look whole before the last has begun.
+        // Experiments that have not begun are stored as unfinished, so that a plot of several does not look complete.
         for experiment in study.select(options.only)? {
             if results.get(&experiment.name).is_none() {
                 let (plot, table) = (experiment.plot.clone(), experiment.table_so_far(&[]));
@@ -80,24 +80,26 @@ impl<'a> Output<'a> {
     ) -> Vec<Option<Row>> {
         self.started = Instant::now();
         let mut rows = vec![None; experiment.points.len()];
-        let (mut due, mut has_news) = (self.started + PAUSE, false);
+        let (mut due, mut has_new_rows) = (self.started + PAUSE, false);
         loop {
-            if has_news && Instant::now() >= due {
+            if has_new_rows && Instant::now() >= due {
                 let began = Instant::now();
-                // A fault that lasts is reported with the last draft or the finished table.
+                // A write error that persists is reported with the last draft or the finished table.
                 _ = self.store_draft(experiment, &rows);
-                (due, has_news) = (Instant::now() + PAUSE.max(20 * began.elapsed()), false);
+                (due, has_new_rows) = (Instant::now() + PAUSE.max(20 * began.elapsed()), false);
             }
-            let wait = if has_news { due.saturating_duration_since(Instant::now()) } else { PAUSE };
+            let wait =
+                if has_new_rows { due.saturating_duration_since(Instant::now()) } else { PAUSE };
             match arrivals.recv_timeout(wait) {
-                Ok((index, row)) => (rows[index], has_news) = (Some(row), true),
+                Ok((index, row)) => (rows[index], has_new_rows) = (Some(row), true),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return rows,
             }
         }
     }
 
-    /// Stores an unfinished table, unless the stored one says more. Rows of two runs are never mixed.
+    /// Stores a draft, unless the stored table has more finished rows that are still wanted. Rows of two runs are never
+    /// mixed, and an empty draft never replaces a finished row.
     pub(crate) fn store_draft(
         &mut self,
         experiment: &Experiment,

@@ -31,6 +31,9 @@ pub struct Folder(Results);
 
 impl Folder {
     /// Reads `results.json`.
+    ///
+    /// # Errors
+    /// If the folder has no such file, or the file is unreadable, damaged or of another format version.
     pub fn open(path: &Path) -> Result<Self, BadInput> {
         let missing =
             || BadInput::in_file(path, "no results.json here; is it a folder that `run` wrote?");
@@ -42,7 +45,7 @@ impl Folder {
         self.0.experiments.iter().map(|stored| &stored.table)
     }
 
-    /// What the user should know before quoting them.
+    /// Warnings about tables that are unfinished, or that a fault of an earlier version may have affected.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let unfinished = self.tables().filter_map(|Table { name, rows, .. }| {
             let count = rows.iter().filter(|row| row.is_unfinished()).count();
@@ -61,6 +64,9 @@ impl Folder {
     }
 
     /// Writes the plots and the report of labelled folders to `out`. Experiments of one name share a plot.
+    ///
+    /// # Errors
+    /// If a plot cannot be drawn, or a file cannot be written.
     pub fn draw(sources: &[(&str, &Self)], out: &Path) -> Result<(), StudyError> {
         fs::create_dir_all(out).map_err(|error| StudyError::of_output(out, error))?;
         draw(

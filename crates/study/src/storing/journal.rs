@@ -20,7 +20,7 @@ use config::BadInput;
 const FILE: &str = "progress.journal";
 const HEADER: &str = "polarguard journal 1\n";
 
-/// Writes survive the process at once, and the machine after at most this long.
+/// A write survives a crash of the process at once. To survive one of the machine, it is synced to disk this often.
 const SYNC_EVERY: Duration = Duration::from_secs(2);
 
 /// No record is longer than this.
@@ -30,7 +30,7 @@ pub(crate) struct Journal {
     path: PathBuf,
     /// Holds the folder's lock for as long as it is open.
     file: File,
-    /// The place and length of each record, by key.
+    /// The offset and the length of each record, by the hash of its key.
     index: RefCell<HashMap<u128, Vec<(u64, usize)>>>,
     synced: Cell<Instant>,
 }
@@ -90,7 +90,8 @@ impl Journal {
             .read_index(earlier)
             .map_err(|error| ExperimentError::from(journal.error(&error)))?
         {
-            let problem = "not a journal of format 1, the one that this runner reads; use another folder, or --fresh to delete it";
+            let problem = "not a journal of format 1, the one that this runner reads; \
+                use another folder, or --fresh to delete it";
             return Err(BadInput::in_file(&journal.path, problem).into());
         }
         if earlier == Earlier::Ignore {
@@ -99,7 +100,7 @@ impl Journal {
         Ok(journal)
     }
 
-    /// False if the file is in another format.
+    /// Indexes the records, or starts an empty journal. Returns false if the file is in another format.
     fn read_index(&self, earlier: Earlier) -> io::Result<bool> {
         let (mut reader, mut line) = (BufReader::new(&self.file), Vec::new());
         let mut next = |line: &mut Vec<u8>| {

@@ -7,7 +7,8 @@ use config::internal::unique;
 /// The text of a row's cell in a column, if the row has that column.
 type Cells<'a> = dyn Fn(&str) -> Option<String> + 'a;
 
-/// The channels for which that version had importance sampling and a calibration. Its joint receiver had no calibration.
+/// The channels on which version 0.1.0 had importance sampling and a calibration. Its joint receiver had no
+/// calibration.
 const CHECKED_CHANNELS: [&str; 4] = ["biawgn", "bsc", "bec", "phase-noise"];
 
 /// The built-in channels whose LLRs all have about the same magnitude.
@@ -19,7 +20,9 @@ pub(crate) fn of_weighted(cell: &Cells<'_>) -> Option<&'static str> {
         return None;
     }
     let Some(method) = cell("method") else {
-        return Some("weighted results came from the mixture alone, which can miss most errors");
+        return Some(
+            "weighted results came from importance sampling alone, which can miss most errors",
+        );
     };
     let is_unchecked = !CHECKED_CHANNELS.contains(&cell("channel")?.as_str())
         || cell("phase").as_deref() == Some("joint");
@@ -28,7 +31,8 @@ pub(crate) fn of_weighted(cell: &Cells<'_>) -> Option<&'static str> {
     )
 }
 
-/// The same for the decoding behind any row. The cells cannot tell every code that was spared.
+/// What may have been wrong with the decoding behind a row, in the same form. The cells do not identify every
+/// unaffected code, so some correct rows are marked too.
 fn of_decoding(cell: &Cells<'_>) -> Option<&'static str> {
     let text = |column: &str| cell(column).unwrap_or_default();
     let is_rate_matched = !text("n").parse().is_ok_and(usize::is_power_of_two);
@@ -63,7 +67,7 @@ fn is_first_version(build: &str) -> bool {
     build.starts_with("polarguard 0.1.0 ")
 }
 
-/// Marks the rows that a fault could have touched, in a table that was made by `build`.
+/// Marks as untrusted the rows that a fault could have affected, in a table that was made by `build`.
 pub(crate) fn mark(table: &mut Table, build: &str) {
     if !is_first_version(build) {
         return;

@@ -121,7 +121,7 @@ impl Results {
         }
     }
 
-    /// A warning for each fault of an earlier version that an experiment's rows could have met.
+    /// A warning for each fault of an earlier version that may have affected an experiment's rows.
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
         self.experiments
             .iter()

@@ -11,16 +11,20 @@ use super::columns;
 
 pub(super) fn run(Limit { problem, bound, level, target }: &Limit) -> Row {
     let (parity_bits, mut row) = (bound.parameters().0, Row::default());
-    let share = (-(parity_bits.unwrap_or(0) as f64)).exp2();
+    let undetected_fraction = (-(parity_bits.unwrap_or(0) as f64)).exp2();
     let tep = |db: f64| match (EbN0::from_db(db).ok()?, parity_bits) {
         (ebn0, Some(bits)) => {
             Some(problem.normal(ebn0, bits, matches!(bound, Bound::NormalWithLogTerm { .. })))
         }
         (ebn0, None) => problem.rcu(ebn0),
     };
-    // Steps up to the crossing, since the RCU's approximation gives out far beyond it.
+    // The search steps upwards by 2 dB to the target, since the approximation of the RCU bound fails far above that.
     let threshold = |target: Target| {
-        let goal = target.tep().min(if parity_bits.is_some() { target.uep() / share } else { 1.0 });
+        let goal = target.tep().min(if parity_bits.is_some() {
+            target.uep() / undetected_fraction
+        } else {
+            1.0
+        });
         let excess = |db| tep(db).map_or(f64::NAN, |tep| (tep.max(1e-300) / goal).ln());
         let high = (-2..30).map(|step| 2.0 * f64::from(step)).find(|&db| excess(db) < 0.0)?;
         solve::root(excess, high - 2.0, high, 1e-6)
@@ -39,7 +43,7 @@ pub(super) fn run(Limit { problem, bound, level, target }: &Limit) -> Row {
     }
     let tep = db.and_then(tep);
     columns::estimate(&mut row, "tep", tep.map(exact));
-    columns::estimate(&mut row, "uep", tep.map(|tep| exact(tep * share)));
+    columns::estimate(&mut row, "uep", tep.map(|tep| exact(tep * undetected_fraction)));
     columns::status(&mut row, tep.map(|_| true));
     row
 }

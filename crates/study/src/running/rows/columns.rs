@@ -14,7 +14,7 @@ pub(crate) fn estimate(row: &mut Row, column: &str, estimate: Option<Estimate>) 
     }
 }
 
-/// From whether the result is as precise as was asked for, or `None` if there is no result.
+/// Sets `status` from whether the result is as precise as was asked for. `None` means that there is no result.
 pub(crate) fn status(row: &mut Row, precise: Option<bool>) {
     row.results.set(
         "status",
@@ -22,7 +22,7 @@ pub(crate) fn status(row: &mut Row, precise: Option<bool>) {
     );
 }
 
-/// The same for a result that may be untrusted, which outweighs its precision.
+/// Sets `status` for a result that may be untrusted. `untrusted` takes precedence over the precision.
 pub(crate) fn status_with_trust(row: &mut Row, found: Option<(bool, Option<Distrust>)>) {
     status(row, found.map(|(precise, _)| precise));
     if let Some((_, Some(_))) = found {
@@ -30,8 +30,8 @@ pub(crate) fn status_with_trust(row: &mut Row, found: Option<(bool, Option<Distr
     }
 }
 
-/// The last columns of a simulated link, from its method, whether it is precise, and why it is not trusted.
-pub(super) fn verdict(
+/// Sets the last columns of a simulated link from its method, whether it is precise, and why it is not trusted.
+pub(super) fn method_and_status(
     row: &mut Row,
     link: &LinkSpec,
     found: Option<(Method, bool, Option<Distrust>)>,

@@ -39,7 +39,7 @@ fn row(rates: Option<&LinkRates>, link: &LinkSpec) -> Row {
     if let Some(column) = link.decoder.work() {
         columns::estimate(&mut row, column, rates.and_then(|rates| rates.work));
     }
-    columns::verdict(
+    columns::method_and_status(
         &mut row,
         link,
         rates.map(|rates| (rates.method, rates.precise, rates.untrusted_because)),

@@ -24,7 +24,7 @@ fn detector_on(task: &Task, decoding: &Decoding) -> Option<DetectorSpec> {
 }
 
 impl Experiment {
-    /// Runs every point. `finished` hears of each row, with the number of its point, as soon as it is known.
+    /// Runs every point. `finished` is called with the index and the row of each point as soon as the row is known.
     pub(crate) fn run(
         &self,
         simulation: &SimulationContext<'_>,

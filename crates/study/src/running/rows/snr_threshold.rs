@@ -27,7 +27,7 @@ pub(super) fn run(
         columns::estimate(&mut row, "tep", found.map(|found| found.tep));
         columns::estimate(&mut row, "uep", found.map(|found| found.uep));
         row.results.set("frames", found.map(|found| found.frames));
-        columns::verdict(
+        columns::method_and_status(
             &mut row,
             &experiment.link,
             found.map(|found| (found.method, found.precise, found.untrusted_because)),
