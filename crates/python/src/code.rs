@@ -1,4 +1,4 @@
-//! A code.
+//! The compiled part of `polarguard.Code`.
 
 use std::path::PathBuf;
 

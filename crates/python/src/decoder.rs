@@ -8,14 +8,14 @@ use detect::{Receiver, Reception};
 use numpy::{
     Complex64, Element, IntoPyArray, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods,
 };
-use polar_core::{Bits, DecodeError, InputError, PolarCode, Simd};
+use polar_core::{Bits, DecodeError, InputError, Simd};
 use pyo3::prelude::*;
 use study::{Decisions, NotLlrs, Receivers, Registry, Rntis, SoftBitCheck};
 
 use crate::arrays::map_rows;
 use crate::code::Code;
 use crate::errors::{bad, guarded, warn};
-use crate::job::{Switch, on_arrays};
+use crate::job::{Interrupt, on_arrays};
 
 /// The keys that belong to the `detector` table.
 #[pyfunction]
@@ -49,7 +49,7 @@ impl<'a> Values<'a> {
     }
 }
 
-/// Why a share of the frames was not decoded.
+/// Why a range of frames was not decoded.
 enum Failure {
     Decode(DecodeError),
     Python(PyErr),
@@ -96,10 +96,10 @@ impl Decoder {
     fn check(&self, py: Python<'_>, values: Values<'_>, frames: usize) -> PyResult<()> {
         let (n, mut check) = (self.code.0.code.n(), SoftBitCheck::default());
         for frame in 0..frames {
-            if let Some(doubt) =
+            if let Some(warning) =
                 check.frame(&values.llrs(frame * n..(frame + 1) * n, 1.0)).map_err(not_llrs)?
             {
-                warn(py, doubt)?;
+                warn(py, warning)?;
             } else if check.is_settled() {
                 break;
             }
@@ -113,11 +113,11 @@ impl Decoder {
         scale: f64,
         frames: usize,
         has_lists: bool,
-        switch: &Switch,
+        interrupt: &Interrupt,
     ) -> PyResult<Vec<(Decisions, Lists)>> {
         let (code, n) = (&self.code.0.code, self.receivers.frame_length());
         let work = |receiver: &mut Receiver, frames: Range<usize>| {
-            switch.check().map_err(Failure::Python)?;
+            interrupt.check().map_err(Failure::Python)?;
             let (mut decisions, mut lists) =
                 (Decisions::with_capacity(frames.len(), code.k()), Lists::default());
             let llrs = values.llrs(frames.start * n..frames.end * n, self.sign * scale);
@@ -153,7 +153,7 @@ fn not_llrs(cause: NotLlrs) -> PyErr {
     bad(format!("{cause}. {hard}To read them as LLRs all the same, pass soft_bits=True"))
 }
 
-/// One field of all shares as an array of this shape.
+/// Concatenates one field of the results of all ranges of frames into an array of this shape.
 fn joined<'py, S, T: Element + Copy>(
     py: Python<'py>,
     shares: &[S],
@@ -233,7 +233,7 @@ impl Decoder {
         Err(not_llrs(NotLlrs::Unsigned))
     }
 
-    /// The doubt, if any, about the unit of these values.
+    /// A warning if the values look like fixed-point LLRs whose scale matters.
     fn scale_warning(&self, values: PyReadonlyArrayDyn<'_, f32>) -> PyResult<Option<String>> {
         Ok(self.receivers.scale_warning(values.as_slice()?))
     }
@@ -248,8 +248,9 @@ impl Decoder {
         on_arrays(py, |_| self.receivers.prefers_other_sign(&llrs).map_err(bad))
     }
 
-    /// Messages, verdicts, ratios and probabilities over the leading axes; then, flat and only on request, the
-    /// posteriors, the RNTIs, and the lists' lengths, messages, metrics and validity.
+    /// Returns the messages, acceptance flags, ratios and probabilities over the leading axes. On request these are
+    /// followed by the posteriors, and by flat arrays of the RNTIs and of the lists' lengths, messages, metrics and
+    /// validity.
     fn decode<'py>(
         &self,
         py: Python<'py>,
@@ -277,10 +278,10 @@ impl Decoder {
         }
         let shares = if frames <= self.receivers.share_size() {
             py.detach(|| {
-                guarded(|| self.decide(values, scale, frames, has_lists, &Switch::default()))
+                guarded(|| self.decide(values, scale, frames, has_lists, &Interrupt::default()))
             })
         } else {
-            on_arrays(py, |switch| self.decide(values, scale, frames, has_lists, switch))
+            on_arrays(py, |interrupt| self.decide(values, scale, frames, has_lists, interrupt))
         }?;
         let mut arrays = vec![
             joined(py, &shares, &[leading, &[code.k()]].concat(), |share| &share.0.messages)?,

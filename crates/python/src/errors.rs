@@ -6,7 +6,7 @@ use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError, PyRuntimeError, PyValueEr
 use pyo3::prelude::*;
 use study::StudyError;
 
-/// Settings that come from no file are reported without one.
+/// The message without the placeholder file name that settings from Python have.
 fn text(message: impl Display) -> String {
     let message = message.to_string();
     message.strip_prefix("config: ").map_or(message.clone(), str::to_owned)

@@ -1,4 +1,4 @@
-//! Work without the GIL, on all cores, that Ctrl-C can stop.
+//! Runs work on all cores without the GIL, in such a way that Ctrl-C can stop it.
 
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -15,21 +15,21 @@ use crate::errors::guarded;
 /// How often the waiting thread looks for Ctrl-C.
 const POLL: Duration = Duration::from_millis(50);
 
-/// How long cancelled work is waited for. Then it is left to store its last piece and end by itself.
-const PATIENCE: Duration = Duration::from_millis(600);
+/// How long to wait for a cancelled job. After that it stores its last results and ends in the background.
+const CANCEL_TIMEOUT: Duration = Duration::from_millis(600);
 
 struct Workers {
-    /// A forked child has none of its parent's threads.
+    /// The id of the process that owns the threads, since a forked child has none of its parent's.
     process: u32,
-    /// 0 is one for each core.
+    /// The number of threads; 0 means one for each core.
     threads: usize,
     pool: Option<Arc<ThreadPool>>,
-    /// Cancelled jobs that may still hold a folder.
-    stragglers: Vec<JoinHandle<()>>,
+    /// Cancelled jobs that may still hold the lock of an output folder.
+    cancelled_jobs: Vec<JoinHandle<()>>,
 }
 
 static WORKERS: Mutex<Workers> =
-    Mutex::new(Workers { process: 0, threads: 0, pool: None, stragglers: Vec::new() });
+    Mutex::new(Workers { process: 0, threads: 0, pool: None, cancelled_jobs: Vec::new() });
 
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -38,7 +38,7 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 fn workers() -> MutexGuard<'static, Workers> {
     let mut workers = lock(&WORKERS);
     if std::mem::replace(&mut workers.process, std::process::id()) != workers.process {
-        std::mem::forget((workers.pool.take(), std::mem::take(&mut workers.stragglers)));
+        std::mem::forget((workers.pool.take(), std::mem::take(&mut workers.cancelled_jobs)));
     }
     workers
 }
@@ -58,25 +58,25 @@ pub(crate) fn set_threads(threads: u16) {
     (workers.threads, workers.pool) = (threads.into(), None);
 }
 
-/// For work on borrowed arrays, which must look at its switch often.
+/// Runs work on borrowed arrays. It must check its [`Interrupt`] often, since Ctrl-C has to wait for it to return.
 pub(crate) fn on_arrays<T: Send>(
     py: Python<'_>,
-    work: impl FnOnce(&Switch) -> PyResult<T> + Send,
+    work: impl FnOnce(&Interrupt) -> PyResult<T> + Send,
 ) -> PyResult<T> {
     let known = workers().pool.clone();
     let pool = known.map_or_else(|| new_pool().map(Arc::new), Ok)?;
     workers().pool = Some(Arc::clone(&pool));
-    let switch = Switch(Cancel::default());
+    let interrupt = Interrupt(Cancel::default());
     py.detach(|| {
         pool.in_place_scope(|scope| {
             let (done, result) = mpsc::channel();
-            let switch = &switch;
-            scope.spawn(move |_| _ = done.send(guarded(|| work(switch))));
+            let interrupt = &interrupt;
+            scope.spawn(move |_| _ = done.send(guarded(|| work(interrupt))));
             loop {
                 match result.recv_timeout(POLL) {
                     Ok(result) => return result,
                     Err(_) => Python::attach(|py| py.check_signals())
-                        .inspect_err(|_| switch.0.cancel())?,
+                        .inspect_err(|_| interrupt.0.cancel())?,
                 }
             }
         })
@@ -85,9 +85,9 @@ pub(crate) fn on_arrays<T: Send>(
 
 /// Tells work on arrays to stop.
 #[derive(Default)]
-pub(crate) struct Switch(Cancel);
+pub(crate) struct Interrupt(Cancel);
 
-impl Switch {
+impl Interrupt {
     pub(crate) fn check(&self) -> PyResult<()> {
         if self.0.is_cancelled() { Err(PyKeyboardInterrupt::new_err(())) } else { Ok(()) }
     }
@@ -95,18 +95,19 @@ impl Switch {
 
 type Request = Box<dyn FnOnce(Python<'_>) -> PyResult<()> + Send>;
 
-/// A job's way back to the thread that started it, which alone runs Python code.
+/// A job's connection to the thread that started it, which is the only one that runs Python code.
 #[derive(Clone)]
 pub(crate) struct Caller {
     /// `None` says that the job has ended.
     requests: Sender<Option<Request>>,
     pub(crate) cancel: Cancel,
-    /// The share that is done, and a line of text.
+    /// The fraction that is done, and a line of text.
     pub(crate) progress: Arc<Mutex<Option<(f64, String)>>>,
 }
 
 impl Caller {
-    /// `None` if it raised, which ends the job with that exception, or if the job is cancelled.
+    /// Runs `work` on the calling Python thread. Returns `None` if the job is cancelled, or if `work` raises an
+    /// exception, which then ends the job.
     pub(crate) fn call<T: Send + 'static>(
         &self,
         work: impl FnOnce(Python<'_>) -> PyResult<T> + Send + 'static,
@@ -155,20 +156,20 @@ pub(crate) fn run<T: Send + 'static>(
         caller.cancel.cancel();
         drop(inbox);
         let started = Instant::now();
-        while !thread.is_finished() && started.elapsed() < PATIENCE {
+        while !thread.is_finished() && started.elapsed() < CANCEL_TIMEOUT {
             py.detach(|| std::thread::sleep(POLL / 10));
         }
-        workers().stragglers.push(thread);
+        workers().cancelled_jobs.push(thread);
         return Err(error);
     }
     lock(&outcome).take().unwrap_or_else(|| Err(PyKeyboardInterrupt::new_err(())))
 }
 
 /// Waits until no cancelled job is left, so that none holds a folder.
-pub(crate) fn wait_for_stragglers(py: Python<'_>) -> PyResult<()> {
+pub(crate) fn wait_for_cancelled_jobs(py: Python<'_>) -> PyResult<()> {
     loop {
-        workers().stragglers.retain(|thread| !thread.is_finished());
-        if workers().stragglers.is_empty() {
+        workers().cancelled_jobs.retain(|thread| !thread.is_finished());
+        if workers().cancelled_jobs.is_empty() {
             return Ok(());
         }
         py.detach(|| std::thread::sleep(POLL));

@@ -13,27 +13,27 @@ use study::Registry;
 use crate::arrays::packed;
 use crate::job::{Caller, lock};
 
-/// The frames of one call, which a simulation's first checkpoint also has.
+/// The number of frames in one call of a Python function. A simulation's first checkpoint has as many.
 const BATCH: usize = 256;
 
 const RAISED: &str = "the Python function raised an exception";
 
-/// A table, a name for it, the key of its stored work, and the function behind its wrapper.
+/// The table (`decoder` or `channel`), the part's name, the key of its stored work, and the wrapped function.
 pub(crate) type Part = (String, String, String, Py<PyAny>);
 
 pub(crate) fn registry(parts: Vec<Part>, caller: &Caller) -> Registry {
     parts.into_iter().fold(Registry::default(), |registry, (table, name, key, function)| {
         let function = Function { key, function: Arc::new(function), caller: caller.clone() };
         if table == "decoder" {
-            registry.decoder(lasting(name), &[], move |_| Ok(function.clone()))
+            registry.decoder(interned(name), &[], move |_| Ok(function.clone()))
         } else {
-            registry.channel(lasting(name), &[], move |_| Ok(function.clone()))
+            registry.channel(interned(name), &[], move |_| Ok(function.clone()))
         }
     })
 }
 
-/// A registry's names live for ever, so each is kept once.
-fn lasting(name: String) -> &'static str {
+/// The registry needs `'static` names, so each distinct name is leaked, but only once.
+fn interned(name: String) -> &'static str {
     static NAMES: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
     let mut names = lock(&NAMES);
     let name = names.get(name.as_str()).copied().unwrap_or_else(|| name.leak());
@@ -96,7 +96,7 @@ impl ChannelFamily for Function {
         self.key.clone()
     }
 
-    /// A function without a key of its own has a new one in each run.
+    /// The noise must not depend on the key, since a function without a key of its own gets a new one in each run.
     fn noise_name(&self) -> String {
         "python".to_owned()
     }

@@ -1,4 +1,4 @@
-//! Experiments, stored results and plots. Tables cross over as JSON.
+//! Runs experiments, and loads stored results and plots. Tables pass to and from Python as JSON.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -34,7 +34,8 @@ fn text<'a>(tables: impl IntoIterator<Item = &'a Table>) -> String {
             .iter()
             .map(|row| table.columns.iter().map(|column| row.get(column)).collect())
             .collect();
-        json!({ "name": table.name, "columns": table.columns, "rows": rows, "chosen": table.chosen_columns() })
+        let chosen = table.chosen_columns();
+        json!({ "name": table.name, "columns": table.columns, "rows": rows, "chosen": chosen })
     };
     tables.into_iter().map(table).collect::<serde_json::Value>().to_string()
 }
@@ -57,7 +58,7 @@ pub(crate) fn run(
     show: Option<Bound<'_, PyAny>>,
 ) -> PyResult<String> {
     if folder.is_some() {
-        job::wait_for_stragglers(py)?;
+        job::wait_for_cancelled_jobs(py)?;
     }
     job::run(py, show.as_ref(), move |caller| {
         let registry = registry(parts, caller);
@@ -84,7 +85,7 @@ pub(crate) fn design(
     let mut file = guarded(|| DesignFile::from_value(&json(tables)?).map_err(bad))?;
     file.design.budget = Duration::try_from_secs_f64(seconds)
         .map_err(|_| bad(format!("`seconds` must be a time, not {seconds}")))?;
-    job::wait_for_stragglers(py)?;
+    job::wait_for_cancelled_jobs(py)?;
     job::run(py, show.as_ref(), move |caller| {
         let started = std::time::Instant::now();
         let found = file.search(
@@ -94,7 +95,7 @@ pub(crate) fn design(
             |best| {
                 *lock(&caller.progress) = best.raced.map(|(level, _)| {
                     let text = format!(
-                        "design: the leader needs about {} = {:.3}",
+                        "design: the best code so far needs about {} = {:.3}",
                         level.name(),
                         level.get()
                     );
@@ -113,7 +114,7 @@ pub(crate) fn load(py: Python<'_>, folder: PathBuf) -> PyResult<String> {
     Ok(text(folder.tables()))
 }
 
-/// What to draw of tables that each come as a label, a name, columns, rows and chosen columns.
+/// The data of a plot, as JSON. Each table comes as a label, a name, its columns, its rows and its chosen columns.
 #[pyfunction]
 pub(crate) fn figure(tables: &str, x: Option<&str>, y: Vec<String>) -> PyResult<String> {
     type Cells = (String, String, Vec<String>, Vec<Vec<Value>>, Vec<String>);

@@ -237,10 +237,10 @@ def test_complex_samples_of_unknown_phase():
     data = (signs[..., 0::2] + 1j * signs[..., 1::2]) / np.sqrt(2)
     sent = np.concatenate([np.broadcast_to(known, (4, 1000, 3)), data], axis=-1)
     noise = rng.normal(0, np.sqrt(n0 / 2), (*sent.shape, 2)) @ [1, 1j]
-    heard = sent * np.exp(2j * np.pi * rng.random((4, 1000, 1))) + noise
+    received = sent * np.exp(2j * np.pi * rng.random((4, 1000, 1))) + noise
     for phase in ["pilots", "joint"]:
         decoder = pg.Decoder(code, list_size=32, phase=phase)
-        out = decoder.decode_samples(heard[..., 3:], heard[..., :3], n0, sent_pilots=known)
+        out = decoder.decode_samples(received[..., 3:], received[..., :3], n0, sent_pilots=known)
         lost = (~out.accepted | (out.message != messages).any(axis=-1)).mean()
         tep = pg.error_rates(
             code,
@@ -251,10 +251,10 @@ def test_complex_samples_of_unknown_phase():
         # Four standard errors of both runs.
         assert abs(lost - tep) < 4 * np.sqrt(tep * (1 / 4000 + 1 / 40_000))
     for arguments, cause in [
-        ((heard[..., 4:], heard[..., :3], n0), "32 samples"),
-        ((heard[..., 3:], heard[..., :0], n0), "pilot"),
-        ((heard[..., 3:], heard[..., :3], 0), "variance"),
-        ((heard[..., 3:] * np.nan, heard[..., :3], n0), "NaN"),
+        ((received[..., 4:], received[..., :3], n0), "32 samples"),
+        ((received[..., 3:], received[..., :0], n0), "pilot"),
+        ((received[..., 3:], received[..., :3], 0), "variance"),
+        ((received[..., 3:] * np.nan, received[..., :3], n0), "NaN"),
     ]:
         with pytest.raises(ValueError, match=cause):
             decoder.decode_samples(*arguments)

@@ -4,7 +4,7 @@ use study::{BadInput, StudyError};
 
 /// Prints an error and gives the exit code: 2 for bad input, 130 after Ctrl-C, and 3 for anything else.
 pub(crate) fn report(error: &anyhow::Error) -> u8 {
-    // A reader such as `head` has seen enough.
+    // A closed pipe, as after `| head`, is not an error.
     if error
         .downcast_ref::<std::io::Error>()
         .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe)

@@ -2,20 +2,20 @@
 
 use study::Cancel;
 
-/// As shells give it for SIGINT.
+/// The exit code that shells report after SIGINT.
 pub(crate) const EXIT_CODE: u8 = 130;
 
-/// A switch that the first Ctrl-C, or a request to terminate, sets. A second one ends the process at once, which
-/// loses only the last seconds of work.
+/// Returns a flag that the first Ctrl-C or termination signal sets. A second one ends the process at once, which loses
+/// only the last seconds of work.
 pub(crate) fn watch() -> Cancel {
     let cancel = Cancel::default();
-    let switch = cancel.clone();
-    // Without a handler, the first one does that.
+    let flag = cancel.clone();
+    // If the handler cannot be installed, the first signal already ends the process.
     _ = ctrlc::set_handler(move || {
-        if switch.is_cancelled() {
+        if flag.is_cancelled() {
             std::process::exit(EXIT_CODE.into());
         }
-        switch.cancel();
+        flag.cancel();
     });
     cancel
 }

@@ -1,4 +1,4 @@
-//! The polarguard command line, for a binary that has parts of its own.
+//! The polarguard command line as a library, for a binary that adds its own codes, decoders, channels or detectors.
 //!
 //! ```no_run
 //! fn main() -> std::process::ExitCode {
@@ -30,7 +30,7 @@ pub fn main(registry: &Registry) -> ExitCode {
     execute(std::env::args_os(), registry).into()
 }
 
-/// The same for given arguments, of which the first is the program's name. It returns the exit code.
+/// Carries out the command in `arguments`, of which the first is the program's name, and returns the exit code.
 pub fn execute(
     arguments: impl IntoIterator<Item = impl Into<OsString>>,
     registry: &Registry,

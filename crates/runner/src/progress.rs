@@ -14,7 +14,7 @@ const STEPS: u64 = 1000;
 /// Without a terminal, a line of progress is written at most this often.
 const LOG_EVERY: Duration = Duration::from_secs(10);
 
-/// A line on standard error. If nobody is listening, the work goes on.
+/// Writes a line to standard error. A failure is ignored, so that a closed pipe does not stop the work.
 pub(crate) fn note(message: &str) {
     _ = writeln!(std::io::stderr(), "{message}");
 }

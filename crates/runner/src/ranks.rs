@@ -1,7 +1,7 @@
 //! The processes of an MPI job. Without the feature `mpi` there is just this one.
 //!
-//! Every rank runs the same experiments and simulates a share of each batch of frames. Rank 0, the
-//! leader, alone touches the output folder and the terminal, and tells the others what is stored.
+//! Every rank runs the same experiments and simulates a part of each batch of frames. Only rank 0 uses the output
+//! folder and the terminal, and it sends the stored work to the others.
 
 pub(crate) use self::world::World;
 

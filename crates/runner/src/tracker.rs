@@ -1,4 +1,4 @@
-//! How far an experiment has come, in words.
+//! Describes an experiment's progress, and estimates the time that is left.
 
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -7,7 +7,7 @@ use indicatif::{HumanCount, HumanDuration};
 
 type Show = dyn Fn(f64, String) + Send + Sync;
 
-/// Turns an experiment's progress into the share that is done and a line of text.
+/// Turns an experiment's progress into the fraction that is done and a line of text.
 pub struct Tracker {
     name: String,
     started: Instant,
@@ -21,15 +21,15 @@ struct State {
     finished: u64,
     /// The time that the finished points took.
     earlier: Duration,
-    /// Frames of the point at hand: those done, and the total expected.
+    /// The frames of the current point: those that are done, and the expected total.
     frames: u64,
     expected: u64,
     bracket: Option<[f64; 2]>,
 }
 
 impl State {
-    /// The share of the point at hand that is done; unknown once it has outrun what was expected.
-    fn share(&self) -> Option<f64> {
+    /// The fraction of the current point that is done. It is unknown once there are more frames than expected.
+    fn fraction_done(&self) -> Option<f64> {
         (0 < self.frames && self.frames < self.expected)
             .then(|| self.frames as f64 / self.expected as f64)
     }
@@ -38,7 +38,7 @@ impl State {
     fn time_left(&self, elapsed: Duration) -> Option<Duration> {
         let (spent, later) =
             ((elapsed - self.earlier).as_secs_f64(), self.points.saturating_sub(self.finished + 1));
-        let known = self.share().map(|share| spent / share);
+        let known = self.fraction_done().map(|fraction_done| spent / fraction_done);
         let own = known.or((self.finished > 0 && later > 0).then_some(spent))?;
         let each = (self.earlier.as_secs_f64() + own) / (self.finished + 1) as f64;
         Duration::try_from_secs_f64((own - spent + later as f64 * each).max(1.0)).ok()
@@ -65,7 +65,7 @@ impl State {
 }
 
 impl Tracker {
-    /// For an experiment of so many points. `show` is called at every change, from any thread.
+    /// A tracker for an experiment with this number of points. `show` is called at every change, from any thread.
     pub fn new(
         name: &str,
         points: usize,
@@ -81,8 +81,8 @@ impl Tracker {
     fn update(&self, change: impl FnOnce(&mut State)) {
         let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
         change(&mut state);
-        let done =
-            (state.finished as f64 + state.share().unwrap_or(0.0)) / state.points.max(1) as f64;
+        let done = (state.finished as f64 + state.fraction_done().unwrap_or(0.0))
+            / state.points.max(1) as f64;
         (self.show)(
             done.min(1.0),
             format!("{}: {}", self.name, state.describe(self.started.elapsed())),

@@ -7,7 +7,7 @@ from . import _core
 
 
 def main() -> int:
-    # Python's handler would only be heard once the command has ended.
+    # Python's own handler would run only after the command has ended.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     return _core.main(["polarguard", *sys.argv[1:]])
 

@@ -1,4 +1,4 @@
-"""Decoding with a verdict."""
+"""Decoding with error detection."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ._warnings import warn
 
 _NATIVE = (np.dtype(np.float32), np.dtype(np.float64))
 
-# The first frames, which are also tried with the other sign.
+# So many frames at the start are also decoded with the opposite sign, to detect a wrong convention.
 _SIGN_TRIALS = 16
 
 
@@ -31,20 +31,20 @@ class Candidates(NamedTuple):
 
 
 class Decoded(NamedTuple):
-    """What a `Decoder` made of some frames, over their leading axes."""
+    """The decisions of a `Decoder` on some frames, over their leading axes."""
 
     message: NDArray[np.uint8]
     """[..., k]; zeros where the frame is not `accepted`."""
     accepted: NDArray[np.bool_]
     log2_ratio: NDArray[np.float64]
-    """What the detector tests; inf for a lone valid word, NaN for none."""
+    """The detector's statistic; inf if the list has one valid word, and NaN if it has none."""
     probability: NDArray[np.float64]
-    """With the soft-output detector, that the most likely valid word is right; otherwise NaN."""
+    """The probability that the most likely valid word is right; NaN without the soft-output detector."""
     rnti: NDArray[np.int32] | None = None
-    """If RNTIs are searched for, that of an accepted frame, and otherwise −1."""
+    """If RNTIs are searched for, the RNTI of each accepted frame, and −1 for an erased one."""
     candidates: Candidates | None = None
     posteriors: NDArray[np.float32] | None = None
-    """[..., n]; the decoder's LLRs of the code bits. Less the input, they are extrinsic."""
+    """[..., n]; the decoder's LLRs of the code bits. Subtract the input for extrinsic LLRs."""
 
 
 class Decoder:
@@ -67,7 +67,7 @@ class Decoder:
         **keys: Any,
     ) -> None:
         self.code, tables = given(code), code.tables
-        self._again = partial(
+        self._rebuild = partial(
             Decoder,
             code,
             detector=detector,
@@ -86,7 +86,7 @@ class Decoder:
         self._core = _core.Decoder(_settings.dumps(**tables), rnti, negate, posteriors)
         self._has_posteriors, self._negates = posteriors, negate
         self._has_rntis, self._sign_trials = rnti is not None, _SIGN_TRIALS
-        self._doubts_scale = True
+        self._may_warn_of_scale = True
 
     def decode(
         self,
@@ -130,7 +130,7 @@ class Decoder:
         fields: list[Any] = self._core.decode(
             array, scale, not soft_bits, self._has_rntis, candidates
         )
-        if self._doubts_scale and llr_scale is None and not hard_bits:
+        if self._may_warn_of_scale and llr_scale is None and not hard_bits:
             self._check_scale(array)
         if self._sign_trials:
             self._try_other_sign(array, scale, fields[1])
@@ -153,19 +153,19 @@ class Decoder:
         """
         if self._negates:
             raise ValueError("`negate` is for LLRs; negate the samples if bit 0 is sent as −1")
-        data, heard = (
+        data, received = (
             _arrays.complex_rows(samples, "samples"),
             _arrays.complex_rows(pilots, "pilots"),
         )
         leading, symbols = data.shape[:-1], (self.code.n + 1) // 2
-        if data.shape[-1] != symbols or heard.shape[:-1] != leading or not heard.shape[-1]:
+        if data.shape[-1] != symbols or received.shape[:-1] != leading or not received.shape[-1]:
             raise ValueError(
-                f"the samples have shape {list(data.shape)} and the pilots {list(heard.shape)}, but each frame needs {symbols} samples and at least one pilot"
+                f"the samples have shape {list(data.shape)} and the pilots {list(received.shape)}, but each frame needs {symbols} samples and at least one pilot"
             )
-        sent = np.broadcast_to(np.asarray(sent_pilots, np.complex128), heard.shape)
+        sent = np.broadcast_to(np.asarray(sent_pilots, np.complex128), received.shape)
         frames = self._core.frames_of_samples(
             data,
-            _arrays.contiguous((heard * sent.conj()).sum(-1).ravel(), np.complex128),
+            _arrays.contiguous((received * sent.conj()).sum(-1).ravel(), np.complex128),
             _arrays.contiguous(
                 np.broadcast_to(_arrays.real(n0, "`n0`"), leading).ravel(), np.float64
             ),
@@ -183,12 +183,12 @@ class Decoder:
         return Decoded(*fields[:4])._replace(rnti=rnti, candidates=lists, posteriors=posteriors)
 
     def _check_scale(self, llrs: NDArray[Any]) -> None:
-        # One fraction settles it, and floats nearly always start with one.
+        # One non-integer rules out fixed point, and the first value nearly always is one.
         if llrs.size and 0 < math.modf(abs(llrs.item(0)))[0] < 1:
             return
-        if doubt := self._core.scale_warning(llrs.astype(np.float32, copy=False)):
-            self._doubts_scale = False
-            warn(f"{doubt}; pass the LLR that 1 stands for as `llr_scale`, even if that is 1")
+        if warning := self._core.scale_warning(llrs.astype(np.float32, copy=False)):
+            self._may_warn_of_scale = False
+            warn(f"{warning}; pass the LLR that 1 stands for as `llr_scale`, even if that is 1")
 
     def _try_other_sign(
         self, llrs: NDArray[Any], scale: float, accepted: NDArray[np.bool_]
@@ -204,7 +204,7 @@ class Decoder:
             )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._again, ()
+        return self._rebuild, ()
 
 
 def _padded(leading: tuple[int, ...], k: int, *flat: NDArray[Any]) -> Candidates:

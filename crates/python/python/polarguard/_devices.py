@@ -32,7 +32,7 @@ class Channel:
 
 
 class HarqReceived(NamedTuple):
-    """What the receiver of a `Harq` link made of the blocks so far."""
+    """The decision of a `Harq` receiver on the blocks so far."""
 
     message: NDArray[np.uint8]
     """Zeros until it is `delivered`."""
@@ -40,7 +40,7 @@ class HarqReceived(NamedTuple):
     """False if the receiver needs another block. The last round delivers even without an ACK."""
     acknowledged: NDArray[np.bool_]
     rounds: NDArray[np.uint8]
-    """The blocks that it used."""
+    """The number of blocks that the receiver used."""
 
 
 class Harq:
@@ -54,7 +54,10 @@ class Harq:
         self.n, self.k, self.rounds = self._core.sizes
 
     def send(self, messages: ArrayLike) -> NDArray[np.uint8]:
-        """Blocks of shape [..., rounds, n] for messages of shape [..., k]. Each is sent after a NACK of the one before."""
+        """Blocks of shape [..., rounds, n] for messages of shape [..., k].
+
+        Each block is sent after a NACK of the one before.
+        """
         array = _arrays.bits(messages, self.k, "message bits")
         return self._core.send(array).reshape(*array.shape[:-1], self.rounds, self.n)
 
@@ -81,7 +84,7 @@ class Harq:
 
 
 class DeletionDecoded(NamedTuple):
-    """What a `DeletionDecoder` made of some frames."""
+    """The decisions of a `DeletionDecoder` on some frames."""
 
     message: NDArray[np.uint8]
     """Zeros where the frame is not `accepted`."""

@@ -31,7 +31,7 @@ def run(
 
     With a folder `out`, results and plots are written there, and a later call resumes from it, also
     after Ctrl-C. `only` names the experiments to run, and `fresh` deletes stored work first. `progress`
-    is a flag, or a function of the share that is done and a line of text.
+    is a flag, or a function of the fraction that is done and a line of text.
     """
     own = OwnParts(is_stored=out is not None)
     source: str | tuple[Path]
@@ -96,9 +96,11 @@ def design(
     progress: bool | Show | None = None,
     **settings: Any,
 ) -> pandas.DataFrame:
-    """Searches for the code with the lowest threshold. `code` has `n` and `k`, and `settings` the rest of a requirement.
+    """Searches for the code with the lowest threshold.
 
-    The one row has the winner's threshold, and under `code_file` a text for `Code.from_toml`. The file
+    `code` has `n` and `k`, and `settings` are the other tables of a requirement file.
+
+    The one row has the best code's threshold, and under `code_file` a text for `Code.from_toml`. The file
     `out` always holds the best code so far, and `resume` goes on from it.
     """
     with shown(progress) as show:
@@ -127,7 +129,7 @@ def _each(value: Any) -> list[Any]:
 
 
 def _with_code_keys(experiment: Mapping[str, Any]) -> dict[str, Any]:
-    """Spells out each `Code`. The decoder and detector of its file apply where the experiment has none."""
+    """Replaces each `Code` by its keys. Its decoder and detector apply if the experiment has none."""
     experiment, codes = dict(experiment), _each(experiment.get("code"))
     if not any(isinstance(code, Code) for code in codes):
         return experiment
@@ -172,5 +174,5 @@ def _frames(text: str) -> dict[str, pandas.DataFrame]:
 
 
 def _cell(cell: Any) -> Any:
-    """As pandas reads it from the CSV file."""
+    """The cell as pandas would read it from the CSV file."""
     return float("nan") if cell is None else float(cell) if cell in ("inf", "-inf", "NaN") else cell

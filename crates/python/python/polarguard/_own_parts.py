@@ -34,7 +34,7 @@ def _decode(function: Function, llrs: NDArray[np.float32], n: int, k: int) -> tu
 def _transmit(
     function: Function, bits: NDArray[np.uint8], n: int, ebn0_db: float, rate: float, seed: int
 ) -> Any:
-    # Signed, so that 1 - 2 * codewords is what it looks like.
+    # The type is signed, so that 1 - 2 * codewords does not wrap around.
     codewords = bits.reshape(-1, n).astype(np.int8)
     llrs = _arrays.real(function(codewords, ebn0_db, rate, np.random.default_rng(seed)), "LLRs")
     if llrs.shape != codewords.shape:

@@ -107,7 +107,7 @@ def _axes(ax: Axes, figure: dict[str, Any]) -> None:
 
 
 def _line(ax: Axes, marks: list[dict[str, Any]], **look: Any) -> Any:
-    """Returns the colour that it was given."""
+    """Draws one curve, and returns its colour."""
     if marks[0]["x"] is None:
         look.update(marker=None, color=ax.plot([], [], color=look["color"])[0].get_color())
         for mark in marks:

@@ -18,7 +18,7 @@ _LOG_EVERY = 10
 
 @contextmanager
 def shown(progress: bool | Show | None) -> Iterator[Show | None]:
-    """`None` shows progress if someone is there to see it."""
+    """The function that shows progress. For `None`, there is one only in a terminal or a notebook."""
     shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
     is_notebook, is_terminal = (
         hasattr(shell, "kernel"),

@@ -22,9 +22,9 @@ impl Check {
         let study = Study::from_path(&self.selection.config, registry)?;
         let (terminal, mut options) = (Terminal::default(), self.selection.start()?);
         options.observer = &terminal;
-        let verdict = study.check(&self.baseline, &options)?;
-        // The exit code carries the verdict even if nobody reads the text.
-        _ = write!(std::io::stdout(), "{}", verdict.text);
-        Ok(u8::from(!verdict.passed))
+        let outcome = study.check(&self.baseline, &options)?;
+        // The exit code reports the outcome even if standard output is closed.
+        _ = write!(std::io::stdout(), "{}", outcome.text);
+        Ok(u8::from(!outcome.passed))
     }
 }

@@ -9,10 +9,10 @@ use super::options::{Processor, code_file};
 use crate::frames::{Content, Frames, Layout};
 use crate::progress::warn;
 
-/// The LLRs that are read for each thread before they are decoded.
+/// The number of LLRs that are read for each thread before they are decoded.
 const CHUNK: usize = 1 << 17;
 
-/// The first frames, which are also tried with the other sign.
+/// The number of frames at the start that are also decoded with the opposite sign, to detect a wrong convention.
 const SIGN_TRIALS: usize = 16;
 
 #[derive(clap::Args)]
@@ -26,13 +26,15 @@ pub(crate) struct Decode {
     #[arg(long)]
     negate: bool,
     /// Multiplies every value, to make LLRs in nats of fixed-point numbers
-    #[arg(long, value_name = "X", value_parser = positive, allow_negative_numbers = true, conflicts_with = "hard_bits")]
+    #[arg(long, value_name = "X", value_parser = positive)]
+    #[arg(allow_negative_numbers = true, conflicts_with = "hard_bits")]
     llr_scale: Option<f64>,
     /// The values are bits, 0 and 1
     #[arg(long)]
     hard_bits: bool,
     /// The chance that a hard bit is wrong, which scales the ratio and the probability
-    #[arg(long, value_name = "P", default_value_t = study::HARD_BIT_CROSSOVER, requires = "hard_bits")]
+    #[arg(long, value_name = "P", default_value_t = study::HARD_BIT_CROSSOVER)]
+    #[arg(requires = "hard_bits")]
     crossover: f64,
     /// The values are LLRs, even if none is negative
     #[arg(long, conflicts_with = "hard_bits")]
@@ -56,7 +58,9 @@ impl Decode {
         let file = code_file(&self.code, registry)?;
         let receivers = file.receivers(self.processor.start()?, self.rnti.as_ref())?;
         if receivers.observation() != codes::ObservationKind::Llrs {
-            let problem = "`decoder.phase` = \"joint\" takes complex samples and pilots, which this command does not read; use `decode_samples` in Python, or the library";
+            let problem = "`decoder.phase` = \"joint\" takes complex samples and pilots, \
+                which this command does not read; \
+                use `decode_samples` in Python, or the library";
             return Err(BadInput(problem.to_owned()).into());
         }
         receivers.warning().iter().for_each(|warning| warn(warning));
@@ -65,26 +69,26 @@ impl Decode {
         })?;
         let content = if self.hard_bits { Content::HardBits } else { Content::Llrs };
         let (n, k) = (file.code.n(), file.code.k());
-        let mut answers = Answers {
+        let mut writer = DecisionWriter {
             command: &self,
             receivers,
             n,
             k,
             magnitude,
             frames: 0,
-            has_hinted: false,
-            doubts_scale: !self.hard_bits && self.llr_scale.is_none(),
+            has_warned_of_sign: false,
+            may_warn_of_scale: !self.hard_bits && self.llr_scale.is_none(),
         };
         self.layout.read(&self.llrs, content, n, |frames| {
             if self.soft_bits {
                 frames.check = SoftBitCheck::off();
             }
-            answers.stream(frames)
+            writer.stream(frames)
         })
     }
 }
 
-struct Answers<'a> {
+struct DecisionWriter<'a> {
     command: &'a Decode,
     receivers: Receivers,
     n: usize,
@@ -92,12 +96,12 @@ struct Answers<'a> {
     /// The LLR of a hard 0.
     magnitude: f32,
     frames: usize,
-    has_hinted: bool,
-    /// Whether integers would still get a warning.
-    doubts_scale: bool,
+    has_warned_of_sign: bool,
+    /// Whether integer input still needs the warning about its scale.
+    may_warn_of_scale: bool,
 }
 
-impl Answers<'_> {
+impl DecisionWriter<'_> {
     /// One chunk is decoded and written while the next is read.
     fn stream(&mut self, frames: &mut Frames<'_>) -> anyhow::Result<()> {
         let rnti = if self.command.rnti.is_some() { ",rnti" } else { "" };
@@ -117,26 +121,26 @@ impl Answers<'_> {
         while more == Ok(true) {
             let mut written = Ok(());
             rayon::in_place_scope(|scope| {
-                scope.spawn(|_| written = self.answer(&mut current));
+                scope.spawn(|_| written = self.decode_chunk(&mut current));
                 more = fill(&mut next);
             });
             written?;
             std::mem::swap(&mut current, &mut next);
         }
         // The frames before a bad row are still decoded.
-        self.answer(&mut current)?;
+        self.decode_chunk(&mut current)?;
         Ok(more.map(drop)?)
     }
 
-    fn answer(&mut self, llrs: &mut [f32]) -> anyhow::Result<()> {
+    fn decode_chunk(&mut self, llrs: &mut [f32]) -> anyhow::Result<()> {
         let sign = if self.command.negate { -1.0 } else { 1.0 };
-        if self.doubts_scale
-            && let Some(doubt) = self.receivers.scale_warning(llrs)
+        if self.may_warn_of_scale
+            && let Some(warning) = self.receivers.scale_warning(llrs)
         {
             warn(&format!(
-                "{doubt}; give the LLR that 1 stands for with --llr-scale, even if that is 1"
+                "{warning}; give the LLR that 1 stands for with --llr-scale, even if that is 1"
             ));
-            self.doubts_scale = false;
+            self.may_warn_of_scale = false;
         }
         if let Some(scale) = self.command.llr_scale {
             llrs.iter_mut().for_each(|llr| *llr = (f64::from(*llr) * scale) as f32);
@@ -147,12 +151,12 @@ impl Answers<'_> {
             llrs.iter_mut().for_each(|llr| *llr = -*llr);
         }
         let trials = &llrs[..llrs.len().min(SIGN_TRIALS.saturating_sub(self.frames) * self.n)];
-        if !self.has_hinted && self.receivers.prefers_other_sign(trials)? {
+        if !self.has_warned_of_sign && self.receivers.prefers_other_sign(trials)? {
             let advice = if self.command.negate { "leave out --negate" } else { "add --negate" };
             warn(&format!(
                 "frames that are erased would pass with the opposite sign; {advice}. Sionna and GNU Radio give ln P(1)/P(0)"
             ));
-            self.has_hinted = true;
+            self.has_warned_of_sign = true;
         }
         let texts = self
             .receivers
@@ -195,7 +199,7 @@ impl Answers<'_> {
     }
 }
 
-/// As results are rounded, but in the usual range without a detour through text.
+/// Rounds to six significant digits like `Value::rounded`, but in the usual range without formatting and parsing.
 fn six_digits(number: f64) -> f64 {
     if (1e-6..1e5).contains(&number.abs()) {
         let scale = 10_f64.powi(5 - number.abs().log10().floor() as i32);

@@ -36,13 +36,13 @@ impl Design {
 
         let (started, mut best) = (Instant::now(), None::<Designed>);
         let outcome = file.search(self.out.as_deref(), self.resume, (simd, &cancel), |latest| {
-            let is_news =
+            let is_new_best =
                 best.as_ref().is_none_or(|best| best.raced.is_none() || best.code != latest.code);
-            if let Some((level, _)) = latest.raced.filter(|_| is_news) {
+            if let Some((level, _)) = latest.raced.filter(|_| is_new_best) {
                 let (seconds, keys) =
                     (started.elapsed().as_secs(), designed::short_keys(&latest.code).join(", "));
                 note(&format!(
-                    "{seconds} of {} s: the leader has {keys}, and needs about {} = {:.3}",
+                    "{seconds} of {} s: the best code so far has {keys}, and needs about {} = {:.3}",
                     self.seconds,
                     level.name(),
                     level.get()

@@ -46,7 +46,7 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    /// Gives the exit code.
+    /// Runs the subcommand, and returns the exit code.
     pub(crate) fn execute(self, program: &str, registry: &Registry) -> anyhow::Result<u8> {
         match self {
             Self::Run(command) => command.execute(registry)?,

@@ -20,7 +20,8 @@ pub(crate) struct Report {
     #[arg(long, ignore_case = true, value_parser = one_of(&Style::ALL))]
     style: Option<Style>,
     /// Files to write beside each SVG, between commas
-    #[arg(long, alias = "formats", value_delimiter = ',', ignore_case = true, value_parser = one_of(&Format::ALL))]
+    #[arg(long, alias = "formats", value_delimiter = ',', ignore_case = true)]
+    #[arg(value_parser = one_of(&Format::ALL))]
     format: Vec<Format>,
 }
 

@@ -49,7 +49,8 @@ impl Run {
         let (terminal, mut options) = (Terminal::default(), self.selection.start()?);
         (options.folder, options.fresh) = (Some(folder.as_path()), self.fresh);
         (options.observer, options.cluster) = (&terminal, world);
-        // Ranks would stop at different frames and wait for each other, so a signal ends them at once.
+        // With several ranks a signal ends the processes at once: if cancelled, they would stop at different frames and
+        // wait for each other.
         if world.size() == 1 {
             options.cancel = crate::interrupt::watch();
         }

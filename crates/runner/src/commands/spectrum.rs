@@ -16,10 +16,12 @@ pub(crate) struct Spectrum {
     #[arg(value_name = "CODE.toml")]
     code: PathBuf,
     /// How many weights to count, from the minimum distance up
-    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 3)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     terms: u32,
     /// The limit on the search, in steps that take about a second each; the counts never depend on the machine
-    #[arg(long, value_name = "N", default_value_t = 4, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 4)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     effort: u32,
 }
 
@@ -39,7 +41,7 @@ impl Spectrum {
         let exact = spectrum.terms.iter().filter(|term| term.is_exact).count();
         if exact < terms && spectrum.exact_below <= code.n() {
             note(&format!(
-                "warning: the search stopped at weight {}. Every lighter word is counted, and a count there is a lower bound; raise --effort for more",
+                "warning: the search stopped at weight {}. Every codeword of lower weight is counted, and the count at that weight is a lower bound; raise --effort for more",
                 spectrum.exact_below
             ));
         }

@@ -14,7 +14,7 @@ fn a_bound_at_its_threshold_gives_back_the_target() {
     let channel = format!("channel = {{ type = \"biawgn\", ebn0_db = {} }}", found[0]["ebn0_db"]);
     let rates = Desk::new().rows("bound", &format!("{link}\n{channel}\n{TARGET}"));
     assert_eq!(rates[0]["log2_threshold"], found[0]["log2_threshold"]);
-    // 0.02 dB of doubt in the threshold is about 7 % in either rate, and each rate has 3 % of its own.
+    // 0.02 dB of uncertainty in the threshold is about 7 % in either rate, and each rate has 3 % of its own.
     assert!(
         (number(&rates[0], "tep") / 1e-3 - 1.0).abs() < 0.16
             && (number(&rates[0], "uep") / 1e-5 - 1.0).abs() < 0.16

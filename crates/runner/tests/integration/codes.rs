@@ -75,8 +75,8 @@ fn a_message_for_a_neighbouring_rnti_is_a_false_alarm() {
                     channel = { type = \"biawgn\", ebn0_db = 3, sent_rnti = [0, 8, 0xA5A5] }\nstop = { frames = 50000 }";
     let rows = Desk::new().rows("error-rates", settings);
     assert!(number(&rows[0], "tep") < 0.5 && rows[0]["false_alarm"].is_empty());
-    // The frames for these two RNTIs differ by a light word of the polar code, which the list often
-    // holds. For most pairs none is that near.
+    // The frames for these two RNTIs differ by a low-weight codeword of the polar code, so the list often holds both.
+    // Most pairs of RNTIs are further apart.
     assert!(
         number(&rows[1], "false_alarm_low") > 5.0 * number(&rows[2], "false_alarm_high"),
         "{rows:?}"
@@ -270,7 +270,7 @@ fn an_interrupted_design_leaves_its_best_code_and_goes_on_from_it() {
     );
     assert!(desk.succeed("construct code.toml").split(' ').count() >= 512);
 
-    // A second is too short to race any rival, so the code that it starts from stays.
+    // One second is too short to simulate another candidate, so the search keeps its starting code.
     let own = "code = { n = 1024, k = 512, crc = \"0x3\", construction = \"nr\" }";
     let before = desk.write("code.toml", own).succeed("construct code.toml");
     desk.succeed("design need.toml --seconds 1 --out code.toml --resume --threads 1");

@@ -87,8 +87,8 @@ fn noise_passes_as_often_as_the_warning_says() {
             .succeed("decode code.toml noise.i8 --rnti any");
         output.matches("accepted").count() as f64
     };
-    // The warning gives each listed word a chance of its own, but words that start alike can share the 8 checks that the
-    // RNTI leaves. Each distinct outcome of those is right once in 256 times.
+    // The warning treats the listed words as independent, but words with a common prefix can share the 8 CRC bits that
+    // the RNTI does not mask. Each distinct value of those bits is right with probability 1/256.
     let file = study::CodecFile::from_toml(&code(""), &study::Registry::default()).unwrap();
     let mut decoder =
         Decoder::new(file.polar().unwrap().first(), DecoderSettings::list(8)).unwrap();

@@ -128,11 +128,12 @@ fn hard_bits_and_other_unsigned_data_are_not_taken_for_llrs() {
 #[test]
 fn a_frame_that_leaves_the_message_open_is_erased_by_every_detector() {
     let (desk, _, llrs) = pbch();
-    let heard =
+    let received =
         |count: usize| joined(&[&llrs[..count], &vec![0.0; 864 - count]].concat(), " ") + "\n";
     desk.write(
         "llrs",
-        [heard(500), heard(0), heard(0).replace('0', "-0"), heard(1), heard(20)].concat(),
+        [received(500), received(0), received(0).replace('0', "-0"), received(1), received(20)]
+            .concat(),
     );
     for detector in [
         "\"reference\"",
