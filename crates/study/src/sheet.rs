@@ -4,11 +4,10 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use polar_core::Crc;
-use report::Value;
-
 use config::internal::TEP_NAMES;
 use config::{BadInput, quote};
+use polar_core::Crc;
+use report::Value;
 
 /// One row, by column.
 pub(crate) struct Record {

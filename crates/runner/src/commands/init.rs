@@ -4,8 +4,9 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::progress::note;
 use study::StudyError;
+
+use crate::progress::note;
 
 const STARTER: &str = include_str!("starter.toml");
 

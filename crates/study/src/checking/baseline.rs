@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
+use config::internal;
+use config::internal::Point;
+use config::{BadInput, Registry, quote};
+
 use super::rows::records;
 use crate::experiment::Experiment;
 use crate::sheet::Record;
-use config::Registry;
-use config::internal;
-use config::internal::Point;
-use config::{BadInput, quote};
 
 /// Whether a setting determines the quantity that is measured, and not only the stopping rule or the sampling method.
 pub(super) fn identifies_point(column: &str) -> bool {

@@ -1,13 +1,13 @@
 //! Whether fresh results differ from a baseline by more than chance explains.
 
+use config::BadInput;
+use config::internal::unique;
 use numerics::gaussian::{self, Z_95};
 use report::{Role, Row, Table};
 
 use super::baseline::{self, Baseline};
 use crate::sheet::Record;
 use crate::storing::outdated;
-use config::BadInput;
-use config::internal::unique;
 
 /// The probability that a check fails although nothing has changed.
 const FALSE_ALARM: f64 = 1e-3;

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
+use config::{BadInput, quote};
 use report::{Role, UNFINISHED};
 
 use crate::sheet::{Record, Sheet, cells};
-use config::{BadInput, quote};
 
 const STATUSES: [&str; 4] = ["ok", "frame-limit", "untrusted", "unreachable"];
 

@@ -4,15 +4,14 @@ mod overlay;
 
 use std::collections::HashSet;
 
+use config::BadInput;
+use config::internal::{Data, Node, TEP_NAMES, alternatives};
 use report::{Format, Labels, Plot, Role, Style, Table};
 
 use crate::experiment::Experiment;
 use crate::names::file_name;
 use crate::sheet::own_name;
 use crate::storing::results::JointPlot;
-use config::BadInput;
-use config::internal::alternatives;
-use config::internal::{Data, Node, TEP_NAMES};
 
 pub(crate) const KEYS: [&str; 8] =
     ["x", "y", "style", "formats", "x_range", "y_range", "labels", "overlays"];

@@ -3,12 +3,11 @@
 use std::cmp::Reverse;
 use std::path::Path;
 
+use config::internal::{Data, Node, alternatives};
+use config::{BadInput, quote};
 use report::Overlay;
 
 use crate::sheet::{self, Record, Sheet};
-use config::internal::alternatives;
-use config::internal::{Data, Node};
-use config::{BadInput, quote};
 
 const MAX_MEBIBYTES: u64 = 4;
 const MAX_CURVES: usize = 24;

@@ -1,12 +1,11 @@
 //! The best code of a design search, as the text of a code file and as a table.
 
+use config::internal::{level_key, taps_text};
 use experiments::{CodeSpec, Design, Designed, Detector, Estimate, Level, Profile};
 use polar_core::{OuterCode, Precoding, RateMatching};
-
 use report::{Row, Table};
 
 use super::rows::columns;
-use config::internal::{level_key, taps_text};
 
 /// The lines of the `code` table, without the information set.
 pub fn short_keys(code: &CodeSpec) -> Vec<String> {

@@ -4,11 +4,11 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
 
+use config::BadInput;
 use report::{Format, Page, Style, Table};
 
 use crate::error::StudyError;
 use crate::storing::results::{RESULTS, Results, Run, Stored};
-use config::BadInput;
 
 /// Adds an experiment to `results`, and rewrites the folder.
 pub(crate) fn store(

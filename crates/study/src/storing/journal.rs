@@ -11,11 +11,11 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use config::BadInput;
 use experiments::{ExperimentError, Store, StoreError};
 use sha2::{Digest, Sha256};
 
 use crate::error::StudyError;
-use config::BadInput;
 
 const FILE: &str = "progress.journal";
 const HEADER: &str = "polarguard journal 1\n";

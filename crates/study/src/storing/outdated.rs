@@ -1,8 +1,7 @@
 //! Stored results that version 0.1.0 may have got wrong. They still open, but as untrusted.
 
-use report::{Row, Table, UNFINISHED};
-
 use config::internal::unique;
+use report::{Row, Table, UNFINISHED};
 
 /// The text of a row's cell in a column, if the row has that column.
 type Cells<'a> = dyn Fn(&str) -> Option<String> + 'a;

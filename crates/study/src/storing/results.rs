@@ -5,13 +5,13 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
+use config::{BadInput, quote};
 use report::{Plot, Table};
 use serde::{Deserialize, Serialize};
 
 use crate::names::is_file_name;
 use crate::options::Options;
 use crate::storing::outdated;
-use config::{BadInput, quote};
 
 pub(crate) const RESULTS: &str = "results.json";
 const FORMAT_VERSION: u64 = 1;
