@@ -1,4 +1,4 @@
-use crate::{Desk, config};
+use crate::{Workdir, config};
 
 const GOOD: &str = r#"code = { n = 64, k = 32, crc = "0x43" }
 channel = { type = "biawgn", ebn0_db = 2.0 }
@@ -44,25 +44,28 @@ fn a_mistake_is_named_with_its_line_key_and_remedy_before_any_work() {
     ];
     let good = config("error-rates", GOOD);
     for (right, wrong, words) in cases {
-        let desk = Desk::new();
-        desk.write(
+        let workdir = Workdir::new();
+        workdir.write(
             "bad.toml",
             format!("{good}{}", good.replace("\"a\"", "\"b\"").replacen(right, wrong, 1)),
         );
-        desk.refuse("run bad.toml", &[words, &["bad.toml"]].concat());
-        assert!(!desk.path("out").exists());
+        workdir.refuse("run bad.toml", &[words, &["bad.toml"]].concat());
+        assert!(!workdir.path("out").exists());
     }
 }
 
 #[test]
 fn missing_and_empty_files_and_repeated_names_are_refused() {
-    let desk = Desk::new();
-    desk.refuse("run absent.toml", &["absent.toml"]);
-    desk.write("empty.toml", "").refuse("run empty.toml", &["[[experiment]]"]);
-    desk.write("twice.toml", config("error-rates", GOOD).repeat(2))
+    let workdir = Workdir::new();
+    workdir.refuse("run absent.toml", &["absent.toml"]);
+    workdir.write("empty.toml", "").refuse("run empty.toml", &["[[experiment]]"]);
+    workdir
+        .write("twice.toml", config("error-rates", GOOD).repeat(2))
         .refuse("run twice.toml", &[":10:", "taken"]);
-    desk.write("code.toml", "code = { n = 8, k = 4 }")
+    workdir
+        .write("code.toml", "code = { n = 8, k = 4 }")
         .refuse("construct code.toml", &["design_ebn0_db"]);
-    desk.write("code.toml", "code = { n = 8, k = [3, 4] }")
+    workdir
+        .write("code.toml", "code = { n = 8, k = [3, 4] }")
         .refuse("construct code.toml", &["code.k", "sweep"]);
 }

@@ -1,21 +1,21 @@
 //! Baselines that went through a spreadsheet, and folders that cannot be written.
 
 use crate::user_files::saved_forms;
-use crate::{Desk, config};
+use crate::{Workdir, config};
 
 const SETTINGS: &str = "code = { n = 128, rate = \"1/3\" }\nchannel = { type = \"biawgn\", ebn0_db = [4.5, 5] }\nbound = { type = \"normal\", log_term = true }";
 
-/// A desk with a baseline of exact values, the cells of its file, and what `check` says of it.
-fn desk() -> (Desk, Vec<Vec<String>>, String) {
-    let desk = Desk::new();
-    desk.write("c.toml", config("bound", SETTINGS)).succeed("run c.toml --out base");
-    let cells = desk
+/// A working directory with a baseline of exact values, the cells of its file, and what `check` says of it.
+fn workdir() -> (Workdir, Vec<Vec<String>>, String) {
+    let workdir = Workdir::new();
+    workdir.write("c.toml", config("bound", SETTINGS)).succeed("run c.toml --out base");
+    let cells = workdir
         .read("base/a.csv")
         .lines()
         .map(|line| line.split(',').map(str::to_owned).collect())
         .collect();
-    let clean = desk.succeed("check c.toml --baseline base");
-    (desk, cells, clean)
+    let clean = workdir.succeed("check c.toml --baseline base");
+    (workdir, cells, clean)
 }
 
 fn saved(cells: &[Vec<String>], separator: &str, cell: impl Fn(&str) -> String) -> String {
@@ -27,7 +27,7 @@ fn saved(cells: &[Vec<String>], separator: &str, cell: impl Fn(&str) -> String) 
 
 #[test]
 fn every_form_gives_the_clean_result() {
-    let (desk, cells, clean) = desk();
+    let (workdir, cells, clean) = workdir();
     let plain = saved(&cells, ",", str::to_owned);
     let as_shown = |cell: &str| match cell.parse::<f64>() {
         Ok(number) if number > 0.0 && number < 1e-4 => format!("{number:.2E}"),
@@ -51,9 +51,9 @@ fn every_form_gives_the_clean_result() {
         ]
         .map(String::into_bytes),
     );
-    desk.write("base/._a.csv", [0, 5, 22, 7]);
+    workdir.write("base/._a.csv", [0, 5, 22, 7]);
     for form in forms {
-        let outcome = desk.write("base/a.csv", &form).feed("check c.toml --baseline base", "");
+        let outcome = workdir.write("base/a.csv", &form).feed("check c.toml --baseline base", "");
         assert_eq!(outcome.stdout, clean, "{}{}", outcome.stderr, String::from_utf8_lossy(&form));
     }
     let moved = saved(&cells, ",", |cell| {
@@ -62,12 +62,12 @@ fn every_form_gives_the_clean_result() {
             .filter(|rate| (1e-20..1e-4).contains(rate))
             .map_or(cell.to_owned(), |rate: f64| format!("{:.2E}", 1.02 * rate))
     });
-    assert_eq!(desk.write("base/a.csv", moved).feed("check c.toml --baseline base", "").code, 1);
+    assert_eq!(workdir.write("base/a.csv", moved).feed("check c.toml --baseline base", "").code, 1);
 }
 
 #[test]
 fn a_damaged_baseline_is_bad_input() {
-    let (desk, cells, _) = desk();
+    let (workdir, cells, _) = workdir();
     for (column, cell, cause) in [
         ("tep", "#VALUE!", "not a number"),
         ("tep", "", "missing"),
@@ -79,7 +79,8 @@ fn a_damaged_baseline_is_bad_input() {
     ] {
         let mut damaged = cells.clone();
         damaged[1][cells[0].iter().position(|name| name == column).unwrap()] = cell.to_owned();
-        desk.write("base/a.csv", saved(&damaged, ",", str::to_owned))
+        workdir
+            .write("base/a.csv", saved(&damaged, ",", str::to_owned))
             .refuse("check c.toml --baseline base", &["a.csv:2", cause]);
     }
     let plain = saved(&cells, ",", str::to_owned);
@@ -89,7 +90,7 @@ fn a_damaged_baseline_is_bad_input() {
         ("ebn0_db,status\n4.5,ok", "no result"),
         (plain.lines().next().unwrap(), "rows"),
     ] {
-        desk.write("base/a.csv", text).refuse("check c.toml --baseline base", &[cause]);
+        workdir.write("base/a.csv", text).refuse("check c.toml --baseline base", &[cause]);
     }
 }
 
@@ -97,14 +98,14 @@ fn a_damaged_baseline_is_bad_input() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_folder_that_cannot_be_written_is_not_bad_input() {
-    let (desk, ..) = desk();
+    let (workdir, ..) = workdir();
     for command in [
         "run c.toml --out /sys/polarguard",
         "run c.toml --out /sys",
         "report base --out /sys/polarguard",
         "init /sys/polarguard.toml",
     ] {
-        assert_eq!(desk.feed(command, "").code, 3, "{command}");
+        assert_eq!(workdir.feed(command, "").code, 3, "{command}");
     }
-    desk.refuse("run c.toml --out c.toml", &["c.toml"]);
+    workdir.refuse("run c.toml --out c.toml", &["c.toml"]);
 }

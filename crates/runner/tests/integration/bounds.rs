@@ -1,18 +1,18 @@
-use crate::{Desk, column, config, number};
+use crate::{Workdir, column, config, number};
 
 const TARGET: &str = "target = { tep = 1e-3, uep = 1e-5 }";
 
 #[test]
 fn a_bound_at_its_threshold_gives_back_the_target() {
     let link = "code = { n = 100, rate = 0.55 }\nbound = { type = [\"info-density\", \"normal\"] }";
-    let found =
-        Desk::new().rows("bound", &format!("{link}\nchannel = {{ type = \"biawgn\" }}\n{TARGET}"));
+    let found = Workdir::new()
+        .rows("bound", &format!("{link}\nchannel = {{ type = \"biawgn\" }}\n{TARGET}"));
     assert_eq!(column(&found, "k"), ["55", "55"]);
     assert_eq!(column(&found, "nature"), ["achievability", "approximation"]);
     assert_eq!(column(&found, "bound_parity_bits"), ["", "7"]);
 
     let channel = format!("channel = {{ type = \"biawgn\", ebn0_db = {} }}", found[0]["ebn0_db"]);
-    let rates = Desk::new().rows("bound", &format!("{link}\n{channel}\n{TARGET}"));
+    let rates = Workdir::new().rows("bound", &format!("{link}\n{channel}\n{TARGET}"));
     assert_eq!(rates[0]["log2_threshold"], found[0]["log2_threshold"]);
     // 0.02 dB of uncertainty in the threshold is about 7 % in either rate, and each rate has 3 % of its own.
     assert!(
@@ -24,7 +24,7 @@ fn a_bound_at_its_threshold_gives_back_the_target() {
 #[test]
 fn a_target_under_the_floor_is_unreachable() {
     let settings = "code = { n = 16, k = 8 }\nchannel = { type = [\"biawgn\", \"bec\"] }\nbound = { type = \"outer-code\" }";
-    let rows = Desk::new().rows("bound", &format!("{settings}\n{TARGET}"));
+    let rows = Workdir::new().rows("bound", &format!("{settings}\n{TARGET}"));
     assert_eq!(column(&rows, "status"), ["unreachable"; 2]);
     assert_eq!([&rows[0]["ebn0_db"], &rows[1]["erasure"]], ["", ""]);
 }
@@ -41,7 +41,7 @@ fn questions_outside_the_range_are_refused() {
         ("\"biawgn\"", "\"phase-noise\", pilots = 10", ["bound.type", "info-density"]),
         (TARGET, "", ["target", "channel.ebn0_db"]),
     ] {
-        Desk::new()
+        Workdir::new()
             .write("c.toml", config("bound", &good.replace(right, wrong)))
             .refuse("run c.toml", &words);
     }
@@ -58,10 +58,11 @@ fn codes_and_bounds_share_a_plot() {
     );
     let code = config("error-rates", &format!("code = {{ n = 64, k = 16 }}\n{channel}"))
         .replace("\"a\"", "\"b\"");
-    let desk = Desk::new();
-    desk.write("c.toml", format!("{bound}{code}[[plot]]\nname = \"both\"\nx = \"crossover\""))
+    let workdir = Workdir::new();
+    workdir
+        .write("c.toml", format!("{bound}{code}[[plot]]\nname = \"both\"\nx = \"crossover\""))
         .succeed("run c.toml");
-    let svg = desk.read("out/c/both.svg");
+    let svg = workdir.read("out/c/both.svg");
     assert!(
         ["RCU bound", "normal approximation", ">SC<", "Crossover probability"]
             .iter()

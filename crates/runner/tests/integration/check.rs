@@ -1,5 +1,5 @@
 use crate::resume::EVERY_KIND;
-use crate::{Desk, config, number, records};
+use crate::{Workdir, config, number, records};
 
 fn curve(design_db: f64, levels: &str) -> String {
     let link = format!(
@@ -10,29 +10,32 @@ fn curve(design_db: f64, levels: &str) -> String {
 
 #[test]
 fn other_seeds_pass_and_a_shifted_threshold_is_named() {
-    let desk = Desk::new();
-    desk.write("c.toml", EVERY_KIND).succeed("run c.toml --out base");
-    let journal = desk.read("base/progress.journal");
+    let workdir = Workdir::new();
+    workdir.write("c.toml", EVERY_KIND).succeed("run c.toml --out base");
+    let journal = workdir.read("base/progress.journal");
     for seed in 2..=3 {
         assert!(
-            desk.write("c.toml", format!("seed = {seed}{EVERY_KIND}"))
+            workdir
+                .write("c.toml", format!("seed = {seed}{EVERY_KIND}"))
                 .succeed("check c.toml --baseline base")
                 .starts_with("ok")
         );
     }
-    assert_eq!(desk.read("base/progress.journal"), journal);
+    assert_eq!(workdir.read("base/progress.journal"), journal);
 
     for (name, row, shift) in [("thresholds", 1, -0.4), ("bounds", 1, 0.002)] {
-        let (file, mut csv) = (format!("base/{name}.csv"), desk.read(&format!("base/{name}.csv")));
-        let record = records(&desk.path(&file)).remove(row);
+        let (file, mut csv) =
+            (format!("base/{name}.csv"), workdir.read(&format!("base/{name}.csv")));
+        let record = records(&workdir.path(&file)).remove(row);
         let shifted = ["ebn0_db", "ebn0_db_low", "ebn0_db_high"]
             .map(|column| (record[column].clone(), number(&record, column) + shift));
         csv = csv.replace(
             &shifted.clone().map(|cell| cell.0).join(","),
             &shifted.map(|cell| cell.1.to_string()).join(","),
         );
-        let outcome =
-            desk.write(&file, csv).feed(&format!("check c.toml --baseline base --only {name}"), "");
+        let outcome = workdir
+            .write(&file, csv)
+            .feed(&format!("check c.toml --baseline base --only {name}"), "");
         assert_eq!(
             (outcome.code, outcome.stdout.matches("FAILED").count()),
             (1, 1),
@@ -48,30 +51,31 @@ fn other_seeds_pass_and_a_shifted_threshold_is_named() {
 
 #[test]
 fn many_rows_do_not_raise_false_alarms() {
-    let (desk, config) = (Desk::new(), curve(3.0, "{ from = 0, to = 8, step = 0.1 }"));
-    desk.write("c.toml", &config).succeed("run c.toml --out base");
+    let (workdir, config) = (Workdir::new(), curve(3.0, "{ from = 0, to = 8, step = 0.1 }"));
+    workdir.write("c.toml", &config).succeed("run c.toml --out base");
     for seed in 2..=6 {
-        desk.write("c.toml", format!("seed = {seed}\n{}", config.replace("20000", "9000")))
+        workdir
+            .write("c.toml", format!("seed = {seed}\n{}", config.replace("20000", "9000")))
             .succeed("check c.toml --baseline base");
     }
 }
 
 #[test]
 fn a_baseline_row_without_a_counterpart_fails() {
-    let desk = Desk::new();
-    desk.write("c.toml", curve(3.0, "[1, 2]")).succeed("run c.toml --out base");
-    desk.write("c.toml", curve(3.0, "[2, 1, 3]")).succeed("check c.toml --baseline base");
+    let workdir = Workdir::new();
+    workdir.write("c.toml", curve(3.0, "[1, 2]")).succeed("run c.toml --out base");
+    workdir.write("c.toml", curve(3.0, "[2, 1, 3]")).succeed("check c.toml --baseline base");
     for changed in
         [curve(3.0, "1"), curve(4.0, "[1, 2]"), curve(3.0, "[1, 2]").replace("\"a\"", "\"b\"")]
     {
-        let outcome = desk.write("c.toml", changed).feed("check c.toml --baseline base", "");
+        let outcome = workdir.write("c.toml", changed).feed("check c.toml --baseline base", "");
         assert!(
             outcome.code == 1 && outcome.stdout.contains("the config has no"),
             "{}",
             outcome.stdout
         );
     }
-    desk.write("empty/note.txt", "").refuse("check c.toml --baseline empty", &["no CSV"]);
+    workdir.write("empty/note.txt", "").refuse("check c.toml --baseline empty", &["no CSV"]);
 }
 
 /// A run writes some settings back in its own spelling.
@@ -102,9 +106,9 @@ fn every_spelling_of_a_setting_finds_its_row() {
         stop = { frames = 300 }"#,
     ];
     for experiment in experiments {
-        let desk = Desk::new();
-        desk.write("c.toml", format!("[[experiment]]\nname = \"a\"\n{experiment}"));
-        desk.succeed("run c.toml --out base");
-        desk.succeed("check c.toml --baseline base");
+        let workdir = Workdir::new();
+        workdir.write("c.toml", format!("[[experiment]]\nname = \"a\"\n{experiment}"));
+        workdir.succeed("run c.toml --out base");
+        workdir.succeed("check c.toml --baseline base");
     }
 }

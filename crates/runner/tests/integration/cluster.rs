@@ -4,7 +4,7 @@ use std::process::Command;
 
 use channels::{ChannelError, ChannelFamily, DynChannel, Level, Model, Simd};
 
-use crate::Desk;
+use crate::Workdir;
 use crate::resume::{EVERY_KIND, assert_same_results, await_journal, journal_size, signal, start};
 
 /// Containers often run tests as root, and the ranks need no network.
@@ -14,46 +14,47 @@ const ENVIRONMENT: [(&str, &str); 3] = [
     ("OMPI_MCA_btl", "^tcp,openib,ofi"),
 ];
 
-fn mpirun(desk: &Desk, ranks: &str, arguments: &str) -> Command {
+fn mpirun(workdir: &Workdir, ranks: &str, arguments: &str) -> Command {
     let mut command = Command::new("mpirun");
     command
         .args(["-n", ranks, "--oversubscribe", env!("CARGO_BIN_EXE_runner")])
         .args(arguments.split(' '))
-        .current_dir(desk.path(""))
+        .current_dir(workdir.path(""))
         .envs(ENVIRONMENT);
     command
 }
 
 #[test]
 fn ranks_give_the_bytes_of_one_process_and_resume_each_others_work() {
-    let desk = Desk::new();
-    let alone = desk.write("c.toml", EVERY_KIND).succeed("run c.toml --out one");
-    let output = mpirun(&desk, "2", "run c.toml --out two --threads 1").output().unwrap();
+    let workdir = Workdir::new();
+    let alone = workdir.write("c.toml", EVERY_KIND).succeed("run c.toml --out one");
+    let output = mpirun(&workdir, "2", "run c.toml --out two --threads 1").output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    assert_same_results(&desk, "one", "two");
+    assert_same_results(&workdir, "one", "two");
     assert!(
-        output.stdout == alone.as_bytes() && desk.read("two/results.json").contains("\"ranks\":2")
+        output.stdout == alone.as_bytes()
+            && workdir.read("two/results.json").contains("\"ranks\":2")
     );
 
-    let mut run = start(mpirun(&desk, "2", "run c.toml --out resumed --threads 1"));
-    await_journal(&desk, "resumed", journal_size(&desk, "one") / 3, &mut run);
+    let mut run = start(mpirun(&workdir, "2", "run c.toml --out resumed --threads 1"));
+    await_journal(&workdir, "resumed", journal_size(&workdir, "one") / 3, &mut run);
     assert!(signal(&mut run, "TERM"));
     assert!(
-        mpirun(&desk, "3", "run c.toml --out resumed --threads 1")
+        mpirun(&workdir, "3", "run c.toml --out resumed --threads 1")
             .output()
             .unwrap()
             .status
             .success()
     );
-    assert_same_results(&desk, "one", "resumed");
+    assert_same_results(&workdir, "one", "resumed");
 }
 
 #[test]
-fn an_error_on_the_leader_ends_every_rank() {
-    let desk = Desk::new();
-    desk.write("c.toml", EVERY_KIND).write("taken", "a file where the folder should be");
+fn an_error_on_rank_0_ends_every_rank() {
+    let workdir = Workdir::new();
+    workdir.write("c.toml", EVERY_KIND).write("taken", "a file where the folder should be");
     assert_eq!(
-        mpirun(&desk, "2", "run c.toml --out taken").output().unwrap().status.code(),
+        mpirun(&workdir, "2", "run c.toml --out taken").output().unwrap().status.code(),
         Some(2)
     );
 }
@@ -61,8 +62,8 @@ fn an_error_on_the_leader_ends_every_rank() {
 /// Outside Slurm, `mpirun` takes the cores of this machine for the job's tasks.
 #[test]
 fn the_slurm_example_runs() {
-    let desk = Desk::new();
-    let rows = desk.rows(
+    let workdir = Workdir::new();
+    let rows = workdir.rows(
         "error-rates",
         "code = { n = 16, k = 8 }\nchannel = { type = \"bsc\", crossover = 0.05 }",
     );
@@ -72,13 +73,13 @@ fn the_slurm_example_runs() {
             "config.toml",
             "job",
         ])
-        .current_dir(desk.path(""))
+        .current_dir(workdir.path(""))
         .envs(ENVIRONMENT)
         .env("RUNNER", env!("CARGO_BIN_EXE_runner"))
         .output()
         .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    assert_eq!(crate::records(&desk.path("job/a.csv")), rows);
+    assert_eq!(crate::records(&workdir.path("job/a.csv")), rows);
 }
 
 /// biAWGN, which panics on rank 1.
@@ -110,8 +111,8 @@ fn a_panic_on_one_rank_ends_the_job() {
         );
         return;
     }
-    let desk = Desk::new();
-    desk.write(
+    let workdir = Workdir::new();
+    workdir.write(
         "c.toml",
         crate::config(
             "error-rates",
@@ -122,7 +123,7 @@ fn a_panic_on_one_rank_ends_the_job() {
         .args(["-n", "2", "--oversubscribe", "--timeout", "120"])
         .arg(std::env::current_exe().unwrap())
         .args(["--exact", "--nocapture", "cluster::a_panic_on_one_rank_ends_the_job"])
-        .current_dir(desk.path(""))
+        .current_dir(workdir.path(""))
         .envs(ENVIRONMENT)
         .output()
         .unwrap();

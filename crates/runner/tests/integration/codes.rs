@@ -1,14 +1,14 @@
 //! Soft output, designed codes, any length, systematic codes and the 5G chains.
 
-use crate::{Desk, column, config, number};
+use crate::{Workdir, column, config, number};
 
 /// Encodes a message, and decodes it with one weak error; gives the fields of the decoded row.
-fn round_trip(desk: &Desk, message: &str) -> Vec<String> {
-    let codeword = desk.feed("encode code.toml -", message).stdout;
+fn round_trip(workdir: &Workdir, message: &str) -> Vec<String> {
+    let codeword = workdir.feed("encode code.toml -", message).stdout;
     let llr = |(index, bit): (usize, char)| {
         format!("{} ", (if bit == '0' { 1.0 } else { -1.0 }) * if index == 3 { -0.5 } else { 6.0 })
     };
-    let decoded = desk.feed(
+    let decoded = workdir.feed(
         "decode code.toml -",
         codeword.trim().chars().enumerate().map(llr).collect::<String>(),
     );
@@ -31,12 +31,12 @@ fn every_kind_of_code_goes_through_encode_and_decode_with_its_probability() {
         ("standard = \"nr-pdcch\", n = 108, k = 9, rnti = 0x4601", 9),
         ("standard = \"nr-uci\", n = 1089, k = 361", 361),
     ] {
-        let (desk, message) = (
-            Desk::new(),
+        let (workdir, message) = (
+            Workdir::new(),
             (0..k).map(|index| if index * index % 7 < 3 { '1' } else { '0' }).collect::<String>(),
         );
-        desk.write("code.toml", format!("code = {{ {code} }}\ndecoder = {{ list_size = 4 }}\ndetector = {{ type = \"soft-output\", log2_threshold = 5 }}"));
-        let fields = round_trip(&desk, &message);
+        workdir.write("code.toml", format!("code = {{ {code} }}\ndecoder = {{ list_size = 4 }}\ndetector = {{ type = \"soft-output\", log2_threshold = 5 }}"));
+        let fields = round_trip(&workdir, &message);
         assert_eq!(fields[1..3], ["accepted", &message], "{code}");
         assert!((0.99..=1.0).contains(&fields[4].parse::<f64>().unwrap()) && fields[3] != "inf");
     }
@@ -45,7 +45,7 @@ fn every_kind_of_code_goes_through_encode_and_decode_with_its_probability() {
 #[test]
 fn a_systematic_code_has_the_same_frame_errors_and_fewer_bit_errors() {
     let settings = "code = { n = 200, k = 120, systematic = [false, true] }\nchannel = { type = \"biawgn\", ebn0_db = 2.5 }\nstop = { frames = 20000 }";
-    let rows = Desk::new().rows("error-rates", settings);
+    let rows = Workdir::new().rows("error-rates", settings);
     assert_eq!(column(&rows, "rate_matching"), ["shortening"; 2]);
     assert!(
         (number(&rows[0], "errors") - number(&rows[1], "errors")).abs()
@@ -59,7 +59,7 @@ fn noise_passes_an_eleven_bit_crc_on_a_list_of_eight_about_8_times_in_2048() {
     let settings = "code = { standard = \"nr-uci\", n = 128, k = 40 }\nchannel = { type = \"biawgn\", ebn0_db = 3, signal = false }\n\
                     decoder = { list_size = 8 }\ndetector = { type = [\"reference\", \"split-crc\"], prune_bits = 0 }\nstop = { frames = 5e5 }";
     for (row, expected) in
-        Desk::new().rows("error-rates", settings).iter().zip([8.0 / 2048.0, 1.0 / 2048.0])
+        Workdir::new().rows("error-rates", settings).iter().zip([8.0 / 2048.0, 1.0 / 2048.0])
     {
         assert!(
             (number(row, "false_alarm") - expected).abs() < 4.0 * (expected / 5e5_f64).sqrt()
@@ -73,7 +73,7 @@ fn noise_passes_an_eleven_bit_crc_on_a_list_of_eight_about_8_times_in_2048() {
 fn a_message_for_a_neighbouring_rnti_is_a_false_alarm() {
     let settings = "code = { standard = \"nr-pdcch\", n = 108, k = 40, rnti = 0 }\ndecoder = { list_size = 8 }\n\
                     channel = { type = \"biawgn\", ebn0_db = 3, sent_rnti = [0, 8, 0xA5A5] }\nstop = { frames = 50000 }";
-    let rows = Desk::new().rows("error-rates", settings);
+    let rows = Workdir::new().rows("error-rates", settings);
     assert!(number(&rows[0], "tep") < 0.5 && rows[0]["false_alarm"].is_empty());
     // The frames for these two RNTIs differ by a low-weight codeword of the polar code, so the list often holds both.
     // Most pairs of RNTIs are further apart.
@@ -145,16 +145,16 @@ fn five_g_codewords_are_those_of_another_implementation() {
              10000010010101101100101110100011011111000111011100001110110110111110000000000010",
         ),
     ] {
-        let desk = Desk::new();
-        desk.write("code.toml", format!("code = {{ {code} }}"));
-        assert_eq!(desk.feed("encode code.toml -", payload).stdout.trim(), codeword, "{code}");
+        let workdir = Workdir::new();
+        workdir.write("code.toml", format!("code = {{ {code} }}"));
+        assert_eq!(workdir.feed("encode code.toml -", payload).stdout.trim(), codeword, "{code}");
     }
 }
 
 #[test]
 fn the_spectrum_says_which_counts_are_exact() {
     let spectrum = |code: &str, options: &str| {
-        Desk::new().feed(&format!("spectrum - {options}"), format!("code = {{ {code} }}"))
+        Workdir::new().feed(&format!("spectrum - {options}"), format!("code = {{ {code} }}"))
     };
     let reed_muller = "construction = \"reed-muller\", design_ebn0_db = 3";
     let whole = spectrum(&format!("n = 16, k = 5, {reed_muller}"), "--terms 5");
@@ -173,9 +173,9 @@ fn the_spectrum_says_which_counts_are_exact() {
 #[test]
 fn the_union_bound_sums_the_codes_own_spectrum() {
     let settings = "code = { n = 16, k = 5, construction = \"reed-muller\", design_ebn0_db = 3 }\nbound = { type = \"union\", terms = [1, 3] }";
-    let desk = Desk::new();
-    let rows =
-        desk.rows("bound", &format!("{settings}\nchannel = {{ type = \"bec\", erasure = 0.5 }}"));
+    let workdir = Workdir::new();
+    let rows = workdir
+        .rows("bound", &format!("{settings}\nchannel = {{ type = \"bec\", erasure = 0.5 }}"));
     for (row, (tep, nature)) in rows
         .iter()
         .zip([(15.0 / 256.0, "approximation"), (15.0 / 256.0 + 0.5_f64.powi(17), "achievability")])
@@ -186,7 +186,7 @@ fn the_union_bound_sums_the_codes_own_spectrum() {
                 && row["minimum_distance"] == "8"
         );
     }
-    let row = &desk.rows(
+    let row = &workdir.rows(
         "bound",
         &format!("{settings}\nchannel = {{ type = \"biawgn\" }}\ntarget = {{ tep = 1e-9 }}"),
     )[0];
@@ -194,14 +194,16 @@ fn the_union_bound_sums_the_codes_own_spectrum() {
     assert!((number(row, "ebn0_db") - truth).abs() < 1e-4);
     let turned =
         format!("{settings}\nchannel = {{ type = \"phase-noise\", pilots = 4, ebn0_db = 3 }}");
-    desk.write("c.toml", config("bound", &turned)).refuse("run c.toml", &["bound.type", "biawgn"]);
+    workdir
+        .write("c.toml", config("bound", &turned))
+        .refuse("run c.toml", &["bound.type", "biawgn"]);
 }
 
 #[test]
 fn two_segments_are_simulated_with_either_sampling() {
     let settings = "code = { standard = \"nr-uci\", n = 1089, k = 361 }\nchannel = { type = \"biawgn\", ebn0_db = 2.4 }\n\
                     decoder = { list_size = 4 }\nsampling = [\"plain\", \"weighted\"]\nstop = { errors = 80 }";
-    let rows = Desk::new().rows("error-rates", settings);
+    let rows = Workdir::new().rows("error-rates", settings);
     assert_eq!(rows[1]["method"], "mixture+splitting");
     let width = |row| number(row, "tep_high") - number(row, "tep_low");
     assert!(
@@ -222,25 +224,28 @@ fn combinations_that_cannot_work_are_refused() {
     ] {
         let settings =
             format!("code = {{ {code} }}\nchannel = {{ type = \"bec\", erasure = 0.1 }}");
-        Desk::new().write("c.toml", config("error-rates", &settings)).refuse("run c.toml", &words);
+        Workdir::new()
+            .write("c.toml", config("error-rates", &settings))
+            .refuse("run c.toml", &words);
     }
 }
 
 #[test]
 fn a_designed_code_beats_a_plain_one_and_works_everywhere() {
     let link = "channel = { type = \"biawgn\" }\ntarget = { tep = 1e-3, uep = 1e-5 }\nstop = { precision_db = 0.08 }";
-    let desk = Desk::new();
-    desk.write(
+    let workdir = Workdir::new();
+    workdir.write(
         "need.toml",
         format!("code = {{ n = 32, k = 12 }}\ndecoder = {{ list_size = 8 }}\n{link}"),
     );
-    desk.succeed("design need.toml --seconds 3 --out code.toml");
-    desk.refuse("design need.toml --out code.toml", &["exists"]);
-    assert_eq!(round_trip(&desk, "101100111000")[1..3], ["accepted", "101100111000"]);
+    workdir.succeed("design need.toml --seconds 3 --out code.toml");
+    workdir.refuse("design need.toml --out code.toml", &["exists"]);
+    assert_eq!(round_trip(&workdir, "101100111000")[1..3], ["accepted", "101100111000"]);
 
-    let designed =
-        desk.rows("snr-threshold", &format!("code = {{ file = \"code.toml\" }}\n{link}")).remove(0);
-    let plain = desk
+    let designed = workdir
+        .rows("snr-threshold", &format!("code = {{ file = \"code.toml\" }}\n{link}"))
+        .remove(0);
+    let plain = workdir
         .rows(
             "snr-threshold",
             &format!("code = {{ n = 32, k = 12 }}\ndecoder = {{ list_size = 8 }}\n{link}"),
@@ -255,27 +260,27 @@ fn a_designed_code_beats_a_plain_one_and_works_everywhere() {
 #[cfg(unix)]
 #[test]
 fn an_interrupted_design_leaves_its_best_code_and_goes_on_from_it() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     let need = "code = { n = 1024, k = 512 }\nchannel = { type = \"biawgn\" }\ndecoder = { list_size = 32 }\ntarget = { tep = 1e-3, uep = 1e-5 }";
-    desk.write("need.toml", need);
+    workdir.write("need.toml", need);
     let mut search = crate::resume::start(
-        desk.command("design need.toml --seconds 900 --out code.toml --threads 1"),
+        workdir.command("design need.toml --seconds 900 --out code.toml --threads 1"),
     );
-    while !std::fs::read(desk.path("code.toml")).is_ok_and(|text| !text.is_empty()) {
+    while !std::fs::read(workdir.path("code.toml")).is_ok_and(|text| !text.is_empty()) {
         assert!(search.try_wait().unwrap().is_none());
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
     assert!(
         crate::resume::signal(&mut search, "INT") && search.wait().unwrap().code() == Some(130)
     );
-    assert!(desk.succeed("construct code.toml").split(' ').count() >= 512);
+    assert!(workdir.succeed("construct code.toml").split(' ').count() >= 512);
 
     // One second is too short to simulate another candidate, so the search keeps its starting code.
     let own = "code = { n = 1024, k = 512, crc = \"0x3\", construction = \"nr\" }";
-    let before = desk.write("code.toml", own).succeed("construct code.toml");
-    desk.succeed("design need.toml --seconds 1 --out code.toml --resume --threads 1");
-    assert_eq!(desk.succeed("construct code.toml"), before);
-    desk.write("code.toml", own.replace("512", "500"));
-    desk.refuse("design need.toml --out code.toml --resume", &["code.toml"]);
-    assert!(desk.read("code.toml").contains("500"));
+    let before = workdir.write("code.toml", own).succeed("construct code.toml");
+    workdir.succeed("design need.toml --seconds 1 --out code.toml --resume --threads 1");
+    assert_eq!(workdir.succeed("construct code.toml"), before);
+    workdir.write("code.toml", own.replace("512", "500"));
+    workdir.refuse("design need.toml --out code.toml --resume", &["code.toml"]);
+    assert!(workdir.read("code.toml").contains("500"));
 }

@@ -1,6 +1,6 @@
 //! The decoders beside SCL, and the modulated channels.
 
-use crate::{Desk, Record, config, number};
+use crate::{Record, Workdir, config, number};
 
 const PAC: &str = "code = { n = 32, k = 16, construction = \"reed-muller\", design_ebn0_db = 3, precoder_taps = [1, 0, 1, 1, 0, 1, 1] }";
 
@@ -14,7 +14,7 @@ fn fano_comes_near_maximum_likelihood_and_erases_when_out_of_steps() {
     let decoders =
         "decoder = [{ list_size = [1, 256] }, { algorithm = \"fano\", max_steps = [31, 60, 1e6] }]";
     let link = "channel = { type = \"biawgn\", ebn0_db = 2 }\ncount_ml_bound = true\nstop = { frames = 10000 }";
-    let rows = Desk::new().rows("error-rates", &format!("{PAC}\n{decoders}\n{link}"));
+    let rows = Workdir::new().rows("error-rates", &format!("{PAC}\n{decoders}\n{link}"));
     let [sc, ml, starved, hurried, patient] = [0, 1, 2, 3, 4]
         .map(|row| ["tep", "uep", "ml_bound"].map(|column| number(&rows[row], column)));
     // All see the same frames, so the bound holds for each count itself.
@@ -37,7 +37,7 @@ fn every_decoder_works_on_a_rate_matched_code_and_with_erasures() {
     let channels =
         "channel = [{ type = \"biawgn\", ebn0_db = 8 }, { type = \"bec\", erasure = 0.05 }]";
     let code = "code = { n = [100, 140], k = 30, crc = \"nr-crc6\", rate_matching = \"nr\" }";
-    let rows = Desk::new().rows(
+    let rows = Workdir::new().rows(
         "error-rates",
         &format!("{code}\n{channels}\n{decoders}\nstop = {{ frames = 1000 }}"),
     );
@@ -46,7 +46,7 @@ fn every_decoder_works_on_a_rate_matched_code_and_with_erasures() {
 
 #[test]
 fn parts_that_make_no_sense_together_are_refused() {
-    let (desk, plain) = (Desk::new(), "code = { n = 32, k = 16 }");
+    let (workdir, plain) = (Workdir::new(), "code = { n = 32, k = 16 }");
     for (code, settings, reason) in [
         (
             plain,
@@ -62,17 +62,17 @@ fn parts_that_make_no_sense_together_are_refused() {
         (PAC, "decoder = { algorithm = \"scan\" }", "precoder"),
         (plain, "count_ml_bound = true\nsampling = \"weighted\"", "plain sampling"),
     ] {
-        desk.write(
+        workdir.write(
             "c.toml",
             config(
                 "error-rates",
                 &format!("{code}\nchannel = {{ type = \"biawgn\", ebn0_db = 2 }}\n{settings}"),
             ),
         );
-        desk.refuse("run c.toml --dry-run", &[reason]);
+        workdir.refuse("run c.toml --dry-run", &[reason]);
     }
-    desk.write("c.toml", config("bound", &format!("{plain}\nchannel = {{ type = \"rayleigh\", blocks = 2, ebn0_db = 2 }}\nbound = {{ type = \"rcu\" }}")));
-    desk.refuse("run c.toml", &["independent gains"]);
+    workdir.write("c.toml", config("bound", &format!("{plain}\nchannel = {{ type = \"rayleigh\", blocks = 2, ebn0_db = 2 }}\nbound = {{ type = \"rcu\" }}")));
+    workdir.refuse("run c.toml", &["independent gains"]);
 }
 
 #[test]
@@ -88,11 +88,11 @@ fn rare_errors_under_fading_meet_the_closed_form() {
                 .map(|(ways, k)| ways * (1.0 - p).powi(k))
                 .sum::<f64>()
     };
-    let (desk, code) = (Desk::new(), "code = { n = 16, k = 1 }");
+    let (workdir, code) = (Workdir::new(), "code = { n = 16, k = 1 }");
     let settings = format!(
         "{code}\nchannel = {{ type = \"rayleigh\", blocks = 4, ebn0_db = 25 }}\nsampling = \"weighted\""
     );
-    let row = desk.rows("error-rates", &settings).remove(0);
+    let row = workdir.rows("error-rates", &settings).remove(0);
     // An interval is about two standard errors to each side.
     assert!(
         (number(&row, "tep") - tep(25.0)).abs()
@@ -104,15 +104,15 @@ fn rare_errors_under_fading_meet_the_closed_form() {
         "{code}\nchannel = {{ type = \"rayleigh\", blocks = 4 }}\ntarget = {{ tep = {} }}\nstop = {{ precision_db = 0.3 }}",
         tep(12.0)
     );
-    assert!((number(&desk.rows("snr-threshold", &settings)[0], "ebn0_db") - 12.0).abs() < 0.6);
+    assert!((number(&workdir.rows("snr-threshold", &settings)[0], "ebn0_db") - 12.0).abs() < 0.6);
 }
 
 #[test]
-fn qam_is_weighted_rightly_and_gains_from_its_own_design() {
+fn weighted_sampling_is_right_on_qam_which_gains_from_its_own_design() {
     let code = "code = { n = 256, k = 128, construction = [\"bicm\", \"ga\"] }";
     let link = "channel = { type = \"awgn\", modulation = \"64qam\", demapper = \"max-log\", ebn0_db = 10 }\nsampling = [\"plain\", \"weighted\"]";
     let rows =
-        Desk::new().rows("error-rates", &format!("{code}\n{link}\nstop = {{ errors = 60 }}"));
+        Workdir::new().rows("error-rates", &format!("{code}\n{link}\nstop = {{ errors = 60 }}"));
     assert!(
         rows[1]["method"] == "mixture+splitting" && overlap(&rows[0], &rows[1], "tep"),
         "{rows:?}"
@@ -123,7 +123,7 @@ fn qam_is_weighted_rightly_and_gains_from_its_own_design() {
 #[test]
 fn tal_and_vardy_enclose_the_simulated_rate() {
     let settings = "code = { n = [48, 64], k = 24, construction = \"tal-vardy\" }\nchannel = { type = \"bsc\", crossover = 0.03 }\ndecoder = { arithmetic = \"exact\" }";
-    for row in Desk::new().rows("error-rates", settings) {
+    for row in Workdir::new().rows("error-rates", settings) {
         assert!(
             number(&row, "design_sc_lower_bound") < number(&row, "tep_high")
                 && number(&row, "tep_low") < number(&row, "design_sc_upper_bound"),
@@ -133,16 +133,16 @@ fn tal_and_vardy_enclose_the_simulated_rate() {
 }
 
 #[test]
-fn a_code_under_fading_needs_more_than_its_limits() {
-    let (desk, settings) = (
-        Desk::new(),
+fn a_code_under_fading_needs_more_snr_than_its_bounds() {
+    let (workdir, settings) = (
+        Workdir::new(),
         "code = { n = 128, k = 64 }\nchannel = { type = \"rayleigh\", modulation = \"16qam\" }\ntarget = { tep = 1e-2 }",
     );
-    let limits = desk.rows(
+    let limits = workdir.rows(
         "bound",
         &format!("{settings}\nbound = {{ type = [\"rcu\", \"normal\"], log_term = true }}"),
     );
-    let code = desk.rows("snr-threshold", &format!("{settings}\nstop = {{ frames = 3000 }}"));
+    let code = workdir.rows("snr-threshold", &format!("{settings}\nstop = {{ frames = 3000 }}"));
     let [rcu, normal, code] = [&limits[0], &limits[1], &code[0]].map(|row| number(row, "ebn0_db"));
     assert!(
         (rcu - normal).abs() < 0.4 && rcu + 0.5 < code && code < rcu + 4.0,

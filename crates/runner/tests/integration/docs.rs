@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::Desk;
+use crate::Workdir;
 
 fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
@@ -19,18 +19,18 @@ fn read(file: &str) -> String {
     std::fs::read_to_string(repository().join(file)).unwrap()
 }
 
-fn copy(desk: &Desk, file: &str) {
-    desk.write(file, read(file));
+fn copy(workdir: &Workdir, file: &str) {
+    workdir.write(file, read(file));
 }
 
 /// Runs a script with the runner on the path, and returns what it printed.
 #[cfg(unix)]
-fn shell(desk: &Desk, script: &str) -> String {
+fn shell(workdir: &Workdir, script: &str) -> String {
     let binaries = Path::new(env!("CARGO_BIN_EXE_runner")).parent().unwrap();
     let output = Command::new("sh")
         .args(["-ec", script])
         .env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()))
-        .current_dir(desk.path(""))
+        .current_dir(workdir.path(""))
         .output()
         .unwrap();
     assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
@@ -41,22 +41,22 @@ fn shell(desk: &Desk, script: &str) -> String {
 #[cfg(unix)]
 #[test]
 fn the_tutorial_works_as_written() {
-    let (desk, text) = (Desk::new(), read("docs/tutorial.md"));
+    let (workdir, text) = (Workdir::new(), read("docs/tutorial.md"));
     let (parts, mut printed): (Vec<&str>, _) = (text.split("```").collect(), String::new());
     for pair in parts.chunks_exact(2) {
         match pair[1].split_once('\n').unwrap() {
-            ("toml", contents) => _ = desk.write(pair[0].rsplit('`').nth(1).unwrap(), contents),
+            ("toml", contents) => _ = workdir.write(pair[0].rsplit('`').nth(1).unwrap(), contents),
             // The Python package's tests run these.
             ("python", _) => {}
-            (_, script) => printed += &shell(&desk, script),
+            (_, script) => printed += &shell(&workdir, script),
         }
     }
     assert!(
         printed.contains("0,accepted,10110011100011110000101011001101,")
             && printed.contains("ok: ")
     );
-    assert!(desk.path("out/curve/bler.pdf").exists() && desk.path("better.toml").exists());
-    for row in crate::records(&desk.path("out/link/detectors.csv")) {
+    assert!(workdir.path("out/curve/bler.pdf").exists() && workdir.path("better.toml").exists());
+    for row in crate::records(&workdir.path("out/link/detectors.csv")) {
         let line = text.lines().find(|line| line.starts_with(&format!("| `{}`", row["detector"])));
         let quoted: f64 = line.unwrap().rsplit('|').nth(1).unwrap().trim().parse().unwrap();
         // Another platform may draw other samples, and each run is good to 0.05 dB.
@@ -93,12 +93,12 @@ fn every_other_command_in_the_docs_is_run_here_or_by_ci() {
             }
             count += 1;
             if command.starts_with("runner ") {
-                let desk = Desk::new();
+                let workdir = Workdir::new();
                 command
                     .split(' ')
                     .filter(|word| word.starts_with("configs/"))
-                    .for_each(|file| copy(&desk, file));
-                assert!(!shell(&desk, &command).is_empty());
+                    .for_each(|file| copy(&workdir, file));
+                assert!(!shell(&workdir, &command).is_empty());
             } else {
                 assert!(ci.contains(&command), "{}: nothing runs `{command}`", page.display());
             }
@@ -110,14 +110,14 @@ fn every_other_command_in_the_docs_is_run_here_or_by_ci() {
 #[cfg(unix)]
 #[test]
 fn the_script_regenerates_stored_results() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     ["scripts/regenerate-results.sh", "configs/bounds.toml"]
         .iter()
-        .for_each(|file| copy(&desk, file));
-    shell(&desk, "RUNNER=runner bash scripts/regenerate-results.sh bounds");
-    let [fresh, stored] = [desk.path(""), repository()]
+        .for_each(|file| copy(&workdir, file));
+    shell(&workdir, "RUNNER=runner bash scripts/regenerate-results.sh bounds");
+    let [fresh, stored] = [workdir.path(""), repository()]
         .map(|root| crate::records(&root.join("results/bounds/thresholds.csv")));
-    assert!(fresh.len() == stored.len() && desk.path("results/bounds/report.html").exists());
+    assert!(fresh.len() == stored.len() && workdir.path("results/bounds/report.html").exists());
     // Another platform's maths library may change the samples, and each run is good to 0.01 dB.
     for (fresh, stored) in fresh.iter().zip(&stored) {
         assert!((crate::number(fresh, "ebn0_db") - crate::number(stored, "ebn0_db")).abs() < 0.03);
@@ -128,17 +128,17 @@ fn the_script_regenerates_stored_results() {
 #[test]
 fn every_requirement_is_valid() {
     for requirement in files("configs/requirements", "toml") {
-        let desk = Desk::new();
-        desk.write("need.toml", std::fs::read(requirement).unwrap()).write("taken.toml", "");
-        desk.refuse("design need.toml --out taken.toml", &["taken.toml", "exists"]);
+        let workdir = Workdir::new();
+        workdir.write("need.toml", std::fs::read(requirement).unwrap()).write("taken.toml", "");
+        workdir.refuse("design need.toml --out taken.toml", &["taken.toml", "exists"]);
     }
 }
 
 #[test]
 fn every_config_is_valid_and_has_the_points_of_its_stored_results() {
     for config in [files("configs", "toml"), files("configs/figures", "toml")].concat() {
-        let desk = Desk::new();
-        let output = desk.command("run --dry-run").arg(&config).output().unwrap();
+        let workdir = Workdir::new();
+        let output = workdir.command("run --dry-run").arg(&config).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         let counts = String::from_utf8(output.stdout).unwrap();
         let points: usize = counts
@@ -163,14 +163,14 @@ fn every_config_is_valid_and_has_the_points_of_its_stored_results() {
 #[test]
 fn every_stored_plot_is_what_report_draws() {
     for folder in std::fs::read_dir(repository().join("results")).unwrap().map(Result::unwrap) {
-        let (desk, stored) = (Desk::new(), folder.path().join("figure.svg"));
-        desk.write("results.json", std::fs::read(folder.path().join("results.json")).unwrap());
-        desk.warn("report .", &[]);
+        let (workdir, stored) = (Workdir::new(), folder.path().join("figure.svg"));
+        workdir.write("results.json", std::fs::read(folder.path().join("results.json")).unwrap());
+        workdir.warn("report .", &[]);
         if let Ok(stored) = std::fs::read(stored) {
             // Coordinates may differ in their last digit between platforms.
             assert_eq!(
-                desk.write("stored.svg", stored).words("figure.svg"),
-                desk.words("stored.svg")
+                workdir.write("stored.svg", stored).words("figure.svg"),
+                workdir.words("stored.svg")
             );
         }
     }

@@ -1,4 +1,4 @@
-use crate::{Desk, Record, column, config, number};
+use crate::{Record, Workdir, column, config, number};
 
 const LINK: &str =
     "code = { n = 128 }\nharq = { guesses = [0.03, 0.11, 0.17], first_round_bits = 60 }\n";
@@ -15,7 +15,7 @@ fn harq_columns_fit_together_for_every_detector() {
     let settings = r#"channel = { type = "bsc", crossover = 0.1 }
 detector = { type = ["genie", "repeat-top", "crc", "llr-threshold"], check_bits = 4, crc = "0x13" }
 stop = { frames = 4000 }"#;
-    let rows = Desk::new().rows("harq", &format!("{LINK}{settings}"));
+    let rows = Workdir::new().rows("harq", &format!("{LINK}{settings}"));
     assert_eq!(column(&rows, "k"), ["60", "56", "56", "60"]);
     assert_eq!(column(&rows, "arithmetic"), ["fast", "fast", "fast", "exact"]);
     for row in &rows {
@@ -53,7 +53,7 @@ fn fast_harq_matches_exact_and_a_list_beats_both() {
 decoder = [{ arithmetic = ["fast", "exact"] }, { list_size = 8 }]
 detector = { type = "crc", crc = "0x107" }
 stop = { frames = 5000 }"#;
-    let rows = Desk::new()
+    let rows = Workdir::new()
         .rows("harq", &format!("{}{settings}", LINK.replace("0.03, 0.11, 0.17", "3.0, 0.0, -2.0")));
     assert!(agree(&rows[0], &rows[1], "throughput") && agree(&rows[0], &rows[1], "mean_rounds"));
     assert!(number(&rows[2], "mean_rounds_high") < number(&rows[1], "mean_rounds_low"));
@@ -64,7 +64,7 @@ fn the_tuned_hash_is_as_good_as_the_best_of_a_sweep() {
     let settings = r#"channel = { type = "bsc", crossover = 0.11 }
 detector = [{ type = "repeat-top" }, { type = "repeat-top", check_bits = [1, 3, 5, 8, 20] }]
 stop = { frames = 30000 }"#;
-    let rows = Desk::new().rows("harq", &format!("{LINK}{settings}"));
+    let rows = Workdir::new().rows("harq", &format!("{LINK}{settings}"));
     let best = rows
         .iter()
         .max_by(|a, b| number(a, "throughput").total_cmp(&number(b, "throughput")))
@@ -81,7 +81,7 @@ fn a_first_round_from_delta_is_rounded_down_and_a_given_one_is_not() {
     let settings = "code = { n = 512 }\nchannel = { type = \"bsc\", crossover = 0.0 }\nstop = { frames = 10 }\n\
                     harq = { guesses = [0.03, 0.11, 0.17], max_bhattacharyya = 0.05 }";
     // The recursion at 0.03 counts 285 channels under 0.05.
-    let row = Desk::new().rows("harq", settings).remove(0);
+    let row = Workdir::new().rows("harq", settings).remove(0);
     assert_eq!(
         [&row["first_round_bits"], &row["mean_rounds"], &row["design_crossover"]],
         ["282", "1.0", "0.03"]
@@ -89,7 +89,7 @@ fn a_first_round_from_delta_is_rounded_down_and_a_given_one_is_not() {
     assert!(number(&row, "throughput_low") < number(&row, "throughput"));
     let given =
         config("harq", &settings.replace("max_bhattacharyya = 0.05", "first_round_bits = 285"));
-    Desk::new()
+    Workdir::new()
         .write("c.toml", given)
         .refuse("run c.toml", &[":7:", "harq.first_round_bits", "282 and 288"]);
 }
@@ -100,7 +100,7 @@ fn ml_beats_the_papers_decoder_and_the_adversary_beats_chance() {
 channel = { type = "bec-deletion", erasure = 0.3, position = ["uniform", [17], "worst"] }
 decoder = { algorithm = ["candidates", "ml"] }
 stop = { frames = 3000 }"#;
-    let rows = Desk::new().rows("deletion", settings);
+    let rows = Workdir::new().rows("deletion", settings);
     assert!(rows.iter().all(|row| row["parity_bits"] == "6"
         && row["bit_reversed"] == "true"
         && row["deletions"] == "1"));
@@ -127,7 +127,7 @@ fn the_bound_holds_and_the_best_redundancy_is_not_beaten() {
     let settings = r#"code = { n = 128, k = 40, crc = "auto", parity_bits = ["closed-form", "best", 12] }
 channel = { type = "bec-deletion", erasure = 0.3 }
 stop = { frames = 20000 }"#;
-    let rows = Desk::new().rows("deletion", settings);
+    let rows = Workdir::new().rows("deletion", settings);
     assert_eq!(number(&rows[0], "parity_bits"), number(&rows[0], "closed_form_parity_bits").ceil());
     assert!(number(&rows[1], "tep_low") < number(&rows[0], "tep_high"));
     assert!(number(&rows[1], "tep_high") < number(&rows[2], "tep_low"));
@@ -141,7 +141,7 @@ stop = { frames = 20000 }"#;
 #[test]
 fn too_many_candidates_are_refused_at_once() {
     let settings = "code = { n = 2048, k = 1024 }\nchannel = { type = \"bec-deletion\", erasure = 0.3, deletions = 3 }";
-    Desk::new()
+    Workdir::new()
         .write("c.toml", config("deletion", settings))
         .refuse("run c.toml", &["channel.deletions", "1429559296", "100000000"]);
 }

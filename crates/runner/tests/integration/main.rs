@@ -33,7 +33,7 @@ use tempfile::TempDir;
 type Record = HashMap<String, String>;
 
 /// A scratch folder in which the runner is started.
-struct Desk(TempDir);
+struct Workdir(TempDir);
 
 struct Outcome {
     code: i32,
@@ -41,7 +41,7 @@ struct Outcome {
     stderr: String,
 }
 
-impl Desk {
+impl Workdir {
     fn new() -> Self {
         Self(TempDir::new().unwrap())
     }

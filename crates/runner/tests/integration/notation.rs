@@ -1,19 +1,21 @@
 //! Codes and quantities as papers and other tools write them.
 
-use crate::{Desk, column, config, decoded, llrs_of_hex, number};
+use crate::{Workdir, column, config, decoded, llrs_of_hex, number};
 
-fn code<'a>(desk: &'a Desk, keys: &str) -> &'a Desk {
-    desk.write("code.toml", format!("code = {{ {keys} }}"))
+fn code<'a>(workdir: &'a Workdir, keys: &str) -> &'a Workdir {
+    workdir.write("code.toml", format!("code = {{ {keys} }}"))
 }
 
 #[test]
-fn a_crc_is_read_with_its_size_or_questioned() {
-    let desk = Desk::new();
+fn a_crc_is_read_with_its_size_or_warned_of() {
+    let workdir = Workdir::new();
     let plan = |crc: &str, words: &[&str]| {
         let settings = format!(
             "code = {{ n = 128, k = 64, {crc} }}\nchannel = {{ type = \"biawgn\", ebn0_db = [1, 2] }}"
         );
-        desk.write("c.toml", config("error-rates", &settings)).warn("run c.toml --dry-run", words)
+        workdir
+            .write("c.toml", config("error-rates", &settings))
+            .warn("run c.toml --dry-run", words)
     };
     let cases: [(&str, &str, &[&str]); 11] = [
         ("crc = \"0x1021\", crc_bits = 16", "crc = 0x11021, crc_bits = 16", &[]),
@@ -38,20 +40,20 @@ fn a_crc_is_read_with_its_size_or_questioned() {
         ("crc_bits = 16", "auto"),
         ("crc = 16", "nr-crc16"),
     ] {
-        code(&desk, &format!("n = 128, k = 64, construction = \"nr\", {keys}"))
+        code(&workdir, &format!("n = 128, k = 64, construction = \"nr\", {keys}"))
             .refuse("construct code.toml", &[cause]);
     }
 }
 
 #[test]
 fn taps_give_the_pac_code_of_the_papers() {
-    let desk = Desk::new();
-    desk.write("llrs", llrs_of_hex("CBD7B29537D98D4F52E431305EC1013E"));
+    let workdir = Workdir::new();
+    workdir.write("llrs", llrs_of_hex("CBD7B29537D98D4F52E431305EC1013E"));
     let message = |keys: &str, words: &[&str]| {
         let text = format!(
             "code = {{ n = 128, k = 64, construction = \"reed-muller\", design_ebn0_db = 3, {keys} }}\ndecoder = {{ list_size = 32 }}"
         );
-        decoded(&desk.write("code.toml", text).warn("decode code.toml llrs", words), "message")
+        decoded(&workdir.write("code.toml", text).warn("decode code.toml llrs", words), "message")
             .remove(0)
     };
     let right = "1111110100101100000110111101000010001110100011101011011111010001";
@@ -68,18 +70,18 @@ fn taps_give_the_pac_code_of_the_papers() {
         );
     }
     let settings = "code = { n = 8, k = 4, precoder_taps = [[1, 0, 1, 1], [1, 1]] }\nchannel = { type = \"bec\", erasure = 0.3 }";
-    let rows = desk.rows("error-rates", settings);
+    let rows = workdir.rows("error-rates", settings);
     assert_eq!(
         [column(&rows, "precoder"), column(&rows, "precoder_taps")],
         [["0o15", "0o3"], ["1 0 1 1", "1 1"]]
     );
-    code(&desk, "n = 8, k = 4, construction = \"nr\", precoder_taps = [0, 1]")
+    code(&workdir, "n = 8, k = 4, construction = \"nr\", precoder_taps = [0, 1]")
         .refuse("construct code.toml", &["c0"]);
 }
 
 #[test]
 fn every_spelling_of_a_set_gives_the_same_code() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     for keys in [
         "k = 8, frozen_set = [0, 1, 2, 3, 4, 5, 8, 9]",
         "frozen_set = [9, 8, 5, 4, 3, 2, 1, 0]",
@@ -89,14 +91,14 @@ fn every_spelling_of_a_set_gives_the_same_code() {
         "numbering = \"bit-reversed\", frozen_set = [0, 1, 2, 4, 8, 9, 10, 12]",
     ] {
         assert_eq!(
-            code(&desk, &format!("n = 16, {keys}")).warn("construct code.toml", &[]),
+            code(&workdir, &format!("n = 16, {keys}")).warn("construct code.toml", &[]),
             "6 7 10 11 12 13 14 15\n",
             "{keys}"
         );
     }
     for frozen in ["0, 1, 2", "0, 1, 2, 6, 7"] {
         assert_eq!(
-            code(&desk, &format!("n = 6, k = 3, frozen_set = [{frozen}]"))
+            code(&workdir, &format!("n = 6, k = 3, frozen_set = [{frozen}]"))
                 .succeed("construct code.toml"),
             "3 4 5\n"
         );
@@ -106,13 +108,15 @@ fn every_spelling_of_a_set_gives_the_same_code() {
         "rank,index\n1,0\n2,1\n3,2\n4,4\n5,3\n6,5\n7,6\n8,7\n",
         "0 1\n2 4\n3 5\n6 7",
     ] {
-        desk.write("rank.csv", table);
+        workdir.write("rank.csv", table);
         let keys = "n = 8, k = 4, order_file = \"rank.csv\", order = \"least-reliable-first\"";
-        assert_eq!(code(&desk, keys).warn("construct code.toml", &[]), "3 5 6 7\n");
+        assert_eq!(code(&workdir, keys).warn("construct code.toml", &[]), "3 5 6 7\n");
     }
-    desk.write("rank.csv", "index,rank\n0,0\n1,1\n2,2\n3,3")
+    workdir
+        .write("rank.csv", "index,rank\n0,0\n1,1\n2,2\n3,3")
         .refuse("construct code.toml", &["swap"]);
-    desk.write("rank.csv", "0,0\n1,1\n2,2\n4,3\n3,4\n5,5\n6,6\n7,7")
+    workdir
+        .write("rank.csv", "0,0\n1,1\n2,2\n4,3\n3,4\n5,5\n6,6\n7,7")
         .refuse("construct code.toml", &["count up"]);
     for (keys, cause) in [
         ("k = 4, info_set = [0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 7]", "`frozen_set`"),
@@ -121,15 +125,15 @@ fn every_spelling_of_a_set_gives_the_same_code() {
         ("k = 8, info_mask = 0x033F", "quotes"),
         ("k = 8, frozen_set = [1, 2, 3, 4, 5, 6, 7, 16]", "count from 0"),
     ] {
-        code(&desk, &format!("n = 16, {keys}")).refuse("construct code.toml", &[cause]);
+        code(&workdir, &format!("n = 16, {keys}")).refuse("construct code.toml", &[cause]);
     }
 }
 
 #[test]
-fn a_set_that_is_far_better_in_another_convention_is_questioned() {
-    let desk = Desk::new();
+fn a_set_that_is_far_better_in_another_convention_is_warned_of() {
+    let workdir = Workdir::new();
     for n in [32_usize, 128, 1024] {
-        let good = code(&desk, &format!("n = {n}, rate = 0.5, design_ebn0_db = 2"))
+        let good = code(&workdir, &format!("n = {n}, rate = 0.5, design_ebn0_db = 2"))
             .succeed("construct code.toml");
         let good: Vec<usize> =
             good.split_whitespace().map(|index| index.parse().unwrap()).collect();
@@ -146,26 +150,26 @@ fn a_set_that_is_far_better_in_another_convention_is_questioned() {
             ),
         ];
         for (key, set, words) in cases {
-            code(&desk, &format!("n = {n}, {key} = {set:?}")).warn("construct code.toml", words);
+            code(&workdir, &format!("n = {n}, {key} = {set:?}")).warn("construct code.toml", words);
         }
     }
-    desk.write("order", "0 1 2 4 3 5 6 7");
-    code(&desk, "n = 8, k = 4, order_file = \"order\", order = \"most-reliable-first\"")
+    workdir.write("order", "0 1 2 4 3 5 6 7");
+    code(&workdir, "n = 8, k = 4, order_file = \"order\", order = \"most-reliable-first\"")
         .warn("construct code.toml", &["other direction"]);
 }
 
 #[test]
 fn the_standards_rate_matching_serves_any_code() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     // Punctured, shortened, repeated, and a power of two. The uplink's chain only adds an interleaver.
     for (n, k) in [(600, 189), (100, 60), (1100, 200), (128, 40)] {
         let mut words = [", standard = \"nr-uci\"", ", crc = \"nr-crc11\", rate_matching = \"nr\""]
             .map(|keys| {
-                code(&desk, &format!("n = {n}, k = {k}{keys}"));
+                code(&workdir, &format!("n = {n}, k = {k}{keys}"));
                 let messages: String = (0..k)
                     .map(|one| format!("{}1{}\n", "0".repeat(one), "0".repeat(k - one - 1)))
                     .collect();
-                let rows = desk.feed("encode code.toml -", messages).stdout;
+                let rows = workdir.feed("encode code.toml -", messages).stdout;
                 (0..n)
                     .map(|bit| rows.lines().map(|row| row.as_bytes()[bit]).collect())
                     .collect::<Vec<Vec<u8>>>()
@@ -174,32 +178,32 @@ fn the_standards_rate_matching_serves_any_code() {
         assert!(words[0] == words[1] && words[0][0].len() == k, "({n}, {k})");
     }
     let keys = "n = 600, k = 189, crc = \"nr-crc11\", construction = \"nr\"";
-    code(&desk, keys).warn("construct code.toml", &["rate_matching = \"nr\""]);
+    code(&workdir, keys).warn("construct code.toml", &["rate_matching = \"nr\""]);
     let link = "channel = { type = \"biawgn\", ebn0_db = 2.5 }\ndecoder = { list_size = 8 }\nstop = { frames = 100000 }";
-    let rows =
-        desk.rows("error-rates", &format!("code = {{ {keys}, rate_matching = \"nr\" }}\n{link}"));
+    let rows = workdir
+        .rows("error-rates", &format!("code = {{ {keys}, rate_matching = \"nr\" }}\n{link}"));
     // 1.5e-4 makes 15 errors, and plain puncturing 4800.
     assert!((number(&rows[0], "errors") - 15.0).abs() < 3.5 * 15_f64.sqrt());
-    code(&desk, "n = 600, k = 189, construction = \"ga\", rate_matching = \"nr\"")
+    code(&workdir, "n = 600, k = 189, construction = \"ga\", rate_matching = \"nr\"")
         .refuse("construct code.toml", &["5G sequence"]);
 }
 
 #[test]
 fn the_default_construction_on_the_bsc_comes_with_a_hint() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     for (keys, words) in [("", &["\"ga\""][..]), (", construction = \"bhattacharyya\"", &[])] {
         let settings = format!(
             "code = {{ n = 1024, k = 512{keys} }}\nchannel = {{ type = \"bsc\", crossover = [0.03, 0.035] }}\nstop = {{ frames = 10 }}"
         );
-        desk.write("c.toml", config("error-rates", &settings)).warn("run c.toml", words);
+        workdir.write("c.toml", config("error-rates", &settings)).warn("run c.toml", words);
     }
 }
 
 #[test]
 fn es_over_n0_is_an_input_a_column_and_an_axis() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     let settings = "code = { standard = \"nr-pbch\" }\nchannel = { type = \"awgn\", modulation = \"qpsk\", esn0_db = -8 }\ndecoder = { list_size = 8 }\nstop = { frames = 40000 }";
-    let row = desk
+    let row = workdir
         .rows("error-rates", &format!("{settings}\nplot = {{ x = \"esn0_db\", y = \"bler\" }}"))
         .remove(0);
     assert!(
@@ -207,7 +211,7 @@ fn es_over_n0_is_an_input_a_column_and_an_axis() {
         "{row:?}"
     );
     assert!((number(&row, "ebn0_db") + 8.0 - 10.0 * 13.5_f64.log10()).abs() < 1e-4);
-    assert!(desk.words("out/a.svg").contains("Es/N0 (dB)"));
+    assert!(workdir.words("out/a.svg").contains("Es/N0 (dB)"));
 
     // Rate 1/4: a symbol of BPSK has 6.02 dB less than a message bit, and one of QPSK 3.01.
     for (kind, keys) in [
@@ -215,7 +219,7 @@ fn es_over_n0_is_an_input_a_column_and_an_axis() {
         ("bound", "bound = { type = \"rcu\" }"),
     ] {
         let channels = "channel = [{ type = \"biawgn\" }, { type = \"phase-noise\", pilots = 20 }]";
-        let rows = desk.rows(
+        let rows = workdir.rows(
             kind,
             &format!(
                 "code = {{ n = 32, rate = \"1/4\" }}\n{channels}\ntarget = {{ fer = 1e-2 }}\n{keys}"
@@ -236,7 +240,7 @@ fn es_over_n0_is_an_input_a_column_and_an_axis() {
     }
     let levels =
         "channel = [{ type = \"biawgn\", ebn0_db = 3 }, { type = \"awgn\", esn0_db = -7 }]";
-    let rows = desk.rows(
+    let rows = workdir.rows(
         "bound",
         &format!("code = {{ n = 100, k = 10 }}\n{levels}\nbound = {{ type = \"normal\" }}"),
     );
@@ -246,14 +250,14 @@ fn es_over_n0_is_an_input_a_column_and_an_axis() {
 #[test]
 fn the_normal_approximation_takes_its_log_term() {
     let settings = "code = [{ n = 128, k = 64 }, { n = 1000, k = 500 }]\nchannel = { type = \"biawgn\" }\nbound = { type = \"normal\", log_term = true }\ntarget = { bler = 1e-3 }";
-    for (row, expected) in Desk::new().rows("bound", settings).iter().zip([2.476, 1.136]) {
+    for (row, expected) in Workdir::new().rows("bound", settings).iter().zip([2.476, 1.136]) {
         assert!((number(row, "ebn0_db") - expected).abs() < 1e-3, "{row:?}");
     }
 }
 
 #[test]
 fn no_hint_leads_to_another_quantity() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     for (settings, hint) in [
         ("channel = { snr_db = 1 }", None),
         ("channel = { ecn0_db = 1 }", None),
@@ -269,7 +273,8 @@ fn no_hint_leads_to_another_quantity() {
         ("target = { wer = 1e-3 }", Some("tep")),
         ("stop = { bit_errors = 1 }", None),
     ] {
-        let outcome = desk.write("c.toml", config("error-rates", settings)).feed("run c.toml", "");
+        let outcome =
+            workdir.write("c.toml", config("error-rates", settings)).feed("run c.toml", "");
         let found = outcome
             .stderr
             .split_once("did you mean `")

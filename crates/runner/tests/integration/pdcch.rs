@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use polar_core::{Decoder, DecoderSettings};
 use rand::{RngExt, SeedableRng};
 
-use crate::{Desk, decoded, llrs_of_hex};
+use crate::{Workdir, decoded, llrs_of_hex};
 
 /// A DCI for RNTI 100 from another implementation, and its coded bits before and after scrambling with identity 0.
 const MESSAGE: &str = "11010110100000001011011000001101000110000";
@@ -20,36 +20,39 @@ fn code(keys: &str) -> String {
 
 #[test]
 fn an_unknown_rnti_is_found_in_one_decoding() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     for (hex, keys) in [(PLAIN, ""), (PLAIN, ", rnti = 7"), (SCRAMBLED, ", scrambling_id = 0")] {
-        desk.write("code.toml", code(keys)).write("llrs", llrs_of_hex(hex));
-        assert_eq!(decoded(&desk.succeed("decode code.toml llrs"), "status"), ["erased"]);
+        workdir.write("code.toml", code(keys)).write("llrs", llrs_of_hex(hex));
+        assert_eq!(decoded(&workdir.succeed("decode code.toml llrs"), "status"), ["erased"]);
         for (rntis, words) in [
             ("any", &["8 bits", "false-alarm", "0.031"][..]),
             ("0xFFFF,100,3", &["3 RNTIs"]),
             ("0x64", &[]),
         ] {
-            let output = desk.warn(&format!("decode code.toml llrs --rnti {rntis}"), words);
+            let output = workdir.warn(&format!("decode code.toml llrs --rnti {rntis}"), words);
             assert_eq!(
                 [decoded(&output, "message"), decoded(&output, "rnti")],
                 [[MESSAGE], ["100"]]
             );
         }
         assert!(
-            desk.succeed("decode code.toml llrs --rnti 99,101")
+            workdir
+                .succeed("decode code.toml llrs --rnti 99,101")
                 .ends_with("probability,rnti\n0,erased,,,,\n")
         );
     }
-    desk.refuse("decode code.toml llrs --rnti 65536", &["no RNTI"]);
-    desk.write("code.toml", "code = { standard = \"nr-pbch\" }")
+    workdir.refuse("decode code.toml llrs --rnti 65536", &["no RNTI"]);
+    workdir
+        .write("code.toml", "code = { standard = \"nr-pbch\" }")
         .refuse("decode code.toml llrs --rnti any", &["nr-pdcch"]);
 }
 
 #[test]
 fn the_scrambling_is_that_of_the_standard() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     let encode = |keys: &str| {
-        desk.write("code.toml", code(&format!(", rnti = 100{keys}")))
+        workdir
+            .write("code.toml", code(&format!(", rnti = 100{keys}")))
             .feed("encode code.toml -", MESSAGE)
             .stdout
     };
@@ -77,12 +80,12 @@ fn the_scrambling_is_that_of_the_standard() {
 
 #[test]
 fn noise_passes_as_often_as_the_warning_says() {
-    let (desk, mut rng, frames) =
-        (Desk::new(), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1), 10_000);
+    let (workdir, mut rng, frames) =
+        (Workdir::new(), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1), 10_000);
     let noise: Vec<i8> = (0..432 * frames).map(|_| rng.random_range(-99..=99)).collect();
-    desk.write("noise.i8", noise.iter().map(|&value| value as u8).collect::<Vec<_>>());
+    workdir.write("noise.i8", noise.iter().map(|&value| value as u8).collect::<Vec<_>>());
     let accepted = |detector: &str| {
-        let output = desk
+        let output = workdir
             .write("code.toml", code("") + detector)
             .succeed("decode code.toml noise.i8 --rnti any");
         output.matches("accepted").count() as f64

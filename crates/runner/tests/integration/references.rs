@@ -6,7 +6,7 @@
 
 use std::path::PathBuf;
 
-use crate::{Desk, Record, number, records};
+use crate::{Record, Workdir, number, records};
 
 fn path(name: &str) -> PathBuf {
     PathBuf::from(
@@ -53,8 +53,8 @@ fn assert_matches(ours: &Record, column: &str, expected: f64, deviation: f64, sl
 #[test]
 fn the_two_information_sets_of_the_six_decibel_design() {
     let construct = |code: &str| -> Vec<u32> {
-        let outcome =
-            Desk::new().feed("construct -", format!("code = {{ {code}, design_ebn0_db = 6.0 }}"));
+        let outcome = Workdir::new()
+            .feed("construct -", format!("code = {{ {code}, design_ebn0_db = 6.0 }}"));
         outcome.stdout.split_whitespace().map(|index| index.parse().unwrap()).collect()
     };
     // From a separate implementation of the Gaussian approximation.
@@ -81,7 +81,7 @@ fn split_crc_error_rates() {
             keys(&row, &["list_size"]),
             keys(&row, &["prune_bits"]),
         );
-        let ours = Desk::new().rows("error-rates", &settings).remove(0);
+        let ours = Workdir::new().rows("error-rates", &settings).remove(0);
         for rate in ["tep", "uep"] {
             assert_matches(&ours, rate, number(&row, rate), 0.0, 0.15 * number(&row, rate));
         }
@@ -101,7 +101,7 @@ fn aff3ct_curves() {
         let expected = number(&row, "frame_errors") / number(&row, "frames");
         let deviation = (expected * (1.0 - expected) / number(&row, "frames")).sqrt();
         assert_matches(
-            &Desk::new().rows("error-rates", &settings)[0],
+            &Workdir::new().rows("error-rates", &settings)[0],
             "tep",
             expected,
             deviation,
@@ -121,7 +121,7 @@ fn thresholds() {
             keys(row, &["list_size"]),
             row["detector"],
         );
-        let ours = Desk::new().rows("snr-threshold", &settings).remove(0);
+        let ours = Workdir::new().rows("snr-threshold", &settings).remove(0);
         assert_matches(&ours, "ebn0_db", number(row, "ebn0_db"), 0.0, number(row, "tolerance_db"));
     }
 }
@@ -137,7 +137,7 @@ fn bounds() {
             row["bound"],
             keys(&row, &["tep", "uep"]),
         );
-        let ours = number(&Desk::new().rows("bound", &settings)[0], "ebn0_db");
+        let ours = number(&Workdir::new().rows("bound", &settings)[0], "ebn0_db");
         assert!(
             (ours - number(&row, "ebn0_db")).abs() <= number(&row, "tolerance_db"),
             "{ours} for {row:?}"
@@ -154,7 +154,7 @@ fn deletions() {
             keys(&row, &["n", "rate", "parity_bits"]),
             keys(&row, &["erasure"]),
         );
-        let ours = Desk::new().rows("deletion", &settings).remove(0);
+        let ours = Workdir::new().rows("deletion", &settings).remove(0);
         for event in ["missing", "not_unique"] {
             let expected = number(&row, event);
             assert_matches(
@@ -184,7 +184,7 @@ fn hybrid_arq() {
             keys(&row, &["crossover"]),
             row["detector"],
         );
-        let ours = Desk::new().rows("harq", &settings).remove(0);
+        let ours = Workdir::new().rows("harq", &settings).remove(0);
         // The reference has the spread that our own run shows, scaled to its number of frames.
         for column in ["tep", "mean_rounds"] {
             let reach = (number(&ours, &format!("{column}_high")) - number(&ours, column))
@@ -203,7 +203,7 @@ fn hybrid_arq() {
 #[test]
 #[ignore = "needs the reference files"]
 fn nr_vectors() {
-    let (desk, vectors) = (Desk::new(), records(&path("nr/vectors.csv")));
+    let (workdir, vectors) = (Workdir::new(), records(&path("nr/vectors.csv")));
     assert!(!vectors.is_empty());
     for row in vectors {
         let rnti = if row["rnti"].is_empty() {
@@ -215,9 +215,9 @@ fn nr_vectors() {
             "standard = \"nr-{}\", n = {}, k = {}{rnti}",
             row["channel"], row["coded_bits"], row["payload_bits"]
         );
-        desk.write("code.toml", format!("code = {{ {code} }}\ndecoder = {{ list_size = 8 }}"));
+        workdir.write("code.toml", format!("code = {{ {code} }}\ndecoder = {{ list_size = 8 }}"));
         assert_eq!(
-            desk.feed("encode code.toml -", row["payload"].clone()).stdout.trim(),
+            workdir.feed("encode code.toml -", row["payload"].clone()).stdout.trim(),
             row["coded"],
             "{code}"
         );
@@ -232,7 +232,8 @@ fn nr_vectors() {
         let llrs = frame(&|_| 4.0)
             + &frame(&|index| if index % 40 == 7 { -0.5 } else { 2.0 + (index * 7 % 5) as f64 });
         assert_eq!(
-            desk.feed("decode code.toml -", llrs)
+            workdir
+                .feed("decode code.toml -", llrs)
                 .stdout
                 .matches(&format!(",accepted,{},", row["payload"]))
                 .count(),
@@ -253,7 +254,7 @@ fn pbch_within_a_tenth_of_a_decibel() {
             ebn0_db - 0.1,
             ebn0_db + 0.1,
         );
-        let ours = Desk::new().rows("error-rates", &settings);
+        let ours = Workdir::new().rows("error-rates", &settings);
         assert!(
             (number(&ours[1], "tep")..number(&ours[0], "tep")).contains(&number(&row, "bler")),
             "{row:?}: {ours:?}"
@@ -275,7 +276,7 @@ fn deep_rates() {
             keys(&row, &["list_size"]),
         );
         let (ours, expected) =
-            (Desk::new().rows("error-rates", &settings).remove(0), number(&row, "tep"));
+            (Workdir::new().rows("error-rates", &settings).remove(0), number(&row, "tep"));
         assert_eq!([&ours["trusted"], &ours["status"]], ["true", "ok"]);
         assert_matches(
             &ours,
@@ -309,7 +310,7 @@ fn rare_rates() {
             table(&row["decoder"]),
             if rate == "tep" { "errors" } else { "undetected_errors" },
         );
-        let ours = Desk::new().rows("error-rates", &settings).remove(0);
+        let ours = Workdir::new().rows("error-rates", &settings).remove(0);
         assert_eq!([&ours["trusted"], &ours["status"]], ["true", "ok"], "{ours:?}");
         if row["is_lower_bound"] == "false" || number(&ours, rate) < expected {
             let deviation = expected * number(&row, "relative_standard_error");
@@ -338,7 +339,7 @@ fn weight_spectra() {
         };
         let code = format!("code = {{ {}, {profile} }}", keys(&rows[0], &["n", "k"]));
         let lines = rows.iter().map(|row| format!("{},{},true\n", row["weight"], row["count"]));
-        let ours = Desk::new().feed(&format!("spectrum - --terms {}", rows.len()), code).stdout;
+        let ours = Workdir::new().feed(&format!("spectrum - --terms {}", rows.len()), code).stdout;
         assert_eq!(ours, format!("weight,count,exact\n{}", lines.collect::<String>()));
     }
 }
@@ -367,7 +368,7 @@ fn other_decoders() {
             row["errors"]
         );
         let (ours, tep) =
-            (Desk::new().rows("error-rates", &settings).remove(0), number(&row, "tep"));
+            (Workdir::new().rows("error-rates", &settings).remove(0), number(&row, "tep"));
         assert_matches(&ours, "tep", tep, tep / number(&row, "errors").sqrt(), 0.0);
     }
 }
@@ -385,7 +386,7 @@ fn joint_phase_thresholds() {
             keys(&row, &["n", "k"]),
             keys(&row, &["list_size"]),
         );
-        let ours = Desk::new().rows("snr-threshold", &settings).remove(0);
+        let ours = Workdir::new().rows("snr-threshold", &settings).remove(0);
         assert_matches(
             &ours,
             "ebn0_db",

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::{Desk, column, records};
+use crate::{Workdir, column, records};
 
 const FIRST: &str = "de1deaa";
 const SECOND: &str = "27d12f8";
@@ -11,17 +11,17 @@ fn files_of(commit: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released").join(commit)
 }
 
-/// A desk with a commit's config, and its output folder as `out`.
-fn desk(commit: &str) -> Desk {
-    let (desk, released) = (Desk::new(), files_of(commit));
+/// A working directory with a commit's config, and its output folder as `out`.
+fn workdir(commit: &str) -> Workdir {
+    let (workdir, released) = (Workdir::new(), files_of(commit));
     for entry in std::fs::read_dir(released.join("folder")).unwrap().map(Result::unwrap) {
-        desk.write(
+        workdir.write(
             &format!("out/{}", entry.file_name().display()),
             std::fs::read(entry.path()).unwrap(),
         );
     }
-    desk.write("c.toml", std::fs::read(released.join("config.toml")).unwrap());
-    desk
+    workdir.write("c.toml", std::fs::read(released.join("config.toml")).unwrap());
+    workdir
 }
 
 /// `csv` without the columns that `released` lacks.
@@ -43,21 +43,22 @@ fn in_columns_of(released: &str, csv: &str) -> String {
 
 #[test]
 fn weighted_results_open_but_are_not_passed_off_as_right() {
-    let desk = desk(FIRST);
-    let report = desk.feed("report out", "");
+    let workdir = workdir(FIRST);
+    let report = workdir.feed("report out", "");
     assert!(
         report.code == 0 && report.stderr.contains("weighted: the stored weighted results"),
         "{}",
         report.stderr
     );
-    assert!(desk.read("out/report.html").contains("untrusted"));
+    assert!(workdir.read("out/report.html").contains("untrusted"));
     assert!(
-        desk.feed("check c.toml --baseline out --only weighted", "")
+        workdir
+            .feed("check c.toml --baseline out --only weighted", "")
             .stdout
             .contains("make the baseline again")
     );
 
-    let run = desk.feed("run c.toml --out out", "");
+    let run = workdir.feed("run c.toml --out out", "");
     for name in ["weighted", "threshold"] {
         assert!(
             run.stderr.contains(&format!("{name}: the stored weighted work")),
@@ -65,11 +66,11 @@ fn weighted_results_open_but_are_not_passed_off_as_right() {
             run.stderr
         );
         assert_eq!(
-            column(&records(&desk.path(&format!("out/{name}.csv"))), "method"),
+            column(&records(&workdir.path(&format!("out/{name}.csv"))), "method"),
             ["mixture+splitting"]
         );
     }
-    assert_eq!(desk.feed("report out", "").stderr, "");
+    assert_eq!(workdir.feed("report out", "").stderr, "");
 }
 
 /// The rows whose method is still the released one. The soft output and the meta-converse are sharper now.
@@ -82,25 +83,30 @@ fn unchanged(csv: &str) -> Vec<&str> {
 #[test]
 fn other_work_is_reused_and_keeps_its_bytes() {
     for name in ["plain", "bound", "harq", "deletion"] {
-        let desk = desk(FIRST);
+        let workdir = workdir(FIRST);
         let csv = format!("out/{name}.csv");
-        let (journal, before) = (desk.read("out/progress.journal"), desk.read(&csv));
-        let config =
-            desk.read("c.toml").replace(", \"soft-output\"", "").replace(", \"meta-converse\"", "");
-        desk.write("c.toml", config).succeed(&format!("run c.toml --out out --only {name}"));
-        assert!(desk.read("out/progress.journal") == journal, "{name}");
-        assert_eq!(unchanged(&in_columns_of(&before, &desk.read(&csv))), unchanged(&before));
+        let (journal, before) = (workdir.read("out/progress.journal"), workdir.read(&csv));
+        let config = workdir
+            .read("c.toml")
+            .replace(", \"soft-output\"", "")
+            .replace(", \"meta-converse\"", "");
+        workdir.write("c.toml", config).succeed(&format!("run c.toml --out out --only {name}"));
+        assert!(workdir.read("out/progress.journal") == journal, "{name}");
+        assert_eq!(unchanged(&in_columns_of(&before, &workdir.read(&csv))), unchanged(&before));
     }
 }
 
 #[test]
 fn work_of_a_method_that_has_changed_is_not_mixed_in() {
-    let desk = desk(FIRST);
+    let workdir = workdir(FIRST);
     for folder in ["out", "fresh"] {
-        desk.succeed(&format!("run c.toml --out {folder} --only plain --only bound"));
+        workdir.succeed(&format!("run c.toml --out {folder} --only plain --only bound"));
     }
     for name in ["plain", "bound"] {
-        assert_eq!(desk.read(&format!("out/{name}.csv")), desk.read(&format!("fresh/{name}.csv")));
+        assert_eq!(
+            workdir.read(&format!("out/{name}.csv")),
+            workdir.read(&format!("fresh/{name}.csv"))
+        );
     }
 }
 
@@ -109,10 +115,10 @@ fn every_code_keeps_its_bits() {
     let rows = [FIRST, SECOND].map(|commit| records(&files_of(commit).join("codewords.csv")));
     assert!(rows.iter().all(|rows| rows.len() > 20));
     for row in rows.concat() {
-        let desk = Desk::new();
-        desk.write("code.toml", format!("code = {{ {} }}", row["code"]));
+        let workdir = Workdir::new();
+        workdir.write("code.toml", format!("code = {{ {} }}", row["code"]));
         assert_eq!(
-            desk.feed("encode code.toml -", &*row["message"]).stdout.trim(),
+            workdir.feed("encode code.toml -", &*row["message"]).stdout.trim(),
             row["codeword"],
             "{}",
             row["code"]
@@ -124,11 +130,11 @@ fn every_code_keeps_its_bits() {
 #[cfg(target_os = "linux")]
 #[test]
 fn plain_results_from_nothing_have_the_same_bytes() {
-    let desk = desk(FIRST);
-    desk.succeed("run c.toml --out fresh --only plain --only bound --only harq --only deletion");
+    let workdir = workdir(FIRST);
+    workdir.succeed("run c.toml --out fresh --only plain --only bound --only harq --only deletion");
     for name in ["plain", "bound", "harq", "deletion"] {
-        let released = desk.read(&format!("out/{name}.csv"));
-        let fresh = in_columns_of(&released, &desk.read(&format!("fresh/{name}.csv")));
+        let released = workdir.read(&format!("out/{name}.csv"));
+        let fresh = in_columns_of(&released, &workdir.read(&format!("fresh/{name}.csv")));
         assert_eq!(unchanged(&fresh), unchanged(&released));
     }
 }
@@ -138,38 +144,41 @@ const SOUND: [&str; 5] = ["plain", "decoders", "joint", "false-alarms", "bound"]
 
 #[test]
 fn sound_work_of_the_second_release_is_reused_and_keeps_its_bytes() {
-    let (desk, only) = (desk(SECOND), SOUND.map(|name| format!(" --only {name}")).concat());
-    let tables = |folder: &str| SOUND.map(|name| desk.read(&format!("{folder}/{name}.csv")));
-    let (journal, released) = (desk.read("out/progress.journal"), tables("out"));
-    desk.succeed(&format!("run c.toml --out out{only}"));
-    assert!(desk.read("out/progress.journal") == journal);
+    let (workdir, only) = (workdir(SECOND), SOUND.map(|name| format!(" --only {name}")).concat());
+    let tables = |folder: &str| SOUND.map(|name| workdir.read(&format!("{folder}/{name}.csv")));
+    let (journal, released) = (workdir.read("out/progress.journal"), tables("out"));
+    workdir.succeed(&format!("run c.toml --out out{only}"));
+    assert!(workdir.read("out/progress.journal") == journal);
     assert_eq!(tables("out"), released);
     // Another platform's maths library may change last digits.
     if cfg!(target_os = "linux") {
-        desk.succeed(&format!("run c.toml --out fresh{only}"));
+        workdir.succeed(&format!("run c.toml --out fresh{only}"));
         assert_eq!(tables("fresh"), released);
     }
 }
 
 #[test]
 fn work_that_a_fault_could_touch_is_marked_and_recomputed() {
-    let (desk, faulty) =
-        (desk(SECOND), ["weighted-joint", "fading", "shortened", "precoded", "systematic"]);
-    let report = desk.feed("report out", "");
+    let (workdir, faulty) =
+        (workdir(SECOND), ["weighted-joint", "fading", "shortened", "precoded", "systematic"]);
+    let report = workdir.feed("report out", "");
     assert_eq!(
         (report.code, report.stderr.matches("warning:").count()),
         (0, faulty.len()),
         "{}",
         report.stderr
     );
-    let run = desk.feed("run c.toml --out out", "");
-    desk.succeed("run c.toml --out fresh");
+    let run = workdir.feed("run c.toml --out out", "");
+    workdir.succeed("run c.toml --out fresh");
     for name in faulty.into_iter().chain(["weighted"]) {
         let told = format!("{name}: the stored");
         assert_eq!(report.stderr.contains(&told), faulty.contains(&name), "{}", report.stderr);
         assert!(run.stderr.contains(&told), "{name}: {}", run.stderr);
-        assert_eq!(desk.read(&format!("out/{name}.csv")), desk.read(&format!("fresh/{name}.csv")));
+        assert_eq!(
+            workdir.read(&format!("out/{name}.csv")),
+            workdir.read(&format!("fresh/{name}.csv"))
+        );
     }
-    assert_eq!(desk.feed("report out", "").stderr, "");
-    assert!(!desk.feed("run c.toml --out out", "").stderr.contains("the stored"));
+    assert_eq!(workdir.feed("report out", "").stderr, "");
+    assert!(!workdir.feed("run c.toml --out out", "").stderr.contains("the stored"));
 }

@@ -3,7 +3,7 @@ use std::time::{Duration, Instant};
 
 use rand::{RngExt, SeedableRng};
 
-use crate::{Desk, config};
+use crate::{Workdir, config};
 
 /// One experiment of every kind, each with something to optimise.
 pub(crate) const EVERY_KIND: &str = r#"
@@ -59,17 +59,17 @@ code = { n = 32, k = 12, parity_bits = "best" }
 channel = { type = "bec-deletion", erasure = 0.3 }
 "#;
 
-pub(crate) fn assert_same_results(desk: &Desk, first: &str, second: &str) {
+pub(crate) fn assert_same_results(workdir: &Workdir, first: &str, second: &str) {
     for name in ["rates", "rare", "thresholds", "bounds", "harq", "deletions"] {
         assert_eq!(
-            desk.read(&format!("{first}/{name}.csv")),
-            desk.read(&format!("{second}/{name}.csv"))
+            workdir.read(&format!("{first}/{name}.csv")),
+            workdir.read(&format!("{second}/{name}.csv"))
         );
     }
 }
 
-pub(crate) fn journal_size(desk: &Desk, folder: &str) -> u64 {
-    std::fs::metadata(desk.path(folder).join("progress.journal"))
+pub(crate) fn journal_size(workdir: &Workdir, folder: &str) -> u64 {
+    std::fs::metadata(workdir.path(folder).join("progress.journal"))
         .map_or(0, |metadata| metadata.len())
 }
 
@@ -78,9 +78,9 @@ pub(crate) fn start(mut command: Command) -> Child {
 }
 
 /// Waits until a run has stored `size` bytes, or has ended.
-pub(crate) fn await_journal(desk: &Desk, folder: &str, size: u64, run: &mut Child) {
+pub(crate) fn await_journal(workdir: &Workdir, folder: &str, size: u64, run: &mut Child) {
     let deadline = Instant::now() + Duration::from_secs(300);
-    while journal_size(desk, folder) < size && run.try_wait().unwrap().is_none() {
+    while journal_size(workdir, folder) < size && run.try_wait().unwrap().is_none() {
         assert!(Instant::now() < deadline);
         std::thread::sleep(Duration::from_millis(1));
     }
@@ -99,43 +99,43 @@ pub(crate) fn signal(run: &mut Child, name: &str) -> bool {
 #[cfg(unix)]
 #[test]
 fn a_run_killed_at_random_moments_ends_with_the_same_bytes() {
-    let desk = Desk::new();
-    desk.write("c.toml", EVERY_KIND).succeed("run c.toml --out whole");
+    let workdir = Workdir::new();
+    workdir.write("c.toml", EVERY_KIND).succeed("run c.toml --out whole");
     let (total, mut rng) =
-        (journal_size(&desk, "whole"), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1));
+        (journal_size(&workdir, "whole"), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1));
     let mut moments: Vec<u64> =
         (0..9).map(|_| rng.random_range(0..total)).chain([1, 2000, total - 3000]).collect();
     moments.sort_unstable();
     let mut interrupted = 0;
     for (moment, name) in moments.into_iter().zip(["INT", "TERM", "KILL"].iter().cycle()) {
-        let mut run = start(desk.command("run c.toml --out broken"));
-        await_journal(&desk, "broken", moment, &mut run);
+        let mut run = start(workdir.command("run c.toml --out broken"));
+        await_journal(&workdir, "broken", moment, &mut run);
         interrupted += u32::from(run.try_wait().unwrap().is_none() && signal(&mut run, name));
     }
-    desk.succeed("run c.toml --out broken --threads 3");
-    assert_same_results(&desk, "whole", "broken");
+    workdir.succeed("run c.toml --out broken --threads 3");
+    assert_same_results(&workdir, "whole", "broken");
     // Work done twice would show as a longer journal.
-    assert!(interrupted >= 6 && journal_size(&desk, "broken") < total + total / 4);
+    assert!(interrupted >= 6 && journal_size(&workdir, "broken") < total + total / 4);
 }
 
 #[cfg(unix)]
 #[test]
 fn a_full_disk_is_an_error_and_loses_nothing() {
-    let desk = Desk::new();
-    desk.write("c.toml", EVERY_KIND).succeed("run c.toml --out whole");
+    let workdir = Workdir::new();
+    workdir.write("c.toml", EVERY_KIND).succeed("run c.toml --out whole");
     // A limit on the size of files makes writes fail part of the way, as a full disk does.
     let script = format!(
         "trap '' XFSZ; ulimit -f 200; exec '{}' run c.toml --out full",
         env!("CARGO_BIN_EXE_runner")
     );
     let output =
-        Command::new("sh").args(["-c", &script]).current_dir(desk.path("")).output().unwrap();
+        Command::new("sh").args(["-c", &script]).current_dir(workdir.path("")).output().unwrap();
     assert_eq!(output.status.code(), Some(3));
     assert!(String::from_utf8_lossy(&output.stderr).contains("the same command resumes it"));
-    let kept = desk.read("full/progress.journal");
-    desk.succeed("run c.toml --out full");
-    assert_same_results(&desk, "whole", "full");
-    assert!(desk.read("full/progress.journal").starts_with(&kept));
+    let kept = workdir.read("full/progress.journal");
+    workdir.succeed("run c.toml --out full");
+    assert_same_results(&workdir, "whole", "full");
+    assert!(workdir.read("full/progress.journal").starts_with(&kept));
 }
 
 fn curve(levels: &str, frames: u64, list_size: usize) -> String {
@@ -150,56 +150,63 @@ fn curve(levels: &str, frames: u64, list_size: usize) -> String {
 
 #[test]
 fn more_frames_and_more_points_build_on_what_is_stored() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     let run = |config: String, arguments: &str| {
-        desk.write("c.toml", config).succeed(&format!("run c.toml {arguments}"));
-        desk.read("out/progress.journal").lines().filter(|line| !line.contains("partial")).count()
+        workdir.write("c.toml", config).succeed(&format!("run c.toml {arguments}"));
+        workdir
+            .read("out/progress.journal")
+            .lines()
+            .filter(|line| !line.contains("partial"))
+            .count()
     };
     let first = run(curve("2", 50_000, 2), "--out out");
     assert_eq!(run(curve("2", 50_000, 2), "--out out"), first);
     assert_eq!(run(curve("2", 50_001, 2), "--out out"), first + 1);
     assert_eq!(run(curve("[1, 2]", 50_001, 2), "--out out"), 2 * first);
     run(curve("[1, 2]", 50_001, 2), "--out direct");
-    assert_eq!(desk.read("out/a.csv"), desk.read("direct/a.csv"));
+    assert_eq!(workdir.read("out/a.csv"), workdir.read("direct/a.csv"));
 
     // Other settings are neither mixed in nor thrown away.
     let both = run(curve("2", 50_000, 4), "--out out");
     run(curve("2", 50_000, 4), "--out other");
-    assert_eq!(desk.read("out/a.csv"), desk.read("other/a.csv"));
+    assert_eq!(workdir.read("out/a.csv"), workdir.read("other/a.csv"));
     assert_eq!(run(curve("2", 50_000, 2), "--out out"), both);
     assert_eq!(run(curve("2", 50_000, 2), "--out out --fresh"), first);
 }
 
 #[test]
 fn damaged_records_are_passed_over_and_other_formats_are_left_alone() {
-    let desk = Desk::new();
-    desk.write("c.toml", curve("1", 5000, 2)).succeed("run c.toml --out out");
-    let (csv, journal) = (desk.read("out/a.csv"), desk.read("out/progress.journal"));
-    desk.write("out/progress.journal", journal.replace(" 1388 0:", " 1388 0:1"))
+    let workdir = Workdir::new();
+    workdir.write("c.toml", curve("1", 5000, 2)).succeed("run c.toml --out out");
+    let (csv, journal) = (workdir.read("out/a.csv"), workdir.read("out/progress.journal"));
+    workdir
+        .write("out/progress.journal", journal.replace(" 1388 0:", " 1388 0:1"))
         .succeed("run c.toml --out out");
-    assert!(journal.contains(" 1388 0:") && desk.read("out/a.csv") == csv);
+    assert!(journal.contains(" 1388 0:") && workdir.read("out/a.csv") == csv);
 
     let future = journal.replacen("journal 1", "journal 2", 1);
-    desk.write("out/progress.journal", &future)
+    workdir
+        .write("out/progress.journal", &future)
         .refuse("run c.toml --out out", &["format 1", "--fresh"]);
-    assert_eq!(desk.read("out/progress.journal"), future);
-    desk.write("out/results.json", "{\"format_version\": 2}")
+    assert_eq!(workdir.read("out/progress.journal"), future);
+    workdir
+        .write("out/results.json", "{\"format_version\": 2}")
         .refuse("report out", &["format version 2"]);
 }
 
 #[test]
 fn a_second_run_on_one_folder_is_refused() {
-    let desk = Desk::new();
-    desk.write("long.toml", curve("2", 1 << 40, 2)).write("short.toml", curve("2", 10, 2));
-    let mut first = start(desk.command("run long.toml --out out --threads 1"));
-    await_journal(&desk, "out", 100, &mut first);
-    let second = desk.feed("run short.toml --out out --fresh", "");
+    let workdir = Workdir::new();
+    workdir.write("long.toml", curve("2", 1 << 40, 2)).write("short.toml", curve("2", 10, 2));
+    let mut first = start(workdir.command("run long.toml --out out --threads 1"));
+    await_journal(&workdir, "out", 100, &mut first);
+    let second = workdir.feed("run short.toml --out out --fresh", "");
     first.kill().unwrap();
     first.wait().unwrap();
     assert!(
         second.code == 2
             && second.stderr.contains("another run")
-            && journal_size(&desk, "out") >= 100
+            && journal_size(&workdir, "out") >= 100
     );
-    desk.succeed("run short.toml --out out");
+    workdir.succeed("run short.toml --out out");
 }

@@ -1,4 +1,4 @@
-use crate::{Desk, column, config, number};
+use crate::{Workdir, column, config, number};
 
 const RATES: &str = r#"code = { n = 64, k = 32, crc = "0x43" }
 channel = { type = "biawgn", ebn0_db = { from = 1.1, to = 1.3, step = 0.1 } }
@@ -15,7 +15,7 @@ stop = { precision_db = 0.2 }"#;
 
 #[test]
 fn sweeps_multiply_and_ignored_keys_add_no_rows() {
-    let rows = Desk::new().rows("error-rates", RATES);
+    let rows = Workdir::new().rows("error-rates", RATES);
     assert_eq!(
         column(&rows, "ebn0_db"),
         ["1.1", "1.1", "1.1", "1.2", "1.2", "1.2", "1.3", "1.3", "1.3"]
@@ -34,21 +34,22 @@ fn sweeps_multiply_and_ignored_keys_add_no_rows() {
 #[test]
 fn the_csv_depends_on_the_seed_but_not_on_threads_or_instruction_set() {
     for (kind, settings) in [("error-rates", RATES), ("snr-threshold", THRESHOLDS)] {
-        let desk = Desk::new();
-        desk.write("one.toml", config(kind, settings))
+        let workdir = Workdir::new();
+        workdir
+            .write("one.toml", config(kind, settings))
             .write("two.toml", format!("seed = 2\n{}", config(kind, settings)));
-        desk.succeed("run one.toml --out a --threads 1");
-        desk.succeed("run one.toml --out b --threads 5 --simd portable");
-        desk.succeed("run two.toml --out c");
-        assert_eq!(desk.read("a/a.csv"), desk.read("b/a.csv"));
-        assert_ne!(desk.read("a/a.csv"), desk.read("c/a.csv"));
+        workdir.succeed("run one.toml --out a --threads 1");
+        workdir.succeed("run one.toml --out b --threads 5 --simd portable");
+        workdir.succeed("run two.toml --out c");
+        assert_eq!(workdir.read("a/a.csv"), workdir.read("b/a.csv"));
+        assert_ne!(workdir.read("a/a.csv"), workdir.read("c/a.csv"));
     }
 }
 
 #[test]
 fn thresholds_come_with_intervals_choices_and_files() {
-    let desk = Desk::new();
-    let rows = desk.rows("snr-threshold", THRESHOLDS);
+    let workdir = Workdir::new();
+    let rows = workdir.rows("snr-threshold", THRESHOLDS);
     for row in &rows {
         let level = if row["channel"] == "bsc" { "crossover" } else { "ebn0_db" };
         let [low, value, high] =
@@ -58,10 +59,11 @@ fn thresholds_come_with_intervals_choices_and_files() {
         assert_eq!(row["prune_bits"].is_empty(), row["detector"] != "split-crc");
         assert_eq!(row["log2_threshold"].is_empty(), row["detector"] != "threshold");
     }
-    let results: serde_json::Value = serde_json::from_str(&desk.read("out/results.json")).unwrap();
+    let results: serde_json::Value =
+        serde_json::from_str(&workdir.read("out/results.json")).unwrap();
     assert_eq!(results["format_version"], 1);
     assert_eq!(results["experiments"][0]["rows"][0]["info_set"].as_array().unwrap().len(), 16);
-    assert!(desk.words("out/a.svg").contains("Eb/N0 threshold (dB)"));
+    assert!(workdir.words("out/a.svg").contains("Eb/N0 threshold (dB)"));
 }
 
 #[test]
@@ -71,7 +73,7 @@ channel = { type = "biawgn", ebn0_db = [2, 4] }
 decoder = { list_size = 8 }
 detector = { type = "threshold" }
 target = { tep = 3e-2, uep = 1e-3 }"#;
-    let rows = Desk::new().rows("error-rates", settings);
+    let rows = Workdir::new().rows("error-rates", settings);
     assert!(
         number(&rows[0], "log2_threshold") > 0.0
             && rows[0]["log2_threshold"] == rows[1]["log2_threshold"]
@@ -82,7 +84,7 @@ target = { tep = 3e-2, uep = 1e-3 }"#;
 fn limits_are_reported_as_limits() {
     let link = "code = { n = 64, k = 32, crc = \"nr-crc11\" }\n";
     let settings = "channel = { type = \"biawgn\" }\ntarget = { tep = 1e-3, uep = 1e-9 }\nstop = { max_frames = 1e4 }";
-    let row = Desk::new().rows("snr-threshold", &format!("{link}{settings}")).remove(0);
+    let row = Workdir::new().rows("snr-threshold", &format!("{link}{settings}")).remove(0);
     assert_eq!(
         [&row["status"], &row["ebn0_db"], &row["ebn0_db_high"], &row["tep"]],
         ["unreachable", "", "", ""]
@@ -90,65 +92,67 @@ fn limits_are_reported_as_limits() {
 
     let settings =
         "channel = { type = \"biawgn\", ebn0_db = 15 }\nstop = { errors = 10, max_frames = 1e4 }";
-    let row = Desk::new().rows("error-rates", &format!("{link}{settings}")).remove(0);
+    let row = Workdir::new().rows("error-rates", &format!("{link}{settings}")).remove(0);
     assert_eq!([&row["status"], &row["tep"], &row["tep_low"]], ["frame-limit", "0.0", "0.0"]);
     assert!((3.6e-4..3.7e-4).contains(&number(&row, "tep_high")));
 }
 
 #[test]
 fn a_code_file_serves_construct_and_experiments() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     let code = "code = { n = 8, rate = 0.5, design_erasure = 0.5 }\ndecoder = { list_size = 2 }";
-    assert_eq!(desk.feed("construct -", code).stdout, "3 5 6 7\n");
-    desk.write("codes/small.toml", code);
+    assert_eq!(workdir.feed("construct -", code).stdout, "3 5 6 7\n");
+    workdir.write("codes/small.toml", code);
     let settings =
         "code = { file = \"codes/small.toml\" }\nchannel = { type = \"bec\", erasure = 0.3 }";
-    let row = desk.rows("error-rates", settings).remove(0);
+    let row = workdir.rows("error-rates", settings).remove(0);
     assert_eq!([&row["k"], &row["list_size"], &row["construction"]], ["4", "2", "bhattacharyya"]);
 }
 
 #[test]
 fn only_runs_one_experiment_and_keeps_the_others() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     let first = config("error-rates", RATES);
-    desk.write("c.toml", format!("{first}{}", first.replace("\"a\"", "\"b\"")));
-    desk.succeed("run c.toml --only b");
-    assert!(desk.path("out/c/b.csv").exists() && !desk.path("out/c/a.csv").exists());
-    desk.succeed("run c.toml --only a");
-    assert_eq!(desk.read("out/c/results.json").matches("\"error-rates\"").count(), 2);
-    desk.refuse("run c.toml --only c", &["`c`", "a, b"]);
+    workdir.write("c.toml", format!("{first}{}", first.replace("\"a\"", "\"b\"")));
+    workdir.succeed("run c.toml --only b");
+    assert!(workdir.path("out/c/b.csv").exists() && !workdir.path("out/c/a.csv").exists());
+    workdir.succeed("run c.toml --only a");
+    assert_eq!(workdir.read("out/c/results.json").matches("\"error-rates\"").count(), 2);
+    workdir.refuse("run c.toml --only c", &["`c`", "a, b"]);
 }
 
 #[test]
 fn an_adaptive_list_grows_as_often_as_the_shorter_one_finds_nothing() {
-    let (desk, code) =
-        (Desk::new(), "code = { n = 64, k = 24, crc = \"nr-crc6\", construction = \"nr\" }");
+    let (workdir, code) =
+        (Workdir::new(), "code = { n = 64, k = 24, crc = \"nr-crc6\", construction = \"nr\" }");
     let decoders =
         "decoder = [{ list_size = [1, 2] }, { algorithm = \"adaptive-scl\", list_size = 2 }]";
     let settings = format!(
         "{code}\nchannel = {{ type = \"biawgn\", ebn0_db = 2 }}\n{decoders}\nstop = {{ frames = 20000 }}"
     );
-    let rows = desk.rows("error-rates", &settings);
+    let rows = workdir.rows("error-rates", &settings);
     let [sc, list, adaptive] =
         [0, 1, 2].map(|row| ["tep", "uep"].map(|column| number(&rows[row], column)));
     // All three see the same frames, and whatever SC delivers stays delivered.
     assert!((number(&rows[2], "mean_list_size") - 1.0 - (sc[0] - sc[1])).abs() < 1e-5);
     assert!(adaptive[1] > sc[1] && adaptive[0] < sc[0] && adaptive != list);
 
-    desk.write(
+    workdir.write(
         "code.toml",
         format!("{code}\ndecoder = {{ algorithm = \"adaptive-scl\", list_size = 8 }}"),
     );
-    let llrs = desk
+    let llrs = workdir
         .feed("encode code.toml -", "10".repeat(12))
         .stdout
         .replace('1', "-2 ")
         .replace('0', "2 ");
     assert!(
-        desk.feed("decode code.toml -", llrs)
+        workdir
+            .feed("decode code.toml -", llrs)
             .stdout
             .contains(&format!("accepted,{}", "10".repeat(12)))
     );
-    desk.write("code.toml", desk.read("code.toml").replace("nr-crc6", "none"))
+    workdir
+        .write("code.toml", workdir.read("code.toml").replace("nr-crc6", "none"))
         .refuse("construct code.toml", &["CRC"]);
 }

@@ -7,20 +7,24 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::user_files::{CODE, FRAMES, npy, rows, saved_forms};
-use crate::{Desk, decoded};
+use crate::{Workdir, decoded};
 
 const PBCH: &str = "code = { standard = \"nr-pbch\" }\ndecoder = { list_size = 8 }\n";
 const MESSAGE: &str = "11111110000110010100100010100111";
 
-/// A desk with the PBCH, the codeword of [`MESSAGE`], and four noisy frames of it in whole numbers.
-fn pbch() -> (Desk, String, Vec<f32>) {
-    let (desk, mut rng) = (Desk::new(), Xoshiro256PlusPlus::seed_from_u64(1));
-    let word =
-        desk.write("code.toml", PBCH).feed("encode code.toml -", MESSAGE).stdout.trim().to_owned();
+/// A working directory with the PBCH, the codeword of [`MESSAGE`], and four noisy frames of it in whole numbers.
+fn pbch() -> (Workdir, String, Vec<f32>) {
+    let (workdir, mut rng) = (Workdir::new(), Xoshiro256PlusPlus::seed_from_u64(1));
+    let word = workdir
+        .write("code.toml", PBCH)
+        .feed("encode code.toml -", MESSAGE)
+        .stdout
+        .trim()
+        .to_owned();
     let (bits, mut llrs) = (word.parse::<polar_core::Bits>().unwrap(), vec![0.0; 4 * 864]);
     let channel = BiAwgn::new(EbN0::from_db(6.0).unwrap(), 1.0).unwrap();
     llrs.chunks_mut(864).for_each(|frame| channel.transmit(bits.words(), &mut rng, frame));
-    (desk, word, llrs.iter().map(|llr| llr.round()).collect())
+    (workdir, word, llrs.iter().map(|llr| llr.round()).collect())
 }
 
 fn joined(values: &[f32], separator: &str) -> String {
@@ -29,7 +33,7 @@ fn joined(values: &[f32], separator: &str) -> String {
 
 #[test]
 fn raw_numbers_need_their_format_and_are_never_guessed() {
-    let (desk, _, llrs) = pbch();
+    let (workdir, _, llrs) = pbch();
     let bytes = |each: fn(f32) -> Vec<u8>| llrs.iter().copied().flat_map(each).collect::<Vec<u8>>();
     let cases = [
         ("i8", bytes(|llr| vec![llr as i8 as u8])),
@@ -41,11 +45,11 @@ fn raw_numbers_need_their_format_and_are_never_guessed() {
         ("f64", bytes(|llr| (f64::from(llr) / 3.0).to_le_bytes().into())),
     ];
     for (format, bytes) in cases {
-        let output = desk
+        let output = workdir
             .write("llrs.dat", bytes)
             .warn(&format!("decode code.toml llrs.dat --format {format}"), &[]);
         assert_eq!(decoded(&output, "message"), [MESSAGE; 4], "{format}");
-        let guessed = desk.feed("decode code.toml llrs.dat", "");
+        let guessed = workdir.feed("decode code.toml llrs.dat", "");
         assert!(
             guessed.code == 2
                 && guessed.stdout.lines().count() <= 1
@@ -56,10 +60,14 @@ fn raw_numbers_need_their_format_and_are_never_guessed() {
     }
     let floats = bytes(|llr| llr.to_le_bytes().into());
     assert_eq!(
-        decoded(&desk.write("llrs.dat", &floats).warn("decode code.toml llrs.dat", &[]), "message"),
+        decoded(
+            &workdir.write("llrs.dat", &floats).warn("decode code.toml llrs.dat", &[]),
+            "message"
+        ),
         [MESSAGE; 4]
     );
-    desk.write("wide.dat", bytes(|llr| (llr as i16).to_le_bytes().into()))
+    workdir
+        .write("wide.dat", bytes(|llr| (llr as i16).to_le_bytes().into()))
         .warn("decode code.toml wide.dat --format i8", &["may be i16"]);
 
     let foreign: [(&str, Vec<u8>, &str); 8] = [
@@ -81,7 +89,7 @@ fn raw_numbers_need_their_format_and_are_never_guessed() {
         ("a.gz", [&b"\x1F\x8B\x08\x00"[..], &floats].concat(), "gunzip"),
     ];
     for (name, bytes, cause) in foreign {
-        let outcome = desk.write(name, bytes).feed(&format!("decode code.toml {name}"), "");
+        let outcome = workdir.write(name, bytes).feed(&format!("decode code.toml {name}"), "");
         assert!(
             outcome.code == 2
                 && !outcome.stdout.contains("accepted")
@@ -94,7 +102,7 @@ fn raw_numbers_need_their_format_and_are_never_guessed() {
 
 #[test]
 fn hard_bits_and_other_unsigned_data_are_not_taken_for_llrs() {
-    let (desk, word, llrs) = pbch();
+    let (workdir, word, llrs) = pbch();
     let bits = || word.bytes().map(|bit| bit - b'0');
     let spaced =
         |separator| joined(&bits().map(f32::from).collect::<Vec<_>>(), separator).into_bytes();
@@ -107,30 +115,33 @@ fn hard_bits_and_other_unsigned_data_are_not_taken_for_llrs() {
         npy("|i1", "False", "(864, 1)", bits()),
     ];
     for form in forms {
-        desk.write("bits", form).refuse("decode code.toml bits", &["--hard-bits"]);
+        workdir.write("bits", form).refuse("decode code.toml bits", &["--hard-bits"]);
         assert_eq!(
-            decoded(&desk.warn("decode code.toml bits --hard-bits", &[]), "message"),
+            decoded(&workdir.warn("decode code.toml bits --hard-bits", &[]), "message"),
             [MESSAGE]
         );
     }
     let offset: Vec<f32> = llrs[..864].iter().map(|llr| llr + 128.0).collect();
-    desk.write("llrs", npy("|u1", "False", "(864,)", offset.iter().map(|&llr| llr as u8)))
+    workdir
+        .write("llrs", npy("|u1", "False", "(864,)", offset.iter().map(|&llr| llr as u8)))
         .refuse("decode code.toml llrs", &["unsigned"]);
-    desk.refuse("decode code.toml llrs --hard-bits", &["only 0 and 1"]);
-    desk.write("llrs", joined(&offset, ","))
+    workdir.refuse("decode code.toml llrs --hard-bits", &["only 0 and 1"]);
+    workdir
+        .write("llrs", joined(&offset, ","))
         .warn("decode code.toml llrs", &["all-zero word", "offset"]);
-    desk.warn("decode code.toml llrs --soft-bits", &[]);
+    workdir.warn("decode code.toml llrs --soft-bits", &[]);
     let probabilities: Vec<f32> = llrs[..864].iter().map(|llr| 1.0 / (1.0 + llr.exp())).collect();
-    desk.write("llrs", joined(&probabilities, ","))
+    workdir
+        .write("llrs", joined(&probabilities, ","))
         .refuse("decode code.toml llrs", &["probabilities"]);
 }
 
 #[test]
 fn a_frame_that_leaves_the_message_open_is_erased_by_every_detector() {
-    let (desk, _, llrs) = pbch();
+    let (workdir, _, llrs) = pbch();
     let received =
         |count: usize| joined(&[&llrs[..count], &vec![0.0; 864 - count]].concat(), " ") + "\n";
-    desk.write(
+    workdir.write(
         "llrs",
         [received(500), received(0), received(0).replace('0', "-0"), received(1), received(20)]
             .concat(),
@@ -141,7 +152,7 @@ fn a_frame_that_leaves_the_message_open_is_erased_by_every_detector() {
         "\"threshold\", log2_threshold = 0",
         "\"soft-output\", log2_threshold = -100",
     ] {
-        let output = desk
+        let output = workdir
             .write("code.toml", format!("{PBCH}detector = {{ type = {detector} }}"))
             .succeed("decode code.toml llrs");
         assert_eq!(decoded(&output, "message"), [MESSAGE, "", "", "", ""], "{detector}");
@@ -151,19 +162,24 @@ fn a_frame_that_leaves_the_message_open_is_erased_by_every_detector() {
 
 #[test]
 fn the_opposite_sign_is_pointed_out() {
-    let (desk, _, llrs) = pbch();
-    desk.write("llrs", joined(&llrs, "\n"))
+    let (workdir, _, llrs) = pbch();
+    workdir
+        .write("llrs", joined(&llrs, "\n"))
         .warn("decode code.toml llrs --negate", &["leave out --negate"]);
     let negated: Vec<f32> = llrs.iter().map(|llr| -llr).collect();
-    desk.write("llrs", joined(&negated, "\n"))
+    workdir
+        .write("llrs", joined(&negated, "\n"))
         .warn("decode code.toml llrs", &["add --negate", "GNU Radio", "Sionna"]);
-    assert_eq!(decoded(&desk.warn("decode code.toml llrs --negate", &[]), "message"), [MESSAGE; 4]);
+    assert_eq!(
+        decoded(&workdir.warn("decode code.toml llrs --negate", &[]), "message"),
+        [MESSAGE; 4]
+    );
 }
 
 #[test]
 fn columns_tables_and_variables_give_the_same_frames() {
-    let desk = Desk::new();
-    let expected = desk.write("code.toml", CODE).feed("decode code.toml -", rows(",")).stdout;
+    let workdir = Workdir::new();
+    let expected = workdir.write("code.toml", CODE).feed("decode code.toml -", rows(",")).stdout;
     let (flat, by_column) = (
         FRAMES.as_flattened(),
         (0..24).map(|index| FRAMES[index % 3][index / 3]).collect::<Vec<_>>(),
@@ -220,29 +236,32 @@ fn columns_tables_and_variables_give_the_same_frames() {
     ]);
     for (form, flags) in forms {
         let shown = String::from_utf8_lossy(&form).into_owned();
-        let outcome = desk.write("llrs", &form).feed(&format!("decode code.toml llrs{flags}"), "");
+        let outcome =
+            workdir.write("llrs", &form).feed(&format!("decode code.toml llrs{flags}"), "");
         assert_eq!(outcome.stdout, expected, "{shown}\n{}", outcome.stderr);
         assert_eq!(
-            desk.feed(&format!("decode code.toml -{flags}"), form).stdout,
+            workdir.feed(&format!("decode code.toml -{flags}"), form).stdout,
             expected,
             "{shown}"
         );
     }
 
-    desk.write("two.npz", include_bytes!("../data/two.npz"))
+    workdir
+        .write("two.npz", include_bytes!("../data/two.npz"))
         .refuse("decode code.toml two.npz", &["--variable", "other [3, 8]"]);
-    desk.refuse("decode code.toml two.npz --format f32", &["npz"]);
-    desk.write("two.mat", include_bytes!("../data/two-v6.mat"));
+    workdir.refuse("decode code.toml two.npz --format f32", &["npz"]);
+    workdir.write("two.mat", include_bytes!("../data/two-v6.mat"));
     for (variable, cause) in [
         ("absent", "rows [3, 8]"),
         ("bits", "--hard-bits"),
         ("iq", "complex"),
         ("square", "--frames-in"),
     ] {
-        desk.refuse(&format!("decode code.toml two.mat --variable {variable}"), &[cause]);
+        workdir.refuse(&format!("decode code.toml two.mat --variable {variable}"), &[cause]);
     }
     assert!(
-        desk.succeed("decode code.toml two.mat --variable square --frames-in rows")
+        workdir
+            .succeed("decode code.toml two.mat --variable square --frames-in rows")
             .starts_with(&expected)
     );
     for (text, cause) in [
@@ -255,21 +274,21 @@ fn columns_tables_and_variables_give_the_same_frames() {
         ("x = [1 2 3 4 5 6 7 8; 1 2".to_owned(), "closing bracket"),
         ("0,1,2,3,4,5,6,-7,9\n5,1,2,3,4,5,6,7,8".to_owned(), "index"),
     ] {
-        desk.write("llrs", text).refuse("decode code.toml llrs", &[cause]);
+        workdir.write("llrs", text).refuse("decode code.toml llrs", &[cause]);
     }
 }
 
 #[test]
 fn many_frames_keep_their_order_on_any_threads() {
-    let (desk, mut rng) = (Desk::new(), Xoshiro256PlusPlus::seed_from_u64(2));
-    desk.write(
+    let (workdir, mut rng) = (Workdir::new(), Xoshiro256PlusPlus::seed_from_u64(2));
+    workdir.write(
         "code.toml",
         "code = { n = 64, k = 32, construction = \"nr\" }\ndecoder = { list_size = 4 }",
     );
     let llrs: Vec<i8> = (0..64 * 30_000).map(|_| rng.random_range(-20..=20)).collect();
-    desk.write("all.i8", llrs.iter().map(|&llr| llr as u8).collect::<Vec<_>>());
-    let output = desk.succeed("decode code.toml all.i8 --threads 1");
-    assert_eq!(desk.succeed("decode code.toml all.i8 --threads 5"), output);
+    workdir.write("all.i8", llrs.iter().map(|&llr| llr as u8).collect::<Vec<_>>());
+    let output = workdir.succeed("decode code.toml all.i8 --threads 1");
+    assert_eq!(workdir.succeed("decode code.toml all.i8 --threads 5"), output);
     assert!(
         decoded(&output, "frame")
             .iter()
@@ -277,7 +296,7 @@ fn many_frames_keep_their_order_on_any_threads() {
             .all(|(frame, index)| *frame == index.to_string())
     );
     let last = llrs[llrs.len() - 64..].iter().map(|&llr| f32::from(llr)).collect::<Vec<_>>();
-    let alone = desk.feed("decode code.toml -", joined(&last, " ")).stdout;
+    let alone = workdir.feed("decode code.toml -", joined(&last, " ")).stdout;
     assert_eq!(
         output.lines().nth(30_000).unwrap().strip_prefix("29999"),
         alone.lines().nth(1).unwrap().strip_prefix('0')

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::{Desk, column, config, records};
+use crate::{Workdir, column, config, records};
 
 /// The third point would take years.
 const ENDLESS: &str = r#"code = { n = 32, k = 8 }
@@ -12,14 +12,15 @@ stop = { errors = 50, max_frames = 1e15 }"#;
 #[cfg(unix)]
 #[test]
 fn points_appear_as_they_finish_and_ctrl_c_says_how_to_go_on() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     let later = config("error-rates", &ENDLESS.replace(", 40", "")).replace("\"a\"", "\"b\"");
-    desk.write("c.toml", config("error-rates", ENDLESS) + &later + "[[plot]]\nname = \"both\"");
-    let mut command = desk.command("run c.toml --out out --threads 1");
+    workdir.write("c.toml", config("error-rates", ENDLESS) + &later + "[[plot]]\nname = \"both\"");
+    let mut command = workdir.command("run c.toml --out out --threads 1");
     let run = command.stderr(std::process::Stdio::piped()).spawn().unwrap();
     let deadline = Instant::now() + Duration::from_secs(300);
     let shows = |text| {
-        std::fs::read_to_string(desk.path("out/report.html")).is_ok_and(|page| page.contains(text))
+        std::fs::read_to_string(workdir.path("out/report.html"))
+            .is_ok_and(|page| page.contains(text))
     };
     while !shows("3 of 5 points unfinished") && Instant::now() < deadline {
         std::thread::sleep(Duration::from_millis(20));
@@ -32,27 +33,29 @@ fn points_appear_as_they_finish_and_ctrl_c_says_how_to_go_on() {
     let output = run.wait_with_output().unwrap();
     assert!(was_shown && output.status.code() == Some(130));
     assert!(String::from_utf8_lossy(&output.stderr).contains("The same command goes on"));
-    let rows = records(&desk.path("out/a.csv"));
+    let rows = records(&workdir.path("out/a.csv"));
     assert_eq!(column(&rows, "status"), ["ok", "ok", "unfinished"]);
     assert!(rows[2]["tep"].is_empty() && rows[2]["ebn0_db"] == "40.0");
-    assert!(desk.feed("report out", "").stderr.contains("a: 1 of 3 points are unfinished"));
-    desk.refuse("check c.toml --baseline out", &["a.csv:4", "unfinished"]);
+    assert!(workdir.feed("report out", "").stderr.contains("a: 1 of 3 points are unfinished"));
+    workdir.refuse("check c.toml --baseline out", &["a.csv:4", "unfinished"]);
 
-    desk.write("c.toml", desk.read("c.toml").replace(", 40", "")).succeed("run c.toml --out out");
-    assert_eq!(records(&desk.path("out/a.csv")), rows[..2]);
-    assert!(!desk.read("out/report.html").to_lowercase().contains("unfinished"));
+    workdir
+        .write("c.toml", workdir.read("c.toml").replace(", 40", ""))
+        .succeed("run c.toml --out out");
+    assert_eq!(records(&workdir.path("out/a.csv")), rows[..2]);
+    assert!(!workdir.read("out/report.html").to_lowercase().contains("unfinished"));
 }
 
 #[test]
 fn a_renamed_experiment_leaves_the_report_and_keeps_its_work() {
-    let (desk, text) = (Desk::new(), config("error-rates", &ENDLESS.replace(", 40", "")));
-    desk.write("c.toml", text.replace("\"a\"", "\"before\"")).succeed("run c.toml --out out");
-    let journal = desk.read("out/progress.journal");
-    desk.write("c.toml", text).warn("run c.toml --out out", &["before.csv"]);
+    let (workdir, text) = (Workdir::new(), config("error-rates", &ENDLESS.replace(", 40", "")));
+    workdir.write("c.toml", text.replace("\"a\"", "\"before\"")).succeed("run c.toml --out out");
+    let journal = workdir.read("out/progress.journal");
+    workdir.write("c.toml", text).warn("run c.toml --out out", &["before.csv"]);
     assert!(
-        !desk.read("out/report.html").contains("before")
-            && desk.read("out/progress.journal") == journal
+        !workdir.read("out/report.html").contains("before")
+            && workdir.read("out/progress.journal") == journal
     );
-    assert_eq!(desk.read("out/before.csv"), desk.read("out/a.csv"));
-    desk.warn("run c.toml --out out", &[]);
+    assert_eq!(workdir.read("out/before.csv"), workdir.read("out/a.csv"));
+    workdir.warn("run c.toml --out out", &[]);
 }

@@ -5,7 +5,7 @@ use std::process::Stdio;
 
 use rand::{RngExt, SeedableRng};
 
-use crate::{Desk, config};
+use crate::{Workdir, config};
 
 pub(crate) const CODE: &str = r#"# A small code, café-sized.
 code = { n = 8, k = 2, crc = "0x7", construction = "nr" }
@@ -61,22 +61,22 @@ pub(crate) fn npy(
     .concat()
 }
 
-fn desk() -> Desk {
-    let desk = Desk::new();
-    desk.write("code.toml", CODE);
-    desk
+fn workdir() -> Workdir {
+    let workdir = Workdir::new();
+    workdir.write("code.toml", CODE);
+    workdir
 }
 
 #[test]
 fn what_is_encoded_is_decoded() {
-    let (desk, mut rng) = (Desk::new(), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1));
-    desk.write(
+    let (workdir, mut rng) = (Workdir::new(), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1));
+    workdir.write(
         "code.toml",
         "code = { n = 64, k = 20, parity_bits = 9, design_ebn0_db = 3, bit_reversed = true }",
     );
     let messages: Vec<String> =
         (0..1000).map(|_| format!("{:020b}", rng.random_range(0..1 << 20))).collect();
-    let codewords = desk.feed("encode code.toml -", messages.join("\n")).stdout;
+    let codewords = workdir.feed("encode code.toml -", messages.join("\n")).stdout;
     let llrs = codewords.replace('1', "-2 ").replace('0', "2 ");
     let expected: String = messages
         .iter()
@@ -84,9 +84,10 @@ fn what_is_encoded_is_decoded() {
         .map(|(frame, message)| format!("{frame},accepted,{message},inf,\n"))
         .collect();
     let expected = format!("frame,status,message,log2_ratio,probability\n{expected}");
-    assert_eq!(desk.feed("decode code.toml -", llrs).stdout, expected);
+    assert_eq!(workdir.feed("decode code.toml -", llrs).stdout, expected);
     assert_eq!(
-        desk.feed("decode code.toml - --negate", codewords.replace('1', "2 ").replace('0', "-2 "))
+        workdir
+            .feed("decode code.toml - --negate", codewords.replace('1', "2 ").replace('0', "-2 "))
             .stdout,
         expected
     );
@@ -94,8 +95,8 @@ fn what_is_encoded_is_decoded() {
 
 #[test]
 fn every_form_of_an_llr_file_gives_the_same_frames() {
-    let desk = desk();
-    let expected = desk.feed("decode code.toml -", rows(",")).stdout;
+    let workdir = workdir();
+    let expected = workdir.feed("decode code.toml -", rows(",")).stdout;
     let lines: Vec<&str> = expected.lines().collect();
     assert!(
         lines[1].starts_with("0,accepted,10,")
@@ -125,32 +126,32 @@ fn every_form_of_an_llr_file_gives_the_same_frames() {
     ]);
     for (index, form) in forms.into_iter().enumerate() {
         assert_eq!(
-            desk.write("llrs", &form).succeed("decode code.toml llrs"),
+            workdir.write("llrs", &form).succeed("decode code.toml llrs"),
             expected,
             "form {index}"
         );
-        assert_eq!(desk.feed("decode code.toml -", form).stdout, expected, "form {index}");
+        assert_eq!(workdir.feed("decode code.toml -", form).stdout, expected, "form {index}");
     }
 }
 
 #[test]
 fn messages_may_be_spaced_or_in_an_array() {
-    let desk = desk();
+    let workdir = workdir();
     let forms = [
         b"message\r\n10\r\n01\r\n".to_vec(),
         b"1,0\n0 1".to_vec(),
         npy("|u1", "False", "(2, 2)", [1, 0, 0, 1].into_iter()),
     ];
     for form in forms {
-        assert_eq!(desk.feed("encode code.toml -", form).stdout, "00001111\n10011001\n");
+        assert_eq!(workdir.feed("encode code.toml -", form).stdout, "00001111\n10011001\n");
     }
-    desk.write("bad", "10\n12\n").refuse("encode code.toml bad", &["bad:2", "only 0 and 1"]);
-    desk.write("bad", "101\n").refuse("encode code.toml bad", &["bad:1", "3 bits", "k = 2"]);
+    workdir.write("bad", "10\n12\n").refuse("encode code.toml bad", &["bad:2", "only 0 and 1"]);
+    workdir.write("bad", "101\n").refuse("encode code.toml bad", &["bad:1", "3 bits", "k = 2"]);
 }
 
 #[test]
 fn a_bad_row_is_named_after_the_good_ones_are_decoded() {
-    let desk = desk();
+    let workdir = workdir();
     let raw: Vec<u8> = FRAMES.into_iter().flatten().flat_map(f32::to_le_bytes).collect();
     let cases: [(Vec<u8>, &[&str]); 12] = [
         ((rows(",") + "1,2,NaN,4,5,6,7,8").into(), &["llrs:4", "row 4", "value 3 is NaN"]),
@@ -167,11 +168,12 @@ fn a_bad_row_is_named_after_the_good_ones_are_decoded() {
         (npy("<c8", "False", "(3, 8)", raw.iter().copied()), &["<c8"]),
     ];
     for (contents, words) in cases {
-        desk.write("llrs", contents).refuse("decode code.toml llrs", words);
+        workdir.write("llrs", contents).refuse("decode code.toml llrs", words);
     }
-    assert_eq!(desk.feed("decode code.toml -", rows(",") + "oops").stdout.lines().count(), 4);
+    assert_eq!(workdir.feed("decode code.toml -", rows(",") + "oops").stdout.lines().count(), 4);
     assert_eq!(
-        desk.feed("decode code.toml - --header yes", "0,1,2,3,4,5,6,7\n".to_owned() + &rows(","))
+        workdir
+            .feed("decode code.toml - --header yes", "0,1,2,3,4,5,6,7\n".to_owned() + &rows(","))
             .stdout
             .lines()
             .count(),
@@ -181,9 +183,9 @@ fn a_bad_row_is_named_after_the_good_ones_are_decoded() {
 
 #[test]
 fn a_live_pipe_is_answered_row_by_row() {
-    let desk = desk();
-    desk.write("code.toml", CODE.replace("16", "1"));
-    let mut decoder = desk
+    let workdir = workdir();
+    workdir.write("code.toml", CODE.replace("16", "1"));
+    let mut decoder = workdir
         .command("decode code.toml -")
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
@@ -204,8 +206,8 @@ fn a_live_pipe_is_answered_row_by_row() {
 #[test]
 fn every_form_of_a_config_gives_the_same_bytes() {
     let settings = "# café\ncode = { n = 128, k = 64, crc = \"0x89\" }\nchannel = { type = \"biawgn\", ebn0_db = 3.0 }\nstop = { frames = 1000 }";
-    let (desk, clean) = (Desk::new(), config("error-rates", settings));
-    desk.write("c.toml", &clean).succeed("run c.toml --out clean");
+    let (workdir, clean) = (Workdir::new(), config("error-rates", settings));
+    workdir.write("c.toml", &clean).succeed("run c.toml --out clean");
     let loose = clean
         .replace("biawgn", "biAWGN")
         .replace("error-rates", "Error-Rates")
@@ -213,19 +215,21 @@ fn every_form_of_a_config_gives_the_same_bytes() {
         .replace("1000", "1e3")
         .replace("\"0x89\"", "0x89");
     for form in saved_forms(&clean).into_iter().chain([loose.into()]) {
-        desk.write("c.toml", form).succeed("run c.toml --out other --fresh");
-        assert_eq!(desk.read("other/a.csv"), desk.read("clean/a.csv"));
+        workdir.write("c.toml", form).succeed("run c.toml --out other --fresh");
+        assert_eq!(workdir.read("other/a.csv"), workdir.read("clean/a.csv"));
     }
-    desk.write("c.toml", [b"title = \"caf\xE9\"\n", clean.as_bytes()].concat())
+    workdir
+        .write("c.toml", [b"title = \"caf\xE9\"\n", clean.as_bytes()].concat())
         .refuse("run c.toml", &["c.toml:1", "UTF-8"]);
 }
 
 #[test]
 fn order_files_are_read_beside_their_config() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     let code = |keys: &str| format!("code = {{ n = 8, k = 3, order_file = \"order\"{keys} }}");
     let construct = |order: &[u8], keys: &str| {
-        desk.write("codes/order", order)
+        workdir
+            .write("codes/order", order)
             .write("codes/c.toml", code(keys))
             .succeed("construct codes/c.toml")
     };
@@ -240,17 +244,20 @@ fn order_files_are_read_beside_their_config() {
         construct(b"7, 6, 3, 5, 4, 2, 1, 0", ", order = \"most-reliable-first\""),
         "3 6 7\n"
     );
-    desk.write("codes/c.toml", code(""))
+    workdir
+        .write("codes/c.toml", code(""))
         .refuse("construct codes/c.toml", &["code.order", "least-reliable-first"]);
-    desk.write("codes/order", "8\nawgn\n0.5\n8 7 6 5 4 3 2 1")
+    workdir
+        .write("codes/order", "8\nawgn\n0.5\n8 7 6 5 4 3 2 1")
         .refuse("construct codes/c.toml", &["code.order_file", "count from 0"]);
-    desk.write("codes/order", "8\nawgn\n0.5\n7 6 5")
+    workdir
+        .write("codes/order", "8\nawgn\n0.5\n7 6 5")
         .refuse("construct codes/c.toml", &["order:1", "3 indices"]);
 }
 
 #[test]
 fn mangled_input_never_panics() {
-    let (desk, mut rng) = (desk(), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1));
+    let (workdir, mut rng) = (workdir(), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1));
     let array =
         npy("<f4", "True", "(3, 8)", FRAMES.into_iter().flatten().flat_map(f32::to_le_bytes));
     let pieces = [
@@ -296,7 +303,7 @@ fn mangled_input_never_panics() {
                 at..bytes.len().min(at + rng.random_range(0..3)),
                 pieces[rng.random_range(0..pieces.len())].bytes(),
             );
-            let outcome = desk.feed(command, bytes.clone());
+            let outcome = workdir.feed(command, bytes.clone());
             assert!(
                 [0, 2].contains(&outcome.code),
                 "{}\n{}",
@@ -309,11 +316,14 @@ fn mangled_input_never_panics() {
 
 #[test]
 fn oversized_input_is_refused() {
-    let desk = desk();
-    desk.write("big.toml", "#".repeat(3 << 20)).refuse("run big.toml", &["2 MiB"]);
-    desk.write("deep.toml", format!("title = {}", "[".repeat(100_000)))
+    let workdir = workdir();
+    workdir.write("big.toml", "#".repeat(3 << 20)).refuse("run big.toml", &["2 MiB"]);
+    workdir
+        .write("deep.toml", format!("title = {}", "[".repeat(100_000)))
         .refuse("run deep.toml", &["deep.toml:1"]);
-    desk.write("long.txt", "1 ".repeat(1 << 20)).refuse("decode code.toml long.txt", &["too long"]);
+    workdir
+        .write("long.txt", "1 ".repeat(1 << 20))
+        .refuse("decode code.toml long.txt", &["too long"]);
     let settings = "code = { n = 65536, k = { from = 1, to = 9999, step = 1 } }\nchannel = { type = \"bec\", erasure = 0.1 }";
-    desk.write("wide.toml", config("error-rates", settings)).refuse("run wide.toml", &["limit"]);
+    workdir.write("wide.toml", config("error-rates", settings)).refuse("run wide.toml", &["limit"]);
 }

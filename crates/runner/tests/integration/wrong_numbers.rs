@@ -8,7 +8,7 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use study::{CodecFile, Registry};
 
-use crate::{Desk, column, decoded, number};
+use crate::{Workdir, column, decoded, number};
 
 /// Random messages of a code file, and their LLRs on biAWGN.
 fn frames(file: &str, ebn0_db: f64, count: usize) -> (Vec<String>, Vec<f32>) {
@@ -30,15 +30,15 @@ fn bytes(llrs: &[f32]) -> Vec<u8> {
 
 #[test]
 fn a_frame_whose_signs_are_all_right_is_decoded_whatever_its_range() {
-    let desk = Desk::new();
-    desk.write("c.toml", "code = { n = 8, k = 7, construction = \"nr\" }");
-    desk.write("llrs.txt", "-10220 11550 -33528 34 -10404 -33261 37 11733\n");
-    assert_eq!(decoded(&desk.warn("decode c.toml llrs.txt", &[]), "message"), ["1100100"]);
+    let workdir = Workdir::new();
+    workdir.write("c.toml", "code = { n = 8, k = 7, construction = \"nr\" }");
+    workdir.write("llrs.txt", "-10220 11550 -33528 34 -10404 -33261 37 11733\n");
+    assert_eq!(decoded(&workdir.warn("decode c.toml llrs.txt", &[]), "message"), ["1100100"]);
 }
 
 #[test]
 fn fading_leaves_no_error_floor() {
-    let rows = Desk::new().rows(
+    let rows = Workdir::new().rows(
         "error-rates",
         r#"code = { n = 128, k = 85, standard = "nr-uci" }
         decoder = { list_size = 8 }
@@ -54,8 +54,8 @@ fn llrs_times_1e36_or_1e_minus_40_give_the_same_messages() {
         "n = 64, k = 32, crc = \"nr-crc11\", construction = \"nr\"",
         "n = 140, k = 12, standard = \"nr-uci\"",
     ] {
-        let (desk, file) =
-            (Desk::new(), format!("code = {{ {code} }}\ndecoder = {{ list_size = 8 }}"));
+        let (workdir, file) =
+            (Workdir::new(), format!("code = {{ {code} }}\ndecoder = {{ list_size = 8 }}"));
         let (sent, llrs) = frames(&file, 4.0, 200);
         let messages = |scale: f64| {
             let scaled: Vec<f32> =
@@ -64,7 +64,7 @@ fn llrs_times_1e36_or_1e_minus_40_give_the_same_messages() {
             let text: String =
                 rows.map(|row| format!("{row:?}\n").replace(['[', ']'], "")).collect();
             decoded(
-                &desk
+                &workdir
                     .write("c.toml", &file)
                     .write("llrs.txt", text)
                     .succeed("decode c.toml llrs.txt"),
@@ -79,7 +79,7 @@ fn llrs_times_1e36_or_1e_minus_40_give_the_same_messages() {
 
 #[test]
 fn a_precoded_code_with_the_rate_matching_of_5g_decodes_its_own_words() {
-    let rows = Desk::new().rows(
+    let rows = Workdir::new().rows(
         "error-rates",
         r#"code = { n = [44, 100, 200, 300, 600], rate = [0.25, 0.5], crc = ["none", "0xB"], precoder = "0o155", rate_matching = "nr" }
         decoder = { list_size = 8 }
@@ -91,19 +91,19 @@ fn a_precoded_code_with_the_rate_matching_of_5g_decodes_its_own_words() {
 
 #[test]
 fn the_spectrum_of_such_a_code_counts_the_words_that_encode_gives() {
-    let desk = Desk::new();
-    desk.write(
+    let workdir = Workdir::new();
+    workdir.write(
         "c.toml",
         r#"code = { n = 22, k = 7, crc = "0xB", precoder = "0o3", rate_matching = "nr" }"#,
     );
     let messages: String = (1..128).map(|message| format!("{message:07b}\n")).collect();
     let mut counts = BTreeMap::new();
-    for word in desk.feed("encode c.toml -", messages).stdout.lines() {
+    for word in workdir.feed("encode c.toml -", messages).stdout.lines() {
         *counts.entry(word.matches('1').count()).or_insert(0) += 1;
     }
     let terms: String =
         counts.iter().take(3).map(|(weight, count)| format!("{weight},{count},true\n")).collect();
-    assert_eq!(desk.succeed("spectrum c.toml"), format!("weight,count,exact\n{terms}"));
+    assert_eq!(workdir.succeed("spectrum c.toml"), format!("weight,count,exact\n{terms}"));
 }
 
 /// For `nr-uci` with 40 message bits and L = 8: the wrong messages that are counted, their ratio to those that the soft
@@ -114,8 +114,8 @@ fn calibration(n: usize, arithmetic: &str) -> [f64; 3] {
         decoder = {{ list_size = 8, arithmetic = \"{arithmetic}\" }}
         detector = {{ type = \"soft-output\", log2_threshold = -1000 }}"
     );
-    let (desk, (sent, llrs)) = (Desk::new(), frames(&file, -0.5, 30_000));
-    let output = desk
+    let (workdir, (sent, llrs)) = (Workdir::new(), frames(&file, -0.5, 30_000));
+    let output = workdir
         .write("c.toml", &file)
         .write("llrs.f32", bytes(&llrs))
         .succeed("decode c.toml llrs.f32");
@@ -149,7 +149,7 @@ fn rate_matching_leaves_the_soft_output_of_5g_codes_as_it_is_at_a_power_of_two()
 
 #[test]
 fn the_ber_of_a_systematic_code_under_scan_is_that_of_aff3ct() {
-    let rows = Desk::new().rows(
+    let rows = Workdir::new().rows(
         "error-rates",
         r#"code = { n = 2048, k = 1723, systematic = true }
         channel = { type = "biawgn", ebn0_db = 3.5 }
@@ -163,7 +163,7 @@ fn the_ber_of_a_systematic_code_under_scan_is_that_of_aff3ct() {
 /// On the BSC, many posteriors of min-sum are exactly zero here.
 #[test]
 fn a_posterior_of_zero_leaves_a_systematic_bit_as_it_was_received() {
-    let rows = Desk::new().rows(
+    let rows = Workdir::new().rows(
         "error-rates",
         r#"code = { n = 512, k = 297, construction = "nr", systematic = true }
         channel = { type = "bsc", crossover = 0.076 }
@@ -176,16 +176,16 @@ fn a_posterior_of_zero_leaves_a_systematic_bit_as_it_was_received() {
 #[test]
 fn fixed_point_llrs_need_their_scale() {
     let code = "code = { n = 64, k = 32, construction = \"nr\" }\n";
-    let (desk, (sent, llrs)) = (Desk::new(), frames(code, 1.0, 200));
+    let (workdir, (sent, llrs)) = (Workdir::new(), frames(code, 1.0, 200));
     let fixed: Vec<i8> = llrs.iter().map(|llr| (8.0 * llr).round() as i8).collect();
-    desk.write("fixed.i8", fixed.iter().map(|&value| value as u8).collect::<Vec<_>>());
-    desk.write(
+    workdir.write("fixed.i8", fixed.iter().map(|&value| value as u8).collect::<Vec<_>>());
+    workdir.write(
         "true.f32",
         bytes(&fixed.iter().map(|&value| f32::from(value) / 8.0).collect::<Vec<_>>()),
     );
     let soft =
         "decoder = { list_size = 8 }\ndetector = { type = \"soft-output\", log2_threshold = 6 }";
-    desk.write("c.toml", format!("{code}{soft}"));
+    workdir.write("c.toml", format!("{code}{soft}"));
     let wrong = |output: &str| {
         decoded(output, "message")
             .iter()
@@ -193,25 +193,26 @@ fn fixed_point_llrs_need_their_scale() {
             .filter(|(ours, sent)| !ours.is_empty() && ours != sent)
             .count()
     };
-    let unscaled = desk.warn(
+    let unscaled = workdir.warn(
         "decode c.toml fixed.i8 --format i8",
         &["this detector needs true LLRs", "--llr-scale"],
     );
-    let scaled = desk.warn("decode c.toml fixed.i8 --format i8 --llr-scale 0.125", &[]);
-    assert_eq!(scaled, desk.warn("decode c.toml true.f32", &[]));
+    let scaled = workdir.warn("decode c.toml fixed.i8 --format i8 --llr-scale 0.125", &[]);
+    assert_eq!(scaled, workdir.warn("decode c.toml true.f32", &[]));
     assert!(
         wrong(&unscaled) > 15 && wrong(&scaled) <= 2 && scaled.matches("accepted").count() > 20
     );
-    assert_eq!(desk.warn("decode c.toml fixed.i8 --format i8 --llr-scale 1", &[]), unscaled);
+    assert_eq!(workdir.warn("decode c.toml fixed.i8 --format i8 --llr-scale 1", &[]), unscaled);
 
     for scale in ["0", "-1", "inf", "nan", "x"] {
-        desk.refuse(
+        workdir.refuse(
             &format!("decode c.toml fixed.i8 --format i8 --llr-scale {scale}"),
             &["positive"],
         );
     }
-    desk.refuse("decode c.toml fixed.i8 --hard-bits --llr-scale 2", &["--hard-bits"]);
-    desk.write("c.toml", code).warn("decode c.toml fixed.i8 --format i8", &[]);
-    desk.write("c.toml", format!("{code}decoder = {{ algorithm = \"fano\", max_steps = 1000 }}"));
-    desk.warn("decode c.toml fixed.i8 --format i8", &["this decoder needs true LLRs"]);
+    workdir.refuse("decode c.toml fixed.i8 --hard-bits --llr-scale 2", &["--hard-bits"]);
+    workdir.write("c.toml", code).warn("decode c.toml fixed.i8 --format i8", &[]);
+    workdir
+        .write("c.toml", format!("{code}decoder = {{ algorithm = \"fano\", max_steps = 1000 }}"));
+    workdir.warn("decode c.toml fixed.i8 --format i8", &["this decoder needs true LLRs"]);
 }
