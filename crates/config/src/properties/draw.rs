@@ -72,7 +72,8 @@ fn part<T, About>(entries: &Entries<T, About>, rng: &mut Rng) -> (&'static str, 
     (entry.name, entry.keys.iter().map(|key| key.name).collect())
 }
 
-/// The sizes of a polar code constrain its other keys, so they are drawn together. Any other family is drawn key by key.
+/// Draws a `code` table. The sizes of a polar code constrain its other keys, so they are drawn together. Any other
+/// family is drawn key by key.
 fn code(registry: &Registry, rng: &mut Rng) -> Value {
     let has_choice = registry.codes.0.len() > 1;
     let family =

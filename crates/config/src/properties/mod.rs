@@ -1,7 +1,7 @@
 //! A seeded property test over the whole space of configs.
 //!
-//! Parts that are each right alone can be wrong together. So every draw takes a code, a channel, a decoder and a detector
-//! from the registry, gives them random options, and checks what must hold in every such combination. A part
+//! Parts that are each right alone can be wrong together. So every draw takes a code, a channel, a decoder and a
+//! detector from the registry, gives them random options, and checks what must hold in every such combination. A part
 //! that is added to [`Registry::default`], or a key that is added to one, is drawn without any change here.
 //!
 //! `POLARGUARD_DRAWS` is the range of draws, as in `0..5000` or `17..18`. `scripts/property-test.sh` sets it.

@@ -34,12 +34,12 @@ pub(crate) struct SupportedCodes {
     is_polar: bool,
 }
 
-/// The parts that a config can name. [`Registry::default`] has the built-in ones, which are added by the same methods as
-/// one's own.
+/// The codes, decoders, channels and detectors that a config can name. [`Registry::default`] has the built-in ones,
+/// which are added by the same methods as one's own.
 ///
 /// Each method takes a name, the keys of the part, and a function that reads those [`Keys`]. A key that is written with
-/// `[]` after its name takes a list. Keys may be shared with other entries of their table, but not with another table or
-/// a result, since each is also a column. An entry replaces an earlier one of its name.
+/// `[]` after its name takes a list. Keys may be shared with other entries of their table, but not with another table
+/// or a result, since each is also a column. An entry replaces an earlier one of its name.
 #[derive(Clone)]
 pub struct Registry {
     pub(crate) codes: Entries<CodeChoice>,
@@ -108,8 +108,8 @@ impl Registry {
         self
     }
 
-    /// Adds a value of `detector.type`, which accepts if the statistic reaches `log2_threshold`. That key is chosen for the
-    /// target if it is left out.
+    /// Adds a value of `detector.type`, which accepts if the statistic reaches `log2_threshold`. That key is chosen for
+    /// the target if it is left out.
     pub fn detector<S: Statistic + 'static>(
         mut self,
         name: &'static str,

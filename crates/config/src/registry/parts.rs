@@ -151,8 +151,8 @@ fn trial_code(reader: &Reader<'_>, code: &CodeChoice) -> Result<Code, BadInput> 
     code.build(level).map(|built| built.code).map_err(|error| reader.code_error(&error))
 }
 
-/// Whether a built-in decoder might refuse a polar code. Constructing every code to find out would make a long sweep slow
-/// to read.
+/// Whether a built-in decoder might refuse a polar code. Constructing every code to find out would make a long sweep
+/// slow to read.
 fn may_refuse(decoder: &dyn DecodingAlgorithm, code: &CodeSpec) -> bool {
     let is_standard = matches!(code.profile, Profile::Standard(_));
     let is_joint = decoder.observation() == ObservationKind::LlrsAndPhase;

@@ -100,8 +100,8 @@ def design(
 
     `code` has `n` and `k`, and `settings` are the other tables of a requirement file.
 
-    The one row has the best code's threshold, and under `code_file` a text for `Code.from_toml`. The file
-    `out` always holds the best code so far, and `resume` goes on from it.
+    The one row has the best code's threshold, and under `code_file` a text for `Code.from_toml`.
+    The file `out` always holds the best code so far, and `resume` goes on from it.
     """
     with shown(progress) as show:
         tables = _settings.dumps(code=code, **settings)
