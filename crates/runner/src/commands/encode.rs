@@ -4,11 +4,10 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use polar_core::Bits;
-
-use crate::frames::{Content, Layout};
 use study::Registry;
 
 use super::options::code_file;
+use crate::frames::{Content, Layout};
 
 #[derive(clap::Args)]
 pub(crate) struct Encode {

@@ -4,11 +4,10 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use polar_core::Term;
-
-use crate::progress::note;
 use study::Registry;
 
 use super::options::code_file;
+use crate::progress::note;
 
 #[derive(clap::Args)]
 pub(crate) struct Spectrum {
