@@ -78,6 +78,12 @@ impl Schema {
                 fixed.iter().flat_map(|&key| if key == ENTRIES { added(table) } else { vec![key] });
             tables.push((table, unique(all)));
         }
+        // Outside parts could have a key `family` before codes had one. With a single family, the code does not need it.
+        let has_family = |table: &&str| added(table).contains(&"family");
+        if registry.codes.0.len() == 1 && ["channel", "decoder", "detector"].iter().any(has_family)
+        {
+            tables[0].1.retain(|key| *key != "family");
+        }
         let mut lists = Vec::new();
         for table in ["code", "channel", "decoder", "detector"] {
             let declared = registry.keys_of(table).into_iter().filter(|key| key.is_list);

@@ -5,7 +5,8 @@ mod cyclic;
 #[path = "../examples/own_code/exhaustive.rs"]
 mod exhaustive;
 
-use codes::{Bits, BlockCode, Simd};
+use codes::{Bits, BlockCode, OuterCode, Simd};
+use experiments::{CodeSpec, Model, Profile};
 use numerics::{gaussian, solve};
 use study::{CodecFile, Options, Registry, Study, Table};
 
@@ -157,4 +158,25 @@ fn keys_read_paths_and_lists_of_texts() {
     assert_eq!(load(r#"rows_file = "rows.txt""#).unwrap().code, listed);
     assert!(load(r#"rows_file = "absent.txt""#).unwrap_err().0.contains("there is no file"));
     assert!(load(r#"rows = [["1100"], ["0111"]]"#).unwrap_err().0.contains("not a sweep"));
+}
+
+#[test]
+fn a_channel_may_have_a_key_named_family() {
+    let registry = Registry::default().channel("noise", &["family"], |keys| {
+        keys.choice("family", &["gaussian"]).map(|_| Model::BiAwgn)
+    });
+    let tables = "code = { n = 8, k = 4 }\nchannel = { type = \"noise\", ebn0_db = 1 }";
+    let study = Study::from_toml(&config("error-rates", tables), &registry).unwrap();
+    assert_eq!(study.plan(&[]).unwrap()[0].rows[0].get("family").to_string(), "gaussian");
+}
+
+#[test]
+fn a_family_of_polar_codes_gets_the_columns_of_its_sizes() {
+    let registry = Registry::default()
+        .code("quarter", &[], |_| Ok(CodeSpec::new(32, 8, OuterCode::None, Profile::Nr)));
+    let tables = "code = { family = \"quarter\" }\nchannel = { type = \"biawgn\", ebn0_db = 1 }";
+    let study = Study::from_toml(&config("error-rates", tables), &registry).unwrap();
+    let row = study.plan(&[]).unwrap().remove(0).rows.remove(0);
+    let cells = ["n", "k", "esn0_db"].map(|column| row.get(column).to_string());
+    assert_eq!(cells, ["32", "8", "-5.0206"]);
 }
