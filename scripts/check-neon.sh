@@ -8,4 +8,4 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch64-linux-gnu"
-cargo test --locked --target aarch64-unknown-linux-gnu -p polarguard-cpu -p polarguard-polar-core --lib --tests -- neon fast:: simd_paths::
+cargo test --locked --target aarch64-unknown-linux-gnu -p polarguard-cpu -p polarguard-polar-core --lib --tests -- neon fast:: decoder::tests:: decoder::simd:: simd_paths::
