@@ -226,3 +226,16 @@ fn a_list_built_from_codewords_scores_them_and_rules_out_other_words() {
     );
     assert!(list.push_codeword(&code, &word, &[0.5; 15]).is_err());
 }
+
+#[test]
+fn a_list_takes_its_code_through_any_pointer() {
+    use polar_core::{Construction, List, OuterCode};
+    let code = PolarCode::new(4, 1, OuterCode::None, &Construction::Nr).unwrap();
+    let (shared, boxed) = (std::sync::Arc::new(code.clone()), Box::new(code.clone()));
+    let (message, llrs) = ("1".parse().unwrap(), [-1.0, -1.0, 0.5, -1.0]);
+    let mut lists = [(); 3].map(|()| List::default());
+    lists[0].set_message(&code, &message, &llrs, true).unwrap();
+    lists[1].set_message(&shared, &message, &llrs, true).unwrap();
+    lists[2].push_codeword(&boxed, &code.encode(&message).unwrap(), &llrs).unwrap();
+    assert!(lists[0].metrics() == [0.5] && lists[0] == lists[1] && lists[0] == lists[2]);
+}
