@@ -20,7 +20,6 @@ pub struct Candidate<'a> {
 /// least one.
 // The built-in decoders write the hidden fields directly, since they fill lists with vector instructions.
 #[derive(Debug, Clone, Default, PartialEq)]
-#[non_exhaustive]
 pub struct List {
     #[doc(hidden)]
     pub metrics: Vec<f64>,

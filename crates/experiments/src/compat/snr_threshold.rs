@@ -23,9 +23,9 @@ pub struct SnrThreshold {
 
 impl SnrThreshold {
     /// The precision, in dB, unless another is asked for.
-    pub const DEFAULT_PRECISION_DB: f64 = ThresholdExperiment::DEFAULT_PRECISION_DB;
+    pub const DEFAULT_PRECISION_DB: f64 = 0.05;
     /// The limit on frames, unless another is asked for.
-    pub const DEFAULT_MAX_FRAMES: u64 = ThresholdExperiment::DEFAULT_MAX_FRAMES;
+    pub const DEFAULT_MAX_FRAMES: u64 = 1_000_000_000;
 
     /// Creates an experiment with the default precision and limit on frames.
     pub fn new(link: Link, target: Target) -> Self {
