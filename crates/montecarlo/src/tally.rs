@@ -18,6 +18,12 @@ pub struct Cell {
 }
 
 impl Cell {
+    /// The largest value that was recorded.
+    #[doc(hidden)]
+    pub fn largest(&self) -> f64 {
+        self.largest
+    }
+
     /// Counts a frame with the value 1.
     #[inline]
     pub fn hit(&mut self) {

@@ -1,11 +1,16 @@
 //! Checks weighted sampling against plain sampling, and against known rates that are far too low for plain sampling.
 
+use std::sync::Arc;
+
+use channels::{Demapper, Fading, Modulated, Modulation};
 use experiments::{
     CodeSpec, Detector, DetectorSpec, Distrust, Effort, ErrorRateExperiment, Estimate, Level,
     LinkRates, LinkSpec, Method, Model, Profile, Sampling, SimulationContext, Stop, Target,
     ThresholdExperiment,
 };
-use polar_core::{Arithmetic, DecoderSettings, JointPhase, OuterCode, PolarAlgorithm, Precoding};
+use polar_core::{
+    Arithmetic, DecoderSettings, JointPhase, OuterCode, PolarAlgorithm, Precoding, ScFlip,
+};
 
 use crate::known::{self, Case, code, reed_muller};
 use crate::{assert_agrees, crossed, db, probability};
@@ -330,4 +335,19 @@ fn a_channel_without_errors_gives_no_trusted_zero() {
         );
         assert!(!rates.trusted && rates.tep.value == 0.0 && rates.tep.high > 0.0, "{rates:?}");
     }
+}
+
+/// A quarter of these failures are undetected, but they rest on rare messages, and short runs can miss most of them. The
+/// truth is from 588 undetected errors in 8e6 plain frames.
+#[test]
+fn the_uep_of_sc_flip_on_qam_is_not_shown_far_too_low() {
+    let mut channel = Modulated::new(Modulation::Qam256, Fading::None);
+    (channel.demapper, channel.interleaved) = (Demapper::MaxLog, false);
+    let mut case = Case::new(code(64, 32, "0x43", Profile::Nr), Model::BiAwgn, 1, db(15.25));
+    case.link.channel = Arc::new(channel);
+    case.link.decoder = ScFlip { flips: 4, dynamic: true }.into_generic();
+    // With this seed, both methods find a third of the UEP.
+    let rates = measure(&case, Stop::errors(50, 3_000_000), 7);
+    let counted = Estimate::binomial(588, 8_000_000);
+    assert!(rates.uep.low < counted.high && counted.low < rates.uep.high, "{:?}", rates.uep);
 }

@@ -192,13 +192,20 @@ impl Replicates {
             Scoring::margin_of(grid.statistic.rejection_cause(), grid.thresholds[index])
         };
         let missed = [missed, missed * (-margin(0).max(0.0) / 2.0).exp()];
+        // The scores of a proxy decoder do not show whether the real one will deliver a wrong word or erase the frame, so
+        // undetected errors come in few and large families. The largest excess of any replicate could have been one.
+        let has_proxy =
+            self.remainder.scorer.as_ref().is_some_and(|own| own != self.setup.codec.algorithm());
+        let largest_excess = cells[RUNS].largest() - cells[RUNS].sum() / count.max(1) as f64;
+        let undetected_family =
+            if has_proxy { families[0].max(largest_excess) } else { families[0] };
         let threshold = |(index, cells): (usize, &[Cell])| {
             let own = runs.iter().zip(&families).filter(|(run, _)| run.first_threshold() <= index);
             // A grid only serves to choose a threshold, so the same bound may scale down the allowance for unseen
             // failures.
             let unseen = [
                 own.map(|(_, &family)| family).fold(0.0, f64::max),
-                families[0] * ((margin(0) - margin(index)) / 2.0).exp(),
+                undetected_family * ((margin(0) - margin(index)) / 2.0).exp(),
             ];
             let [tep, uep] = [0, 1].map(|rate| {
                 let found = estimate(cells[rate], unseen[rate]);
