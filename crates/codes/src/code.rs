@@ -10,6 +10,9 @@ use crate::{Bits, BlockCode, CodeError, CodeRng, InputError, MAX_LENGTH};
 /// The number of pairs of random inputs on which a new code's encoder is tested for linearity.
 const LINEARITY_TESTS: usize = 16;
 
+/// The rank of a new code's generator matrix is checked if that takes at most so many word operations, as at (2048, 1024).
+const RANK_EFFORT: usize = 1 << 25;
+
 /// The code of a frame, of any family. Cloning is cheap, and codes with equal keys are equal.
 ///
 /// It is usually one [`BlockCode`]. A standard may split a message over several *blocks*, whose messages follow each
@@ -26,7 +29,7 @@ impl Code {
     ///
     /// # Errors
     /// If the block's sizes are impossible, or its methods contradict each other on a few random messages, as they do
-    /// when the encoder is not linear or gives the wrong number of bits.
+    /// when the encoder is not linear or gives the wrong number of bits. Also if two messages have the same codeword.
     pub fn new(block: impl BlockCode) -> Result<Self, CodeError> {
         check(&block)?;
         let n = block.n();
@@ -143,6 +146,10 @@ fn check(code: &dyn BlockCode) -> Result<(), CodeError> {
         });
         require(first.len() == n, "a codeword does not have n bits")?;
         require(sum(&first, &second) == third, "its encoder is not linear")?;
+    }
+    if k * k * n.div_ceil(64) <= RANK_EFFORT {
+        let rows = code.generator(true).into_iter().map(|row| row.words().to_vec());
+        require(crate::rank(rows) == k, "two messages have the same codeword")?;
     }
     Ok(())
 }

@@ -55,6 +55,9 @@ pub struct CodecDecoder<D: ?Sized = dyn BatchDecoder> {
     observation: ObservationKind,
     frame_length: usize,
     needs: Needs,
+    /// Whether lists are emptied before each frame, so that a decoder which forgets to do so cannot deliver an earlier
+    /// frame's word. The built-in decoders overwrite their lists in place, which is quicker.
+    clears_lists: bool,
     blocks: Vec<Block<D>>,
     /// The values of one block of each frame, if a frame has several.
     gathered: Vec<f32>,
@@ -97,7 +100,8 @@ impl CodecDecoder {
         }
         let decoders = code.blocks().iter().map(|block| algorithm.build(block, needs));
         let decoders = decoders.collect::<Result<_, _>>()?;
-        Ok(Self::of_decoders(code, algorithm.observation(), needs, decoders))
+        let decoder = Self::of_decoders(code, algorithm.observation(), needs, decoders);
+        Ok(Self { clears_lists: !algorithm.is_calibrated(), ..decoder })
     }
 }
 
@@ -117,7 +121,7 @@ impl<D: BatchDecoder + ?Sized> CodecDecoder<D> {
             decoder,
         });
         let (blocks, frame_length) = (blocks.collect(), observation.frame_length(code.n()));
-        Self { observation, frame_length, needs, blocks, gathered: Vec::new() }
+        Self { observation, frame_length, needs, clears_lists: false, blocks, gathered: Vec::new() }
     }
 
     /// The kind of observation that the decoder takes for each frame.
@@ -156,6 +160,9 @@ impl<D: BatchDecoder + ?Sized> CodecDecoder<D> {
                     self.gathered.extend_from_slice(&frame[start..][..*length]);
                 }
                 own = &self.gathered;
+            }
+            if self.clears_lists {
+                lists[..frames].iter_mut().for_each(List::clear);
             }
             decoder.decode_into(own, &mut lists[..frames])?;
             start += *length;

@@ -47,6 +47,7 @@ mod mother_code;
 mod named_crcs;
 mod observation;
 mod outer;
+mod rank;
 
 pub use bits::Bits;
 pub use block_code::{BlockCode, CodeRng, Supports};
@@ -62,3 +63,5 @@ pub use list::{Candidate, List, metric};
 pub use mother_code::MotherCode;
 pub use observation::{Observation, ObservationKind};
 pub use outer::OuterCode;
+#[doc(hidden)]
+pub use rank::rank;

@@ -45,20 +45,8 @@ impl Erasures {
             self.generator = self.code.generator(true);
         }
         let received: Bits = llrs.iter().map(|&llr| llr != 0.0).collect();
-        // Each row of the basis comes with the word and the mask of its pivot.
-        let mut basis: Vec<(usize, u64, Vec<u64>)> = Vec::new();
-        for row in &self.generator {
-            let mut row: Vec<u64> =
-                row.words().iter().zip(received.words()).map(|(a, b)| a & b).collect();
-            for (word, pivot, other) in &basis {
-                if row[*word] & pivot != 0 {
-                    row.iter_mut().zip(other).for_each(|(a, b)| *a ^= b);
-                }
-            }
-            if let Some(word) = row.iter().position(|&word| word != 0) {
-                basis.push((word, 1 << row[word].trailing_zeros(), row));
-            }
-        }
-        basis.len()
+        let on_received =
+            |row: &Bits| row.words().iter().zip(received.words()).map(|(a, b)| a & b).collect();
+        codes::rank(self.generator.iter().map(on_received))
     }
 }

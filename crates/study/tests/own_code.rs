@@ -5,7 +5,12 @@ mod cyclic;
 #[path = "../examples/own_code/exhaustive.rs"]
 mod exhaustive;
 
-use codes::{Bits, BlockCode, OuterCode, Simd};
+use std::sync::Arc;
+
+use codes::{
+    BatchDecoder, Bits, BlockCode, Code, Codec, DecodeError, DecodingAlgorithm, List, Needs,
+    OuterCode, Simd,
+};
 use experiments::{CodeSpec, Model, Profile};
 use numerics::{gaussian, solve};
 use study::{CodecFile, Options, Registry, Study, Table};
@@ -156,6 +161,7 @@ fn keys_read_paths_and_lists_of_texts() {
     let listed = load(r#"rows = ["1100", "0111"]"#).unwrap().code;
     assert_eq!(listed.encode(&"11".parse().unwrap()).unwrap().to_string(), "1011");
     assert_eq!(load(r#"rows_file = "rows.txt""#).unwrap().code, listed);
+    assert!(load(r#"rows = ["1100", "0111", "1011"]"#).unwrap_err().0.contains("same codeword"));
     assert!(load(r#"rows_file = "absent.txt""#).unwrap_err().0.contains("there is no file"));
     assert!(load(r#"rows = [["1100"], ["0111"]]"#).unwrap_err().0.contains("not a sweep"));
 }
@@ -179,4 +185,38 @@ fn a_family_of_polar_codes_gets_the_columns_of_its_sizes() {
     let row = study.plan(&[]).unwrap().remove(0).rows.remove(0);
     let cells = ["n", "k", "esn0_db"].map(|column| row.get(column).to_string());
     assert_eq!(cells, ["32", "8", "-5.0206"]);
+}
+
+/// Lists the hard decision on the first bit, and never clears its list.
+struct Forgetful;
+
+impl DecodingAlgorithm for Forgetful {
+    fn key(&self) -> String {
+        "forgetful".to_owned()
+    }
+
+    fn build(
+        &self,
+        _: &Arc<dyn BlockCode>,
+        _: Needs,
+    ) -> Result<Box<dyn BatchDecoder>, DecodeError> {
+        Ok(Box::new(Self))
+    }
+}
+
+impl BatchDecoder for Forgetful {
+    fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
+        Ok(lists[0].push(&[u64::from(llrs[0] < 0.0)], 0.0, 0)?)
+    }
+}
+
+#[test]
+fn a_list_keeps_no_word_of_an_earlier_frame() {
+    let code = Code::new(Rows(vec!["11".parse().unwrap()])).unwrap();
+    let mut decoder =
+        Codec::new(code, Arc::new(Forgetful)).unwrap().decoder(Needs::default()).unwrap();
+    for (llr, bit) in [(1.0, 0), (-1.0, 1)] {
+        let list = decoder.decode_batch(&[llr; 2]).unwrap().flatten().next().unwrap();
+        assert_eq!(list.iter().map(|word| word.input[0]).collect::<Vec<_>>(), [bit]);
+    }
 }
