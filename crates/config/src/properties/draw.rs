@@ -75,7 +75,7 @@ fn part<T, About>(entries: &Entries<T, About>, rng: &mut Rng) -> (&'static str, 
 /// Draws a `code` table. The sizes of a polar code constrain its other keys, so they are drawn together. Any other
 /// family is drawn key by key.
 fn code(registry: &Registry, rng: &mut Rng) -> Value {
-    let has_choice = registry.codes.0.len() > 1;
+    let has_choice = registry.codes.names() != ["polar"];
     let family =
         has_choice.then(|| part(&registry.codes, rng)).filter(|(name, _)| *name != "polar");
     let Some((name, keys)) = family else { return polar_code(rng) };

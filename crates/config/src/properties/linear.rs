@@ -40,7 +40,8 @@ impl BlockCode for RandomLinear {
     }
 }
 
-/// The built-in channels and detectors, with those two as the only other code and the only decoder that is drawn.
+/// The built-in channels and detectors, with those two as the only code and the only decoder. The polar codes that the
+/// decoder fits have thousands of words, which would make a draw take minutes.
 pub(super) fn registry() -> Registry {
     let mut registry = Registry::default()
         .code("linear", &["n", "k", "parity_bits"], |keys| {
@@ -53,6 +54,7 @@ pub(super) fn registry() -> Registry {
         .block_decoder("exhaustive", &["list_size"], |keys| {
             Ok(Exhaustive { list_size: keys.count("list_size", 1..=8, Some(2))? })
         });
+    registry.codes.0.retain(|entry| entry.name == "linear");
     registry.decoders.0.retain(|entry| entry.name == "exhaustive");
     registry
 }
