@@ -49,7 +49,7 @@ fn pairs(count: u64, is_chosen: &dyn Fn(&str) -> bool) -> io::Result<bool> {
     let kinds: Vec<[&str; 2]> = all.iter().map(|(names, _)| *names).collect();
     for (names @ [channel, decoder], case) in all {
         let (name, started) = (format!("pair: {decoder} on {channel}"), Instant::now());
-        if is_chosen(&name) {
+        if is_chosen(&name) && case.link.decoder.is_calibrated() {
             let pairs_with = |kind| kinds.iter().filter(|other| other.contains(kind)).count();
             let count = count.div_ceil(names.iter().map(pairs_with).min().unwrap_or(1) as u64);
             let stop = Stop::errors(PAIR_ERRORS, 1_000_000_000);

@@ -181,9 +181,9 @@ fn weighted_matches_plain_for_every_decoder_on_every_channel() {
                 "{names:?}: {plain:?}, {weighted:?}"
             );
         }
-        weighted.trusted
+        case.link.decoder.is_calibrated().then_some(weighted.trusted)
     };
-    let trusted: Vec<bool> = crossed::pairs().into_iter().map(check).collect();
+    let trusted: Vec<bool> = crossed::pairs().into_iter().filter_map(check).collect();
     assert!(10 * trusted.iter().filter(|&&is| is).count() >= 9 * trusted.len(), "{trusted:?}");
 }
 

@@ -55,8 +55,9 @@ impl PolarAlgorithm for ScFlip {
         Some("mean_trials")
     }
 
+    /// In the calibration study, a short run of dynamic SC-Flip on 256-QAM had a UEP that was off by a factor of 2.
     fn is_calibrated(&self) -> bool {
-        true
+        !self.dynamic
     }
 }
 
