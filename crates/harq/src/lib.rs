@@ -28,7 +28,7 @@ mod receiver;
 mod scheme;
 mod sender;
 
-pub use analysis::approximate_throughput;
+pub use analysis::{approximate_throughput, authors_approximate_throughput};
 pub use detect::LlrThreshold;
 pub use error::HarqError;
 pub use receiver::{Attempt, Guess, HarqReceiver, Reply};
