@@ -2,7 +2,8 @@
 //! HARQ Scheme with Universally Competitive Rates".
 //!
 //! A [`Sender`] and a [`HarqReceiver`] agree on a [`Scheme`], and then share nothing but channel
-//! symbols and [`Feedback`].
+//! symbols and [`Feedback`]. For incremental redundancy with an ordinary polar code, [`transmission_order`] says in
+//! which order to send its bits.
 //!
 //! ```
 //! use harq::{Check, Feedback, Guess, HarqReceiver, Scheme, Sender};
@@ -23,13 +24,16 @@
 
 mod analysis;
 mod backward;
+mod concatenation;
 mod error;
 mod receiver;
 mod scheme;
 mod sender;
 
 pub use analysis::{approximate_throughput, authors_approximate_throughput};
-pub use detect::LlrThreshold;
+#[doc(hidden)]
+pub use concatenation::{Concatenation, RoundDecoding, SymbolsOfLlrs};
+pub use detect::{Detector, LlrThreshold};
 pub use error::HarqError;
 pub use receiver::{Attempt, Guess, HarqReceiver, Reply};
 pub use scheme::{Check, Scheme};

@@ -9,10 +9,15 @@ use crate::{Feedback, HarqError, Scheme};
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Guess {
     /// The LLR of the symbol +1.
-    scale: f32,
+    pub(crate) scale: f32,
 }
 
 impl Guess {
+    /// No assumption about the noise level: the symbols are LLRs already.
+    pub fn llrs() -> Self {
+        Self { scale: 1.0 }
+    }
+
     /// A BSC, whose symbols are +1 for a received 0 and −1 for a received 1.
     ///
     /// # Errors
@@ -95,7 +100,7 @@ impl HarqReceiver {
     ) -> Result<Self, HarqError> {
         InputError::check_length("guesses", scheme.rounds(), guesses.len())?;
         Ok(Self {
-            decoder: BackwardDecoder::new(scheme, settings)?,
+            decoder: BackwardDecoder::new(scheme, settings, false)?,
             guesses: guesses.to_vec(),
             receptions: Vec::new(),
             messages: Vec::new(),

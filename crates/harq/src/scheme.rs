@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use detect::{LlrThreshold, RepeatTop};
+use detect::{Detector, LlrThreshold, RepeatTop};
 use polar_core::{Bits, Construction, Crc, OuterCode, PolarCode};
 
 use crate::HarqError;
@@ -24,6 +24,14 @@ pub enum Check {
     Crc(Crc),
     /// LT-Polar, with a test for each round but the last. The last round is never acknowledged.
     LlrThreshold(Vec<LlrThreshold>),
+    /// A detector of Sauter et al., or the soft output, which needs no check bits. Its statistic is that of all blocks
+    /// together, as the message is right only if each of them is.
+    Detector {
+        /// The detector, with its parameter.
+        detector: Detector,
+        /// A CRC over the whole message, which is the outer code of the first block's list.
+        crc: Option<Crc>,
+    },
 }
 
 impl Check {
@@ -31,9 +39,20 @@ impl Check {
     pub fn bits(&self) -> usize {
         match *self {
             Self::RepeatTop { check_bits } => check_bits,
-            Self::Crc(crc) => crc.parity_bits(),
-            Self::External | Self::LlrThreshold(_) => 0,
+            _ => self.crc().map_or(0, Crc::parity_bits),
         }
+    }
+
+    pub(crate) fn crc(&self) -> Option<Crc> {
+        match *self {
+            Self::Crc(crc) => Some(crc),
+            Self::Detector { crc, .. } => crc,
+            Self::External | Self::RepeatTop { .. } | Self::LlrThreshold(_) => None,
+        }
+    }
+
+    pub(crate) fn detector(&self) -> Option<Detector> {
+        if let Self::Detector { detector, .. } = *self { Some(detector) } else { None }
     }
 
     /// A complete description of the check, for the keys of stored work.
@@ -48,14 +67,18 @@ impl Check {
                     tests.iter().map(|test| [test.lambda, test.theta]).collect::<Vec<_>>()
                 )
             }
+            Self::Detector { detector, crc } => {
+                let outer = crc.map_or(OuterCode::None, OuterCode::Crc).key();
+                format!("{}, crc {outer}", detector.statistic().key_at(detector.threshold()))
+            }
         }
     }
 
     /// The check bits of a message.
     pub(crate) fn of<'a>(&self, message: &'a Bits) -> impl Iterator<Item = bool> + use<'a> {
-        let (repeated, checksum, powers) = match *self {
-            Self::Crc(crc) => (0, crc.checksum(message), crc.parity_bits()),
-            _ => (self.bits(), 0, 0),
+        let (repeated, checksum, powers) = match self.crc() {
+            Some(crc) => (0, crc.checksum(message), crc.parity_bits()),
+            None => (self.bits(), 0, 0),
         };
         RepeatTop { check_bits: repeated }
             .hash(message)
