@@ -13,7 +13,7 @@ use crate::weighted::{WeightedEstimator, WeightedResult};
 use crate::{Chain, Distrust, LinkError, Method, SimulationContext, Simulator, ThresholdGrid};
 
 /// With a lower limit on frames than this, the pilot run would cost about as much as the estimate itself.
-const LEAST_FOR_PILOT: u64 = 10_000;
+pub(crate) const LEAST_FOR_PILOT: u64 = 10_000;
 
 /// Weighted frames are not typical, so the decoder's mean work is measured on this many plain frames.
 const FRAMES_FOR_WORK: u64 = 4096;

@@ -40,6 +40,7 @@ mod method;
 mod moves;
 mod pairwise;
 mod rare;
+mod retransmission;
 mod simulator;
 mod source;
 mod trust;
@@ -58,6 +59,8 @@ pub use grid::ThresholdGrid;
 pub use importance_sampling::max_weight;
 pub use method::{Method, RESOLVED_PRECISION};
 pub use pairwise::ln_pairwise;
+#[doc(hidden)]
+pub use retransmission::{Attempt, Counts, Links, Protocol, Residual, ResidualEstimator, Round};
 pub use simulator::{ReceivedSignal, Simulator};
 #[doc(hidden)]
 pub use source::Sent;

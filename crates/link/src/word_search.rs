@@ -18,7 +18,7 @@ const EFFORT: usize = 30_000_000;
 const WORDS: usize = 2048;
 const MOST_WORDS: usize = 16_384;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct LowWeightWords {
     /// Words of the code, and words of its inner code that need not pass the outer code. Each set is sorted by weight.
     pub(crate) sets: [Supports; 2],

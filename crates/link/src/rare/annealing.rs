@@ -17,11 +17,12 @@ use montecarlo::splitting::blend;
 use numerics::gaussian;
 use rand::RngExt;
 
+use super::Setup;
 use super::frames::FrameEvaluator;
 use super::outcome::Outcome;
+use crate::LinkError;
 use crate::latent::LatentChannel;
 use crate::moves::{move_hit, redraw, redraw_strong_gains, redraw_upper, scale_gains};
-use crate::{LinkError, ThresholdGrid};
 
 /// The erasures of a threshold grid are divided among separate runs at these thresholds, in bits. Within one run the
 /// erasure rates span few enough orders of magnitude to choose a threshold by them.
@@ -37,8 +38,10 @@ pub(super) struct Target {
 
 impl Target {
     /// The targets of the runs for a grid. The run for wrong words comes first.
-    pub(super) fn all(grid: &ThresholdGrid) -> Vec<Self> {
+    pub(super) fn all(setup: &Setup) -> Vec<Self> {
+        let grid = &setup.grid;
         let mut ends: Vec<usize> = match grid.statistic.rejection_cause() {
+            _ if setup.event.is_some() => Vec::new(),
             RejectionCause::Never => Vec::new(),
             _ => {
                 let end = |bits: &f64| grid.thresholds.partition_point(|own| own <= bits);

@@ -13,6 +13,7 @@ use super::outcome::{Outcome, Rival};
 use super::rotation::is_rotated;
 use super::scoring::Scoring;
 use super::sums::Sums;
+use crate::retransmission::Buffers;
 use crate::source::Sent;
 use crate::{LinkError, Transmitter};
 
@@ -41,6 +42,8 @@ pub(crate) struct FrameEvaluator {
     least: Vec<f64>,
     difference: Difference,
     cumulatives: Cumulatives,
+    /// The working memory for an event of hybrid ARQ.
+    rounds: Option<Buffers>,
 }
 
 impl FrameEvaluator {
@@ -70,6 +73,7 @@ impl FrameEvaluator {
             least: Vec::with_capacity(BATCH),
             difference: Difference::default(),
             cumulatives: Cumulatives::default(),
+            rounds: setup.event.as_ref().map(|event| event.buffers()).transpose()?,
         })
     }
 
@@ -121,14 +125,20 @@ impl FrameEvaluator {
         scoring: Option<Scoring>,
         outcomes: &mut Vec<(f64, Outcome)>,
     ) -> Result<(), LinkError> {
-        let Setup { codec, latent, grid, rivals, .. } = &self.setup;
+        let Setup { codec, latent, grid, rivals, event, .. } = &self.setup;
+        let (mut event, first) = (event.as_ref().zip(self.rounds.as_mut()), outcomes.len());
         let (code, length) = (codec.code(), self.decoder.frame_length());
         let observation = self.decoder.observation();
         let llrs = &mut self.llrs[..points.len() / latent.dimension * length];
         let frames =
             || self.sent.iter().map(|(_, sent)| sent).zip(points.chunks_exact(latent.dimension));
         for ((sent, point), llrs) in frames().zip(llrs.chunks_exact_mut(length)) {
-            latent.transmit(sent.frame.words(), point, &mut self.scratch, llrs);
+            match &mut event {
+                Some((event, buffers)) => {
+                    event.transmit(sent.frame.words(), point, buffers, llrs)?
+                }
+                None => latent.transmit(sent.frame.words(), point, &mut self.scratch, llrs),
+            }
         }
         self.least.clear();
         if let (Some(scorer), Some(scoring)) = (&mut self.scorer, scoring) {
@@ -151,15 +161,19 @@ impl FrameEvaluator {
                     continue;
                 };
                 let value = grid.value(&summary, lists.clone(), observation.read(llrs).llrs());
+                let is_wrong = wrong_bits > 0 || summary.best_valid().is_none();
                 let mut outcome = Outcome {
                     passed: grid.passed(value),
-                    is_wrong: wrong_bits > 0 || summary.best_valid().is_none(),
+                    is_wrong,
                     has_missed_weight: false,
                     is_rotated: false,
                     is_in_target_set: false,
                     bit_errors: f64::from(wrong_bits) / code.k() as f64,
                     rival: None,
                 };
+                if let Some((event, _)) = &event {
+                    outcome = outcome.for_event(event);
+                }
                 if (rivals.is_some() || latent.joint.is_some())
                     && (outcome.is_wrong || outcome.passed < grid.thresholds.len())
                 {
@@ -184,12 +198,18 @@ impl FrameEvaluator {
                 let score = scoring.map_or(0.0, |scoring| {
                     let least = self.least.get(slot).copied();
                     let least = least.unwrap_or_else(|| least_score(scoring, lists, sent));
-                    latent.round(scoring.of_frame(least, value, outcome.is_wrong))
+                    latent.round(scoring.of_frame(least, value, is_wrong))
                 });
                 outcomes.push((score, Outcome { is_in_target_set: score <= 0.0, ..outcome }));
             }
         }
-        Ok(())
+        let (Some((event, buffers)), outcomes) = (event, &mut outcomes[first..]) else {
+            return Ok(());
+        };
+        let is_in_event = |slot: &usize| outcomes[*slot].1.is_wrong && outcomes[*slot].1.passed > 0;
+        let slots: Vec<usize> = (0..outcomes.len()).filter(is_in_event).collect();
+        let frames = (|slot: usize| &self.sent[slot].1, points);
+        event.stopped_earlier(&slots, frames, buffers, |slot| outcomes[slot].1.passed = 0)
     }
 }
 

@@ -38,6 +38,7 @@ pub(crate) use self::replicates::{Findings, Replicates};
 use self::scoring::Scoring;
 use crate::ThresholdGrid;
 use crate::latent::LatentChannel;
+use crate::retransmission::RoundEvent;
 
 /// The version of these methods, which is part of the keys of stored work. Raise it with every change to what a
 /// replicate adds to a tally.
@@ -53,6 +54,9 @@ pub(crate) struct Setup {
     /// The low-weight words among which the rival of each failure is looked up.
     rivals: Option<Arc<Rivals>>,
     low_weight: Option<Arc<LowWeight>>,
+    /// In hybrid ARQ, the event that is estimated. The link is then that of one round's combined LLRs, the failures
+    /// that the methods aim at take the place of the total errors, and the event takes that of the undetected ones.
+    event: Option<Arc<RoundEvent>>,
 }
 
 impl Setup {
@@ -62,7 +66,17 @@ impl Setup {
         needs: Needs,
         grid: ThresholdGrid,
     ) -> Self {
-        Self { codec, latent, needs, grid, rivals: None, low_weight: None }
+        Self { codec, latent, needs, grid, rivals: None, low_weight: None, event: None }
+    }
+
+    /// The same link, for an event of hybrid ARQ. The grid must have one threshold.
+    pub(crate) fn for_event(self, event: RoundEvent) -> Self {
+        Self { event: Some(Arc::new(event)), ..self }
+    }
+
+    /// Whether the only failures are the wrong words that the detector accepts.
+    fn aims_at_acceptance(&self) -> bool {
+        self.event.as_ref().is_some_and(|event| event.aims_at_acceptance)
     }
 
     /// The log-likelihood margin, in nats, by which a word must beat its rivals for the strictest threshold to accept

@@ -1,5 +1,7 @@
 //! The result of decoding one frame, as the rare-event methods need it.
 
+use crate::retransmission::RoundEvent;
+
 /// The outcome of decoding one frame.
 #[derive(Clone, Copy)]
 pub(crate) struct Outcome {
@@ -19,6 +21,17 @@ pub(crate) struct Outcome {
     pub(super) bit_errors: f64,
     /// The rival, if the frame fails and its cause is one of the low-weight words that were found.
     pub(super) rival: Option<Rival>,
+}
+
+impl Outcome {
+    /// The outcome for an event of hybrid ARQ, supposing that the message reaches its round. The failures that the
+    /// methods aim at become the wrong words, and those of them that belong to the event become the accepted ones.
+    pub(super) fn for_event(self, event: &RoundEvent) -> Self {
+        let is_accepted = self.passed > 0 && !event.has_genie();
+        let is_wrong = self.bit_errors > 0.0 && (is_accepted || !event.aims_at_acceptance);
+        let passed = usize::from(!is_wrong || is_accepted == event.is_acknowledged);
+        Self { is_wrong, passed, ..self }
+    }
 }
 
 /// The word that makes a frame fail.

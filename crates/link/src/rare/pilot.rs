@@ -72,8 +72,14 @@ impl PilotRuns {
         let Some(remainder) = remainder.filter(|own| own.probability_of_wrong() <= COMMON) else {
             return Ok(None);
         };
+        if self.setup.aims_at_acceptance() && remainder.probability_of_wrong() == 0.0 {
+            return Ok(None);
+        }
         let mut union_of_missing = 0.0;
-        if let Some(known) = KnownChannel::of(family, &self.setup.latent) {
+        // Importance sampling draws one phase error for a frame, and hybrid ARQ has one for each round.
+        let is_supported =
+            |known: &KnownChannel| self.setup.event.is_none() || *known != KnownChannel::PhaseError;
+        if let Some(known) = KnownChannel::of(family, &self.setup.latent).filter(is_supported) {
             let is_deep = remainder.runs[0].probability_of_failure() < DEEP;
             let low_weight = self.low_weight(known, is_deep, simulation)?;
             if is_deep {
@@ -217,7 +223,7 @@ impl PilotRuns {
         simulation: &SimulationContext<'_>,
     ) -> Result<Option<(Remainder, ProxyChoice)>, LinkError> {
         let setup = &Setup { rivals: None, low_weight: None, ..self.setup.clone() };
-        let targets = Target::all(&setup.grid);
+        let targets = Target::all(setup);
         let schedules = self.remember("annealing", &targets, simulation, |&target, rng| {
             let mut frames = FrameEvaluator::new(setup, None)?;
             let mut annealed = Annealed::new(&mut frames, target);
@@ -258,7 +264,11 @@ impl PilotRuns {
     ) -> Result<LowWeight, LinkError> {
         let code = self.setup.codec.code();
         let effort = TREE_EFFORTS[usize::from(is_deep)] * code.n().min(2048) as u64;
-        let rivals = Rivals::of(code, known, effort, self.setup.pruning_checks())?;
+        let checks = self.setup.pruning_checks();
+        let rivals = match &self.setup.event {
+            Some(event) => Rivals::in_rounds(code, known, event.transmissions(), effort, checks)?,
+            None => Rivals::of(code, known, effort, checks)?,
+        };
         self.setup.rivals = Some(Arc::clone(&rivals));
         let mut method = LowWeight::new(rivals, &self.setup, self.level)?;
         let candidates = method.candidates();

@@ -191,7 +191,10 @@ impl Replicates {
         let margin = |index: usize| {
             Scoring::margin_of(grid.statistic.rejection_cause(), grid.thresholds[index])
         };
-        let missed = [missed, missed * (-margin(0).max(0.0) / 2.0).exp()];
+        let needs_acceptance = self.setup.event.as_ref().is_none_or(|event| event.is_acknowledged);
+        let accepted = if needs_acceptance { (-margin(0).max(0.0) / 2.0).exp() } else { 1.0 };
+        let missed = [if self.setup.aims_at_acceptance() { accepted } else { 1.0 }, accepted]
+            .map(|share| missed * share);
         // The scores of a proxy decoder do not show whether the real one will deliver a wrong word or erase the frame, so
         // undetected errors come in few and large families. The largest excess of any replicate could have been one.
         let has_proxy =

@@ -19,6 +19,10 @@ const MOST_OFFSET: f64 = 12.0;
 /// that stays positive after rounding, so the own decoder's failures form one more splitting level.
 const PROXY_FAILS: f64 = 1.0 / 64.0;
 
+/// In a run that aims at accepted wrong words, a wrong word's score is the distance of its statistic from the threshold,
+/// up to the threshold plus this many nats. Every right word scores more than that.
+const LEAST_CONFIDENCE: f64 = 50.0;
+
 /// The score function of one splitting run, and the failures that the run counts.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Scoring {
@@ -30,6 +34,8 @@ pub(super) struct Scoring {
     is_discrete: bool,
     /// Whether the lists come from a proxy decoder, and not from the decoder whose failures are counted.
     is_proxy: bool,
+    /// See [`Setup::aims_at_acceptance`].
+    aims_at_acceptance: bool,
 }
 
 impl Scoring {
@@ -48,6 +54,7 @@ impl Scoring {
             counts_erased: false,
             is_discrete: setup.latent.is_discrete(),
             is_proxy,
+            aims_at_acceptance: setup.aims_at_acceptance(),
         };
         let erased = |threshold| {
             vec![wrong, Self { threshold, counts_wrong: false, counts_erased: true, ..wrong }]
@@ -56,6 +63,9 @@ impl Scoring {
         // stricter threshold of a likelihood ratio.
         let both = vec![Self { counts_erased: true, ..wrong }];
         match cause {
+            _ if setup.aims_at_acceptance() => vec![wrong],
+            // The run must reach every wrong word, whatever the detector makes of it.
+            _ if setup.event.is_some() => vec![Self { threshold: 0.0, ..wrong }],
             RejectionCause::Never => both,
             RejectionCause::Pruning if -strictest >= parity_bits as f64 => both,
             RejectionCause::Pruning => erased(strictest),
@@ -100,6 +110,15 @@ impl Scoring {
     /// The score of a frame, from the least of its blocks' scores and its statistic.
     pub(super) fn of_frame(&self, least: f64, value: Option<f64>, is_wrong: bool) -> f64 {
         let is_erased = !value.is_some_and(|value| accepts(value, self.threshold));
+        if self.aims_at_acceptance {
+            let farthest = self.threshold * LN_2 + LEAST_CONFIDENCE;
+            let distance = value.map_or(farthest, |value| (self.threshold - value) * LN_2);
+            return match (is_wrong, is_erased) {
+                (true, false) => 0.0,
+                (true, true) => distance.min(farthest).max(PROXY_FAILS),
+                (false, _) => farthest + least.max(PROXY_FAILS),
+            };
+        }
         let (score, is_in_target_set) = if self.counts_wrong {
             (least, is_wrong && !(is_erased && self.margin() > 0.0))
         } else {

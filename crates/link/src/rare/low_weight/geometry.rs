@@ -53,8 +53,8 @@ pub(super) struct Geometry {
     pub(super) known: KnownChannel,
     /// Dimensions with the same `gain` share a channel state. The phase error is the state of them all.
     pub(super) dimensions: Vec<RealDimension>,
-    /// For each code bit, its dimension and its bit of the label.
-    places: Vec<(usize, usize)>,
+    /// For each code bit and each time that it is sent, its dimension and its bit of the label.
+    places: Vec<Vec<(usize, usize)>>,
 }
 
 impl Geometry {
@@ -77,18 +77,44 @@ impl Geometry {
                 dimensions
             }
         };
-        Self { known, dimensions, places }
+        Self { known, dimensions, places: places.into_iter().map(|place| vec![place]).collect() }
+    }
+
+    /// The geometry of a code of `n` bits that is sent in several `transmissions`, each of the bits at some positions
+    /// and with channel states of its own.
+    pub(super) fn of_rounds<'a>(
+        known: KnownChannel,
+        n: usize,
+        transmissions: impl Iterator<Item = &'a [usize]>,
+    ) -> Self {
+        let (mut all, mut gains) =
+            (Self { known, dimensions: Vec::new(), places: vec![Vec::new(); n] }, 0);
+        for sent in transmissions {
+            let (own, first) = (Self::new(known, sent.len()), all.dimensions.len());
+            for (&position, places) in sent.iter().zip(own.places) {
+                let places = places.into_iter().map(|(dimension, bit)| (first + dimension, bit));
+                all.places[position].extend(places);
+            }
+            all.dimensions.extend(own.dimensions.into_iter().map(|dimension| RealDimension {
+                positions: dimension.positions.into_iter().map(|place| sent[place]).collect(),
+                gain: gains + dimension.gain,
+            }));
+            if let KnownChannel::Modulated(channel) = known {
+                gains += channel.real_dimensions(sent.len()).1;
+            }
+        }
+        all
     }
 
     /// The units of a word, from the ascending positions of its ones.
     pub(super) fn units(&self, ones: &[u32]) -> Vec<Unit> {
-        let unit = |&position: &u32| {
-            let (dimension, bit) = self.places[position as usize];
+        let units = |&position: &u32| {
             let is_paired = self.known == KnownChannel::PhaseError
                 && ones.binary_search(&(position ^ 1)).is_ok();
-            Unit { dimension, mask: 1 << bit, is_paired }
+            let places = self.places[position as usize].iter();
+            places.map(move |&(dimension, bit)| Unit { dimension, mask: 1 << bit, is_paired })
         };
-        let mut units: Vec<Unit> = ones.iter().map(unit).collect();
+        let mut units: Vec<Unit> = ones.iter().flat_map(units).collect();
         units.sort_by_key(|unit| unit.dimension);
         units.dedup_by(|later, kept| {
             let is_same = later.dimension == kept.dimension;

@@ -279,10 +279,11 @@ impl LowWeight {
     pub(super) fn union_of_missing(&self, setup: &Setup, level: Level) -> f64 {
         let (classes, bounds) =
             (&self.rivals.classes, self.bounds(Tilt { step: STEPS / 2, edge: 0.0 }));
+        let has_formula = setup.latent.is_discrete() && setup.event.is_none();
         let pairwise = |weight: usize| {
             let weights = classes.iter().map(|class| class.weight);
             let nearest = weights.min_by_key(|own| own.abs_diff(weight));
-            let Some(nearest) = nearest.filter(|_| !setup.latent.is_discrete()) else {
+            let Some(nearest) = nearest.filter(|_| !has_formula) else {
                 return ln_pairwise(weight as u64, level, setup.codec.code().rate()).exp();
             };
             let own = classes.iter().zip(&bounds).filter(|(class, _)| class.weight == nearest);

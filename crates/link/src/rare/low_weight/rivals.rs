@@ -14,6 +14,25 @@ use crate::word_search::LowWeightWords;
 /// that share a code follow each other. Each code is searched with up to two efforts, and a detector may add a subcode.
 const KEPT_SEARCHES: usize = 4;
 
+/// The latest searches, by their keys.
+type Kept<T> = Mutex<Vec<(String, Arc<T>)>>;
+
+fn recall<T>(
+    kept: &Kept<T>,
+    key: String,
+    search: impl FnOnce() -> Result<T, LinkError>,
+) -> Result<Arc<T>, LinkError> {
+    let kept = || kept.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((_, found)) = kept().iter().find(|(other, _)| *other == key) {
+        return Ok(Arc::clone(found));
+    }
+    let found = Arc::new(search()?);
+    let mut kept = kept();
+    kept.insert(0, (key, Arc::clone(&found)));
+    kept.truncate(KEPT_SEARCHES);
+    Ok(found)
+}
+
 /// Words that are all valid or all invalid, and have the same pairwise error probability.
 pub(super) struct Class {
     pub(super) is_valid: bool,
@@ -42,26 +61,33 @@ impl Rivals {
         tree_effort: u64,
         checks: usize,
     ) -> Result<Arc<Self>, LinkError> {
-        static KEPT: Mutex<Vec<(String, Arc<Rivals>)>> = Mutex::new(Vec::new());
-        let kept = || KEPT.lock().unwrap_or_else(PoisonError::into_inner);
-        let key = format!("{known:?}, {tree_effort}, {checks}, {}", code.key());
-        if let Some((_, rivals)) = kept().iter().find(|(other, _)| *other == key) {
-            return Ok(Arc::clone(rivals));
-        }
-        let words = LowWeightWords::of(code, tree_effort, checks);
-        let rivals = Arc::new(Self::new(code, known, words)?);
-        let mut kept = kept();
-        kept.insert(0, (key, Arc::clone(&rivals)));
-        kept.truncate(KEPT_SEARCHES);
-        Ok(rivals)
+        static KEPT: Kept<Rivals> = Mutex::new(Vec::new());
+        recall(&KEPT, format!("{known:?}, {tree_effort}, {checks}, {}", code.key()), || {
+            let words = LowWeightWords::of(code, tree_effort, checks);
+            Self::new(code, Geometry::new(known, code.n()), words)
+        })
     }
 
-    pub(super) fn new(
+    /// As [`Rivals::of`], for a code that is sent in rounds; see [`Geometry::of_rounds`]. One search serves them all.
+    pub(in crate::rare) fn in_rounds<'a>(
         code: &Code,
         known: KnownChannel,
+        transmissions: impl Iterator<Item = &'a [usize]>,
+        tree_effort: u64,
+        checks: usize,
+    ) -> Result<Arc<Self>, LinkError> {
+        static KEPT: Kept<LowWeightWords> = Mutex::new(Vec::new());
+        let search = || Ok(LowWeightWords::of(code, tree_effort, checks));
+        let words = recall(&KEPT, format!("{tree_effort}, {checks}, {}", code.key()), search)?;
+        let geometry = Geometry::of_rounds(known, code.n(), transmissions);
+        Self::new(code, geometry, Arc::unwrap_or_clone(words)).map(Arc::new)
+    }
+
+    fn new(
+        code: &Code,
+        geometry: Geometry,
         LowWeightWords { sets, missing }: LowWeightWords,
     ) -> Result<Self, LinkError> {
-        let geometry = Geometry::new(known, code.n());
         let (mut words, mut classes) = (Vec::new(), Vec::new());
         let (mut numbers, mut class_numbers) = (HashMap::new(), HashMap::new());
         for (is_valid, set) in [true, false].into_iter().zip(sets) {
@@ -79,7 +105,7 @@ impl Rivals {
                 words.push((ones, class));
             }
         }
-        let columns = match known.label_bits() {
+        let columns = match geometry.known.label_bits() {
             0 => None,
             _ => Columns::of(code).map_err(codes::DecodeError::from)?,
         };
