@@ -23,8 +23,10 @@ pub enum ExperimentError {
     /// The HARQ scheme is invalid.
     #[error(transparent)]
     Harq(#[from] harq::HarqError),
-    /// HARQ on a channel that it is not defined for.
-    #[error("hybrid ARQ runs on the BSC or on biAWGN, with its guesses in the channel's own unit")]
+    /// Incremental freezing on a channel that it is not defined for.
+    #[error(
+        "incremental freezing runs on a built-in channel with one LLR for each bit, with its guesses in the channel's own unit"
+    )]
     HarqChannel,
     /// The deletion decoder cannot take this job.
     #[error(transparent)]

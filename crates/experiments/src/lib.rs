@@ -48,7 +48,10 @@ pub use detect::Detector;
 pub use detector_spec::DetectorSpec;
 pub use error::ExperimentError;
 pub use error_rates::{ErrorRateExperiment, LinkRates};
-pub use hybrid_arq::{Acknowledgement, FirstRound, FixedRate, HarqExperiment, HarqRates, Tuning};
+pub use hybrid_arq::{
+    Acknowledgement, BitOrder, CombiningExperiment, CombiningRates, DeliveryRates, FirstRound,
+    FixedRate, HarqExperiment, HarqRates, Retransmission, Tuning,
+};
 pub use link::{Distrust, Method, SimulationContext};
 pub use link_spec::{LinkSpec, Sampling, SignalSpec};
 pub use montecarlo::search::Effort;

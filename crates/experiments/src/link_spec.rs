@@ -127,9 +127,14 @@ impl LinkSpec {
         self.statistic.clone().filter(|_| matches!(detector, Detector::Threshold { .. }))
     }
 
+    /// The statistic that a detector tests.
+    pub(crate) fn statistic_of(&self, spec: DetectorSpec) -> Arc<dyn Statistic> {
+        self.own_statistic(spec.kind()).unwrap_or_else(|| spec.kind().statistic())
+    }
+
     /// The thresholds that a detector has, or may choose from.
     pub(crate) fn grid(&self, spec: DetectorSpec) -> ThresholdGrid {
-        let statistic = self.own_statistic(spec.kind()).unwrap_or_else(|| spec.kind().statistic());
+        let statistic = self.statistic_of(spec);
         let thresholds = match spec {
             DetectorSpec::Fixed(detector) => vec![detector.threshold()],
             _ => statistic.thresholds(self.code.parity_bits()),

@@ -17,7 +17,8 @@ pub struct Stop {
     /// The goal of at least this many undetected errors.
     pub undetected_errors: Option<u64>,
     /// The goal that half the 95 % interval is at most this fraction of the estimate. It applies to both the TEP and
-    /// the UEP for error rates, to the throughput for HARQ, and to the TEP for deletions.
+    /// the UEP for error rates, to the TEP for deletions, and to the throughput for HARQ, whose residual error rates
+    /// it also covers if they are sampled with weights.
     pub precision: Option<f64>,
 }
 

@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
-use channels::{AnyChannel, ChannelFamily, Level};
-use harq::{Attempt, Feedback, Guess, HarqReceiver, Scheme, Sender};
+use channels::Level;
+use harq::{Attempt, Check, Feedback, Guess, HarqReceiver, Scheme, Sender, SymbolsOfLlrs};
 use link::{Batch, FrameLoop, Transmitted, Transmitter};
-use montecarlo::{FrameRng, Stream};
+use montecarlo::{FrameRng, Part, Simulation, Stream, Tally};
 use polar_core::{Bits, DecoderSettings, PolarAlgorithm};
 
 use super::HarqExperiment;
+use super::channel::{self, Channel};
+use crate::hybrid_arq::outcomes::{Delivery, Outcomes};
 use crate::{ExperimentError, SimulationContext};
 
 pub(super) struct Exchange {
@@ -16,6 +18,7 @@ pub(super) struct Exchange {
     guesses: Vec<Guess>,
     settings: DecoderSettings,
     frames: FrameLoop,
+    symbols: SymbolsOfLlrs,
     /// The key of stored work, which names everything that the frames depend on.
     pub(super) key: String,
 }
@@ -52,13 +55,6 @@ impl Transmitter for RandomSender {
     }
 }
 
-/// The outcome of one message.
-pub(super) struct Delivery {
-    pub(super) round: usize,
-    pub(super) acknowledged: bool,
-    pub(super) wrong: bool,
-}
-
 impl Exchange {
     pub(super) fn new(
         experiment: &HarqExperiment,
@@ -67,15 +63,14 @@ impl Exchange {
         purpose: &str,
         simulation: &SimulationContext<'_>,
     ) -> Result<Self, ExperimentError> {
-        let name = format!("harq {purpose}: {} at {level}", scheme.n());
-        let settings = DecoderSettings::list(experiment.list_size)
-            .with_arithmetic(experiment.arithmetic)
-            .with_simd(simulation.simd());
+        let (family, rate) = (Channel::of(experiment)?, super::rate(scheme));
+        let [noise_name, name] =
+            [family.suffix(|own| own.noise_name()), family.suffix(|own| own.key())]
+                .map(|suffix| format!("harq {purpose}: {} at {level}{suffix}", scheme.n()));
+        let settings = experiment.settings().with_simd(simulation.simd());
         let check = scheme.check().key();
         let guesses: Vec<f64> = experiment.guesses.iter().map(|guess| guess.get()).collect();
-        let model = experiment.model()?;
-        let channel =
-            ChannelFamily::channel(&model, level, super::rate(scheme), simulation.simd())?;
+        let channel = family.family.channel(level, rate, simulation.simd())?;
         Ok(Self {
             scheme: scheme.clone(),
             guesses: experiment.receiver_guesses(scheme)?,
@@ -83,8 +78,9 @@ impl Exchange {
             frames: FrameLoop::new(
                 channel.into(),
                 scheme.n(),
-                Stream::new(simulation.seed(), &name),
+                Stream::new(simulation.seed(), &noise_name),
             ),
+            symbols: channel::symbols(level, rate),
             key: simulation
                 .part(
                     &format!(
@@ -142,7 +138,7 @@ impl Exchange {
                     round += 1;
                     std::mem::swap(symbols, next_symbols);
                     next_symbols.clear();
-                    self.undo_scaling(symbols);
+                    self.symbols.apply(symbols);
                     let approve = |attempt: Attempt<'_>| approve(attempt, &messages[attempt.link]);
                     for reply in receiver.receive_batch(symbols, approve)? {
                         let (sender, sent) =
@@ -167,20 +163,45 @@ impl Exchange {
         )
     }
 
-    /// Turns LLRs back into the symbols that arrived, since the receiver must not learn the noise level from them.
-    fn undo_scaling(&self, llrs: &mut [f32]) {
-        match self.frames.channel().distribution() {
-            Some(AnyChannel::BiAwgn(channel)) => {
-                llrs.iter_mut().for_each(|llr| *llr /= channel.mean_llr() as f32);
-            }
-            _ => llrs.iter_mut().for_each(|llr| *llr = 1_f32.copysign(*llr)),
-        }
-    }
-
     /// Divides `frames` into the batches that [`Exchange::run`] makes of them. Within a batch, a link's index
     /// identifies one message.
     pub(super) fn batches(&self, frames: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
         let (links, end) = (self.links(), frames.end);
         frames.step_by(links).map(move |start| start..end.min(start + links as u64))
+    }
+}
+
+/// The simulation of the protocol itself. A genie acknowledges if the scheme has no check of its own.
+pub(super) struct Deliveries(pub(super) Exchange);
+
+impl Simulation for Deliveries {
+    type Worker = Endpoints;
+    type Error = ExperimentError;
+
+    fn parts(&self) -> Vec<Part> {
+        vec![Part { key: self.0.key.clone(), cells: Outcomes::cells(self.0.scheme.rounds()) }]
+    }
+
+    fn granule(&self) -> u64 {
+        self.0.links() as u64
+    }
+
+    fn worker(&self) -> Result<Endpoints, ExperimentError> {
+        self.0.endpoints()
+    }
+
+    fn run(
+        &self,
+        endpoints: &mut Endpoints,
+        frames: Range<u64>,
+        tallies: &mut [Tally],
+    ) -> Result<(), ExperimentError> {
+        let has_genie = *self.0.scheme.check() == Check::External;
+        self.0.run(
+            endpoints,
+            frames,
+            |attempt, sent| !has_genie || attempt.message == sent,
+            |delivery| Outcomes::record(&mut tallies[0].cells, &delivery),
+        )
     }
 }

@@ -3,9 +3,11 @@
 use channels::Level;
 use detect::Detector;
 use montecarlo::Estimate;
-use polar_core::{EbN0, OuterCode};
+use polar_core::{DecoderSettings, OuterCode, PolarAlgorithm};
 
 use super::HarqExperiment;
+use super::channel::Channel;
+use crate::hybrid_arq::at_rate;
 use crate::{CodeSpec, ExperimentError, LinkSpec, Profile, SimulationContext};
 use link::ThresholdGrid;
 
@@ -32,24 +34,19 @@ pub(super) fn best(
     let HarqExperiment { n, level, list_size, .. } = *experiment;
     let profile = experiment.profile.following_the_channel();
     let reference_rate = matches!(level, Level::EbN0(_)).then_some(rate);
+    let channel = Channel::of(experiment)?.family;
     simulation.once(
-        format!("fixed rate {n} {level} {list_size} {profile:?} {reference_rate:?}"),
+        format!("fixed rate {n} {channel:?} {level} {list_size} {profile:?} {reference_rate:?}"),
         || {
             let order = Profile::Order(profile.resolve(Some(level), n, rate)?.0.order(n)?);
             let throughput = |k: usize, purpose: &str, frames: u64| {
-                let link = LinkSpec::with_scl(
+                let link = LinkSpec::new(
                     CodeSpec::new(n, k, OuterCode::None, order.clone()),
-                    experiment.model()?,
-                    list_size,
+                    channel.clone(),
+                    DecoderSettings::list(list_size).into_generic(),
                 );
                 let own_rate = link.code.rate();
-                let level = match level {
-                    Level::EbN0(ebn0) => level.with_value(
-                        (ebn0.db() + 10.0 * (rate / own_rate).log10())
-                            .clamp(EbN0::MIN_DB, EbN0::MAX_DB),
-                    )?,
-                    other => other,
-                };
+                let level = at_rate(level, rate, own_rate)?;
                 let grid = ThresholdGrid::of(Detector::Reference);
                 let mut sampler = link.simulator(&link.code.build(None)?.code, None)?.sampler(
                     level,

@@ -1,6 +1,6 @@
-//! The choice of RT-hash's length and of LT-Polar's thresholds.
+//! The choice of RT-hash's length, of LT-Polar's thresholds and of a detector's parameter.
 //!
-//! Both are chosen from messages that are never acknowledged. With the decoding of every round at hand, each candidate
+//! All are chosen from messages that are never acknowledged. With the decoding of every round at hand, each candidate
 //! rule can be evaluated afterwards.
 
 use std::ops::Range;
@@ -9,13 +9,14 @@ use channels::Level;
 use detect::RepeatTop;
 use harq::{Attempt, Check, LlrThreshold};
 use montecarlo::{Part, Sampler, Simulation, Tally};
-use polar_core::Bits;
+use polar_core::{Bits, Crc};
 use rayon::prelude::*;
 
-use super::exchange::{Delivery, Endpoints, Exchange};
-use super::outcomes::Outcomes;
-use super::{Acknowledgement, HarqExperiment, Tuning};
-use crate::{ExperimentError, SimulationContext, Stop};
+use super::exchange::{Endpoints, Exchange};
+use super::{Acknowledgement, HarqExperiment};
+use crate::hybrid_arq::outcomes::{Delivery, Outcomes};
+use crate::hybrid_arq::{Tuning, thresholds};
+use crate::{DetectorSpec, ExperimentError, Sampling, SimulationContext, Stop};
 
 const LONGEST_HASH: usize = 64;
 /// The number of messages that tuning simulates at each noise level, for RT-hash and for LT-Polar.
@@ -25,10 +26,14 @@ const LLR_FRAMES: u64 = 1500;
 const LAMBDAS: usize = 17;
 const THETAS: usize = 101;
 
+/// The check, and whether it meets the targets of the tuning.
 pub(super) fn tune(
     experiment: &HarqExperiment,
     simulation: &SimulationContext<'_>,
-) -> Result<Check, ExperimentError> {
+) -> Result<(Check, bool), ExperimentError> {
+    if let Acknowledgement::Detector(spec, crc) = experiment.acknowledgement {
+        return detector(experiment, spec, crc, simulation);
+    }
     let is_hash = matches!(experiment.acknowledgement, Acknowledgement::RepeatTop(_));
     let levels = match &experiment.tuning.levels[..] {
         [] if is_hash => vec![experiment.level],
@@ -37,11 +42,33 @@ pub(super) fn tune(
     };
     // Experiments that differ only in settings that do not affect tuning share its result.
     let tuning = Tuning { levels: levels.clone(), ..experiment.tuning.clone() };
-    let tuned =
-        HarqExperiment { level: levels[0], stop: Stop::frames(1), tuning, ..experiment.clone() };
-    simulation.once(format!("{tuned:?}"), || {
+    let tuned = HarqExperiment {
+        level: levels[0],
+        stop: Stop::frames(1),
+        sampling: Sampling::Plain,
+        tuning,
+        ..experiment.clone()
+    };
+    let check = simulation.once(format!("{tuned:?}"), || {
         if is_hash { hash_length(&tuned, simulation) } else { llr_tests(&tuned, simulation) }
-    })
+    })?;
+    Ok((check, true))
+}
+
+fn detector(
+    experiment: &HarqExperiment,
+    spec: DetectorSpec,
+    crc: Option<Crc>,
+    simulation: &SimulationContext<'_>,
+) -> Result<(Check, bool), ExperimentError> {
+    let (scheme, _) = experiment.scheme(Check::Detector { detector: spec.kind(), crc })?;
+    let levels = experiment.tuning.levels_or(experiment.level).into_iter();
+    let protocols = levels.map(|level| experiment.protocol(&scheme, level, simulation));
+    let protocols = protocols.collect::<Result<_, _>>()?;
+    let candidates = spec.kind().statistic().thresholds(crc.map_or(0, Crc::parity_bits));
+    let tuned = thresholds::tune(protocols, &candidates, &experiment.tuning, simulation)?;
+    let detector = spec.kind().with_threshold(tuned.threshold);
+    Ok((Check::Detector { detector, crc }, tuned.meets_targets))
 }
 
 /// The guesses, with two more levels between each pair.
@@ -53,7 +80,9 @@ fn between(guesses: &[Level]) -> Result<Vec<Level>, ExperimentError> {
     };
     let levels: Result<_, channels::ChannelError> =
         [Ok(guesses[0])].into_iter().chain(guesses.windows(2).flat_map(thirds)).collect();
-    Ok(levels?)
+    let mut levels: Vec<Level> = levels?;
+    levels.dedup();
+    Ok(levels)
 }
 
 fn first_best(scores: impl Iterator<Item = f64>) -> usize {
@@ -70,7 +99,12 @@ fn hash_length(
     for &level in &experiment.tuning.levels {
         if experiment.tuning.by_approximation {
             for (index, score) in scores.iter_mut().enumerate() {
-                *score += experiment.approximation(&scheme, index + 1, level)?;
+                *score += experiment.approximation(
+                    &scheme,
+                    index + 1,
+                    level,
+                    experiment.tuning.as_the_authors,
+                )?;
             }
             continue;
         }
@@ -82,7 +116,8 @@ fn hash_length(
         let by_length =
             sampler.tally(0, HASH_FRAMES)?.cells.chunks(Outcomes::cells(scheme.rounds()));
         for (index, (score, cells)) in scores.iter_mut().zip(by_length).enumerate() {
-            *score += Outcomes::new(cells).throughput((bits - index - 1) as f64).value;
+            *score +=
+                Outcomes::new(cells).throughput(bits - index - 1, &vec![1; scheme.rounds()]).value;
         }
     }
     Ok(Check::RepeatTop { check_bits: 1 + first_best(scores.into_iter()) })
