@@ -98,10 +98,16 @@ impl HarqEnds {
             &["code", "harq", "channel", "decoder", "detector"],
             &Registry::default(),
             |reader| {
-                let experiment = kinds::harq::read(reader, false)?;
+                let (scheme, schemes) = (kinds::harq::SCHEME, kinds::harq::SCHEMES);
+                if reader.choice(scheme, &schemes)?.is_some_and(|own| own != schemes[0]) {
+                    let problem = "soft combining needs no ends of its own; \
+                        add up the LLRs of each bit and give them to a decoder";
+                    return Err(reader.error(scheme, problem));
+                }
+                let experiment = kinds::harq::freezing::read(reader, &Registry::default(), false)?;
                 let ends = experiment.ends().map_err(|error| BadInput(error.to_string()))?;
                 let needed = || {
-                    let problem = "a real link needs `repeat-top`, `crc` or `llr-threshold`, with its parameters; \
+                    let problem = "a real link needs a detector other than the genie, with its parameters; \
                         a `harq` experiment finds the best ones";
                     reader.error(("detector", "type"), problem)
                 };

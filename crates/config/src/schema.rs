@@ -14,7 +14,20 @@ const ENTRIES: &str = "*";
 /// Each table with its keys. Sweeps nest in this order, and columns follow it.
 const TABLES: [(&str, &[&str]); 8] = [
     ("code", &["family", ENTRIES, "file"]),
-    ("harq", &["guesses", "first_round_bits", "max_bhattacharyya", "tune_by", "tune_for"]),
+    (
+        "harq",
+        &[
+            "scheme",
+            "rounds",
+            "increments",
+            "bit_order",
+            "guesses",
+            "first_round_bits",
+            "max_bhattacharyya",
+            "tune_by",
+            "tune_for",
+        ],
+    ),
     (
         "channel",
         &[
@@ -44,10 +57,11 @@ pub(crate) const LOOSE_KEYS: [&str; 2] = ["sampling", "count_ml_bound"];
 const HEADING_KEYS: [&str; 4] = ["name", "kind", "title", "plot"];
 
 /// Built-in keys whose value is itself a list of numbers, so that such an array is not a sweep.
-const LIST_KEYS: [&str; 8] = [
+const LIST_KEYS: [&str; 9] = [
     "info_set",
     "frozen_set",
     "precoder_taps",
+    "increments",
     "guesses",
     "tune_for",
     "lambda",

@@ -17,7 +17,7 @@ pub enum Role {
 use Role::{Effort, Level, Measure, Probability};
 
 /// The column, the role and the axis title of each result.
-const QUANTITIES: [(&str, Role, &str); 29] = [
+const QUANTITIES: [(&str, Role, &str); 31] = [
     ("false_alarm", Probability, "False-alarm probability"),
     ("ebn0_db", Level, "Eb/N0 threshold (dB)"),
     ("esn0_db", Level, "Es/N0 threshold (dB)"),
@@ -29,6 +29,8 @@ const QUANTITIES: [(&str, Role, &str); 29] = [
     ("ber", Probability, "BER"),
     ("throughput", Measure, "Throughput"),
     ("approx_throughput", Measure, "Approximate throughput"),
+    ("authors_approx_throughput", Measure, "The authors' approximation"),
+    ("spectral_efficiency", Measure, "Spectral efficiency (bits a symbol)"),
     ("fixed_rate_throughput", Measure, "Fixed rate, known channel"),
     ("capacity", Measure, "Capacity"),
     ("mean_rounds", Measure, "mean rounds"),

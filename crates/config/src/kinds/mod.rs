@@ -10,8 +10,8 @@ mod union;
 
 use channels::BuiltInFamily;
 use experiments::{
-    DeletionExperiment, DetectorSpec, ErrorRateExperiment, HarqExperiment, ThresholdExperiment,
-    UnionBound,
+    CombiningExperiment, DeletionExperiment, DetectorSpec, ErrorRateExperiment, HarqExperiment,
+    ThresholdExperiment, UnionBound,
 };
 
 pub use self::bound::BoundTask;
@@ -47,7 +47,7 @@ pub(crate) const KINDS: [(&str, Read); 5] = [
             }
         }
     }),
-    ("harq", |reader, _| harq::read(reader, true).map(Task::Harq)),
+    ("harq", harq::read),
     ("deletion", |reader, _| deletion::read(reader).map(Task::Deletion)),
 ];
 
@@ -60,6 +60,7 @@ pub enum Task {
     Union(UnionBound),
     Limit(Limit),
     Harq(HarqExperiment),
+    Combining(CombiningExperiment),
     Deletion(DeletionExperiment),
 }
 

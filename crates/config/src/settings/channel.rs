@@ -62,9 +62,11 @@ impl Reader<'_> {
         Ok(Some(Level::EbN0(EbN0::from_db(ebn0_db).map_err(|error| self.error(ESN0, error))?)))
     }
 
-    /// Es/N0 over Eb/N0 in dB, which is 10·log10(bits per symbol · k/n). It is `None` until n and k are read.
+    /// Es/N0 over Eb/N0 in dB, which is 10·log10(bits per symbol · rate). It is `None` until the rate is known.
     pub(crate) fn symbol_gain_db(&self) -> Option<f64> {
-        Some(10.0 * (self.bits_per_symbol as f64 * self.setting("k")? / self.setting("n")?).log10())
+        let bits = self.bits_per_symbol as f64;
+        let of_sizes = || Some(bits * self.setting("k")? / self.setting("n")?);
+        Some(10.0 * self.rate.map(|rate| bits * rate).or_else(of_sizes)?.log10())
     }
 
     /// Reads a crossover probability, an erasure probability or an Eb/N0, according to the end of the key's name.

@@ -42,6 +42,8 @@ pub(crate) struct Reader<'a> {
     pub(crate) channel: Option<Arc<dyn ChannelFamily>>,
     /// The number of code bits in a channel symbol. It is 1 until the channel is read.
     pub(crate) bits_per_symbol: usize,
+    /// The rate that Eb/N0 refers to, where that is not k/n.
+    pub(crate) rate: Option<f64>,
     /// The length of the code, or of its order if that is longer.
     pub(crate) size_of_codes: usize,
     /// The keys that are not given, and whose values the run chooses.
@@ -58,6 +60,7 @@ impl<'a> Reader<'a> {
             warnings: Vec::new(),
             channel: None,
             bits_per_symbol: 1,
+            rate: None,
             size_of_codes: 0,
             open: Vec::new(),
         }

@@ -81,12 +81,18 @@ impl Reader<'_> {
         names.find(|&name| self.peek(name).is_some()).unwrap_or(("target", "tep"))
     }
 
-    /// Reads the target error probabilities. Without `uep`, only the TEP is limited.
-    pub(crate) fn target(&mut self) -> Result<Option<Target>, BadInput> {
+    /// Reads the target TEP and the target UEP, each if it is given.
+    pub(crate) fn target_rates(&mut self) -> Result<[Option<f64>; 2], BadInput> {
         self.at_most_one("target", &TEP_NAMES)?;
         let tep = self.take(self.tep_key()).map(|node| node.number(1e-15..=0.5)).transpose()?;
         tep.into_iter().for_each(|tep| self.record(("target", "tep"), tep));
-        match (tep, self.number(("target", "uep"), 1e-15..=0.5)?) {
+        Ok([tep, self.number(("target", "uep"), 1e-15..=0.5)?])
+    }
+
+    /// Reads the target error probabilities. Without `uep`, only the TEP is limited.
+    pub(crate) fn target(&mut self) -> Result<Option<Target>, BadInput> {
+        let [tep, uep] = self.target_rates()?;
+        match (tep, uep) {
             (None, None) => Ok(None),
             (None, Some(_)) => Err(self.missing_target()),
             (Some(tep), Some(uep)) if uep > tep => {

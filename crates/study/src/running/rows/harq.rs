@@ -1,7 +1,9 @@
 //! The row of `kind = "harq"`.
 
 use config::internal::joined;
-use experiments::{ExperimentError, HarqExperiment, SimulationContext};
+use experiments::{
+    CombiningExperiment, DeliveryRates, ExperimentError, HarqExperiment, SimulationContext,
+};
 use harq::Check;
 use report::{Row, Value};
 
@@ -12,32 +14,72 @@ pub(super) fn run(
     simulation: &SimulationContext<'_>,
 ) -> Result<Row, ExperimentError> {
     let (rates, mut row) = (experiment.run(simulation)?, Row::default());
+    let delivery = Some(&rates.delivery).filter(|_| rates.meets_targets);
     row.info_set = rates.scheme.info_set().to_vec();
     columns::design(&mut row, rates.design);
     row.chosen.set("k", rates.scheme.message_bits());
     row.chosen.set("first_round_bits", rates.scheme.first_round_bits());
     row.chosen.set("check_bits", rates.scheme.check().bits());
-    if let Check::LlrThreshold(tests) = rates.scheme.check() {
-        row.chosen.set("lambda", joined(&tests.iter().map(|test| test.lambda).collect::<Vec<_>>()));
-        row.chosen.set("theta", joined(&tests.iter().map(|test| test.theta).collect::<Vec<_>>()));
+    match rates.scheme.check() {
+        Check::LlrThreshold(tests) => {
+            row.chosen
+                .set("lambda", joined(&tests.iter().map(|test| test.lambda).collect::<Vec<_>>()));
+            row.chosen
+                .set("theta", joined(&tests.iter().map(|test| test.theta).collect::<Vec<_>>()));
+        }
+        &Check::Detector { detector, .. } => {
+            columns::detector(&mut row, delivery.map(|_| detector))
+        }
+        _ => {}
     }
-    row.results.set("frames", rates.frames);
-    for (column, estimate) in [
-        ("throughput", rates.throughput),
-        ("mean_rounds", rates.mean_rounds),
-        ("tep", rates.tep),
-        ("uep", rates.uep),
-        ("unacknowledged", rates.unacknowledged),
-    ] {
-        columns::estimate(&mut row, column, Some(estimate));
-    }
+    main_rates(&mut row, delivery);
     row.results.set("approx_throughput", rates.approximate_throughput.map(Value::rounded));
+    row.results
+        .set("authors_approx_throughput", rates.authors_approximate_throughput.map(Value::rounded));
     columns::estimate(&mut row, "fixed_rate_throughput", Some(rates.fixed_rate.throughput));
     row.results.set("fixed_rate_k", rates.fixed_rate.k);
-    row.results.set("capacity", Value::rounded(rates.capacity));
-    for (index, &estimate) in rates.stopping_round.iter().enumerate() {
-        columns::estimate(&mut row, &format!("round_{}", index + 1), Some(estimate));
-    }
-    columns::status(&mut row, Some(rates.precise));
+    last_columns(&mut row, Some(rates.capacity), delivery);
     Ok(row)
+}
+
+pub(super) fn run_combining(
+    experiment: &CombiningExperiment,
+    simulation: &SimulationContext<'_>,
+) -> Result<Row, ExperimentError> {
+    let (rates, mut row) = (experiment.run(simulation)?, Row::default());
+    let delivery = Some(&rates.delivery).filter(|_| rates.meets_targets);
+    columns::code(&mut row, &rates.code);
+    columns::detector(&mut row, delivery.and(rates.detector));
+    main_rates(&mut row, delivery);
+    last_columns(&mut row, rates.capacity, delivery);
+    Ok(row)
+}
+
+/// Without `rates`, the targets are out of reach and the cells are empty.
+fn main_rates(row: &mut Row, rates: Option<&DeliveryRates>) {
+    row.results.set("frames", rates.map(|rates| rates.frames));
+    columns::estimate(row, "throughput", rates.map(|rates| rates.throughput));
+    if let Some(efficiency) = rates.and_then(|rates| rates.spectral_efficiency) {
+        columns::estimate(row, "spectral_efficiency", Some(efficiency));
+    }
+    columns::estimate(row, "mean_rounds", rates.map(|rates| rates.mean_rounds));
+    columns::estimate(row, "tep", rates.map(|rates| rates.tep));
+    columns::estimate(row, "uep", rates.map(|rates| rates.uep));
+    columns::estimate(row, "unacknowledged", rates.map(|rates| rates.unacknowledged));
+}
+
+fn last_columns(row: &mut Row, capacity: Option<f64>, rates: Option<&DeliveryRates>) {
+    row.results.set("capacity", capacity.map(Value::rounded));
+    for (index, &estimate) in rates.iter().flat_map(|rates| &rates.stopping_round).enumerate() {
+        columns::estimate(row, &format!("round_{}", index + 1), Some(estimate));
+    }
+    if let Some(&DeliveryRates { method: Some(method), untrusted_because, .. }) = rates {
+        row.results.set("trusted", untrusted_because.is_none());
+        row.results.set("method", method.to_string().as_str());
+        row.results.set(
+            "untrusted_because",
+            untrusted_because.map(|reason| reason.to_string()).as_deref(),
+        );
+    }
+    columns::status_with_trust(row, rates.map(|rates| (rates.precise, rates.untrusted_because)));
 }

@@ -57,6 +57,7 @@ impl Experiment {
                     simulation.context().progress.finish();
                 }
                 Task::Harq(experiment) => keep(harq::run(experiment, simulation)?),
+                Task::Combining(experiment) => keep(harq::run_combining(experiment, simulation)?),
                 Task::Deletion(experiment) => keep(deletion::run(experiment, simulation)?),
                 Task::Shared(Decoding::ErrorRates(experiment), _) => {
                     error_rates::run(experiment, &detectors, simulation, keep)?;
