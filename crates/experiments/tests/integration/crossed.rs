@@ -17,7 +17,7 @@ use polar_core::{
 use crate::known::{Case, code, db};
 
 /// The detectors that the list decoders take in turn, from one channel to the next.
-const DETECTORS: [Detector; 4] = [
+pub(crate) const DETECTORS: [Detector; 4] = [
     Detector::Reference,
     Detector::SplitCrc { prune_bits: 3 },
     Detector::Threshold { log2_threshold: 4.0 },

@@ -46,7 +46,7 @@ impl Case {
         Self { truth: [Some(tep), None], ..self }
     }
 
-    fn faded(mut self, fading: Fading) -> Self {
+    pub(crate) fn faded(mut self, fading: Fading) -> Self {
         let channel = Arc::new(Modulated::new(Modulation::Bpsk, fading));
         self.link.channel = channel;
         self
@@ -89,7 +89,7 @@ pub(crate) fn faded_repetition(ebn0_db: f64) -> Case {
 
 /// The error probability of BPSK with maximal-ratio combining of Rayleigh gains that each have this mean SNR (Proakis,
 /// Digital Communications, 14.4-15).
-fn combined(gains: usize, snr: f64) -> f64 {
+pub(crate) fn combined(gains: usize, snr: f64) -> f64 {
     let single = 0.5 * (1.0 - (snr / (1.0 + snr)).sqrt());
     let (mut sum, mut term) = (0.0, single.powi(gains as i32));
     for index in 0..gains {

@@ -2,7 +2,9 @@
 
 mod compat;
 mod crossed;
+mod harq;
 mod known;
+mod known_harq;
 mod links;
 mod weighted;
 
