@@ -12,7 +12,7 @@ use crate::known::{self, Case, code, db, probability, reed_muller};
 use crate::runs::{Run, Runs, rates};
 
 /// Prepares a *family*, which is the runs of one case with different seeds.
-type Family = fn() -> Runs;
+pub(crate) type Family = fn() -> Runs;
 
 pub(crate) const FAMILIES: [(&str, Family); 18] = [
     ("(16, 1), phase noise; quadrature", || exact(known::repetition_with_phase_noise(12.9))),
@@ -73,7 +73,7 @@ fn exact(case: Case) -> Runs {
     rates(case, truth)
 }
 
-fn without_error(value: f64) -> Estimate {
+pub(crate) fn without_error(value: f64) -> Estimate {
     Estimate { value, low: value, high: value }
 }
 

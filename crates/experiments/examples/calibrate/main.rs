@@ -6,8 +6,11 @@
 #[path = "../../tests/integration/crossed.rs"]
 mod crossed;
 mod families;
+mod hybrid_arq;
 #[path = "../../tests/integration/known.rs"]
 mod known;
+#[path = "../../tests/integration/known_harq.rs"]
+mod known_harq;
 mod runs;
 
 use std::io::{self, Write};
@@ -27,7 +30,11 @@ fn families(count: u64, is_chosen: &dyn Fn(&str) -> bool) -> io::Result<bool> {
     let (mut out, mut passed) = (io::stdout(), true);
     writeln!(out, "\n| family; answer from | truth | trusted | missed | worst factor |")?;
     writeln!(out, "| --- | --- | --- | --- | --- |")?;
-    for (name, family) in families::FAMILIES.into_iter().filter(|(name, _)| is_chosen(name)) {
+    for (name, family) in families::FAMILIES
+        .into_iter()
+        .chain(hybrid_arq::FAMILIES)
+        .filter(|(name, _)| is_chosen(name))
+    {
         let started = Instant::now();
         let runs: Vec<Run> = (1..=count).into_par_iter().map(&family()).collect();
         writeln!(io::stderr(), "{name} | {} | {:.0?}", runs::diagnosis(&runs), started.elapsed())?;
@@ -83,6 +90,8 @@ fn main() -> io::Result<ExitCode> {
     let count: u64 = arguments.next().map_or(200, |count| count.parse().unwrap());
     let words: Vec<String> = arguments.collect();
     let is_chosen = |name: &str| words.is_empty() || words.iter().any(|word| name.contains(word));
-    let passed = pairs(count, &is_chosen)? & families(count, &is_chosen)?;
+    let passed = pairs(count, &is_chosen)?
+        & hybrid_arq::pairs(count, &is_chosen)?
+        & families(count, &is_chosen)?;
     Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -8,7 +8,7 @@ use numerics::gaussian::Z_95;
 use crate::known::Case;
 
 /// The shortest runs that are trusted are the most likely to miss.
-const ERRORS: u64 = 50;
+pub(crate) const ERRORS: u64 = 50;
 
 pub(crate) struct Run {
     pub(crate) is_trusted: bool,
