@@ -8,6 +8,7 @@ use experiments::{Distrust, Estimate, Method, Model, Sampling};
 use numerics::gaussian::Z_95;
 use polar_core::{Bits, Segmented, Simd, Spectrum};
 
+use super::hybrid_arq;
 use super::trial::Trial;
 
 /// The largest allowed difference, in standard errors. 5000 draws make about 20,000 comparisons, so about one such run
@@ -15,7 +16,7 @@ use super::trial::Trial;
 const DEVIATIONS: f64 = 5.0;
 
 /// The number of frames in a comparison at `Trial::noisy_db`. They have about 60 errors.
-const FRAMES: usize = 512;
+pub(super) const FRAMES: usize = 512;
 
 /// Weighted sampling takes a thousand times the frames of the other checks, so it runs on one draw in so many, and
 /// only if its frames are cheap.
@@ -30,7 +31,7 @@ pub(super) enum Outcome {
 
 type Check = fn(&Trial<'_>) -> Outcome;
 
-pub(super) const CHECKS: [(&str, Check); 8] = [
+pub(super) const CHECKS: [(&str, Check); 10] = [
     ("no error without noise", no_error_without_noise),
     ("every instruction set alike", instruction_sets_agree),
     ("fast against plain arithmetic", fast_arithmetic_matches_floats),
@@ -39,14 +40,16 @@ pub(super) const CHECKS: [(&str, Check); 8] = [
     ("spectrum against brute force", spectrum_matches_enumeration),
     ("BER against the uncoded one", bit_errors_are_plausible),
     ("weighted against plain sampling", weighted_matches_plain),
+    ("HARQ's first round against one frame", hybrid_arq::first_round_matches_one_frame),
+    ("repeated bits against one frame", hybrid_arq::repeated_bits_add_their_energy),
 ];
 
-fn require(holds: bool, how: impl FnOnce() -> String) -> Outcome {
+pub(super) fn require(holds: bool, how: impl FnOnce() -> String) -> Outcome {
     if holds { Outcome::Holds } else { Outcome::Broken(how()) }
 }
 
 /// Whether two independent estimates differ by no more than chance allows.
-fn agree(a: Estimate, b: Estimate) -> bool {
+pub(super) fn agree(a: Estimate, b: Estimate) -> bool {
     (a.value - b.value).abs() <= DEVIATIONS * a.half_width_of_difference(&b) / Z_95
 }
 

@@ -8,6 +8,7 @@
 
 mod checks;
 mod draw;
+mod hybrid_arq;
 mod linear;
 mod trial;
 
