@@ -1,7 +1,7 @@
 //! The sender and the receiver, joined by nothing but symbols and feedback.
 
 use harq::{
-    Check, Feedback, Guess, HarqError, HarqReceiver, LlrThreshold, Scheme, Sender,
+    Check, Detector, Feedback, Guess, HarqError, HarqReceiver, LlrThreshold, Scheme, Sender,
     approximate_throughput,
 };
 use polar_core::{
@@ -36,6 +36,13 @@ fn a_noiseless_link_delivers_in_whichever_round_is_acknowledged() {
             (Check::RepeatTop { check_bits: 9 }, 4),
             (crc, 8),
             (Check::LlrThreshold(lenient), 1),
+            (
+                Check::Detector {
+                    detector: Detector::SoftOutput { log2_threshold: -4.0 },
+                    crc: None,
+                },
+                4,
+            ),
         ] {
             let scheme = scheme(128, 120, rounds, check);
             let (mut sender, mut receiver) =

@@ -4,7 +4,7 @@ const LINK: &str =
     "code = { n = 128 }\nharq = { guesses = [0.03, 0.11, 0.17], first_round_bits = 60 }\n";
 
 /// Whether the intervals of a column overlap when stretched to about four standard errors.
-fn agree(a: &Record, b: &Record, column: &str) -> bool {
+pub(crate) fn agree(a: &Record, b: &Record, column: &str) -> bool {
     let width =
         |row| number(row, &format!("{column}_high")) - number(row, &format!("{column}_low"));
     (number(a, column) - number(b, column)).abs() <= width(a).hypot(width(b))
@@ -74,6 +74,23 @@ stop = { frames = 30000 }"#;
             && !agree(&rows[0], &rows[1], "throughput")
             && !agree(&rows[0], &rows[5], "throughput")
     );
+}
+
+/// The values are those of the authors' script `tbounds.py`, with each channel's own error term.
+#[test]
+fn the_authors_approximation_has_the_values_of_their_script() {
+    let settings = r#"code = { n = 1024, design_crossover = 0.01 }
+harq = { guesses = [0.03, 0.11, 0.17], first_round_bits = 510 }
+channel = { type = "bsc", crossover = [0.03, 0.11, 0.17] }
+detector = { type = "repeat-top", check_bits = [1, 9, 17] }
+stop = { frames = 1 }"#;
+    let rows = Workdir::new().rows("harq", settings);
+    let rounded = |row| format!("{:.3}", number(row, "authors_approx_throughput"));
+    assert_eq!(
+        rows.iter().map(rounded).collect::<Vec<_>>(),
+        ["0.486", "0.478", "0.471", "0.139", "0.231", "0.230", "0.013", "0.073", "0.103"]
+    );
+    assert!(number(&rows[8], "approx_throughput") < 0.01);
 }
 
 #[test]

@@ -20,6 +20,7 @@ mod report;
 mod resume;
 mod run;
 mod soft_bits;
+mod soft_combining;
 mod unfinished;
 mod user_files;
 mod wrong_numbers;
