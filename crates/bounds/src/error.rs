@@ -44,6 +44,9 @@ pub enum BoundError {
     /// The channel is invalid.
     #[error(transparent)]
     Channel(#[from] ChannelError),
+    /// The stop-feedback bound is not computed for the channel.
+    #[error("the bound `stop-feedback` is available only on the channels biawgn, bsc and bec")]
+    StopFeedbackChannel,
 }
 
 impl BoundError {

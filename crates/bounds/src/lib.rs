@@ -26,6 +26,7 @@ mod problem;
 mod random_coding;
 pub mod saddlepoint;
 mod settings;
+mod stop_feedback;
 mod threshold;
 
 pub use bound::Bound;
@@ -37,4 +38,5 @@ pub use montecarlo::Estimate;
 pub use numerics::Target;
 pub use problem::Problem;
 pub use settings::Settings;
+pub use stop_feedback::{FeedbackSchedule, StopFeedback, StopFeedbackRates};
 pub use threshold::Threshold;
