@@ -6,6 +6,7 @@ mod exponents;
 mod random_codebooks;
 mod relations;
 mod saddlepoint;
+mod stop_feedback;
 
 use bounds::{Bound, Level, Model, Problem, Rates, Settings};
 use channels::{EbN0, Probability};
