@@ -69,3 +69,14 @@ fn codes_and_bounds_share_a_plot() {
             .all(|label| svg.contains(label))
     );
 }
+
+#[test]
+fn a_bound_with_chosen_parameters_passes_a_check_against_its_own_baseline() {
+    let settings = format!(
+        "code = {{ n = 64, k = 8 }}\nchannel = {{ type = \"bsc\", crossover = 0.1 }}\n\
+         bound = {{ type = [\"info-density\", \"margin\"] }}\n{TARGET}"
+    );
+    let workdir = Workdir::new();
+    workdir.write("c.toml", config("bound", &settings)).succeed("run c.toml --out base");
+    assert!(workdir.succeed("check c.toml --baseline base").contains("ok: 4 values"));
+}

@@ -21,6 +21,15 @@ pub(super) fn run(
             row.chosen.set(column, value);
         }
     }
+    // A check takes these parameters from its baseline. They are then not settings of the row, but must be in it.
+    if let (Bound::InfoDensity { .. } | Bound::Margin { .. }, Some(_), Some(_)) =
+        (experiment.bound, experiment.level, experiment.target)
+    {
+        let (_, s, bits) = experiment.bound.parameters();
+        for (column, value) in [("s", s), ("log2_threshold", bits)] {
+            value.into_iter().for_each(|value| row.chosen.set(column, value));
+        }
+    }
     let is_approximation = experiment.bound.is_approximation();
     let side = if experiment.bound == Bound::MetaConverse { "converse" } else { "achievability" };
     row.results.set("nature", if is_approximation { "approximation" } else { side });
