@@ -50,6 +50,7 @@ pub mod internal {
     pub use crate::design::{read_design, resumed_code};
     pub use crate::document::{Data, NO_FILE, Node, alternatives};
     pub use crate::kinds::{BoundTask, Decoding, Limit, Task};
+    pub use crate::kinds::{StopFeedbackTask, Stopping};
     pub use crate::points::{ExperimentTable, Point, PointReader};
     pub use crate::polar::taps_text;
     pub use crate::schema::unique;

@@ -123,6 +123,11 @@ impl Schema {
                 )));
             }
         }
+        // These keys are added after the check, because outside parts could have keys of the same names before bounds
+        // had them. The stop-feedback bound never shares a row with such a part.
+        for (_, keys) in tables.iter_mut().filter(|(table, _)| *table == "bound") {
+            keys.extend(["increment", "rounds"]);
+        }
         Ok(Self { tables, lists })
     }
 

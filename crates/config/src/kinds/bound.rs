@@ -6,7 +6,7 @@ use experiments::{BoundExperiment, Level, Model, Target};
 use crate::error::BadInput;
 use crate::settings::{Reader, level_key};
 
-const TYPES: [&str; 9] = [
+const TYPES: [&str; 10] = [
     "rcu",
     "outer-code",
     "info-density",
@@ -16,6 +16,7 @@ const TYPES: [&str; 9] = [
     "normal",
     "moderate-deviation",
     "union",
+    "stop-feedback",
 ];
 
 /// A [`BoundExperiment`] without the context in its settings, because that context cannot be sent to another thread.

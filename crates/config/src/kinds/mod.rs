@@ -6,6 +6,7 @@ pub(crate) mod deletion;
 mod error_rates;
 pub(crate) mod harq;
 mod snr_threshold;
+mod stop_feedback;
 mod union;
 
 use channels::BuiltInFamily;
@@ -16,6 +17,7 @@ use experiments::{
 
 pub use self::bound::BoundTask;
 pub use self::coded_modulation::Limit;
+pub use self::stop_feedback::{StopFeedbackTask, Stopping};
 use crate::error::BadInput;
 use crate::registry::Registry;
 use crate::settings::Reader;
@@ -34,6 +36,9 @@ pub(crate) const KINDS: [(&str, Read); 5] = [
     }),
     ("bound", |reader, registry| {
         let channel = registry.read_channel(reader)?;
+        if bound::name(reader)? == "stop-feedback" {
+            return stop_feedback::read(reader, channel.as_model()).map(Task::StopFeedback);
+        }
         if let (None, Some(BuiltInFamily::Modulated(channel))) =
             (channel.as_model(), channel.built_in())
         {
@@ -59,6 +64,7 @@ pub enum Task {
     Bound(BoundTask),
     Union(UnionBound),
     Limit(Limit),
+    StopFeedback(StopFeedbackTask),
     Harq(HarqExperiment),
     Combining(CombiningExperiment),
     Deletion(DeletionExperiment),

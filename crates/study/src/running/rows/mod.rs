@@ -7,6 +7,7 @@ mod deletion;
 mod error_rates;
 mod harq;
 mod snr_threshold;
+mod stop_feedback;
 mod union;
 
 use config::internal::{Decoding, Task};
@@ -52,6 +53,7 @@ impl Experiment {
             match &point.task {
                 Task::Bound(experiment) => keep(bound::run(experiment, simulation)?),
                 Task::Union(bound) => keep(union::run(bound, simulation)?),
+                Task::StopFeedback(task) => keep(stop_feedback::run(task, simulation)?),
                 Task::Limit(limit) => {
                     keep(coded_modulation::run(limit));
                     simulation.context().progress.finish();
