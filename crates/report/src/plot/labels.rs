@@ -95,6 +95,17 @@ fn decoder(group: &Group<'_>, x_column: &str) -> Option<String> {
     Some(parts.join(", ")).filter(|text| !text.is_empty())
 }
 
+/// The decoding attempts of a stop-feedback bound, which has none to name if it may stop after every bit.
+fn schedule(group: &Group<'_>) -> impl Iterator<Item = String> {
+    let counted = |column: &str, words: &str, noun: &str| {
+        let count = shared(group, column)?.as_number()?;
+        Some(format!("{words} {count} {noun}{}", if count == 1.0 { "" } else { "s" }))
+    };
+    [counted("increment", "steps of", "bit"), counted("rounds", "up to", "round")]
+        .into_iter()
+        .flatten()
+}
+
 fn is_joint(group: &Group<'_>) -> bool {
     shared(group, "phase") == Some(&"joint".into())
 }
@@ -132,8 +143,9 @@ impl Context<'_> {
                         "phase from pilots",
                     ),
                 ];
-                let limits: Vec<&str> =
-                    limits.into_iter().filter(|limit| limit.0).map(|limit| limit.1).collect();
+                let limits =
+                    limits.into_iter().filter(|limit| limit.0).map(|limit| limit.1.to_owned());
+                let limits: Vec<String> = limits.chain(schedule(group)).collect();
                 Some(
                     value(facet, name)
                         + &if limits.is_empty() {
@@ -187,8 +199,10 @@ pub(super) fn of(
         let is_kept = facet == "bound"
             || ["algorithm", "detector"].contains(&facet)
                 && (stand_alone || has_bounds || groups.len() == 1);
-        // If there is only one target value, it goes to the subtitle, even if only some curves have it.
+        // If there is only one target value, it goes to the subtitle, even if only some curves have it. Hybrid ARQ is
+        // not held to a target, so beside it the target stays with its own curves.
         let is_needless = facet.starts_with("target_")
+            && groups.iter().all(|group| group[0].table.kind != "harq")
             && texts.iter().flatten().collect::<HashSet<_>>().len() == 1;
         match first {
             _ if is_plain => {}

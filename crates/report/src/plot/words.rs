@@ -37,6 +37,7 @@ pub(super) fn value(column: &str, value: &Value) -> String {
         ("bound", "normal") => "normal approximation",
         ("bound", "moderate-deviation") => "moderate-deviation approximation",
         ("bound", "union") => "union bound (leading terms)",
+        ("bound", "stop-feedback") => "stop-feedback bound",
         ("detector", "reference") => "no extra test",
         ("detector", "split-crc") => "split CRC",
         ("detector", "threshold") => "threshold test",

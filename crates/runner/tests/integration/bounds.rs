@@ -174,3 +174,30 @@ fn stop_feedback_passes_a_check_against_its_own_baseline() {
     workdir.write("c.toml", format!("seed = 2\n{}", config("bound", &settings)));
     assert!(workdir.succeed("check c.toml --baseline base").contains("ok: 5 values"));
 }
+
+#[test]
+fn hybrid_arq_and_stop_feedback_share_a_plot() {
+    let channel = "channel = { type = \"bsc\", crossover = [0.02, 0.05] }";
+    let schedules = "[{ type = \"stop-feedback\" }, { type = \"stop-feedback\", rounds = 2 }]";
+    let bound = format!(
+        "code = {{ n = 32, k = 16 }}\n{channel}\nbound = {schedules}\ntarget = {{ uep = 1e-3 }}"
+    );
+    let harq = format!(
+        "code = {{ n = 32 }}\nharq = {{ guesses = [0.01, 0.1], first_round_bits = 16 }}\n{channel}\nstop = {{ frames = 300 }}"
+    );
+    let experiments = config("bound", &bound) + &config("harq", &harq).replace("\"a\"", "\"b\"");
+    let workdir = Workdir::new();
+    workdir.write("c.toml", experiments + "[[plot]]\nname = \"both\"").succeed("run c.toml");
+    let words = workdir.words("out/c/both.svg").split_whitespace().collect::<Vec<_>>().join(" ");
+    // The target is the bound's alone, so it stands in the legend and not in the subtitle.
+    assert_eq!(words.matches("UEP 10").count(), 2, "{words}");
+    for label in [
+        "stop-feedback bound,",
+        "(steps of 32 bits, up to 2 rounds)",
+        "genie",
+        "Throughput",
+        "Crossover probability",
+    ] {
+        assert!(words.contains(label), "{label}: {words}");
+    }
+}
