@@ -135,7 +135,9 @@ pub(super) fn terms(
     }
     let left = (survivors.fewest..=survivors.length)
         .map(|hits| survivors.fraction(hits).ln() + ln_pmf(hits, survivors.length, hit));
-    let left = ln_sum(left).exp();
+    // Where nearly all is left, the rounding errors of its sum would show as a throughput.
+    let stopped: f64 = stops.iter().map(|&(sent, _)| sent).sum();
+    let left = if stopped < 0.5 { 1.0 - stopped } else { ln_sum(left).exp() };
 
     // Summing from the end gives P(τ ≥ n) with a small relative error.
     let (mut reaches, mut ln_rival_first, mut later_rounds) = (left, f64::NEG_INFINITY, 0.0);
@@ -149,7 +151,7 @@ pub(super) fn terms(
     }
     Terms {
         ln_rival_first: certain(ln_rival_first),
-        gives_up: certain(if schedule.rounds.is_some() { left.min(1.0) } else { 0.0 }),
+        gives_up: certain(if schedule.rounds.is_some() { left } else { 0.0 }),
         length: certain(schedule.first as f64 + schedule.increment as f64 * later_rounds),
     }
 }

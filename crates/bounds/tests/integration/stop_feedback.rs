@@ -339,9 +339,9 @@ fn a_chosen_threshold_gives_the_same_results_when_it_is_given() {
 fn useless_and_perfect_channels_give_their_limits() {
     for channel in [biawgn(-60.0), bsc(0.5), bec(1.0)] {
         assert_eq!(bound(8, channel, EVERY_BIT).for_uep(1e-3, &Settings::default()), Ok(None));
-        let ours = at_threshold(8, channel, (16, 16, Some(3)), 18.0);
-        assert_close(ours.tep.value, 1.0);
-        assert_close(ours.mean_length.value, 48.0);
+        let ours = at_threshold(8, channel, (512, 512, Some(3)), 18.0);
+        assert_eq!((ours.tep.value, ours.throughput.value), (1.0, 0.0));
+        assert_close(ours.mean_length.value, 1536.0);
     }
     for channel in [biawgn(100.0), bsc(1e-300), bec(0.0)] {
         let ours = at_threshold(8, channel, EVERY_BIT, 17.5);
