@@ -344,6 +344,95 @@ fn weight_spectra() {
     }
 }
 
+/// The stored threshold behind a row of `paper-thresholds.csv`. Figure 4 shows a code of Figure 3, which has its
+/// thresholds.
+fn stored_threshold(row: &Record, detector: &str) -> Record {
+    let figure = if row["figure"] == "4" { "3" } else { &row["figure"] };
+    let file = format!("../../results/undetected-errors-{figure}/codes.csv");
+    let is_same = |ours: &Record| {
+        ["n", "k", "design_ebn0_db", "list_size"]
+            .iter()
+            .all(|key| number(ours, key) == number(row, key))
+            && ours["crc"] == row["crc"]
+            && ours["detector"] == detector
+    };
+    let stored = records(&PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(file));
+    stored.into_iter().find(is_same).unwrap_or_else(|| panic!("no stored {detector} for {row:?}"))
+}
+
+/// The file comes from an earlier version of this project, so this guards against drift and is no independent check.
+#[test]
+#[ignore = "needs the reference files"]
+fn stored_thresholds_of_the_undetected_error_figures() {
+    for row in reference("paper-thresholds.csv") {
+        for detector in ["reference", "split-crc", "threshold"] {
+            let (ours, expected) =
+                (stored_threshold(&row, detector), number(&row, &detector.replace('-', "_")));
+            assert_eq!(ours["status"], "ok");
+            assert!(
+                (number(&ours, "ebn0_db") - expected).abs() <= 0.06,
+                "expected {expected}, in {ours:?}"
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the reference files"]
+fn recomputed_thresholds_of_figure_4() {
+    let row =
+        reference("paper-thresholds.csv").into_iter().find(|row| row["figure"] == "4").unwrap();
+    let settings = format!(
+        "code = {{ {} }}\nchannel = {{ type = \"biawgn\" }}\ndecoder = {{ {} }}\n\
+         detector = {{ type = [\"split-crc\", \"threshold\"] }}\n\
+         target = {{ tep = 1e-3, uep = 1e-5 }}\nstop = {{ precision_db = 0.06 }}",
+        keys(&row, &["n", "k", "crc", "design_ebn0_db"]),
+        keys(&row, &["list_size"]),
+    );
+    for ours in Workdir::new().rows("snr-threshold", &settings) {
+        let expected = number(&row, &ours["detector"].replace('-', "_"));
+        assert_matches(&ours, "ebn0_db", expected, 0.06 / 1.96, 0.0);
+    }
+}
+
+/// Sauter et al. print two thresholds of their codes: 3.55 dB for Algorithm A and 3.52 dB for Algorithm B.
+#[test]
+fn the_stored_figure_has_the_two_thresholds_that_the_paper_prints() {
+    let code = [
+        ("figure", "4"),
+        ("n", "128"),
+        ("k", "64"),
+        ("crc", "0x89"),
+        ("design_ebn0_db", "8"),
+        ("list_size", "32"),
+    ];
+    let row = code.map(|(key, value)| (key.to_owned(), value.to_owned())).into();
+    for (detector, printed) in [("split-crc", 3.55), ("threshold", 3.52)] {
+        assert_matches(&stored_threshold(&row, detector), "ebn0_db", printed, 0.0, 0.005);
+    }
+}
+
+/// docs/papers.md explains the effect of the design SNR with these counts.
+#[test]
+fn the_design_snr_changes_the_lightest_words_of_the_papers_codes() {
+    for (code, design_ebn0_db, lightest) in [
+        ("n = 128, k = 64, crc = 0x89", 6.0, "12,69"),
+        ("n = 128, k = 64, crc = 0x89", 7.5, "12,36"),
+        ("n = 128, k = 64, crc = 0x89", 8.0, "12,36"),
+        ("n = 256, k = 86, crc = 0x1D5", 6.0, "16,14"),
+        ("n = 256, k = 86, crc = 0x1D5", 7.5, "24,20"),
+        ("n = 256, k = 86, crc = 0x1D5", 8.0, "32,3550"),
+    ] {
+        let file = format!("code = {{ {code}, design_ebn0_db = {design_ebn0_db} }}");
+        let ours = Workdir::new().feed("spectrum - --terms 1", file).stdout;
+        assert_eq!(
+            ours,
+            format!("weight,count,exact\n{lightest},true\n"),
+            "{code} at {design_ebn0_db} dB"
+        );
+    }
+}
+
 #[test]
 #[ignore = "needs the reference files"]
 fn other_decoders() {
