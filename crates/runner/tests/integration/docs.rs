@@ -151,12 +151,9 @@ fn every_config_is_valid_and_has_the_points_of_its_stored_results() {
             continue;
         }
         let stored = files(&folder, "csv");
-        assert_eq!(
-            stored.iter().map(|path| crate::records(path).len()).sum::<usize>(),
-            points,
-            "{}",
-            config.display()
-        );
+        let rows = stored.iter().flat_map(|path| crate::records(path));
+        let finished = rows.filter(|row| row["status"] != "unfinished");
+        assert_eq!(finished.count(), points, "{}", config.display());
     }
 }
 
