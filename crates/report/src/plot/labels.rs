@@ -14,7 +14,7 @@ type Group<'a> = [&'a Entry<'a>];
 
 /// The facets in the order in which a label lists them. Those up to `target_uep` also apply to bounds, and the rest
 /// only to codes.
-const FACETS: [&str; 16] = [
+const FACETS: [&str; 17] = [
     "bound",
     "channel",
     "modulation",
@@ -26,6 +26,7 @@ const FACETS: [&str; 16] = [
     "erasure",
     "target_tep",
     "target_uep",
+    "scheme",
     "standard",
     "precoder_taps",
     "crc",
@@ -51,7 +52,8 @@ fn size(group: &Group<'_>, x_column: &str) -> Option<String> {
     let rate = |entry: &&Entry<'_>| {
         Some(entry.row.get("k").as_number()? / entry.row.get("n").as_number()?)
     };
-    let is_whole = group[0].table.kind != "harq";
+    // The block of incremental freezing is no (n, k) code, and only its rows have a first round's size.
+    let is_whole = *group[0].row.get("first_round_bits") == Value::Empty;
     match (shared(group, "n"), shared(group, "k").filter(|_| is_whole), shared(group, "rate")) {
         (Some(n), Some(k), _) if x_column != "n" => {
             Some(format!("({}, {})", value("n", n), value("k", k)))
@@ -199,10 +201,13 @@ pub(super) fn of(
         let is_kept = facet == "bound"
             || ["algorithm", "detector"].contains(&facet)
                 && (stand_alone || has_bounds || groups.len() == 1);
-        // If there is only one target value, it goes to the subtitle, even if only some curves have it. Hybrid ARQ is
-        // not held to a target, so beside it the target stays with its own curves.
+        // If there is only one target value, it goes to the subtitle, even if only some curves have it. But a scheme of
+        // hybrid ARQ without that target need not meet it, so beside one the target stays with its own curves.
+        let is_free = |(group, text): (&Vec<&Entry<'_>>, &Option<String>)| {
+            group[0].table.kind == "harq" && text.is_none()
+        };
         let is_needless = facet.starts_with("target_")
-            && groups.iter().all(|group| group[0].table.kind != "harq")
+            && !groups.iter().zip(&texts).any(is_free)
             && texts.iter().flatten().collect::<HashSet<_>>().len() == 1;
         match first {
             _ if is_plain => {}

@@ -45,6 +45,8 @@ pub(super) fn value(column: &str, value: &Value) -> String {
         ("detector", "repeat-top") => "RT-Polar",
         ("detector", "llr-threshold") => "LT-Polar",
         ("detector", "crc") => "CRC",
+        ("scheme", "chase") => "Chase combining",
+        ("scheme", "incremental-freezing") => "incremental freezing",
         ("algorithm", "scl") => "SCL",
         ("algorithm", "adaptive-scl") => "adaptive CA-SCL",
         ("algorithm", "sc-flip") => "SC-flip",
@@ -77,9 +79,11 @@ pub(super) fn setting(column: &str, given: &Value) -> String {
     let counted = |noun: &str| format!("{text} {noun}{}", if count == 1.0 { "" } else { "s" });
     match column {
         "bound" | "detector" | "channel" | "algorithm" | "construction" | "modulation"
-        | "standard" => text,
+        | "standard" | "scheme" => text,
         "arithmetic" | "demapper" => format!("{text} {column}"),
-        "pilots" | "flips" | "iterations" | "deletions" => counted(column.trim_end_matches('s')),
+        "pilots" | "flips" | "iterations" | "deletions" | "rounds" => {
+            counted(column.trim_end_matches('s'))
+        }
         "list_size" => format!("L = {text}"),
         "check_bits" => format!("t = {text}"),
         "max_bhattacharyya" => format!("δ = {text}"),
