@@ -88,7 +88,7 @@ impl<'a, 'b> Search<'a, 'b> {
         let targets = targets.map(|target| target.unwrap_or(1.0));
         let needed = (ERRORS_AT_TARGET / targets[0].min(targets[1])).round() as u64;
         let needed = needed.clamp(LEAST_MESSAGES, MOST_MESSAGES);
-        let is_counted = needed <= COUNTED_MESSAGES || !protocol.allows_weighting();
+        let is_counted = needed <= COUNTED_MESSAGES || protocol.obstacle_to_weighting().is_some();
         let sweep = Sweep {
             stream: Stream::new(simulation.seed(), &format!("harq tuning: {}", protocol.name())),
             key: simulation

@@ -8,14 +8,16 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use channels::{ChannelError, ChannelFamily, DynChannel, Level};
-use codes::{Bits, Code, Codec, CodecDecoder, DecodingAlgorithm, Needs, ObservationKind, Simd};
+use codes::{
+    Bits, Code, Codec, CodecDecoder, DecodingAlgorithm, MAX_LENGTH, Needs, ObservationKind, Simd,
+};
 use detect::{Statistic, accepts};
 use montecarlo::{FrameRng, Stream};
 use numerics::signs;
 
 pub(crate) use self::event::{Buffers, RoundEvent};
 pub use self::residual::{Counts, Residual, ResidualEstimator};
-use crate::{LinkError, Sent, Transmitter};
+use crate::{LinkError, Sent, Simulator, Transmitter};
 
 /// What one round sends, and how the receiver decodes after it.
 #[derive(Debug, Clone)]
@@ -145,9 +147,13 @@ impl Protocol {
         self.rounds.iter().map(|round| round.positions.len()).collect()
     }
 
-    /// Whether the channel allows rare-event sampling.
-    pub fn allows_weighting(&self) -> bool {
-        self.family.normals(self.code.n()).is_some()
+    /// Why rare-event sampling is impossible, if it is. It keeps the noise of thousands of messages in memory, so their
+    /// rounds together may be no longer than the longest code.
+    pub fn obstacle_to_weighting(&self) -> Option<String> {
+        let is_too_long = self.lengths().iter().sum::<usize>() > MAX_LENGTH;
+        Simulator::obstacle_to_weighting(&*self.family, self.code.n()).or_else(|| {
+            is_too_long.then(|| format!("the rounds send more than {MAX_LENGTH} bits together"))
+        })
     }
 
     /// The name of the random streams. It omits the decoder and the detector, so that all see the same noise.

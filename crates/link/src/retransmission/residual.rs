@@ -12,7 +12,7 @@ use super::{Protocol, RoundEvent};
 use crate::estimator::LEAST_FOR_PILOT;
 use crate::rare::{METHOD, PilotRuns};
 use crate::weighted::{WeightedEstimator, WeightedResult};
-use crate::{Distrust, LinkError, Method, RESOLVED_PRECISION, SimulationContext, Simulator};
+use crate::{Distrust, LinkError, Method, RESOLVED_PRECISION, SimulationContext};
 
 /// Events whose upper confidence limits together stay under this share of a rate get only the fewest replicates, and no
 /// second opinion.
@@ -98,7 +98,7 @@ pub struct ResidualEstimator<'a, 'b> {
 impl<'a, 'b> ResidualEstimator<'a, 'b> {
     /// Makes the pilot runs. `limit` is the most frames that will be asked for, and estimators for different purposes
     /// are independent. Without `checks` there is no second opinion, which suits a search. Returns `None`, with a
-    /// warning, if the channel does not allow rare-event sampling.
+    /// warning, if rare-event sampling is impossible.
     ///
     /// # Errors
     /// If a decoder fails, if stored work cannot be read or written, or if the run is cancelled.
@@ -109,9 +109,7 @@ impl<'a, 'b> ResidualEstimator<'a, 'b> {
         limit: u64,
         simulation: &'b SimulationContext<'a>,
     ) -> Result<Option<Self>, LinkError> {
-        if let Some(obstacle) =
-            Simulator::obstacle_to_weighting(&*protocol.family, protocol.code.n())
-        {
+        if let Some(obstacle) = protocol.obstacle_to_weighting() {
             simulation
                 .context()
                 .progress
