@@ -3,13 +3,16 @@
 use std::sync::Arc;
 
 use codes::{MAX_LENGTH, ObservationKind};
-use experiments::{BitOrder, CombiningExperiment, DetectorSpec, LinkSpec, Retransmission};
+use experiments::{
+    BitOrder, CombiningExperiment, Detector, DetectorSpec, LinkSpec, Retransmission,
+};
 
 use super::{ROUNDS, SCHEME, effort, levels, targets};
 use crate::error::BadInput;
 use crate::registry::Registry;
 use crate::settings::{Name, Reader};
 
+const DETECTOR: Name = ("detector", "type");
 const INCREMENTS: Name = ("harq", "increments");
 
 pub(super) fn read(
@@ -44,20 +47,35 @@ pub(super) fn read(
     let level = reader.channel_level(&*channel)?;
     let mut experiment =
         CombiningExperiment::new(LinkSpec::new(code, channel, decoder), retransmission, level);
-    let names = [vec!["genie"], registry.detectors.names()].concat();
-    if reader.choice_or_first(("detector", "type"), &names)? != "genie" {
-        let link = &mut experiment.link;
-        let (spec, statistic) =
-            registry.read_detector(reader, link.code.parity_bits(), &*link.decoder)?;
-        (experiment.detector, link.statistic) = (Some(spec), statistic);
-        targets(reader, &mut experiment.tuning)?;
-        if !matches!(spec, DetectorSpec::Fixed(_)) {
-            experiment.tuning.levels = levels(reader, "tune_for", level)?;
-        }
-    }
+    acknowledgement(reader, registry, &mut experiment)?;
     (experiment.link.sampling, experiment.stop) = effort(reader)?;
     experiment.validate().map_err(|error| reader.error(SCHEME, error))?;
     Ok(experiment)
+}
+
+/// Reads the rule for an ACK. As in incremental freezing, `crc` acknowledges if the CRC holds, which is the reference
+/// detector.
+fn acknowledgement(
+    reader: &mut Reader<'_>,
+    registry: &Registry,
+    experiment: &mut CombiningExperiment,
+) -> Result<(), BadInput> {
+    let (link, parity_bits) = (&experiment.link, experiment.link.code.parity_bits());
+    let names = [vec!["genie", "crc"], registry.detectors.names()].concat();
+    let (spec, statistic) = match reader.choice_or_first(DETECTOR, &names)? {
+        "genie" => return Ok(()),
+        "crc" if parity_bits == 0 => {
+            return Err(reader.error(DETECTOR, "the code has no CRC; give one as `code.crc`"));
+        }
+        "crc" => (Detector::Reference.into(), None),
+        _ => registry.read_detector(reader, parity_bits, &*link.decoder)?,
+    };
+    (experiment.detector, experiment.link.statistic) = (Some(spec), statistic);
+    targets(reader, &mut experiment.tuning)?;
+    if !matches!(spec, DetectorSpec::Fixed(_)) {
+        experiment.tuning.levels = levels(reader, "tune_for", experiment.level)?;
+    }
+    Ok(())
 }
 
 fn rounds(reader: &mut Reader<'_>) -> Result<Option<usize>, BadInput> {
