@@ -192,6 +192,22 @@ def test_harq_takes_more_rounds_on_a_worse_channel():
         pg.Harq(dict(n=128), **tables)
 
 
+def test_a_soft_output_acknowledges_without_check_bits():
+    link = pg.Harq(
+        dict(n=128),
+        harq=dict(guesses=[0.08, 0.08], first_round_bits=64),
+        channel=dict(type="bsc"),
+        detector=dict(type="soft-output", log2_threshold=8),
+    )
+    rng = np.random.default_rng(1)
+    messages = rng.integers(0, 2, (2000, 64))
+    flips = rng.random((2000, 2, 128)) < 0.08
+    out = link.receive(1.0 - 2.0 * (link.send(messages) ^ flips))
+    assert set(out.rounds[out.acknowledged]) == {1, 2}
+    # At odds of 256 to 1, each of the two rounds would acknowledge at most 8 wrong messages on average.
+    assert (out.message != messages).any(-1)[out.acknowledged].sum() <= 16 + 4 * 16**0.5
+
+
 def test_deletions_are_undone():
     code = pg.Code(n=64, k=20, crc="nr-crc11", construction="nr", bit_reversed=True)
     words = code.encode(MESSAGES[0])

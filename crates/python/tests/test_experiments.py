@@ -72,6 +72,8 @@ def test_every_other_kind_gives_a_table():
         harq=dict(guesses=[0.01, 0.1], first_round_bits=16), channel=dict(type="bsc", crossover=0)
     )
     assert pg.harq(dict(n=32), **noiseless, stop=dict(frames=300)).throughput[0] == 0.5
+    in_halves = dict(noiseless, harq=dict(scheme="puncturing", rounds=2), stop=dict(frames=300))
+    assert pg.harq(dict(n=32, k=8), **in_halves).throughput[0] == 0.5
     assert (
         pg.deletion(
             dict(n=32, k=8), channel=dict(type="bec-deletion", erasure=1), stop=dict(frames=300)

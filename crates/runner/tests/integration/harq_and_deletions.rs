@@ -85,11 +85,12 @@ channel = { type = "bsc", crossover = [0.03, 0.11, 0.17] }
 detector = { type = "repeat-top", check_bits = [1, 9, 17] }
 stop = { frames = 1 }"#;
     let rows = Workdir::new().rows("harq", settings);
-    let rounded = |row| format!("{:.3}", number(row, "authors_approx_throughput"));
-    assert_eq!(
-        rows.iter().map(rounded).collect::<Vec<_>>(),
-        ["0.486", "0.478", "0.471", "0.139", "0.231", "0.230", "0.013", "0.073", "0.103"]
-    );
+    let values = [0.486, 0.478, 0.471, 0.139, 0.231, 0.230, 0.013, 0.073, 0.103];
+    assert_eq!(rows.len(), values.len());
+    for (row, value) in rows.iter().zip(values) {
+        // The values may have been rounded twice, to four digits and then to three.
+        assert!((number(row, "authors_approx_throughput") - value).abs() <= 5.5e-4, "{row:?}");
+    }
     assert!(number(&rows[8], "approx_throughput") < 0.01);
 }
 

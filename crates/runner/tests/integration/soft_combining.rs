@@ -30,7 +30,7 @@ fn smaller_increments_give_more_throughput_and_the_columns_fit_together() {
 harq = { scheme = "puncturing", increments = [[96, 160], [96, 40, 40, 40, 40]] }
 channel = { type = "biawgn", esn0_db = -1.0 }
 decoder = { list_size = 4 }
-detector = { type = "reference" }
+detector = { type = "crc" }
 stop = { frames = 4000 }"#;
     let rows = Workdir::new().rows("harq", settings);
     assert_eq!(column(&rows, "rounds"), ["2", "5"]);
@@ -67,9 +67,11 @@ fn every_scheme_runs_on_qam_with_fading_and_chase_takes_a_5g_code() {
         let row = Workdir::new().rows("harq", &format!("{scheme}\n{rest}")).remove(0);
         let value = |column| number(&row, column);
         assert!((value("spectral_efficiency") - 4.0 * value("throughput")).abs() < 1e-4);
-        // With one gain for all rounds, three times the energy would leave about a third of the failures.
         let first_fails = 1.0 - value("round_1");
-        assert!(first_fails > 0.1 && value("tep_high") < first_fails.powi(3), "{row:?}");
+        assert!(first_fails > 0.1 && value("tep_high") < first_fails / 2.0, "{row:?}");
+        // Soft combining does better than three separate attempts. Incremental freezing must decode every block.
+        let is_combined = scheme.contains("scheme");
+        assert_eq!(value("tep_high") < first_fails.powi(3), is_combined, "{row:?}");
     }
 }
 
