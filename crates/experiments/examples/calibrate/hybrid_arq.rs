@@ -6,10 +6,13 @@ use std::time::Instant;
 use experiments::{Estimate, Sampling, Stop};
 use rayon::prelude::*;
 
+use crate::PAIR_TEP;
 use crate::families::{Family, without_error};
 use crate::known_harq::{self, KnownScheme, Scheme};
 use crate::runs::{self, ERRORS, Run, Runs, Summary};
-use crate::{PAIR_ERRORS, PAIR_TEP};
+
+/// The errors that plain sampling counts for the reference value of a pair.
+const PAIR_ERRORS: u64 = 1000;
 
 pub(crate) const FAMILIES: [(&str, Family); 5] = [
     ("HARQ, (16, 1), Chase, a gain for each round; closed form", || {

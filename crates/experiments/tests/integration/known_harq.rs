@@ -169,7 +169,7 @@ pub(crate) fn one_frozen_block(ebn0_db: f64) -> KnownScheme {
 }
 
 /// The name of the channel, that of the scheme, and each scheme on each kind of channel. The decoders and the rules
-/// for an ACK take turns, and the first round always has rate 1/2. The noise level is not yet set.
+/// for an ACK take turns, and the first round has a rate near 1/2. The noise level is not yet set.
 pub(crate) fn pairs() -> Vec<([&'static str; 2], Scheme)> {
     // Exact arithmetic would take most of the time, and differs in nothing that hybrid ARQ adds.
     let decoders = crossed::decoders().into_iter().filter(|(name, _)| !name.contains("exact"));
@@ -188,9 +188,12 @@ pub(crate) fn pairs() -> Vec<([&'static str; 2], Scheme)> {
     let mut all = Vec::new();
     for (row, (name, channel)) in crossed::channels().into_iter().enumerate() {
         let combining = |n: usize, retransmission: Retransmission, turn: usize| {
-            let mut case = Case::new(code(n, 32, "0x43", Profile::Nr), Model::BiAwgn, 1, db(0.0));
-            // Every other link has the first decoder, which takes every detector.
-            let decoder = if turn % 2 == 0 { 0 } else { 1 + turn / 2 % (decoders.len() - 1) };
+            // Every other link has the first decoder, which takes every detector. The limits on the work of the others
+            // suit 64 bits, so their increments soon repeat bits.
+            let decoder =
+                if turn.is_multiple_of(2) { 0 } else { 1 + turn / 2 % (decoders.len() - 1) };
+            let code = code(if decoder == 0 { n } else { 64 }, 32, "0x43", Profile::Nr);
+            let mut case = Case::new(code, Model::BiAwgn, 1, db(0.0));
             (case.link.channel, case.link.decoder) = (channel.clone(), decoders[decoder].clone());
             let detector = match decoder {
                 0 => [soft, crossed::DETECTORS[2], crossed::DETECTORS[1]][turn / 2 % 3],
@@ -198,7 +201,7 @@ pub(crate) fn pairs() -> Vec<([&'static str; 2], Scheme)> {
             };
             Scheme::combining(case, retransmission, (turn % 6 != 3).then_some(detector))
         };
-        let increments = vec![64, 24, 40];
+        let increments = vec![56, 32, 40];
         let puncturing = Retransmission::Puncturing { increments, order: BitOrder::Greedy };
         let mut freezing =
             HarqExperiment::new(64, Profile::Nr, FirstRound::Bits(32), vec![db(0.0); 2], db(0.0));
