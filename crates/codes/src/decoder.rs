@@ -66,6 +66,12 @@ pub trait DecodingAlgorithm: Send + Sync + RefUnwindSafe {
         true
     }
 
+    /// Whether the decoder treats the outer code as part of the code, so that every listed word passes it. A split CRC
+    /// then has no words to prune.
+    fn lists_only_valid_words(&self) -> bool {
+        false
+    }
+
     /// Whether the decoder can give [`List::posteriors`].
     fn gives_posteriors(&self) -> bool {
         false
@@ -128,12 +134,15 @@ pub struct Needs {
     pub leads: bool,
     /// Asks for the posterior LLRs of the code bits, [`List::posteriors`].
     pub posteriors: bool,
+    /// Allows a list of the most likely valid word alone, because no detector looks at the others. That word must not
+    /// depend on it.
+    pub best_word_only: bool,
 }
 
 impl Needs {
     /// Needs that ask for neither margins nor posteriors.
     pub fn new(simd: Simd, soft_output: bool) -> Self {
-        Self { simd, soft_output, leads: false, posteriors: false }
+        Self { simd, soft_output, leads: false, posteriors: false, best_word_only: false }
     }
 
     /// The same needs, which also ask for the path-metric margins.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use channels::{AnyChannel, ChannelError, ChannelFamily, DynChannel, Level};
 use codes::{Code, Codec, Needs, ObservationKind};
+use detect::RejectionCause;
 use montecarlo::{Sampler, Stream};
 
 use crate::chain::{Chain, ML_ERRORS, Received, WORK};
@@ -160,10 +161,12 @@ impl Simulator {
         };
         let key =
             format!("{keyed}, {}, hears {signal}, {}", code.key(), self.codec.algorithm().key());
-        let needs = Needs::new(
+        let mut needs = Needs::new(
             simulation.simd(),
             grids.iter().any(|grid| grid.statistic.needs_soft_output()),
         );
+        needs.best_word_only =
+            grids.iter().all(|grid| grid.statistic.rejection_cause() == RejectionCause::Never);
         Ok(OperatingPoint { name, key, received, channel, needs })
     }
 
