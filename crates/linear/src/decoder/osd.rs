@@ -1,0 +1,132 @@
+//! Ordered-statistics decoding (Fossorier and Lin, 1995).
+
+use std::sync::Arc;
+
+use codes::{BatchDecoder, BlockCode, DecodeError, DecodingAlgorithm, List, Needs};
+use numerics::signs::bit;
+
+use super::search::{Search, Sum, Wanted};
+use super::systematic::Systematic;
+use super::{MAX_DENSE_LENGTH, check_frames, check_sizes};
+
+/// A rival is listed if its metric is within this many nats of the best word's, which is a ratio of 2²⁸·⁸.
+const MARGIN: f64 = 20.0;
+
+/// The soft output adds up the words whose metrics are within this many nats of the second word's.
+const TAIL: f64 = 8.0;
+
+/// The soft output searches at least to this order, because the words of a low order are the least like random ones.
+const LEAST_SUMMED_ORDER: usize = 2;
+
+/// The margin of a listed word is at least this, since a margin of zero stands for a word that is missed.
+const LEAST_MARGIN: f64 = 1.0 / 64.0;
+
+/// Ordered-statistics decoding re-encodes the hard decisions on the k most reliable independent positions, with every
+/// choice of up to `order` of them flipped, and lists the most likely of these words.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Osd {
+    /// The most positions that are flipped. From k on, the decoding is maximum-likelihood.
+    pub order: usize,
+    /// The most words that are listed. A word that is over e²⁰ times less likely than the best is left out.
+    pub list_size: usize,
+}
+
+impl Osd {
+    /// The decoder of this order, which lists up to 8 words.
+    pub fn new(order: usize) -> Self {
+        Self { order, list_size: 8 }
+    }
+
+    /// The search that gives what is needed of a code.
+    pub(super) fn search(self, code: &dyn BlockCode, needs: Needs) -> Result<Search, DecodeError> {
+        check_sizes("OSD", code.n(), self.list_size)?;
+        let is_lone = needs.best_word_only && !needs.leads && !needs.soft_output;
+        let sum = Sum { order: self.order.max(LEAST_SUMMED_ORDER), tail: TAIL };
+        let wanted = Wanted {
+            order: self.order,
+            words: if is_lone { 1 } else { self.list_size },
+            margin: MARGIN,
+            sum: needs.soft_output.then_some(sum),
+        };
+        Ok(Search::new(Systematic::new(code)?, wanted, needs.simd))
+    }
+}
+
+impl DecodingAlgorithm for Osd {
+    fn key(&self) -> String {
+        format!("osd of order {}, list {}", self.order, self.list_size)
+    }
+
+    fn build(
+        &self,
+        code: &Arc<dyn BlockCode>,
+        needs: Needs,
+    ) -> Result<Box<dyn BatchDecoder>, DecodeError> {
+        let search = self.search(&**code, needs)?;
+        Ok(Box::new(Decoder { search, order: self.order, needs, scratch: Vec::new() }))
+    }
+
+    fn fits(code: &dyn BlockCode) -> bool {
+        code.n() <= MAX_DENSE_LENGTH
+    }
+
+    fn gives_soft_output(&self) -> bool {
+        true
+    }
+
+    fn gives_rivals(&self) -> bool {
+        self.list_size > 1
+    }
+
+    fn gives_margins(&self) -> bool {
+        true
+    }
+
+    fn lists_only_valid_words(&self) -> bool {
+        true
+    }
+}
+
+struct Decoder {
+    search: Search,
+    order: usize,
+    needs: Needs,
+    scratch: Vec<f64>,
+}
+
+/// How far the LLRs must move for a word to be missed. That takes `order` + 1 errors, each as reliable as the least
+/// reliable position of the basis.
+fn margin(search: &Search, errors: &[u64], order: usize, moves: &mut Vec<f64>) -> f64 {
+    if order >= search.code.k() {
+        return f64::INFINITY;
+    }
+    let reliabilities = &search.frame.reliabilities;
+    let edge = f64::from(reliabilities[search.basis.basis[0]]);
+    moves.clear();
+    moves.extend(reliabilities.iter().enumerate().map(|(position, &own)| {
+        (edge + f64::from(if bit(errors, position) { -own } else { own })).max(0.0)
+    }));
+    moves.select_nth_unstable_by(order, f64::total_cmp);
+    moves[..=order].iter().sum::<f64>().max(LEAST_MARGIN)
+}
+
+impl BatchDecoder for Decoder {
+    fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
+        let Self { search, order, needs, scratch } = self;
+        check_frames(llrs, search.code.n, lists)?;
+        for (llrs, list) in llrs.chunks(search.code.n).zip(lists) {
+            search.run(llrs);
+            search.write(list)?;
+            if needs.soft_output {
+                list.set_unlisted_metric(search.unlisted_metric(scratch));
+            }
+            if needs.leads {
+                list.set_margins(
+                    search.patterns().map(|errors| margin(search, errors, *order, scratch)),
+                );
+            }
+        }
+        Ok(())
+    }
+}

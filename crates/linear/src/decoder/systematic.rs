@@ -1,0 +1,126 @@
+//! A code of any family in systematic form, and a frame as its hard decisions and their reliabilities.
+
+use std::f64::consts::LN_2;
+
+use codes::{Bits, BlockCode, CodeError, DecodeError, InputError, List};
+use numerics::signs::bit;
+
+use crate::matrix::{Echelon, add, ones};
+
+/// The reliability that stands for certainty. Thousands of them still have a finite sum in single precision.
+const CERTAIN: f32 = 1e30;
+
+/// The valid words of a code, with the way back from a codeword to the encoder's input.
+pub(super) struct Systematic {
+    pub(super) n: usize,
+    pub(super) generator: Echelon,
+    /// The packed input of each row of the generator matrix.
+    inputs: Vec<u64>,
+    /// The input and the codeword of the zero message. They are not zero if the outer code has a mask.
+    zero_input: Bits,
+    zero_word: Bits,
+}
+
+impl Systematic {
+    pub(super) fn new(code: &dyn BlockCode) -> Result<Self, DecodeError> {
+        let (n, zero_input) = (code.n(), code.input_of(&Bits::zeros(code.k()))?);
+        let mut zero_word = Bits::default();
+        code.encode_input(zero_input.words(), &mut zero_word);
+        // Each row is followed by its input, so that the elimination acts on both.
+        let width = n.div_ceil(64);
+        let joined =
+            code.generator(true).into_iter().zip(code.input_basis(true)).map(|(row, input)| {
+                let mut joined = Bits::zeros(64 * width + input.len());
+                joined.assign(&[row.words(), input.words()].concat());
+                joined
+            });
+        let mut generator = Echelon::new(joined.collect(), 0..n);
+        if generator.rows.len() < code.k() {
+            return Err(CodeError::Inconsistent("two messages have the same codeword").into());
+        }
+        let inputs = generator.rows.iter().flat_map(|row| &row.words()[width..]).copied().collect();
+        generator.rows.iter_mut().for_each(|row| row.truncate(n));
+        Ok(Self { n, generator, inputs, zero_input, zero_word })
+    }
+
+    pub(super) fn k(&self) -> usize {
+        self.generator.rows.len()
+    }
+
+    /// For each position, its column of a parity-check matrix of full rank.
+    pub(super) fn syndromes(&self) -> Vec<Bits> {
+        let checks = self.generator.dual(self.n);
+        (0..self.n)
+            .map(|position| checks.iter().map(|check| check.get(position)).collect())
+            .collect()
+    }
+}
+
+/// One frame.
+pub(super) struct Frame {
+    /// The packed hard decisions, less the codeword of the zero message. An *error pattern* turns them into a word of
+    /// the linear code.
+    pub(super) decisions: Vec<u64>,
+    /// The magnitude of each LLR.
+    pub(super) reliabilities: Vec<f32>,
+    input: Vec<u64>,
+}
+
+impl Frame {
+    pub(super) fn new(code: &Systematic) -> Self {
+        let (decisions, reliabilities) = (vec![0; code.n.div_ceil(64)], vec![0.0; code.n]);
+        Self { decisions, reliabilities, input: code.zero_input.words().to_vec() }
+    }
+
+    #[inline(always)]
+    pub(super) fn load(&mut self, code: &Systematic, llrs: &[f32]) {
+        for (word, llrs) in self.decisions.iter_mut().zip(llrs.chunks(64)) {
+            *word = (0..).zip(llrs).fold(0, |word, (at, &llr)| word | u64::from(llr < 0.0) << at);
+        }
+        add(&mut self.decisions, code.zero_word.words());
+        self.reliabilities
+            .iter_mut()
+            .zip(llrs)
+            .for_each(|(own, llr)| *own = llr.abs().min(CERTAIN));
+    }
+
+    /// The sum of the reliabilities on an error pattern.
+    #[inline(always)]
+    pub(super) fn metric(&self, errors: &[u64]) -> f64 {
+        ones(errors).map(|position| f64::from(self.reliabilities[position])).sum()
+    }
+
+    /// e^−reliability for each position, which is the likelihood ratio of an error there.
+    pub(super) fn odds(&self) -> impl Iterator<Item = f64> + '_ {
+        self.reliabilities.iter().map(|&reliability| (-f64::from(reliability)).exp())
+    }
+
+    /// The metric of all words together in a random code of this redundancy, among error patterns that have the
+    /// probability `share` (Yuan, Médard, Galligan and Duffy, "Soft-output (SO) GRAND", 2025).
+    pub(super) fn metric_of_random_words(odds: &[f64], share: f64, redundancy: usize) -> f64 {
+        let products =
+            odds.chunks(512).map(|odds| odds.iter().map(|own| 1.0 + own).product::<f64>());
+        redundancy as f64 * LN_2 - share.ln() - products.map(f64::ln).sum::<f64>()
+    }
+
+    /// Adds the word of an error pattern to a list. Only the pattern's bits on the information set matter. An infinite
+    /// metric makes every detector erase the word.
+    #[inline(always)]
+    pub(super) fn list(
+        &mut self,
+        code: &Systematic,
+        errors: &[u64],
+        metric: f64,
+        list: &mut List,
+    ) -> Result<(), InputError> {
+        self.input.copy_from_slice(code.zero_input.words());
+        let width = self.input.len();
+        for (word, input) in self.input.iter_mut().enumerate() {
+            for (row, &position) in code.generator.pivots.iter().enumerate() {
+                let is_one = bit(&self.decisions, position) != bit(errors, position);
+                *input ^= code.inputs[row * width + word] & u64::from(is_one).wrapping_neg();
+            }
+        }
+        list.push(&self.input, if metric < CERTAIN.into() { metric } else { f64::INFINITY }, 0)
+    }
+}
