@@ -32,7 +32,7 @@ mod spectrum;
 mod standards;
 
 pub use code::LinearCode;
-pub use decoder::Osd;
+pub use decoder::{MaximumLikelihood, Orbgrand, Osd, SumProduct};
 pub use error::LinearError;
 #[doc(hidden)]
 pub use spectrum::spectrum;

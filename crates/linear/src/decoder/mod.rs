@@ -1,13 +1,21 @@
 //! The decoders. All work on the whole code, outer code included, so every word that they list is valid.
 
+mod maximum_likelihood;
+mod orbgrand;
 mod osd;
 mod reliable_basis;
 mod search;
+mod sum_product;
+mod syndrome_trellis;
 mod systematic;
+mod untried;
 
 use codes::{DecodeError, InputError, List, MAX_LIST_SIZE};
 
+pub use self::maximum_likelihood::MaximumLikelihood;
+pub use self::orbgrand::Orbgrand;
 pub use self::osd::Osd;
+pub use self::sum_product::SumProduct;
 
 /// The most code bits for the decoders that work on dense matrices.
 const MAX_DENSE_LENGTH: usize = 2048;
