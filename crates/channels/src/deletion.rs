@@ -1,24 +1,30 @@
 //! The cascade of an erasure channel and a fixed number of deletions.
 
 use codes::ObservationKind;
-use numerics::{Probability, signs};
+use numerics::{Probability, gaussian, signs};
 use rand::{Rng, RngExt};
 
 use crate::discrete::bernoulli_word;
+use crate::ids::seeded_by;
 use crate::{ChannelError, ChannelRng, DynChannel};
 
 /// A received bit, or `None` for an erasure.
 pub type Symbol = Option<bool>;
 
+/// The value of a symbol in a frame.
+pub(crate) fn value_of(symbol: Symbol) -> f32 {
+    symbol.map_or(0.0, |bit| if bit { -1.0 } else { 1.0 })
+}
+
 /// Erases each of n bits independently, and then deletes exactly d symbols without saying which
 /// (Thomas, Tan, Vardy and Motani, 2017). The output is shorter than the input, so it has no LLRs.
 #[derive(Debug, Clone, PartialEq)]
 pub struct BecDeletion {
-    n: usize,
-    erasure: Probability,
-    deletions: usize,
+    pub(crate) n: usize,
+    pub(crate) erasure: Probability,
+    pub(crate) deletions: usize,
     /// The deleted positions in descending order, or `None` for uniformly random positions.
-    positions: Option<Vec<usize>>,
+    pub(crate) positions: Option<Vec<usize>>,
 }
 
 impl BecDeletion {
@@ -77,12 +83,17 @@ impl BecDeletion {
                 *place = stored((erased >> offset & 1 == 0).then_some(bit));
             }
         }
+        self.delete(places, |_, left| rng.random_range(0..left));
+    }
+
+    /// Deletes the symbols from `places`. Where the positions are random, `choose` gets the number of a deletion and
+    /// the number of symbols that are left, and draws one of those uniformly. That picks every set equally often.
+    fn delete<T: Copy>(&self, places: &mut [T], mut choose: impl FnMut(usize, u64) -> u64) {
         for deletion in 0..self.deletions {
             let left = self.n - deletion;
-            // Deleting uniformly from what is left, one at a time, picks every set equally often.
             let position = match &self.positions {
                 Some(positions) => positions[deletion],
-                None => rng.random_range(0..left as u64) as usize,
+                None => choose(deletion, left as u64) as usize,
             };
             places.copy_within(position + 1..left, position);
         }
@@ -90,6 +101,9 @@ impl BecDeletion {
 }
 
 /// A frame that does not have the length of this channel's observation is filled with NaN.
+///
+/// The noise of a frame is n + 2d normal variables. Each of the first n says whether its bit is erased, and two for
+/// each deletion seed the choice of its position.
 impl DynChannel for BecDeletion {
     fn transmit(&self, codeword: &[u64], rng: &mut ChannelRng, frame: &mut [f32]) {
         if frame.len() != self.observation().frame_length(self.n) {
@@ -102,5 +116,34 @@ impl DynChannel for BecDeletion {
 
     fn observation(&self) -> ObservationKind {
         ObservationKind::Symbols { most_insertions: 0 }
+    }
+
+    fn transmit_normals(&self, codeword: &[u64], normals: &[f32], frame: &mut [f32]) {
+        if frame.len() != self.observation().frame_length(self.n) {
+            return frame.fill(f32::NAN);
+        }
+        frame[0] = (self.n - self.deletions) as f32;
+        let quantile = self.quantile_of_hits().unwrap_or(f32::NEG_INFINITY);
+        let (hits, seeds) = normals.split_at(self.n);
+        for (position, (place, &variable)) in frame[1..].iter_mut().zip(hits).enumerate() {
+            let symbol = if signs::bit(codeword, position) { -1.0 } else { 1.0 };
+            *place = if variable < quantile { 0.0 } else { symbol };
+        }
+        let seeds = seeds.as_chunks().0;
+        self.delete(&mut frame[1..], |index, left| seeded_by(seeds[index]).random_range(0..left));
+    }
+
+    /// A word that is longer than the codeword is written as an empty one, since neither can be decoded.
+    fn observe_word(&self, word: &[Symbol], frame: &mut [f32]) {
+        frame.fill(0.0);
+        if let Some((count, room)) = frame.split_first_mut().filter(|own| word.len() <= own.1.len())
+        {
+            *count = word.len() as f32;
+            room.iter_mut().zip(word).for_each(|(place, &symbol)| *place = value_of(symbol));
+        }
+    }
+
+    fn quantile_of_hits(&self) -> Option<f32> {
+        Some(-gaussian::inverse_tail(self.erasure.get()) as f32)
     }
 }

@@ -8,7 +8,9 @@ use cpu::Simd;
 use numerics::EbN0;
 
 use crate::inter_frame::INTER_FRAME_LANES;
-use crate::{AnyChannel, BuiltInFamily, ChannelError, Information, Level, Model, Modulated};
+use crate::{
+    AnyChannel, BuiltInFamily, ChannelError, Information, Level, Model, Modulated, Symbol,
+};
 
 /// The generator that a frame's noise is drawn from.
 pub type ChannelRng = rand_xoshiro::Xoshiro256PlusPlus;
@@ -56,6 +58,19 @@ pub trait DynChannel: Send + Sync {
     /// The built-in channels panic if `normals` is too short.
     fn transmit_normals(&self, _codeword: &[u64], _normals: &[f32], llrs: &mut [f32]) {
         llrs.fill(f32::NAN);
+    }
+
+    /// For a built-in channel that delivers symbols, the value under which each of the first n normal variables makes
+    /// its bit suffer an error. Rare-event sampling then treats the channel as a discrete one.
+    #[doc(hidden)]
+    fn quantile_of_hits(&self) -> Option<f32> {
+        None
+    }
+
+    /// For a built-in channel that delivers symbols, writes the frame that its receiver observes if `word` arrives.
+    #[doc(hidden)]
+    fn observe_word(&self, _word: &[Symbol], frame: &mut [f32]) {
+        frame.fill(f32::NAN);
     }
 
     /// The number of frames that [`DynChannel::transmit_batch`] takes at once. If it is above 1, a simulation calls
@@ -182,6 +197,19 @@ pub trait ChannelFamily: Send + Sync + RefUnwindSafe {
     /// The Bhattacharyya parameter of each of `n` code bits, for a code that is designed for this channel.
     fn bhattacharyya(&self, _level: Level, _rate: f64, _n: usize) -> Option<Vec<f64>> {
         None
+    }
+
+    /// The [observation](DynChannel::observation) of a built-in family's channels, which decides the default decoder
+    /// and the default order of the code bits.
+    #[doc(hidden)]
+    fn delivers(&self) -> ObservationKind {
+        ObservationKind::Llrs
+    }
+
+    /// The other parameters of the channel that change with its noise level, at `level`.
+    #[doc(hidden)]
+    fn tied_levels(&self, _level: Level) -> Vec<Level> {
+        Vec::new()
     }
 
     /// The built-in family that this one equals, if any.

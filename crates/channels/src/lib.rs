@@ -1,4 +1,4 @@
-//! Binary-input channels that deliver log-likelihood ratios, ln P(0)/P(1).
+//! Binary-input channels. Those without insertions or deletions deliver log-likelihood ratios, ln P(0)/P(1).
 //!
 //! ```
 //! use channels::{BiAwgn, EbN0};
@@ -16,8 +16,11 @@ mod biawgn;
 mod built_in;
 mod compat;
 mod deletion;
+mod deletion_family;
 mod discrete;
 mod family;
+mod ids;
+mod ids_family;
 mod inter_frame;
 mod model;
 mod modulated;
@@ -32,8 +35,11 @@ pub use built_in::{BuiltInFamily, pilot_noise};
 pub use compat::Channel;
 pub use cpu::Simd;
 pub use deletion::{BecDeletion, Symbol};
+pub use deletion_family::BecDeletionFamily;
 pub use discrete::{Bec, Bsc, bernoulli_word};
 pub use family::{ChannelFamily, ChannelRng, DynChannel};
+pub use ids::Ids;
+pub use ids_family::{IdsError, IdsFamily};
 pub use inter_frame::INTER_FRAME_LANES;
 pub use model::{AnyChannel, Level, Model};
 pub use modulated::{Fading, Modulated, RealDimension};

@@ -35,6 +35,12 @@ pub enum Level {
     Crossover(Probability),
     /// The erasure probability of the BEC.
     Erasure(Probability),
+    /// The probability of an insertion on the channel [`Ids`](crate::Ids).
+    Insertion(Probability),
+    /// The probability of a deletion on that channel.
+    Deletion(Probability),
+    /// The probability of a substitution on that channel.
+    Substitution(Probability),
 }
 
 impl Level {
@@ -42,7 +48,11 @@ impl Level {
     pub fn get(self) -> f64 {
         match self {
             Self::EbN0(ebn0) => ebn0.db(),
-            Self::Crossover(probability) | Self::Erasure(probability) => probability.get(),
+            Self::Crossover(probability)
+            | Self::Erasure(probability)
+            | Self::Insertion(probability)
+            | Self::Deletion(probability)
+            | Self::Substitution(probability) => probability.get(),
         }
     }
 
@@ -55,15 +65,21 @@ impl Level {
             Self::EbN0(_) => Self::EbN0(EbN0::from_db(value)?),
             Self::Crossover(_) => Self::Crossover(Probability::new(value)?),
             Self::Erasure(_) => Self::Erasure(Probability::new(value)?),
+            Self::Insertion(_) => Self::Insertion(Probability::new(value)?),
+            Self::Deletion(_) => Self::Deletion(Probability::new(value)?),
+            Self::Substitution(_) => Self::Substitution(Probability::new(value)?),
         })
     }
 
-    /// The name of the parameter: `ebn0_db`, `crossover` or `erasure`.
+    /// The name of the parameter: `ebn0_db`, `crossover`, `erasure`, `insertion`, `deletion` or `substitution`.
     pub fn name(self) -> &'static str {
         match self {
             Self::EbN0(_) => "ebn0_db",
             Self::Crossover(_) => "crossover",
             Self::Erasure(_) => "erasure",
+            Self::Insertion(_) => "insertion",
+            Self::Deletion(_) => "deletion",
+            Self::Substitution(_) => "substitution",
         }
     }
 }

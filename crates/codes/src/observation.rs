@@ -16,6 +16,14 @@ pub enum Observation<'a> {
     /// The symbols that arrive, which may be fewer or more than the code bits. Each is +1 for a 0, −1 for a 1 and 0 for
     /// an erasure.
     Symbols(&'a [f32]),
+    /// The symbols that arrive over a channel with insertions, deletions and substitutions, with what the receiver
+    /// knows of that channel.
+    SymbolsAndProbabilities {
+        /// The symbols, as for [`Observation::Symbols`].
+        symbols: &'a [f32],
+        /// The probabilities of an insertion, a deletion and a substitution.
+        probabilities: [f32; 3],
+    },
 }
 
 impl<'a> Observation<'a> {
@@ -24,7 +32,7 @@ impl<'a> Observation<'a> {
     pub fn llrs(self) -> &'a [f32] {
         match self {
             Self::Llrs(llrs) | Self::LlrsAndPhase { llrs, .. } => llrs,
-            Self::Symbols(_) => &[],
+            Self::Symbols(_) | Self::SymbolsAndProbabilities { .. } => &[],
         }
     }
 }
@@ -45,6 +53,9 @@ pub enum ObservationKind {
         /// By how many symbols a sequence can be longer than the codeword.
         most_insertions: usize,
     },
+    /// The probabilities of an insertion, a deletion and a substitution, the number of symbols, and then room for
+    /// 3n + 128 of them.
+    SymbolsAndProbabilities,
 }
 
 impl ObservationKind {
@@ -55,7 +66,21 @@ impl ObservationKind {
             Self::Llrs => n,
             Self::LlrsAndPhase => n + 1,
             Self::Symbols { most_insertions } => 1 + n + most_insertions,
+            Self::SymbolsAndProbabilities => 4 + 3 * n + 128,
         }
+    }
+
+    /// The number of code bits of a frame of `frame_length` values, if a frame can have so many.
+    #[doc(hidden)]
+    pub fn code_length(self, frame_length: usize) -> Option<usize> {
+        let fixed = self.frame_length(0);
+        let n = frame_length.checked_sub(fixed)? / (self.frame_length(1) - fixed);
+        (self.frame_length(n) == frame_length).then_some(n)
+    }
+
+    /// Whether the observation is a sequence of symbols, which is not aligned with the code bits.
+    pub fn is_sequence(self) -> bool {
+        matches!(self, Self::Symbols { .. } | Self::SymbolsAndProbabilities)
     }
 
     /// The observation in the values of one frame.
@@ -68,6 +93,13 @@ impl ObservationKind {
             (Self::Symbols { .. }, [count, room @ ..]) => {
                 Observation::Symbols(&room[..room.len().min(*count as usize)])
             }
+            (
+                Self::SymbolsAndProbabilities,
+                [insertion, deletion, substitution, count, room @ ..],
+            ) => Observation::SymbolsAndProbabilities {
+                symbols: &room[..room.len().min(*count as usize)],
+                probabilities: [*insertion, *deletion, *substitution],
+            },
             _ => Observation::Llrs(frame),
         }
     }
