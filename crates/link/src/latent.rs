@@ -26,8 +26,11 @@ pub(crate) struct LatentChannel {
     /// The number of variables of a frame.
     pub(crate) dimension: usize,
     pub(crate) simd: Simd,
-    /// On the BSC and the BEC, a bit is *hit*, that is flipped or erased, if its variable is under this value.
+    /// On a discrete channel, a bit is *hit*, for example flipped or erased, if its variable is under this value.
     pub(crate) quantile: Option<f32>,
+    /// The number of variables at the start of a point that `quantile` applies to. With insertions or deletions, the
+    /// rest choose what happens to a bit that is hit, or where a deletion falls.
+    pub(crate) hit_variables: usize,
     /// The variables that determine the gains of a built-in fading channel. The range is empty for any other channel.
     pub(crate) gains: Range<usize>,
     /// The phase-noise channel, if the receiver estimates the phase jointly with the codeword.
@@ -46,7 +49,8 @@ impl LatentChannel {
         let gains = modulation(family).map_or(0, |modulated| modulated.real_dimensions(n).1);
         let is_joint = channel.observation() == ObservationKind::LlrsAndPhase;
         Self {
-            quantile: channel.distribution().and_then(|channel| channel.hit_quantile()),
+            quantile: channel.quantile_of_hits().or_else(|| channel.distribution()?.hit_quantile()),
+            hit_variables: channel.quantile_of_hits().map_or(dimension, |_| n),
             joint: match channel.distribution() {
                 Some(AnyChannel::PhaseNoise(phase_noise)) if is_joint => Some(phase_noise),
                 _ => None,
@@ -120,7 +124,7 @@ impl LatentChannel {
         if let Some(quantile) = self.quantile
             && rng.random_ratio(1, 3)
         {
-            return move_hit(quantile, rng, old, new);
+            return move_hit(quantile, self.hit_variables, rng, old, new);
         }
         fill_gaussian(self.simd, rng, new);
         if self.is_discrete() {

@@ -16,12 +16,19 @@ pub(crate) fn redraw(share: f32, rng: &mut FrameRng, old: &[f32], fresh: &mut [f
     }
 }
 
-/// Moves a flip or an erasure, by swapping a random variable that is under `quantile` with one at a random position.
-pub(crate) fn move_hit(quantile: f32, rng: &mut FrameRng, old: &[f32], new: &mut [f32]) {
+/// Moves a flip or an erasure. Among the first `count` variables, it swaps a random one that is under `quantile` with
+/// one at a random position.
+pub(crate) fn move_hit(
+    quantile: f32,
+    count: usize,
+    rng: &mut FrameRng,
+    old: &[f32],
+    new: &mut [f32],
+) {
     new.copy_from_slice(old);
-    let hits = || (0..old.len()).filter(|&position| old[position] < quantile);
+    let hits = || (0..count).filter(|&position| old[position] < quantile);
     let chosen = rng.random_range(0..hits().count().max(1));
-    let other = rng.random_range(0..old.len());
+    let other = rng.random_range(0..count);
     hits().nth(chosen).into_iter().for_each(|hit| new.swap(hit, other));
 }
 

@@ -16,7 +16,10 @@ pub(crate) fn fault(
     channel: &dyn ChannelFamily,
     has_soft_output: bool,
 ) -> Option<&'static str> {
-    // That version had only polar codes.
+    // That version had only polar codes, and no channel of this kind.
+    if channel.delivers().is_sequence() {
+        return None;
+    }
     let (code, decoder) = (Segmented::from_generic(codec.code())?, codec.algorithm());
     let any = |test: fn(&PolarCode) -> bool| code.blocks().iter().any(test);
     if any(has_precoder_across_shortened_inputs) {

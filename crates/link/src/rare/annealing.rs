@@ -7,7 +7,7 @@
 //! - On most channels it raises the standard deviation of every variable.
 //! - With fading it lowers the standard deviation of the gains and leaves the noise unchanged. The deep fades that
 //!   cause a failure then keep their depth from stage to stage, and a frame of a few fading blocks needs few stages.
-//! - On the BSC and the BEC it raises the odds of a *hit*, which is a flip or an erasure.
+//! - On a discrete channel it raises the odds of a *hit*, which is a flip, an erasure, an insertion or a deletion.
 
 use channels::fill_gaussian;
 use detect::RejectionCause;
@@ -102,6 +102,10 @@ impl Tempered for Annealed<'_> {
     fn draw(&self, excess: f64, rng: &mut FrameRng, point: &mut [f32]) {
         if let Some(quantile) = self.latent().quantile {
             let chance = channels::Probability::new(hit_probability(quantile, excess));
+            let (point, choices) = point.split_at_mut(self.latent().hit_variables);
+            if !choices.is_empty() {
+                fill_gaussian(self.latent().simd, rng, choices);
+            }
             for variables in point.chunks_mut(64) {
                 let hits = chance.map_or(0, |chance| channels::bernoulli_word(chance, rng));
                 for (position, variable) in variables.iter_mut().enumerate() {
@@ -119,7 +123,10 @@ impl Tempered for Annealed<'_> {
     /// The number of hits, or the sum of the squares of the variables whose standard deviation changes.
     fn sufficient_statistic(&self, point: &[f32]) -> f64 {
         match self.latent().quantile {
-            Some(quantile) => point.iter().filter(|&&variable| variable < quantile).count() as f64,
+            Some(quantile) => {
+                let variables = point[..self.latent().hit_variables].iter();
+                variables.filter(|&&variable| variable < quantile).count() as f64
+            }
             None => point[self.scaled(0.0).0].iter().map(|&z| f64::from(z) * f64::from(z)).sum(),
         }
     }
@@ -127,7 +134,7 @@ impl Tempered for Annealed<'_> {
     fn ln_density(&self, excess: f64, statistic: f64) -> f64 {
         if let Some(quantile) = self.latent().quantile {
             let (chance, clean) =
-                (hit_probability(quantile, excess), self.dimension() as f64 - statistic);
+                (hit_probability(quantile, excess), self.latent().hit_variables as f64 - statistic);
             return statistic * chance.ln() + clean * (-chance).ln_1p();
         }
         let (scaled, ln_deviation) = self.scaled(excess);
@@ -147,7 +154,7 @@ impl Tempered for Annealed<'_> {
         new: &mut [f32],
     ) {
         if let (Some(quantile), 1..) = (self.latent().quantile, kind) {
-            return move_hit(quantile, rng, old, new);
+            return move_hit(quantile, self.latent().hit_variables, rng, old, new);
         }
         self.draw(excess, rng, new);
         if kind == 2 || self.latent().is_discrete() {
