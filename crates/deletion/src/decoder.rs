@@ -1,6 +1,6 @@
 //! The decoder. It decodes the candidates in batches, lists the resulting codewords, and picks the most likely one.
 
-use channels::Symbol;
+use channels::{ChannelError, Symbol};
 use polar_core::{Bits, InputError, PolarCode, Precoding, Simd};
 
 use crate::batch::Batch;
@@ -8,6 +8,7 @@ use crate::prefilter::Prefilter;
 use crate::selection::MlSelection;
 use crate::sliced::SlicedDecoder;
 use crate::solver::Solver;
+use crate::trellis_selection::TrellisSelection;
 use crate::{Candidates, DeletionError};
 
 /// How the list of codewords is made from the candidates.
@@ -20,6 +21,12 @@ pub enum DeletionAlgorithm {
     Candidates,
     /// Every codeword that agrees with some candidate, which makes the choice maximum-likelihood.
     MaximumLikelihood,
+    /// The valid words that survive list decoding by [`Trellis`](crate::Trellis). It goes through no candidates, so it
+    /// takes many deletions, any length and any precoding.
+    Trellis {
+        /// The number of paths.
+        list_size: usize,
+    },
 }
 
 /// The result of decoding one frame.
@@ -44,6 +51,16 @@ enum Engine {
 /// A decoder for one code and number of deletions. Its memory does not grow with the candidates.
 pub struct DeletionDecoder {
     received_length: usize,
+    search: Search,
+}
+
+enum Search {
+    Candidates(Box<CandidateSearch>),
+    Trellis(Box<TrellisSelection>),
+}
+
+/// The decoders that go through every candidate.
+struct CandidateSearch {
     deletions: usize,
     engine: Engine,
     candidates: Candidates,
@@ -68,11 +85,53 @@ impl DeletionDecoder {
     ///
     /// # Errors
     /// [`DeletionError::UnsupportedCode`] if the code is not of its mother length, or has a masked CRC or
-    /// precoding other than systematic encoding, and otherwise the error of [`Candidates::check_limit`].
+    /// precoding other than systematic encoding, and otherwise the error of [`Candidates::check_limit`]. The trellis
+    /// decoder takes every code, and fails only if [`Trellis::check`](crate::Trellis::check) does or `deletions`
+    /// exceeds n/2.
     pub fn with_simd(
         code: &PolarCode,
         deletions: usize,
         algorithm: DeletionAlgorithm,
+        simd: Simd,
+    ) -> Result<Self, DeletionError> {
+        let search = match algorithm {
+            DeletionAlgorithm::Trellis { .. } if deletions > code.n() / 2 => {
+                return Err(ChannelError::Deletions { n: code.n(), deletions }.into());
+            }
+            DeletionAlgorithm::Trellis { list_size } => {
+                Search::Trellis(Box::new(TrellisSelection::new(code, list_size, simd)?))
+            }
+            _ => {
+                let is_ml = algorithm == DeletionAlgorithm::MaximumLikelihood;
+                Search::Candidates(Box::new(CandidateSearch::new(code, deletions, is_ml, simd)?))
+            }
+        };
+        Ok(Self { received_length: code.n() - deletions, search })
+    }
+
+    /// Decodes n − d received symbols, and calls `listed` with the polar input of each word on the list.
+    ///
+    /// # Errors
+    /// [`DeletionError::Input`] unless `received` has n − d symbols, and [`DeletionError::Trellis`] if the trellis
+    /// exceeds its limit on memory.
+    pub fn decode(
+        &mut self,
+        received: &[Symbol],
+        listed: impl FnMut(&Bits),
+    ) -> Result<DeletionDecision<'_>, DeletionError> {
+        InputError::check_length("symbols", self.received_length, received.len())?;
+        match &mut self.search {
+            Search::Candidates(search) => Ok(search.decode(received, listed)),
+            Search::Trellis(selection) => Ok(selection.decode(received, listed)?),
+        }
+    }
+}
+
+impl CandidateSearch {
+    fn new(
+        code: &PolarCode,
+        deletions: usize,
+        is_ml: bool,
         simd: Simd,
     ) -> Result<Self, DeletionError> {
         let blueprint = code.blueprint();
@@ -85,34 +144,20 @@ impl DeletionDecoder {
             return Err(DeletionError::UnsupportedCode);
         }
         Candidates::check_limit(code.n(), deletions, 1)?;
-        let engine = match algorithm {
-            DeletionAlgorithm::Candidates => Engine::Candidates(SlicedDecoder::new(code, simd)),
-            DeletionAlgorithm::MaximumLikelihood => Engine::MaximumLikelihood(
-                Prefilter::new(code, simd),
-                Box::new(Solver::new(code, simd)),
-            ),
+        let engine = if is_ml {
+            Engine::MaximumLikelihood(Prefilter::new(code, simd), Box::new(Solver::new(code, simd)))
+        } else {
+            Engine::Candidates(SlicedDecoder::new(code, simd))
         };
         let (batch, selection) = (Batch::new(code.n(), deletions, simd), MlSelection::new(code));
-        Ok(Self {
-            received_length: code.n() - deletions,
-            deletions,
-            engine,
-            candidates: Candidates::default(),
-            batch,
-            selection,
-        })
+        Ok(Self { deletions, engine, candidates: Candidates::default(), batch, selection })
     }
 
-    /// Decodes n − d received symbols, and calls `listed` with the polar input of each word on the list.
-    ///
-    /// # Errors
-    /// [`DeletionError::Input`] unless `received` has n − d symbols.
-    pub fn decode(
+    fn decode(
         &mut self,
         received: &[Symbol],
         mut listed: impl FnMut(&Bits),
-    ) -> Result<DeletionDecision<'_>, DeletionError> {
-        InputError::check_length("symbols", self.received_length, received.len())?;
+    ) -> DeletionDecision<'_> {
         self.selection.reset();
         self.candidates.restart(received, self.deletions);
         let mut offer = |input: &Bits| {
@@ -135,10 +180,10 @@ impl DeletionDecoder {
         }
         let list_size =
             if complete { self.selection.count() } else { self.selection.count().max(2048) };
-        Ok(DeletionDecision {
+        DeletionDecision {
             input: self.selection.winner().filter(|_| complete),
             list_size,
             complete,
-        })
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Polar codes on the erasure channel with deletions, after Thomas, Tan, Vardy and Motani, "Polar
-//! Coding for the Binary Erasure Channel With Deletions" (IEEE Communications Letters, 2017).
+//! Coding for the Binary Erasure Channel With Deletions" (IEEE Communications Letters, 2017). The decoder [`Trellis`] also
+//! takes insertions and substitutions, and many deletions.
 //!
 //! ```
 //! use deletion::{DeletionAlgorithm, DeletionDecoder};
@@ -26,10 +27,15 @@ mod selection;
 mod sliced;
 mod solver;
 mod ternary;
+mod trellis;
+mod trellis_selection;
 
 pub use candidates::{Candidates, MAX_CANDIDATES, agreeing_positions};
 pub use channels::Symbol;
 pub use decoder::{DeletionAlgorithm, DeletionDecision, DeletionDecoder};
+pub use trellis::Trellis;
+#[doc(hidden)]
+pub use trellis::TrellisGenie;
 
 // Released names of items that have a clearer one now.
 #[doc(hidden)]
@@ -53,4 +59,7 @@ pub enum DeletionError {
     /// A received word of the wrong length.
     #[error(transparent)]
     Input(#[from] polar_core::InputError),
+    /// The trellis decoder cannot take these settings or this frame.
+    #[error(transparent)]
+    Trellis(#[from] codes::DecodeError),
 }
