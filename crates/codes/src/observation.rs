@@ -35,6 +35,15 @@ impl<'a> Observation<'a> {
             Self::Symbols(_) | Self::SymbolsAndProbabilities { .. } => &[],
         }
     }
+
+    /// The symbols, if the observation is a sequence of them.
+    #[inline]
+    pub fn symbols(self) -> Option<&'a [f32]> {
+        match self {
+            Self::Symbols(symbols) | Self::SymbolsAndProbabilities { symbols, .. } => Some(symbols),
+            Self::Llrs(_) | Self::LlrsAndPhase { .. } => None,
+        }
+    }
 }
 
 /// A kind of [`Observation`], and how one is stored.

@@ -39,6 +39,12 @@ impl Erasures {
         }
     }
 
+    /// The number of message bits that a sequence of symbols is too short to determine. Their positions are not known,
+    /// so the unerased ones are only counted.
+    pub(crate) fn free_bits_of_word(&self, symbols: &[f32]) -> usize {
+        self.code.k().saturating_sub(symbols.iter().filter(|&&symbol| symbol != 0.0).count())
+    }
+
     /// The rank of the generator matrix on the positions that are not erased.
     fn rank(&mut self, llrs: &[f32]) -> usize {
         if self.generator.is_empty() {

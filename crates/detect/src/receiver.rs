@@ -11,7 +11,8 @@ use crate::{ListSummary, Masks, Statistic, accepts};
 
 /// A decoder and a detector for one code.
 ///
-/// A frame whose zero LLRs leave its message undetermined, such as an empty slot, is always erased.
+/// A frame whose zero LLRs leave its message undetermined, such as an empty slot, is always erased. So is a
+/// sequence of symbols that has fewer unerased bits than the message.
 ///
 /// ```
 /// use codes::{Code, Codec, Needs};
@@ -201,7 +202,10 @@ impl Receiver {
                             &mut message[written..],
                         );
                         let own = llrs.get(start..start + block.n());
-                        let free_bits = own.map_or(0, |llrs| erasures.free_bits(llrs));
+                        let free_bits = match observation.read(frame).symbols() {
+                            Some(symbols) => erasures.free_bits_of_word(symbols),
+                            None => own.map_or(0, |llrs| erasures.free_bits(llrs)),
+                        };
                         if free_bits > 0 {
                             (summary, is_determined) = (summary.with_ties(free_bits), false);
                         }
