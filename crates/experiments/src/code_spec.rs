@@ -8,7 +8,7 @@ use polar_core::{
     SymmetricChannel,
 };
 
-use crate::ExperimentError;
+use crate::{ExperimentError, GenieDesign};
 
 /// How the information set is chosen; see [`Construction`]. A design point of `None` stands for the noise level of the
 /// channel.
@@ -37,6 +37,8 @@ pub enum Profile {
     PolarizationWeight,
     /// The Gaussian approximation from each code bit's own [reliability](ChannelFamily::bhattacharyya) on this channel.
     Unequal(Arc<dyn ChannelFamily>, Option<Level>),
+    /// The Bhattacharyya parameters that a simulation of genie-aided SC estimates.
+    MonteCarlo(GenieDesign),
 }
 
 impl Profile {
@@ -73,6 +75,14 @@ impl Profile {
                 });
                 return Ok((Construction::Unequal(designs.collect()), Some(level(design)?)));
             }
+            Self::MonteCarlo(design) => {
+                let level = level(&design.level)?;
+                let uncoded = CodeSpec::new(n, n, OuterCode::None, self.clone()).uncoded()?;
+                return Ok((
+                    Construction::Order(design.order(&uncoded, level, rate)?),
+                    Some(level),
+                ));
+            }
             Self::Order(order) => return Ok((Construction::Order(order.clone()), None)),
             Self::InfoSet(set) => return Ok((Construction::InfoSet(set.clone()), None)),
         };
@@ -88,6 +98,9 @@ impl Profile {
             Self::ReedMuller(_) => Self::ReedMuller(None),
             Self::TalVardy(_) => Self::TalVardy(None),
             Self::Unequal(family, _) => Self::Unequal(Arc::clone(family), None),
+            Self::MonteCarlo(design) => {
+                Self::MonteCarlo(GenieDesign { level: None, ..design.clone() })
+            }
             other => other.clone(),
         }
     }
@@ -98,6 +111,10 @@ pub(crate) fn design_point(level: Level, rate: f64) -> Result<DesignPoint, Exper
         Level::EbN0(ebn0) => Ok(DesignPoint::biawgn(ebn0, rate)),
         Level::Crossover(crossover) => Ok(DesignPoint::bsc(crossover)),
         Level::Erasure(erasure) => Ok(DesignPoint::bec(erasure)),
+        // These constructions know no insertions or deletions, so they take each as a flip.
+        Level::Insertion(flip) | Level::Deletion(flip) | Level::Substitution(flip) => {
+            Ok(DesignPoint::bsc(flip))
+        }
         _ => Err(ExperimentError::NoDesign),
     }
 }
@@ -123,7 +140,7 @@ pub struct CodeSpec {
     pub outer: OuterCode,
     /// The choice of the information set.
     pub profile: Profile,
-    /// Whether the codeword is sent in bit-reversed order.
+    /// Whether the codeword is sent in bit-reversed order. The bits that rate matching removes are skipped.
     pub bit_reversed: bool,
     /// The precoding, of which there is none by default.
     pub precoding: Precoding,
@@ -174,10 +191,9 @@ impl CodeSpec {
                 ExperimentError::Incompatible("5G's rate matching sets the order of the bits");
             nr::rate_matched(self.n, self.k, self.outer)?;
             return if self.bit_reversed { Err(problem) } else { Ok(()) };
-        } else if self.bit_reversed && !self.n.is_power_of_two() {
-            return Err(ExperimentError::Incompatible(
-                "bit reversal needs a length that is a power of two",
-            ));
+        } else if let Profile::MonteCarlo(design) = &self.profile {
+            design.validate()?;
+            return Self { profile: Profile::PolarizationWeight, ..self.clone() }.validate();
         }
         let any_channel = Model::BiAwgn.level_at(0.0, 1.0)?;
         let (construction, _) = self.profile.resolve(
@@ -212,13 +228,22 @@ impl CodeSpec {
                 sc_bounds: None,
             });
         }
-        let (mut construction, design) = self.profile.resolve(channel, self.n, self.rate())?;
+        let (mut construction, design) = match &self.profile {
+            // Unlike the other constructions, this one depends on the rate matching and on the order of the bits.
+            Profile::MonteCarlo(design) => {
+                let level = design.level.or(channel).ok_or(ExperimentError::NoDesign)?;
+                (
+                    Construction::Order(design.order(&self.uncoded()?, level, self.rate())?),
+                    Some(level),
+                )
+            }
+            profile => profile.resolve(channel, self.n, self.rate())?,
+        };
         if let (Construction::Unequal(designs), true) = (&mut construction, self.bit_reversed) {
-            *designs = (0..self.n)
-                .map(|position| {
-                    designs[polar_core::reverse_index(position, self.n) % designs.len()]
-                })
-                .collect();
+            let sent = self.uncoded()?.blueprint().sent.clone().unwrap_or_default();
+            let mut pairs: Vec<_> = sent.into_iter().zip(designs.iter().copied().cycle()).collect();
+            pairs.sort_by_key(|&(position, _)| position);
+            *designs = pairs.into_iter().map(|(_, design)| design).collect();
         }
         let mut blueprint = if self.profile == Profile::NrRateMatched {
             nr::rate_matched(self.n, self.k, self.outer)?
@@ -226,19 +251,34 @@ impl CodeSpec {
             Blueprint::new(self.n, self.k, self.outer, &construction, self.rate_matching)?
         };
         blueprint.precoding = self.precoding.clone();
-        let code = PolarCode::from_blueprint(blueprint)?;
-        let matching =
-            self.rate_matching.unwrap_or(RateMatching::suited_to(self.n, code.info_set().len()));
+        let code = self.in_order(blueprint)?;
         let sc_bounds = match &construction {
             Construction::TalVardy(channel) => {
-                Some(channel.sc_bounds(code.info_set(), self.n, matching)?)
+                Some(channel.sc_bounds(code.info_set(), self.n, self.matching())?)
             }
             _ => None,
         };
-        Ok(DesignedCode {
-            sc_bounds,
-            code: if self.bit_reversed { code.with_bit_reversal(true) } else { code }.into(),
-            design,
-        })
+        Ok(DesignedCode { sc_bounds, code: code.into(), design })
+    }
+
+    fn matching(&self) -> RateMatching {
+        let carried_bits = self.k + self.outer.parity_bits();
+        self.rate_matching.unwrap_or(RateMatching::suited_to(self.n, carried_bits))
+    }
+
+    /// The code of a blueprint that is in natural order, sent in the order of these settings.
+    fn in_order(&self, mut blueprint: Blueprint) -> Result<PolarCode, ExperimentError> {
+        if self.bit_reversed {
+            let length = blueprint.mother_length;
+            let sent = blueprint.sent.get_or_insert_with(|| (0..length).collect());
+            sent.sort_by_key(|&position| polar_core::reverse_index(position, length));
+        }
+        Ok(PolarCode::from_blueprint(blueprint)?)
+    }
+
+    /// The code of rate 1 with this length, rate matching and order of the bits.
+    pub(crate) fn uncoded(&self) -> Result<PolarCode, ExperimentError> {
+        let (n, any) = (self.n, Construction::PolarizationWeight);
+        self.in_order(Blueprint::new(n, n, OuterCode::None, &any, Some(self.matching()))?)
     }
 }

@@ -29,6 +29,7 @@ mod design;
 mod detector_spec;
 mod error;
 mod error_rates;
+mod genie_design;
 mod hybrid_arq;
 mod link_spec;
 mod snr_threshold;
@@ -48,6 +49,7 @@ pub use detect::Detector;
 pub use detector_spec::DetectorSpec;
 pub use error::ExperimentError;
 pub use error_rates::{ErrorRateExperiment, LinkRates};
+pub use genie_design::GenieDesign;
 pub use hybrid_arq::{
     Acknowledgement, BitOrder, CombiningExperiment, CombiningRates, DeliveryRates, FirstRound,
     FixedRate, HarqExperiment, HarqRates, Retransmission, Tuning,

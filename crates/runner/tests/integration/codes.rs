@@ -220,7 +220,6 @@ fn combinations_that_cannot_work_are_refused() {
         ("standard = \"nr-pbch\", n = 512", ["code.n", "38.212"]),
         ("standard = \"nr-uci\", n = 64, k = 20, crc = 0x43", ["code.crc", "no effect"]),
         ("n = 64, k = 20, precoder = 0o155, systematic = true", ["code.precoder", "systematic"]),
-        ("n = 60, k = 20, bit_reversed = true", ["code.bit_reversed", "power of two"]),
     ] {
         let settings =
             format!("code = {{ {code} }}\nchannel = {{ type = \"bec\", erasure = 0.1 }}");
