@@ -46,11 +46,13 @@ pub use self::{DeletionAlgorithm as Algorithm, DeletionDecision as Decision};
 #[non_exhaustive]
 pub enum DeletionError {
     /// A frame could have this many candidates, which is more than [`MAX_CANDIDATES`].
-    #[error("a frame can have up to {0:.0} candidates, and the limit is {MAX_CANDIDATES}")]
+    #[error(
+        "a frame can have up to {0:.0} candidates, and the limit is {MAX_CANDIDATES}; the decoder `trellis` takes more deletions"
+    )]
     TooManyCandidates(f64),
     /// A code that these decoders do not handle.
     #[error(
-        "decoding with deletions needs a length that is a power of two, and no precoder or masked CRC"
+        "decoding with deletions needs a length that is a power of two, and no precoder or masked CRC, unless the decoder is `trellis`"
     )]
     UnsupportedCode,
     /// The number of deletions does not fit the length.

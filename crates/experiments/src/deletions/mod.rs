@@ -5,7 +5,8 @@ mod frames;
 use std::sync::Arc;
 
 use channels::{BecDeletion, Level};
-use deletion::{Candidates, DeletionAlgorithm, analysis};
+use codes::DecodingAlgorithm;
+use deletion::{Candidates, DeletionAlgorithm, Trellis, analysis};
 use link::FrameLoop;
 use montecarlo::{Estimate, Sampler, Stream, Tally};
 use polar_core::{Crc, OuterCode, Precoding, Probability, Segmented};
@@ -113,6 +114,15 @@ impl DeletionExperiment {
         self.stop.validate()?;
         self.code.validate()?;
         self.channel()?;
+        if let DeletionAlgorithm::Trellis { list_size } = self.algorithm {
+            if matches!(self.code.profile, Profile::Standard(_)) {
+                let problem = "a 5G chain with deletions needs an experiment on error rates";
+                return Err(ExperimentError::Incompatible(problem));
+            }
+            return Trellis::for_bec_deletion(list_size)
+                .check(self.code.n)
+                .map_err(ExperimentError::Decode);
+        }
         let is_plain = matches!(self.code.precoding, Precoding::None | Precoding::Systematic)
             && !matches!(self.code.profile, Profile::Standard(_));
         if !is_plain || !self.code.n.is_power_of_two() {
@@ -243,11 +253,14 @@ impl DeletionExperiment {
             Position::Given(positions) => format!("at {positions:?}"),
             Position::Worst => "worst".to_owned(),
         };
-        let is_ml = self.algorithm == DeletionAlgorithm::MaximumLikelihood;
+        let decoder = match self.algorithm {
+            DeletionAlgorithm::Trellis { list_size } => Trellis::for_bec_deletion(list_size).key(),
+            other => format!("ml {}", other == DeletionAlgorithm::MaximumLikelihood),
+        };
         let stream = Stream::new(simulation.seed(), &name);
         let frames = Frames {
             part: simulation
-                .part(&format!("{name}, {}, {position}, ml {is_ml}", code.key()), LIST_SIZE + 1),
+                .part(&format!("{name}, {}, {position}, {decoder}", code.key()), LIST_SIZE + 1),
             code: code.first().clone(),
             frames: FrameLoop::new(Arc::new(self.channel()?), code.n(), stream),
             deletions: self.deletions(),
