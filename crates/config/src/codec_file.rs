@@ -1,8 +1,10 @@
-//! A file that describes one code, and for decoding its decoder and detector.
+//! A file that describes one code, and for decoding its decoder and detector. It may also name a channel, for which
+//! the code is designed and which the trellis decoder assumes.
 
 use std::path::Path;
 use std::sync::Arc;
 
+use channels::{ChannelFamily, Level};
 use codes::{Bits, Code, DecodingAlgorithm, InputError};
 use experiments::{CodeChoice, CodeSpec, DetectorSpec, Profile};
 use polar_core::Segmented;
@@ -28,6 +30,8 @@ pub struct CodecFile {
     pub(crate) scrambling: Option<Bits>,
     /// The RNTI that masks the CRC, if the code is a PDCCH.
     pub(crate) rnti: Option<u16>,
+    /// The channel that the receiver assumes, if it delivers symbols.
+    pub(crate) channel: Option<(Arc<dyn ChannelFamily>, Level)>,
     pub(crate) decoder: Arc<dyn DecodingAlgorithm>,
     pub(crate) list_size: usize,
     /// Only decoding needs the detector's parameter, so the error for a missing one is kept until a receiver is made.
@@ -40,7 +44,7 @@ impl CodecFile {
     /// # Errors
     /// If the file cannot be read, is not TOML, or does not describe exactly one valid code, decoder and detector.
     pub fn load(path: &Path, registry: &Registry) -> Result<Self, BadInput> {
-        Self::read(&Node::load(path)?, registry)
+        Self::read(&Node::load(path)?, None, registry)
     }
 
     /// Reads the text of a code file.
@@ -48,7 +52,7 @@ impl CodecFile {
     /// # Errors
     /// If the text is not TOML, or does not describe exactly one valid code, decoder and detector.
     pub fn from_toml(text: &str, registry: &Registry) -> Result<Self, BadInput> {
-        Self::read(&Node::parse(text, Path::new(NO_FILE))?, registry)
+        Self::read(&Node::parse(text, Path::new(NO_FILE))?, None, registry)
     }
 
     /// Reads any value that serialises to the tables of a code file.
@@ -59,15 +63,48 @@ impl CodecFile {
         value: &impl serde::Serialize,
         registry: &Registry,
     ) -> Result<Self, BadInput> {
-        Self::read(&Node::of_value(value, Path::new(NO_FILE))?, registry)
+        Self::read(&Node::of_value(value, Path::new(NO_FILE))?, None, registry)
     }
 
-    fn read(root: &Node, registry: &Registry) -> Result<Self, BadInput> {
-        let point = sweep::code_file(root, &Schema::new(registry)?)?;
+    /// As [`CodecFile::from_value`], but the receiver assumes the channel of the table `channel`. The code stays the
+    /// one that `value` describes.
+    ///
+    /// # Errors
+    /// As [`CodecFile::from_value`], and if that channel does not deliver symbols.
+    #[doc(hidden)]
+    pub fn from_value_on(
+        value: &impl serde::Serialize,
+        channel: &serde_json::Value,
+        registry: &Registry,
+    ) -> Result<Self, BadInput> {
+        let other = Node::of_value(&serde_json::json!({ "channel": channel }), Path::new(NO_FILE))?;
+        let file = Self::read(&Node::of_value(value, Path::new(NO_FILE))?, Some(&other), registry)?;
+        let problem = "a decoder takes only a `channel` of the type `ids` or `bec-deletion`";
+        if file.channel.is_some() { Ok(file) } else { Err(BadInput(problem.to_owned())) }
+    }
+
+    /// The receiver assumes the channel of `other`, or else that of `root`.
+    fn read(root: &Node, other: Option<&Node>, registry: &Registry) -> Result<Self, BadInput> {
+        let schema = Schema::new(registry)?;
+        let point = sweep::code_file(root, &schema)?;
         let mut reader = Reader::new(&point, root);
+        read_channel(&mut reader, registry)?;
         let choice = registry.read_code(&mut reader)?;
-        let code = choice.build(None).map_err(|error| reader.code_error(&error))?.code;
+        let mut level = read_level(&mut reader)?;
+        let code = choice.build(level).map_err(|error| reader.code_error(&error))?.code;
         let scrambling = choice.polar().map_or(Ok(None), |spec| reader.scrambling(spec))?;
+        let mut replaced = Vec::new();
+        if let Some(other) = other {
+            replaced = sweep::single_point(other, &["channel"], &schema)?;
+            replaced.extend(point.iter().filter(|(table, _)| *table != "channel").cloned());
+            reader = Reader::new(&replaced, root);
+            read_channel(&mut reader, registry)?;
+            level = read_level(&mut reader)?;
+        }
+        let channel = reader.channel.clone().filter(|own| own.delivers().is_sequence());
+        // The decoder of erasures and deletions does not depend on the erasure probability.
+        let channel = channel
+            .and_then(|own| Some((Arc::clone(&own), level.or(own.level_at(0.0, 0.5).ok())?)));
         let decoder = registry.read_decoder(&mut reader, &choice)?;
         let detector = match registry.read_detector(&mut reader, code.parity_bits(), &*decoder)? {
             fixed @ (DetectorSpec::Fixed(_), _) => Ok(fixed),
@@ -77,7 +114,7 @@ impl CodecFile {
                 "a value; an `snr-threshold` experiment finds the best one",
             )),
         };
-        sweep::refuse_unused(std::slice::from_ref(&point), "this code file")?;
+        sweep::refuse_unused(&[point.clone(), replaced.clone()], "this code file")?;
         let polar = match choice {
             CodeChoice::Polar(spec) => Ok(spec),
             _ => Err(reader.error(("code", "family"), "this command takes only polar codes")),
@@ -95,6 +132,7 @@ impl CodecFile {
             polar,
             scrambling,
             rnti,
+            channel,
             decoder,
             list_size,
             detector,
@@ -132,5 +170,23 @@ impl CodecFile {
             }
             None => codeword,
         }
+    }
+}
+
+/// Reads the family of the table `channel`, if there is one.
+fn read_channel(reader: &mut Reader<'_>, registry: &Registry) -> Result<(), BadInput> {
+    if reader.peek(("", "channel")).is_some() {
+        reader.channel = Some(registry.read_channel(reader)?);
+    }
+    Ok(())
+}
+
+/// Reads the noise level of that channel. Only `ids` must have one, since its decoder needs the probabilities.
+fn read_level(reader: &mut Reader<'_>) -> Result<Option<Level>, BadInput> {
+    match reader.channel.clone() {
+        Some(own) if own.delivers() == codes::ObservationKind::SymbolsAndProbabilities => {
+            reader.channel_level(&*own).map(Some)
+        }
+        own => own.map_or(Ok(None), |own| reader.given_level(&*own)),
     }
 }

@@ -32,7 +32,7 @@ fn read<T>(
 
 /// A channel at one noise level.
 pub enum Transmitter {
-    /// A channel whose output is LLRs.
+    /// A channel that writes frames of its [observation](DynChannel::observation), which are LLRs except for `ids`.
     Soft(Box<dyn DynChannel>),
     /// The channel `bec-deletion`, with its number of deletions.
     Deletions(BecDeletion, usize),
@@ -144,7 +144,7 @@ pub struct DeletionSettings {
 }
 
 impl DeletionSettings {
-    /// Reads `channel.deletions` and `decoder.algorithm`.
+    /// Reads `channel.deletions`, `decoder.algorithm` and for the trellis `decoder.list_size`.
     ///
     /// # Errors
     /// If a key is unknown or out of range, or the decoder cannot handle this code with so many deletions.

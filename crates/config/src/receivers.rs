@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::str::FromStr;
 use std::sync::{Mutex, PoisonError};
 
+use channels::{DynChannel, Symbol};
 use codes::{Codec, DecodeError, InputError, Needs, ObservationKind, Simd};
 use detect::{Masks, Receiver, Reception};
 use rayon::prelude::*;
@@ -82,6 +83,8 @@ impl Decisions {
 /// Decodes and decides on rayon's current thread pool. Results do not depend on the threads.
 pub struct Receivers {
     file: CodecFile,
+    /// The channel that the decoder assumes, if it takes received words.
+    channel: Option<Box<dyn DynChannel>>,
     simd: Simd,
     masks: Option<Masks>,
     gives_posteriors: bool,
@@ -112,9 +115,14 @@ impl CodecFile {
             ))),
         };
         if self.decoder.observation() != ObservationKind::Llrs && self.scrambling.is_some() {
-            return Err(BadInput("the joint receiver does not descramble".to_owned()));
+            let receiver =
+                if self.channel.is_some() { "trellis decoder" } else { "joint receiver" };
+            return Err(BadInput(format!("the {receiver} does not descramble")));
         }
+        let channel =
+            self.channel.as_ref().map(|(own, level)| own.channel(*level, self.code.rate(), simd));
         let mut receivers = Receivers {
+            channel: channel.transpose().map_err(|error| BadInput(error.to_string()))?,
             file: self.clone(),
             simd,
             masks,
@@ -170,6 +178,19 @@ impl Receivers {
         self.observation().frame_length(self.file.code.n())
     }
 
+    /// Appends to `frames` the frame of a received word of any length, for [`Receivers::decide`].
+    ///
+    /// # Errors
+    /// Unless the code file has a channel that delivers symbols.
+    pub fn append_word(&self, word: &[Symbol], frames: &mut Vec<f32>) -> Result<(), BadInput> {
+        let problem = "received words need a `channel` of the type `ids` or `bec-deletion`";
+        let channel = self.channel.as_ref().ok_or_else(|| BadInput(problem.to_owned()))?;
+        let start = frames.len();
+        frames.resize(start + self.frame_length(), 0.0);
+        channel.observe_word(word, &mut frames[start..]);
+        Ok(())
+    }
+
     /// A warning with the false-alarm rate, if more than one RNTI is searched for. Searching m RNTIs uses up log₂ m
     /// bits of the CRC.
     pub fn warning(&self) -> Option<String> {
@@ -201,9 +222,10 @@ impl Receivers {
 
     /// The number of frames that one thread takes at a time. Up to this many are decoded on the calling thread.
     pub fn share_size(&self) -> usize {
-        (LLRS_PER_TASK / self.file.code.n() / self.file.list_size.div_ceil(32))
-            .max(1)
-            .next_multiple_of(self.batch_size)
+        // The trellis decoder is slower, and its time is proportional to the list size.
+        let list_size = self.file.list_size;
+        let cost = if self.channel.is_some() { 8 * list_size } else { list_size.div_ceil(32) };
+        (LLRS_PER_TASK / self.file.code.n() / cost).max(1).next_multiple_of(self.batch_size)
     }
 
     /// Divides `0..frames` into ranges of [`Receivers::share_size`], and calls `work` with a receiver for each range.
@@ -288,6 +310,9 @@ impl Receivers {
     /// # Errors
     /// As for [`Receivers::decide`].
     pub fn prefers_other_sign(&self, llrs: &[f32]) -> Result<bool, DecodeError> {
+        if self.observation().is_sequence() {
+            return Ok(false);
+        }
         let accepted = |llrs: &[f32]| -> Result<Vec<bool>, DecodeError> {
             Ok(self.decide(llrs, |decisions, _| decisions.accepted)?.concat())
         };

@@ -37,6 +37,9 @@ const TABLES: [(&str, &[&str]); 8] = [
             "esn0_db",
             "crossover",
             "erasure",
+            "insertion",
+            "deletion",
+            "substitution",
             "deletions",
             "position",
             "signal",
@@ -69,8 +72,21 @@ const LIST_KEYS: [&str; 9] = [
     "position",
 ];
 
+/// Built-in keys that an outside part was free to use in version 0.1.0, and so may still have.
+const LATER_KEYS: [&str; 9] = [
+    "insertion",
+    "deletion",
+    "substitution",
+    "ratio",
+    "drift_tail",
+    "design_insertion",
+    "design_deletion",
+    "design_substitution",
+    "design_frames",
+];
+
 /// The tables of a code file.
-pub(crate) const CODE_FILE_TABLES: [&str; 3] = ["code", "decoder", "detector"];
+pub(crate) const CODE_FILE_TABLES: [&str; 4] = ["code", "channel", "decoder", "detector"];
 
 /// The keys of each table, with those of a registry.
 #[derive(Clone)]
@@ -116,7 +132,9 @@ impl Schema {
                         .any(|(other, keys)| keys.iter().any(|key| column(other, key) == own))
             };
             // The user cannot rename a key of polar codes, so a clash with one is reported for the other table.
-            let can_rename = |key: &&str| table != "code" || !polar::KEYS.contains(key);
+            let can_rename = |key: &&str| {
+                (table != "code" || !polar::KEYS.contains(key)) && !LATER_KEYS.contains(key)
+            };
             if let Some(key) = added(table).into_iter().filter(can_rename).find(is_taken) {
                 return Err(BadInput(format!(
                     "the registry's key `{table}.{key}` has the name of another column; rename it"

@@ -1,10 +1,13 @@
 //! The settings of `kind = "deletion"`.
 
-use deletion::{DeletionAlgorithm, analysis};
+use std::sync::Arc;
+
+use deletion::{DeletionAlgorithm, Trellis, analysis};
 use experiments::{DeletionExperiment, Model, Position, Redundancy};
-use polar_core::{MAX_LENGTH, Probability};
+use polar_core::{MAX_LENGTH, MAX_LIST_SIZE, Probability};
 
 use crate::error::BadInput;
+use crate::registry::deletion_family;
 use crate::settings::Reader;
 
 const DEFAULT_FRAMES: u64 = 10_000;
@@ -17,6 +20,9 @@ pub(crate) fn read(reader: &mut Reader<'_>) -> Result<DeletionExperiment, BadInp
     let n = reader.length(2..=MAX_LENGTH)?;
     let k = reader.message_bits(n)?;
     let (parity_bits, redundancy) = redundancy(reader, n, k)?;
+    let position = position(reader)?;
+    // The Monte Carlo construction simulates this channel. Invalid deletions are reported below.
+    reader.channel = deletion_family(n, &position).ok().map(|family| Arc::new(family) as _);
     let code = reader.code_of_size(n, k, parity_bits, Some(Model::Bec), true)?;
     if redundancy != Redundancy::Given && reader.peek(reader.set_key()).is_some() {
         return Err(reader.error(
@@ -24,17 +30,15 @@ pub(crate) fn read(reader: &mut Reader<'_>) -> Result<DeletionExperiment, BadInp
             "a given information set fixes the number of parity bits",
         ));
     }
-    let mut experiment = DeletionExperiment::new(
-        code,
-        erasure,
-        position(reader)?,
-        reader.stop(Some(DEFAULT_FRAMES))?,
-    );
+    let mut experiment =
+        DeletionExperiment::new(code, erasure, position, reader.stop(Some(DEFAULT_FRAMES))?);
     experiment.redundancy = redundancy;
     experiment.algorithm = algorithm(reader)?;
     reader.plain_sampling()?;
     let is_given = matches!(experiment.position, Position::Given(_));
-    let blamed = if !n.is_power_of_two() {
+    let blamed = if matches!(experiment.algorithm, DeletionAlgorithm::Trellis { .. }) {
+        (n > Trellis::MAX_LENGTH).then_some(("code", "n"))
+    } else if !n.is_power_of_two() {
         Some(("code", "n"))
     } else {
         [("code", "precoder"), ("code", "precoder_taps")]
@@ -76,8 +80,17 @@ fn redundancy(
 }
 
 pub(crate) fn algorithm(reader: &mut Reader<'_>) -> Result<DeletionAlgorithm, BadInput> {
-    let is_ml = reader.choice_or_first(("decoder", "algorithm"), &["candidates", "ml"])? == "ml";
-    Ok(if is_ml { DeletionAlgorithm::MaximumLikelihood } else { DeletionAlgorithm::Candidates })
+    Ok(
+        match reader.choice_or_first(("decoder", "algorithm"), &["candidates", "ml", "trellis"])? {
+            "ml" => DeletionAlgorithm::MaximumLikelihood,
+            "trellis" => {
+                let name = ("decoder", "list_size");
+                let given = reader.size(name, 1..=MAX_LIST_SIZE)?;
+                DeletionAlgorithm::Trellis { list_size: reader.or(name, given, 1) }
+            }
+            _ => DeletionAlgorithm::Candidates,
+        },
+    )
 }
 
 pub(crate) fn position(reader: &mut Reader<'_>) -> Result<Position, BadInput> {

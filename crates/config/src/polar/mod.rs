@@ -1,5 +1,6 @@
 //! The `code` table of a polar code.
 
+mod monte_carlo;
 mod numbering;
 mod order_file;
 mod outer;
@@ -16,7 +17,7 @@ use crate::error::BadInput;
 use crate::settings::{Name, Reader};
 
 /// The keys, in the order of their columns.
-pub(crate) const KEYS: [&str; 25] = [
+pub(crate) const KEYS: [&str; 29] = [
     "standard",
     "n",
     "k",
@@ -31,6 +32,10 @@ pub(crate) const KEYS: [&str; 25] = [
     "design_ebn0_db",
     "design_crossover",
     "design_erasure",
+    "design_insertion",
+    "design_deletion",
+    "design_substitution",
+    "design_frames",
     "info_set",
     "frozen_set",
     "info_mask",
@@ -72,7 +77,7 @@ impl Reader<'_> {
             }
             None => self.message_bits(n)?,
         };
-        self.code_of_size(n, k, parity_bits, model, false)
+        self.code_of_size(n, k, parity_bits, model, self.is_for_symbols())
     }
 
     fn standard_code(&mut self, standard: &str) -> Result<CodeSpec, BadInput> {
@@ -130,11 +135,7 @@ impl Reader<'_> {
         let profile = if is_nr { self.nr_profile()? } else { self.profile(n, model)? };
         let mut code = CodeSpec::new(n, k, outer, profile);
         let bit_reversed = self.read(("code", "bit_reversed"), |node| node.flag())?;
-        code.bit_reversed = self.or(
-            ("code", "bit_reversed"),
-            bit_reversed,
-            reversed && n.is_power_of_two() && !is_nr,
-        );
+        code.bit_reversed = self.or(("code", "bit_reversed"), bit_reversed, reversed && !is_nr);
         code.precoding = self.precoding()?;
         if is_nr {
             self.choice(MATCHING, &["nr"])?;

@@ -38,6 +38,7 @@ impl Reader<'_> {
                 "tal-vardy",
                 "polarization-weight",
                 "bicm",
+                "monte-carlo",
             ],
         )?;
         if given == Some("nr") {
@@ -50,6 +51,15 @@ impl Reader<'_> {
             );
         }
         let design = self.design_point()?;
+        let lacks_formula = design.is_none() && self.is_for_ids();
+        if given == Some("monte-carlo") || given.is_none() && lacks_formula {
+            self.record(CONSTRUCTION, "monte-carlo");
+            return self.genie_design(design, model).map(Profile::MonteCarlo);
+        } else if given == Some("tal-vardy") && lacks_formula {
+            let wanted =
+                "a memoryless channel for `tal-vardy`, or use construction = \"monte-carlo\"";
+            return Err(self.missing(("code", DESIGN_KEYS[1]), wanted));
+        }
         let has_bit_reliabilities = |family: &Arc<dyn ChannelFamily>| {
             family
                 .level_at(0.0, 0.5)

@@ -1,13 +1,14 @@
 //! The built-in entries of the registry. The first code, the first decoder and the first detector are the defaults.
 
 use channels::{Demapper, Fading, Modulated, Modulation};
+use codes::ObservationKind;
 use experiments::{CodeSpec, Detector, DetectorSpec, Model};
 use polar_core::{
     AdaptiveScl, Arithmetic, BeliefPropagation, DecoderSettings, Fano, ForPolarCodes, JointPhase,
     MAX_LENGTH, MAX_LIST_SIZE, ScFlip, Scan,
 };
 
-use super::{Keys, Registry, for_polar_codes};
+use super::{Keys, Registry, for_polar_codes, symbols};
 use crate::error::BadInput;
 use crate::polar;
 
@@ -27,6 +28,7 @@ impl Default for Registry {
                     max_steps: keys.count("max_steps", 1..=4_000_000_000, Some(1_000_000))? as u32,
                 })
             })
+            .block_decoder("trellis", &["list_size", "drift_tail"], symbols::trellis)
             .channel("biawgn", &[], |_| Ok(Model::BiAwgn))
             .channel("phase-noise", &["pilots"], phase_noise)
             .channel("bsc", &[], |_| Ok(Model::Bsc))
@@ -38,6 +40,8 @@ impl Default for Registry {
                 let blocks = keys.optional_count("blocks", 1..=MAX_LENGTH)?;
                 modulated(keys, blocks.map_or(Fading::Fast, Fading::Blocks))
             })
+            .channel("ids", &["ratio[]"], symbols::ids)
+            .channel("bec-deletion", &[], symbols::bec_deletion)
             .detection_rule("reference", &[], |_| Ok(Detector::Reference.into()))
             .detection_rule("split-crc", &["prune_bits"], split_crc)
             .detection_rule("threshold", &["log2_threshold"], |keys| {
@@ -50,7 +54,10 @@ impl Default for Registry {
 }
 
 fn polar_code(keys: &mut Keys<'_, '_>) -> Result<CodeSpec, BadInput> {
-    let model = keys.channel().and_then(|channel| channel.as_model());
+    let model = keys.channel().and_then(|channel| match channel.delivers() {
+        ObservationKind::Symbols { .. } => Some(Model::Bec),
+        _ => channel.as_model(),
+    });
     keys.reader().polar_code(model)
 }
 
@@ -72,7 +79,7 @@ fn scl(keys: &mut Keys<'_, '_>) -> Result<ForPolarCodes, BadInput> {
     })
 }
 
-/// Reads `phase`, which only the phase-noise channel and a code file have.
+/// Reads `phase`, which only the phase-noise channel and a code file without a channel have.
 pub(crate) fn is_joint(keys: &mut Keys<'_, '_>) -> Result<bool, BadInput> {
     let has_phase = keys
         .channel()

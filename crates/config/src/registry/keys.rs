@@ -183,7 +183,7 @@ impl Keys<'_, '_> {
         self.parity_bits
     }
 
-    /// For a code, a decoder or a detector, the experiment's channel. A code file has none.
+    /// For a code, a decoder or a detector, the experiment's channel. A code file need not have one.
     pub fn channel(&self) -> Option<&(dyn ChannelFamily + 'static)> {
         self.reader.channel.as_deref()
     }

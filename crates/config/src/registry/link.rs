@@ -21,6 +21,7 @@ impl Registry {
         reader: &mut Reader<'_>,
         is_for_threshold: bool,
     ) -> Result<(LinkSpec, DetectorSpec), BadInput> {
+        reader.seeks_level = is_for_threshold;
         let channel = self.read_channel(reader)?;
         reader.channel = Some(Arc::clone(&channel));
         let (code, model) = (self.read_code(reader)?, channel.as_model());

@@ -5,6 +5,7 @@ mod entries;
 mod keys;
 mod link;
 mod parts;
+mod symbols;
 
 use std::any::TypeId;
 use std::fmt;
@@ -21,6 +22,7 @@ use self::entries::DeclaredKey;
 pub(crate) use self::entries::Entries;
 pub use self::keys::Keys;
 pub(crate) use self::parts::missing_parameter;
+pub(crate) use self::symbols::{deletion_family, ids_at};
 use crate::error::BadInput;
 
 /// A detector, with the user's statistic if it tests that in place of its built-in one.

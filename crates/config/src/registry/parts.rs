@@ -70,7 +70,9 @@ impl Registry {
         code: &CodeChoice,
     ) -> Result<Arc<dyn DecodingAlgorithm>, BadInput> {
         let name = reader.choice(ALGORITHM, &self.decoders.names())?;
-        let mut entry = self.decoders.get(name);
+        let symbols =
+            reader.channel.as_ref().map(|own| own.delivers()).filter(|own| own.is_sequence());
+        let mut entry = self.decoders.get(name.or(symbols.and(Some("trellis"))));
         let is_known_to_fit = entry.about.is_polar && code.polar().is_some();
         if !is_known_to_fit {
             let built = trial_code(reader, code)?;
@@ -83,7 +85,7 @@ impl Registry {
                     "no decoder fits this code; add one to the registry",
                 ));
             };
-            if name.is_none() {
+            if name.is_none() && !fits(entry.about) {
                 entry = first;
             } else if !fits(entry.about) {
                 let names: Vec<&str> = fitting.iter().map(|own| own.name).collect();
@@ -96,7 +98,17 @@ impl Registry {
             }
         }
         let decoder = (entry.parse)(&mut Keys::new(reader, "decoder", code.parity_bits()))?;
-        // The decoder is built once here to find errors early. A code file has no channel and may serve only to encode,
+        if symbols.is_some_and(|symbols| symbols != decoder.observation()) {
+            let problem = format!(
+                "`{}` cannot read the symbols that this channel delivers; `trellis` can, for a polar code",
+                entry.name
+            );
+            return Err(reader.error(ALGORITHM, problem));
+        } else if symbols.is_some() {
+            reader.record(ALGORITHM, entry.name);
+            code.polar().into_iter().for_each(|spec| advise_on_order(reader, spec));
+        }
+        // The decoder is built once here to find errors early. A code file without a channel may serve only to encode,
         // so its decoder is not built until a receiver is made.
         let needs_trial =
             !is_known_to_fit || code.polar().is_some_and(|spec| may_refuse(&*decoder, spec));
@@ -145,8 +157,24 @@ impl Registry {
     }
 }
 
-/// Builds the code for a trial. If its construction depends on the channel, it is designed at an arbitrary noise level.
+/// Warns of a code that suits the trellis decoder badly, unless its order of transmission was asked for.
+fn advise_on_order(reader: &mut Reader<'_>, code: &CodeSpec) {
+    let name = ("code", "bit_reversed");
+    if !code.bit_reversed && reader.peek(name).is_none() {
+        let warning = "this code is not sent in bit-reversed order, \
+            and with insertions or deletions a short list then makes far more errors";
+        reader.warn(name, warning);
+    }
+}
+
+/// Builds the code for a trial. If its construction depends on the channel, it is designed at an arbitrary noise level,
+/// and a quick construction replaces a simulated one.
 fn trial_code(reader: &Reader<'_>, code: &CodeChoice) -> Result<Code, BadInput> {
+    let mut code = code.clone();
+    if let CodeChoice::Polar(CodeSpec { profile: profile @ Profile::MonteCarlo(_), .. }) = &mut code
+    {
+        *profile = Profile::PolarizationWeight;
+    }
     let level = reader.channel.as_ref().and_then(|channel| channel.level_at(0.0, code.rate()).ok());
     code.build(level).map(|built| built.code).map_err(|error| reader.code_error(&error))
 }

@@ -1,6 +1,6 @@
 //! Reads the channel's type and noise level.
 
-use channels::{ChannelFamily, EbN0, Level, Probability};
+use channels::{ChannelFamily, EbN0, IdsError, Level, Probability};
 use fields::Value;
 
 use super::reader::{Name, Reader};
@@ -41,7 +41,11 @@ impl Reader<'_> {
     ) -> Result<Option<Level>, BadInput> {
         let name = ("channel", level_key(family));
         if name != EBN0 {
-            return self.level(name);
+            let level = self.level(name)?;
+            for tied in level.into_iter().flat_map(|level| family.tied_levels(level)) {
+                self.derived.set(tied.name(), Value::rounded(tied.get()));
+            }
+            return Ok(level);
         }
         self.at_most_one("channel", &[EBN0.1, ESN0.1])?;
         let Some(esn0_db) = self.number(ESN0, EbN0::MIN_DB..=EbN0::MAX_DB)? else {
@@ -69,12 +73,15 @@ impl Reader<'_> {
         Some(10.0 * self.rate.map(|rate| bits * rate).or_else(of_sizes)?.log10())
     }
 
-    /// Reads a crossover probability, an erasure probability or an Eb/N0, according to the end of the key's name.
+    /// Reads a probability or an Eb/N0, according to the end of the key's name.
     pub(crate) fn level(&mut self, name: Name) -> Result<Option<Level>, BadInput> {
         let level = if name.1.ends_with("crossover") {
             self.number(name, 0.0..=0.5)?.map(|value| Probability::new(value).map(Level::Crossover))
         } else if name.1.ends_with("erasure") {
             self.number(name, 0.0..=1.0)?.map(|value| Probability::new(value).map(Level::Erasure))
+        } else if let Some(kind) = IdsError::ALL.into_iter().find(|kind| kind.name() == name.1) {
+            self.number(name, 0.0..=0.5)?
+                .map(|value| Probability::new(value).map(|own| kind.level(own)))
         } else {
             self.number(name, EbN0::MIN_DB..=EbN0::MAX_DB)?
                 .map(|value| EbN0::from_db(value).map(Level::EbN0))

@@ -40,6 +40,8 @@ pub(crate) struct Reader<'a> {
     pub(crate) warnings: Vec<String>,
     /// The channel of the link, for a code construction that depends on it.
     pub(crate) channel: Option<Arc<dyn ChannelFamily>>,
+    /// Whether the experiment finds the channel's noise level, instead of being given one.
+    pub(crate) seeks_level: bool,
     /// The number of code bits in a channel symbol. It is 1 until the channel is read.
     pub(crate) bits_per_symbol: usize,
     /// The rate that Eb/N0 refers to, where that is not k/n.
@@ -59,6 +61,7 @@ impl<'a> Reader<'a> {
             derived: Fields::default(),
             warnings: Vec::new(),
             channel: None,
+            seeks_level: false,
             bits_per_symbol: 1,
             rate: None,
             size_of_codes: 0,
