@@ -17,13 +17,16 @@ pub enum Role {
 use Role::{Effort, Level, Measure, Probability};
 
 /// The column, the role and the axis title of each result.
-const QUANTITIES: [(&str, Role, &str); 31] = [
+const QUANTITIES: [(&str, Role, &str); 34] = [
     ("false_alarm", Probability, "False-alarm probability"),
     ("ebn0_db", Level, "Eb/N0 threshold (dB)"),
     ("esn0_db", Level, "Es/N0 threshold (dB)"),
     ("gross_ebn0_db", Measure, "Eb/N0 threshold with the pilots' energy (dB)"),
     ("crossover", Level, "Largest crossover probability"),
     ("erasure", Level, "Largest erasure probability"),
+    ("deletion", Level, "Largest deletion probability"),
+    ("insertion", Level, "Largest insertion probability"),
+    ("substitution", Level, "Largest substitution probability"),
     ("tep", Probability, "TEP"),
     ("uep", Probability, "UEP"),
     ("ber", Probability, "BER"),

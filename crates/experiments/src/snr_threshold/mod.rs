@@ -43,7 +43,7 @@ pub struct ThresholdExperiment {
 pub struct Threshold {
     /// The detector, with the parameter that was chosen.
     pub detector: Detector,
-    /// The lowest Eb/N0, or the highest crossover or erasure probability, that meets the target.
+    /// The lowest Eb/N0, or the highest probability of a channel error, that meets the target.
     pub level: Level,
     /// The value of `level`, with its confidence interval.
     pub estimate: Estimate,

@@ -14,7 +14,7 @@ type Group<'a> = [&'a Entry<'a>];
 
 /// The facets in the order in which a label lists them. Those up to `target_uep` also apply to bounds, and the rest
 /// only to codes.
-const FACETS: [&str; 17] = [
+const FACETS: [&str; 20] = [
     "bound",
     "channel",
     "modulation",
@@ -24,6 +24,9 @@ const FACETS: [&str; 17] = [
     "esn0_db",
     "crossover",
     "erasure",
+    "insertion",
+    "deletion",
+    "substitution",
     "target_tep",
     "target_uep",
     "scheme",
@@ -86,9 +89,10 @@ fn decoder(group: &Group<'_>, x_column: &str) -> Option<String> {
         name => name,
     };
     let dynamic = (shared(group, "dynamic") == Some(&true.into())).then(|| "dynamic".to_owned());
+    let has_fixed_list = is_scl || shared(group, "algorithm") == Some(&"trellis".into());
     let list = own("list_size")
         .filter(|_| !is_sc)
-        .map(|list| if is_scl { list } else { list.replace('=', "≤") });
+        .map(|list| if has_fixed_list { list } else { list.replace('=', "≤") });
     let phase = is_joint(group).then(|| "joint phase".to_owned());
     let parts: Vec<String> = [name, dynamic, list, own("flips"), own("iterations"), phase]
         .into_iter()

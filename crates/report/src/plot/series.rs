@@ -6,11 +6,14 @@ use super::words;
 use crate::{Role, Row, Table, Value, markup};
 
 /// Settings that make a good horizontal axis, best first.
-const X_COLUMNS: [&str; 16] = [
+const X_COLUMNS: [&str; 19] = [
     "ebn0_db",
     "esn0_db",
     "crossover",
     "erasure",
+    "deletion",
+    "insertion",
+    "substitution",
     "s",
     "n",
     "k",

@@ -11,6 +11,9 @@ pub(super) fn axis(column: &str, is_result: bool) -> String {
         ("esn0_db", false) => "Es/N0 (dB)",
         ("crossover", false) => "Crossover probability",
         ("erasure", false) => "Erasure probability",
+        ("insertion", false) => "Insertion probability",
+        ("deletion", false) => "Deletion probability",
+        ("substitution", false) => "Substitution probability",
         ("n", _) => "Length n (code bits)",
         ("k", _) => "Message bits k",
         ("list_size", _) => "List size L",
@@ -64,7 +67,8 @@ pub(super) fn value(column: &str, value: &Value) -> String {
         ("construction", "reed-muller") => "RM profile",
         ("construction", "bhattacharyya") => "Bhattacharyya design",
         ("construction", "tal-vardy") => "Tal–Vardy design",
-        ("channel", "bsc" | "bec" | "awgn") | ("modulation", _) => {
+        ("construction", "monte-carlo") => "Monte Carlo design",
+        ("channel", "bsc" | "bec" | "awgn" | "ids") | ("modulation", _) => {
             return text.to_uppercase().replace("QAM", "-QAM");
         }
         ("standard", _) => return text.to_uppercase().replace("NR-", "5G "),
@@ -87,7 +91,9 @@ pub(super) fn setting(column: &str, given: &Value) -> String {
         "list_size" => format!("L = {text}"),
         "check_bits" => format!("t = {text}"),
         "max_bhattacharyya" => format!("δ = {text}"),
-        "rate" | "crossover" | "erasure" => format!("{column} {text}"),
+        "rate" | "crossover" | "erasure" | "insertion" | "deletion" | "substitution" => {
+            format!("{column} {text}")
+        }
         "ebn0_db" => typeset("Eb/N0 = ") + &text + " dB",
         "esn0_db" => typeset("Es/N0 = ") + &text + " dB",
         "design_ebn0_db" => format!("designed at {text} dB"),

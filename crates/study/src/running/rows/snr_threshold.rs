@@ -2,7 +2,7 @@
 
 use config::internal::level_key;
 use experiments::{
-    DetectorSpec, ExperimentError, SimulationContext, Threshold, ThresholdExperiment,
+    DetectorSpec, Estimate, ExperimentError, SimulationContext, Threshold, ThresholdExperiment,
 };
 use report::Row;
 
@@ -24,6 +24,9 @@ pub(super) fn run(
             level_key(&*experiment.link.channel),
             found.map(|found| found.estimate),
         );
+        for (column, estimate) in found.into_iter().flat_map(|found| tied(experiment, found)) {
+            columns::estimate(&mut row, column, Some(estimate));
+        }
         columns::estimate(&mut row, "tep", found.map(|found| found.tep));
         columns::estimate(&mut row, "uep", found.map(|found| found.uep));
         row.results.set("frames", found.map(|found| found.frames));
@@ -35,4 +38,14 @@ pub(super) fn run(
         row
     };
     experiment.run_each(detectors, simulation, |found| each(row(found.as_ref())))
+}
+
+/// The probabilities that keep a fixed ratio to the one whose threshold was found, each with its column.
+fn tied(experiment: &ThresholdExperiment, found: &Threshold) -> Vec<(&'static str, Estimate)> {
+    let Estimate { value, low, high } = found.estimate;
+    let scaled = |level: experiments::Level| {
+        let factor = level.get() / value;
+        (level.name(), Estimate { value: level.get(), low: factor * low, high: factor * high })
+    };
+    experiment.link.channel.tied_levels(found.level).into_iter().map(scaled).collect()
 }
