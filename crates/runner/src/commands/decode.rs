@@ -2,11 +2,12 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use study::{BadInput, Decisions, Receivers, Registry, Rntis, SoftBitCheck};
 
 use super::options::{Processor, code_file};
-use crate::frames::{Content, Frames, Layout};
+use crate::frames::{Content, ERASURE, Frames, Layout};
 use crate::progress::warn;
 
 /// The number of LLRs that are read for each thread before they are decoded.
@@ -17,10 +18,10 @@ const SIGN_TRIALS: usize = 16;
 
 #[derive(clap::Args)]
 pub(crate) struct Decode {
-    /// A TOML file with the tables `code`, `decoder` and `detector`
+    /// A TOML file with the tables `code`, `decoder` and `detector`, and for received words `channel`
     #[arg(value_name = "CODE.toml")]
     code: PathBuf,
-    /// One frame of n LLRs, ln P(0)/P(1), a row; or - for standard input
+    /// One frame of n LLRs, ln P(0)/P(1), a row, or with insertions or deletions one received word; - for standard input
     llrs: PathBuf,
     /// The LLRs are ln P(1)/P(0), as in Sionna and GNU Radio
     #[arg(long)]
@@ -57,7 +58,11 @@ impl Decode {
     pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
         let file = code_file(&self.code, registry)?;
         let receivers = file.receivers(self.processor.start()?, self.rnti.as_ref())?;
-        if receivers.observation() != codes::ObservationKind::Llrs {
+        let takes_words = receivers.observation().is_sequence();
+        if takes_words && (self.negate || self.soft_bits || self.llr_scale.is_some()) {
+            let problem = "this channel delivers bits, and --negate, --soft-bits and --llr-scale are for LLRs";
+            return Err(BadInput(problem.to_owned()).into());
+        } else if !takes_words && receivers.observation() != codes::ObservationKind::Llrs {
             let problem = "`decoder.phase` = \"joint\" takes complex samples and pilots, \
                 which this command does not read; \
                 use `decode_samples` in Python, or the library";
@@ -67,11 +72,17 @@ impl Decode {
         let magnitude = study::hard_bit_llr(self.crossover).ok_or_else(|| {
             BadInput(format!("--crossover must lie between 0 and 0.5, not {}", self.crossover))
         })?;
-        let content = if self.hard_bits { Content::HardBits } else { Content::Llrs };
+        let content = if takes_words {
+            Content::Words
+        } else if self.hard_bits {
+            Content::HardBits
+        } else {
+            Content::Llrs
+        };
         let (n, k) = (file.code.n(), file.code.k());
         let mut writer = DecisionWriter {
             command: &self,
-            receivers,
+            receivers: Arc::new(receivers),
             n,
             k,
             magnitude,
@@ -90,7 +101,7 @@ impl Decode {
 
 struct DecisionWriter<'a> {
     command: &'a Decode,
-    receivers: Receivers,
+    receivers: Arc<Receivers>,
     n: usize,
     k: usize,
     /// The LLR of a hard 0.
@@ -107,9 +118,10 @@ impl DecisionWriter<'_> {
         let rnti = if self.command.rnti.is_some() { ",rnti" } else { "" };
         writeln!(std::io::stdout(), "frame,status,message,log2_ratio,probability{rnti}")?;
         let size = CHUNK.max(32 * self.n) * rayon::current_num_threads();
+        let receivers = Arc::clone(&self.receivers);
         let mut fill = |values: &mut Vec<f32>| -> Result<bool, BadInput> {
             values.clear();
-            while frames.append_next(values)? {
+            while append_frame(frames, &receivers, values)? {
                 if values.len() >= size || frames.may_wait() {
                     return Ok(true);
                 }
@@ -132,7 +144,8 @@ impl DecisionWriter<'_> {
         Ok(more.map(drop)?)
     }
 
-    fn decode_chunk(&mut self, llrs: &mut [f32]) -> anyhow::Result<()> {
+    /// Brings the values to LLRs in nats, and warns if their scale or their sign seems wrong.
+    fn make_llrs(&mut self, llrs: &mut [f32]) -> anyhow::Result<()> {
         let sign = if self.command.negate { -1.0 } else { 1.0 };
         if self.may_warn_of_scale
             && let Some(warning) = self.receivers.scale_warning(llrs)
@@ -158,6 +171,13 @@ impl DecisionWriter<'_> {
             ));
             self.has_warned_of_sign = true;
         }
+        Ok(())
+    }
+
+    fn decode_chunk(&mut self, llrs: &mut [f32]) -> anyhow::Result<()> {
+        if !self.receivers.observation().is_sequence() {
+            self.make_llrs(llrs)?;
+        }
         let texts = self
             .receivers
             .decide(llrs, |decisions, first| self.rows(&decisions, self.frames + first))?;
@@ -165,7 +185,7 @@ impl DecisionWriter<'_> {
         for text in texts {
             output.write_all(&text?)?;
         }
-        self.frames += llrs.len() / self.n;
+        self.frames += llrs.len() / self.receivers.frame_length();
         Ok(output.flush()?)
     }
 
@@ -197,6 +217,22 @@ impl DecisionWriter<'_> {
         }
         Ok(text)
     }
+}
+
+/// Appends the next row as a frame for `receivers`. Returns false at the end.
+fn append_frame(
+    frames: &mut Frames<'_>,
+    receivers: &Receivers,
+    values: &mut Vec<f32>,
+) -> Result<bool, BadInput> {
+    let start = values.len();
+    let has_row = frames.append_next(values)?;
+    if has_row && receivers.observation().is_sequence() {
+        let word: Vec<_> =
+            values.drain(start..).map(|own| (own != ERASURE).then_some(own == 1.0)).collect();
+        receivers.append_word(&word, values)?;
+    }
+    Ok(has_row)
 }
 
 /// Rounds to six significant digits like `Value::rounded`, but in the usual range without formatting and parsing.

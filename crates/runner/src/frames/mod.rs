@@ -9,6 +9,7 @@ mod npy;
 mod rows;
 mod shape;
 mod source;
+mod words;
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Read, Seek};
@@ -24,6 +25,7 @@ use self::rows::Rows;
 use self::shape::{Axis, Wanted};
 pub(crate) use self::source::Content;
 use self::source::{Header, Source, stream, whole};
+pub(crate) use self::words::ERASURE;
 
 /// How a data file is laid out.
 #[derive(clap::Args)]
@@ -74,6 +76,11 @@ impl Layout {
         let is_script = format == Format::Text
             && (extension == "m"
                 || encoding.is_ok_and(|encoding| matlab::is_script(&encoding.decode(&start).0)));
+        if content == Content::Words && (format != Format::Text || is_script) {
+            let problem =
+                "received words differ in length, so they are read only from text, one word a line";
+            return Err(bad(problem.to_owned()).into());
+        }
         let has_variables = is_script || matches!(format, Format::Mat | Format::Npz);
         if self.variable.is_some() && !has_variables
             || self.frames_in == Some(Axis::Columns) && !has_variables && format != Format::Npy
@@ -173,6 +180,21 @@ impl Frames<'_> {
             Content::Messages => ("bits", "k"),
             Content::HardBits => ("bits", "n"),
             Content::Llrs => ("LLRs", "n"),
+            Content::Words => {
+                if self.frames == 0 && row.contains(&ERASURE) && !row.contains(&0.0) {
+                    let doubt = "the first word has no 0; a symbol is 0 or 1, and -1 is an erasure, not a sign";
+                    crate::progress::warn(&BadInput::in_file(self.path, doubt).0);
+                }
+                let stray = row.iter().position(|value| ![0.0, 1.0, ERASURE].contains(value));
+                return match stray {
+                    Some(index) => Err(format!(
+                        "value {} is {}; a symbol is 0, 1, or ? or -1 for an erasure",
+                        index + 1,
+                        row[index]
+                    )),
+                    None => Ok(()),
+                };
+            }
         };
         if row.len() != self.width {
             return Err(format!(

@@ -4,6 +4,7 @@ use std::io::BufRead;
 
 use super::fields::{number, split, without_comment};
 use super::source::{Content, Header, Source, Stream};
+use super::words;
 use study::{NotLlrs, quote};
 
 /// The largest number of heading lines above the first row, such as a title, column names and units.
@@ -119,6 +120,10 @@ impl<'a> Rows<'a> {
                 {
                     return Err(format!("{}; add --hard-bits", NotLlrs::HardBits));
                 }
+                Content::Words if words::is_strand(line) => {
+                    return Err("this is a strand of DNA, but the channel is binary; map the bases to bits first".to_owned());
+                }
+                Content::Words => words::symbols(fields)?,
                 // Bits may be written without separators, in groups of any size.
                 Content::Messages | Content::HardBits if are_digits(b"0123456789") => {
                     fields.concat().bytes().map(|digit| Some(f32::from(digit - b'0'))).collect()
@@ -181,7 +186,8 @@ impl<'a> Rows<'a> {
             |(place, field): (usize, &&str)| number(field).is_none_or(|name| name == place as f32);
         let names = &fields[1..];
         is_label
-            && [1, self.width].contains(&names.len())
+            && ([1, self.width].contains(&names.len())
+                || self.content == Content::Words && names.len() > 1)
             && names.iter().enumerate().all(is_name)
             && (self.header == Header::Yes || !are_numbered_out_of_order(names))
     }
@@ -204,7 +210,9 @@ impl<'a> Rows<'a> {
         if fields.len() == self.width && are_numbered_out_of_order(fields) {
             return Err("the header numbers its columns out of order, but values are read from left to right; sort the columns, or confirm them with --header yes".to_owned());
         }
-        if self.holds_a_frame(line) {
+        let is_word = |field: &&str| words::resembles_word(field, self.width);
+        if self.holds_a_frame(line) || self.content == Content::Words && fields.iter().any(is_word)
+        {
             return Ok(false);
         }
         // A data row with a typing error still consists mostly of fields that start like numbers.
@@ -235,7 +243,13 @@ impl<'a> Rows<'a> {
 impl Source for Rows<'_> {
     fn append_next(&mut self, values: &mut Vec<f32>) -> Result<bool, String> {
         let count = self.append_line(values)?;
-        if self.rows == 1 && count == 1 && self.width > 1 {
+        if self.rows == 1
+            && count == 1
+            && self.content == Content::Words
+            && self.header == Header::Auto
+        {
+            return Err("the first word has one symbol; write each word on one line, and say with --header yes or --header no whether this is a column's name".to_owned());
+        } else if self.rows == 1 && count == 1 && self.width > 1 && self.content != Content::Words {
             // A first value that is taken for a name would shift every frame.
             if self.headings > 1 || self.has_odd_heading {
                 return Err("what stands above this column may be a missing value; leave at most its name there, and confirm that with --header yes".to_owned());

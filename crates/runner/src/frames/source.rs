@@ -13,6 +13,8 @@ pub(crate) enum Content {
     Messages,
     HardBits,
     Llrs,
+    /// Received words of any length, whose symbols are 0, 1, or −1 for an erasure.
+    Words,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
