@@ -78,10 +78,12 @@ impl Profile {
             Self::MonteCarlo(design) => {
                 let level = level(&design.level)?;
                 let uncoded = CodeSpec::new(n, n, OuterCode::None, self.clone()).uncoded()?;
-                return Ok((
-                    Construction::Order(design.order(&uncoded, level, rate)?),
-                    Some(level),
-                ));
+                // Hybrid ARQ comes here while its settings are checked, when the global pool must not be started yet.
+                let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
+                let pool =
+                    pool.map_err(|_| ExperimentError::Incompatible("no thread could be started"))?;
+                let order = pool.install(|| design.order(&uncoded, level, rate))?;
+                return Ok((Construction::Order(order), Some(level)));
             }
             Self::Order(order) => return Ok((Construction::Order(order.clone()), None)),
             Self::InfoSet(set) => return Ok((Construction::InfoSet(set.clone()), None)),

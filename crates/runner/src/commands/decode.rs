@@ -56,8 +56,10 @@ fn positive(text: &str) -> Result<f64, &'static str> {
 
 impl Decode {
     pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
+        // The threads start first, since the Monte Carlo construction uses them.
+        let simd = self.processor.start()?;
         let file = code_file(&self.code, registry)?;
-        let receivers = file.receivers(self.processor.start()?, self.rnti.as_ref())?;
+        let receivers = file.receivers(simd, self.rnti.as_ref())?;
         let takes_words = receivers.observation().is_sequence();
         if takes_words && (self.negate || self.soft_bits || self.llr_scale.is_some()) {
             let problem = "this channel delivers bits, and --negate, --soft-bits and --llr-scale are for LLRs";
