@@ -11,6 +11,7 @@ mod decoders;
 mod docs;
 mod figures;
 mod harq_and_deletions;
+mod insertions;
 mod notation;
 mod pdcch;
 mod phase;
