@@ -54,6 +54,9 @@ pub(super) fn agree(a: Estimate, b: Estimate) -> bool {
 }
 
 fn no_error_without_noise(trial: &Trial<'_>) -> Outcome {
+    if trial.has_count_above("channel", "deletions", 0) {
+        return Outcome::DoesNotApply;
+    }
     let db = 80.0 + (trial.number % 21) as f64;
     let rates = trial.rates(db, trial.detector, Sampling::Plain, 64, 2);
     require(rates.errors == 0 && rates.ber.value == 0.0, || {
@@ -93,10 +96,15 @@ fn fast_arithmetic_matches_floats(trial: &Trial<'_>) -> Outcome {
 }
 
 /// Frames with zero LLRs are skipped: the receiver erases a message that they leave undetermined, whereas the simulator
-/// counts the decoder's guess.
+/// counts the decoder's guess. So are words that have fewer unerased symbols than the message has bits.
 fn simulator_matches_receiver(trial: &Trial<'_>) -> Outcome {
     let frames = trial.frames(trial.noisy_db, FRAMES);
-    if frames.llrs.contains(&0.0) {
+    let observation = trial.link.decoder.observation();
+    let may_be_undetermined = |frame: &[f32]| match observation.read(frame).symbols() {
+        Some(symbols) => symbols.iter().filter(|&&own| own != 0.0).count() < frames.code.k(),
+        None => frame.contains(&0.0),
+    };
+    if frames.llrs.chunks(frames.llrs.len() / FRAMES).any(may_be_undetermined) {
         return Outcome::DoesNotApply;
     }
     let decisions = frames.decide(&trial.link, trial.detector, Simd::best(), 1.0);
@@ -135,7 +143,8 @@ fn soft_output_is_calibrated(trial: &Trial<'_>) -> Outcome {
         counted += f64::from(is_wrong);
         confident_errors += f64::from(is_wrong && probability > 0.999);
     }
-    let may_be_cautious = model == Some(Model::Bec) || trial.link.code.k() < 4;
+    let has_erasures = model == Some(Model::Bec) || trial.has("channel", "type", "bec-deletion");
+    let may_be_cautious = has_erasures || trial.link.code.k() < 4;
     let is_under = |count: f64, mean: f64| count <= mean + DEVIATIONS * (mean + 1.0).sqrt();
     let holds = is_under(counted, 2.0 * predicted)
         && (is_under(predicted / 2.0, counted) || may_be_cautious)
@@ -177,7 +186,9 @@ fn bit_errors_are_plausible(trial: &Trial<'_>) -> Outcome {
     let (ber, k) = (rates.ber, trial.link.code.k() as f64);
     if !(rates.uep.value / k * 0.999..=rates.tep.value * 1.001).contains(&ber.value) {
         return Outcome::Broken(format!("{ber:?} beside {:?} and {:?}", rates.tep, rates.uep));
-    } else if !trial.has("code", "systematic", true) {
+    } else if !trial.has("code", "systematic", true)
+        || trial.link.decoder.observation().is_sequence()
+    {
         return Outcome::DoesNotApply;
     }
     let frames = trial.frames(db, FRAMES);

@@ -23,6 +23,9 @@ const PROBE: Value = Value::Bool(true);
 const SPELLINGS: [&str; 7] =
     ["rate", "crc_bits", "frozen_set", "info_mask", "order_file", "order", "precoder"];
 
+/// The keys that make the construction use the trellis on any channel.
+const IDS_DESIGN: [&str; 3] = ["design_insertion", "design_deletion", "design_substitution"];
+
 /// Whole numbers are drawn up to this above their least value, which takes lists past one vector of 32.
 const COUNT_SPAN: f64 = 40.0;
 
@@ -37,10 +40,17 @@ pub(super) fn config(registry: &Registry, number: u64) -> Value {
     let mut rng = Rng::seed_from_u64(number);
     // The parts are chosen first, so that those that suit few codes are drawn no less often.
     loop {
-        let parts = [
-            ("channel", "type", part(&registry.channels, &mut rng)),
-            ("decoder", "algorithm", part(&registry.decoders, &mut rng)),
-        ];
+        let channel = part(&registry.channels, &mut rng);
+        let mut decoder = part(&registry.decoders, &mut rng);
+        // Only the trellis reads symbols, so by chance it would hardly ever meet their channels.
+        let has_symbols = ["ids", "bec-deletion"].contains(&channel.0);
+        if has_symbols && rng.random() {
+            decoder = ("trellis", vec!["list_size"]);
+        }
+        if has_symbols != (decoder.0 == "trellis") {
+            continue;
+        }
+        let parts = [("channel", "type", channel), ("decoder", "algorithm", decoder)];
         for _ in 0..100 {
             let detector = ("detector", "type", part(&registry.detectors, &mut rng));
             let mut config = json!({ "code": code(registry, &mut rng) });
@@ -49,6 +59,9 @@ pub(super) fn config(registry: &Registry, number: u64) -> Value {
                 keys.iter()
                     .filter(|_| rng.random_bool(0.6))
                     .for_each(|key| config[table][key] = PROBE);
+            }
+            if config["channel"]["type"] == "bec-deletion" {
+                config["channel"]["deletions"] = json!(rng.random_range(0..4));
             }
             if make_valid(registry, &mut config, &mut rng) && is_quick(&config) {
                 return config;
@@ -109,6 +122,11 @@ fn polar_code(rng: &mut Rng) -> Value {
                 (0.05, json!(inputs[..k]))
             }
             "design_ebn0_db" => (0.2, json!(rng.random_range(-2.0..10.0))),
+            "design_insertion" | "design_deletion" | "design_substitution" => {
+                (0.02, json!(rng.random_range(0.0..0.05)))
+            }
+            // The default number of frames would be slow, since a code is designed anew at each noise level.
+            "design_frames" => (1.0, PROBE),
             "standard" | "parity_bits" | "design_crossover" | "design_erasure" => (0.12, PROBE),
             _ => (0.4, PROBE),
         };
@@ -152,6 +170,10 @@ fn value(key: &str, allowed: &str, rng: &mut Rng) -> Value {
     if key == "max_steps" {
         // With fewer steps than inputs, a sequential decoder gives up on every frame.
         json!(rng.random_range(5_000..20_000))
+    } else if key == "ratio" {
+        json!([0; 3].map(|_| rng.random_range(0..3)))
+    } else if key == "drift_tail" {
+        json!(10_f64.powi(-rng.random_range(6..17)))
     } else if let Some((low, high)) = range("a whole number from ") {
         let span = (high - low).min(COUNT_SPAN) + 2.0;
         json!((low + span.powf(rng.random()) - 1.0) as u64)
@@ -165,8 +187,10 @@ fn value(key: &str, allowed: &str, rng: &mut Rng) -> Value {
 }
 
 fn is_quick(config: &Value) -> bool {
-    // That construction takes a second at n = 512, and is made anew at each noise level.
-    let is_slow_to_design = config["code"]["construction"] == "tal-vardy";
+    // Tal and Vardy's construction takes a second at n = 512, and is made anew at each noise level. A design on the
+    // trellis is as slow.
+    let is_slow_to_design = config["code"]["construction"] == "tal-vardy"
+        || config["code"].as_object().unwrap().keys().any(|key| IDS_DESIGN.contains(&key.as_str()));
     work(config) <= LARGEST_WORK && !(is_slow_to_design && config["code"]["n"].as_u64() > Some(48))
 }
 
@@ -177,5 +201,10 @@ pub(super) fn work(config: &Value) -> u64 {
     let largest = counts.filter_map(|(_, value)| value.as_u64()).max().unwrap_or(1);
     let is_scalar =
         config["decoder"]["algorithm"] == "fano" || config["decoder"]["arithmetic"] == "exact";
-    config["code"]["n"].as_u64().unwrap() * largest.max(1) * if is_scalar { SCALAR_COST } else { 1 }
+    let n = config["code"]["n"].as_u64().unwrap();
+    if config["decoder"]["algorithm"] == "trellis" {
+        // The range of drifts grows with the length.
+        return n * largest.max(1) * (n / 2).max(2 * SCALAR_COST);
+    }
+    n * largest.max(1) * if is_scalar { SCALAR_COST } else { 1 }
 }
