@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use study::{BadInput, CodecFile, Registry};
 
 use crate::arrays::{map_rows, packed, unpack};
-use crate::errors::{bad, guarded, json};
+use crate::errors::{bad, json};
 use crate::job;
 
 #[pyclass(frozen, module = "polarguard._core")]
@@ -18,7 +18,17 @@ fn build(
     py: Python<'_>,
     read: impl FnOnce(&Registry) -> Result<CodecFile, BadInput> + Send,
 ) -> PyResult<Code> {
-    py.detach(|| guarded(|| read(&Registry::default()).map(Code).map_err(bad)))
+    // The Monte Carlo construction uses threads, which must be the package's own.
+    job::on_arrays(py, |_| read(&Registry::default()).map(Code).map_err(bad))
+}
+
+impl Code {
+    /// The code of `tables`, for a receiver that assumes the table `channel`. It gives the warnings about that pair.
+    pub(crate) fn received_on(py: Python<'_>, tables: &str, channel: &str) -> PyResult<Self> {
+        let (tables, channel) = (json(tables)?, json(channel)?);
+        let code = build(py, |registry| CodecFile::from_value_on(&tables, &channel, registry))?;
+        code.warn(py).map(|()| code)
+    }
 }
 
 #[pymethods]

@@ -175,9 +175,13 @@ impl Decoder {
         rntis: Option<&str>,
         negate: bool,
         posteriors: bool,
+        channel: Option<&str>,
     ) -> PyResult<Self> {
-        let (code, rntis) =
-            (Code::new(py, tables)?, rntis.map(str::parse::<Rntis>).transpose().map_err(bad)?);
+        let code = match channel {
+            Some(channel) => Code::received_on(py, tables, channel)?,
+            None => Code::new(py, tables)?,
+        };
+        let rntis = rntis.map(str::parse::<Rntis>).transpose().map_err(bad)?;
         let receivers = guarded(|| code.0.receivers(Simd::best(), rntis.as_ref()).map_err(bad))?;
         let receivers =
             if posteriors { receivers.with_posteriors().map_err(bad)? } else { receivers };
@@ -193,6 +197,28 @@ impl Decoder {
     #[getter]
     fn takes_pilots(&self) -> bool {
         self.receivers.observation() == ObservationKind::LlrsAndPhase
+    }
+
+    #[getter]
+    fn takes_words(&self) -> bool {
+        self.receivers.observation().is_sequence()
+    }
+
+    /// A row of values for [`Decoder::decode`] for each word. The words follow each other in `symbols`, where −1 is an
+    /// erasure.
+    fn frames_of_words<'py>(
+        &self,
+        py: Python<'py>,
+        symbols: PyReadonlyArrayDyn<'py, i8>,
+        lengths: Vec<usize>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (mut symbols, mut frames) = (symbols.as_slice()?.iter(), Vec::new());
+        for &length in &lengths {
+            let word = symbols.by_ref().take(length).map(|&own| (own >= 0).then_some(own == 1));
+            self.receivers.append_word(&word.collect::<Vec<_>>(), &mut frames).map_err(bad)?;
+        }
+        let shape = [lengths.len(), self.receivers.frame_length()];
+        Ok(frames.into_pyarray(py).reshape(shape)?.into_any())
     }
 
     /// Flat frames for [`Decoder::decode`], from rows of samples with each one's correlation and noise variance.

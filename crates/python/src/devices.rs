@@ -29,7 +29,14 @@ impl Channel {
         if let Transmitter::Deletions(_, deletions) = self.0 { deletions } else { 0 }
     }
 
-    /// Flat LLRs, or for deletions flat symbols with −1 for an erasure.
+    /// Whether the received words differ in length.
+    #[getter]
+    fn is_ragged(&self) -> bool {
+        matches!(&self.0, Transmitter::Soft(channel) if channel.observation().is_sequence())
+    }
+
+    /// Flat LLRs, or for deletions flat symbols with −1 for an erasure. Words that differ in length are padded with −1
+    /// to one length.
     fn transmit<'py>(
         &self,
         py: Python<'py>,
@@ -40,6 +47,20 @@ impl Channel {
         let (words, stream) = (words.as_slice()?, Stream::new(seed, "transmit"));
         let start = || Ok::<_, Infallible>(Vec::new());
         Ok(match &self.0 {
+            Transmitter::Soft(channel) if self.is_ragged() => {
+                let kind = channel.observation();
+                let length = kind.frame_length(n);
+                let start = || Ok::<_, Infallible>(vec![0.0; length]);
+                map_rows(py, words, [n, length], start, |values, frame, word, bits| {
+                    channel.transmit(packed(word).words(), &mut stream.rng(frame as u64), values);
+                    bits.fill(-1);
+                    let symbols = kind.read(values).symbols().unwrap_or_default();
+                    bits.iter_mut().zip(symbols).for_each(|(bit, &own)| *bit = i8::from(own < 0.0));
+                    Ok(())
+                })?
+                .into_pyarray(py)
+                .into_any()
+            }
             Transmitter::Soft(channel) => {
                 map_rows(py, words, [n, n], start, |_, frame, word, llrs| {
                     channel.transmit(packed(word).words(), &mut stream.rng(frame as u64), llrs);

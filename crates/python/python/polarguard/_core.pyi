@@ -27,7 +27,13 @@ class Code:
 
 class Decoder:
     takes_pilots: bool
-    def __init__(self, tables: str, rntis: str | None, negate: bool, posteriors: bool) -> None: ...
+    takes_words: bool
+    def __init__(
+        self, tables: str, rntis: str | None, negate: bool, posteriors: bool, channel: str | None
+    ) -> None: ...
+    def frames_of_words(
+        self, symbols: NDArray[np.int8], lengths: list[int]
+    ) -> NDArray[np.float32]: ...
     @staticmethod
     def hard_bit_llr(crossover: float) -> float: ...
     @staticmethod
@@ -46,6 +52,7 @@ class Decoder:
 
 class Channel:
     deletions: int
+    is_ragged: bool
     def __init__(self, tables: str) -> None: ...
     def transmit(self, words: NDArray[np.uint8], n: int, seed: int) -> NDArray[Any]: ...
 

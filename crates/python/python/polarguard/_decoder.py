@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _core, _settings
+from . import _arrays, _core, _settings, _words
 from ._code import Code, given
 from ._warnings import warn
 
@@ -54,12 +55,16 @@ class Decoder:
     `log2_threshold`, and `detector` is the detector's type. `negate` reads LLRs as ln P(1)/P(0), as
     Sionna gives them. For a PDCCH, `rnti` is "any" or the identities to search for. `posteriors`
     asks SCAN or BP for its soft bits.
+
+    With a `channel` table of the type "ids" or "bec-deletion", the decoder is the trellis, and takes
+    received words in place of LLRs. Give the code `bit_reversed=True`, as the experiments do.
     """
 
     def __init__(
         self,
         code: Code,
         *,
+        channel: Mapping[str, Any] | None = None,
         detector: str | None = None,
         negate: bool = False,
         posteriors: bool = False,
@@ -70,6 +75,7 @@ class Decoder:
         self._rebuild = partial(
             Decoder,
             code,
+            channel=channel,
             detector=detector,
             negate=negate,
             posteriors=posteriors,
@@ -83,7 +89,10 @@ class Decoder:
             tables.setdefault("detector" if key in detector_keys else "decoder", {})[key] = value
         if not isinstance(rnti, str | None):
             rnti = ",".join(map(str, rnti if isinstance(rnti, Iterable) else [rnti]))
-        self._core = _core.Decoder(_settings.dumps(**tables), rnti, negate, posteriors)
+        assumed = None if channel is None else json.dumps(_settings.plain(channel))
+        self._core = _core.Decoder(_settings.dumps(**tables), rnti, negate, posteriors, assumed)
+        if negate and self._core.takes_words:
+            raise ValueError("`negate` is for LLRs, and this channel delivers bits")
         self._has_posteriors, self._negates = posteriors, negate
         self._has_rntis, self._sign_trials = rnti is not None, _SIGN_TRIALS
         self._may_warn_of_scale = True
@@ -105,7 +114,16 @@ class Decoder:
 
         `llr_scale` multiplies every value, to make LLRs in nats of fixed-point numbers. Without it,
         integers get a warning if the detector or the decoder depends on their unit.
+
+        The trellis decoder takes a received word of any length, or a list of them. A word is an array of
+        0, 1, and −1 for an erasure, or text of 0, 1 and ?.
         """
+        if self._core.takes_words:
+            if soft_bits or llr_scale is not None:
+                raise ValueError(
+                    "`soft_bits` and `llr_scale` are for LLRs, and this channel delivers bits"
+                )
+            return self._decode_words(llrs, candidates)
         if self._core.takes_pilots:
             raise ValueError('phase="joint" needs complex samples and pilots; call decode_samples')
         if llr_scale is not None and not 0 < llr_scale < math.inf:
@@ -151,6 +169,8 @@ class Decoder:
         variance `n0`, which may differ from frame to frame. `pilots` of shape [..., p] is what was received
         for `sent_pilots`. The decoder's `phase` is "pilots", which trusts them, or "joint".
         """
+        if self._core.takes_words:
+            raise ValueError("this decoder takes received words; call decode")
         if self._negates:
             raise ValueError("`negate` is for LLRs; negate the samples if bit 0 is sent as −1")
         data, received = (
@@ -171,6 +191,13 @@ class Decoder:
             ),
         )
         frames = frames.reshape(*leading, self.code.n + self._core.takes_pilots)
+        fields = self._core.decode(frames, 1.0, False, self._has_rntis, candidates)
+        return self._decoded(fields, leading, candidates)
+
+    def _decode_words(self, words: ArrayLike, candidates: bool) -> Decoded:
+        leading, symbols, lengths = _words.joined(words)
+        frames = self._core.frames_of_words(symbols, lengths)
+        frames = frames.reshape(*leading, frames.shape[-1])
         fields = self._core.decode(frames, 1.0, False, self._has_rntis, candidates)
         return self._decoded(fields, leading, candidates)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _core, _settings
+from . import _arrays, _core, _settings, _words
 from ._code import Code, given
 
 
@@ -20,14 +20,18 @@ class Channel:
         self._n = given(code).n
         self._core = _core.Channel(_settings.dumps(code={"n": code.n, "k": code.k}, channel=keys))
 
-    def transmit(self, codewords: ArrayLike, seed: int | None = None) -> NDArray[Any]:
+    def transmit(self, codewords: ArrayLike, seed: int | None = None) -> Any:
         """The LLRs of codewords of shape [..., n]. Without a `seed`, the noise is new each time.
 
-        `bec-deletion` gives n − d symbols instead: 0, 1, or −1 for an erasure.
+        `bec-deletion` gives n − d symbols instead: 0, 1, or −1 for an erasure. `ids` gives the bits of
+        each received word as an array, in nested lists over the leading axes.
         """
         array = _arrays.bits(codewords, self._n, "code bits")
         seed = secrets.randbits(64) if seed is None else _settings.count("seed", seed, 0, 2**64 - 1)
         output = self._core.transmit(array, self._n, seed)
+        if self._core.is_ragged:
+            width = output.size * self._n // max(array.size, 1)
+            return _words.unpadded(output.reshape(*array.shape[:-1], width))
         return output.reshape(*array.shape[:-1], self._n - self._core.deletions)
 
 
@@ -93,13 +97,21 @@ class DeletionDecoded(NamedTuple):
 
 
 class DeletionDecoder:
-    """For erasures followed by `deletions` at unknown places. `algorithm` is "candidates" or "ml".
+    """For erasures followed by `deletions` at unknown places. `algorithm` is "candidates", "ml", or
+    "trellis" with its `list_size`.
 
     Give the code `bit_reversed=True`, as the experiments do.
     """
 
-    def __init__(self, code: Code, deletions: int = 1, algorithm: str | None = None) -> None:
-        tables = _settings.dumps(channel={"deletions": deletions}, decoder={"algorithm": algorithm})
+    def __init__(
+        self,
+        code: Code,
+        deletions: int = 1,
+        algorithm: str | None = None,
+        list_size: int | None = None,
+    ) -> None:
+        decoder = {"algorithm": algorithm, "list_size": list_size}
+        tables = _settings.dumps(channel={"deletions": deletions}, decoder=decoder)
         self.code, self._core = code, _core.DeletionDecoder(given(code)._core, tables)
 
     def decode(self, symbols: ArrayLike) -> DeletionDecoded:
