@@ -116,7 +116,12 @@ impl Schema {
         }
         let mut lists = Vec::new();
         for table in ["code", "channel", "decoder", "detector"] {
-            let declared = registry.keys_of(table).into_iter().filter(|key| key.is_list);
+            let all = registry.keys_of(table);
+            // An outside part's own use of a later key takes precedence, so that its arrays stay sweeps.
+            let is_swept = |name| {
+                LATER_KEYS.contains(&name) && all.iter().any(|key| key.name == name && !key.is_list)
+            };
+            let declared = all.iter().filter(|key| key.is_list && !is_swept(key.name));
             lists.extend(declared.map(|key| (table, key.name)));
             // A bound and a detector never share a row.
             let others = || {

@@ -177,6 +177,18 @@ fn a_channel_may_have_a_key_named_family() {
 }
 
 #[test]
+fn a_channel_may_have_the_keys_of_the_channel_ids() {
+    let registry = Registry::default().channel("noise", &["deletion", "ratio"], |keys| {
+        keys.number("deletion", 0.0..=1.0, None)?;
+        keys.number("ratio", 0.0..=9.0, None).map(|_| Model::BiAwgn)
+    });
+    let tables = "code = { n = 8, k = 4 }
+        channel = { type = \"noise\", ebn0_db = 1, deletion = 0.7, ratio = [1, 2] }";
+    let study = Study::from_toml(&config("error-rates", tables), &registry).unwrap();
+    assert_eq!(study.plan(&[]).unwrap()[0].rows.len(), 2);
+}
+
+#[test]
 fn a_family_of_polar_codes_gets_the_columns_of_its_sizes() {
     let registry = Registry::default()
         .code("quarter", &[], |_| Ok(CodeSpec::new(32, 8, OuterCode::None, Profile::Nr)));
