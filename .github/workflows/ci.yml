@@ -67,6 +67,7 @@ jobs:
       - run: scripts/regenerate-results.sh undetected-errors-3
       - run: scripts/check-packages.sh
       - run: cargo bench --workspace --bench decode -- --test
+      - run: cargo bench --workspace --bench trellis -- --test
 
   # Wheels are kept as artifacts of the run, and not published.
   wheels:
