@@ -134,15 +134,16 @@ pub struct Needs {
     pub leads: bool,
     /// Asks for the posterior LLRs of the code bits, [`List::posteriors`].
     pub posteriors: bool,
-    /// Allows a list of the most likely valid word alone, because no detector looks at the others. That word must not
-    /// depend on it.
-    pub best_word_only: bool,
+    /// Says that no detector reads the words that are less likely than the most likely valid one, so a serial decoder
+    /// need not search for them.
+    #[doc(hidden)]
+    pub ignores_rivals: bool,
 }
 
 impl Needs {
     /// Needs that ask for neither margins nor posteriors.
     pub fn new(simd: Simd, soft_output: bool) -> Self {
-        Self { simd, soft_output, leads: false, posteriors: false, best_word_only: false }
+        Self { simd, soft_output, leads: false, posteriors: false, ignores_rivals: false }
     }
 
     /// The same needs, which also ask for the path-metric margins.

@@ -46,7 +46,7 @@ fn decoders(criterion: &mut Criterion) {
         let codec = Codec::new(Code::new(code.clone()).unwrap(), algorithm).unwrap();
         for (output, is_soft) in [("best word", false), ("soft output", true)] {
             let mut needs = Needs::new(Simd::best(), is_soft);
-            needs.best_word_only = !is_soft;
+            needs.ignores_rivals = !is_soft;
             let mut decoder = codec.decoder(needs).unwrap();
             group.bench_function(output, |bencher| {
                 bencher.iter(|| {

@@ -165,8 +165,12 @@ impl Simulator {
             simulation.simd(),
             grids.iter().any(|grid| grid.statistic.needs_soft_output()),
         );
-        needs.best_word_only =
-            grids.iter().all(|grid| grid.statistic.rejection_cause() == RejectionCause::Never);
+        // A user's statistic may read any word of a list, whatever cause it names.
+        needs.ignores_rivals = grids.iter().all(|grid| {
+            let cause = grid.statistic.rejection_cause();
+            grid.statistic.is_calibrated()
+                && matches!(cause, RejectionCause::Never | RejectionCause::Pruning)
+        });
         Ok(OperatingPoint { name, key, received, channel, needs })
     }
 

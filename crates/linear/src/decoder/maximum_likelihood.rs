@@ -59,7 +59,7 @@ impl DecodingAlgorithm for MaximumLikelihood {
         let has_trellis = needs.soft_output && n - k < k && n - k <= Self::MAX_REDUNDANCY;
         let trellis = has_trellis.then(|| SyndromeTrellis::new(&code, needs.simd));
         let sum = Sum { order: k, tail: k as f64 * LN_2 + PRECISION };
-        let is_lone = needs.best_word_only && !needs.leads && !needs.soft_output;
+        let is_lone = needs.ignores_rivals && !needs.leads && !needs.soft_output;
         let wanted = Wanted {
             order: k,
             words: if is_lone { 1 } else { self.list_size },

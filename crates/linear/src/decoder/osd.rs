@@ -41,7 +41,7 @@ impl Osd {
     /// The search that gives what is needed of a code.
     pub(super) fn search(self, code: &dyn BlockCode, needs: Needs) -> Result<Search, DecodeError> {
         check_sizes("OSD", code.n(), self.list_size)?;
-        let is_lone = needs.best_word_only && !needs.leads && !needs.soft_output;
+        let is_lone = needs.ignores_rivals && !needs.leads && !needs.soft_output;
         let sum = Sum { order: self.order.max(LEAST_SUMMED_ORDER), tail: TAIL };
         let wanted = Wanted {
             order: self.order,

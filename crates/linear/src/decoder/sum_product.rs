@@ -63,7 +63,7 @@ impl DecodingAlgorithm for SumProduct {
         // The soft output needs the words that are near the one that is found, and OSD gives those too.
         let osd = Osd { order: self.order.unwrap_or(2), list_size: 2 };
         let mut osd_needs = Needs::new(needs.simd, needs.soft_output);
-        osd_needs.best_word_only = true;
+        osd_needs.ignores_rivals = true;
         let has_osd = self.order.is_some() || needs.soft_output;
         let search = has_osd.then(|| osd.search(&**code, osd_needs)).transpose()?;
         let (code, degree) =

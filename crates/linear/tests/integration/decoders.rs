@@ -43,7 +43,7 @@ fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
 #[test]
 fn osd_lists_the_best_words_of_all_its_patterns() {
     let mut lone = Needs::default();
-    lone.best_word_only = true;
+    lone.ignores_rivals = true;
     let bch = LinearCode::bch(128, 64).unwrap();
     for (code, order) in [
         (bch, 2),
