@@ -15,6 +15,8 @@
 //! A [`Registry`] holds the codes, decoders, channels and detectors that a file can name. The crate `study` runs the
 //! experiments of a config.
 
+#[doc(hidden)]
+mod arrays;
 mod codec_file;
 #[doc(hidden)]
 mod design;
@@ -24,6 +26,7 @@ mod document;
 mod error;
 #[doc(hidden)]
 mod kinds;
+mod linear;
 #[doc(hidden)]
 mod points;
 mod polar;
@@ -44,13 +47,14 @@ pub use receivers::{Decisions, Receivers, Rntis};
 pub use registry::{Keys, Registry};
 pub use soft_bits::{HARD_BIT_CROSSOVER, NotLlrs, SoftBitCheck, hard_bit_llr};
 
-/// What the crate `study` needs to read a config. It is no part of the API, and changes without notice.
+/// What the crates `study` and `runner` need to read files. It is no part of the API, and changes without notice.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::arrays::{Element, NpyHeader};
     pub use crate::design::{read_design, resumed_code};
     pub use crate::document::{Data, NO_FILE, Node, alternatives};
     pub use crate::kinds::{BoundTask, Decoding, Limit, Task};
-    pub use crate::kinds::{StopFeedbackTask, Stopping};
+    pub use crate::kinds::{StopFeedbackTask, Stopping, UnionTask};
     pub use crate::points::{ExperimentTable, Point, PointReader};
     pub use crate::polar::taps_text;
     pub use crate::schema::unique;

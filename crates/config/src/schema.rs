@@ -4,9 +4,9 @@ use fields::Role;
 
 use crate::document::{Data, Node};
 use crate::error::BadInput;
-use crate::polar;
 use crate::registry::Registry;
 use crate::settings::column;
+use crate::{linear, polar};
 
 /// A placeholder for the keys that the registry's entries add to a table.
 const ENTRIES: &str = "*";
@@ -60,11 +60,10 @@ pub(crate) const LOOSE_KEYS: [&str; 2] = ["sampling", "count_ml_bound"];
 const HEADING_KEYS: [&str; 4] = ["name", "kind", "title", "plot"];
 
 /// Built-in keys whose value is itself a list of numbers, so that such an array is not a sweep.
-const LIST_KEYS: [&str; 9] = [
+const LIST_KEYS: [&str; 8] = [
     "info_set",
     "frozen_set",
     "precoder_taps",
-    "increments",
     "guesses",
     "tune_for",
     "lambda",
@@ -72,8 +71,21 @@ const LIST_KEYS: [&str; 9] = [
     "position",
 ];
 
-/// Built-in keys that an outside part was free to use in version 0.1.0, and so may still have.
-const LATER_KEYS: [&str; 9] = [
+/// Built-in keys and columns that an outside part was free to use in version 0.1.0, and so may still have.
+const LATER_KEYS: [&str; 22] = [
+    "family",
+    "generator_file",
+    "parity_check_file",
+    "generator",
+    "parity_check",
+    "max_queries",
+    "mean_queries",
+    "scheme",
+    "rounds",
+    "increments",
+    "bit_order",
+    "spectral_efficiency",
+    "authors_approx_throughput",
     "insertion",
     "deletion",
     "substitution",
@@ -108,13 +120,7 @@ impl Schema {
                 fixed.iter().flat_map(|&key| if key == ENTRIES { added(table) } else { vec![key] });
             tables.push((table, unique(all)));
         }
-        // Outside parts could have a key `family` before codes had one. With a single family, the code does not need it.
-        let has_family = |table: &&str| added(table).contains(&"family");
-        if registry.codes.0.len() == 1 && ["channel", "decoder", "detector"].iter().any(has_family)
-        {
-            tables[0].1.retain(|key| *key != "family");
-        }
-        let mut lists = Vec::new();
+        let mut lists = vec![("harq", "increments")];
         for table in ["code", "channel", "decoder", "detector"] {
             let all = registry.keys_of(table);
             // An outside part's own use of a later key takes precedence, so that its arrays stay sweeps.
@@ -157,6 +163,12 @@ impl Schema {
     /// Whether `node` is one value of a key that takes a list, rather than a sweep.
     pub(crate) fn is_list(&self, table: &str, node: &Node) -> bool {
         let name = node.key.name.as_str();
+        if table == "code" && linear::MATRIX_KEYS[2..].contains(&name) {
+            // Only an array of matrices is a sweep.
+            let is_bit = |entry: &Node| !matches!(*entry.data, Data::Array(_) | Data::Text(_));
+            let is_row = |row: &Node| row.text().is_ok() || row.elements().iter().all(is_bit);
+            return node.elements().iter().all(is_row);
+        }
         let is_declared = self.lists.contains(&(table, name));
         let is_item = |item: &Node| match *item.data {
             Data::Integer(_) | Data::Float(_) => true,

@@ -68,6 +68,10 @@ pub(crate) fn read(path: &Path) -> Result<String, BadInput> {
 /// If the file cannot be read, is larger than `mebibytes` MiB, or is UTF-32.
 #[doc(hidden)]
 pub fn read_up_to(path: &Path, mebibytes: u64) -> Result<String, BadInput> {
+    of_bytes(path, &bytes_up_to(path, mebibytes)?)
+}
+
+pub(crate) fn bytes_up_to(path: &Path, mebibytes: u64) -> Result<Vec<u8>, BadInput> {
     let mut bytes = Vec::new();
     open(path)?
         .take((mebibytes << 20) + 1)
@@ -79,8 +83,12 @@ pub fn read_up_to(path: &Path, mebibytes: u64) -> Result<String, BadInput> {
             format!("the file is over the limit of {mebibytes} MiB"),
         ));
     }
-    let text =
-        encoding(&bytes).map_err(|problem| BadInput::in_file(path, problem))?.decode(&bytes).0;
+    Ok(bytes)
+}
+
+/// The text of a file's bytes, as [`read_up_to`] gives it.
+pub(crate) fn of_bytes(path: &Path, bytes: &[u8]) -> Result<String, BadInput> {
+    let text = encoding(bytes).map_err(|problem| BadInput::in_file(path, problem))?.decode(bytes).0;
     // DOS editors end a file with Ctrl-Z.
     Ok(text.trim_end_matches('\u{1A}').replace("\r\n", "\n").replace('\r', "\n"))
 }

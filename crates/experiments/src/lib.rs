@@ -33,6 +33,7 @@ mod genie_design;
 mod hybrid_arq;
 mod link_spec;
 mod snr_threshold;
+mod spectrum;
 mod stop;
 mod union;
 
@@ -60,8 +61,9 @@ pub use montecarlo::search::Effort;
 pub use montecarlo::{Cluster, Context, Estimate, Progress, Store, StoreError};
 pub use numerics::Target;
 pub use snr_threshold::{Threshold, ThresholdExperiment};
+pub use spectrum::spectrum;
 pub use stop::Stop;
-pub use union::{UnionBound, UnionResult};
+pub use union::{UnionBound, UnionResult, UnionSum};
 
 // Released names of items that have a clearer one now.
 #[doc(hidden)]

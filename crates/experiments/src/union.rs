@@ -1,13 +1,14 @@
 //! The bound `union`: the leading terms of the union bound of one code.
 
 use channels::{Level, Model};
+use codes::Code;
 use numerics::log_domain::ln_sum;
 use numerics::solve;
 use polar_core::{Spectrum, Term};
 
 use crate::{
     CodeSpec, DesignedCode, ExperimentError, LinkSpec, SimulationContext, Target,
-    ThresholdExperiment,
+    ThresholdExperiment, spectrum,
 };
 use link::ln_pairwise;
 
@@ -61,11 +62,7 @@ impl UnionBound {
     /// # Errors
     /// If the channel is not biAWGN, the BSC or the BEC, or if the settings describe no code.
     pub fn validate(&self) -> Result<(), ExperimentError> {
-        if !matches!(self.model, Model::BiAwgn | Model::Bsc | Model::Bec) {
-            return Err(ExperimentError::Incompatible(
-                "the union bound is for biawgn, bsc and bec",
-            ));
-        }
+        UnionSum::validate(self.model)?;
         self.code.validate()
     }
 
@@ -84,17 +81,62 @@ impl UnionBound {
             }
             (None, None) => return Err(ExperimentError::NoTarget),
         };
-        let Spectrum { mut terms, exact_below, .. } =
-            simulation.once(format!("{} terms of {}", self.terms, code.code.key()), || {
-                Ok::<_, ExperimentError>(Spectrum::of(
-                    &code.code,
-                    self.terms,
-                    Spectrum::DEFAULT_EFFORT,
-                ))
+        let UnionSum { terms, is_complete, point } = UnionSum::of(
+            &code.code.to_generic(),
+            self.terms,
+            self.model,
+            self.level,
+            self.target,
+            simulation,
+        )?;
+        Ok(UnionResult { code, terms, is_complete, point })
+    }
+}
+
+/// The truncated union bound of a code of any family.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct UnionSum {
+    /// As [`UnionResult::terms`].
+    pub terms: Vec<Term>,
+    /// As [`UnionResult::is_complete`].
+    pub is_complete: bool,
+    /// As [`UnionResult::point`].
+    pub point: Option<(Level, f64)>,
+}
+
+impl UnionSum {
+    /// Checks that the bound is defined for a channel.
+    ///
+    /// # Errors
+    /// If it is not biAWGN, the BSC or the BEC.
+    pub fn validate(model: Model) -> Result<(), ExperimentError> {
+        match model {
+            Model::BiAwgn | Model::Bsc | Model::Bec => Ok(()),
+            _ => Err(ExperimentError::Incompatible("the union bound is for biawgn, bsc and bec")),
+        }
+    }
+
+    /// Counts up to `most_terms` terms, and evaluates their sum at `level` or else finds the threshold for `target`.
+    ///
+    /// # Errors
+    /// If [`Self::validate`] fails, or if the noise level does not suit the channel.
+    pub fn of(
+        code: &Code,
+        most_terms: usize,
+        model: Model,
+        level: Option<Level>,
+        target: Option<Target>,
+        simulation: &SimulationContext<'_>,
+    ) -> Result<Self, ExperimentError> {
+        Self::validate(model)?;
+        let Spectrum { mut terms, exact_below, .. } = simulation
+            .once(format!("{} terms of {}", most_terms, code.key()), || {
+                Ok::<_, ExperimentError>(spectrum(code, most_terms, Spectrum::DEFAULT_EFFORT))
             })?;
         terms.retain(|term| term.is_exact);
 
-        let rate = code.code.rate();
+        let rate = code.rate();
         let ln_total = |level: Level| {
             ln_sum(terms.iter().map(|term| {
                 (term.count as f64).ln() + ln_pairwise(term.weight as u64, level, rate)
@@ -102,15 +144,14 @@ impl UnionBound {
         };
         let threshold = |target: Target| {
             let excess = |db| {
-                self.model.level_at(db, rate).map_or(f64::NAN, ln_total).max(-1e4)
-                    - target.tep().ln()
+                model.level_at(db, rate).map_or(f64::NAN, ln_total).max(-1e4) - target.tep().ln()
             };
-            self.model.level_at(solve::root(excess, -10.0, 30.0, 1e-9)?, rate).ok()
+            model.level_at(solve::root(excess, -10.0, 30.0, 1e-9)?, rate).ok()
         };
-        let level = self.level.or_else(|| threshold(self.target?)).filter(|_| !terms.is_empty());
-        level.map(|level| self.model.channel(level, rate)).transpose()?;
+        let level = level.or_else(|| threshold(target?)).filter(|_| !terms.is_empty());
+        level.map(|level| model.channel(level, rate)).transpose()?;
         let point = level.map(|level| (level, ln_total(level).exp().min(1.0)));
         simulation.context().progress.finish();
-        Ok(UnionResult { is_complete: exact_below > code.code.n(), code, terms, point })
+        Ok(Self { is_complete: exact_below > code.n(), terms, point })
     }
 }

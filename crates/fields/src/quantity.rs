@@ -17,7 +17,7 @@ pub enum Role {
 use Role::{Effort, Level, Measure, Probability};
 
 /// The column, the role and the axis title of each result.
-const QUANTITIES: [(&str, Role, &str); 34] = [
+const QUANTITIES: [(&str, Role, &str); 35] = [
     ("false_alarm", Probability, "False-alarm probability"),
     ("ebn0_db", Level, "Eb/N0 threshold (dB)"),
     ("esn0_db", Level, "Es/N0 threshold (dB)"),
@@ -44,6 +44,7 @@ const QUANTITIES: [(&str, Role, &str); 34] = [
     ("mean_trials", Measure, "mean trials"),
     ("mean_iterations", Measure, "mean iterations"),
     ("mean_steps", Measure, "mean steps"),
+    ("mean_queries", Measure, "mean queries"),
     ("ml_bound", Probability, "ML lower bound"),
     ("tep_bound", Probability, "tep bound"),
     ("asymptotic_tep", Probability, "asymptotic tep"),

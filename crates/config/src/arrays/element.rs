@@ -4,18 +4,18 @@ use half::f16;
 
 /// The type of a number, with NumPy's letters for its kind.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Element {
-    pub(super) kind: char,
-    pub(super) size: usize,
-    pub(super) big_endian: bool,
+pub struct Element {
+    pub kind: char,
+    pub size: usize,
+    pub big_endian: bool,
 }
 
 impl Element {
-    pub(super) const fn little(kind: char, size: usize) -> Self {
+    pub const fn little(kind: char, size: usize) -> Self {
         Self { kind, size, big_endian: false }
     }
 
-    pub(super) fn extend(self, bytes: &[u8], values: &mut Vec<f32>) {
+    pub fn extend(self, bytes: &[u8], values: &mut Vec<f32>) {
         // The common types have loops of their own, which the compiler turns into vectors.
         match (self.kind, self.size, self.big_endian) {
             ('f', 4, false) => {

@@ -12,12 +12,13 @@ mod union;
 use channels::BuiltInFamily;
 use experiments::{
     CombiningExperiment, DeletionExperiment, DetectorSpec, ErrorRateExperiment, HarqExperiment,
-    ThresholdExperiment, UnionBound,
+    ThresholdExperiment,
 };
 
 pub use self::bound::BoundTask;
 pub use self::coded_modulation::Limit;
 pub use self::stop_feedback::{StopFeedbackTask, Stopping};
+pub use self::union::UnionTask;
 use crate::error::BadInput;
 use crate::registry::Registry;
 use crate::settings::Reader;
@@ -46,7 +47,7 @@ pub(crate) const KINDS: [(&str, Read); 5] = [
             return coded_modulation::read(reader, channel, name).map(Task::Limit);
         }
         match (registry.read_model(reader)?, bound::name(reader)?) {
-            (model, "union") => union::read(reader, model).map(Task::Union),
+            (model, "union") => union::read(reader, registry, model).map(Task::Union),
             (model, name) => {
                 bound::read(reader, model, name).map(|bound| Task::Bound(bound.into()))
             }
@@ -62,7 +63,7 @@ pub enum Task {
     /// A simulation and a detector. Rows that differ only in the detector share the decoded frames.
     Shared(Decoding, DetectorSpec),
     Bound(BoundTask),
-    Union(UnionBound),
+    Union(UnionTask),
     Limit(Limit),
     StopFeedback(StopFeedbackTask),
     Harq(HarqExperiment),

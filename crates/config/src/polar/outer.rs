@@ -49,7 +49,7 @@ impl Reader<'_> {
         self.peek(CRC).is_some_and(|node| node.choice(&["auto"]).is_ok())
     }
 
-    pub(super) fn outer_code(
+    pub(crate) fn outer_code(
         &mut self,
         k: usize,
         parity_bits: Option<usize>,

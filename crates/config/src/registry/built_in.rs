@@ -4,31 +4,34 @@ use channels::{Demapper, Fading, Modulated, Modulation};
 use codes::ObservationKind;
 use experiments::{CodeSpec, Detector, DetectorSpec, Model};
 use polar_core::{
-    AdaptiveScl, Arithmetic, BeliefPropagation, DecoderSettings, Fano, ForPolarCodes, JointPhase,
-    MAX_LENGTH, MAX_LIST_SIZE, ScFlip, Scan,
+    AdaptiveScl, Arithmetic, DecoderSettings, Fano, ForPolarCodes, JointPhase, MAX_LENGTH,
+    MAX_LIST_SIZE, ScFlip, Scan,
 };
 
 use super::{Keys, Registry, for_polar_codes, symbols};
 use crate::error::BadInput;
-use crate::polar;
+use crate::{linear, polar};
 
 impl Default for Registry {
     fn default() -> Self {
         Self::empty()
             .code("polar", &polar::KEYS, polar_code)
+            .code("linear", &[&["standard"], &linear::MATRIX_KEYS[..]].concat(), linear::linear)
+            .code("bch", &[], linear::bch)
+            .code("golay", &[], linear::golay)
+            .code("crc", &[], linear::crc)
             .block_decoder("scl", &["list_size", "arithmetic", "phase"], scl)
             .decoder("adaptive-scl", &["list_size", "arithmetic"], adaptive)
             .decoder("sc-flip", &["flips", "dynamic"], sc_flip)
             .decoder("scan", &["iterations"], |keys| Ok(Scan { iterations: iterations(keys, 1)? }))
-            .decoder("bp", &["iterations"], |keys| {
-                Ok(BeliefPropagation { iterations: iterations(keys, 50)? })
-            })
+            .belief_propagation()
             .decoder("fano", &["max_steps"], |keys| {
                 Ok(Fano {
                     max_steps: keys.count("max_steps", 1..=4_000_000_000, Some(1_000_000))? as u32,
                 })
             })
             .block_decoder("trellis", &["list_size", "drift_tail"], symbols::trellis)
+            .general_decoders()
             .channel("biawgn", &[], |_| Ok(Model::BiAwgn))
             .channel("phase-noise", &["pilots"], phase_noise)
             .channel("bsc", &[], |_| Ok(Model::Bsc))
@@ -113,7 +116,7 @@ fn sc_flip(keys: &mut Keys<'_, '_>) -> Result<ScFlip, BadInput> {
     Ok(ScFlip { flips, dynamic: keys.flag("dynamic", false)? })
 }
 
-fn iterations(keys: &mut Keys<'_, '_>, default: usize) -> Result<u32, BadInput> {
+pub(super) fn iterations(keys: &mut Keys<'_, '_>, default: usize) -> Result<u32, BadInput> {
     Ok(keys.count("iterations", 1..=10_000, Some(default))? as u32)
 }
 

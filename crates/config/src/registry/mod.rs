@@ -2,6 +2,7 @@
 
 mod built_in;
 mod entries;
+mod general_decoders;
 mod keys;
 mod link;
 mod parts;
@@ -32,8 +33,10 @@ pub(crate) type Detection = (DetectorSpec, Option<Arc<dyn Statistic>>);
 #[derive(Clone, Copy)]
 pub(crate) struct SupportedCodes {
     fits: fn(&dyn BlockCode) -> bool,
-    /// Whether they are the polar codes. A polar code then need not be constructed just to call `fits`.
+    /// Whether they include all polar codes. A polar code then need not be constructed just to call `fits`.
     is_polar: bool,
+    /// Whether it takes codes of any family, and so is the default only if no other decoder fits.
+    is_general: bool,
 }
 
 /// The codes, decoders, channels and detectors that a config can name. [`Registry::default`] has the built-in ones,
@@ -84,6 +87,7 @@ impl Registry {
         let fit = SupportedCodes {
             fits: A::fits,
             is_polar: TypeId::of::<A>() == TypeId::of::<ForPolarCodes>(),
+            is_general: false,
         };
         self.decoders.insert(name, keys, fit, move |keys| Ok(Arc::new(parse(keys)?) as _));
         self

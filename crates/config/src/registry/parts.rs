@@ -6,10 +6,11 @@ use channels::ChannelFamily;
 use codes::{Code, Codec, DecodingAlgorithm, ObservationKind};
 use detect::RejectionCause;
 use experiments::{CodeChoice, CodeSpec, DetectorSpec, Model, Profile};
-use polar_core::Precoding;
+use polar_core::{Precoding, Segmented};
 
 use super::{Detection, Keys, Registry, SupportedCodes};
 use crate::error::BadInput;
+use crate::linear;
 use crate::settings::Reader;
 
 const ALGORITHM: (&str, &str) = ("decoder", "algorithm");
@@ -35,9 +36,10 @@ impl Registry {
         })
     }
 
-    /// The code of the family that the table names. The column `family` appears only if some point gives that key.
+    /// The code of the family that the table names or implies. The column `family` appears only if some point gives that key.
     pub(crate) fn read_code(&self, reader: &mut Reader<'_>) -> Result<CodeChoice, BadInput> {
         let name = reader.choice(("code", "family"), &self.codes.names())?;
+        let name = if name.is_some() { name } else { implied_family(reader)? };
         let code = (self.codes.get(name).parse)(&mut Keys::new(reader, "code", 0))?;
         // The built-in polar family has recorded and checked its sizes. A user's family that gives a `CodeSpec` may not
         // have, and Es/N0 is computed from them.
@@ -63,7 +65,7 @@ impl Registry {
     }
 
     /// The decoder that the table names, if it fits the code, or else the first one that does. The column `algorithm`
-    /// appears only if some point gives that key.
+    /// appears only if some point gives that key, or does not get the default.
     pub(crate) fn read_decoder(
         &self,
         reader: &mut Reader<'_>,
@@ -78,7 +80,10 @@ impl Registry {
             let built = trial_code(reader, code)?;
             let fits =
                 |fit: SupportedCodes| built.blocks().iter().all(|block| (fit.fits)(&**block));
-            let fitting: Vec<_> = self.decoders.0.iter().filter(|own| fits(own.about)).collect();
+            let mut fitting: Vec<_> =
+                self.decoders.0.iter().filter(|own| fits(own.about)).collect();
+            fitting.sort_by_key(|own| own.about.is_general);
+            reader.has_parity_checks = Segmented::from_generic(&built).is_none();
             let Some(first) = fitting.first() else {
                 return Err(reader.error(
                     ("code", "family"),
@@ -87,6 +92,7 @@ impl Registry {
             };
             if name.is_none() && !fits(entry.about) {
                 entry = first;
+                reader.record(ALGORITHM, entry.name);
             } else if !fits(entry.about) {
                 let names: Vec<&str> = fitting.iter().map(|own| own.name).collect();
                 let problem = format!(
@@ -143,7 +149,14 @@ impl Registry {
                 format!("`{name}` needs a soft output, which the decoder does not give"),
             ));
         }
-        if matches!(
+        if statistic.rejection_cause() == RejectionCause::Pruning
+            && decoder.lists_only_valid_words()
+        {
+            let problem = format!(
+                "`{name}` prunes a list by the CRC, and this decoder lists only valid words; use `soft-output`"
+            );
+            return Err(reader.error(("detector", "type"), problem));
+        } else if matches!(
             statistic.rejection_cause(),
             RejectionCause::Pruning | RejectionCause::ListedRival
         ) && !decoder.gives_rivals()
@@ -155,6 +168,17 @@ impl Registry {
         }
         Ok((spec, own))
     }
+}
+
+/// The built-in family that a `code` table without `family` describes, if that is not the default.
+fn implied_family(reader: &mut Reader<'_>) -> Result<Option<&'static str>, BadInput> {
+    let standards = ["nr-uci", "nr-pdcch", "nr-pbch", "ccsds-ldpc"];
+    let standard =
+        reader.peek(("code", "standard")).map(|node| node.choice(&standards)).transpose()?;
+    let has_matrix =
+        linear::MATRIX_KEYS.into_iter().any(|key| reader.peek(("code", key)).is_some());
+    let is_linear = has_matrix || standard == Some("ccsds-ldpc") || linear::is_small_block(reader);
+    Ok(is_linear.then_some("linear"))
 }
 
 /// Warns of a code that suits the trellis decoder badly, unless its order of transmission was asked for.

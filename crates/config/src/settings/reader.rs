@@ -22,7 +22,10 @@ pub(crate) type Values = Vec<(&'static str, Node)>;
 pub fn column(table: &str, key: &str) -> String {
     match (table, key) {
         (_, "type") => table.to_owned(),
-        ("target" | "stop", _) | ("bound", "parity_bits") | ("detector", "crc") => {
+        ("target" | "stop", _)
+        | ("bound", "parity_bits")
+        | ("detector", "crc")
+        | ("decoder", "order") => {
             format!("{table}_{key}")
         }
         _ => key.to_owned(),
@@ -46,6 +49,8 @@ pub(crate) struct Reader<'a> {
     pub(crate) bits_per_symbol: usize,
     /// The rate that Eb/N0 refers to, where that is not k/n.
     pub(crate) rate: Option<f64>,
+    /// Whether the code is of another family than the polar one, so that `bp` means decoding on its parity checks.
+    pub(crate) has_parity_checks: bool,
     /// The length of the code, or of its order if that is longer.
     pub(crate) size_of_codes: usize,
     /// The keys that are not given, and whose values the run chooses.
@@ -64,6 +69,7 @@ impl<'a> Reader<'a> {
             seeks_level: false,
             bits_per_symbol: 1,
             rate: None,
+            has_parity_checks: false,
             size_of_codes: 0,
             open: Vec::new(),
         }

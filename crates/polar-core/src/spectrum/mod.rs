@@ -51,6 +51,13 @@ impl Spectrum {
     /// An effort that takes about a second.
     pub const EFFORT_STEP: u64 = Self::DEFAULT_EFFORT / 4;
 
+    /// The spectrum that another search has found, as pairs of a weight and its count.
+    #[doc(hidden)]
+    pub fn of_counts(counts: Vec<(usize, u128)>, exact_below: usize) -> Self {
+        let term = |(weight, count)| Term { weight, count, is_exact: weight < exact_below };
+        Self { terms: counts.into_iter().map(term).collect(), exact_below }
+    }
+
     /// The first `terms` terms, or as many as `effort` reaches.
     pub fn of(code: &Segmented, terms: usize, effort: u64) -> Self {
         let effort = effort / code.blocks().len() as u64;

@@ -2,7 +2,8 @@
 
 use std::io::{BufRead, Read};
 
-use super::element::Element;
+use config::internal::Element;
+
 use super::kind;
 use super::source::{Source, Stream};
 

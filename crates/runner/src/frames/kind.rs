@@ -1,9 +1,8 @@
 //! Detects the format of a file from its name and its bytes.
 
 use clap::ValueEnum;
+use config::internal::Element;
 use study::text;
-
-use super::element::Element;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {

@@ -1,7 +1,6 @@
 //! Streams the user's messages and LLRs, one row at a time, from a file of any supported kind.
 
 mod binary;
-mod element;
 mod fields;
 mod kind;
 mod matlab;
@@ -15,11 +14,11 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Read, Seek};
 use std::path::Path;
 
+use config::internal::Element;
 use study::{BadInput, NotLlrs, SoftBitCheck, text};
 use zip::ZipArchive;
 
 use self::binary::{Numbers, TypeOrigin};
-use self::element::Element;
 use self::kind::Format;
 use self::rows::Rows;
 use self::shape::{Axis, Wanted};

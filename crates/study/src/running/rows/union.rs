@@ -1,18 +1,29 @@
 //! The row of the union bound.
 
-use config::internal::level_key;
-use experiments::{Estimate, ExperimentError, SimulationContext, UnionBound};
+use config::internal::{UnionTask, level_key};
+use experiments::{Estimate, ExperimentError, SimulationContext, UnionBound, UnionSum};
 use report::Row;
 
 use super::columns;
 
 pub(super) fn run(
-    bound: &UnionBound,
+    bound: &UnionTask,
     simulation: &SimulationContext<'_>,
 ) -> Result<Row, ExperimentError> {
-    let (found, mut row) = (bound.run(simulation)?, Row::default());
+    let UnionTask { model, terms, level, target, .. } = *bound;
+    // A polar code may have to be designed for the threshold first.
+    let code = match bound.code.polar() {
+        Some(spec) => {
+            let mut polar = UnionBound::new(spec.clone(), model);
+            (polar.terms, polar.level, polar.target) = (terms, level, target);
+            polar.run(simulation)?.code.into()
+        }
+        None => bound.code.build(level)?,
+    };
+    let (found, mut row) =
+        (UnionSum::of(&code.code, terms, model, level, target, simulation)?, Row::default());
     let exact = |value| Estimate { value, low: value, high: value };
-    columns::code(&mut row, &found.code.clone().into());
+    columns::code(&mut row, &code);
     row.results.set("nature", if found.is_complete { "achievability" } else { "approximation" });
     if bound.level.is_none() {
         columns::estimate(

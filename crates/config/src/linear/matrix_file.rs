@@ -1,0 +1,176 @@
+//! A binary matrix from a file: an alist, rows of bits as text, a `.npy` file or a `.mat` file. The contents tell which.
+
+use std::path::Path;
+
+use codes::Bits;
+use linear::LinearCode;
+
+use super::alist;
+use crate::arrays::{NpyHeader, mat};
+use crate::error::{BadInput, quote};
+use crate::text;
+
+/// The largest file, in MiB.
+const LARGEST: u64 = 256;
+
+/// The number of a line, or 0 for the whole file, and what is wrong there.
+pub(super) type Fault = (usize, String);
+
+/// The number of a line that is not empty, and its fields.
+pub(super) type Line<'a> = (usize, Vec<&'a str>);
+
+/// The rows of the matrix. Of several matrices in a `.mat` file, the one with the name `usual` is taken.
+pub(super) fn read(path: &Path, usual: &str) -> Result<Vec<Bits>, BadInput> {
+    let bytes = text::bytes_up_to(path, LARGEST)?;
+    let rows = if bytes.starts_with(b"\x93NUMPY") {
+        of_npy(&bytes).map_err(|problem| (0, problem))
+    } else if mat::is_mat(&bytes) {
+        of_mat(&bytes, usual).map_err(|problem| (0, problem))
+    } else if text::is_text(&bytes[..bytes.len().min(4096)]) {
+        of_text(&text::of_bytes(path, &bytes)?)
+    } else {
+        Err((
+            0,
+            "this is neither an alist, rows of 0 and 1, a .npy file nor a .mat file".to_owned(),
+        ))
+    };
+    rows.map_err(|(line, problem)| BadInput::at_line(path, line, problem))
+}
+
+/// Checks the numbers of rows and of columns, before any memory is taken for them.
+pub(super) fn check_shape([rows, columns]: [usize; 2]) -> Result<(), String> {
+    let most = LinearCode::MAX_LENGTH;
+    if (1..=most).contains(&rows) && (1..=most).contains(&columns) {
+        return Ok(());
+    }
+    Err(format!(
+        "the matrix has {rows} rows and {columns} columns, but each must be from 1 to {most}"
+    ))
+}
+
+/// The matrix with these entries, each after its row and its column.
+fn of_entries(
+    shape: [usize; 2],
+    entries: impl IntoIterator<Item = ([usize; 2], f32)>,
+) -> Result<Vec<Bits>, String> {
+    check_shape(shape)?;
+    let mut rows = vec![Bits::zeros(shape[1]); shape[0]];
+    for ([row, column], value) in entries {
+        if value != 0.0 && value != 1.0 {
+            let place = format!("row {}, column {} (counted from 1)", row + 1, column + 1);
+            return Err(format!("{place} is {value}; only 0 and 1 are allowed"));
+        }
+        rows[row].set(column, value == 1.0);
+    }
+    Ok(rows)
+}
+
+fn of_npy(mut bytes: &[u8]) -> Result<Vec<Bits>, String> {
+    let header = NpyHeader::read(&mut bytes).ok_or("the header of the .npy file is damaged")?;
+    let element = header.element().ok_or_else(|| {
+        format!(
+            "the array's type is `{}`; allowed are bool, integers and floats",
+            quote(&header.descr)
+        )
+    })?;
+    let [rows, columns] = match header.shape[..] {
+        [columns] => [1, columns],
+        [rows, columns] => [rows, columns],
+        ref shape => {
+            return Err(format!("the array has shape {shape:?}, but a matrix has two axes"));
+        }
+    }
+    .map(|size| usize::try_from(size).unwrap_or(usize::MAX));
+    check_shape([rows, columns])?;
+    let mut values = Vec::new();
+    let data = bytes.get(..rows * columns * element.size);
+    element.extend(data.ok_or("the file ends before its array does")?, &mut values);
+    let place = |at: usize| {
+        if header.is_column_major { [at % rows, at / rows] } else { [at / columns, at % columns] }
+    };
+    of_entries([rows, columns], (0..).map(place).zip(values))
+}
+
+fn of_mat(bytes: &[u8], usual: &str) -> Result<Vec<Bits>, String> {
+    let mut matrices = mat::matrices(bytes)?;
+    matrices.retain(|matrix| matrix.shape[0] > 0 && matrix.shape[1] > 1 && !matrix.name.is_empty());
+    if matrices.iter().any(|matrix| matrix.name == usual) {
+        matrices.retain(|matrix| matrix.name == usual);
+    }
+    let names: Vec<String> = matrices.iter().map(|matrix| quote(&matrix.name)).collect();
+    match <[mat::Variable; 1]>::try_from(matrices) {
+        Ok([only]) => of_entries(only.shape, only.entries),
+        Err(_) if names.is_empty() => {
+            Err("the .mat file holds no real matrix, unless in a struct or an object".to_owned())
+        }
+        Err(_) => Err(format!(
+            "the .mat file holds the matrices {}; save only one, or name it {usual}",
+            names.join(", ")
+        )),
+    }
+}
+
+fn of_text(text: &str) -> Result<Vec<Bits>, Fault> {
+    let mut lines: Vec<Line<'_>> = Vec::new();
+    for (line, number) in text.lines().zip(1..) {
+        let code = line.split(['#', '%']).next().unwrap_or_default();
+        // In MATLAB's and NumPy's notation, a name may come first, and one line may hold several rows.
+        let array = code.split_once('[').filter(|(before, _)| before.contains(['=', '(']));
+        let (code, is_array) = (array.map_or(code, |(_, array)| array), code.contains(['[', ']']));
+        let code = code.rsplit_once(']').map_or(code, |(array, _)| array);
+        for row in code.split(|own| own == ']' || own == ';' && (is_array || code.contains("; "))) {
+            let fields = row.split(|own: char| own.is_whitespace() || ",;[\"'".contains(own));
+            lines.push((number, fields.filter(|field| !field.is_empty()).collect()));
+        }
+    }
+    lines.retain(|(_, fields)| !fields.is_empty());
+    let pair = |index: usize| match lines.get(index)?.1[..] {
+        [first, second] => Some([first.parse::<usize>().ok()?, second.parse().ok()?]),
+        _ => None,
+    };
+    let has_larger_digit = |(_, fields): &Line<'_>| {
+        fields.iter().any(|field| field.contains(|own| ('2'..='9').contains(&own)))
+    };
+    let has_weights = |[columns, _]: [usize; 2]| {
+        columns > 2 && lines.get(2).is_some_and(|line| line.1.len() == columns)
+    };
+    if pair(1).is_some()
+        && pair(0)
+            .is_some_and(|shape| has_weights(shape) || lines[..2].iter().any(has_larger_digit))
+    {
+        return alist::read(&lines);
+    }
+    // A first line may state the shape.
+    let has_shape =
+        pair(0).zip(lines.get(1).and_then(|line| row(line).ok())).is_some_and(|(shape, second)| {
+            shape.contains(&second.len())
+                && (has_larger_digit(&lines[0]) || shape.contains(&(lines.len() - 1)))
+        });
+    let body = &lines[usize::from(has_shape)..];
+    let rows = body.iter().map(row).collect::<Result<Vec<_>, _>>()?;
+    let shape = [rows.len(), rows.first().map_or(0, Bits::len)];
+    if let Some(index) = rows.iter().position(|row| row.len() != shape[1]) {
+        let problem =
+            format!("this row has {} bits, but the first has {}", rows[index].len(), shape[1]);
+        return Err((body[index].0, problem));
+    } else if has_shape && ![Some(shape), Some([shape[1], shape[0]])].contains(&pair(0)) {
+        let problem =
+            format!("this shape is not that of the {} rows of {} bits", shape[0], shape[1]);
+        return Err((lines[0].0, problem));
+    }
+    check_shape(shape).map(|()| rows).map_err(|problem| (0, problem))
+}
+
+/// A row whose fields are strings of bits, or numbers such as `1.0e+00`.
+fn row((line, fields): &Line<'_>) -> Result<Bits, Fault> {
+    let mut bits = Vec::new();
+    for field in fields {
+        match (field.parse::<Bits>(), field.parse::<f64>(), field.to_ascii_lowercase().as_str()) {
+            (Ok(string), ..) => bits.extend(string.iter()),
+            (_, Ok(0.0), _) | (.., "false") => bits.push(false),
+            (_, Ok(1.0), _) | (.., "true") => bits.push(true),
+            _ => return Err((*line, format!("`{}` is neither 0 nor 1", quote(field)))),
+        }
+    }
+    Ok(bits.into_iter().collect())
+}
