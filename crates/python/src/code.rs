@@ -98,9 +98,9 @@ impl Code {
         terms: usize,
         effort: u32,
     ) -> PyResult<Vec<(usize, u128, bool)>> {
-        let code = self.0.polar().map_err(bad)?;
+        let code = self.0.code.clone();
         let spectrum = job::run(py, None, move |_| {
-            Ok(Spectrum::of(&code, terms, u64::from(effort) * Spectrum::EFFORT_STEP))
+            Ok(experiments::spectrum(&code, terms, u64::from(effort) * Spectrum::EFFORT_STEP))
         })?;
         Ok(spectrum.terms.iter().map(|term| (term.weight, term.count, term.is_exact)).collect())
     }

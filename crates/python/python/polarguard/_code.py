@@ -16,10 +16,12 @@ if TYPE_CHECKING:
 
 
 class Code:
-    """A polar code with its CRC, precoder and rate matching, from the keys of a config's `code` table.
+    """A code of any family, from the keys of a config's `code` table.
 
     >>> Code(n=8, k=4, construction="nr").info_set
     array([3, 5, 6, 7])
+    >>> Code(parity_check=[[1, 1, 0], [0, 1, 1]]).encode([1])
+    array([1, 1, 1], dtype=uint8)
 
     A code that comes from a file also carries that file's decoder and detector, as defaults.
     """
@@ -61,7 +63,7 @@ class Code:
 
     @property
     def info_set(self) -> NDArray[np.intp]:
-        """The inputs that carry the message and its CRC, ascending."""
+        """The inputs of a polar code that carry the message and its CRC, ascending."""
         return np.array(self._core.info_set, np.intp)
 
     @property

@@ -18,6 +18,8 @@ def plain(value: Any) -> Any:
         return plain(sorted(value))
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if hasattr(value, "toarray"):
+        return plain(value.toarray())
     if hasattr(value, "tolist"):
         return plain(value.tolist())
     if isinstance(value, float):

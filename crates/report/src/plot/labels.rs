@@ -14,7 +14,7 @@ type Group<'a> = [&'a Entry<'a>];
 
 /// The facets in the order in which a label lists them. Those up to `target_uep` also apply to bounds, and the rest
 /// only to codes.
-const FACETS: [&str; 20] = [
+const FACETS: [&str; 21] = [
     "bound",
     "channel",
     "modulation",
@@ -30,6 +30,7 @@ const FACETS: [&str; 20] = [
     "target_tep",
     "target_uep",
     "scheme",
+    "family",
     "standard",
     "precoder_taps",
     "crc",
@@ -93,8 +94,11 @@ fn decoder(group: &Group<'_>, x_column: &str) -> Option<String> {
     let list = own("list_size")
         .filter(|_| !is_sc)
         .map(|list| if has_fixed_list { list } else { list.replace('=', "≤") });
+    let order = own("decoder_order").map(|order| {
+        if name.as_deref() == Some("BP") { format!("then OSD of {order}") } else { order }
+    });
     let phase = is_joint(group).then(|| "joint phase".to_owned());
-    let parts: Vec<String> = [name, dynamic, list, own("flips"), own("iterations"), phase]
+    let parts: Vec<String> = [name, dynamic, list, own("flips"), own("iterations"), order, phase]
         .into_iter()
         .flatten()
         .collect();
@@ -135,7 +139,8 @@ impl Context<'_> {
             ("crc", None)
                 if !group[0].is_bound()
                     && group[0].table.kind != "harq"
-                    && shared(group, "standard").is_none() =>
+                    && shared(group, "standard").is_none()
+                    && shared(group, "family").is_none_or(|family| *family == "polar".into()) =>
             {
                 group.iter().all(has_no_outer_code).then(|| "no CRC".to_owned())
             }

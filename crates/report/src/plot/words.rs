@@ -19,6 +19,7 @@ pub(super) fn axis(column: &str, is_result: bool) -> String {
         ("list_size", _) => "List size L",
         ("design_ebn0_db", _) => "Design Eb/N0 (dB)",
         ("check_bits", _) => "Check bits t",
+        ("decoder_order", _) => "Order of OSD",
         ("detector", _) => "Detector",
         ("algorithm", _) => "Decoder",
         ("pilots", _) => "Pilot symbols",
@@ -58,6 +59,12 @@ pub(super) fn value(column: &str, value: &Value) -> String {
         ("algorithm", "fano") => "Fano",
         ("algorithm", "candidates") => "candidate decoder",
         ("algorithm", "ml") => "ML",
+        ("algorithm", "osd") => "OSD",
+        ("algorithm", "orbgrand") => "ORBGRAND",
+        ("family", "bch") => "BCH",
+        ("family", "golay") => "Golay",
+        ("family", "crc") => "CRC code",
+        ("family", "linear") => "linear code",
         ("channel", "biawgn") => "biAWGN",
         ("channel", "phase-noise") => "phase noise",
         ("channel", "rayleigh") => "Rayleigh",
@@ -71,7 +78,7 @@ pub(super) fn value(column: &str, value: &Value) -> String {
         ("channel", "bsc" | "bec" | "awgn" | "ids") | ("modulation", _) => {
             return text.to_uppercase().replace("QAM", "-QAM");
         }
-        ("standard", _) => return text.to_uppercase().replace("NR-", "5G "),
+        ("standard", _) => return text.to_uppercase().replace("NR-", "5G ").replace("S-L", "S L"),
         _ => return text,
     }
     .to_owned()
@@ -83,12 +90,13 @@ pub(super) fn setting(column: &str, given: &Value) -> String {
     let counted = |noun: &str| format!("{text} {noun}{}", if count == 1.0 { "" } else { "s" });
     match column {
         "bound" | "detector" | "channel" | "algorithm" | "construction" | "modulation"
-        | "standard" | "scheme" => text,
+        | "standard" | "scheme" | "family" => text,
         "arithmetic" | "demapper" => format!("{text} {column}"),
         "pilots" | "flips" | "iterations" | "deletions" | "rounds" => {
             counted(column.trim_end_matches('s'))
         }
         "list_size" => format!("L = {text}"),
+        "decoder_order" => format!("order {text}"),
         "check_bits" => format!("t = {text}"),
         "max_bhattacharyya" => format!("δ = {text}"),
         "rate" | "crossover" | "erasure" | "insertion" | "deletion" | "substitution" => {

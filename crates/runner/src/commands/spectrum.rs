@@ -26,8 +26,8 @@ pub(crate) struct Spectrum {
 
 impl Spectrum {
     pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<()> {
-        let (code, terms) = (code_file(&self.code, registry)?.polar()?, self.terms as usize);
-        let spectrum = polar_core::Spectrum::of(
+        let (code, terms) = (code_file(&self.code, registry)?.code, self.terms as usize);
+        let spectrum = experiments::spectrum(
             &code,
             terms,
             u64::from(self.effort) * polar_core::Spectrum::EFFORT_STEP,
