@@ -6,7 +6,7 @@ use codes::ObservationKind;
 use detect::Detector;
 use experiments::{Distrust, Estimate, Method, Model, Sampling};
 use numerics::gaussian::Z_95;
-use polar_core::{Bits, Segmented, Simd, Spectrum};
+use polar_core::{Bits, Simd};
 
 use super::hybrid_arq;
 use super::trial::Trial;
@@ -129,7 +129,9 @@ fn soft_output_is_calibrated(trial: &Trial<'_>) -> Outcome {
     let is_mismatched = matches!(model, Some(Model::PhaseNoise { .. })) && !is_joint;
     let may_list_one_word =
         !trial.has_count_above("decoder", "list_size", 1) || decoder.work().is_some();
-    if !decoder.gives_soft_output() || is_mismatched || may_list_one_word {
+    // The decoders of any code estimate the rivals whatever their lists hold.
+    let is_limited = may_list_one_word && !decoder.lists_only_valid_words();
+    if !decoder.gives_soft_output() || is_mismatched || is_limited {
         return Outcome::DoesNotApply;
     }
     let frames = trial.frames(trial.noisy_db, 2 * FRAMES);
@@ -157,8 +159,10 @@ fn soft_output_is_calibrated(trial: &Trial<'_>) -> Outcome {
 }
 
 fn spectrum_matches_enumeration(trial: &Trial<'_>) -> Outcome {
-    let code = Segmented::from_generic(&trial.frames(trial.noisy_db, 0).code);
-    let Some(code) = code.filter(|code| code.k() <= 12) else { return Outcome::DoesNotApply };
+    let code = trial.frames(trial.noisy_db, 0).code;
+    if code.k() > 12 {
+        return Outcome::DoesNotApply;
+    }
     let encode = |message: u32| {
         code.encode(&(0..code.k()).map(|bit| message >> bit & 1 == 1).collect::<Bits>()).unwrap()
     };
@@ -167,7 +171,7 @@ fn spectrum_matches_enumeration(trial: &Trial<'_>) -> Outcome {
         let weight = word.iter().zip(offset.iter()).filter(|(a, b)| a != b).count();
         *counts.entry(weight).or_insert(0_u128) += 1;
     }
-    let spectrum = Spectrum::of(&code, 3, 20_000_000);
+    let spectrum = experiments::spectrum(&code, 3, 20_000_000);
     let count = |weight: usize| counts.get(&weight).copied().unwrap_or(0);
     let is_listed = |weight: &usize| spectrum.terms.iter().any(|term| term.weight == *weight);
     let reach = spectrum.terms.last().map_or(0, |term| term.weight).min(spectrum.exact_below);

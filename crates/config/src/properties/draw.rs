@@ -9,12 +9,13 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
+use super::families;
 use crate::document::{NO_FILE, Node};
 use crate::kinds::Task;
 use crate::points::{ExperimentTable, PointReader};
 use crate::registry::{Entries, Registry};
 
-type Rng = channels::ChannelRng;
+pub(super) type Rng = channels::ChannelRng;
 
 /// A value of the wrong type for any key but a flag.
 const PROBE: Value = Value::Bool(true);
@@ -60,6 +61,10 @@ pub(super) fn config(registry: &Registry, number: u64) -> Value {
                     .filter(|_| rng.random_bool(0.6))
                     .for_each(|key| config[table][key] = PROBE);
             }
+            if config["decoder"]["algorithm"] == "orbgrand" {
+                // By default a frame may take a million queries.
+                config["decoder"]["max_queries"] = PROBE;
+            }
             if config["channel"]["type"] == "bec-deletion" {
                 config["channel"]["deletions"] = json!(rng.random_range(0..4));
             }
@@ -92,6 +97,9 @@ fn code(registry: &Registry, rng: &mut Rng) -> Value {
     let family =
         has_choice.then(|| part(&registry.codes, rng)).filter(|(name, _)| *name != "polar");
     let Some((name, keys)) = family else { return polar_code(rng) };
+    if let Some(code) = families::code(name, rng) {
+        return code;
+    }
     let mut code = json!({ "family": name });
     keys.into_iter().filter(|_| rng.random_bool(0.6)).for_each(|key| code[key] = PROBE);
     code
@@ -174,6 +182,10 @@ fn value(key: &str, allowed: &str, rng: &mut Rng) -> Value {
         json!([0; 3].map(|_| rng.random_range(0..3)))
     } else if key == "drift_tail" {
         json!(10_f64.powi(-rng.random_range(6..17)))
+    } else if key == "max_queries" {
+        json!(rng.random_range(100..3000))
+    } else if key == "order" {
+        json!(rng.random_range(0..4))
     } else if let Some((low, high)) = range("a whole number from ") {
         let span = (high - low).min(COUNT_SPAN) + 2.0;
         json!((low + span.powf(rng.random()) - 1.0) as u64)
@@ -197,7 +209,7 @@ fn is_quick(config: &Value) -> bool {
 /// Roughly the cost of a frame: its length times the decoder's largest count, such as its list size.
 pub(super) fn work(config: &Value) -> u64 {
     let decoder = config["decoder"].as_object().unwrap();
-    let counts = decoder.iter().filter(|(key, _)| *key != "max_steps");
+    let counts = decoder.iter().filter(|(key, _)| !key.starts_with("max_"));
     let largest = counts.filter_map(|(_, value)| value.as_u64()).max().unwrap_or(1);
     let is_scalar =
         config["decoder"]["algorithm"] == "fano" || config["decoder"]["arithmetic"] == "exact";
@@ -206,5 +218,5 @@ pub(super) fn work(config: &Value) -> u64 {
         // The range of drifts grows with the length.
         return n * largest.max(1) * (n / 2).max(2 * SCALAR_COST);
     }
-    n * largest.max(1) * if is_scalar { SCALAR_COST } else { 1 }
+    n * largest.max(1) * if is_scalar { SCALAR_COST } else { families::cost_of_decoder(config) }
 }

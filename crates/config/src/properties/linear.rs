@@ -44,7 +44,7 @@ impl BlockCode for RandomLinear {
 /// decoder fits have thousands of words, which would make a draw take minutes.
 pub(super) fn registry() -> Registry {
     let mut registry = Registry::default()
-        .code("linear", &["n", "k", "parity_bits"], |keys| {
+        .code("random", &["n", "k", "parity_bits"], |keys| {
             let (n, k) = (keys.count("n", 10..=48, None)?, keys.count("k", 1..=4, None)?);
             let parity_bits = keys.count("parity_bits", 0..=2, Some(0))?;
             let (inputs, mut rng) = (k + parity_bits, CodeRng::seed_from_u64(n as u64));
@@ -54,7 +54,7 @@ pub(super) fn registry() -> Registry {
         .block_decoder("exhaustive", &["list_size"], |keys| {
             Ok(Exhaustive { list_size: keys.count("list_size", 1..=8, Some(2))? })
         });
-    registry.codes.0.retain(|entry| entry.name == "linear");
+    registry.codes.0.retain(|entry| entry.name == "random");
     registry.decoders.0.retain(|entry| entry.name == "exhaustive");
     registry
 }

@@ -8,6 +8,7 @@
 
 mod checks;
 mod draw;
+mod families;
 mod hybrid_arq;
 mod linear;
 mod trial;
@@ -88,7 +89,7 @@ fn a_code_and_a_decoder_of_another_family_have_them_too() {
     let (configs, held) =
         examine_all(&linear::registry(), start..start + (end - start).div_ceil(8));
     if configs.len() >= QUICK.count() / 8 {
-        assert!(configs.iter().any(|config| config.contains("\"linear\"")));
+        assert!(configs.iter().any(|config| config.contains("\"random\"")));
         assert!(held.contains_key("weighted against plain sampling"), "{held:?}");
     }
 }

@@ -13,6 +13,8 @@ mod figures;
 mod harq_and_deletions;
 mod insertions;
 mod notation;
+mod other_families;
+mod other_families_references;
 mod pdcch;
 mod phase;
 mod references;

@@ -8,14 +8,14 @@ use std::path::PathBuf;
 
 use crate::{Record, Workdir, number, records};
 
-fn path(name: &str) -> PathBuf {
+pub(crate) fn path(name: &str) -> PathBuf {
     PathBuf::from(
         std::env::var_os("POLARGUARD_REFERENCE").expect("POLARGUARD_REFERENCE is not set"),
     )
     .join(name)
 }
 
-fn reference(name: &str) -> Vec<Record> {
+pub(crate) fn reference(name: &str) -> Vec<Record> {
     let rows = records(&path("reference").join(name));
     assert!(!rows.is_empty());
     rows
@@ -38,7 +38,13 @@ fn channel(row: &Record, columns: &[&str]) -> String {
 
 /// Compares a result with a reference value of the given standard error and further slack.
 #[track_caller]
-fn assert_matches(ours: &Record, column: &str, expected: f64, deviation: f64, slack: f64) {
+pub(crate) fn assert_matches(
+    ours: &Record,
+    column: &str,
+    expected: f64,
+    deviation: f64,
+    slack: f64,
+) {
     let value = number(ours, column);
     let own =
         (number(ours, &format!("{column}{}", if expected > value { "_high" } else { "_low" }))
