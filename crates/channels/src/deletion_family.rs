@@ -46,4 +46,8 @@ impl ChannelFamily for BecDeletionFamily {
     fn delivers(&self) -> ObservationKind {
         self.0.observation()
     }
+
+    fn is_calibrated(&self) -> bool {
+        true
+    }
 }

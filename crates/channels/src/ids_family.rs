@@ -132,4 +132,8 @@ impl ChannelFamily for IdsFamily {
             })
             .collect()
     }
+
+    fn is_calibrated(&self) -> bool {
+        true
+    }
 }

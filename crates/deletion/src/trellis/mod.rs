@@ -152,4 +152,8 @@ impl DecodingAlgorithm for Trellis {
     fn gives_margins(&self) -> bool {
         true
     }
+
+    fn is_calibrated(&self) -> bool {
+        true
+    }
 }

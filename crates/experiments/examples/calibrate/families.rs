@@ -92,7 +92,11 @@ fn threshold(case: Case, tep: f64, half_width: f64, truth: f64) -> Runs {
             .unwrap()
             .remove(0)
             .unwrap();
-        Run { is_trusted: found.trusted, pairs: vec![(found.estimate, without_error(truth))] }
+        Run {
+            is_trusted: found.trusted,
+            has_counted: false,
+            pairs: vec![(found.estimate, without_error(truth))],
+        }
     })
 }
 

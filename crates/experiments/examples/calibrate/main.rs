@@ -26,6 +26,9 @@ use self::runs::{Run, Summary};
 const PAIR_TEP: f64 = 3e-4;
 const PAIR_ERRORS: u64 = 2000;
 
+/// The TEP of a pair with the trellis decoder, whose frames cost far more.
+const TRELLIS_TEP: f64 = 1e-3;
+
 fn families(count: u64, is_chosen: &dyn Fn(&str) -> bool) -> io::Result<bool> {
     let (mut out, mut passed) = (io::stdout(), true);
     writeln!(out, "\n| family; answer from | truth | trusted | missed | worst factor |")?;
@@ -52,7 +55,8 @@ fn families(count: u64, is_chosen: &dyn Fn(&str) -> bool) -> io::Result<bool> {
 
 /// A row for each channel, over all decoders, and one for each decoder, over all channels.
 fn pairs(count: u64, is_chosen: &dyn Fn(&str) -> bool) -> io::Result<bool> {
-    let (mut out, all, mut done) = (io::stdout(), crossed::pairs(), Vec::new());
+    let (mut out, mut all, mut done) = (io::stdout(), crossed::pairs(), Vec::new());
+    all.extend(crossed::trellis_pairs());
     let kinds: Vec<[&str; 2]> = all.iter().map(|(names, _)| *names).collect();
     for (names @ [channel, decoder], case) in all {
         let (name, started) = (format!("pair: {decoder} on {channel}"), Instant::now());
@@ -60,7 +64,9 @@ fn pairs(count: u64, is_chosen: &dyn Fn(&str) -> bool) -> io::Result<bool> {
             let pairs_with = |kind| kinds.iter().filter(|other| other.contains(kind)).count();
             let count = count.div_ceil(names.iter().map(pairs_with).min().unwrap_or(1) as u64);
             let stop = Stop::errors(PAIR_ERRORS, 1_000_000_000);
-            let run = families::counted(crossed::at_tep(case, PAIR_TEP), stop);
+            let is_trellis = case.link.decoder.observation().is_sequence();
+            let tep = if is_trellis { TRELLIS_TEP } else { PAIR_TEP };
+            let run = families::counted(crossed::at_tep(case, tep), stop);
             let runs: Vec<Run> = (1..=count).into_par_iter().map(&run).collect();
             let summary = Summary::of(&runs.iter().collect::<Vec<_>>());
             let (diagnosis, time) = (runs::diagnosis(&runs), started.elapsed());
@@ -70,10 +76,14 @@ fn pairs(count: u64, is_chosen: &dyn Fn(&str) -> bool) -> io::Result<bool> {
     }
     writeln!(out, "| channel or decoder | trusted | missed | worst factor |")?;
     writeln!(out, "| --- | --- | --- | --- |")?;
-    let (channels, decoders) =
-        (crossed::channels().map(|kind| kind.0), crossed::decoders().map(|kind| kind.0));
+    let mut rows = Vec::new();
+    for kind in [0, 1].into_iter().flat_map(|side| kinds.iter().map(move |names| names[side])) {
+        if !rows.contains(&kind) {
+            rows.push(kind);
+        }
+    }
     let mut passed = true;
-    for kind in channels.iter().chain(&decoders) {
+    for kind in &rows {
         let own = done.iter().filter(|(names, _)| names.contains(kind));
         let runs: Vec<&Run> = own.flat_map(|(_, runs)| runs).collect();
         if !runs.is_empty() {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use experiments::{ErrorRateExperiment, Estimate, SimulationContext, Stop};
+use experiments::{ErrorRateExperiment, Estimate, Method, SimulationContext, Stop};
 use numerics::gaussian::Z_95;
 
 use crate::known::Case;
@@ -12,6 +12,8 @@ pub(crate) const ERRORS: u64 = 50;
 
 pub(crate) struct Run {
     pub(crate) is_trusted: bool,
+    /// Whether a weighted run fell back on counting, because its pilot run took errors to be common.
+    pub(crate) has_counted: bool,
     /// Each estimate with its reference value.
     pub(crate) pairs: Vec<(Estimate, Estimate)>,
 }
@@ -31,7 +33,7 @@ pub(crate) fn rates(case: Case, truth: [Option<Estimate>; 2]) -> Runs {
             .unwrap();
         let pairs = [rates.tep, rates.uep].into_iter().zip(truth);
         let pairs = pairs.filter_map(|(estimate, truth)| Some((estimate, truth?))).collect();
-        Run { is_trusted: rates.trusted, pairs }
+        Run { is_trusted: rates.trusted, has_counted: rates.method == Method::Plain, pairs }
     })
 }
 
@@ -56,8 +58,9 @@ impl Summary {
             runs.iter().filter(|run| run.is_trusted).map(|run| &run.pairs).collect();
         let count = |index: usize| trusted.iter().filter(|pairs| misses(&pairs[index])).count();
         // An estimate of zero gives only an upper limit, and a reference of under 60 errors is too imprecise to judge a
-        // factor.
-        let shown = trusted.iter().copied().flatten().filter(|(estimate, truth)| {
+        // factor. So are the few undetected errors of a run that has only counted.
+        let weighted = runs.iter().filter(|run| run.is_trusted && !run.has_counted);
+        let shown = weighted.flat_map(|run| &run.pairs).filter(|(estimate, truth)| {
             estimate.value > 0.0 && truth.value > 0.0 && truth.relative_precision() < 0.3
         });
         let factors = shown.map(|(estimate, truth)| (estimate.value / truth.value).ln().abs());
@@ -87,11 +90,12 @@ pub(crate) fn diagnosis(runs: &[Run]) -> String {
     let missed = || pairs.iter().filter(|pair| misses(pair));
     let low = missed().filter(|(own, _)| own.value < truth.value).count();
     format!(
-        "mean {:.3} ± {:.3} of a truth ± {:.3}; {low} too low, {} too high",
+        "mean {:.3} ± {:.3} of a truth ± {:.3}; {low} too low, {} too high; {} only counted",
         mean / truth.value,
         half_width / truth.value,
         truth.relative_precision(),
         missed().count() - low,
+        runs.iter().filter(|run| run.has_counted).count(),
     )
 }
 

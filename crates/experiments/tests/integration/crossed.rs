@@ -4,8 +4,12 @@
 
 use std::sync::Arc;
 
-use channels::{ChannelFamily, Demapper, Fading, Modulated, Modulation};
+use channels::{
+    BecDeletion, BecDeletionFamily, ChannelFamily, Demapper, Fading, IdsError, IdsFamily,
+    Modulated, Modulation,
+};
 use codes::{DecodingAlgorithm, ObservationKind};
+use deletion::Trellis;
 use experiments::{
     Detector, ErrorRateExperiment, LinkRates, Model, Profile, Sampling, SimulationContext, Stop,
 };
@@ -14,7 +18,7 @@ use polar_core::{
     ScFlip, Scan,
 };
 
-use crate::known::{Case, code, db};
+use crate::known::{Case, code, db, probability};
 
 /// The detectors that the list decoders take in turn, from one channel to the next.
 pub(crate) const DETECTORS: [Detector; 4] = [
@@ -76,6 +80,32 @@ pub(crate) fn pairs() -> Vec<([&'static str; 2], Case)> {
         }
     }
     all
+}
+
+/// The same for the channels that deliver symbols, which only the trellis decodes. Its frames cost far more, so the
+/// code is shorter.
+pub(crate) fn trellis_pairs() -> Vec<([&'static str; 2], Case)> {
+    let ids = |proportions| -> Arc<dyn ChannelFamily> {
+        Arc::new(IdsFamily::in_proportion(IdsError::Deletion, proportions).unwrap())
+    };
+    let deletions = BecDeletionFamily(BecDeletion::uniform(32, probability(0.0), 1).unwrap());
+    let (equal, list) = ("ids, equal probabilities", "trellis, L = 4");
+    let all = [
+        ([equal, "trellis, SC"], ids([1.0; 3]), Trellis::for_ids(1), 0),
+        ([equal, list], ids([1.0; 3]), Trellis::for_ids(4), 3),
+        (["ids, deletions alone", list], ids([0.0, 1.0, 0.0]), Trellis::for_ids(4), 1),
+        (["BEC with a deletion", list], Arc::new(deletions), Trellis::for_bec_deletion(4), 2),
+    ];
+    let pair = |(names, channel, decoder, detector): (_, _, Trellis, usize)| {
+        // With the shorter CRC, the deletion alone would cause too many errors.
+        let is_ids = decoder.observation() == ObservationKind::SymbolsAndProbabilities;
+        let mut code = code(32, 8, if is_ids { "0x13" } else { "0x43" }, Profile::Nr);
+        code.bit_reversed = true;
+        let mut case = Case::new(code, Model::BiAwgn, 1, db(0.0));
+        (case.link.channel, case.link.decoder) = (channel, Arc::new(decoder));
+        (names, Case { detector: DETECTORS[detector], ..case })
+    };
+    all.into_iter().map(pair).collect()
 }
 
 /// Plain sampling of a case, with a seed that no weighted run uses.

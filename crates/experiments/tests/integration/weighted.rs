@@ -183,7 +183,9 @@ fn weighted_matches_plain_for_every_decoder_on_every_channel() {
         }
         case.link.decoder.is_calibrated().then_some(weighted.trusted)
     };
-    let trusted: Vec<bool> = crossed::pairs().into_iter().filter_map(check).collect();
+    // The trellis is slow, so its other pairs are left to the calibration.
+    let pairs = crossed::pairs().into_iter().chain(crossed::trellis_pairs().into_iter().take(1));
+    let trusted: Vec<bool> = pairs.filter_map(check).collect();
     assert!(10 * trusted.iter().filter(|&&is| is).count() >= 9 * trusted.len(), "{trusted:?}");
 }
 
