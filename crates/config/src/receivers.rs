@@ -1,6 +1,7 @@
 //! Decodes a user's frames on all threads, with the decoder and the detector of a code file.
 
 use std::ops::Range;
+use std::panic::AssertUnwindSafe;
 use std::str::FromStr;
 use std::sync::{Mutex, PoisonError};
 
@@ -83,8 +84,9 @@ impl Decisions {
 /// Decodes and decides on rayon's current thread pool. Results do not depend on the threads.
 pub struct Receivers {
     file: CodecFile,
-    /// The channel that the decoder assumes, if it takes received words.
-    channel: Option<Box<dyn DynChannel>>,
+    /// The channel that the decoder assumes, if it takes received words. It is never changed, so a panic cannot leave
+    /// it in a broken state.
+    channel: AssertUnwindSafe<Option<Box<dyn DynChannel>>>,
     simd: Simd,
     masks: Option<Masks>,
     gives_posteriors: bool,
@@ -122,7 +124,9 @@ impl CodecFile {
         let channel =
             self.channel.as_ref().map(|(own, level)| own.channel(*level, self.code.rate(), simd));
         let mut receivers = Receivers {
-            channel: channel.transpose().map_err(|error| BadInput(error.to_string()))?,
+            channel: AssertUnwindSafe(
+                channel.transpose().map_err(|error| BadInput(error.to_string()))?,
+            ),
             file: self.clone(),
             simd,
             masks,
