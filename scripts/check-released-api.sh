@@ -69,7 +69,8 @@ if comm -23 before after | grep .; then
     exit 1
 fi
 
-rm -rf mixed/crates/runner mixed/crates/*/{tests,benches,examples}
+# A manifest names its benchmarks, so newer ones must stay. The released ones overwrite the others.
+rm -rf mixed/crates/runner mixed/crates/*/{tests,examples}
 cp -R old/crates/runner mixed/crates
 for folder in old/crates/*/{tests,benches,examples}; do
     cp -R "$folder" "mixed/$(dirname "${folder#old/}")"
