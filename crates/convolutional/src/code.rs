@@ -1,6 +1,6 @@
 //! A convolutional code of finite length, with its outer code and its puncturing.
 
-use codes::{Bits, BlockCode, CodeError, MAX_LENGTH, OuterCode};
+use codes::{Bits, BlockCode, CodeError, MAX_LENGTH, OuterCode, Supports};
 use numerics::signs::bit;
 
 use crate::error::octal;
@@ -198,5 +198,13 @@ impl BlockCode for ConvolutionalCode {
         let checks = self.checks[..self.input_length()].iter().enumerate();
         checks
             .fold(0, |sum, (step, check)| sum ^ check & u64::from(bit(input, step)).wrapping_neg())
+    }
+
+    fn low_weight_codewords(&self, valid: bool, count: usize, effort: u64) -> (Supports, usize) {
+        self.lowest_words(valid, count, effort)
+    }
+
+    fn inner_spectrum(&self, terms: usize, effort: u64) -> Vec<(usize, u128)> {
+        self.spectrum_without_checks(terms, effort)
     }
 }

@@ -4,6 +4,7 @@ mod code;
 mod error;
 mod limits;
 mod lte;
+mod spectrum;
 mod trellis;
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! The tests of this crate, and the small codes that they share.
 
 mod encoding;
+mod spectra;
 
 use codes::{Bits, OuterCode};
 
