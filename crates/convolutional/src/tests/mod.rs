@@ -1,5 +1,6 @@
 //! The tests of this crate, and the small codes that they share.
 
+mod decoding;
 mod encoding;
 mod spectra;
 
