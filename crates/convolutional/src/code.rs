@@ -129,6 +129,11 @@ impl ConvolutionalCode {
         self.termination == Termination::TailBiting
     }
 
+    /// The number of states in which a codeword can start and end. They count from the zero state.
+    pub(crate) fn start_states(&self) -> usize {
+        if self.is_tail_biting() { self.trellis.states() } else { 1 }
+    }
+
     /// The number of trellis sections, with those of the tail.
     pub(crate) fn steps(&self) -> usize {
         self.checks.len()

@@ -1,12 +1,13 @@
-//! One step of a forward recursion through the trellis, on N butterflies at once.
+//! The branch values of one trellis section, laid out for vector instructions.
 //!
 //! Butterfly j joins the states 2j and 2j + 1 to the state j for an input of 0, and to j + 2^(ν−1) for an input of 1.
 //! Since labels are linear, those of N neighbouring butterflies are the first one's label plus N fixed labels. So a small
-//! table has a vector of branch values for each first label, and the inner loop needs no gather. With N = 1 this is
-//! the textbook recursion, and every N gives the same bits.
+//! table has the values of N branches for each first label, and they are copied N at a time. With N = 1 each branch
+//! looks up its own label, and every N gives the same values.
 
 use std::array::from_fn;
 
+use super::aligned::Aligned;
 use crate::trellis::Trellis;
 
 /// The number of butterflies in a vector of the tuned path.
@@ -15,67 +16,53 @@ pub(crate) const LANES: usize = 8;
 pub(super) struct Butterflies<const N: usize> {
     /// What each lane adds to the label of the first.
     lane_labels: [usize; N],
-    /// For each N butterflies, the labels of the first one's branches, by input and then by the state that they leave.
-    labels: Vec<[[u16; 2]; 2]>,
-    table: Vec<[f64; N]>,
+    /// The label of the first of each N branches, by the input, the parity of the state and the butterfly.
+    labels: Vec<u16>,
+    table: Aligned,
+    /// The value of each branch, in the same order.
+    values: Aligned,
 }
 
 impl<const N: usize> Butterflies<N> {
     /// The trellis must have at least 2N states.
     pub(super) fn new(trellis: &Trellis) -> Self {
-        let labels = (0..trellis.states()).step_by(2 * N).map(|state| {
-            let label = |state, input| trellis.label(trellis.branch(state, input)) as u16;
-            [false, true].map(|input| [label(state, input), label(state + 1, input)])
-        });
+        let states = trellis.states();
+        let branches = [0, 1, states, states + 1]
+            .into_iter()
+            .flat_map(|first| (first..).step_by(2 * N).take(states / 2 / N));
         Self {
             lane_labels: from_fn(|lane| trellis.label(2 * lane)),
-            labels: labels.collect(),
-            table: vec![[0.0; N]; trellis.outputs.len()],
+            labels: branches.map(|branch| trellis.label(branch) as u16).collect(),
+            table: Aligned::zeros(N * trellis.outputs.len()),
+            values: Aligned::zeros(2 * states),
         }
     }
 
-    /// Sets the value of each label for the next calls of [`Butterflies::sweep`].
+    /// Gives each branch the value of its label.
     #[inline(always)]
-    pub(super) fn load(&mut self, value: impl Fn(usize) -> f64) {
-        for (label, row) in self.table.iter_mut().enumerate() {
-            for (own, lane) in row.iter_mut().zip(self.lane_labels) {
-                *own = value(label ^ lane);
+    pub(super) fn load(&mut self, values: &[f64]) {
+        let (table, lanes) = (self.table.as_chunks_mut::<N>().0, self.lane_labels);
+        for (label, row) in table.iter_mut().enumerate() {
+            for (own, lane) in row.iter_mut().zip(lanes) {
+                *own = values[label ^ lane];
             }
+        }
+        for (values, &label) in self.values.as_chunks_mut::<N>().0.iter_mut().zip(&self.labels) {
+            *values = table[usize::from(label)];
         }
     }
 
-    /// Extends the values `old` of the states along every branch. `merge` gets the input, the index of a vector within
-    /// the states that this input leads to, and the values that arrive there from the even and from the odd states.
+    /// For each state that `input` leads to, the two paths that merge there, from the even and from the odd state. Each
+    /// is the value of its state in `old` and that of its branch.
     #[inline(always)]
-    pub(super) fn sweep(
-        &self,
-        old: &[f64],
-        extend: impl Fn(f64, f64) -> f64,
-        mut merge: impl FnMut(usize, usize, [f64; N], [f64; N]),
-    ) {
-        for (index, (old, labels)) in old.chunks_exact(2 * N).zip(&self.labels).enumerate() {
-            let (mut even, mut odd) = ([0.0; N], [0.0; N]);
-            for lane in 0..N {
-                (even[lane], odd[lane]) = (old[2 * lane], old[2 * lane + 1]);
-            }
-            for (input, labels) in labels.iter().enumerate() {
-                let from_even = combine(even, self.table[usize::from(labels[0])], &extend);
-                let from_odd = combine(odd, self.table[usize::from(labels[1])], &extend);
-                merge(input, index, from_even, from_odd);
-            }
-        }
+    pub(super) fn merging<'a>(
+        &'a self,
+        old: &'a [f64],
+        input: usize,
+    ) -> impl Iterator<Item = [(f64, f64); 2]> {
+        let (values, pairs) = (&*self.values, old.as_chunks::<2>().0);
+        let (even, odd) = values[input * old.len()..][..old.len()].split_at(pairs.len());
+        let branches = even.iter().zip(odd);
+        pairs.iter().zip(branches).map(|(pair, (&even, &odd))| [(pair[0], even), (pair[1], odd)])
     }
-}
-
-/// Applies an operation to each lane.
-#[inline(always)]
-pub(super) fn combine<const N: usize>(
-    mut a: [f64; N],
-    b: [f64; N],
-    operation: impl Fn(f64, f64) -> f64,
-) -> [f64; N] {
-    for lane in 0..N {
-        a[lane] = operation(a[lane], b[lane]);
-    }
-    a
 }

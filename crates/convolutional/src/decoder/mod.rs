@@ -1,5 +1,6 @@
 //! The serial list Viterbi algorithm, with its settings and its limits.
 
+mod aligned;
 mod butterflies;
 mod paths;
 mod serial;

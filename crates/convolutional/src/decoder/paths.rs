@@ -12,15 +12,19 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use codes::Bits;
+use codes::{Bits, BlockCode};
 
-use crate::ConvolutionalCode;
+use super::viterbi::Survivors;
 
 /// The most bytes that each path adds to the memory.
 pub(super) const BYTES_OF_PATH: usize = size_of::<Path>() + 2 * size_of::<Detour>();
 
 /// The parent of the survivor of a final state.
 const NO_PARENT: u32 = u32::MAX;
+
+/// Most frames need few of the final states. Those more than so many nats behind the best wait outside the heap until
+/// the search gets that far.
+const NEAR: f64 = 6.0;
 
 /// A state after some number of steps.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,39 +68,33 @@ pub(super) struct Paths {
     /// The paths so far, best first.
     pub(super) found: Vec<Path>,
     heap: BinaryHeap<Reverse<Detour>>,
+    /// The final states with a higher metric are not yet on the heap.
+    admitted: f64,
     seed: u64,
 }
 
-/// The survivors of one frame.
-#[derive(Clone, Copy)]
-pub(super) struct Survivors<'a> {
-    pub(super) code: &'a ConvolutionalCode,
-    /// See [`Viterbi::differences`](super::viterbi::Viterbi::differences).
-    pub(super) differences: &'a [f64],
-}
-
 impl Paths {
-    /// Starts a frame. `metrics` are those of the final states at which a path may end, from state 0 on.
-    pub(super) fn start(&mut self, code: &ConvolutionalCode, metrics: &[f64], llrs: &[f32]) {
+    /// Starts a frame.
+    pub(super) fn start(&mut self, survivors: Survivors<'_>, llrs: &[f32]) {
         let sign = |&llr: &f32| u64::from(llr < 0.0) + 2 * u64::from(llr == 0.0);
         let signs =
             llrs.chunks(32).map(|llrs| llrs.iter().fold(0, |all, llr| all << 2 | sign(llr)));
-        let seed = signs.fold(1, |seed, signs| hash(seed ^ signs));
-        let ends = (0..).zip(metrics).filter(|(_, metric)| metric.is_finite());
+        self.seed = signs.fold(1, |seed, signs| hash(seed ^ signs));
         self.found.clear();
         self.heap.clear();
-        self.seed = seed;
+        self.admitted = -1.0;
+        let best = survivors.metrics.iter().map(|metric| metric.to_bits()).min().unwrap_or(0);
+        self.admit(survivors, (f64::from_bits(best) + NEAR).min(f64::MAX));
+    }
+
+    /// Puts the waiting final states with metrics up to `most` on the heap.
+    fn admit(&mut self, survivors: Survivors<'_>, most: f64) {
+        let (seed, least) = (self.seed, std::mem::replace(&mut self.admitted, most));
+        let ends = (0..).zip(survivors.metrics).filter(|&(_, &own)| least < own && own <= most);
         self.heap.extend(ends.map(|(state, metric)| {
-            let at = Node { time: code.steps() as u16, state };
-            let tie = tie(seed, NO_PARENT, at);
-            Reverse(Detour {
-                metric: metric.to_bits(),
-                tie,
-                parent: NO_PARENT,
-                at,
-                from: at,
-                until: 0,
-            })
+            let at = Node { time: survivors.code.steps() as u16, state };
+            let (metric, tie) = (metric.to_bits(), tie(seed, NO_PARENT, at));
+            Reverse(Detour { metric, tie, parent: NO_PARENT, at, from: at, until: 0 })
         }));
     }
 
@@ -119,6 +117,9 @@ impl Paths {
         let start = self.push_best(survivors, self.found.len() as u32, metric, first, 0).state;
         let path = Path { metric, parent, detour: at.time, start, end };
         self.found.push(path);
+        if self.next_metric() > self.admitted {
+            self.admit(survivors, f64::MAX);
+        }
         Some(path)
     }
 
@@ -141,7 +142,7 @@ impl Paths {
                 node.state ^= (detours >> bit & 1) as u16;
             }
         }
-        input.truncate(codes::BlockCode::input_length(code));
+        input.truncate(code.input_length());
     }
 
     /// The node before this one on its survivor, and what the other branch would add to the metric.

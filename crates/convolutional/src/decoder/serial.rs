@@ -6,7 +6,7 @@ use codes::{BatchDecoder, Bits, BlockCode, DecodeError, InputError, List, Needs}
 use numerics::log_domain::{ln_add, ln_sum};
 
 use super::ListViterbi;
-use super::paths::{Path, Paths, Survivors};
+use super::paths::{Path, Paths};
 use super::sums::{Sum, Sums};
 use super::viterbi::Viterbi;
 use crate::ConvolutionalCode;
@@ -72,8 +72,7 @@ impl<const N: usize> SerialDecoder<N> {
             return Err(InputError::NotANumber(index));
         }
         self.viterbi.run(&self.code, llrs);
-        let ends = if self.code.is_tail_biting() { self.code.trellis.states() } else { 1 };
-        self.paths.start(&self.code, &self.viterbi.metrics[..ends], llrs);
+        self.paths.start(self.viterbi.survivors(&self.code), llrs);
         list.clear();
         let decision = self.search(list)?;
         list.set_work(decision.map_or(self.paths.found.len(), |own| own.rank) as u32);
@@ -132,7 +131,7 @@ impl<const N: usize> SerialDecoder<N> {
 
     /// The next path, with its syndrome if it is a codeword.
     fn next_path(&mut self) -> Option<(Path, Option<u64>)> {
-        let survivors = Survivors { code: &self.code, differences: &self.viterbi.differences };
+        let survivors = self.viterbi.survivors(&self.code);
         let path = self.paths.advance(survivors)?;
         let syndrome = path.is_codeword().then(|| {
             self.trace(path);
@@ -142,7 +141,7 @@ impl<const N: usize> SerialDecoder<N> {
     }
 
     fn trace(&mut self, path: Path) {
-        let survivors = Survivors { code: &self.code, differences: &self.viterbi.differences };
+        let survivors = self.viterbi.survivors(&self.code);
         self.paths.trace(survivors, path, &mut self.input);
     }
 

@@ -8,7 +8,8 @@ use codes::BlockCode;
 use cpu::Simd;
 use numerics::log_domain::ln_add;
 
-use super::butterflies::{Butterflies, combine};
+use super::aligned::Aligned;
+use super::butterflies::Butterflies;
 use crate::ConvolutionalCode;
 
 /// The exact sum may visit so many nodes for each frame. With an outer code the estimate is better, since it has the
@@ -102,35 +103,31 @@ pub(super) struct Sums<const N: usize> {
     likelihoods: Vec<f64>,
     /// The value of each state in each *layer*. The exact sum has a layer for each start state and each partial
     /// syndrome. The other has one layer for each part of [`Sum::Unchecked`].
-    values: Vec<f64>,
-    next: Vec<f64>,
+    values: Aligned,
+    next: Aligned,
 }
 
 /// Whether the sum over all valid words is cheap enough.
 pub(super) fn is_exact(code: &ConvolutionalCode) -> bool {
     let checks = code.outer().parity_bits();
-    let nodes = ((code.steps() * starts(code) * code.trellis.states()) as u128) << checks;
+    let nodes = ((code.steps() * code.start_states() * code.trellis.states()) as u128) << checks;
     let is_one_pass = checks == 0 && !code.is_tail_biting();
     is_one_pass || nodes <= if checks == 0 { MOST_NODES } else { MOST_NODES_WITH_CHECKS }
-}
-
-fn starts(code: &ConvolutionalCode) -> usize {
-    if code.is_tail_biting() { code.trellis.states() } else { 1 }
 }
 
 impl<const N: usize> Sums<N> {
     pub(super) fn new(code: &ConvolutionalCode, simd: Simd, is_exact: bool) -> Self {
         let layers = match is_exact {
-            true => starts(code) << code.outer().parity_bits(),
-            false => starts(code).min(2),
+            true => code.start_states() << code.outer().parity_bits(),
+            false => code.start_states().min(2),
         };
         Self {
             simd,
             butterflies: Butterflies::new(&code.trellis),
             is_exact,
             likelihoods: vec![0.0; code.trellis.outputs.len()],
-            values: vec![0.0; layers * code.trellis.states()],
-            next: vec![0.0; layers * code.trellis.states()],
+            values: Aligned::zeros(layers * code.trellis.states()),
+            next: Aligned::zeros(layers * code.trellis.states()),
         }
     }
 
@@ -163,7 +160,7 @@ impl<const N: usize> Sums<N> {
         self.values.fill(D::ZERO);
         if self.is_exact {
             let layer = |start: usize| start << code.outer().parity_bits();
-            let ends = (0..starts(code)).map(|start| layer(start) * states + start);
+            let ends = (0..code.start_states()).map(|start| layer(start) * states + start);
             ends.clone().for_each(|index| self.values[index] = D::ONE);
             self.values[layer(start) * states + start] = D::ZERO;
             self.forward::<D>(code, branch_metrics, input, layer(start));
@@ -197,18 +194,16 @@ impl<const N: usize> Sums<N> {
             // An input of 1 changes the partial syndrome, and so the layer.
             let toggled = if self.is_exact { checks as usize } else { 0 };
             cpu::kernel!(self.simd, || {
-                butterflies.load(|label| likelihoods[label]);
-                let (new, half) = (next.as_chunks_mut().0, states / 2 / N);
+                butterflies.load(likelihoods);
                 for (layer, old) in values.chunks_exact(states).enumerate() {
-                    let firsts = [2 * layer * half, (2 * (layer ^ toggled) + 1) * half];
-                    butterflies.sweep(
-                        old,
-                        D::times,
-                        #[inline(always)]
-                        |input, index, even, odd| {
-                            new[firsts[input] + index] = combine(even, odd, D::plus);
-                        },
-                    );
+                    for (input, layer) in [(0, layer), (1, layer ^ toggled)] {
+                        let new = &mut next[layer * states + input * states / 2..];
+                        for (value, [even, odd]) in
+                            new.iter_mut().zip(butterflies.merging(old, input))
+                        {
+                            *value = D::plus(D::times(even.0, even.1), D::times(odd.0, odd.1));
+                        }
+                    }
                 }
             });
             let layer_after =

@@ -5,8 +5,20 @@
 
 use cpu::Simd;
 
-use super::butterflies::{Butterflies, combine};
+use super::aligned::Aligned;
+use super::butterflies::Butterflies;
 use crate::ConvolutionalCode;
+
+/// The survivors of one frame.
+#[derive(Clone, Copy)]
+pub(super) struct Survivors<'a> {
+    pub(super) code: &'a ConvolutionalCode,
+    /// For each step and each state after it, the metric of the best path from the odd state minus that from the even
+    /// one. It is NaN where the channel rules out both.
+    pub(super) differences: &'a [f64],
+    /// The metrics of the final states at which a path may end, from state 0 on.
+    pub(super) metrics: &'a [f64],
+}
 
 pub(super) struct Viterbi<const N: usize> {
     simd: Simd,
@@ -15,12 +27,9 @@ pub(super) struct Viterbi<const N: usize> {
     bit_metrics: Vec<[f64; 2]>,
     /// For each step, the metric of each label.
     pub(super) branch_metrics: Vec<f64>,
-    /// For each step and each state after it, the metric of the best path from the odd state minus that from the even
-    /// one. It is NaN where the channel rules out both.
-    pub(super) differences: Vec<f64>,
-    /// The metric of the survivor of each final state.
-    pub(super) metrics: Vec<f64>,
-    next: Vec<f64>,
+    differences: Aligned,
+    metrics: Aligned,
+    next: Aligned,
 }
 
 impl<const N: usize> Viterbi<N> {
@@ -31,37 +40,47 @@ impl<const N: usize> Viterbi<N> {
             butterflies: Butterflies::new(trellis),
             bit_metrics: vec![[0.0; 2]; steps * trellis.generators.len()],
             branch_metrics: vec![0.0; steps * trellis.outputs.len()],
-            differences: vec![0.0; steps * trellis.states()],
-            metrics: vec![0.0; trellis.states()],
-            next: vec![0.0; trellis.states()],
+            differences: Aligned::zeros(steps * trellis.states()),
+            metrics: Aligned::zeros(trellis.states()),
+            next: Aligned::zeros(trellis.states()),
         }
     }
 
     /// Finds the survivors. Those of a tail-biting code may start in any state.
     pub(super) fn run(&mut self, code: &ConvolutionalCode, llrs: &[f32]) {
         self.find_branch_metrics(code, llrs);
-        self.metrics.fill(if code.is_tail_biting() { 0.0 } else { f64::INFINITY });
-        self.metrics[0] = 0.0;
+        self.metrics.fill(f64::INFINITY);
+        self.metrics[..code.start_states()].fill(0.0);
         let (states, labels) = (code.trellis.states(), code.trellis.outputs.len());
         let Self { butterflies, branch_metrics, differences, metrics, next, .. } = self;
         let steps = branch_metrics.chunks_exact(labels).zip(differences.chunks_exact_mut(states));
         cpu::kernel!(self.simd, || {
             for (branch_metrics, differences) in steps {
-                butterflies.load(|label| branch_metrics[label]);
-                let (new, differences) = (next.as_chunks_mut().0, differences.as_chunks_mut().0);
-                butterflies.sweep(
-                    metrics,
-                    |metric, branch| metric + branch,
-                    #[inline(always)]
-                    |input, index, even, odd| {
-                        let index = input * (states / 2 / N) + index;
-                        new[index] = combine(even, odd, |a, b| if a < b { a } else { b });
-                        differences[index] = combine(even, odd, |even, odd| odd - even);
-                    },
-                );
+                butterflies.load(branch_metrics);
+                let halves =
+                    next.chunks_exact_mut(states / 2).zip(differences.chunks_exact_mut(states / 2));
+                for (input, (next, differences)) in halves.enumerate() {
+                    let nodes = next.iter_mut().zip(differences);
+                    for ((metric, difference), paths) in
+                        nodes.zip(butterflies.merging(metrics, input))
+                    {
+                        let (even, odd) = (paths[0].0 + paths[0].1, paths[1].0 + paths[1].1);
+                        *metric = if even < odd { even } else { odd };
+                        *difference = odd - even;
+                    }
+                }
                 std::mem::swap(metrics, next);
             }
         });
+    }
+
+    /// The survivors that the latest run found.
+    pub(super) fn survivors<'a>(&'a self, code: &'a ConvolutionalCode) -> Survivors<'a> {
+        Survivors {
+            code,
+            differences: &self.differences,
+            metrics: &self.metrics[..code.start_states()],
+        }
     }
 
     fn find_branch_metrics(&mut self, code: &ConvolutionalCode, llrs: &[f32]) {
