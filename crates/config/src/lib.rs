@@ -18,6 +18,7 @@
 #[doc(hidden)]
 mod arrays;
 mod codec_file;
+mod convolutional;
 #[doc(hidden)]
 mod design;
 mod devices;

@@ -208,6 +208,12 @@ fn is_quick(config: &Value) -> bool {
 
 /// Roughly the cost of a frame: its length times the decoder's largest count, such as its list size.
 pub(super) fn work(config: &Value) -> u64 {
+    if config["decoder"]["algorithm"] == "list-viterbi" {
+        // The cost is that of the trellis. A drawn generator has all ν + 1 bits, and LTE's code has 64 states.
+        let first = config["code"]["generators"][0].as_str().unwrap_or("0o133");
+        let memory = u64::from_str_radix(&first[2..], 8).unwrap().ilog2();
+        return config["code"]["n"].as_u64().unwrap() << memory.max(2) >> 1;
+    }
     let decoder = config["decoder"].as_object().unwrap();
     let counts = decoder.iter().filter(|(key, _)| !key.starts_with("max_"));
     let largest = counts.filter_map(|(_, value)| value.as_u64()).max().unwrap_or(1);

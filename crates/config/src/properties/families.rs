@@ -23,10 +23,32 @@ pub(super) fn code(family: &str, rng: &mut Rng) -> Option<Value> {
         }
         ("golay", _) => json!({ "n": rng.random_range(23..25) }),
         ("crc", _) => json!({ "n": n + 4, "crc": (["0x3", "0x43", "nr-crc11"].choose(rng)) }),
+        ("convolutional", _) => convolutional_code(rng),
         _ => return None,
     };
     code["family"] = json!(family);
     Some(code)
+}
+
+/// Generators and punctured outputs are lists, whose values no error message gives. A code that is catastrophic or loses
+/// rank is refused, and so is drawn again.
+fn convolutional_code(rng: &mut Rng) -> Value {
+    let (crc, checks) = *[("none", 0), ("0x3", 1), ("0xB", 3), ("0x43", 6)].choose(rng).unwrap();
+    let (k, memory, count) =
+        (rng.random_range(1..40), rng.random_range(1..6), rng.random_range(2..5));
+    let mut code = json!({ "family": "convolutional", "k": k, "crc": crc });
+    if rng.random_bool(0.15) {
+        (code["standard"], code["n"]) = (json!("lte-tbcc"), json!(rng.random_range(8..160)));
+        return code;
+    }
+    let tail = if rng.random() { memory } else { 0 };
+    let generator = |_| format!("{:#o}", 1 << memory | rng.random_range(0..1 << memory));
+    code["generators"] = (0..count).map(generator).collect();
+    code["termination"] = json!(if tail > 0 { "zero-tail" } else { "tail-biting" });
+    let (outputs, share) = (count * (k + checks + tail), rng.random_range(-0.2..0.2_f64).max(0.0));
+    let punctured: Vec<usize> = (0..outputs).filter(|_| rng.random_bool(share)).collect();
+    (code["n"], code["punctured"]) = (json!(outputs - punctured.len()), json!(punctured));
+    code
 }
 
 /// Fewer than `n` rows with about `weight` ones each, which may be dependent and may leave columns empty.

@@ -10,7 +10,7 @@ use polar_core::{
 
 use super::{Keys, Registry, for_polar_codes, symbols};
 use crate::error::BadInput;
-use crate::{linear, polar};
+use crate::{convolutional, linear, polar};
 
 impl Default for Registry {
     fn default() -> Self {
@@ -20,6 +20,7 @@ impl Default for Registry {
             .code("bch", &[], linear::bch)
             .code("golay", &[], linear::golay)
             .code("crc", &[], linear::crc)
+            .code("convolutional", &convolutional::KEYS, convolutional::code)
             .block_decoder("scl", &["list_size", "arithmetic", "phase"], scl)
             .decoder("adaptive-scl", &["list_size", "arithmetic"], adaptive)
             .decoder("sc-flip", &["flips", "dynamic"], sc_flip)
@@ -31,6 +32,7 @@ impl Default for Registry {
                 })
             })
             .block_decoder("trellis", &["list_size", "drift_tail"], symbols::trellis)
+            .block_decoder("list-viterbi", &convolutional::DECODER_KEYS, convolutional::decoder)
             .general_decoders()
             .channel("biawgn", &[], |_| Ok(Model::BiAwgn))
             .channel("phase-noise", &["pilots"], phase_noise)

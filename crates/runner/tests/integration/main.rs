@@ -7,6 +7,7 @@ mod check;
 #[cfg(all(feature = "mpi", unix))]
 mod cluster;
 mod codes;
+mod convolutional;
 mod decoders;
 mod docs;
 mod figures;
