@@ -11,7 +11,7 @@ use super::aligned::Aligned;
 use crate::trellis::Trellis;
 
 /// The number of butterflies in a vector of the tuned path.
-pub(crate) const LANES: usize = 8;
+pub(super) const LANES: usize = 8;
 
 pub(super) struct Butterflies<const N: usize> {
     /// What each lane adds to the label of the first.
