@@ -37,7 +37,7 @@ pub(crate) const KINDS: [(&str, Read); 5] = [
     }),
     ("bound", |reader, registry| {
         let channel = registry.read_channel(reader)?;
-        if bound::name(reader)? == "stop-feedback" {
+        if bound::name(reader).is_ok_and(|name| name == "stop-feedback") {
             return stop_feedback::read(reader, channel.as_model()).map(Task::StopFeedback);
         }
         if let (None, Some(BuiltInFamily::Modulated(channel))) =
