@@ -11,7 +11,10 @@ use super::checks::{FRAMES, Outcome, agree, require};
 use super::trial::Trial;
 
 fn deliver(trial: &Trial<'_>, plan: Retransmission, level: Level, frames: u64) -> DeliveryRates {
-    let mut experiment = CombiningExperiment::new(trial.link.clone(), plan, level);
+    // The code is that of the single frame, although an increment of another length would have another design point.
+    let mut link = trial.link.clone();
+    link.code = link.code.build(Some(level)).unwrap().code.into();
+    let mut experiment = CombiningExperiment::new(link, plan, level);
     (experiment.detector, experiment.stop) = (Some(trial.detector.into()), Stop::frames(frames));
     experiment.run(&SimulationContext::new(trial.number)).unwrap().delivery
 }

@@ -121,7 +121,7 @@ fn settings_that_do_not_fit_a_scheme_are_refused() {
         ("scheme = \"puncturing\", rounds = 129", awgn, &["harq.rounds", "at most 128"]),
         ("scheme = \"puncturing\", rounds = 3, increments = [90, 9]", awgn, &["harq.increments"]),
         ("scheme = \"chase\", rounds = 2", joint, &["decoder.phase", "pilots"]),
-        ("scheme = \"chase\", rounds = 2", deletions, &["bec-deletion"]),
+        ("scheme = \"chase\", rounds = 2", deletions, &["one LLR for each bit"]),
         ("rounds = 2", awgn, &["code.k", "`chase`"]),
     ] {
         Workdir::new()
