@@ -72,12 +72,16 @@ const LIST_KEYS: [&str; 8] = [
 ];
 
 /// Built-in keys and columns that an outside part was free to use in version 0.1.0, and so may still have.
-const LATER_KEYS: [&str; 22] = [
+const LATER_KEYS: [&str; 26] = [
     "family",
     "generator_file",
     "parity_check_file",
     "generator",
     "parity_check",
+    "generators",
+    "termination",
+    "punctured",
+    "log2_window",
     "max_queries",
     "mean_queries",
     "scheme",

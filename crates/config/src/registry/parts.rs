@@ -172,11 +172,14 @@ impl Registry {
 
 /// The built-in family that a `code` table without `family` describes, if that is not the default.
 fn implied_family(reader: &mut Reader<'_>) -> Result<Option<&'static str>, BadInput> {
-    let standards = ["nr-uci", "nr-pdcch", "nr-pbch", "ccsds-ldpc"];
+    let standards = ["nr-uci", "nr-pdcch", "nr-pbch", "ccsds-ldpc", "lte-tbcc"];
     let standard =
         reader.peek(("code", "standard")).map(|node| node.choice(&standards)).transpose()?;
-    let has_matrix =
-        linear::MATRIX_KEYS.into_iter().any(|key| reader.peek(("code", key)).is_some());
+    let has = |key| reader.peek(("code", key)).is_some();
+    if standard == Some("lte-tbcc") || has("generators") {
+        return Ok(Some("convolutional"));
+    }
+    let has_matrix = linear::MATRIX_KEYS.into_iter().any(has);
     let is_linear = has_matrix || standard == Some("ccsds-ldpc") || linear::is_small_block(reader);
     Ok(is_linear.then_some("linear"))
 }

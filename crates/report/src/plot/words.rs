@@ -61,6 +61,8 @@ pub(super) fn value(column: &str, value: &Value) -> String {
         ("algorithm", "ml") => "ML",
         ("algorithm", "osd") => "OSD",
         ("algorithm", "orbgrand") => "ORBGRAND",
+        ("algorithm", "list-viterbi") => "list Viterbi",
+        ("family", "convolutional") => "convolutional code",
         ("family", "bch") => "BCH",
         ("family", "golay") => "Golay",
         ("family", "crc") => "CRC code",
@@ -78,7 +80,7 @@ pub(super) fn value(column: &str, value: &Value) -> String {
         ("channel", "bsc" | "bec" | "awgn" | "ids") | ("modulation", _) => {
             return text.to_uppercase().replace("QAM", "-QAM");
         }
-        ("standard", _) => return text.to_uppercase().replace("NR-", "5G ").replace("S-L", "S L"),
+        ("standard", _) => return text.to_uppercase().replace("NR-", "5G ").replace('-', " "),
         _ => return text,
     }
     .to_owned()

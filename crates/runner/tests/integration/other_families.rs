@@ -173,12 +173,13 @@ fn each_code_gets_a_decoder_that_suits_it() {
     { standard = "ccsds-ldpc" },
     { family = "bch", n = 63, k = 36 },
     { family = "crc", k = 20, crc = "nr-crc11" },
+    { standard = "lte-tbcc", k = 16 },
 ]
 channel = { type = "biawgn", ebn0_db = 5 }
 stop = { frames = 500 }"#;
     let rows = Workdir::new().rows("error-rates", settings);
-    assert_eq!(column(&rows, "algorithm"), ["ml", "ml", "", "bp", "osd", "ml"]);
-    assert_eq!(column(&rows, "n"), ["48", "48", "48", "128", "63", "31"]);
+    assert_eq!(column(&rows, "algorithm"), ["ml", "ml", "", "bp", "osd", "ml", "list-viterbi"]);
+    assert_eq!(column(&rows, "n"), ["48", "48", "48", "128", "63", "31", "48"]);
     assert!(rows.iter().all(|row| number(row, "tep") < 0.1));
 }
 
@@ -214,4 +215,12 @@ fn rare_errors_of_the_golay_code_meet_its_union_bound() {
         (number(&rates, "tep") - number(&bound, "tep")).abs() < width,
         "{rates:?} against {bound:?}"
     );
+}
+
+/// The code has 11 paths of weight 10, and each can start at any of the 64 inputs.
+#[test]
+fn a_tail_biting_code_has_a_spectrum() {
+    let code = "code = { generators = [\"0o133\", \"0o171\"], k = 64 }";
+    let output = Workdir::new().write("c.toml", code).succeed("spectrum c.toml --terms 1");
+    assert_eq!(output, "weight,count,exact\n10,704,true\n");
 }
