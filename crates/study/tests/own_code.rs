@@ -110,8 +110,8 @@ fn settings_that_do_not_fit_the_code_are_refused() {
             "has no effect",
         ),
         (
-            "bound",
-            format!("{BCH_15_5}\n{channel}\nbound = {{ type = \"union\" }}"),
+            "deletion",
+            format!("{BCH_15_5}\nchannel = {{ type = \"bec-deletion\", erasure = 0.1 }}"),
             "takes only polar codes",
         ),
     ] {

@@ -216,7 +216,7 @@ fn two_segments_are_simulated_with_either_sampling() {
 #[test]
 fn combinations_that_cannot_work_are_refused() {
     for (code, words) in [
-        ("standard = \"nr-uci\", n = 64, k = 11", ["code.k", "12 to 1706"]),
+        ("standard = \"nr-uci\", n = 4000, k = 1707", ["code.k", "12 to 1706"]),
         ("standard = \"nr-pbch\", n = 512", ["code.n", "38.212"]),
         ("standard = \"nr-uci\", n = 64, k = 20, crc = 0x43", ["code.crc", "no effect"]),
         ("n = 64, k = 20, precoder = 0o155, systematic = true", ["code.precoder", "systematic"]),
