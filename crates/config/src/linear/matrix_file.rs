@@ -114,6 +114,7 @@ fn of_text(text: &str) -> Result<Vec<Bits>, Fault> {
     let mut lines: Vec<Line<'_>> = Vec::new();
     for (line, number) in text.lines().zip(1..) {
         let code = line.split(['#', '%']).next().unwrap_or_default();
+        check_cells(line, code).map_err(|problem| (number, problem))?;
         // In MATLAB's and NumPy's notation, a name may come first, and one line may hold several rows.
         let array = code.split_once('[').filter(|(before, _)| before.contains(['=', '(']));
         let (code, is_array) = (array.map_or(code, |(_, array)| array), code.contains(['[', ']']));
@@ -159,6 +160,20 @@ fn of_text(text: &str) -> Result<Vec<Bits>, Fault> {
         return Err((lines[0].0, problem));
     }
     check_shape(shape).map(|()| rows).map_err(|problem| (0, problem))
+}
+
+/// Refuses what a spreadsheet leaves in place of a number, which would otherwise pass for a comment or for spacing.
+/// `code` is the line without its comment.
+fn check_cells(line: &str, code: &str) -> Result<(), String> {
+    let errors = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+    if let Some(error) = errors.iter().find(|error| line[code.len()..].starts_with(**error)) {
+        return Err(format!("`{error}` is neither 0 nor 1"));
+    }
+    let mut cells = code.trim_end_matches([',', ';', ' ', '\t']).split([',', ';']);
+    if cells.clone().count() > 1 && !code.contains(['[', ']']) && cells.any(|cell| cell.trim().is_empty()) {
+        return Err("a cell is empty; write 0 for a zero".to_owned());
+    }
+    Ok(())
 }
 
 /// A row whose fields are strings of bits, or numbers such as `1.0e+00`.

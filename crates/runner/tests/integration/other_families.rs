@@ -109,7 +109,7 @@ fn a_matrix_with_a_row_for_each_code_bit_is_turned_with_a_warning() {
 #[test]
 fn a_broken_matrix_is_refused_with_its_line() {
     let full = mat_element(2, &entries(true));
-    let cases: [(Vec<u8>, &[&str]); 13] = [
+    let cases: [(Vec<u8>, &[&str]); 15] = [
         (ALIST.replace("2 3 4 7", "2 3 4 6").into(), &["matrix:14:", "row 3 disagrees"]),
         (ALIST.replace("2 3 0", "2 4 0").into(), &["matrix:8:", "column 4", "at most 3"]),
         (ALIST.replace("1 3 0", "1 1 0").into(), &["matrix:6:", "twice"]),
@@ -119,6 +119,8 @@ fn a_broken_matrix_is_refused_with_its_line() {
         ("1110100\n\n101101\n".into(), &["matrix:3:", "6 bits"]),
         ("1 1 1 0\n1 0 2 1\n".into(), &["matrix:2:", "`2`"]),
         ("4 7\n1110100\n1011010\n".into(), &["matrix:1:", "2 rows"]),
+        ("#N/A,1,1\n1,0,1\n".into(), &["matrix:1:", "#N/A"]),
+        ("1,,1,0\n0,,1,1\n".into(), &["matrix:1:", "empty"]),
         ("".into(), &["matrix:", "0 rows"]),
         (npy("|u1", "False", &[2; 21]), &["row 1, column 1", "is 2"]),
         (mat(&[("A", 6, &full), ("B", 6, &full)]), &["A, B", "name it H"]),
