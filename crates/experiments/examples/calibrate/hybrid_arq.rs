@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::time::Instant;
 
-use experiments::{Estimate, Sampling, Stop};
+use experiments::{Estimate, Method, Sampling, Stop};
 use rayon::prelude::*;
 
 use crate::PAIR_TEP;
@@ -42,7 +42,8 @@ fn rates(scheme: Scheme, truth: [Option<Estimate>; 2]) -> Runs {
         let rates = scheme.run(Sampling::Weighted, Stop::errors(ERRORS, 10_000_000), seed);
         let pairs = [rates.tep, rates.uep].into_iter().zip(truth);
         let pairs = pairs.filter_map(|(estimate, truth)| Some((estimate, truth?))).collect();
-        Run { is_trusted: rates.untrusted_because.is_none(), has_counted: false, pairs }
+        let has_counted = rates.method == Some(Method::Plain);
+        Run { is_trusted: rates.untrusted_because.is_none(), has_counted, pairs }
     })
 }
 

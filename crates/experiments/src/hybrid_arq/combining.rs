@@ -6,7 +6,7 @@ use std::sync::Arc;
 use channels::Level;
 use codes::{Codec, MAX_LENGTH, ObservationKind, Simd};
 use detect::{Detector, Statistic};
-use link::{Attempt, LinkError, Links, Protocol, ResidualEstimator, Round};
+use link::{Attempt, LinkError, Links, Protocol, Round};
 use montecarlo::{Part, Simulation, Stream, Tally};
 use polar_core::PolarCode;
 
@@ -166,14 +166,7 @@ impl CombiningExperiment {
         let protocol = Arc::new(protocol);
         let weighted = match self.link.sampling {
             Sampling::Weighted => {
-                let purpose = ("harq rates", true);
-                ResidualEstimator::new(
-                    &protocol,
-                    threshold,
-                    purpose,
-                    self.stop.max_frames,
-                    simulation,
-                )?
+                delivery::estimator(&protocol, threshold, &self.stop, simulation)?
             }
             Sampling::Plain => None,
         };

@@ -1,6 +1,8 @@
 //! Runs the messages of any scheme until a stopping rule is met, and gives the rates that all schemes have.
 
-use link::{Distrust, Method, Residual, ResidualEstimator};
+use std::sync::Arc;
+
+use link::{Distrust, LinkError, Method, Protocol, Residual, ResidualEstimator};
 use montecarlo::{Estimate, Sampler, Simulation};
 use numerics::gaussian::Z_95;
 
@@ -44,6 +46,16 @@ pub(super) struct Format {
     pub(super) lengths: Vec<usize>,
     pub(super) bits_per_symbol: usize,
     pub(super) has_genie: bool,
+}
+
+/// The rare-event estimator of the rates that are reported, if one is possible.
+pub(super) fn estimator<'a, 'b>(
+    protocol: &Arc<Protocol>,
+    threshold: f64,
+    stop: &Stop,
+    simulation: &'b SimulationContext<'a>,
+) -> Result<Option<ResidualEstimator<'a, 'b>>, LinkError> {
+    ResidualEstimator::new(protocol, threshold, ("harq rates", true), stop.max_frames, simulation)
 }
 
 /// `messages` must tally [`Outcomes`]. With a `weighted` estimator, that gives the residual error rates.

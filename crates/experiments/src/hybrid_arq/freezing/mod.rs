@@ -11,7 +11,7 @@ use channels::{ChannelFamily, Level};
 use codes::Code;
 use detect::Detector;
 use harq::{Check, Concatenation, Guess, LlrThreshold, RoundDecoding, Scheme};
-use link::{Protocol, ResidualEstimator, Round};
+use link::{Protocol, Round};
 use montecarlo::Estimate;
 use polar_core::{Arithmetic, Crc, DecoderSettings, Probability};
 
@@ -200,14 +200,7 @@ impl HarqExperiment {
                     Check::Detector { detector, .. } => detector.threshold(),
                     _ => 0.0,
                 };
-                let purpose = ("harq rates", true);
-                ResidualEstimator::new(
-                    &protocol,
-                    threshold,
-                    purpose,
-                    self.stop.max_frames,
-                    simulation,
-                )?
+                delivery::estimator(&protocol, threshold, &self.stop, simulation)?
             }
             Sampling::Plain => None,
         };
