@@ -102,9 +102,9 @@ impl<'a> Elements<'a> {
                 return None;
             }
             for (column, span) in starts.windows(2).take(columns).enumerate() {
-                for at in span[0]..span[1] {
-                    entries
-                        .push(([*indices.get(at).filter(|&&row| row < rows)?, column], values[at]));
+                let span = span[0]..span[1];
+                for (&row, &value) in indices.get(span.clone())?.iter().zip(&values[span]) {
+                    entries.push(([(row < rows).then_some(row)?, column], value));
                 }
             }
             entries.retain(|(_, value)| *value != 0.0);

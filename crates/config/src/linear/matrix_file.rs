@@ -170,7 +170,10 @@ fn check_cells(line: &str, code: &str) -> Result<(), String> {
         return Err(format!("`{error}` is neither 0 nor 1"));
     }
     let mut cells = code.trim_end_matches([',', ';', ' ', '\t']).split([',', ';']);
-    if cells.clone().count() > 1 && !code.contains(['[', ']']) && cells.any(|cell| cell.trim().is_empty()) {
+    if cells.clone().count() > 1
+        && !code.contains(['[', ']'])
+        && cells.any(|cell| cell.trim().is_empty())
+    {
         return Err("a cell is empty; write 0 for a zero".to_owned());
     }
     Ok(())

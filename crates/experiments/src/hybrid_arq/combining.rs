@@ -173,7 +173,7 @@ impl CombiningExperiment {
         let format = Format {
             message_bits: protocol.k(),
             lengths: protocol.lengths(),
-            bits_per_symbol: self.link.channel.bits_per_symbol(),
+            channel: &*self.link.channel,
             has_genie: self.detector.is_none(),
         };
         let messages = Messages {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use channels::{ChannelFamily, Model};
 use link::{Distrust, LinkError, Method, Protocol, Residual, ResidualEstimator};
 use montecarlo::{Estimate, Sampler, Simulation};
 use numerics::gaussian::Z_95;
@@ -18,7 +19,7 @@ pub struct DeliveryRates {
     pub frames: u64,
     /// The throughput k(1 − ε)/E\[N\] for messages of k bits that take N code bits, in message bits per code bit.
     pub throughput: Estimate,
-    /// The same in message bits per symbol, if a symbol has several bits. Each round takes whole symbols.
+    /// The same in message bits per symbol, if a symbol has several bits. Each round takes whole symbols, and its pilots count.
     pub spectral_efficiency: Option<Estimate>,
     /// The mean number of rounds.
     pub mean_rounds: Estimate,
@@ -40,11 +41,11 @@ pub struct DeliveryRates {
 }
 
 /// What the rates depend on besides the outcomes of messages.
-pub(super) struct Format {
+pub(super) struct Format<'a> {
     pub(super) message_bits: usize,
     /// The code bits of each round.
     pub(super) lengths: Vec<usize>,
-    pub(super) bits_per_symbol: usize,
+    pub(super) channel: &'a (dyn ChannelFamily + 'static),
     pub(super) has_genie: bool,
 }
 
@@ -61,12 +62,12 @@ pub(super) fn estimator<'a, 'b>(
 /// `messages` must tally [`Outcomes`]. With a `weighted` estimator, that gives the residual error rates.
 pub(super) fn measure(
     messages: impl Simulation<Error = ExperimentError>,
-    format: &Format,
+    format: &Format<'_>,
     mut weighted: Option<ResidualEstimator<'_, '_>>,
     stop: &Stop,
     simulation: &SimulationContext<'_>,
 ) -> Result<DeliveryRates, ExperimentError> {
-    let Format { message_bits, ref lengths, bits_per_symbol, has_genie } = *format;
+    let Format { message_bits, ref lengths, channel, has_genie } = *format;
     let mut sampler = Sampler::new(messages, simulation.context())?;
     let measure = |frames: u64| {
         let tally = sampler.tally(0, frames)?.clone();
@@ -93,7 +94,12 @@ pub(super) fn measure(
         stop.run_until_met(simulation.context().progress, measure)?;
     let outcomes = Outcomes::new(&tally.cells);
     let residual = weighted.unwrap_or_else(|| outcomes.wrong().rates());
-    let symbols: Vec<usize> = lengths.iter().map(|bits| bits.div_ceil(bits_per_symbol)).collect();
+    let (bits_per_symbol, pilots) = match channel.as_model() {
+        Some(Model::PhaseNoise { pilots }) => (channel.bits_per_symbol(), pilots as usize),
+        _ => (channel.bits_per_symbol(), 0),
+    };
+    let symbols: Vec<usize> =
+        lengths.iter().map(|bits| bits.div_ceil(bits_per_symbol) + pilots).collect();
     Ok(DeliveryRates {
         frames: tally.frames,
         throughput: outcomes.throughput(message_bits, lengths),

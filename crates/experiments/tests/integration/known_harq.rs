@@ -18,9 +18,9 @@ use crate::known::{self, Case, code, db, probability, reed_muller};
 
 #[derive(Clone)]
 pub(crate) enum Scheme {
-    Combining(CombiningExperiment),
+    Combining(Box<CombiningExperiment>),
     /// The receiver's guesses are the true noise level.
-    Freezing(HarqExperiment),
+    Freezing(Box<HarqExperiment>),
 }
 
 /// A scheme with its residual TEP, its UEP and its mean number of rounds, where they are known.
@@ -37,7 +37,7 @@ impl Scheme {
     ) -> Self {
         let mut experiment = CombiningExperiment::new(case.link, retransmission, case.level);
         experiment.detector = detector.map(Into::into);
-        Self::Combining(experiment)
+        Self::Combining(experiment.into())
     }
 
     pub(crate) fn run(&self, sampling: Sampling, stop: Stop, seed: u64) -> DeliveryRates {
@@ -165,7 +165,7 @@ pub(crate) fn one_frozen_block(ebn0_db: f64) -> KnownScheme {
     let (level, size) = (db(ebn0_db), FirstRound::Bits(64));
     let experiment = HarqExperiment::new(128, Profile::Nr, size, vec![level], level);
     let truth = [known::density_evolution(128, 64, ebn0_db).truth[0], None, Some(1.0)];
-    KnownScheme { scheme: Scheme::Freezing(experiment), truth }
+    KnownScheme { scheme: Scheme::Freezing(experiment.into()), truth }
 }
 
 /// The name of the channel, that of the scheme, and each scheme on each kind of channel. The decoders and the rules
@@ -210,7 +210,7 @@ pub(crate) fn pairs() -> Vec<([&'static str; 2], Scheme)> {
         freezing.list_size = if row % acknowledgements.len() < 3 { 1 } else { 4 };
         all.push(([name, "chase"], combining(64, Retransmission::Chase(2), row)));
         all.push(([name, "puncturing"], combining(128, puncturing, row + 9)));
-        all.push(([name, "incremental-freezing"], Scheme::Freezing(freezing)));
+        all.push(([name, "incremental-freezing"], Scheme::Freezing(freezing.into())));
     }
     all
 }

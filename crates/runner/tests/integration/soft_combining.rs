@@ -129,3 +129,30 @@ fn settings_that_do_not_fit_a_scheme_are_refused() {
             .refuse("run c.toml", words);
     }
 }
+
+#[test]
+fn further_noise_levels_have_the_unit_of_the_channel() {
+    let run = |harq: &str| {
+        let rest = "channel = { type = \"awgn\", modulation = \"64qam\", esn0_db = 12 }\n\
+                    detector = { type = \"soft-output\" }\ntarget = { uep = 1e-2 }\nstop = { frames = 2000 }";
+        let row = Workdir::new().rows("harq", &format!("{harq}\n{rest}")).remove(0);
+        ["log2_threshold", "throughput"].map(|column| number(&row, column))
+    };
+    let puncturing = "code = { n = 64, k = 16 }\nharq.scheme = \"puncturing\"\nharq.rounds = 2";
+    assert_eq!(run(puncturing), run(&format!("{puncturing}\nharq.tune_for = [12]")));
+    let freezing = "code.n = 32\nharq.first_round_bits = 16";
+    assert_eq!(
+        run(&format!("{freezing}\nharq.rounds = 2")),
+        run(&format!("{freezing}\nharq.guesses = [12, 12]"))
+    );
+}
+
+#[test]
+fn pilots_count_in_the_spectral_efficiency() {
+    let settings = r#"code = { n = 64, k = 16, construction = "nr" }
+harq = { scheme = "puncturing", rounds = 2 }
+channel = { type = "phase-noise", pilots = 16, esn0_db = 30 }
+stop = { frames = 100 }"#;
+    let row = Workdir::new().rows("harq", settings).remove(0);
+    assert_eq!([&row["throughput"], &row["spectral_efficiency"]], ["0.5", "0.5"]);
+}

@@ -29,7 +29,7 @@ pub(super) fn read(reader: &mut Reader<'_>, registry: &Registry) -> Result<Task,
     }
 }
 
-/// Reads a list of noise levels of the same kind as `like`.
+/// Reads a list of noise levels of the same kind as `like`. They are values of Es/N0 if the channel's own level is.
 fn levels(reader: &mut Reader<'_>, key: &'static str, like: Level) -> Result<Vec<Level>, BadInput> {
     let range = match like {
         Level::EbN0(_) => EbN0::MIN_DB..=EbN0::MAX_DB,
@@ -37,9 +37,13 @@ fn levels(reader: &mut Reader<'_>, key: &'static str, like: Level) -> Result<Vec
         _ => 0.0..=1.0,
     };
     let values = reader.list(("harq", key), |node| node.number(range.clone()))?.unwrap_or_default();
+    let is_esn0 = reader.peek(("channel", "esn0_db")).is_some() && matches!(like, Level::EbN0(_));
+    let gain_db = reader.symbol_gain_db().filter(|_| is_esn0).unwrap_or(0.0);
     values
         .into_iter()
-        .map(|value| like.with_value(value).map_err(|error| reader.error(("harq", key), error)))
+        .map(|value| {
+            like.with_value(value - gain_db).map_err(|error| reader.error(("harq", key), error))
+        })
         .collect()
 }
 

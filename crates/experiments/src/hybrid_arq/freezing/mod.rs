@@ -207,7 +207,7 @@ impl HarqExperiment {
         let format = Format {
             message_bits: scheme.message_bits(),
             lengths: vec![self.n; scheme.rounds()],
-            bits_per_symbol: channel.family.bits_per_symbol(),
+            channel: &*channel.family,
             has_genie: *scheme.check() == Check::External,
         };
         let messages = Deliveries(Exchange::new(self, &scheme, self.level, "rates", simulation)?);
