@@ -101,7 +101,11 @@ fn settings_that_do_not_fit_the_code_are_refused() {
             "`bp` does not fit this code; these do: exhaustive",
         ),
         ("error-rates", code("n = 7, k = 3, exponents = [0, 1, 3]"), "this is a (7, 4) code"),
-        ("error-rates", code("n = 31, exponents = [0, 2, 5]"), "no decoder fits"),
+        (
+            "error-rates",
+            code("n = 31, exponents = [0, 2, 5]") + "\ndecoder.algorithm = \"exhaustive\"",
+            "these do: ml, osd, orbgrand",
+        ),
         ("error-rates", code("n = 7, exponents = [0, 7]"), "from 0 to 6"),
         ("error-rates", code("n = 7, exponents = []"), "`code.exponents`: missing"),
         (

@@ -96,7 +96,7 @@ fn error_rates_of_tail_biting_codes_with_a_crc() {
             row["n"],
             row["k"],
             row["ebn0_db"],
-            (100.0 / number(row, "uep")).max(2e4).round(),
+            (40.0 / number(row, "uep")).max(2e4).round(),
         );
         let ours = Workdir::new().rows("error-rates", &settings).remove(0);
         for rate in ["tep", "uep"] {

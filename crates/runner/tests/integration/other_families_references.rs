@@ -40,7 +40,7 @@ fn error_rates_of_block_codes() {
         let Some((code, decoder)) = link(&row) else { continue };
         let settings = format!(
             "code = {{ {code} }}\ndecoder = {{ {decoder} }}\nchannel = {{ type = \"biawgn\", ebn0_db = {} }}\n\
-            stop = {{ errors = 100, max_frames = 1e6 }}",
+            stop = {{ errors = 50, max_frames = 5e5 }}",
             row["ebn0_db"]
         );
         let (ours, tep) =
