@@ -7,7 +7,7 @@ use super::systematic::{Frame, Systematic};
 use crate::matrix::transpose;
 
 /// Loops over columns run in blocks of this many, so that they fill vectors.
-const BLOCK: usize = 8;
+const BLOCK: usize = 32;
 
 /// Up to this length, counting the larger values sorts faster than comparisons do.
 const SORTED_BY_COUNTING: usize = 256;
@@ -78,22 +78,22 @@ impl ReliableBasis {
     /// Puts the columns in descending order of reliability. Of equally reliable ones, the later position comes first.
     #[inline(always)]
     fn sort(&mut self, reliabilities: &[f32]) {
-        for (position, (key, reliability)) in self.keys.iter_mut().zip(reliabilities).enumerate() {
-            *key = u64::from(reliability.to_bits()) << 32 | position as u64;
-        }
-        if self.keys.len() <= SORTED_BY_COUNTING {
-            for (block, start) in self.keys.chunks(32).zip((0..).step_by(32)) {
-                let (mut own, mut larger) = ([0; 32], [0_i64; 32]);
-                own.iter_mut().zip(block).for_each(|(own, &key)| *own = key as i64);
-                for &key in &self.keys {
-                    larger
-                        .iter_mut()
-                        .zip(&own)
-                        .for_each(|(count, &own)| *count += i64::from(key as i64 > own));
-                }
-                (0..block.len()).for_each(|at| self.order[larger[at] as usize] = start + at);
+        if reliabilities.len() <= SORTED_BY_COUNTING {
+            // Each key counts the positions so far that have so many more reliable ones.
+            self.keys.fill(0);
+            for (position, own) in reliabilities.iter().enumerate().rev() {
+                let larger = reliabilities
+                    .iter()
+                    .map(|other| u32::from(other > own))
+                    .fold(0, u32::wrapping_add);
+                let ties = &mut self.keys[larger as usize];
+                self.order[larger as usize + *ties as usize] = position;
+                *ties += 1;
             }
         } else {
+            for (position, (key, own)) in self.keys.iter_mut().zip(reliabilities).enumerate() {
+                *key = u64::from(own.to_bits()) << 32 | position as u64;
+            }
             self.keys.sort_unstable();
             let positions = self.keys.iter().rev().map(|&key| key as u32 as usize);
             self.order.iter_mut().zip(positions).for_each(|(own, position)| *own = position);
@@ -142,8 +142,8 @@ impl ReliableBasis {
                 }
             }
             let change = plane[column] ^ pivot;
-            for block in plane[span].as_chunks_mut::<BLOCK>().0 {
-                *block = block.map(|word| word ^ if word & pivot != 0 { change } else { 0 });
+            for word in &mut plane[span] {
+                *word ^= if *word & pivot != 0 { change } else { 0 };
             }
         }
     }

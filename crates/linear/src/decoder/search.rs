@@ -161,16 +161,18 @@ impl Search {
         while metric + f64::from(self.costs[start]) < self.bound {
             let budget = (self.bound * ROUNDING - metric) as f32;
             let (costs, screens) = (&self.costs[start..][..LANES], &self.screens[start..][..LANES]);
-            let mut passing = 0_u32;
+            let (mut least, mut passing) = ([0.0; LANES], 0_u32);
             for lane in 0..LANES {
                 let errors = (screen ^ screens[lane]).count_ones() as i32 as f32;
-                passing |= u32::from(costs[lane] + errors * self.least_cost < budget) << lane;
+                least[lane] = costs[lane] + errors * self.least_cost;
+                passing |= u32::from(least[lane] < budget);
             }
-            while passing != 0 {
-                let last = start + passing.trailing_zeros() as usize;
-                self.flipped[weight - 1] = last;
-                self.evaluate(weight, metric + f64::from(self.costs[last]));
-                passing &= passing - 1;
+            if passing != 0 {
+                for last in (0..LANES).filter(|&lane| least[lane] < budget).map(|lane| start + lane)
+                {
+                    self.flipped[weight - 1] = last;
+                    self.evaluate(weight, metric + f64::from(self.costs[last]));
+                }
             }
             start += LANES;
         }
