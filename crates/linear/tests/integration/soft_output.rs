@@ -31,9 +31,11 @@ fn assert_calibrated(
         let own = outcomes.iter().filter(|(chance, _)| (low..high).contains(chance));
         let predicted: f64 = own.clone().map(|(chance, _)| chance).sum();
         let counted = own.filter(|(_, is_wrong)| *is_wrong).count() as f64;
-        println!("{key} from {low}: {predicted:.1} predicted, {counted} counted");
         let is_under = |count: f64, mean: f64| count <= mean + 3.0 * (mean + 1.0).sqrt();
-        assert!(is_under(counted, 2.0 * predicted) && is_under(predicted / 2.0, counted), "{key}");
+        assert!(
+            is_under(counted, 2.0 * predicted) && is_under(predicted / 2.0, counted),
+            "{key} from {low}: {predicted:.1} predicted, {counted} counted"
+        );
     }
 }
 

@@ -17,7 +17,7 @@ fn link(row: &Record) -> Option<(String, String)> {
     let decoder = match (row["decoder"].as_str(), row["n"].as_str()) {
         ("ML", "24") => "algorithm = \"ml\"".to_owned(),
         ("ML", "63") => "algorithm = \"osd\", order = 36".to_owned(),
-        // At (128, 64), fewer than one error in twenty of this order is not one of maximum likelihood too.
+        // At (128, 64) this order is close to maximum likelihood, and the full one would take too long.
         ("ML", _) => "algorithm = \"osd\", order = 5".to_owned(),
         ("layered sum-product; 50 iterations", _) => {
             "algorithm = \"bp\", iterations = 50".to_owned()
@@ -45,10 +45,6 @@ fn error_rates_of_block_codes() {
         );
         let (ours, tep) =
             (Workdir::new().rows("error-rates", &settings).remove(0), number(&row, "tep"));
-        println!(
-            "{code}, {decoder}, {} dB: {} of {} errors against {tep}",
-            row["ebn0_db"], ours["tep"], ours["errors"]
-        );
         // A row without a count of errors is good to about 20 %.
         let errors = if row["errors"].is_empty() { 100.0 } else { number(&row, "errors") };
         assert_matches(&ours, "tep", tep, tep / errors.sqrt(), 0.0);
