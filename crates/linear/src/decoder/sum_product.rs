@@ -23,9 +23,13 @@ const BATCH: usize = 256;
 /// The largest tanh value of a check's message, which is an LLR of 16.6.
 const SUREST: f32 = 1.0 - f32::EPSILON;
 
-/// The largest posterior ratio, and the largest LLR of the channel. No product with a message overflows.
-const LARGEST_RATIO: f32 = 1e30;
+/// The largest LLR of the channel, and the largest ratio that the tanh rule tells from certainty.
 const LARGEST_LLR: f32 = 69.0;
+const LARGEST_RATIO: f32 = 1e30;
+
+/// The largest posterior ratio. A posterior must stay the product of its messages, since each check divides its own out
+/// again, and single precision would cut it off at five certain ones. That costs a quarter more errors on CCSDS's code.
+const LARGEST_POSTERIOR: f64 = 1e290;
 
 /// Belief propagation on the parity-check matrix that a [`LinearCode`] was made from. It stops at the first codeword.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -71,7 +75,7 @@ impl DecodingAlgorithm for SumProduct {
         let graph = Graph {
             posteriors: vec![[1.0; LANES]; code.n],
             messages: vec![[1.0; LANES]; checks.iter().map(Vec::len).sum()],
-            incoming: vec![[[0.0; LANES]; 3]; degree],
+            incoming: vec![Default::default(); degree],
             checks,
         };
         let (frame, errors) = (Frame::new(&code), vec![0; code.n.div_ceil(64)]);
@@ -123,20 +127,24 @@ impl DecodingAlgorithm for SumProduct {
 /// The Tanner graph, with the messages of each lane.
 struct Graph {
     checks: Vec<Vec<u32>>,
-    posteriors: Vec<Lanes>,
+    posteriors: Vec<[f64; LANES]>,
     /// The message of each check to each of its bits, in the order of `checks`.
     messages: Vec<Lanes>,
     /// For each bit of the current check: its message, the tanh value of that, and the product of the earlier ones.
-    incoming: Vec<[Lanes; 3]>,
+    incoming: Vec<([f64; LANES], Lanes, Lanes)>,
 }
 
 #[inline(always)]
-fn each(lane: impl FnMut(usize) -> f32) -> Lanes {
-    std::array::from_fn(lane)
+fn each<T: Copy + Default>(lane: impl Fn(usize) -> T) -> [T; LANES] {
+    let mut all = [T::default(); LANES];
+    for (index, own) in all.iter_mut().enumerate() {
+        *own = lane(index);
+    }
+    all
 }
 
 #[inline(always)]
-fn within(value: f32, least: f32, most: f32) -> f32 {
+fn within<T: PartialOrd>(value: T, least: T, most: T) -> T {
     let value = if value > least { value } else { least };
     if value < most { value } else { most }
 }
@@ -152,20 +160,25 @@ impl Graph {
             let mut product = [1.0; LANES];
             for ((&bit, old), incoming) in check.iter().zip(&*own).zip(&mut self.incoming) {
                 let (posterior, old) = (self.posteriors[bit as usize], *old);
-                let ratio =
-                    each(|lane| posterior[lane] / if kept[lane] > 0.0 { old[lane] } else { 1.0 });
-                let tanh = each(|lane| (ratio[lane] - 1.0) / (ratio[lane] + 1.0));
-                *incoming = [ratio, tanh, product];
+                let inverse = each(|lane| if kept[lane] > 0.0 { old[lane].recip() } else { 1.0 });
+                let ratio = each(|lane| posterior[lane] * f64::from(inverse[lane]));
+                let single = each(|lane| within(ratio[lane] as f32, 0.0, LARGEST_RATIO));
+                let tanh = each(|lane| (single[lane] - 1.0) / (single[lane] + 1.0));
+                *incoming = (ratio, tanh, product);
                 product = each(|lane| product[lane] * tanh[lane]);
             }
             let mut later = [1.0; LANES];
-            for ((&bit, new), &[ratio, tanh, earlier]) in
+            for ((&bit, new), &(ratio, tanh, earlier)) in
                 check.iter().zip(own).zip(&self.incoming[..check.len()]).rev()
             {
                 let others = each(|lane| within(earlier[lane] * later[lane], -SUREST, SUREST));
                 let message = each(|lane| (1.0 + others[lane]) / (1.0 - others[lane]));
                 self.posteriors[bit as usize] = each(|lane| {
-                    within(ratio[lane] * message[lane], LARGEST_RATIO.recip(), LARGEST_RATIO)
+                    within(
+                        ratio[lane] * f64::from(message[lane]),
+                        LARGEST_POSTERIOR.recip(),
+                        LARGEST_POSTERIOR,
+                    )
                 });
                 (*new, later) = (message, each(|lane| later[lane] * tanh[lane]));
             }
@@ -175,17 +188,16 @@ impl Graph {
     /// For each lane, whether its hard decisions pass every check.
     #[inline(always)]
     fn are_codewords(&self) -> [bool; LANES] {
-        let mut failed = [0_u32; LANES];
+        let mut failed = [0_u64; LANES];
         for check in &self.checks {
             let mut parity = [0; LANES];
             for &bit in check {
                 let posterior = self.posteriors[bit as usize];
-                parity =
-                    std::array::from_fn(|lane| parity[lane] ^ (posterior[lane] - 1.0).to_bits());
+                parity = each(|lane| parity[lane] ^ (posterior[lane] - 1.0).to_bits());
             }
-            failed = std::array::from_fn(|lane| failed[lane] | parity[lane]);
+            failed = each(|lane| failed[lane] | parity[lane]);
         }
-        failed.map(|signs| signs >> 31 == 0)
+        failed.map(|signs| signs >> 63 == 0)
     }
 }
 
@@ -244,7 +256,7 @@ impl Decoder {
             list.set_unlisted_metric(unlisted);
         }
         if needs.posteriors {
-            list.posteriors.extend(graph.posteriors.iter().map(|own| own[lane].ln()));
+            list.posteriors.extend(graph.posteriors.iter().map(|own| own[lane].ln() as f32));
         }
         Ok(())
     }
@@ -265,7 +277,7 @@ impl BatchDecoder for Decoder {
             for lane in (0..LANES).filter(|&lane| fresh[lane]) {
                 let Some(frame) = waiting.next() else { break };
                 for (posterior, llr) in self.graph.posteriors.iter_mut().zip(&llrs[frame * n..]) {
-                    posterior[lane] = llr.clamp(-LARGEST_LLR, LARGEST_LLR).exp();
+                    posterior[lane] = llr.clamp(-LARGEST_LLR, LARGEST_LLR).exp().into();
                 }
                 lanes[lane] = Some((frame, 0));
             }

@@ -178,6 +178,22 @@ fn sum_product_has_the_posteriors_of_the_tanh_rule() {
     assert_eq!(lists.iter().map(List::work).collect::<HashSet<_>>().len(), 4);
 }
 
+/// Bit 0 is in twelve checks, each with one bit that is sure of a 0 or of a 1, and the last check is never satisfied.
+#[test]
+fn sum_product_keeps_a_posterior_of_many_certain_messages() {
+    let pair = |a: usize, b: usize| (0..15).map(|bit| bit == a || bit == b).collect();
+    let checks = (1..13).map(|other| pair(0, other)).chain([pair(13, 14)]).collect();
+    let code = LinearCode::from_parity_checks(checks).unwrap();
+    let (mut llrs, mut needs) = ([60.0; 15], Needs::default());
+    (llrs[0], llrs[14], needs.posteriors) = (1.0, -60.0, true);
+    llrs[9..13].fill(-60.0);
+    // Eight messages are for a 0 and four for a 1, and each is cut off at an LLR of 16.6.
+    for iterations in [1, 5] {
+        let list = decode(&code, SumProduct::new(iterations), needs, &llrs).remove(0);
+        assert_close(&[list.posteriors()[0].into()], &[1.0 + 4.0 * 16.635], 0.1);
+    }
+}
+
 #[test]
 fn osd_decodes_just_the_frames_on_which_sum_product_fails() {
     let code = LinearCode::ccsds_telecommand(128).unwrap();
