@@ -38,9 +38,12 @@ fn error_rates_of_block_codes() {
     let mut compared = 0;
     for row in reference("short-codes.csv") {
         let Some((code, decoder)) = link(&row) else { continue };
+        // Sum-product decoding is quick enough to count as many errors as the reference did.
+        let stop =
+            if decoder.contains("bp") { "errors = 200" } else { "errors = 50, max_frames = 5e5" };
         let settings = format!(
             "code = {{ {code} }}\ndecoder = {{ {decoder} }}\nchannel = {{ type = \"biawgn\", ebn0_db = {} }}\n\
-            stop = {{ errors = 50, max_frames = 5e5 }}",
+            stop = {{ {stop} }}",
             row["ebn0_db"]
         );
         let (ours, tep) =
