@@ -3,11 +3,13 @@
 mod maximum_likelihood;
 mod orbgrand;
 mod osd;
+mod ratio;
 mod reliable_basis;
 mod search;
 mod sum_product;
 mod syndrome_trellis;
 mod systematic;
+mod tanner_graph;
 mod untried;
 
 use codes::{DecodeError, InputError, List, MAX_LIST_SIZE};

@@ -3,7 +3,6 @@
 use std::f64::consts::LN_2;
 
 use codes::{Bits, BlockCode, CodeError, DecodeError, InputError, List};
-use numerics::signs::bit;
 
 use crate::matrix::{Echelon, add, ones};
 
@@ -14,7 +13,9 @@ const CERTAIN: f32 = 1e30;
 pub(super) struct Systematic {
     pub(super) n: usize,
     pub(super) generator: Echelon,
-    /// The packed input of each row of the generator matrix.
+    /// The packed flags of the information set, and for each of its positions the packed input of that row of the
+    /// generator matrix.
+    information_set: Vec<u64>,
     inputs: Vec<u64>,
     /// The input and the codeword of the zero message. They are not zero if the outer code has a mask.
     zero_input: Bits,
@@ -38,9 +39,14 @@ impl Systematic {
         if generator.rows.len() < code.k() {
             return Err(CodeError::Inconsistent("two messages have the same codeword").into());
         }
-        let inputs = generator.rows.iter().flat_map(|row| &row.words()[width..]).copied().collect();
+        let stride = zero_input.words().len();
+        let (mut information_set, mut inputs) = (vec![0; width], vec![0; n * stride]);
+        for (row, &position) in generator.rows.iter().zip(&generator.pivots) {
+            information_set[position / 64] |= 1 << (position % 64);
+            inputs[position * stride..][..stride].copy_from_slice(&row.words()[width..]);
+        }
         generator.rows.iter_mut().for_each(|row| row.truncate(n));
-        Ok(Self { n, generator, inputs, zero_input, zero_word })
+        Ok(Self { n, generator, information_set, inputs, zero_input, zero_word })
     }
 
     pub(super) fn k(&self) -> usize {
@@ -114,12 +120,18 @@ impl Frame {
         list: &mut List,
     ) -> Result<(), InputError> {
         self.input.copy_from_slice(code.zero_input.words());
-        let width = self.input.len();
+        let stride = self.input.len();
         for (word, input) in self.input.iter_mut().enumerate() {
-            for (row, &position) in code.generator.pivots.iter().enumerate() {
-                let is_one = bit(&self.decisions, position) != bit(errors, position);
-                *input ^= code.inputs[row * width + word] & u64::from(is_one).wrapping_neg();
+            let mut sum = *input;
+            for (index, &chosen) in code.information_set.iter().enumerate() {
+                let mut bits = (self.decisions[index] ^ errors[index]) & chosen;
+                while bits != 0 {
+                    sum ^=
+                        code.inputs[(64 * index + bits.trailing_zeros() as usize) * stride + word];
+                    bits &= bits - 1;
+                }
             }
+            *input = sum;
         }
         list.push(&self.input, if metric < CERTAIN.into() { metric } else { f64::INFINITY }, 0)
     }
