@@ -7,7 +7,7 @@ use convolutional::{
 
 use crate::document::{Data, Node};
 use crate::error::BadInput;
-use crate::registry::Keys;
+use crate::registry::{Keys, log2_window};
 
 /// The keys of the code.
 pub(crate) const KEYS: [&str; 9] = [
@@ -96,16 +96,6 @@ fn generator(node: &Node) -> Result<u32, BadInput> {
 pub(crate) fn decoder(keys: &mut Keys<'_, '_>) -> Result<ListViterbi, BadInput> {
     let list_size =
         keys.count("list_size", 1..=ListViterbi::MAX_LIST_SIZE, Some(DEFAULT_LIST_SIZE))?;
-    let window = keys.optional_number("log2_window", 0.0..=1000.0)?;
-    let window = window.unwrap_or(ListViterbi::DEFAULT_LOG2_WINDOW);
-    let detector = |key| keys.reader().peek(("detector", key));
-    let [kind, threshold] = ["type", "log2_threshold"].map(detector);
-    let threshold = threshold.and_then(|node| node.number(0.0..=1e6).ok());
-    if kind.is_some_and(|node| node.choice(&["threshold"]).is_ok()) && threshold > Some(window) {
-        let warning = format!(
-            "the decoder looks for rivals only within {window} bits of its word, so a higher threshold adds little; raise `decoder.log2_window`"
-        );
-        keys.reader().warn(("detector", "log2_threshold"), warning);
-    }
+    let window = log2_window(keys, ListViterbi::DEFAULT_LOG2_WINDOW, &["threshold"])?;
     Ok(ListViterbi::new(list_size).with_log2_window(window))
 }

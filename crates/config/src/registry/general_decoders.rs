@@ -38,8 +38,10 @@ impl Registry {
                 decoder.list_size = list_size(keys, decoder.list_size)?;
                 Ok(decoder)
             })
-            .block_decoder("osd", &["order", "list_size"], |keys| {
+            .block_decoder("osd", &["order", "list_size", "log2_window"], |keys| {
                 let mut decoder = Osd::new(keys.count("order", ORDERS, Some(2))?);
+                decoder.log2_window =
+                    log2_window(keys, decoder.log2_window, &["threshold", "soft-output"])?;
                 decoder.list_size = list_size(keys, decoder.list_size)?;
                 Ok(decoder)
             })
@@ -57,4 +59,24 @@ impl Registry {
 /// The column is left empty by default, since the size of these lists hardly changes a result.
 fn list_size(keys: &mut Keys<'_, '_>, default: usize) -> Result<usize, BadInput> {
     Ok(keys.optional_count("list_size", 1..=MAX_LIST_SIZE)?.unwrap_or(default))
+}
+
+/// How far a decoder searches for the rivals of its word. A threshold beyond that gets a warning for the `detectors`
+/// that see no farther.
+pub(crate) fn log2_window(
+    keys: &mut Keys<'_, '_>,
+    default: f64,
+    detectors: &[&str],
+) -> Result<f64, BadInput> {
+    let window = keys.optional_number("log2_window", 0.0..=1000.0)?.unwrap_or(default);
+    let detector = |key| keys.reader().peek(("detector", key));
+    let [kind, threshold] = ["type", "log2_threshold"].map(detector);
+    let threshold = threshold.and_then(|node| node.number(0.0..=1e6).ok());
+    if kind.is_some_and(|node| node.choice(detectors).is_ok()) && threshold > Some(window) {
+        let warning = format!(
+            "the decoder looks for rivals only within {window} bits of its word, so a higher threshold adds little; raise `decoder.log2_window`"
+        );
+        keys.reader().warn(("detector", "log2_threshold"), warning);
+    }
+    Ok(window)
 }

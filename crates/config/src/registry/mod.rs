@@ -21,6 +21,7 @@ use polar_core::{ForPolarCodes, PolarAlgorithm};
 pub(crate) use self::built_in::{is_joint, list_decoder};
 use self::entries::DeclaredKey;
 pub(crate) use self::entries::Entries;
+pub(crate) use self::general_decoders::log2_window;
 pub use self::keys::Keys;
 pub(crate) use self::parts::missing_parameter;
 pub(crate) use self::symbols::{deletion_family, ids_at};

@@ -1,5 +1,6 @@
 //! Ordered-statistics decoding (Fossorier and Lin, 1995).
 
+use std::f64::consts::LN_2;
 use std::sync::Arc;
 
 use codes::{BatchDecoder, BlockCode, DecodeError, DecodingAlgorithm, List, Needs};
@@ -9,8 +10,8 @@ use super::search::{Search, Sum, Wanted};
 use super::systematic::Systematic;
 use super::{MAX_DENSE_LENGTH, check_frames, check_sizes};
 
-/// A rival is listed if its metric is within this many nats of the best word's, which is a ratio of 2²⁸·⁸.
-const MARGIN: f64 = 20.0;
+/// The soft output needs a window of at least so many bits, or it would miss rivals that matter.
+const LEAST_SUMMED_WINDOW: f64 = 10.0;
 
 /// The soft output adds up the words whose metrics are within this many nats of the second word's.
 const TAIL: f64 = 8.0;
@@ -23,30 +24,38 @@ const LEAST_MARGIN: f64 = 1.0 / 64.0;
 
 /// Ordered-statistics decoding re-encodes the hard decisions on the k most reliable independent positions, with every
 /// choice of up to `order` of them flipped, and lists the most likely of these words.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Osd {
     /// The most positions that are flipped. From k on, the decoding is maximum-likelihood.
     pub order: usize,
-    /// The most words that are listed. A word that is over e²⁰ times less likely than the best is left out.
+    /// The most words that are listed.
     pub list_size: usize,
+    /// The search for rivals goes down to 2^−`log2_window` times the likelihood of the decoded word. The window should
+    /// exceed the threshold of the detector, and a wider one takes longer.
+    pub log2_window: f64,
 }
 
 impl Osd {
-    /// The decoder of this order, which lists up to 8 words.
+    /// The decoder of this order, which lists up to 8 words within a window of 28 bits.
     pub fn new(order: usize) -> Self {
-        Self { order, list_size: 8 }
+        Self { order, list_size: 8, log2_window: 28.0 }
     }
 
     /// The search that gives what is needed of a code.
     pub(super) fn search(self, code: &dyn BlockCode, needs: Needs) -> Result<Search, DecodeError> {
         check_sizes("OSD", code.n(), self.list_size)?;
+        if self.log2_window.is_nan() || self.log2_window < 0.0 {
+            let problem = format!("the window must be at least 0, not {}", self.log2_window);
+            return Err(DecodeError::Other(problem));
+        }
         let is_lone = needs.ignores_rivals && !needs.leads && !needs.soft_output;
         let sum = Sum { order: self.order.max(LEAST_SUMMED_ORDER), tail: TAIL };
+        let least_window = if needs.soft_output { LEAST_SUMMED_WINDOW } else { 0.0 };
         let wanted = Wanted {
             order: self.order,
             words: if is_lone { 1 } else { self.list_size },
-            margin: MARGIN,
+            margin: self.log2_window.max(least_window) * LN_2,
             sum: needs.soft_output.then_some(sum),
         };
         Ok(Search::new(Systematic::new(code)?, wanted, needs.simd))
@@ -55,7 +64,7 @@ impl Osd {
 
 impl DecodingAlgorithm for Osd {
     fn key(&self) -> String {
-        format!("osd of order {}, list {}", self.order, self.list_size)
+        format!("osd of order {}, list {}, window {}", self.order, self.list_size, self.log2_window)
     }
 
     fn build(

@@ -50,7 +50,7 @@ impl DecodingAlgorithm for SumProduct {
         let problem = "sum-product decoding needs a code that is given by its parity-check matrix";
         let checks = checks(&**code).ok_or_else(|| DecodeError::Other(problem.to_owned()))?.clone();
         // The soft output needs the words that are near the one that is found, and OSD gives those too.
-        let osd = Osd { order: self.order.unwrap_or(2), list_size: 2 };
+        let osd = Osd { list_size: 2, ..Osd::new(self.order.unwrap_or(2)) };
         let mut osd_needs = Needs::new(needs.simd, needs.soft_output);
         osd_needs.ignores_rivals = true;
         let has_osd = self.order.is_some() || needs.soft_output;

@@ -45,21 +45,23 @@ fn osd_lists_the_best_words_of_all_its_patterns() {
     let mut lone = Needs::default();
     lone.ignores_rivals = true;
     let bch = LinearCode::bch(128, 64).unwrap();
-    for (code, order) in [
-        (bch, 2),
-        (random_code(40, 18), 4),
-        (random_code(9, 8), 3),
-        (random_code(300, 130), 1),
-        (random_code(70, 3), 0),
+    for (code, order, log2_window) in [
+        (bch, 2, 28.0),
+        (random_code(40, 18), 4, 10.5),
+        (random_code(9, 8), 3, 28.0),
+        (random_code(300, 130), 1, 12.0),
+        (random_code(70, 3), 0, 28.0),
     ] {
+        let mut osd = Osd::new(order);
+        osd.log2_window = log2_window;
         for channel in CHANNELS {
             let llrs: Vec<f32> = frames(&code, 1.0, 12).1.into_iter().map(channel).collect();
-            let all = [Needs::default(), soft(), lone]
-                .map(|needs| decode(&code, Osd::new(order), needs, &llrs));
+            let all =
+                [Needs::default(), soft(), lone].map(|needs| decode(&code, osd, needs, &llrs));
             for (index, llrs) in llrs.chunks(code.n()).enumerate() {
                 let tested = plain::osd(&code, order, llrs);
-                let near =
-                    tested.iter().take(8).filter(|&&own| own < tested[0] + 20.0).count().max(1);
+                let limit = tested[0] + log2_window * std::f64::consts::LN_2;
+                let near = tested.iter().take(8).filter(|&&own| own < limit).count().max(1);
                 for (lists, count) in all.iter().zip([near, near, 1]) {
                     assert_close(&metrics(&code, &lists[index], llrs), &tested[..count], 1e-9);
                     assert_eq!(lists[index].candidate(0), all[0][index].candidate(0));
