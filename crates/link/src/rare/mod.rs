@@ -42,7 +42,7 @@ use crate::retransmission::RoundEvent;
 
 /// The version of these methods, which is part of the keys of stored work. Raise it with every change to what a
 /// replicate adds to a tally.
-pub(crate) const METHOD: u32 = 2;
+pub(crate) const METHOD: u32 = 3;
 
 /// A link at one noise level, with a sweep of one detector's threshold.
 #[derive(Clone)]

@@ -218,12 +218,14 @@ impl Replicates {
         };
         let thresholds = &cells[RUNS + runs.len()..];
         let wrong_bits = (cells[BIT_ERRORS].sum() / thresholds[0].sum()).min(0.5);
+        let mut unseen_bits = families[0] * if wrong_bits > 0.0 { wrong_bits } else { 0.5 };
+        if matches!(&runs[0], Run::Splitting(scoring, _) if scoring.aims_at_acceptance) {
+            // The families of that run's final set are far smaller than those of all wrong words.
+            unseen_bits = unseen_bits.max(cells[BIT_ERRORS].dispersion(count));
+        }
         Findings {
             rates: thresholds.chunks_exact(2).enumerate().map(threshold).collect(),
-            ber: estimate(
-                cells[BIT_ERRORS],
-                families[0] * if wrong_bits > 0.0 { wrong_bits } else { 0.5 },
-            ),
+            ber: estimate(cells[BIT_ERRORS], unseen_bits),
             low_weight: [0, 1].map(|rate| estimate(cells[LOW_WEIGHT + rate], 0.0)),
         }
     }

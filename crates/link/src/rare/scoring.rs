@@ -23,6 +23,10 @@ const PROXY_FAILS: f64 = 1.0 / 64.0;
 /// up to the threshold plus this many nats. Every right word scores more than that.
 const LEAST_CONFIDENCE: f64 = 50.0;
 
+/// From this threshold on, in bits, a detector accepts so few of the wrong words that the run for them goes on to the
+/// accepted ones.
+const STRICT_THRESHOLD: f64 = 8.0;
+
 /// The score function of one splitting run, and the failures that the run counts.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Scoring {
@@ -34,8 +38,11 @@ pub(super) struct Scoring {
     is_discrete: bool,
     /// Whether the lists come from a proxy decoder, and not from the decoder whose failures are counted.
     is_proxy: bool,
-    /// See [`Setup::aims_at_acceptance`].
-    aims_at_acceptance: bool,
+    /// Whether the run's final set is the wrong words that the detector accepts, with the other wrong words on the
+    /// levels before it.
+    pub(super) aims_at_acceptance: bool,
+    /// The nats by which a rival must beat the sent word for a score of zero.
+    offset: f64,
 }
 
 impl Scoring {
@@ -55,6 +62,7 @@ impl Scoring {
             is_discrete: setup.latent.is_discrete(),
             is_proxy,
             aims_at_acceptance: setup.aims_at_acceptance(),
+            offset: Self::margin_of(cause, most_permissive).clamp(0.0, MOST_OFFSET),
         };
         let erased = |threshold| {
             vec![wrong, Self { threshold, counts_wrong: false, counts_erased: true, ..wrong }]
@@ -65,11 +73,15 @@ impl Scoring {
         match cause {
             _ if setup.aims_at_acceptance() => vec![wrong],
             // The run must reach every wrong word, whatever the detector makes of it.
-            _ if setup.event.is_some() => vec![Self { threshold: 0.0, ..wrong }],
+            _ if setup.event.is_some() => vec![Self { threshold: 0.0, offset: 0.0, ..wrong }],
             RejectionCause::Never => both,
             RejectionCause::Pruning if -strictest >= parity_bits as f64 => both,
             RejectionCause::Pruning => erased(strictest),
             RejectionCause::ListedRival if most_permissive <= 0.0 => both,
+            _ if Self::margin_of(cause, most_permissive) >= STRICT_THRESHOLD * LN_2 => vec![
+                Self { aims_at_acceptance: true, offset: 0.0, ..wrong },
+                erased(most_permissive)[1],
+            ],
             _ => erased(most_permissive),
         }
     }
@@ -98,9 +110,7 @@ impl Scoring {
             over_pruned = 0.1 * over_pruned + 0.9 * margins.sum::<f64>() / (list.len() - 1) as f64;
         }
         match self.cause {
-            _ if self.counts_wrong => {
-                over_pruned.min(over_rivals + self.margin().clamp(0.0, MOST_OFFSET))
-            }
+            _ if self.counts_wrong => over_pruned.min(over_rivals + self.offset),
             // A rival that is not listed is at least as far behind as the best pruned path.
             RejectionCause::ListedRival => over_pruned.min(over_rivals) - self.margin(),
             _ => over_pruned.min(over_rivals),
