@@ -3,6 +3,7 @@
 mod maximum_likelihood;
 mod orbgrand;
 mod osd;
+mod pairs;
 mod ratio;
 mod reliable_basis;
 mod search;

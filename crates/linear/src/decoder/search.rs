@@ -6,12 +6,17 @@
 use codes::{InputError, List, Simd};
 use numerics::log_domain::ln_add;
 
+use super::pairs::Pairs;
 use super::reliable_basis::ReliableBasis;
 use super::systematic::{Frame, Systematic};
 use crate::matrix::{add, ones};
 
 /// The number of patterns that are screened at once.
 const LANES: usize = 16;
+
+/// From this weight on, the last two flips of a pattern come from a table of pairs, and so many are screened at once.
+const PAIRED_WEIGHT: usize = 3;
+const PAIR_LANES: usize = 64;
 
 /// The screen computes in single precision, and allows for its rounding with this factor.
 const ROUNDING: f64 = 1.0001;
@@ -57,6 +62,7 @@ pub(super) struct Search {
     screens: Vec<u32>,
     screened: u32,
     least_cost: f32,
+    pairs: Option<Pairs>,
     /// The indices that the current pattern flips, and before each of them the metric and the screened bits so far.
     flipped: Vec<usize>,
     partial: Vec<(f64, u32)>,
@@ -79,6 +85,7 @@ impl Search {
             screens: vec![0; k + LANES],
             screened: ((1_u64 << redundancy.div_ceil(2).min(32)) - 1) as u32,
             least_cost: 0.0,
+            pairs: Pairs::new(k, PAIR_LANES),
             flipped: vec![0; k],
             partial: vec![(0.0, 0); k],
             parity: vec![0; basis.width],
@@ -107,7 +114,14 @@ impl Search {
             if least >= self.bound {
                 break;
             }
-            cpu::kernel!(self.simd, || self.try_weight(weight));
+            let mut pairs = self.pairs.take_if(|_| weight >= PAIRED_WEIGHT);
+            cpu::kernel!(self.simd, || {
+                if let Some(pairs) = pairs.as_mut().filter(|_| weight == PAIRED_WEIGHT) {
+                    pairs.fill(&self.costs, &self.screens);
+                }
+                self.try_weight(weight, pairs.as_ref());
+            });
+            self.pairs = self.pairs.take().or(pairs);
         }
         let limit = self.metrics[0] + self.wanted.margin;
         self.keep(1 + self.metrics[1..].partition_point(|&metric| metric < limit));
@@ -134,18 +148,20 @@ impl Search {
 
     /// Goes through the patterns of one weight, depth first.
     #[inline(always)]
-    fn try_weight(&mut self, weight: usize) {
-        let (mut depth, mut next) = (0, 0);
+    fn try_weight(&mut self, weight: usize, pairs: Option<&Pairs>) {
+        let (mut depth, mut next, last_flips) = (0, 0, if pairs.is_some() { 2 } else { 1 });
         loop {
             let (metric, screen) = self.partial[depth];
             // The costs ascend, and are infinite past the end of the basis.
             let cost = f64::from(self.costs[next]);
             let is_hopeful = metric + cost * ((weight - depth) as f64) < self.bound;
-            if is_hopeful && depth + 1 < weight {
+            if is_hopeful && depth + last_flips < weight {
                 self.flipped[depth] = next;
                 self.partial[depth + 1] = (metric + cost, screen ^ self.screens[next]);
                 (depth, next) = (depth + 1, next + 1);
                 continue;
+            } else if let Some(pairs) = pairs.filter(|_| is_hopeful) {
+                self.try_last_pair(weight, next, pairs);
             } else if is_hopeful {
                 self.try_last_flip(weight, next);
             }
@@ -175,6 +191,39 @@ impl Search {
                 }
             }
             start += LANES;
+        }
+    }
+
+    /// Completes the current pattern with each pair of indices from `first` on.
+    #[inline(always)]
+    fn try_last_pair(&mut self, weight: usize, first: usize, pairs: &Pairs) {
+        let ((metric, screen), mut start) = (self.partial[weight - 2], pairs.starts[first]);
+        let cost = |search: &Self, index: u8| f64::from(search.costs[usize::from(index)]);
+        // No later pair costs less than twice the first index of this one.
+        while pairs
+            .indices
+            .get(start)
+            .is_some_and(|pair| metric + 2.0 * cost(self, pair[0]) < self.bound)
+        {
+            let (budget, least_cost) = ((self.bound * ROUNDING - metric) as f32, self.least_cost);
+            let (costs, screens) =
+                (&pairs.costs[start..][..PAIR_LANES], &pairs.screens[start..][..PAIR_LANES]);
+            let mut passes = [0_u8; PAIR_LANES];
+            for ((passes, cost), own) in passes.iter_mut().zip(costs).zip(screens) {
+                let errors = (screen ^ own).count_ones() as i32 as f32;
+                *passes = u8::from(cost + errors * least_cost < budget);
+            }
+            for (index, &eight) in passes.as_chunks::<8>().0.iter().enumerate() {
+                let mut eight = u64::from_le_bytes(eight);
+                while eight != 0 {
+                    let [i, j] =
+                        pairs.indices[start + 8 * index + eight.trailing_zeros() as usize / 8];
+                    (self.flipped[weight - 2], self.flipped[weight - 1]) = (i.into(), j.into());
+                    self.evaluate(weight, metric + cost(self, i) + cost(self, j));
+                    eight &= eight - 1;
+                }
+            }
+            start += PAIR_LANES;
         }
     }
 
