@@ -62,7 +62,21 @@ impl List {
         llrs: &[f32],
         is_accepted: bool,
     ) -> Result<(), InputError> {
-        let code = code.block_code();
+        self.set_block_message(code.block_code(), message, llrs, is_accepted)
+    }
+
+    /// As [`List::set_message`], for a code of any family.
+    ///
+    /// # Errors
+    /// As [`List::set_message`].
+    #[doc(hidden)]
+    pub fn set_block_message(
+        &mut self,
+        code: &dyn BlockCode,
+        message: &Bits,
+        llrs: &[f32],
+        is_accepted: bool,
+    ) -> Result<(), InputError> {
         InputError::check_length("LLRs", code.n(), llrs.len())?;
         let (input, mut codeword) = (code.input_of(message)?, Bits::default());
         code.encode_input(input.words(), &mut codeword);

@@ -4,8 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
 use channels::{ChannelError, ChannelFamily, ChannelRng, DynChannel, Level};
+use codes::{BatchDecoder, BlockCode, DecodeError, DecodingAlgorithm, List, Needs, Simd};
+use linear::Osd;
 use numpy::{IntoPyArray, PyReadonlyArrayDyn};
-use polar_core::{BatchDecoder, DecodeError, List, Needs, PolarAlgorithm, PolarCode, Simd};
+use polar_core::{DecoderSettings, PolarAlgorithm, PolarCode};
 use pyo3::prelude::*;
 use rand::Rng;
 use study::Registry;
@@ -25,7 +27,7 @@ pub(crate) fn registry(parts: Vec<Part>, caller: &Caller) -> Registry {
     parts.into_iter().fold(Registry::default(), |registry, (table, name, key, function)| {
         let function = Function { key, function: Arc::new(function), caller: caller.clone() };
         if table == "decoder" {
-            registry.decoder(interned(name), &[], move |_| Ok(function.clone()))
+            registry.block_decoder(interned(name), &[], move |_| Ok(function.clone()))
         } else {
             registry.channel(interned(name), &[], move |_| Ok(function.clone()))
         }
@@ -51,21 +53,57 @@ struct Function {
 // A job that panics is abandoned together with its parts.
 impl std::panic::RefUnwindSafe for Function {}
 
-impl PolarAlgorithm for Function {
+impl DecodingAlgorithm for Function {
     fn key(&self) -> String {
         self.key.clone()
     }
 
-    fn build(&self, code: &PolarCode, _: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
-        Ok(Box::new(Decoder(self.clone(), code.clone())))
+    fn build(
+        &self,
+        code: &Arc<dyn BlockCode>,
+        _: Needs,
+    ) -> Result<Box<dyn BatchDecoder>, DecodeError> {
+        Ok(Box::new(Decoder(self.clone(), Arc::clone(code))))
     }
 
     fn gives_rivals(&self) -> bool {
         false
     }
+
+    fn proxy(&self, list_size: usize) -> Option<Arc<dyn DecodingAlgorithm>> {
+        Some(Arc::new(Proxy { list_size }))
+    }
 }
 
-struct Decoder(Function, PolarCode);
+/// The decoder whose path metrics guide splitting: SCL for a polar code, and OSD of a low order for any other.
+struct Proxy {
+    list_size: usize,
+}
+
+impl DecodingAlgorithm for Proxy {
+    fn key(&self) -> String {
+        format!("proxy with a list of {}", self.list_size)
+    }
+
+    fn build(
+        &self,
+        code: &Arc<dyn BlockCode>,
+        needs: Needs,
+    ) -> Result<Box<dyn BatchDecoder>, DecodeError> {
+        match code.downcast_ref::<PolarCode>() {
+            Some(code) => {
+                PolarAlgorithm::build(&DecoderSettings::list(self.list_size), code, needs)
+            }
+            None => Osd::as_proxy(self.list_size).build(code, needs),
+        }
+    }
+
+    fn gives_margins(&self) -> bool {
+        true
+    }
+}
+
+struct Decoder(Function, Arc<dyn BlockCode>);
 
 impl BatchDecoder for Decoder {
     fn batch_size(&self) -> usize {
@@ -85,7 +123,7 @@ impl BatchDecoder for Decoder {
         for ((list, llrs), (message, accepted)) in
             lists.iter_mut().zip(llrs.chunks(n)).zip(messages.chunks(k).zip(accepted))
         {
-            list.set_message(code, &packed(message), llrs, accepted == 1)?;
+            list.set_block_message(&**code, &packed(message), llrs, accepted == 1)?;
         }
         Ok(())
     }

@@ -42,6 +42,12 @@ impl Osd {
         Self { order, list_size: 8, log2_window: 28.0 }
     }
 
+    /// The decoder whose margins guide splitting for another decoder, in the place of a list of this size.
+    #[doc(hidden)]
+    pub fn as_proxy(list_size: usize) -> Self {
+        Self::new(list_size.max(1).ilog2().min(2) as usize)
+    }
+
     /// The search that gives what is needed of a code.
     pub(super) fn search(self, code: &dyn BlockCode, needs: Needs) -> Result<Search, DecodeError> {
         check_sizes("OSD", code.n(), self.list_size)?;

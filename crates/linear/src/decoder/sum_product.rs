@@ -99,7 +99,7 @@ impl DecodingAlgorithm for SumProduct {
     }
 
     fn proxy(&self, list_size: usize) -> Option<Arc<dyn DecodingAlgorithm>> {
-        Some(Arc::new(Osd::new(list_size.max(1).ilog2().min(2) as usize)))
+        Some(Arc::new(Osd::as_proxy(list_size)))
     }
 }
 
