@@ -59,7 +59,13 @@ fn no_error_without_noise(trial: &Trial<'_>) -> Outcome {
     }
     let db = 80.0 + (trial.number % 21) as f64;
     let rates = trial.rates(db, trial.detector, Sampling::Plain, 64, 2);
-    require(rates.errors == 0 && rates.ber.value == 0.0, || {
+    // After puncturing, a path that is not tail-biting can have the outputs of a codeword and push it off a short list.
+    let may_erase = trial.has("code", "family", "convolutional")
+        && !trial.has("code", "termination", "zero-tail")
+        && trial.has_count_above("decoder", "list_size", 0)
+        && trial.link.code.n() < 2 * (trial.link.code.k() + trial.link.code.parity_bits());
+    let is_faultless = rates.errors == 0 && rates.ber.value == 0.0;
+    require(is_faultless || may_erase && rates.undetected_errors == 0, || {
         format!(
             "{} errors in 64 frames at {db} dB, {} undetected",
             rates.errors, rates.undetected_errors

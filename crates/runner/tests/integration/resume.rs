@@ -26,6 +26,14 @@ sampling = "weighted"
 stop = { errors = 30 }
 
 [[experiment]]
+name = "families"
+kind = "error-rates"
+code = [{ standard = "ccsds-ldpc" }, { family = "bch", n = 16, k = 7 }, { family = "convolutional", generators = [7, 5], k = 12 }]
+channel = { type = "biawgn", ebn0_db = 5.5 }
+sampling = "weighted"
+stop = { frames = 30000 }
+
+[[experiment]]
 name = "thresholds"
 kind = "snr-threshold"
 code = { n = 32, k = 12, crc = "0x13" }
@@ -60,7 +68,7 @@ channel = { type = "bec-deletion", erasure = 0.3 }
 "#;
 
 pub(crate) fn assert_same_results(workdir: &Workdir, first: &str, second: &str) {
-    for name in ["rates", "rare", "thresholds", "bounds", "harq", "deletions"] {
+    for name in ["rates", "rare", "families", "thresholds", "bounds", "harq", "deletions"] {
         assert_eq!(
             workdir.read(&format!("{first}/{name}.csv")),
             workdir.read(&format!("{second}/{name}.csv"))
