@@ -112,4 +112,8 @@ impl DecodingAlgorithm for ListViterbi {
     fn work(&self) -> Option<&'static str> {
         Some("mean_list_size")
     }
+
+    fn is_calibrated(&self) -> bool {
+        true
+    }
 }

@@ -4,17 +4,19 @@ use experiments::{
     Detector, Effort, Estimate, Level, Model, Profile, Sampling, SimulationContext, Stop, Target,
     ThresholdExperiment,
 };
+use linear::{LinearCode, Orbgrand, Osd, SumProduct};
 use numerics::{gaussian, solve};
 use polar_core::Precoding;
 
 use crate::crossed;
 use crate::known::{self, Case, code, db, probability, reed_muller};
+use crate::other_families::{self, bch, case};
 use crate::runs::{Run, Runs, rates};
 
 /// Prepares a *family*, which is the runs of one case with different seeds.
 pub(crate) type Family = fn() -> Runs;
 
-pub(crate) const FAMILIES: [(&str, Family); 18] = [
+pub(crate) const FAMILIES: [(&str, Family); 29] = [
     ("(16, 1), phase noise; quadrature", || exact(known::repetition_with_phase_noise(12.9))),
     ("(16, 5), BSC, threshold; enumeration", || exact(known::all_flips(1e-2))),
     ("(64, 32), BEC, SC; exact recursion", || exact(known::erasures(64, 32, 0.02))),
@@ -61,12 +63,48 @@ pub(crate) const FAMILIES: [(&str, Family); 18] = [
             Stop::frames(300_000_000),
         )
     }),
+    ("(64, 32 + 6), L = 4, strict soft output; plain", || strict("biAWGN", STRICT_SOFT_OUTPUT)),
+    ("(64, 32 + 6), L = 4, strict threshold; plain", || strict("biAWGN", STRICT_THRESHOLD)),
+    ("(64, 32 + 6), L = 4, BSC, strict soft output; plain", || strict("BSC", STRICT_SOFT_OUTPUT)),
+    ("(64, 32 + 6), L = 4, Rayleigh, strict soft output; plain", || {
+        strict("Rayleigh", STRICT_SOFT_OUTPUT)
+    }),
+    ("BCH (64, 36), osd of order 1, strict soft output; plain", || {
+        let case = case(bch(64, 36), Osd::new(1), 3.5);
+        counted(Case { detector: STRICT_SOFT_OUTPUT, ..case }, Stop::frames(30_000_000))
+    }),
+    ("Golay (24, 12), ml; spectrum", || exact(other_families::golay_union(8.5))),
+    ("Golay (23, 12), BSC, osd; closed form", || exact(other_families::perfect_code(2e-3))),
+    ("tail-biting (128, 64), list-viterbi; spectrum", || {
+        exact(other_families::tail_biting_union(7.0))
+    }),
+    ("BCH (128, 64), osd of order 2; plain", || {
+        counted(case(bch(128, 64), Osd::new(2), 5.0), Stop::frames(30_000_000))
+    }),
+    ("BCH (128, 113), orbgrand; plain", || {
+        counted(case(bch(128, 113), Orbgrand::new(10_000), 7.0), Stop::frames(50_000_000))
+    }),
+    ("CCSDS (128, 64), sum-product; plain", || {
+        let code = LinearCode::ccsds_telecommand(128).unwrap();
+        counted(case(code, SumProduct::new(50), 5.25), Stop::frames(100_000_000))
+    }),
     ("threshold of (16, 1), plain, 0.05 dB; closed form", || repetition(0.05)),
     ("threshold of (16, 1), plain, 0.1 dB; closed form", || repetition(0.1)),
     ("threshold of (16, 1), plain, 0.15 dB; closed form", || repetition(0.15)),
     ("threshold of (16, 1), plain, 0.2 dB; closed form", || repetition(0.2)),
     ("threshold of (64, 32), SC, 1e-8, 0.2 dB; density evolution", || deep_threshold(0.2)),
 ];
+
+/// With these detectors, splitting goes on from the wrong words to the accepted ones.
+const STRICT_SOFT_OUTPUT: Detector = Detector::SoftOutput { log2_threshold: 8.0 };
+const STRICT_THRESHOLD: Detector = Detector::Threshold { log2_threshold: 8.0 };
+
+/// A short list on one of the [`crossed::channels`], where it loses the sent word once in about a hundred frames.
+fn strict(channel: &str, detector: Detector) -> Runs {
+    let mut case = Case::new(code(64, 32, "0x43", Profile::Nr), Model::BiAwgn, 4, db(0.0));
+    case.link.channel = crossed::channels().into_iter().find(|own| own.0 == channel).unwrap().1;
+    counted(Case { detector, ..crossed::at_tep(case, 1e-2) }, Stop::frames(100_000_000))
+}
 
 fn exact(case: Case) -> Runs {
     let truth = case.truth.map(|truth| truth.map(without_error));

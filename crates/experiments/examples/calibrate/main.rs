@@ -11,6 +11,8 @@ mod hybrid_arq;
 mod known;
 #[path = "../../tests/integration/known_harq.rs"]
 mod known_harq;
+#[path = "../../tests/integration/other_families.rs"]
+mod other_families;
 mod runs;
 
 use std::io::{self, Write};
@@ -23,11 +25,12 @@ use rayon::prelude::*;
 use self::runs::{Run, Summary};
 
 /// The TEP of each pair of a channel and a decoder, and the errors that plain sampling counts for its reference value.
+/// A code that is not polar gets half as many.
 const PAIR_TEP: f64 = 3e-4;
 const PAIR_ERRORS: u64 = 2000;
 
-/// The TEP of a pair with the trellis decoder, whose frames cost far more.
-const TRELLIS_TEP: f64 = 1e-3;
+/// The TEP of a pair with the trellis decoder or with a code that is not polar, whose frames cost far more.
+const COSTLY_TEP: f64 = 1e-3;
 
 fn families(count: u64, is_chosen: &dyn Fn(&str) -> bool) -> io::Result<bool> {
     let (mut out, mut passed) = (io::stdout(), true);
@@ -57,15 +60,18 @@ fn families(count: u64, is_chosen: &dyn Fn(&str) -> bool) -> io::Result<bool> {
 fn pairs(count: u64, is_chosen: &dyn Fn(&str) -> bool) -> io::Result<bool> {
     let (mut out, mut all, mut done) = (io::stdout(), crossed::pairs(), Vec::new());
     all.extend(crossed::trellis_pairs());
+    all.extend(other_families::pairs());
     let kinds: Vec<[&str; 2]> = all.iter().map(|(names, _)| *names).collect();
     for (names @ [channel, decoder], case) in all {
         let (name, started) = (format!("pair: {decoder} on {channel}"), Instant::now());
         if is_chosen(&name) && case.link.decoder.is_calibrated() {
             let pairs_with = |kind| kinds.iter().filter(|other| other.contains(kind)).count();
             let count = count.div_ceil(names.iter().map(pairs_with).min().unwrap_or(1) as u64);
-            let stop = Stop::errors(PAIR_ERRORS, 1_000_000_000);
-            let is_trellis = case.link.decoder.observation().is_sequence();
-            let tep = if is_trellis { TRELLIS_TEP } else { PAIR_TEP };
+            let is_polar = case.link.code.polar().is_some();
+            let stop =
+                Stop::errors(if is_polar { PAIR_ERRORS } else { PAIR_ERRORS / 2 }, 1_000_000_000);
+            let is_costly = case.link.decoder.observation().is_sequence() || !is_polar;
+            let tep = if is_costly { COSTLY_TEP } else { PAIR_TEP };
             let run = families::counted(crossed::at_tep(case, tep), stop);
             let runs: Vec<Run> = (1..=count).into_par_iter().map(&run).collect();
             let summary = Summary::of(&runs.iter().collect::<Vec<_>>());

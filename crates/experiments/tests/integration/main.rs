@@ -6,6 +6,7 @@ mod harq;
 mod known;
 mod known_harq;
 mod links;
+mod other_families;
 mod weighted;
 
 use experiments::Estimate;

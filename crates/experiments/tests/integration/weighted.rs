@@ -13,7 +13,7 @@ use polar_core::{
 };
 
 use crate::known::{self, Case, code, reed_muller};
-use crate::{assert_agrees, crossed, db, probability};
+use crate::{assert_agrees, crossed, db, other_families, probability};
 
 fn run(
     link: &LinkSpec,
@@ -183,10 +183,28 @@ fn weighted_matches_plain_for_every_decoder_on_every_channel() {
         }
         case.link.decoder.is_calibrated().then_some(weighted.trusted)
     };
-    // The trellis is slow, so its other pairs are left to the calibration.
-    let pairs = crossed::pairs().into_iter().chain(crossed::trellis_pairs().into_iter().take(1));
+    // The other decoders are slow, so most of their pairs are left to the calibration. These steps meet each decoder
+    // of the other families on a channel of its own.
+    let pairs = crossed::pairs()
+        .into_iter()
+        .chain(crossed::trellis_pairs().into_iter().take(1))
+        .chain(other_families::pairs().into_iter().step_by(crossed::channels().len()));
     let trusted: Vec<bool> = pairs.filter_map(check).collect();
     assert!(10 * trusted.iter().filter(|&&is| is).count() >= 9 * trusted.len(), "{trusted:?}");
+}
+
+/// The list loses the sent word many times more often than a wrong word is accepted. The counts are from 1e8
+/// plain frames.
+#[test]
+fn a_strict_threshold_gets_its_uep_where_the_list_loses_the_sent_word() {
+    let case = Case::new(code(64, 32, "0x43", Profile::Nr), Model::BiAwgn, 4, db(4.0));
+    let case = Case { detector: Detector::SoftOutput { log2_threshold: 10.0 }, ..case };
+    let rates = measure(&case, Stop::frames(400_000), 1);
+    assert!(rates.trusted && rates.uep.value > 0.0, "{rates:?}");
+    for (weighted, count) in [(rates.tep, 1_132_157), (rates.uep, 1106)] {
+        let plain = Estimate::binomial(count, 100_000_000);
+        assert!((plain.value - weighted.value).abs() < four_errors(plain, weighted), "{rates:?}");
+    }
 }
 
 /// The pilots favour a phase that is wrong by 90° in nearly all of these failures. The value is from importance
@@ -224,6 +242,9 @@ fn deep_rates_match_known_answers() {
         known::faded_repetition(25.0),
         known::faded_union(reed_muller(32, 26), 8, 30.0, 2),
         known::faded_union(code(128, 64, "nr-crc11", Profile::Nr), 8, 17.0, 2),
+        other_families::golay_union(8.5),
+        other_families::tail_biting_union(7.0),
+        other_families::perfect_code(2e-3),
     ] {
         let rates = measure(&case, Stop::errors(50, 10_000_000), 1);
         assert!(rates.trusted && rates.precise && rates.tep.high < 1e-6, "{rates:?}");

@@ -90,6 +90,10 @@ impl DecodingAlgorithm for MaximumLikelihood {
     fn lists_only_valid_words(&self) -> bool {
         true
     }
+
+    fn is_calibrated(&self) -> bool {
+        true
+    }
 }
 
 struct Decoder {

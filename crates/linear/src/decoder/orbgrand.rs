@@ -83,6 +83,10 @@ impl DecodingAlgorithm for Orbgrand {
     fn lists_only_valid_words(&self) -> bool {
         true
     }
+
+    fn is_calibrated(&self) -> bool {
+        true
+    }
 }
 
 /// A linear function of a syndrome, which for up to 32 checks is the syndrome itself.

@@ -101,6 +101,10 @@ impl DecodingAlgorithm for Osd {
     fn lists_only_valid_words(&self) -> bool {
         true
     }
+
+    fn is_calibrated(&self) -> bool {
+        true
+    }
 }
 
 struct Decoder {

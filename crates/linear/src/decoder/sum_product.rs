@@ -98,6 +98,10 @@ impl DecodingAlgorithm for SumProduct {
         true
     }
 
+    fn is_calibrated(&self) -> bool {
+        true
+    }
+
     fn proxy(&self, list_size: usize) -> Option<Arc<dyn DecodingAlgorithm>> {
         Some(Arc::new(Osd::as_proxy(list_size)))
     }
