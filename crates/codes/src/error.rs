@@ -58,6 +58,24 @@ pub enum CodeError {
     /// An index is listed twice.
     #[error("index {0} appears twice; each may appear once")]
     RepeatedIndex(usize),
+    /// A dynamic frozen bit depends on an input that successive cancellation has not yet decided.
+    #[error(
+        "the constraint of input {input} looks ahead to input {term}; a frozen input may depend only on earlier ones"
+    )]
+    LooksAhead {
+        /// The frozen input.
+        input: usize,
+        /// The input that it depends on.
+        term: usize,
+    },
+    /// There are too many dynamic frozen bits.
+    #[error("the code has {count} dynamic frozen bits, and at most {most} are allowed")]
+    ConstraintCount {
+        /// How many there are.
+        count: usize,
+        /// How many are allowed.
+        most: usize,
+    },
     /// The list size is not supported.
     #[error("the list size must be from 1 to {MAX_LIST_SIZE}, not {0}")]
     ListSize(usize),

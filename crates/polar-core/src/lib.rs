@@ -25,7 +25,7 @@ mod rate_matching;
 mod spectrum;
 mod transform;
 
-pub use code::{Blueprint, PolarCode, Precoder, Precoding, Segmented};
+pub use code::{Blueprint, Constraints, PolarCode, Precoder, Precoding, Segmented};
 pub use codes::{
     BatchDecoder, Bits, Candidate, CodeError, Crc, CrcError, DecodeError, InputError, List,
     MAX_LENGTH, MAX_LIST_SIZE, Needs, OuterCode,

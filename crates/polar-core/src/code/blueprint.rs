@@ -121,6 +121,7 @@ impl Blueprint {
             Precoding::Convolution(precoder) => precoder.to_string(),
             Precoding::ParityChecks(inputs) => format!("{inputs:?}"),
             Precoding::Systematic => "systematic".to_owned(),
+            Precoding::Constraints(constraints) => constraints.to_string(),
         };
         let sent = sent.as_deref().unwrap_or_default();
         format!(
@@ -136,9 +137,12 @@ impl Blueprint {
             self.positions.len().saturating_sub(parity_bits),
             parity_bits,
         )?;
-        let dynamic =
-            if let Precoding::ParityChecks(inputs) = &self.precoding { &inputs[..] } else { &[] };
-        let carried = [&self.positions[..], dynamic].concat();
+        let dynamic = match &self.precoding {
+            Precoding::ParityChecks(inputs) => inputs.clone(),
+            Precoding::Constraints(constraints) => constraints.inputs(),
+            _ => Vec::new(),
+        };
+        let carried = [&self.positions[..], &dynamic].concat();
         membership(&carried, length)?;
         // Code bit j is the sum of the inputs i whose binary digits include those of j, so all these must be shortened
         // with it.

@@ -1,13 +1,17 @@
 //! Codes and their encoders.
 
 mod blueprint;
+mod constraints;
 mod generic;
 mod polar;
 mod precoding;
 mod segmented;
+mod steps;
+mod subcode;
 
 pub use self::blueprint::Blueprint;
+pub use self::constraints::Constraints;
 pub use self::polar::PolarCode;
-pub(crate) use self::precoding::Step;
 pub use self::precoding::{Precoder, Precoding};
 pub use self::segmented::Segmented;
+pub(crate) use self::steps::{Step, Steps};

@@ -7,7 +7,8 @@ use numerics::signs::bit;
 use rand::Rng;
 
 use super::blueprint::Blueprint;
-use super::precoding::{Precoding, Step, through_steps, undo_steps};
+use super::precoding::{Precoding, through_steps, undo_steps};
+use super::steps::Steps;
 use crate::transform::{polar_transform, reverse_index};
 use crate::{Bits, CodeError, Construction, InputError, MAX_LENGTH, OuterCode};
 
@@ -31,8 +32,8 @@ struct Layout {
     data_checks: Vec<Bits>,
     /// The same checks, as masks on the input u.
     checks: Vec<Bits>,
-    /// The precoder's step at each input. It is empty unless frozen bits depend on earlier inputs.
-    steps: Vec<Step>,
+    /// It is empty unless frozen bits depend on earlier inputs.
+    steps: Steps,
     /// See [`Precoding::is_interrupted`].
     is_interrupted: bool,
 }
@@ -78,7 +79,7 @@ impl PolarCode {
         let is_interrupted = blueprint.precoding.is_interrupted(&info_set, &blueprint.shortened);
         let on_input = |check| {
             if is_interrupted {
-                through_steps(&steps, check)
+                through_steps(steps.of_single_word(), check)
             } else {
                 blueprint.precoding.on_input(check)
             }
@@ -108,7 +109,7 @@ impl PolarCode {
     /// The same code with another relation between the data word and the input.
     ///
     /// # Errors
-    /// If an input of [`Precoding::ParityChecks`] is out of range, repeated, shortened or in the information set.
+    /// If a dynamic frozen input is out of range, repeated, shortened or in the information set.
     pub fn with_precoding(self, precoding: Precoding) -> Result<Self, CodeError> {
         Self::from_blueprint(Blueprint { precoding, ..self.blueprint().clone() })
     }
@@ -220,7 +221,7 @@ impl PolarCode {
     /// Turns an input into a word that equals its data word on the information set.
     fn undo_precoding(&self, words: &mut [u64]) {
         if self.0.is_interrupted {
-            undo_steps(self.steps(), words);
+            undo_steps(self.steps().of_single_word(), words);
         } else {
             self.blueprint().precoding.decode(words);
         }
@@ -324,12 +325,11 @@ impl PolarCode {
 
     /// Whether each frozen bit of a packed input has the value that the code gives it.
     pub(crate) fn has_right_frozen_bits(&self, input: &[u64]) -> bool {
-        let mut state = 0;
+        let (steps, mut state) = (self.steps(), vec![0; self.steps().words()]);
         (0..self.mother_length()).all(|index| {
-            let (step, value) =
-                (self.steps().get(index).copied().unwrap_or_default(), bit(input, index));
-            let is_right = self.info_mask().get(index) || value == step.expected(state);
-            state = step.after(state, value);
+            let value = bit(input, index);
+            let is_right = self.info_mask().get(index) || value == steps.expected(index, &state);
+            steps.advance(index, &mut state, value);
             is_right
         })
     }
@@ -340,7 +340,8 @@ impl PolarCode {
     }
 
     /// For each input, whether every code bit that it enters is punctured. Its LLR is then 0 on every path.
-    pub(crate) fn punctured_inputs(&self) -> Bits {
+    #[doc(hidden)]
+    pub fn punctured_inputs(&self) -> Bits {
         let mut is_received = self.shortened_inputs();
         (0..self.n()).for_each(|place| is_received.set(self.mother_position(place), true));
         for input in 0..is_received.len() {
@@ -360,7 +361,7 @@ impl PolarCode {
         &self.0.info_mask
     }
 
-    pub(crate) fn steps(&self) -> &[Step] {
+    pub(crate) fn steps(&self) -> &Steps {
         &self.0.steps
     }
 }

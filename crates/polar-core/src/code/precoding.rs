@@ -3,8 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::steps::{Step, Steps};
 use crate::transform::polar_transform;
-use crate::{Bits, CodeError};
+use crate::{Bits, CodeError, Constraints};
 
 /// A convolution of rate 1, as in Arıkan's PAC codes: uᵢ = Σ cⱼ·vᵢ₋ⱼ, where cⱼ is bit j.
 ///
@@ -73,34 +74,16 @@ pub enum Precoding {
     ParityChecks(Vec<usize>),
     /// The frozen inputs are zero, and the *codeword* equals v on the information set.
     Systematic,
-}
-
-/// The update, at one input, of the 16-bit precoder state that each path carries.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Step {
-    /// The bit of the state that is added to v to give u, if any.
-    pub(crate) read: u16,
-    /// The mask of the state bits that are kept afterwards.
-    pub(crate) keep: u16,
-    /// The mask that is added to the state if v is 1.
-    pub(crate) toggle: u16,
-}
-
-impl Step {
-    /// The value that u has if v is 0.
-    pub(crate) fn expected(self, state: u16) -> bool {
-        state & self.read != 0
-    }
-
-    /// The state after the input `u`.
-    pub(crate) fn after(self, state: u16, u: bool) -> u16 {
-        state & self.keep ^ if u == self.expected(state) { 0 } else { self.toggle }
-    }
+    /// u = v, except that some frozen inputs are sums of earlier ones, as in a polar subcode.
+    Constraints(Constraints),
 }
 
 impl Precoding {
     /// The step of every input, or none if u = v on every frozen one.
-    pub(super) fn steps(&self, info_mask: &Bits, shortened: &[usize]) -> Vec<Step> {
+    pub(super) fn steps(&self, info_mask: &Bits, shortened: &[usize]) -> Steps {
+        if let Self::Constraints(constraints) = self {
+            return constraints.steps(info_mask);
+        }
         let mut is_shortened = vec![false; info_mask.len() + 16];
         shortened.iter().for_each(|&index| is_shortened[index] = true);
         let mut pending = 0;
@@ -125,9 +108,10 @@ impl Precoding {
                     toggle: own(is_free),
                 })
             }
-            Self::None | Self::Systematic => None,
+            _ => None,
         };
-        info_mask.iter().enumerate().filter_map(step).collect()
+        let steps: Vec<Step> = info_mask.iter().enumerate().filter_map(step).collect();
+        Steps::new(usize::from(!steps.is_empty()), steps)
     }
 
     /// Whether a shortened input comes before an information bit. A convolution skips that input, so it is no longer
@@ -138,12 +122,14 @@ impl Precoding {
     }
 
     /// Turns v into u, in place.
-    pub(super) fn encode(&self, steps: &[Step], info_mask: &Bits, word: &mut Bits) {
+    pub(super) fn encode(&self, steps: &Steps, info_mask: &Bits, word: &mut Bits) {
         if *self == Self::Systematic {
             return make_systematic(info_mask.words(), word.words_mut());
+        } else if let Self::Constraints(constraints) = self {
+            return constraints.encode(word);
         }
         let mut state = 0;
-        for (word, steps) in word.words_mut().iter_mut().zip(steps.chunks(64)) {
+        for (word, steps) in word.words_mut().iter_mut().zip(steps.of_single_word().chunks(64)) {
             for (index, step) in steps.iter().enumerate() {
                 *word ^= u64::from(step.expected(state)) << index;
                 state = step.after(state, *word >> index & 1 == 1);
@@ -155,7 +141,7 @@ impl Precoding {
     /// interrupted](Self::is_interrupted).
     pub(super) fn decode(&self, words: &mut [u64]) {
         match self {
-            Self::None | Self::ParityChecks(_) => {}
+            Self::None | Self::ParityChecks(_) | Self::Constraints(_) => {}
             Self::Systematic => polar_transform(words),
             Self::Convolution(Precoder(taps)) => {
                 // Over GF(2), c(x)⁶⁴ = c(x⁶⁴), so within a word 1/c(x) = c(x)·c(x²)·…·c(x³²).

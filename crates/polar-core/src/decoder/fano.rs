@@ -48,6 +48,7 @@ impl PolarAlgorithm for Fano {
             preprocessor: Preprocessor::new(code, 1, needs.simd),
             tree,
             path,
+            states: vec![0; (n + 1) * code.steps().words()],
             biases,
             word: Bits::zeros(n),
             signs: Bits::zeros(n),
@@ -133,7 +134,6 @@ impl Tree {
 #[derive(Clone, Copy, Default)]
 struct Visit {
     metric: f32,
-    state: u16,
     /// Whether the path takes the second-best branch here, against the sign of the LLR.
     is_reversed: bool,
 }
@@ -144,6 +144,8 @@ struct Search {
     preprocessor: Preprocessor,
     tree: Tree,
     path: Vec<Visit>,
+    /// The state of the dynamic frozen bits when the path reaches each input.
+    states: Vec<u16>,
     biases: Vec<f32>,
     word: Bits,
     /// The input whose codeword equals the hard decisions on the channel LLRs.
@@ -187,15 +189,11 @@ impl Search {
         path[0] = Visit::default();
         tree.descend(0);
         for steps in 1..=self.max_steps {
-            let (here, llr, step) = (
-                path[input],
-                tree.alphas[input],
-                code.steps().get(input).copied().unwrap_or_default(),
-            );
+            let (here, llr) = (path[input], tree.alphas[input]);
             let bit = if code.info_mask().get(input) {
                 (llr < 0.0) != here.is_reversed
             } else {
-                step.expected(here.state)
+                code.steps().expected(input, &self.states[input * code.steps().words()..])
             };
             let cost = tree.softplus.of(llr) + if bit == (llr < 0.0) { 0.0 } else { llr.abs() };
             let metric = here.metric + 1.0 - cost * LOG2_E - biases[input];
@@ -205,12 +203,12 @@ impl Search {
                     threshold = (metric / SPACING).floor() * SPACING;
                 }
                 tree.decide(input, bit);
+                code.steps().advance_in_table(input, &mut self.states, input, bit);
                 input += 1;
                 if input == tree.n {
                     return (steps, input);
                 }
-                path[input] =
-                    Visit { metric, state: step.after(here.state, bit), is_reversed: false };
+                path[input] = Visit { metric, is_reversed: false };
                 tree.descend(input);
                 continue;
             }

@@ -1,7 +1,7 @@
 //! SC-flip (Afisiadis, Balatsoukas-Stimming and Burg, 2014) and dynamic SC-flip (Chandesris, Savin and Declercq,
 //! "Dynamic-SCFlip Decoding of Polar Codes", 2018).
 
-use crate::code::Step;
+use crate::code::Steps;
 use crate::decoder::inter_frame::{InterFrameBatch, decide};
 use crate::decoder::retry::{fails, regrouping_batch};
 use crate::decoder::simd::dynamic_frozen;
@@ -34,6 +34,7 @@ impl PolarAlgorithm for ScFlip {
         Ok(Box::new(Decoder {
             settings: *self,
             frames: InterFrameBatch::new(code, needs.simd),
+            states: vec![Row::ZERO; code.steps().words()],
             memory: [(); 3].map(|()| rows.clone()),
             reversed: vec![0; rows.len()],
             trial_queues: vec![Vec::new(); regrouping_batch(code)],
@@ -74,6 +75,8 @@ struct Decoder {
     frames: InterFrameBatch,
     /// The LLRs α below the root, the partial sums β, and the LLRs of the leaves.
     memory: [Vec<Row>; 3],
+    /// The state of the dynamic frozen bits.
+    states: Vec<Row>,
     /// For each input, a bit for each lane that flips its decision.
     reversed: Vec<u32>,
     /// Each frame's remaining trials, the most promising last.
@@ -89,11 +92,12 @@ impl Decoder {
         let (InterFrameBatch { preprocessor, kinds, root, inputs, .. }, [scratch, sums, leaves]) =
             (&mut self.frames, &mut self.memory);
         inputs.fill(Row::ZERO);
+        self.states.fill(Row::ZERO);
         Pass {
             simd,
             kinds,
             steps: preprocessor.code.steps(),
-            states: Row::ZERO,
+            states: &mut self.states,
             reversed: &self.reversed,
             leaves,
             inputs,
@@ -198,8 +202,8 @@ impl BatchDecoder for Decoder {
 struct Pass<'a, S> {
     simd: S,
     kinds: &'a [NodeKind],
-    steps: &'a [Step],
-    states: Row,
+    steps: &'a Steps,
+    states: &'a mut [Row],
     reversed: &'a [u32],
     leaves: &'a mut [Row],
     inputs: &'a mut [Row],
@@ -233,15 +237,12 @@ impl<S: Lanes> Pass<'_, S> {
         } else if llrs.len() > 1 {
             return self.node(node, llrs, scratch, sums);
         }
-        let (s, input, states) =
-            (self.simd, node - self.leaves.len(), self.simd.load(&self.states));
+        let (s, input) = (self.simd, node - self.leaves.len());
         let bits = match self.kinds[node] {
-            NodeKind::Dynamic => dynamic_frozen::expected(s, self.steps[input], states),
+            NodeKind::Dynamic => dynamic_frozen::expected(s, self.steps.at(input), self.states),
             _ => s.shr(s.xor(s.load(&llrs[0]), s.mask_of(self.reversed[input])), 15),
         };
-        if let Some(&step) = self.steps.get(input) {
-            self.states = s.store(dynamic_frozen::after(s, step, states, bits));
-        }
+        dynamic_frozen::advance(s, self.steps.at(input), self.states, bits);
         decide(s, self.inputs, input, bits);
         (self.leaves[input], sums[0]) = (llrs[0], s.store(s.shl(bits, 15)));
     }

@@ -13,8 +13,8 @@ use crate::decoder::simd::quantise::Resolution;
 use crate::decoder::test_frames::faded_frame;
 use crate::transform::polar_transform;
 use crate::{
-    Bits, Construction, Decoder, DecoderSettings, List, Needs, OuterCode, PolarAlgorithm,
-    PolarCode, Precoding, Simd,
+    Bits, Constraints, Construction, Decoder, DecoderSettings, List, Needs, OuterCode,
+    PolarAlgorithm, PolarCode, Precoding, Simd,
 };
 
 /// A reference decoder's result: the decoded input, the work, the extrinsic LLRs if there are any, and the smallest
@@ -73,6 +73,11 @@ fn compare(algorithm: &dyn PolarAlgorithm, reference: impl Fn(&PolarCode, &[f32]
             PolarCode::new(n, rng.random_range(1..=n / 2), outer, &Construction::Nr).unwrap();
         if case % 2 == 0 && !algorithm.gives_posteriors() {
             code = code.with_precoding(Precoding::Convolution("0o155".parse().unwrap())).unwrap();
+        } else if case % 4 == 1 && n.is_power_of_two() && !algorithm.gives_posteriors() {
+            let frozen = (1..n).filter(|input| !code.info_set().contains(input));
+            let sums = frozen.map(|input| (input, (0..input).filter(|_| rng.random()).collect()));
+            let constraints = Constraints::new(sums).unwrap();
+            code = code.with_precoding(Precoding::Constraints(constraints)).unwrap();
         }
         let mut llrs = Vec::new();
         for _ in 0..rng.random_range(
@@ -140,17 +145,16 @@ fn decode_sc(
     scale: Scale,
     reversed: &[usize],
     leaves: &mut Vec<(f32, bool)>,
-    state: &mut u16,
+    state: &mut [u16],
 ) -> Vec<bool> {
     if let &[llr] = llrs {
-        let (input, step) =
-            (leaves.len(), code.steps().get(leaves.len()).copied().unwrap_or_default());
+        let input = leaves.len();
         let bit = if code.info_mask().get(input) {
             (llr < 0.0) != reversed.contains(&input)
         } else {
-            step.expected(*state)
+            code.steps().expected(input, state)
         };
-        *state = step.after(*state, bit);
+        code.steps().advance(input, state, bit);
         leaves.push((llr, bit));
         return vec![bit];
     }
@@ -177,7 +181,14 @@ fn sc_flip_matches_its_reference() {
             let (mut queue, mut first, mut trials) = (vec![(0.0_f32, Vec::new())], None, 0);
             while trials <= flips && !queue.is_empty() {
                 let (reversed, mut leaves) = (queue.remove(0).1, Vec::new());
-                decode_sc(code, llrs, scale, &reversed, &mut leaves, &mut 0);
+                decode_sc(
+                    code,
+                    llrs,
+                    scale,
+                    &reversed,
+                    &mut leaves,
+                    &mut vec![0; code.steps().words()],
+                );
                 let input: Bits = leaves.iter().map(|leaf| leaf.1).collect();
                 trials += 1;
                 if code.syndrome(input.words()) == 0 {
@@ -211,7 +222,7 @@ fn sc_flip_matches_its_reference() {
 fn sc_flip_without_flips_is_sc() {
     compare(&ScFlip { flips: 0, dynamic: true }, |code, llrs, scale| {
         let mut leaves = Vec::new();
-        decode_sc(code, llrs, scale, &[], &mut leaves, &mut 0);
+        decode_sc(code, llrs, scale, &[], &mut leaves, &mut vec![0; code.steps().words()]);
         (leaves.iter().map(|leaf| leaf.1).collect(), 1, Vec::new(), f32::INFINITY)
     });
     let (code, mut rng) = (

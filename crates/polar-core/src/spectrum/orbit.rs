@@ -49,5 +49,6 @@ pub(super) fn is_decreasing(code: &PolarCode) -> bool {
         Shift::all(input, code.mother_length())
             .all(|shift| code.info_mask().get(shift.of_input(input)))
     };
-    code.steps().iter().all(|step| step.read == 0) && code.info_set().iter().all(is_closed)
+    !(0..code.mother_length()).any(|input| code.steps().is_dynamic(input))
+        && code.info_set().iter().all(is_closed)
 }

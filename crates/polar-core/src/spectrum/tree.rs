@@ -21,7 +21,8 @@ struct Path {
     position: usize,
     metric: i32,
     syndrome: u64,
-    precoder: u16,
+    /// The number of its state in [`Tree::states`].
+    state: usize,
     /// The first nonzero input of the prefix.
     first: Option<usize>,
 }
@@ -32,7 +33,7 @@ enum Node {
     Rate1,
     /// The last input of the parity check with this number, which therefore determines it.
     Check(u32),
-    /// An input that the precoder sets.
+    /// A dynamic frozen input.
     Dynamic,
     Mixed,
 }
@@ -46,6 +47,8 @@ pub(super) struct Tree {
     partial_sums: Vec<Vec<bool>>,
     /// What a one at each place adds to the syndrome.
     columns: Vec<Vec<u64>>,
+    /// The state of the dynamic frozen bits after each number of inputs.
+    states: Vec<u16>,
     is_symmetric: bool,
     /// The weight to count next. Every codeword of a lower weight has been counted.
     weight: i32,
@@ -67,7 +70,7 @@ impl Tree {
         let leaf = |input: usize| match ends.iter().position(|&end| end == input) {
             Some(check) if !is_symmetric => Node::Check(check as u32),
             _ if code.info_mask().get(input) => Node::Rate1,
-            _ if code.steps().get(input).is_some_and(|step| step.read != 0) => Node::Dynamic,
+            _ if code.steps().is_dynamic(input) => Node::Dynamic,
             _ => Node::Rate0,
         };
         let (mut nodes, mut columns) =
@@ -93,6 +96,7 @@ impl Tree {
             partial_sums: vec![vec![false; length]; nodes.len()],
             nodes,
             columns,
+            states: vec![0; (length + 1) * code.steps().words()],
             is_symmetric,
             weight: 0,
             next: 0,
@@ -167,7 +171,10 @@ impl Tree {
                     let llr = llrs[0];
                     let bit = match node {
                         Node::Check(check) => path.syndrome >> check & 1 == 1,
-                        Node::Dynamic => self.code.steps()[start].expected(path.precoder),
+                        Node::Dynamic => {
+                            let steps = self.code.steps();
+                            steps.expected(start, &self.states[path.state * steps.words()..])
+                        }
                         _ if is_shift => false,
                         _ => {
                             if self
@@ -214,8 +221,8 @@ impl Tree {
         path.metric =
             path.metric.saturating_add(if bit == (llr < 0) { 0 } else { llr.saturating_abs() });
         path.syndrome ^= if bit { self.columns[0][input] } else { 0 };
-        path.precoder =
-            self.code.steps().get(input).map_or(0, |step| step.after(path.precoder, bit));
+        self.code.steps().advance_in_table(input, &mut self.states, path.state, bit);
+        path.state = input + 1;
         path.first = path.first.or(bit.then_some(input));
         path.position += 1;
     }

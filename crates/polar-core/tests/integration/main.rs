@@ -10,6 +10,7 @@ mod joint;
 mod rate_matched;
 mod simd_paths;
 mod spectrum;
+mod subcodes;
 mod tal_vardy;
 mod variants;
 

@@ -86,21 +86,26 @@ impl FloatDecoder {
     /// Decodes by SC, but flips the decisions on the `reversed` inputs.
     pub(crate) fn decode_sc(&mut self, llrs: &[f32], reversed: &[usize], list: &mut List) {
         self.start(llrs);
-        self.decode_sc_node(self.stages(), 0, reversed, &mut 0);
+        self.decode_sc_node(self.stages(), 0, reversed, &mut vec![0; self.code.steps().words()]);
         self.write_list(llrs, list);
     }
 
     /// Decodes the node that has 2^`stage` inputs, starting at input `first`.
-    fn decode_sc_node(&mut self, stage: usize, first: usize, reversed: &[usize], state: &mut u16) {
+    fn decode_sc_node(
+        &mut self,
+        stage: usize,
+        first: usize,
+        reversed: &[usize],
+        state: &mut [u16],
+    ) {
         if stage == 0 {
-            let step = self.code.steps().get(first).copied().unwrap_or_default();
             let bit = if self.code.info_mask().get(first) {
                 (self.leftward[first] < 0.0) != reversed.contains(&first)
             } else {
-                step.expected(*state)
+                self.code.steps().expected(first, state)
             };
-            (*state, self.rightward[first]) =
-                (step.after(*state, bit), if bit { -1.0 } else { 1.0 });
+            self.code.steps().advance(first, state, bit);
+            self.rightward[first] = if bit { -1.0 } else { 1.0 };
             return self.input.set(first, bit);
         }
         let (n, half) = (self.input.len(), 1 << (stage - 1));

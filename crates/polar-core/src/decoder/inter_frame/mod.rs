@@ -76,7 +76,7 @@ impl InterFrameBatch {
             Ok(Self { gives_posteriors: needs.posteriors, ..Self::new(code, needs.simd) })
         } else {
             Err(DecodeError::Other(format!(
-                "{name} needs frozen bits that are zero, so no precoder and no parity-check bits"
+                "{name} needs frozen bits that are zero, so no precoder, no constraints and no parity-check bits"
             )))
         }
     }

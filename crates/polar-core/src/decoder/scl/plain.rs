@@ -43,7 +43,7 @@ struct Paths<R> {
     row: Vec<bool>,
     /// Each survivor's parent, whether it is flipped, and its metric.
     children: Vec<(usize, bool, f64)>,
-    /// Each path's precoder state, and a copy to fork from.
+    /// Each path's state of the dynamic frozen bits, and a copy to fork from.
     states: [Vec<u16>; 2],
     /// ln of the probability of the dropped paths, each halved for every frozen bit since.
     ln_dropped: Option<f64>,
@@ -68,7 +68,7 @@ impl<R: Rule> PlainDecoder<R> {
                 leaf_llrs: vec![0.0; n],
                 row: vec![false; list_size],
                 children: Vec::with_capacity(list_size),
-                states: [vec![0; list_size], vec![0; list_size]],
+                states: [(); 2].map(|()| vec![0; list_size * code.steps().words()]),
                 ln_dropped: tracks_drops.then_some(f64::NEG_INFINITY),
                 shortened: code.shortened_inputs(),
                 margins: [(); 2].map(|()| Vec::with_capacity(list_size)),
@@ -118,8 +118,8 @@ impl<R: Rule> PlainDecoder<R> {
         let (root, scratch) = self.llrs.split_at_mut(n * columns);
         for (path, llrs) in llrs.chunks(n).enumerate() {
             root.chunks_exact_mut(columns).zip(llrs).for_each(|(row, &llr)| row[path] = llr.into());
-            self.paths.states[0][path] = 0;
         }
+        self.paths.states[0].fill(0);
         self.paths.ln_dropped = self.paths.ln_dropped.map(|_| f64::NEG_INFINITY);
         list.margins.fill(f64::INFINITY);
         self.paths.margins.iter_mut().for_each(|margins| margins.clone_from(&list.margins));
@@ -231,15 +231,16 @@ impl<R: Rule> Paths<R> {
         origin: &mut [usize],
     ) {
         self.leaf_llrs[index] = llrs[0];
-        let (free, step) = (
-            self.code.info_mask().get(index),
-            self.code.steps().get(index).copied().unwrap_or_default(),
-        );
+        let (free, words) = (self.code.info_mask().get(index), self.code.steps().words());
         // The PM update. Deciding against the LLR costs |α| more than deciding with it.
         self.flipped.clear();
         for (path, (metric, &llr)) in self.metrics.iter_mut().zip(llrs).enumerate() {
             origin[path] = path;
-            partial_sums[path] = if free { llr < 0.0 } else { step.expected(self.states[0][path]) };
+            partial_sums[path] = if free {
+                llr < 0.0
+            } else {
+                self.code.steps().expected(index, &self.states[0][path * words..])
+            };
             *metric += R::penalty(if partial_sums[path] { -llr } else { llr });
             self.flipped.push(*metric + llr.abs());
         }
@@ -271,8 +272,10 @@ impl<R: Rule> Paths<R> {
             };
         }
         self.states.swap(0, 1);
-        for path in 0..self.metrics.len() {
-            self.states[0][path] = step.after(self.states[1][origin[path]], partial_sums[path]);
+        let [states, before] = &mut self.states;
+        for (path, state) in states.chunks_mut(words.max(1)).enumerate().take(self.metrics.len()) {
+            state.copy_from_slice(&before[origin[path] * words..][..words]);
+            self.code.steps().advance(index, state, partial_sums[path]);
         }
     }
 }

@@ -19,11 +19,8 @@ pub(crate) enum NodeKind {
 pub(crate) fn kinds(code: &PolarCode) -> Vec<NodeKind> {
     let n = code.mother_length();
     let mut kinds = vec![NodeKind::Rate0; 2 * n];
-    code.steps()
-        .iter()
-        .zip(&mut kinds[n..])
-        .filter(|(step, _)| step.read != 0)
-        .for_each(|(_, kind)| *kind = NodeKind::Dynamic);
+    let dynamic = (0..n).filter(|&input| code.steps().is_dynamic(input));
+    dynamic.for_each(|input| kinds[n + input] = NodeKind::Dynamic);
     code.info_set().iter().for_each(|&index| kinds[n + index] = NodeKind::Rate1);
     for node in (1..n).rev() {
         // The precoder state is updated one packed word at a time, which limits the size of a Rate-1 node.

@@ -57,7 +57,8 @@ pub(crate) struct FastDecoder {
 
 /// The working memory for selecting survivors, which differs for lists of up to 32 paths and for longer ones.
 enum Memory {
-    Narrow(Survivors<u16>),
+    /// With the paths' states of the dynamic frozen bits.
+    Narrow(Survivors<u16>, Vec<Row>),
     Wide(wide::Paths),
 }
 
@@ -75,9 +76,9 @@ impl FastDecoder {
             list_size.next_power_of_two().min(LANES),
         );
         let memory = if width == 1 {
-            Memory::Narrow(Survivors::new(list_size))
+            Memory::Narrow(Survivors::new(list_size), vec![Row::ZERO; code.steps().words()])
         } else {
-            Memory::Wide(wide::Paths::new(list_size))
+            Memory::Wide(wide::Paths::new(list_size, code.steps().words()))
         };
         Self {
             simd,
@@ -225,7 +226,7 @@ impl FastDecoder {
         }
         let (kinds, steps, dropped) = (&self.kinds, self.code.steps(), self.dropped.as_mut());
         cpu::kernel!(simd.proof(), || match &mut self.memory {
-            Memory::Narrow(survivors) => {
+            Memory::Narrow(survivors, states) => {
                 let paths = fork::Paths::<S, G>::new(
                     simd,
                     self.list_size,
@@ -233,7 +234,8 @@ impl FastDecoder {
                     &self.offsets,
                     survivors,
                 );
-                let (states, margins) = (simd.zero(), self.margins.first_mut());
+                states.fill(Row::ZERO);
+                let margins = self.margins.first_mut();
                 let has_extras = dropped.is_some() || !steps.is_empty() || margins.is_some();
                 let mut tree = narrow::Tree {
                     simd,

@@ -9,7 +9,7 @@ use crate::decoder::node_rules::MinSum;
 use crate::decoder::scl::plain::PlainDecoder;
 use crate::decoder::simd::{lanes, quantise};
 use crate::decoder::test_frames::faded_frame;
-use crate::{Construction, OuterCode, Precoder, Precoding};
+use crate::{Constraints, Construction, OuterCode, Precoder, Precoding};
 
 fn quantised(llrs: &[f32]) -> Vec<f32> {
     let mut levels = vec![0; llrs.len()];
@@ -37,13 +37,16 @@ fn every_path_gives_the_plain_min_sum_list_ties_included() {
         let convolution = Precoding::Convolution(
             Precoder::new(rng.random_range(0..1 << 16) >> rng.random_range(0..16) | 1).unwrap(),
         );
-        let code = code
-            .with_precoding(
-                [Precoding::None, Precoding::None, convolution, Precoding::ParityChecks(frozen)]
-                    [case as usize % 4]
-                    .clone(),
-            )
-            .unwrap();
+        let mut terms = |input: usize| (0..input).filter(|_| rng.random_bool(0.3)).collect();
+        let sums = (0..n).filter(|input| !code.info_set().contains(input));
+        let constraints = Constraints::new(sums.map(|input| (input, terms(input)))).unwrap();
+        let precoding = match case % 8 {
+            0 | 1 | 4 => Precoding::None,
+            2 | 6 => convolution,
+            3 => Precoding::ParityChecks(frozen),
+            _ => Precoding::Constraints(constraints),
+        };
+        let code = code.with_precoding(precoding).unwrap();
         let wanted = [1, 2, 3, 4, 6, 8, 13, 16, 24, 32, 32, 33, 64, 100, 256, 1024]
             [rng.random_range(0..if case % 10 == 0 { 16 } else { 15 })];
         let list_size = wanted.min(1 << size.min(16));

@@ -34,13 +34,10 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
                 let kept = s.or(self.paths.metrics, self.paths.vacant);
                 self.note_pruned(s.saturating_add_u(kept, s.least_magnitude(llrs)));
             }
-            if !self.steps.is_empty() {
-                self.states = dynamic_frozen::after_codeword(
-                    s,
-                    &self.steps[inputs(node, llrs.len(), self.steps.len())],
-                    self.states,
-                    *bits,
-                );
+            for (word, row) in self.states.iter_mut().enumerate() {
+                let (range, steps) =
+                    (inputs(node, llrs.len(), self.kinds.len() / 2), (self.steps, word));
+                *row = s.store(dynamic_frozen::after_codeword(s, steps, range, s.load(row), *bits));
             }
         });
     }
@@ -90,22 +87,21 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     #[inline(never)]
     pub(super) fn leaf_with_extras(&mut self, node: usize, llrs: &S::Vector) -> Decided<S::Vector> {
         cpu::kernel!(self.simd.proof(), move || {
-            let (s, step) = (self.simd, self.steps.get(node - self.kinds.len() / 2).copied());
-            let decided = match step.filter(|_| self.kinds[node] == NodeKind::Dynamic) {
-                Some(step) => {
-                    let bits = dynamic_frozen::expected(s, step, self.states);
-                    self.rate0(node, &[s.store(dynamic_frozen::against(s, *llrs, bits))]);
-                    self.paths.in_place(bits)
-                }
-                None => self.fork_and_drop(*llrs),
+            let (s, steps) = (self.simd, self.steps.at(node - self.kinds.len() / 2));
+            let decided = if self.kinds[node] == NodeKind::Dynamic {
+                let bits = dynamic_frozen::expected(s, steps, self.states);
+                self.rate0(node, &[s.store(dynamic_frozen::against(s, *llrs, bits))]);
+                self.paths.in_place(bits)
+            } else {
+                self.fork_and_drop(*llrs)
             };
-            if let Some(step) = step {
-                if decided.origin.moved {
-                    self.states =
-                        s.permute::<G>(self.states, &s.shuffle::<G>(decided.origin.places));
+            if decided.origin.moved && !steps.is_empty() {
+                let shuffle = s.shuffle::<G>(decided.origin.places);
+                for row in self.states.iter_mut() {
+                    *row = s.store(s.permute::<G>(s.load(row), &shuffle));
                 }
-                self.states = dynamic_frozen::after(s, step, self.states, decided.bits);
             }
+            dynamic_frozen::advance(s, steps, self.states, decided.bits);
             decided
         })
     }

@@ -10,7 +10,7 @@ mod single_path;
 
 use super::dropped::DroppedMass;
 use super::fork::{Decided, Origin, Paths};
-use crate::code::Step;
+use crate::code::Steps;
 use crate::decoder::simd::lanes::{Lanes, Row};
 use crate::decoder::simd::node_kinds::{NodeKind, RENORMALISE_EVERY, WORD, inputs};
 
@@ -20,9 +20,9 @@ pub(super) struct Tree<'a, S: Lanes, const G: usize> {
     pub(super) paths: Paths<'a, S, G>,
     /// The dropped mass, if the soft output is requested.
     pub(super) dropped: Option<&'a mut DroppedMass>,
-    /// The precoder's steps, which are empty without precoding, and each path's precoder state.
-    pub(super) steps: &'a [Step],
-    pub(super) states: S::Vector,
+    /// The steps of the dynamic frozen bits, and a row for each word of the paths' states.
+    pub(super) steps: &'a Steps,
+    pub(super) states: &'a mut [Row],
     /// Each path's [margin](crate::List::margins), if margins are requested.
     pub(super) margins: Option<&'a mut Row>,
     /// Whether the soft output, precoding or margins are in use.

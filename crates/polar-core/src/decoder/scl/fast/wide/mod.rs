@@ -12,7 +12,7 @@ use self::gather::Gather;
 pub(super) use self::paths::Paths;
 use self::paths::least;
 use super::dropped::DroppedMass;
-use crate::code::Step;
+use crate::code::Steps;
 use crate::decoder::simd::dynamic_frozen;
 use crate::decoder::simd::lanes::{Lanes, Row};
 use crate::decoder::simd::node_kinds::{NodeKind, RENORMALISE_EVERY, WORD, inputs};
@@ -25,8 +25,8 @@ pub(super) struct Tree<'a, S> {
     pub(super) paths: &'a mut Paths,
     /// The dropped mass, if the soft output is requested.
     pub(super) dropped: Option<&'a mut DroppedMass>,
-    /// The precoder's steps, which are empty without precoding.
-    pub(super) steps: &'a [Step],
+    /// The steps of the dynamic frozen bits.
+    pub(super) steps: &'a Steps,
     /// Each path's [margin](crate::List::margins); empty unless margins are requested.
     pub(super) margins: &'a mut Vec<Row>,
 }
@@ -222,7 +222,9 @@ impl<S: Lanes> Tree<'_, S> {
             }
             if !self.steps.is_empty() {
                 let mut states = std::mem::take(&mut self.paths.states);
-                self.paths.carry(self.simd, origins, &mut states);
+                for words in &mut states {
+                    self.paths.carry(self.simd, origins, words);
+                }
                 self.paths.states = states;
                 self.advance_states(node, 1, bits);
             }
@@ -299,27 +301,35 @@ impl<S: Lanes> Tree<'_, S> {
 
     #[inline(always)]
     fn advance_states(&mut self, node: usize, size: usize, bits: &[Row]) {
-        let (s, columns) =
-            (self.simd, if self.steps.is_empty() { 0 } else { self.paths.columns() });
-        for (states, bits) in self.paths.states[..columns].iter_mut().zip(bits) {
-            let steps = &self.steps[inputs(node, size, self.steps.len())];
-            *states =
-                s.store(dynamic_frozen::after_codeword(s, steps, s.load(states), s.load(bits)));
+        let (s, columns) = (self.simd, self.paths.columns());
+        for (word, rows) in self.paths.states.iter_mut().enumerate() {
+            for (row, bits) in rows[..columns].iter_mut().zip(bits) {
+                let (range, steps) = (inputs(node, size, self.kinds.len() / 2), (self.steps, word));
+                *row = s.store(dynamic_frozen::after_codeword(
+                    s,
+                    steps,
+                    range,
+                    s.load(row),
+                    s.load(bits),
+                ));
+            }
         }
     }
 
-    /// Decodes a dynamic frozen bit, whose value follows from each path's precoder state.
+    /// Decodes a dynamic frozen bit, whose value follows from one word of each path's state.
     #[inline(always)]
     fn dynamic(&mut self, node: usize, llrs: &[Row], signed_llrs: &mut [Row], bits: &mut [Row]) {
-        let (s, step) = (self.simd, self.steps[node - self.steps.len()]);
+        let (s, steps) = (self.simd, self.steps.at(node - self.kinds.len() / 2));
+        let word = steps.iter().position(|step| step.read != 0).unwrap_or(0);
         for column in 0..self.paths.columns() {
-            let states = s.load(&self.paths.states[column]);
-            let inputs = dynamic_frozen::expected(s, step, states);
+            let (step, words) = (steps[word], s.load(&self.paths.states[word][column]));
+            let inputs = dynamic_frozen::read(s, step, words);
             (bits[column], signed_llrs[column]) = (
                 s.store(inputs),
                 s.store(dynamic_frozen::against(s, s.load(&llrs[column]), inputs)),
             );
-            self.paths.states[column] = s.store(dynamic_frozen::after(s, step, states, inputs));
+            self.paths.states[word][column] =
+                s.store(dynamic_frozen::after(s, step, words, inputs));
         }
         self.rate0(node, 1, signed_llrs);
     }

@@ -35,8 +35,8 @@ pub(in crate::decoder::scl::fast) struct Paths {
     pub(super) metrics: Vec<Row>,
     /// The metrics of the flipped children.
     pub(super) flipped: Vec<Row>,
-    /// The precoder states.
-    pub(super) states: Vec<Row>,
+    /// Each word of the states of the dynamic frozen bits.
+    pub(super) states: Vec<Vec<Row>>,
     /// Which kept and which flipped children survive, a bit for each lane.
     pub(super) survivors: Vec<[u32; 2]>,
     ties: Vec<[u32; 2]>,
@@ -45,7 +45,7 @@ pub(in crate::decoder::scl::fast) struct Paths {
 }
 
 impl Paths {
-    pub(in crate::decoder::scl::fast) fn new(list_size: usize) -> Self {
+    pub(in crate::decoder::scl::fast) fn new(list_size: usize, state_words: usize) -> Self {
         let width = list_size.div_ceil(LANES);
         let rows = vec![Row::ZERO; width];
         Self {
@@ -53,7 +53,7 @@ impl Paths {
             count: 1,
             metrics: rows.clone(),
             flipped: rows.clone(),
-            states: rows.clone(),
+            states: vec![rows.clone(); state_words],
             survivors: vec![[0; 2]; width],
             ties: vec![[0; 2]; width],
             children: vec![Row::ZERO; width + 2],
@@ -63,8 +63,8 @@ impl Paths {
 
     /// Starts one path for each of `metrics`.
     pub(in crate::decoder::scl::fast) fn reset(&mut self, metrics: &[u16]) {
-        (self.count, self.metrics[0], self.states[0]) =
-            (metrics.len(), Row([u16::MAX; LANES]), Row::ZERO);
+        (self.count, self.metrics[0]) = (metrics.len(), Row([u16::MAX; LANES]));
+        self.states.iter_mut().for_each(|words| words[0] = Row::ZERO);
         self.metrics[0].0[..metrics.len()].copy_from_slice(metrics);
     }
 
