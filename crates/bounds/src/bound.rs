@@ -52,6 +52,12 @@ pub enum Bound {
         /// The number Δ of parity bits; ⌈log₂(TEP/UEP)⌉ by default.
         parity_bits: Option<usize>,
     },
+    /// The average of random codes under Forney's rule, which accepts a word that is 2ᵗ times as likely as all others
+    /// together. It has no union bound in it, and is only for the Gaussian channels.
+    ForneyEnsemble {
+        /// The threshold t ≥ 0, in bits.
+        log2_threshold: Option<f64>,
+    },
 }
 
 impl Bound {
@@ -63,6 +69,7 @@ impl Bound {
             Self::InfoDensity { .. } => "info-density",
             Self::Margin { .. } => "margin",
             Self::Forney { .. } => "forney",
+            Self::ForneyEnsemble { .. } => "forney-ensemble",
             Self::Normal { .. } | Self::NormalWithLogTerm { .. } => "normal",
             Self::ModerateDeviation { .. } => "moderate-deviation",
             Self::MetaConverse => "meta-converse",
@@ -86,6 +93,7 @@ impl Bound {
             Self::InfoDensity { s, log2_threshold } => (None, s, log2_threshold),
             Self::Margin { log2_threshold }
             | Self::Forney { log2_threshold }
+            | Self::ForneyEnsemble { log2_threshold }
             | Self::ModerateDeviation { log2_threshold } => (None, None, log2_threshold),
             Self::Rcu | Self::MetaConverse => (None, None, None),
         }
@@ -100,6 +108,7 @@ impl Bound {
             Self::InfoDensity { log2_threshold: None, .. }
             | Self::Margin { log2_threshold: None }
             | Self::Forney { log2_threshold: None }
+            | Self::ForneyEnsemble { log2_threshold: None }
             | Self::ModerateDeviation { log2_threshold: None } => Some("log2_threshold"),
             Self::InfoDensity { s: None, .. } => Some("s"),
             _ => None,
@@ -135,8 +144,13 @@ impl Bound {
     /// [`BoundError::Unsupported`] if the bound is not defined for `model`, and [`BoundError::Parameter`] if a
     /// parameter is out of range.
     pub fn validate(&self, model: Model) -> Result<(), BoundError> {
-        let memoryless = matches!(model, Model::BiAwgn | Model::Bsc | Model::Bec);
-        if !(memoryless || self.is_random_coding() && matches!(model, Model::PhaseNoise { .. })) {
+        let is_defined = match model {
+            Model::BiAwgn => true,
+            Model::Bsc | Model::Bec => !matches!(self, Self::ForneyEnsemble { .. }),
+            Model::PhaseNoise { .. } => self.is_random_coding(),
+            _ => false,
+        };
+        if !is_defined {
             return Err(BoundError::Unsupported(*self, model));
         }
         match *self {
@@ -152,6 +166,7 @@ impl Bound {
             }
             Self::Margin { log2_threshold: Some(bits) }
             | Self::Forney { log2_threshold: Some(bits) }
+            | Self::ForneyEnsemble { log2_threshold: Some(bits) }
             | Self::ModerateDeviation { log2_threshold: Some(bits) } => BoundError::check(
                 "log2_threshold",
                 bits,
@@ -165,7 +180,11 @@ impl Bound {
     pub(crate) fn is_random_coding(&self) -> bool {
         matches!(
             self,
-            Self::Rcu | Self::OuterCode { .. } | Self::InfoDensity { .. } | Self::Margin { .. }
+            Self::Rcu
+                | Self::OuterCode { .. }
+                | Self::InfoDensity { .. }
+                | Self::Margin { .. }
+                | Self::ForneyEnsemble { .. }
         )
     }
 

@@ -93,6 +93,7 @@ impl Evaluation {
                 Bound::InfoDensity { s: Some(s), log2_threshold: Some(bits) }
             }
             Bound::Margin { .. } => Bound::Margin { log2_threshold: Some(bits) },
+            Bound::ForneyEnsemble { .. } => Bound::ForneyEnsemble { log2_threshold: Some(bits) },
             complete => complete,
         };
         Some(Self { bound, rates, errors, excess, excess_error, samples: samples as u64 })

@@ -21,6 +21,7 @@ mod ensemble;
 mod error;
 mod evaluation;
 pub mod forney;
+mod forney_ensemble;
 mod output_distribution;
 mod problem;
 mod random_coding;

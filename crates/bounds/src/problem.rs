@@ -9,6 +9,7 @@ use numerics::gaussian::Z_95;
 
 use crate::ensemble::{self, Ensemble, Frame, Integrand, standard_error};
 use crate::evaluation::Evaluation;
+use crate::forney_ensemble::Competitors;
 use crate::output_distribution::OutputDistribution;
 use crate::random_coding::{self, RandomCoding};
 use crate::{Bound, BoundError, Rates, Settings, closed_form, converse};
@@ -148,31 +149,31 @@ impl Problem {
             },
         };
         if let Some(ensemble) = ensemble::enumerate(self.n, &channel) {
-            return Ok(self.expect(bound, output, &ensemble, targets));
+            return Ok(self.expect(bound, output, (&ensemble, &[]), targets));
         }
-        let stream = Stream::new(
-            settings.seed,
-            &format!("bound: {samples} of ({}, {}) on {} at {level}", self.n, self.k, self.model),
-        );
+        let name =
+            format!("bound: {samples} of ({}, {}) on {} at {level}", self.n, self.k, self.model);
+        let stream = Stream::new(settings.seed, &name);
         let ensemble =
-            ensemble::sample(self.n, &channel, &integrands, samples, stream, settings.simd);
-        Ok(self.expect(
-            bound,
-            output,
-            &ensemble.ok_or(BoundError::Unsupported(bound, self.model))?,
-            targets,
-        ))
+            ensemble::sample(self.n, &channel, &integrands, samples, stream, settings.simd)
+                .ok_or(BoundError::Unsupported(bound, self.model))?;
+        let mut competitors = Vec::new();
+        if matches!(bound, Bound::ForneyEnsemble { .. }) {
+            let stream = Stream::new(settings.seed, &format!("competitors of {name}"));
+            competitors = Competitors::of_frames(&ensemble, self.k, stream);
+        }
+        Ok(self.expect(bound, output, (&ensemble, &competitors), targets))
     }
 
     fn expect<F: Frame>(
         &self,
         bound: Bound,
         output: Option<OutputDistribution>,
-        ensemble: &Ensemble<F>,
+        (ensemble, competitors): (&Ensemble<F>, &[Competitors]),
         targets: [f64; 2],
     ) -> Evaluation {
         let Some(output) = output else {
-            return RandomCoding { ensemble, k: self.k, targets }.evaluate(bound);
+            return RandomCoding { ensemble, competitors, k: self.k, targets }.evaluate(bound);
         };
         let (terms, constant) = if self.model == Model::Bec {
             converse::by_counting(ensemble, self.k)

@@ -8,6 +8,7 @@ use numerics::solve;
 use crate::Bound;
 use crate::ensemble::{Ensemble, Frame, Integrand, Terms, standard_error};
 use crate::evaluation::Evaluation;
+use crate::forney_ensemble::Competitors;
 
 /// ln(2^`bits` − 1), the logarithm of the number of competing codewords.
 fn ln_competitors(bits: usize) -> f64 {
@@ -20,6 +21,7 @@ enum Test {
     Outer { parity_bits: usize },
     Density { s: f64, threshold: f64 },
     Margin { threshold: f64 },
+    Forney { threshold: f64 },
 }
 
 impl Test {
@@ -28,6 +30,7 @@ impl Test {
             Self::Outer { .. } => self,
             Self::Density { s, .. } => Self::Density { s, threshold },
             Self::Margin { .. } => Self::Margin { threshold },
+            Self::Forney { .. } => Self::Forney { threshold },
         }
     }
 }
@@ -46,7 +49,7 @@ pub(crate) fn integrands(bound: Bound, k: usize, [tep, uep]: [f64; 2]) -> Vec<In
                 log2_threshold.map_or(ln_competitors(k) + gap, |bits| bits * LN_2).max(-1e6);
             vec![union(k, 0.0), Integrand::Density { threshold, s }]
         }
-        Bound::Margin { log2_threshold } => {
+        Bound::Margin { log2_threshold } | Bound::ForneyEnsemble { log2_threshold } => {
             let margin = log2_threshold.map_or(gap, |bits| bits * LN_2);
             vec![union(k, margin), union(k, -margin)]
         }
@@ -57,6 +60,8 @@ pub(crate) fn integrands(bound: Bound, k: usize, [tep, uep]: [f64; 2]) -> Vec<In
 
 pub(crate) struct RandomCoding<'a, F> {
     pub(crate) ensemble: &'a Ensemble<F>,
+    /// For Forney's rule, the competitors of each frame.
+    pub(crate) competitors: &'a [Competitors],
     pub(crate) k: usize,
     /// The TEP and UEP targets for which parameters are chosen.
     pub(crate) targets: [f64; 2],
@@ -76,6 +81,9 @@ impl<F: Frame> RandomCoding<'_, F> {
             Bound::Margin { log2_threshold } => {
                 self.complete(Test::Margin { threshold: 0.0 }, log2_threshold)
             }
+            Bound::ForneyEnsemble { log2_threshold } => {
+                self.complete(Test::Forney { threshold: 0.0 }, log2_threshold)
+            }
             Bound::OuterCode { parity_bits } => {
                 (Test::Outer { parity_bits: parity_bits.unwrap_or(0) }, false)
             }
@@ -90,6 +98,9 @@ impl<F: Frame> RandomCoding<'_, F> {
             }
             (Bound::Margin { log2_threshold: None }, Test::Margin { threshold }) => {
                 Bound::Margin { log2_threshold: Some(threshold * LOG2_E) }
+            }
+            (Bound::ForneyEnsemble { log2_threshold: None }, Test::Forney { threshold }) => {
+                Bound::ForneyEnsemble { log2_threshold: Some(threshold * LOG2_E) }
             }
             _ => bound,
         };
@@ -117,7 +128,10 @@ impl<F: Frame> RandomCoding<'_, F> {
         let competitors = ln_competitors(
             self.k + if let Test::Outer { parity_bits } = test { parity_bits } else { 0 },
         );
-        self.ensemble.terms(|frame| match test {
+        self.ensemble.numbered_terms(|index, frame| match test {
+            Test::Forney { threshold } => {
+                (competitors + self.competitors[index].ln_total(frame, threshold)).exp()
+            }
             Test::Density { s, threshold }
                 if frame.max_information_density(s) - s * frame.sent() < threshold =>
             {
@@ -149,6 +163,9 @@ impl<F: Frame> RandomCoding<'_, F> {
             Test::Margin { threshold } => self
                 .ensemble
                 .terms(|frame| Self::union(frame, competitors, frame.sent() - threshold)),
+            Test::Forney { threshold } => self.ensemble.numbered_terms(|index, frame| {
+                (competitors + self.competitors[index].ln_undetected(frame, threshold)).exp()
+            }),
         }
     }
 
@@ -166,7 +183,7 @@ impl<F: Frame> RandomCoding<'_, F> {
         if let Some(bits) = log2_threshold {
             return (test.with_threshold(bits * LN_2), false);
         }
-        let (laxest, start) = if matches!(test, Test::Margin { .. }) {
+        let (laxest, start) = if matches!(test, Test::Margin { .. } | Test::Forney { .. }) {
             (0.0, 0.0)
         } else {
             (f64::NEG_INFINITY, ln_competitors(self.k))
@@ -221,7 +238,10 @@ impl<F: Frame> RandomCoding<'_, F> {
     /// The weight of the UEP in the weighted mean of the two excesses. It is near 1 if the threshold mostly changes the
     /// TEP.
     fn share_of_uep(&self, test: Test) -> f64 {
-        let (Test::Density { threshold, .. } | Test::Margin { threshold }) = test else {
+        let (Test::Density { threshold, .. }
+        | Test::Margin { threshold }
+        | Test::Forney { threshold }) = test
+        else {
             return 0.5;
         };
         let [lax, strict] =

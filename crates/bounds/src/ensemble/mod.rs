@@ -39,13 +39,13 @@ pub(crate) struct Terms(pub(crate) Vec<f64>);
 
 impl<F: Frame> Ensemble<F> {
     pub(crate) fn terms(&self, function: impl Fn(&F) -> f64 + Sync) -> Terms {
-        Terms(
-            self.frames
-                .par_iter()
-                .with_min_len(512)
-                .map(|(weight, frame)| weight * function(frame))
-                .collect(),
-        )
+        self.numbered_terms(|_, frame| function(frame))
+    }
+
+    /// As [`Ensemble::terms`], for a function that also takes the number of the frame.
+    pub(crate) fn numbered_terms(&self, function: impl Fn(usize, &F) -> f64 + Sync) -> Terms {
+        let frames = self.frames.par_iter().enumerate().with_min_len(512);
+        Terms(frames.map(|(index, (weight, frame))| weight * function(index, frame)).collect())
     }
 }
 

@@ -33,7 +33,10 @@ fn decode(bound: Bound, llrs: &[f32], log_likelihoods: &[f64], rng: &mut impl Rn
         Bound::Margin { log2_threshold: Some(bits) } => {
             competitors().all(|competitor| top - competitor >= bits * LN_2)
         }
-        Bound::Forney { log2_threshold: Some(bits) } => top - ln_sum(competitors()) > bits * LN_2,
+        Bound::Forney { log2_threshold: Some(bits) }
+        | Bound::ForneyEnsemble { log2_threshold: Some(bits) } => {
+            top - ln_sum(competitors()) > bits * LN_2
+        }
         _ => true,
     };
     accepted.then_some(best == 0)
@@ -103,6 +106,26 @@ fn every_bound_lies_above_its_decoder_and_the_union_bounds_lie_close() {
                 assert!(
                     !is_tight || upper.low <= 1.6 * (2.0 * simulated.high - simulated.value),
                     "{context}"
+                );
+            }
+        }
+    }
+}
+
+/// This is the ensemble's average and no upper bound on it, so it must agree from both sides. The saddlepoint errs low
+/// by up to 5 % at this length.
+#[test]
+fn the_ensemble_under_forneys_rule_has_the_rates_of_its_decoder() {
+    let bounds = [0.0, 1.0, 3.0].map(|bits| Bound::ForneyEnsemble { log2_threshold: Some(bits) });
+    for channel in channels().into_iter().filter(|channel| bounds[0].validate(channel.0).is_ok()) {
+        for (&bound, simulated) in bounds.iter().zip(simulate(channel, &bounds)) {
+            let rates = rates(N, K, channel, bound);
+            for (own, simulated) in [rates.tep, rates.uep.unwrap()].into_iter().zip(simulated) {
+                let allowed = 2.0 * own.half_width_of_difference(&simulated);
+                let shortfall = simulated.value - own.value;
+                assert!(
+                    (-allowed..allowed + 0.05 * own.value).contains(&shortfall),
+                    "{bound:?} on {channel:?}: {own:?} against {simulated:?}"
                 );
             }
         }

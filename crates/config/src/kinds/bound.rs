@@ -6,11 +6,12 @@ use experiments::{BoundExperiment, Level, Model, Target};
 use crate::error::BadInput;
 use crate::settings::{Reader, level_key};
 
-const TYPES: [&str; 10] = [
+const TYPES: [&str; 11] = [
     "rcu",
     "outer-code",
     "info-density",
     "margin",
+    "forney-ensemble",
     "forney",
     "meta-converse",
     "normal",
@@ -75,8 +76,11 @@ pub(crate) fn read(
         Problem::new(n, k, model).map_err(|error| reader.error(("code", size_key), error))?;
     let bound = bound(reader, name)?;
     bound.validate(model).map_err(|error| match error {
-        BoundError::Unsupported(..) => reader
-            .error(("bound", "type"), format!("{error}; allowed there: {}", TYPES[..4].join(", "))),
+        BoundError::Unsupported(..) if matches!(model, Model::PhaseNoise { .. }) => reader
+            .error(("bound", "type"), format!("{error}; allowed there: {}", TYPES[..5].join(", "))),
+        BoundError::Unsupported(..) => {
+            reader.error(("bound", "type"), format!("{error}; `margin` comes closest to it"))
+        }
         _ => reader.error(("bound", "type"), error),
     })?;
 
@@ -88,7 +92,10 @@ pub(crate) fn read(
     // A check reuses these parameters only at a given noise level, because the confidence interval of an SNR threshold
     // already allows for their choice.
     if experiment.level.is_some()
-        && matches!(bound, Bound::InfoDensity { .. } | Bound::Margin { .. })
+        && matches!(
+            bound,
+            Bound::InfoDensity { .. } | Bound::Margin { .. } | Bound::ForneyEnsemble { .. }
+        )
     {
         ["s", "log2_threshold"].into_iter().for_each(|key| reader.leave_open(("bound", key)));
     }
@@ -138,6 +145,7 @@ pub(super) fn bound(reader: &mut Reader<'_>, name: &str) -> Result<Bound, BadInp
         },
         "margin" => Bound::Margin { log2_threshold: threshold(reader)? },
         "forney" => Bound::Forney { log2_threshold: threshold(reader)? },
+        "forney-ensemble" => Bound::ForneyEnsemble { log2_threshold: threshold(reader)? },
         "meta-converse" => Bound::MetaConverse,
         "normal" => {
             // Without a target, the approximation is of the TEP alone, so no parity bits are spent on detection.

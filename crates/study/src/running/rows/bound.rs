@@ -22,8 +22,11 @@ pub(super) fn run(
         }
     }
     // A check takes these parameters from its baseline. They are then not settings of the row, but must be in it.
-    if let (Bound::InfoDensity { .. } | Bound::Margin { .. }, Some(_), Some(_)) =
-        (experiment.bound, experiment.level, experiment.target)
+    if let (
+        Bound::InfoDensity { .. } | Bound::Margin { .. } | Bound::ForneyEnsemble { .. },
+        Some(_),
+        Some(_),
+    ) = (experiment.bound, experiment.level, experiment.target)
     {
         let (_, s, bits) = experiment.bound.parameters();
         for (column, value) in [("s", s), ("log2_threshold", bits)] {
