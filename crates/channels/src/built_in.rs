@@ -22,6 +22,12 @@ pub enum BuiltInFamily {
 }
 
 impl BuiltInFamily {
+    /// The channel, if it has QAM or fading.
+    #[doc(hidden)]
+    pub fn modulated(self) -> Option<Modulated> {
+        if let Self::Modulated(channel) = self { Some(channel) } else { None }
+    }
+
     /// The binary-input model that this family equals, if there is one. Without fading, BPSK and QPSK are biAWGN.
     pub fn model(self) -> Option<Model> {
         match self {

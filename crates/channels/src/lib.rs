@@ -27,6 +27,7 @@ mod modulated;
 mod modulation;
 mod noise;
 mod phase_noise;
+mod polar_mapping;
 mod samples;
 
 pub use biawgn::BiAwgn;

@@ -9,7 +9,7 @@ use crate::inter_frame::{Generators, INTER_FRAME_LANES};
 use crate::noise::{self, PAIRS, Rows};
 use crate::{
     BiAwgn, BuiltInFamily, ChannelError, ChannelFamily, ChannelRng, Demapper, DynChannel,
-    Information, Level, Model, Modulation,
+    Information, Level, Model, Modulation, polar_mapping,
 };
 
 /// How the gain h varies. It has unit mean power, and the receiver knows it.
@@ -37,6 +37,9 @@ pub struct Modulated {
     pub demapper: Demapper,
     /// Whether the bits pass through [`triangular_interleaver`] first; by default they do.
     pub interleaved: bool,
+    /// Whether the bits i, i + n/b, … share a real dimension of b bits, as the polar transform combines them. This takes
+    /// the place of the interleaver, and is off by default.
+    pub has_polar_mapping: bool,
 }
 
 /// One real dimension of one of a frame's symbols. Its noise is the normal variable with the same index.
@@ -63,7 +66,13 @@ impl Fading {
 impl Modulated {
     /// The channel with the exact demapper and the interleaver.
     pub fn new(modulation: Modulation, fading: Fading) -> Self {
-        Self { modulation, fading, demapper: Demapper::Exact, interleaved: true }
+        Self {
+            modulation,
+            fading,
+            demapper: Demapper::Exact,
+            interleaved: true,
+            has_polar_mapping: false,
+        }
     }
 
     /// Without fading, each bit of BPSK and of QPSK sees the same [`BiAwgn`] at equal Eb/N0.
@@ -82,7 +91,25 @@ impl Modulated {
     }
 
     fn order(&self, n: usize) -> Vec<usize> {
-        if self.interleaved { triangular_interleaver(n).collect() } else { (0..n).collect() }
+        match (self.has_polar_mapping, self.interleaved) {
+            (true, _) => polar_mapping::order(self.modulation, n),
+            (false, true) => triangular_interleaver(n).collect(),
+            (false, false) => (0..n).collect(),
+        }
+    }
+
+    /// With the polar mapping, the Bhattacharyya parameters of the channels into which the first steps of SC turn the
+    /// bits of one real dimension. `None` unless those steps combine just these bits in a frame of `n`.
+    #[doc(hidden)]
+    pub fn polarised_bhattacharyya(&self, level: Level, rate: f64, n: usize) -> Option<Vec<f64>> {
+        let bits = self.modulation.bits();
+        let fits = self.has_polar_mapping
+            && bits.is_power_of_two()
+            && n.is_power_of_two()
+            && n >= bits.max(2);
+        let ModulatedChannel { amplitudes, gain, .. } =
+            self.at_level(level, rate, Simd::PORTABLE).ok().filter(|_| fits)?;
+        Some(polar_mapping::polarised_bhattacharyya(&amplitudes, gain, self.fading, self.demapper))
     }
 
     /// The real dimensions of a frame of `n` bits, and the number of its gains.
@@ -104,7 +131,8 @@ impl Modulated {
 
     /// With BPSK, interleaving changes nothing unless neighbouring symbols share a gain.
     fn skips_interleaver(&self) -> bool {
-        self.modulation == Modulation::Bpsk && (self.fading == Fading::Fast || !self.interleaved)
+        self.modulation == Modulation::Bpsk
+            && (self.fading == Fading::Fast || !self.interleaved || self.has_polar_mapping)
     }
 
     fn at_level(
@@ -152,7 +180,9 @@ impl Modulated {
 
 impl ChannelFamily for Modulated {
     fn key(&self) -> String {
-        let Self { modulation, fading, demapper, interleaved } = *self;
+        let Self { modulation, fading, demapper, interleaved, has_polar_mapping } = *self;
+        let interleaved =
+            if has_polar_mapping { "as the transform".to_owned() } else { interleaved.to_string() };
         let fading = match fading {
             Fading::None if self.is_biawgn() => return Model::BiAwgn.key(),
             Fading::None => "no".to_owned(),
@@ -254,6 +284,7 @@ impl ChannelFamily for Modulated {
                 fading: Fading::None | Fading::Fast | Fading::Blocks(_),
                 demapper: Demapper::Exact | Demapper::MaxLog,
                 interleaved: true | false,
+                has_polar_mapping: true | false,
             }
         )
     }
@@ -272,7 +303,8 @@ struct ModulatedChannel {
 #[derive(Default)]
 struct Scratch {
     order: Vec<usize>,
-    is_interleaved: bool,
+    /// The channel that `order` is for.
+    family: Option<Modulated>,
     /// For each frame, the noise of its symbols and then the magnitudes of its fades.
     draws: Vec<f32>,
     gains: Vec<f32>,
@@ -287,12 +319,12 @@ impl ModulatedChannel {
     /// slice with that many normal samples, followed by the magnitudes of the frame's fading gains.
     #[inline(always)]
     fn send(&self, codewords: &[&[u64]], llrs: &mut [f32], draw: impl FnOnce(&mut [f32], usize)) {
-        let (n, is_interleaved) = (llrs.len() / codewords.len(), self.family.interleaved);
+        let n = llrs.len() / codewords.len();
         let (symbols, fades) = self.family.counts(n);
         let samples = self.family.modulation.dimensions() * symbols;
         let mut scratch = SCRATCH.take();
-        if (scratch.order.len(), scratch.is_interleaved) != (n, is_interleaved) {
-            (scratch.order, scratch.is_interleaved) = (self.family.order(n), is_interleaved);
+        if (scratch.order.len(), scratch.family) != (n, Some(self.family)) {
+            (scratch.order, scratch.family) = (self.family.order(n), Some(self.family));
         }
         let Scratch { order, draws, gains, .. } = &mut scratch;
         draws.resize(codewords.len() * (samples + fades), 0.0);

@@ -140,10 +140,11 @@ fn modulated(keys: &mut Keys<'_, '_>, fading: Fading) -> Result<Modulated, BadIn
     }
     // A 5G coding chain has its own bit interleaver, or deliberately has none.
     let is_standard = keys.is_given("code", "standard");
-    channel.interleaved = keys.choice(
-        "interleaver",
-        &if is_standard { ["none", "triangular"] } else { ["triangular", "none"] },
-    )? != "none";
+    let names =
+        if is_standard { ["none", "triangular", "polar"] } else { ["triangular", "none", "polar"] };
+    let interleaver = keys.choice("interleaver", &names)?;
+    (channel.interleaved, channel.has_polar_mapping) =
+        (interleaver == "triangular", interleaver == "polar");
     Ok(channel)
 }
 

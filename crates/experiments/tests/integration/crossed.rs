@@ -28,9 +28,11 @@ pub(crate) const DETECTORS: [Detector; 4] = [
     Detector::SoftOutput { log2_threshold: 2.0 },
 ];
 
-pub(crate) fn channels() -> [(&'static str, Arc<dyn ChannelFamily>); 9] {
+pub(crate) fn channels() -> [(&'static str, Arc<dyn ChannelFamily>); 10] {
     let mut max_log = Modulated::new(Modulation::Qam256, Fading::None);
     (max_log.demapper, max_log.interleaved) = (Demapper::MaxLog, false);
+    let mut mapped = Modulated::new(Modulation::Qam16, Fading::None);
+    mapped.has_polar_mapping = true;
     let modulated = |modulation, fading| Arc::new(Modulated::new(modulation, fading));
     [
         ("biAWGN", Arc::new(Model::BiAwgn)),
@@ -42,6 +44,7 @@ pub(crate) fn channels() -> [(&'static str, Arc<dyn ChannelFamily>); 9] {
         ("Rayleigh, 64-QAM", modulated(Modulation::Qam64, Fading::Fast)),
         ("Rayleigh in 4 blocks, QPSK", modulated(Modulation::Qpsk, Fading::Blocks(4))),
         ("256-QAM, max-log, no interleaver", Arc::new(max_log)),
+        ("16-QAM, polar mapping", Arc::new(mapped)),
     ]
 }
 

@@ -47,7 +47,7 @@ impl Table {
         match (known, latent.channel.distribution()) {
             (KnownChannel::Modulated(mut channel), _) => {
                 (bits, dimensions) = (channel.modulation.bits(), channel.modulation.dimensions());
-                (stride, channel.interleaved) = (2, false);
+                (stride, channel.interleaved, channel.has_polar_mapping) = (2, false, false);
                 own = Some(channel.channel(level, rate, latent.simd)?);
                 if !latent.gains.is_empty() {
                     let ebn0 = EbN0::from_db(level.get()).map_err(channels::ChannelError::from)?;
