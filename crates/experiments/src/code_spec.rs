@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use channels::{ChannelFamily, Level, Model, Probability};
+use channels::{BuiltInFamily, ChannelFamily, Level, Model, Probability};
 use polar_core::{
     Blueprint, Construction, DesignPoint, OuterCode, PolarCode, Precoding, RateMatching, Segmented,
     SymmetricChannel,
@@ -39,6 +39,12 @@ pub enum Profile {
     Unequal(Arc<dyn ChannelFamily>, Option<Level>),
     /// The Bhattacharyya parameters that a simulation of genie-aided SC estimates.
     MonteCarlo(GenieDesign),
+    /// A given code with dynamic frozen bits, which also fixes the precoding and the rate matching of a [`CodeSpec`].
+    /// The outer code's parity bits take the last of its positions.
+    Subcode(Arc<Blueprint>),
+    /// A subcode of the extended BCH code with this design distance (Trifonov and Miloslavskaya, 2016). Of that code's
+    /// information inputs, those are frozen that are least reliable by the Gaussian approximation.
+    ExtendedBch(usize, Option<Level>),
 }
 
 impl Profile {
@@ -85,6 +91,11 @@ impl Profile {
                 let order = pool.install(|| design.order(&uncoded, level, rate))?;
                 return Ok((Construction::Order(order), Some(level)));
             }
+            Self::Subcode(_) | Self::ExtendedBch(..) => {
+                return Err(ExperimentError::Incompatible(
+                    "this needs a code without dynamic frozen bits",
+                ));
+            }
             Self::Order(order) => return Ok((Construction::Order(order.clone()), None)),
             Self::InfoSet(set) => return Ok((Construction::InfoSet(set.clone()), None)),
         };
@@ -103,6 +114,7 @@ impl Profile {
             Self::MonteCarlo(design) => {
                 Self::MonteCarlo(GenieDesign { level: None, ..design.clone() })
             }
+            Self::ExtendedBch(distance, _) => Self::ExtendedBch(*distance, None),
             other => other.clone(),
         }
     }
@@ -198,6 +210,9 @@ impl CodeSpec {
             return Self { profile: Profile::PolarizationWeight, ..self.clone() }.validate();
         }
         let any_channel = Model::BiAwgn.level_at(0.0, 1.0)?;
+        if self.subcode(Some(any_channel))?.is_some() {
+            return Ok(());
+        }
         let (construction, _) = self.profile.resolve(
             Some(any_channel),
             self.n.min(polar_core::MAX_LENGTH),
@@ -222,6 +237,9 @@ impl CodeSpec {
     /// # Errors
     /// If the settings describe no code, or if the profile needs a design point and neither it nor `channel` gives one.
     pub fn build(&self, channel: Option<Level>) -> Result<DesignedCode, ExperimentError> {
+        if let Some(code) = self.subcode(channel)? {
+            return Ok(code);
+        }
         self.validate()?;
         if let Profile::Standard(channel) = self.profile {
             return Ok(DesignedCode {
@@ -239,7 +257,10 @@ impl CodeSpec {
                     Some(level),
                 )
             }
-            profile => profile.resolve(channel, self.n, self.rate())?,
+            profile => match self.for_polar_mapping(channel)? {
+                Some((order, level)) => (Construction::Order(order), Some(level)),
+                None => profile.resolve(channel, self.n, self.rate())?,
+            },
         };
         if let (Construction::Unequal(designs), true) = (&mut construction, self.bit_reversed) {
             let sent = self.uncoded()?.blueprint().sent.clone().unwrap_or_default();
@@ -261,6 +282,75 @@ impl CodeSpec {
             _ => None,
         };
         Ok(DesignedCode { sc_bounds, code: code.into(), design })
+    }
+
+    /// The order of the inputs and its design point, if [`Profile::Unequal`] meets a mapping that follows the transform.
+    /// The Gaussian approximation then starts after the steps that combine the bits of one real dimension.
+    fn for_polar_mapping(
+        &self,
+        channel: Option<Level>,
+    ) -> Result<Option<(Vec<usize>, Level)>, ExperimentError> {
+        let Profile::Unequal(family, design) = &self.profile else { return Ok(None) };
+        let level = design.or(channel).ok_or(ExperimentError::NoDesign)?;
+        let modulated =
+            family.built_in().and_then(BuiltInFamily::modulated).filter(|_| !self.bit_reversed);
+        let Some(parameters) =
+            modulated.and_then(|own| own.polarised_bhattacharyya(level, self.rate(), self.n))
+        else {
+            return Ok(None);
+        };
+        let mut means = Vec::new();
+        for &parameter in &parameters {
+            let design = DesignPoint::of_bhattacharyya(
+                Probability::new(parameter).unwrap_or(Probability::ZERO),
+            );
+            means.extend(design.ln_mean_llrs(self.n / parameters.len())?);
+        }
+        let mut order: Vec<usize> = (0..self.n).rev().collect();
+        order.sort_by(|&a, &b| means[b].total_cmp(&means[a]));
+        Ok(Some((order, level)))
+    }
+
+    /// The code, if the profile has dynamic frozen bits of its own.
+    fn subcode(&self, channel: Option<Level>) -> Result<Option<DesignedCode>, ExperimentError> {
+        let (mut blueprint, design) = match &self.profile {
+            Profile::Subcode(blueprint) => (Blueprint::clone(blueprint), None),
+            Profile::ExtendedBch(distance, design) => {
+                let level = design.or(channel).ok_or(ExperimentError::NoDesign)?;
+                (self.subcode_of_bch(*distance, level)?, Some(level))
+            }
+            _ => return Ok(None),
+        };
+        if self.precoding != Precoding::None && self.precoding != blueprint.precoding {
+            let problem = "a polar subcode can have no other precoding, and cannot be systematic";
+            return Err(ExperimentError::Subcode(problem.to_owned()));
+        }
+        blueprint.outer = self.outer;
+        let code = self.in_order(blueprint)?;
+        if (code.n(), code.k()) != (self.n, self.k) {
+            let problem = format!("the subcode is an ({}, {}) code", code.n(), code.k());
+            return Err(ExperimentError::Subcode(problem));
+        }
+        Ok(Some(DesignedCode { code: code.into(), design, sc_bounds: None }))
+    }
+
+    fn subcode_of_bch(&self, distance: usize, level: Level) -> Result<Blueprint, ExperimentError> {
+        let checks = linear::extended_bch_checks(self.n, distance);
+        let checks = checks.map_err(|error| ExperimentError::Subcode(error.to_string()))?;
+        let (mut parent, size) =
+            (Blueprint::of_parity_checks(checks)?, self.k.saturating_add(self.outer.parity_bits()));
+        if parent.positions.len() < size {
+            return Err(ExperimentError::Subcode(format!(
+                "the extended BCH code of design distance {distance} has the dimension {}, and {size} bits are to be sent",
+                parent.positions.len()
+            )));
+        }
+        let mut order = Construction::Gaussian(design_point(level, self.rate())?).order(self.n)?;
+        order.retain(|input| parent.positions.binary_search(input).is_ok());
+        order.truncate(size);
+        order.sort_unstable();
+        parent.positions = order;
+        Ok(parent)
     }
 
     fn matching(&self) -> RateMatching {

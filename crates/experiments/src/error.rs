@@ -40,6 +40,9 @@ pub enum ExperimentError {
     /// Options that do not go together.
     #[error("{0}")]
     Incompatible(&'static str),
+    /// The settings of a polar subcode do not go together.
+    #[error("{0}")]
+    Subcode(String),
     /// A CRC is invalid.
     #[error(transparent)]
     Crc(#[from] polar_core::CrcError),

@@ -26,6 +26,7 @@ mod code;
 mod cyclic;
 mod decoder;
 mod error;
+mod extended_bch;
 mod field;
 mod matrix;
 mod spectrum;
@@ -34,5 +35,7 @@ mod standards;
 pub use code::LinearCode;
 pub use decoder::{MaximumLikelihood, Orbgrand, Osd, SumProduct};
 pub use error::LinearError;
+#[doc(hidden)]
+pub use extended_bch::extended_bch_checks;
 #[doc(hidden)]
 pub use spectrum::spectrum;

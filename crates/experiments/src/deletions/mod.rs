@@ -124,7 +124,10 @@ impl DeletionExperiment {
                 .map_err(ExperimentError::Decode);
         }
         let is_plain = matches!(self.code.precoding, Precoding::None | Precoding::Systematic)
-            && !matches!(self.code.profile, Profile::Standard(_));
+            && !matches!(
+                self.code.profile,
+                Profile::Standard(_) | Profile::Subcode(_) | Profile::ExtendedBch(..)
+            );
         if !is_plain || !self.code.n.is_power_of_two() {
             return Err(deletion::DeletionError::UnsupportedCode.into());
         }
