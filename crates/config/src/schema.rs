@@ -72,7 +72,7 @@ const LIST_KEYS: [&str; 8] = [
 ];
 
 /// Built-in keys and columns that an outside part was free to use in version 0.1.0, and so may still have.
-const LATER_KEYS: [&str; 26] = [
+const LATER_KEYS: [&str; 29] = [
     "family",
     "generator_file",
     "parity_check_file",
@@ -99,6 +99,9 @@ const LATER_KEYS: [&str; 26] = [
     "design_deletion",
     "design_substitution",
     "design_frames",
+    "design_distance",
+    "constraints_file",
+    "constraints",
 ];
 
 /// The tables of a code file.

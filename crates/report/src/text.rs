@@ -9,8 +9,9 @@ const WIDTH: usize = 100;
 
 /// Columns that follow from others or are seldom needed, in the order in which they are left out of a table that is too
 /// wide.
-const DISPENSABLE: [&str; 10] = [
+const DISPENSABLE: [&str; 11] = [
     "untrusted_because",
+    "constraints",
     "esn0_db",
     "crc_bits",
     "precoder",

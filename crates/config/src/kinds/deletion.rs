@@ -41,7 +41,8 @@ pub(crate) fn read(reader: &mut Reader<'_>) -> Result<DeletionExperiment, BadInp
     } else if !n.is_power_of_two() {
         Some(("code", "n"))
     } else {
-        [("code", "precoder"), ("code", "precoder_taps")]
+        ["precoder", "precoder_taps", "constraints", "design_distance"]
+            .map(|key| ("code", key))
             .into_iter()
             .find(|&name| reader.peek(name).is_some())
     };

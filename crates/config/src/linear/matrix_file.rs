@@ -14,13 +14,13 @@ use crate::text;
 const LARGEST: u64 = 256;
 
 /// The number of a line, or 0 for the whole file, and what is wrong there.
-pub(super) type Fault = (usize, String);
+pub(crate) type Fault = (usize, String);
 
 /// The number of a line that is not empty, and its fields.
 pub(super) type Line<'a> = (usize, Vec<&'a str>);
 
 /// The rows of the matrix. Of several matrices in a `.mat` file, the one with the name `usual` is taken.
-pub(super) fn read(path: &Path, usual: &str) -> Result<Vec<Bits>, BadInput> {
+pub(crate) fn read(path: &Path, usual: &str) -> Result<Vec<Bits>, BadInput> {
     let bytes = text::bytes_up_to(path, LARGEST)?;
     let rows = if bytes.starts_with(b"\x93NUMPY") {
         of_npy(&bytes).map_err(|problem| (0, problem))

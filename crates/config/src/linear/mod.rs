@@ -1,7 +1,7 @@
 //! The `code` table of the families `linear`, `bch`, `golay` and `crc`.
 
 mod alist;
-mod matrix_file;
+pub(crate) mod matrix_file;
 
 use codes::{Bits, BlockCode, OuterCode};
 use linear::{LinearCode, LinearError};

@@ -1,5 +1,7 @@
 //! The `code` table of a polar code.
 
+mod constraints;
+mod constraints_file;
 mod monte_carlo;
 mod numbering;
 mod order_file;
@@ -17,7 +19,7 @@ use crate::error::BadInput;
 use crate::settings::{Name, Reader};
 
 /// The keys, in the order of their columns.
-pub(crate) const KEYS: [&str; 29] = [
+pub(crate) const KEYS: [&str; 32] = [
     "standard",
     "n",
     "k",
@@ -36,6 +38,7 @@ pub(crate) const KEYS: [&str; 29] = [
     "design_deletion",
     "design_substitution",
     "design_frames",
+    "design_distance",
     "info_set",
     "frozen_set",
     "info_mask",
@@ -44,6 +47,8 @@ pub(crate) const KEYS: [&str; 29] = [
     "numbering",
     "precoder",
     "precoder_taps",
+    "constraints_file",
+    "constraints[]",
     "systematic",
     "rate_matching",
     "bit_reversed",
@@ -66,6 +71,8 @@ impl Reader<'_> {
             self.choice(("code", "standard"), &["nr-uci", "nr-pdcch", "nr-pbch"])?
         {
             return self.standard_code(standard);
+        } else if let Some(code) = self.code_of_constraints_file()? {
+            return Ok(code);
         }
         let n = self.length(2..=MAX_LENGTH)?;
         let parity_bits = self.size(("code", "parity_bits"), 0..=64)?;
@@ -136,7 +143,10 @@ impl Reader<'_> {
         let mut code = CodeSpec::new(n, k, outer, profile);
         let bit_reversed = self.read(("code", "bit_reversed"), |node| node.flag())?;
         code.bit_reversed = self.or(("code", "bit_reversed"), bit_reversed, reversed && !is_nr);
-        code.precoding = self.precoding()?;
+        code.precoding = match self.equations(n, &code.profile)? {
+            Some(constraints) => constraints,
+            None => self.precoding()?,
+        };
         if is_nr {
             self.choice(MATCHING, &["nr"])?;
         } else if !n.is_power_of_two() {
@@ -185,6 +195,7 @@ impl Reader<'_> {
                 CodeError::Length(_) | CodeError::MotherLength(_) | CodeError::NrLength(_),
             )
             | ExperimentError::Nr(nr::NrError::Length { .. }) => &["n"],
+            ExperimentError::Subcode(_) => &["design_distance"],
             ExperimentError::Incompatible(_) => &["bit_reversed"],
             ExperimentError::Code(CodeError::Dimension { .. }) | ExperimentError::Nr(_) => {
                 &["k", "rate"]

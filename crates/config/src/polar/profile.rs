@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use channels::ChannelFamily;
+use channels::{ChannelFamily, Modulated};
 use experiments::{CodeSpec, Level, Model, Profile};
 use polar_core::{CodeError, Construction, MAX_LENGTH, RateMatching, reverse_index};
 
@@ -39,6 +39,7 @@ impl Reader<'_> {
                 "polarization-weight",
                 "bicm",
                 "monte-carlo",
+                "extended-bch",
             ],
         )?;
         if given == Some("nr") {
@@ -51,8 +52,24 @@ impl Reader<'_> {
             );
         }
         let design = self.design_point()?;
+        if given == Some("extended-bch") {
+            let name = ("code", "design_distance");
+            let distance = self.size(name, 2..=MAX_LENGTH)?;
+            let wanted =
+                "the design distance of the extended BCH code that the code is a subcode of";
+            return Ok(Profile::ExtendedBch(
+                distance.ok_or_else(|| self.missing(name, wanted))?,
+                design,
+            ));
+        }
         let lacks_formula = design.is_none() && self.is_for_ids();
-        if given == Some("monte-carlo") || given.is_none() && lacks_formula {
+        // Where the bits of a symbol are not those of a butterfly, only a simulation shows how they polarise.
+        let is_unaligned = self.modulated().is_some_and(|own| {
+            own.has_polar_mapping
+                && own.modulation.bits() > 2
+                && !(own.modulation.bits() * n).is_power_of_two()
+        });
+        if given == Some("monte-carlo") || given.is_none() && (lacks_formula || is_unaligned) {
             self.record(CONSTRUCTION, "monte-carlo");
             return self.genie_design(design, model).map(Profile::MonteCarlo);
         } else if given == Some("tal-vardy") && lacks_formula {
@@ -112,6 +129,20 @@ impl Reader<'_> {
                 a fifth of the errors at (1024, 512). Naming either ends this warning";
             self.warn(CONSTRUCTION, warning);
         }
+        let name = ("channel", "interleaver");
+        let is_qam = self.modulated().is_some_and(|own| {
+            own.modulation.bits() > 2 && own.modulation.bits().is_power_of_two()
+        });
+        let is_default = matches!(code.profile, Profile::Unequal(..)) && self.peek(name).is_none();
+        if is_qam && is_default && code.n.is_power_of_two() && !code.bit_reversed {
+            let warning = "the default is \"triangular\", and interleaver = \"polar\" usually does better: \
+                a third of the errors at (256, 128) with 16-QAM. Naming either ends this warning";
+            self.warn(name, warning);
+        }
+    }
+
+    fn modulated(&self) -> Option<Modulated> {
+        self.channel.as_ref()?.built_in()?.modulated()
     }
 
     fn design_point(&mut self) -> Result<Option<Level>, BadInput> {

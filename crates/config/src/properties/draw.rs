@@ -21,8 +21,17 @@ pub(super) type Rng = channels::ChannelRng;
 const PROBE: Value = Value::Bool(true);
 
 /// Code keys that are other spellings of keys that are drawn, or that name files.
-const SPELLINGS: [&str; 7] =
-    ["rate", "crc_bits", "frozen_set", "info_mask", "order_file", "order", "precoder"];
+const SPELLINGS: [&str; 9] = [
+    "constraints_file",
+    "constraints[]",
+    "rate",
+    "crc_bits",
+    "frozen_set",
+    "info_mask",
+    "order_file",
+    "order",
+    "precoder",
+];
 
 /// The keys that make the construction use the trellis on any channel.
 const IDS_DESIGN: [&str; 3] = ["design_insertion", "design_deletion", "design_substitution"];
@@ -133,6 +142,7 @@ fn polar_code(rng: &mut Rng) -> Value {
             "design_insertion" | "design_deletion" | "design_substitution" => {
                 (0.02, json!(rng.random_range(0.0..0.05)))
             }
+            "design_distance" => (1.0, json!(rng.random_range(2..13))),
             // The default number of frames would be slow, since a code is designed anew at each noise level.
             "design_frames" => (1.0, PROBE),
             "standard" | "parity_bits" | "design_crossover" | "design_erasure" => (0.12, PROBE),
@@ -141,6 +151,9 @@ fn polar_code(rng: &mut Rng) -> Value {
         if rng.random_bool(chance) {
             code[key] = value;
         }
+    }
+    if rng.random_bool(0.12) {
+        code = families::subcode(n.next_power_of_two(), k, rng);
     }
     code
 }

@@ -1,6 +1,7 @@
 //! Draws the `code` table of the built-in families that are not polar, whose sizes constrain each other.
 
 use linear::LinearCode;
+use polar_core::Construction;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use serde_json::{Value, json};
@@ -49,6 +50,20 @@ fn convolutional_code(rng: &mut Rng) -> Value {
     let punctured: Vec<usize> = (0..outputs).filter(|_| rng.random_bool(share)).collect();
     (code["n"], code["punctured"]) = (json!(outputs - punctured.len()), json!(punctured));
     code
+}
+
+/// A polar code with random dynamic frozen bits and perhaps a CRC, on an information set by polarization weight.
+pub(super) fn subcode(n: usize, k: usize, rng: &mut Rng) -> Value {
+    let (crc, checks) = *[("none", 0), ("none", 0), ("0xB", 3)].choose(rng).unwrap();
+    let mut set = Construction::PolarizationWeight.order(n).unwrap();
+    set.truncate(k + checks);
+    let (share, mut equations) = (rng.random::<f64>(), Vec::new());
+    for input in (1..n).filter(|input| !set.contains(input)) {
+        let terms: Vec<String> = (0..4).map(|_| rng.random_range(0..input).to_string()).collect();
+        equations
+            .extend(rng.random_bool(share).then(|| format!("{input} = {}", terms.join(" + "))));
+    }
+    json!({ "n": n, "k": k, "crc": crc, "info_set": set, "constraints": equations })
 }
 
 /// Fewer than `n` rows with about `weight` ones each, which may be dependent and may leave columns empty.

@@ -30,7 +30,9 @@ const X_COLUMNS: [&str; 19] = [
 
 /// Settings that usually change together with the code length. In a plot against the length they do not split curves if
 /// the other settings already tell the rows apart. The least informative is dropped first.
-const TIED_TO_LENGTH: [&str; 16] = [
+const TIED_TO_LENGTH: [&str; 18] = [
+    "constraints",
+    "design_distance",
     "check_bits",
     "crc_bits",
     "precoder_taps",

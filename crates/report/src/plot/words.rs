@@ -38,6 +38,7 @@ pub(super) fn value(column: &str, value: &Value) -> String {
         ("bound", "info-density") => "information-density bound",
         ("bound", "margin") => "margin bound",
         ("bound", "forney") => "Forney's bound",
+        ("bound", "forney-ensemble") => "random codes, Forney's rule",
         ("bound", "normal") => "normal approximation",
         ("bound", "moderate-deviation") => "moderate-deviation approximation",
         ("bound", "union") => "union bound (leading terms)",
@@ -114,6 +115,7 @@ pub(super) fn setting(column: &str, given: &Value) -> String {
             text.strip_prefix("nr-crc").map_or(text.clone(), |bits| format!("of 5G, {bits} bits"))
         ),
         "precoder_taps" => format!("PAC {}", text.replace(' ', "")),
+        "constraints" => "polar subcode".to_owned(),
         "target_tep" => format!("target TEP {}", power(count)),
         "target_uep" => format!("UEP {}", power(count)),
         _ if *given == Value::Flag(true) => axis(column, false),
