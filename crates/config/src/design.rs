@@ -30,7 +30,20 @@ pub fn read_design(root: &Node) -> Result<(Design, u64), BadInput> {
     )?;
     let mut reader = Reader::new(&point, root);
     reader.require_polar("the design search")?;
-    let (model, n) = (registry.read_model(&mut reader)?, reader.length(8..=MAX_DESIGN_LENGTH)?);
+    let model = registry.read_channel(&mut reader)?.as_model().ok_or_else(|| {
+        let problem = "the search designs for `biawgn`, `phase-noise`, `bsc` and `bec`. For any other channel, \
+            construction = \"monte-carlo\" in an experiment chooses the information set; with QAM, add interleaver = \"polar\"";
+        reader.error(("channel", "type"), problem)
+    })?;
+    reader.read(("decoder", "algorithm"), |node| {
+        node.choice(&["scl"]).map_err(|_| {
+            node.error(format!(
+                "the search designs for `scl`, not for {node}. Its codes work with `adaptive-scl`, `fano` and `osd` too; \
+                design with a `list_size` that costs about as much, and compare them in an `snr-threshold` experiment"
+            ))
+        })
+    })?;
+    let n = reader.length(8..=MAX_DESIGN_LENGTH)?;
     reader.channel = Some(Arc::new(model));
     let k = reader.message_bits(n)?;
     let list_size = reader.size(("decoder", "list_size"), 1..=polar_core::MAX_LIST_SIZE)?;
@@ -76,12 +89,18 @@ pub fn resumed_code(design: &Design, path: &Path) -> Result<CodeSpec, BadInput> 
     let file = CodecFile::load(path, &Registry::default())?;
     let (code, mut spec) = (file.polar()?, file.polar_spec()?.clone());
     let Design { n, k, .. } = *design;
+    spec.precoding = code.first().blueprint().precoding.clone();
     let is_plain = matches!(spec.outer, OuterCode::None | OuterCode::Crc(_))
-        && matches!(spec.precoding, Precoding::None | Precoding::Convolution(_))
-        && !matches!(spec.profile, Profile::Standard(_) | Profile::NrRateMatched);
+        && match spec.precoding {
+            Precoding::Constraints(_) => n == code.first().mother_length(),
+            Precoding::None | Precoding::Convolution(_) => true,
+            _ => false,
+        }
+        && !matches!(spec.profile, Profile::Standard(_) | Profile::NrRateMatched)
+        && (!matches!(spec.profile, Profile::Subcode(_)) || n == code.first().mother_length());
     if (spec.n, spec.k) != (n, k) || !is_plain || spec.bit_reversed {
         let problem = format!(
-            "a search can go on only from an ({n}, {k}) code with at most a CRC and a precoder"
+            "a search can go on only from an ({n}, {k}) code with at most a CRC and a precoder, or with constraints and neither shortening nor puncturing"
         );
         return Err(BadInput::in_file(path, problem));
     }

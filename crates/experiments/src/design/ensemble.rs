@@ -43,6 +43,11 @@ impl Ensemble {
         Self(distributions)
     }
 
+    /// The distribution of the weight of a word whose first nonzero input is this one.
+    pub(super) fn distribution(&self, input: usize) -> &[f64] {
+        &self.0[input]
+    }
+
     /// The mean spectrum A_w of an ascending information set, of whose words a random outer code keeps 2^`k`.
     pub(super) fn spectrum(&self, set: &[usize], k: usize) -> Vec<f64> {
         let mut counts = vec![0.0; self.0[0].len()];

@@ -1,15 +1,18 @@
 //! The search for the polar code with the lowest SNR threshold.
 //!
 //! Each generation proposes many information sets, and two cheap [surrogate measures](surrogates) select a few. Exact
-//! weight spectra choose the CRC and the precoder of each. These candidates are then simulated on common noise,
+//! weight spectra choose the CRC and the precoder of each, or its [dynamic frozen bits](subcodes). These candidates are then simulated on common noise,
 //! together with the *elite*, which is the best codes so far, and [successive halving](halving) ranks them. The first
 //! generation covers a range of design SNRs and CRC lengths, and later ones mutate the elite. The winner is measured
 //! again on fresh frames, so its threshold has no selection bias.
 
 mod clock;
+mod constraints;
 mod ensemble;
+mod exchange;
 mod halving;
 mod proposals;
+mod subcodes;
 mod surrogates;
 
 use std::time::Duration;
@@ -22,6 +25,7 @@ use polar_core::{DecoderSettings, JointPhase, OuterCode, PolarAlgorithm};
 use self::clock::Clock;
 use self::halving::SuccessiveHalving;
 use self::proposals::Proposer;
+use self::subcodes::SubcodeProposer;
 use self::surrogates::Surrogates;
 use crate::{
     CodeSpec, Detector, DetectorSpec, ExperimentError, LinkSpec, Profile, SimulationContext,
@@ -158,14 +162,19 @@ impl Design {
             halving.write_best(&mut best)?;
             keep(&best)?;
             let mut surrogates = Surrogates::new(self, halving.db(), &best.code, &timed)?;
-            while clock
-                .in_time(
-                    proposer
-                        .candidates(&halving.elite(), &mut surrogates)
-                        .and_then(|candidates| halving.run(candidates)),
-                )?
-                .is_some()
-            {
+            let mut subcodes = SubcodeProposer::new(
+                self,
+                halving.db(),
+                Stream::new(simulation.seed(), "subcodes"),
+            )?;
+            let mut generation = |halving: &mut SuccessiveHalving<'_>| {
+                let mut candidates = proposer.candidates(&halving.elite(), &mut surrogates)?;
+                if let Some(subcodes) = &mut subcodes {
+                    candidates.extend(subcodes.candidates(&halving.elite(), &mut surrogates)?);
+                }
+                halving.run(candidates)
+            };
+            while clock.in_time(generation(&mut halving))?.is_some() {
                 halving.write_best(&mut best)?;
                 keep(&best)?;
             }
@@ -196,6 +205,11 @@ impl Design {
             link.decoder = JointPhase(DecoderSettings::list(self.list_size)).into_generic();
         }
         ThresholdExperiment { link, target: self.target, effort: self.effort }
+    }
+
+    /// Scales the number of information sets, CRCs, precoders and constraints among which the surrogate measures choose.
+    fn breadth(&self) -> usize {
+        (self.budget.as_secs_f64() / 5.0).clamp(4.0, 48.0) as usize
     }
 
     fn level_at(&self, db: f64) -> Result<Level, ExperimentError> {

@@ -18,10 +18,10 @@ const REACH: usize = 8;
 
 /// Information sets are ranked by (1 − b)·ln(union bound) + b·ln(list loss), for each of these values of b. The right b
 /// for a list size is not known, so the simulation decides among the winners.
-const BALANCES: [f64; 7] = [0.5, 0.7, 0.3, 0.85, 0.15, 0.6, 0.95];
+pub(super) const BALANCES: [f64; 7] = [0.5, 0.7, 0.3, 0.85, 0.15, 0.6, 0.95];
 
 /// The number of new information sets in each generation after the first.
-const OFFSPRING: usize = 5;
+pub(super) const OFFSPRING: usize = 5;
 
 pub(super) struct Proposer {
     base: CodeSpec,
@@ -31,8 +31,6 @@ pub(super) struct Proposer {
     sets: HashMap<(usize, usize), Vec<usize>>,
     parity_bits: usize,
     longest_crc: usize,
-    /// Scales the number of information sets, and of pairs of a CRC and a precoder, among which the surrogate measures
-    /// choose.
     breadth: usize,
     proposed: Vec<CodeSpec>,
     rng: FrameRng,
@@ -57,7 +55,7 @@ impl Proposer {
             sets: HashMap::new(),
             parity_bits: parity_bits.min(longest_crc),
             longest_crc,
-            breadth: (design.budget.as_secs_f64() / 5.0).clamp(4.0, 48.0) as usize,
+            breadth: design.breadth(),
             proposed: Vec::new(),
             rng,
         })
@@ -76,7 +74,9 @@ impl Proposer {
         surrogates: &mut Surrogates<'_>,
     ) -> Result<Vec<CodeSpec>, ExperimentError> {
         let is_first = self.proposed.is_empty();
-        let elite_sets = || elite.iter().filter_map(set_of);
+        let has_constraints =
+            |code: &&CodeSpec| matches!(code.precoding, Precoding::Constraints(_));
+        let elite_sets = || elite.iter().filter(|code| !has_constraints(code)).filter_map(set_of);
         let mut sets = Vec::new();
         if is_first {
             let step = if self.breadth < 12 { 3 } else { 1 };
@@ -100,20 +100,11 @@ impl Proposer {
             .iter()
             .map(|set| self.variant(set.clone(), false))
             .collect::<Result<Vec<_>, _>>()?;
-        let mut pool: Vec<_> = sets.into_iter().zip(surrogates.of_sets(&codes)?).collect();
+        let pool: Vec<_> = sets.into_iter().zip(surrogates.of_sets(&codes)?).collect();
 
         let mut chosen: Vec<Vec<usize>> =
             if is_first { Vec::new() } else { elite_sets().take(2).cloned().collect() };
-        for balance in BALANCES.into_iter().take(if is_first { BALANCES.len() } else { OFFSPRING })
-        {
-            let cost =
-                |index: &usize| (1.0 - balance) * pool[*index].1[0] + balance * pool[*index].1[1];
-            chosen.extend(
-                (0..pool.len())
-                    .min_by(|a, b| cost(a).total_cmp(&cost(b)))
-                    .map(|best| pool.remove(best).0),
-            );
-        }
+        chosen.extend(best_by_balance(pool, if is_first { BALANCES.len() } else { OFFSPRING }));
         let mut candidates = Vec::new();
         for set in chosen {
             let mut variants = (0..self.breadth)
@@ -196,6 +187,17 @@ impl Proposer {
         };
         Ok(CodeSpec { outer, precoding, profile: Profile::InfoSet(set), ..self.base.clone() })
     }
+}
+
+/// For each of the first `count` [`BALANCES`], takes the best remaining item by its two surrogate measures.
+pub(super) fn best_by_balance<T>(mut pool: Vec<(T, [f64; 2])>, count: usize) -> Vec<T> {
+    let take_best = |balance: f64| {
+        let cost =
+            |index: &usize| (1.0 - balance) * pool[*index].1[0] + balance * pool[*index].1[1];
+        let best = (0..pool.len()).min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
+        Some(pool.remove(best).0)
+    };
+    BALANCES.into_iter().take(count).filter_map(take_best).collect()
 }
 
 fn set_of(code: &CodeSpec) -> Option<&Vec<usize>> {

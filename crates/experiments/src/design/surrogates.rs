@@ -116,6 +116,30 @@ impl<'a> Surrogates<'a> {
             .max(f64::MIN_POSITIVE)
     }
 
+    /// For each weight, the pairwise error probability at the SNR threshold.
+    pub(super) fn pairwise(&self) -> &[f64] {
+        &self.pairwise
+    }
+
+    /// The mean pairwise error probability of a word whose first nonzero input is this one.
+    pub(super) fn union_of_input(&self, input: usize) -> f64 {
+        self.union_bound(self.ensemble.distribution(input))
+    }
+
+    /// The indices into an ascending information set, ranked by the mean union bound that is left if that input is
+    /// frozen. Freezing removes the words that start at the input, and half of those that start earlier.
+    pub(super) fn best_to_freeze(&self, set: &[usize]) -> Vec<usize> {
+        let (mut removed, mut earlier) = (Vec::new(), 0.0);
+        for (index, &input) in set.iter().enumerate() {
+            let own = (-(index as f64)).exp2() * self.union_of_input(input);
+            removed.push(own + earlier / 2.0);
+            earlier += own;
+        }
+        let mut ranked: Vec<usize> = (0..set.len()).collect();
+        ranked.sort_by(|&a, &b| removed[b].total_cmp(&removed[a]));
+        ranked
+    }
+
     /// For the information set of each code, ln of the mean union bound over its precoders, and ln of its list loss.
     pub(super) fn of_sets(&mut self, codes: &[CodeSpec]) -> Result<Vec<[f64; 2]>, ExperimentError> {
         let measure = |code: &CodeSpec| {

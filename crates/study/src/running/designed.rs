@@ -7,7 +7,7 @@ use report::{Row, Table};
 
 use super::rows::columns;
 
-/// The lines of the `code` table, without the information set.
+/// The lines of the `code` table, without the information set and the constraints.
 pub fn short_keys(code: &CodeSpec) -> Vec<String> {
     let mut keys = vec![format!("n = {}", code.n), format!("k = {}", code.k)];
     if let OuterCode::Crc(crc) = code.outer {
@@ -56,6 +56,10 @@ pub fn text(design: &Design, found: &Designed) -> String {
             .chunks(20)
             .map(|row| row.iter().map(|input| format!(" {input},")).collect::<String>());
         lines.push(format!("info_set = [\n {}\n]", rows.collect::<Vec<_>>().join("\n ")));
+    }
+    if let Precoding::Constraints(constraints) = &found.code.precoding {
+        let equations = constraints.to_string().replace("; ", "\",\n  \"");
+        lines.push(format!("constraints = [\n  \"{equations}\",\n]"));
     }
     lines.push(format!("\n[decoder]\nlist_size = {}", design.list_size));
     lines.extend(design.is_joint.then(|| "phase = \"joint\"".to_owned()));
