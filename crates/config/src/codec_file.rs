@@ -7,7 +7,7 @@ use std::sync::Arc;
 use channels::{ChannelFamily, Level};
 use codes::{Bits, Code, DecodingAlgorithm, InputError};
 use experiments::{CodeChoice, CodeSpec, DetectorSpec, Profile};
-use polar_core::Segmented;
+use polar_core::{Blueprint, Segmented};
 
 use crate::document::{NO_FILE, Node};
 use crate::error::BadInput;
@@ -147,6 +147,44 @@ impl CodecFile {
         self.polar_spec()?;
         Segmented::from_generic(&self.code)
             .ok_or_else(|| BadInput("the code is not a polar code".to_owned()))
+    }
+
+    /// The code as a polar code with dynamic frozen bits, which include the checks of its outer code. It has the same
+    /// codewords, in natural order if the code is a polar code. `may_remove_bits` allows shortening and puncturing.
+    ///
+    /// # Errors
+    /// If the code is not linear, or no such code has its codewords.
+    #[doc(hidden)]
+    pub fn as_subcode(&self, may_remove_bits: bool) -> Result<Blueprint, BadInput> {
+        let refusal = |reason: &str| {
+            BadInput(format!("the code cannot be written as a polar subcode: {reason}"))
+        };
+        let [block] = self.code.blocks() else { return Err(refusal("it has two segments")) };
+        let zero = self
+            .encode(&Bits::zeros(self.code.k()))
+            .map_err(|error| refusal(&error.to_string()))?;
+        if zero.iter().any(|bit| bit) {
+            return Err(refusal("a mask or a scrambling sequence keeps it from being linear"));
+        }
+        let Some(polar) = Segmented::from_generic(&self.code) else {
+            return Blueprint::of_generator(block.generator(true))
+                .map_err(|error| refusal(&error.to_string()));
+        };
+        let own = polar.first().blueprint();
+        let mut sent = own.sent.clone().unwrap_or_else(|| (0..own.mother_length).collect());
+        sent.sort_unstable();
+        sent.dedup();
+        if sent.len() < self.code.n() {
+            return Err(refusal("it repeats bits"));
+        } else if sent.len() < own.mother_length && !may_remove_bits {
+            return Err(refusal(
+                "it is shortened or punctured, which only the format `mpec` can state",
+            ));
+        }
+        let mut subcode = Blueprint::of_precoding_matrix(block.input_basis(true))
+            .map_err(|error| refusal(&error.to_string()))?;
+        (subcode.sent, subcode.shortened) = (Some(sent), own.shortened.clone());
+        Ok(subcode)
     }
 
     pub(crate) fn polar_spec(&self) -> Result<&CodeSpec, BadInput> {

@@ -26,13 +26,14 @@ impl Registry {
         Ok(channel)
     }
 
-    /// Reads a channel whose distribution is known, as bounds and code design require.
+    /// Reads a channel whose distribution is known, as bounds require.
     pub(crate) fn read_model(&self, reader: &mut Reader<'_>) -> Result<Model, BadInput> {
         let model = self.read_channel(reader)?.as_model();
         model.ok_or_else(|| {
-            let problem = "bounds and code design need a built-in channel, \
-                and code design needs one without QAM or fading";
-            reader.error(("channel", "type"), problem)
+            reader.error(
+                ("channel", "type"),
+                "bounds need a built-in channel without insertions or deletions",
+            )
         })
     }
 
@@ -95,8 +96,13 @@ impl Registry {
                 reader.record(ALGORITHM, entry.name);
             } else if !fits(entry.about) {
                 let names: Vec<&str> = fitting.iter().map(|own| own.name).collect();
+                let hint = if entry.about.is_polar && code.n().is_power_of_two() {
+                    ". `runner construct --format mpec` writes it as a polar code, for `constraints_file`"
+                } else {
+                    ""
+                };
                 let problem = format!(
-                    "`{}` does not fit this code; these do: {}",
+                    "`{}` does not fit this code; these do: {}{hint}",
                     entry.name,
                     names.join(", ")
                 );
@@ -210,8 +216,9 @@ fn trial_code(reader: &Reader<'_>, code: &CodeChoice) -> Result<Code, BadInput> 
 /// slow to read.
 fn may_refuse(decoder: &dyn DecodingAlgorithm, code: &CodeSpec) -> bool {
     let is_standard = matches!(code.profile, Profile::Standard(_));
+    let is_subcode = matches!(code.profile, Profile::ExtendedBch(..));
     let is_joint = decoder.observation() == ObservationKind::LlrsAndPhase;
-    decoder.gives_posteriors() && (code.precoding != Precoding::None || is_standard)
+    decoder.gives_posteriors() && (code.precoding != Precoding::None || is_standard || is_subcode)
         || is_joint && (!code.n.is_multiple_of(2) || is_standard)
 }
 

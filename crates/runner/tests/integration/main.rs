@@ -25,6 +25,7 @@ mod resume;
 mod run;
 mod soft_bits;
 mod soft_combining;
+mod subcodes;
 mod unfinished;
 mod user_files;
 mod wrong_numbers;
