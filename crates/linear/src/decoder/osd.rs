@@ -70,7 +70,7 @@ impl Osd {
 
 impl DecodingAlgorithm for Osd {
     fn key(&self) -> String {
-        format!("osd of order {}, list {}, window {}", self.order, self.list_size, self.log2_window)
+        format!("osd {}, list {}, window {}", self.order, self.list_size, self.log2_window)
     }
 
     fn build(

@@ -8,7 +8,7 @@ use numerics::log_domain::ln_add;
 
 use super::pairs::Pairs;
 use super::reliable_basis::ReliableBasis;
-use super::systematic::{Frame, Systematic};
+use super::systematic::{CERTAIN, Frame, Systematic};
 use crate::matrix::{add, ones};
 
 /// The number of patterns that are screened at once.
@@ -285,17 +285,18 @@ impl Search {
         };
     }
 
-    /// The metric of all words together that are not listed. Those above the order of the sum are estimated as the
-    /// words of a random code.
+    /// The metric of all words together that are not listed. Those that the search has not tested are estimated as the
+    /// words of a random code. They are above the order of the sum, or beyond a finite margin.
     pub(super) fn unlisted_metric(&self, scratch: &mut Vec<f64>) -> f64 {
         let (found, (n, k)) =
             (self.unlisted.0 - self.unlisted.1.ln(), (self.code.n, self.code.k()));
-        let Some(Sum { order, .. }) = self.wanted.sum.filter(|sum| sum.order < k) else {
-            return found;
+        let Some(Sum { order, .. }) = self.wanted.sum.filter(|_| self.wanted.margin.is_finite())
+        else {
+            return if found < CERTAIN.into() { found } else { f64::INFINITY };
         };
         scratch.clear();
         scratch.extend(self.frame.odds());
-        scratch.resize(n + order + 1, 0.0);
+        scratch.resize(n + order.min(k) + 1, 0.0);
         // The distribution of the number of errors in the basis up to the order, and the probability of more.
         let ((odds, chances), mut more) = (scratch.split_at_mut(n), 0.0);
         chances[0] = 1.0;
@@ -307,7 +308,9 @@ impl Search {
             }
             more += moved;
         }
-        -ln_add(-found, -Frame::metric_of_random_words(odds, more, n - k))
+        // The two kinds of pattern overlap for the most part.
+        let untested = more.max(self.frame.probability_of_metric_above(self.bound));
+        -ln_add(-found, -Frame::metric_of_random_words(odds, untested, n - k))
     }
 
     /// Overwrites a list with the words that were found.

@@ -3,11 +3,15 @@
 use std::f64::consts::LN_2;
 
 use codes::{Bits, BlockCode, CodeError, DecodeError, InputError, List};
+use numerics::gaussian;
 
 use crate::matrix::{Echelon, add, ones};
 
 /// The reliability that stands for certainty. Thousands of them still have a finite sum in single precision.
-const CERTAIN: f32 = 1e30;
+pub(super) const CERTAIN: f32 = 1e30;
+
+/// The most steps of the search for a saddlepoint.
+const SADDLEPOINT_STEPS: usize = 8;
 
 /// The valid words of a code, with the way back from a codeword to the encoder's input.
 pub(super) struct Systematic {
@@ -99,6 +103,45 @@ impl Frame {
     /// e^−reliability for each position, which is the likelihood ratio of an error there.
     pub(super) fn odds(&self) -> impl Iterator<Item = f64> + '_ {
         self.reliabilities.iter().map(|&reliability| (-f64::from(reliability)).exp())
+    }
+
+    /// The probability that the channel's own errors have at least this metric, by the saddlepoint approximation. It is
+    /// taken as 1 up to their mean metric.
+    pub(super) fn probability_of_metric_above(&self, limit: f64) -> f64 {
+        // Under a tilt, an error of reliability r has the odds e^(−s·r), and s = 1 is the channel itself.
+        let cumulants = |s: f64| {
+            let (mut product, mut sums) = (1.0_f64, [0.0; 3]);
+            for &own in self.reliabilities.iter().filter(|&&own| own < CERTAIN) {
+                let (own, odds) = (f64::from(own), f64::from((-s as f32 * own).exp()));
+                let error = odds / (1.0 + odds);
+                (sums[1], sums[2]) =
+                    (sums[1] + own * error, sums[2] + own * own * error * (1.0 - error));
+                product *= 1.0 + odds;
+                if product > 1e100 {
+                    sums[0] += std::mem::replace(&mut product, 1.0).ln();
+                }
+            }
+            [sums[0] + product.ln(), sums[1], sums[2]]
+        };
+        let (untilted, mut s) = (cumulants(1.0), 1.0);
+        let mut tilted = untilted;
+        let uncertain = self.reliabilities.iter().filter(|&&own| own < CERTAIN);
+        if limit <= untilted[1] {
+            return 1.0;
+        } else if limit > uncertain.map(|&own| f64::from(own)).sum() {
+            return 0.0;
+        }
+        // Newton's method on the logarithm of the mean. Any s gives a Chernoff bound, so it need not converge.
+        for _ in 0..SADDLEPOINT_STEPS {
+            let step = (limit / tilted[1]).ln() * tilted[1] / tilted[2];
+            if step.abs() * tilted[2].sqrt() < 0.5 && (limit / tilted[1]).ln().abs() < 0.5 {
+                break;
+            }
+            s = if step.is_finite() { (s - step).clamp(s / 4.0, 1.0) } else { s / 4.0 };
+            tilted = cumulants(s);
+        }
+        let ln_chernoff = tilted[0] - untilted[0] - (1.0 - s) * limit;
+        (ln_chernoff + gaussian::ln_scaled_tail((1.0 - s) * tilted[2].sqrt())).exp()
     }
 
     /// The metric of all words together in a random code of this redundancy, among error patterns that have the

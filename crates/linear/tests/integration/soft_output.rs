@@ -1,7 +1,7 @@
 //! The errors that each soft output predicts, against those that are counted.
 
 use codes::{DecodingAlgorithm, Needs, Simd};
-use linear::{LinearCode, Orbgrand, Osd, SumProduct};
+use linear::{LinearCode, MaximumLikelihood, Orbgrand, Osd, SumProduct};
 use numerics::log_domain::ln_sum;
 
 use crate::{decode, frames};
@@ -63,4 +63,40 @@ fn the_soft_output_of_sum_product_is_right_to_a_factor_of_two() {
     let checks = (0..5).map(|row| (1..32).map(|column| column >> row & 1 == 1).collect());
     let hamming = LinearCode::from_parity_checks(checks.collect()).unwrap();
     assert_calibrated(&hamming, SumProduct::new(20), 4.0, 15_000);
+}
+
+/// In the first frames, the 759 nearest rivals lie just outside the window. A random code has a quarter as many words at
+/// that distance, so the estimate can be no better than that.
+#[test]
+fn osd_estimates_the_rivals_beyond_its_window() {
+    let code = LinearCode::golay(24).unwrap();
+    let llrs = [vec![2.5; 24], vec![3.5; 24], frames(&code, 7.0, 100).1].concat();
+    let soft = Needs::new(Simd::best(), true);
+    let rivals = |list: &codes::List| {
+        let metrics = list.metrics()[1..].iter().copied().chain(list.unlisted_metric());
+        ln_sum(metrics.map(|metric| -metric))
+    };
+    let exact = decode(&code, MaximumLikelihood::default(), soft, &llrs);
+    for (own, exact) in decode(&code, Osd::new(12), soft, &llrs).iter().zip(&exact) {
+        // Far beyond the window, the minimum distance rules out words that a random code has.
+        let (error, is_far) = (rivals(own) - rivals(exact), rivals(exact) < -22.0);
+        assert!(
+            error > -2.0 && (error < 1.0 || is_far),
+            "{} against {}",
+            rivals(own),
+            rivals(exact)
+        );
+    }
+}
+
+#[test]
+fn a_word_that_no_rival_fits_is_certain() {
+    let (code, llrs) = (LinearCode::golay(24).unwrap(), [f32::INFINITY; 24]);
+    let soft = Needs::new(Simd::best(), true);
+    for lists in [
+        decode(&code, MaximumLikelihood::default(), soft, &llrs),
+        decode(&code, Osd::new(12), soft, &llrs),
+    ] {
+        assert_eq!(lists[0].unlisted_metric(), Some(f64::INFINITY));
+    }
 }
