@@ -4,7 +4,7 @@ use experiments::{
     Detector, Effort, Estimate, Level, Model, Profile, Sampling, SimulationContext, Stop, Target,
     ThresholdExperiment,
 };
-use linear::{LinearCode, Orbgrand, Osd, SumProduct};
+use linear::{LinearCode, Osd, SumProduct};
 use numerics::{gaussian, solve};
 use polar_core::Precoding;
 
@@ -81,8 +81,9 @@ pub(crate) const FAMILIES: [(&str, Family); 29] = [
     ("BCH (128, 64), osd of order 2; plain", || {
         counted(case(bch(128, 64), Osd::new(2), 5.0), Stop::frames(30_000_000))
     }),
-    ("BCH (128, 113), orbgrand; plain", || {
-        counted(case(bch(128, 113), Orbgrand::new(10_000), 7.0), Stop::frames(50_000_000))
+    ("BCH (32, 26), orbgrand; sum over the ranks", || {
+        let [_, deep] = other_families::errors_of_high_rank();
+        exact(deep)
     }),
     ("CCSDS (128, 64), sum-product; plain", || {
         let code = LinearCode::ccsds_telecommand(128).unwrap();

@@ -121,3 +121,12 @@ pub(crate) fn perfect_code(crossover: f64) -> Case {
     }
     Case { level: Level::Crossover(probability(crossover)), truth: [Some(tep); 2], ..case }
 }
+
+/// ORBGRAND on the (32, 26) extended Hamming code. At 8 and 10 dB it fails far more often than maximum-likelihood
+/// decoding. The values are from a separate program that sums over the ranks of up to four hard errors, and are good to 1 %.
+pub(crate) fn errors_of_high_rank() -> [Case; 2] {
+    [(8.0, 5.59e-7), (10.0, 2.78e-11)].map(|(ebn0_db, tep)| Case {
+        truth: [Some(tep); 2],
+        ..case(bch(32, 26), Orbgrand::new(1_000_000), ebn0_db)
+    })
+}

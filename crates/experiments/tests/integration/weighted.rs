@@ -260,6 +260,15 @@ fn deep_rates_match_known_answers() {
     }
 }
 
+#[test]
+fn orbgrand_gets_the_errors_that_likelihoods_do_not_predict() {
+    for case in other_families::errors_of_high_rank() {
+        let rates = measure(&case, Stop::errors(100, 10_000_000), 1);
+        assert!(rates.trusted, "{rates:?}");
+        assert_agrees(rates.tep, case.truth[0].unwrap());
+    }
+}
+
 /// Plain sampling saw 21 errors in 1e8 frames here, nearly all of them words lost from the list. Importance sampling
 /// alone gives a tenth of that.
 #[test]

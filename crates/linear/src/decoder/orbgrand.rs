@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use codes::{BatchDecoder, Bits, BlockCode, DecodeError, DecodingAlgorithm, List, Needs};
-use numerics::log_domain::softplus;
 
 use super::systematic::{Frame, Systematic};
 use super::untried::{Pattern, Untried};
-use super::{MAX_DENSE_LENGTH, check_frames, check_sizes};
+use super::{MAX_DENSE_LENGTH, Osd, check_frames, check_sizes};
 use crate::matrix::{add, ones};
 
 /// ORBGRAND ranks the positions from the least reliable up, and tries error patterns in ascending order of the sum of
@@ -40,7 +39,7 @@ impl DecodingAlgorithm for Orbgrand {
         needs: Needs,
     ) -> Result<Box<dyn BatchDecoder>, DecodeError> {
         check_sizes("ORBGRAND", code.n(), self.list_size)?;
-        let untried = Untried::new(&**code, needs.soft_output || needs.leads);
+        let untried = Untried::new(&**code, needs.soft_output);
         let code = Systematic::new(&**code)?;
         let (n, syndromes) = (code.n, code.syndromes());
         Ok(Box::new(Decoder {
@@ -72,8 +71,10 @@ impl DecodingAlgorithm for Orbgrand {
         self.list_size > 1
     }
 
-    fn gives_margins(&self) -> bool {
-        true
+    /// At a high SNR most failures come from errors of a high rank, which their likelihood does not show. The margins
+    /// of OSD do, since they measure how far errors reach into the reliable positions.
+    fn proxy(&self, list_size: usize) -> Option<Arc<dyn DecodingAlgorithm>> {
+        Some(Arc::new(Osd::as_proxy(list_size)))
     }
 
     fn work(&self) -> Option<&'static str> {
@@ -210,7 +211,7 @@ impl Decoder {
         if syndrome == 0 {
             self.confirm(&[]);
         }
-        if !self.is_summing && (!self.is_done() || self.needs.soft_output || self.needs.leads) {
+        if !self.is_summing && (!self.is_done() || self.needs.soft_output) {
             self.rank();
         }
         for total in 1..=n * (n + 1) / 2 {
@@ -223,8 +224,8 @@ impl Decoder {
         }
     }
 
-    /// Adds the soft output and the margins to a list, as far as they are needed.
-    fn assess(&mut self, list: &mut List) {
+    /// Adds the soft output to a list.
+    fn add_soft_output(&mut self, list: &mut List) {
         let (width, metrics) = (self.frame.decisions.len(), list.metrics());
         let best =
             (0..metrics.len()).min_by(|&a, &b| metrics[a].total_cmp(&metrics[b])).unwrap_or(0);
@@ -235,18 +236,7 @@ impl Decoder {
         self.is_summing = true;
         self.search(empty);
         self.is_summing = false;
-        let unlisted = self.untried.metric_of_codewords();
-        if self.needs.soft_output {
-            list.set_unlisted_metric(unlisted);
-        }
-        if self.needs.leads {
-            // A word is missed if another comes first, or if the queries run out before it.
-            let spare = (f64::from(self.settings.max_queries) / f64::from(list.work())).ln_1p();
-            let reach = spare - self.untried.probability().ln();
-            let margins =
-                list.metrics().iter().map(|metric| softplus(unlisted - metric).min(reach));
-            list.set_margins(margins.collect::<Vec<_>>());
-        }
+        list.set_unlisted_metric(self.untried.metric_of_codewords());
     }
 }
 
@@ -266,8 +256,8 @@ impl BatchDecoder for Decoder {
                 self.found.resize(width, 0);
                 self.frame.list(&self.code, &self.found, f64::INFINITY, list)?;
             }
-            if self.needs.soft_output || self.needs.leads {
-                self.assess(list);
+            if self.needs.soft_output {
+                self.add_soft_output(list);
             }
         }
         Ok(())

@@ -101,12 +101,7 @@ impl Untried {
         self.all.iter().zip(&self.tried).map(|(all, tried)| (all - tried).max(all * RESOLUTION))
     }
 
-    /// The probability of all untried patterns.
-    pub(super) fn probability(&self) -> f64 {
-        self.by_distance().sum()
-    }
-
-    /// The metric of the codewords among them, all together.
+    /// The metric of the codewords among the untried patterns, all together.
     pub(super) fn metric_of_codewords(&self) -> f64 {
         let share =
             self.by_distance().zip(&self.densities).map(|(own, density)| own * density).sum();
