@@ -1,8 +1,8 @@
 //! Cases whose true value is known independently of weighted sampling.
 
 use experiments::{
-    Detector, Effort, Estimate, Level, Model, Profile, Sampling, SimulationContext, Stop, Target,
-    ThresholdExperiment,
+    CodeSpec, Detector, Effort, Estimate, Level, Model, Profile, Sampling, SimulationContext, Stop,
+    Target, ThresholdExperiment,
 };
 use linear::{LinearCode, Osd, SumProduct};
 use numerics::{gaussian, solve};
@@ -16,7 +16,7 @@ use crate::runs::{Run, Runs, rates};
 /// Prepares a *family*, which is the runs of one case with different seeds.
 pub(crate) type Family = fn() -> Runs;
 
-pub(crate) const FAMILIES: [(&str, Family); 29] = [
+pub(crate) const FAMILIES: [(&str, Family); 31] = [
     ("(16, 1), phase noise; quadrature", || exact(known::repetition_with_phase_noise(12.9))),
     ("(16, 5), BSC, threshold; enumeration", || exact(known::all_flips(1e-2))),
     ("(64, 32), BEC, SC; exact recursion", || exact(known::erasures(64, 32, 0.02))),
@@ -51,6 +51,14 @@ pub(crate) const FAMILIES: [(&str, Family); 29] = [
         let mut code = reed_muller(64, 32);
         code.precoding = Precoding::Convolution("0o155".parse().unwrap());
         let case = Case::new(code, Model::BiAwgn, 4, db(4.0));
+        counted(
+            Case { detector: Detector::SoftOutput { log2_threshold: 2.0 }, ..case },
+            Stop::frames(30_000_000),
+        )
+    }),
+    ("subcode (64, 32, 12), L = 64; spectrum", || exact(known::union(subcode(64, 12), 64, 6.5, 3))),
+    ("subcode (128, 64, 12), L = 2, soft output; plain", || {
+        let case = Case::new(subcode(128, 12), Model::BiAwgn, 2, db(4.5));
         counted(
             Case { detector: Detector::SoftOutput { log2_threshold: 2.0 }, ..case },
             Stop::frames(30_000_000),
@@ -105,6 +113,11 @@ fn strict(channel: &str, detector: Detector) -> Runs {
     let mut case = Case::new(code(64, 32, "0x43", Profile::Nr), Model::BiAwgn, 4, db(0.0));
     case.link.channel = crossed::channels().into_iter().find(|own| own.0 == channel).unwrap().1;
     counted(Case { detector, ..crossed::at_tep(case, 1e-2) }, Stop::frames(100_000_000))
+}
+
+/// The subcode of rate 1/2 of an extended BCH code.
+fn subcode(n: usize, design_distance: usize) -> CodeSpec {
+    code(n, n / 2, "", Profile::ExtendedBch(design_distance, Some(db(3.0))))
 }
 
 fn exact(case: Case) -> Runs {
