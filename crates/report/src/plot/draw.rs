@@ -96,6 +96,13 @@ fn trace(canvas: &mut Canvas<'_>, layout: &Layout, trace: &Trace) {
             bar(canvas, sizes, [x, top], bottom - top, false, stroke.colour);
         }
     }
+    for [[left, y], [right, _]] in
+        layout.horizontal_bars(trace).map(|bar| bar.map(|end| layout.point(end)))
+    {
+        let (cap, thin) = (0.8 * sizes.marker, sizes.thin(stroke.colour));
+        canvas.line([[left, y - cap], [left, y + cap], [left, y], [right, y]], thin);
+        canvas.line([[right, y - cap], [right, y + cap]], thin);
+    }
     trace.limits.iter().for_each(|&at| {
         bar(canvas, sizes, layout.point(at), 1.2 * sizes.text, true, stroke.colour)
     });

@@ -38,12 +38,15 @@ pub(super) struct Quantity {
 impl Figure {
     pub(super) fn of(plot: &Plot, tables: &[(&str, &Table)]) -> Self {
         let entries = Entry::all(tables);
-        let mut columns: Vec<&str> = if plot.y.is_empty() {
-            series::main_results(&entries)
-        } else {
-            plot.y.iter().map(String::as_str).collect()
-        };
         let x_column = plot.x_column(tables);
+        let is_trade_off = series::is_trade_off(x_column);
+        let mut columns: Vec<&str> = if !plot.y.is_empty() {
+            plot.y.iter().map(String::as_str).collect()
+        } else if is_trade_off {
+            vec![if x_column == "tep" { "uep" } else { "tep" }]
+        } else {
+            series::main_results(&entries)
+        };
         if plot.y.is_empty()
             && columns.contains(&"uep")
             && entries.iter().all(|entry| entry.row.get("uep").as_number().is_none())
@@ -79,11 +82,16 @@ impl Figure {
         let title = |own: &Option<String>, ours: String| {
             own.as_ref().map_or(ours, |own| plain(own, LONGEST))
         };
-        let x_values: Vec<f64> = marks(curves.iter()).filter_map(|mark| mark.x).collect();
+        let x_values: Vec<f64> = if is_trade_off {
+            trade_off_x_values(&curves)
+        } else {
+            marks(curves.iter()).filter_map(|mark| mark.x).collect()
+        };
         let x_scale = match x_column {
             _ if !categories.is_empty() => Scale::Categories(categories),
             "n" | "list_size" | "pilots" if x_values.iter().all(|&x| x > 0.0) => Scale::Octaves,
-            "target_tep" | "target_uep" => Scale::Decades,
+            "target_tep" | "target_uep" | "target_false_alarm" => Scale::Decades,
+            _ if is_trade_off => Scale::Decades,
             _ => Scale::Linear,
         };
         let x = Axis::new(
@@ -112,9 +120,17 @@ impl Figure {
         let mut styles = [0, 2, 3].into_iter().cycle();
         let quantity = |&column: &&str| Quantity {
             name: words::axis(column, true),
-            dashes: if column == "uep" { 1 } else { styles.next().unwrap_or(0) },
+            dashes: if column == "uep" && !is_trade_off { 1 } else { styles.next().unwrap_or(0) },
         };
         let unfinished = entries.iter().filter(|entry| entry.row.is_unfinished()).count();
+        let off_axis = marks(curves.iter()).filter(|mark| is_trade_off && mark.x == Some(0.0));
+        let note = match off_axis.count() {
+            _ if unfinished > 0 => {
+                Some(format!("{unfinished} of {} points unfinished", entries.len()))
+            }
+            0 => None,
+            count => Some(format!("not drawn: {count} with {} = 0", words::axis(x_column, true))),
+        };
         Self {
             title: plain(&plot.title, LONGEST),
             subtitle,
@@ -123,14 +139,27 @@ impl Figure {
             curves,
             quantities: columns.iter().map(quantity).collect(),
             targets,
-            note: (unfinished > 0)
-                .then(|| format!("{unfinished} of {} points unfinished", entries.len())),
+            note,
         }
     }
 }
 
 fn marks<'a>(curves: impl Iterator<Item = &'a Curve>) -> impl Iterator<Item = &'a Mark> {
     curves.flat_map(|curve| &curve.lines).flatten()
+}
+
+/// The values that the horizontal axis of a trade-off must cover: the simulations, and the left end of each bound.
+fn trade_off_x_values(curves: &[Curve]) -> Vec<f64> {
+    let has_simulations = curves.iter().any(|curve| curve.source != Source::Bound);
+    let of_curve = |curve: &Curve| {
+        let values = marks([curve].into_iter()).filter_map(|mark| mark.x).filter(|&x| x > 0.0);
+        if has_simulations && curve.source == Source::Bound {
+            Vec::from_iter(values.reduce(f64::min))
+        } else {
+            values.collect()
+        }
+    };
+    curves.iter().flat_map(of_curve).collect()
 }
 
 /// The values that the vertical axis must cover. A bound can fall by many more decades than the simulations, so on a
@@ -160,7 +189,14 @@ fn y_values(curves: &[Curve], x: &Axis, is_logarithmic: bool) -> Vec<f64> {
 fn overlay(Overlay { label, points }: &Overlay) -> Curve {
     let mut marks: Vec<Mark> = points
         .iter()
-        .map(|&[x, y, low, high]| Mark { x: Some(x), y, low, high, is_doubtful: false })
+        .map(|&[x, y, low, high]| Mark {
+            x: Some(x),
+            x_interval: None,
+            y,
+            low,
+            high,
+            is_doubtful: false,
+        })
         .collect();
     series::sort(&mut marks);
     Curve { label: plain(label, LONGEST), source: Source::Outside, lines: vec![marks] }

@@ -182,6 +182,13 @@ impl Layout {
             .map(|coordinate| [[x.low, coordinate], [x.high, coordinate]])
     }
 
+    /// The horizontal error bars of a trace that are long enough to show beside their markers.
+    pub(super) fn horizontal_bars(&self, trace: &Trace) -> impl Iterator<Item = [Point; 2]> {
+        let length = |[left, right]: &[Point; 2]| self.point(*right)[0] - self.point(*left)[0];
+        let bars = trace.horizontal_bars.iter().copied();
+        bars.filter(move |bar| length(bar) > self.sizes.shortest_bar())
+    }
+
     /// A position for the legend's top left corner at which it covers nothing, as near to a corner of the axes as
     /// possible.
     fn free_corner(&self) -> Option<Point> {
@@ -195,7 +202,8 @@ impl Layout {
                 .markers
                 .iter()
                 .map(|&at| [at, at])
-                .chain(trace.bars.iter().map(|&[x, low, high]| [[x, low], [x, high]]));
+                .chain(trace.bars.iter().map(|&[x, low, high]| [[x, low], [x, high]]))
+                .chain(self.horizontal_bars(trace));
             drawn_segments.extend(lines.chain(others).map(|ends| ends.map(|end| self.point(end))));
             for (marks, [right, down]) in
                 [(&trace.limits, [0.0, 1.2 * text]), (&trace.untrusted, [text, -text])]

@@ -32,7 +32,8 @@ pub struct Plot {
     /// Written above the plot, except in [`Style::Paper`].
     pub title: String,
     /// The column along the horizontal axis. By default it is the most natural setting that varies. Rows without this
-    /// column are drawn as horizontal lines.
+    /// column are drawn as horizontal lines. If it is an error probability, such as `tep`, each curve is the trade-off
+    /// over the swept parameter of its detector or bound.
     pub x: Option<String>,
     /// The result columns to draw. If empty, the main results of each table's kind.
     pub y: Vec<String>,

@@ -6,7 +6,7 @@ use super::words;
 use crate::{Role, Row, Table, Value, markup};
 
 /// Settings that make a good horizontal axis, best first.
-const X_COLUMNS: [&str; 19] = [
+const X_COLUMNS: [&str; 20] = [
     "ebn0_db",
     "esn0_db",
     "crossover",
@@ -26,7 +26,12 @@ const X_COLUMNS: [&str; 19] = [
     "prune_bits",
     "target_uep",
     "target_tep",
+    "llr_offset_db",
 ];
+
+/// The parameters of detectors and bounds that trade the TEP against the UEP.
+const TRADE_OFF_PARAMETERS: [&str; 5] =
+    ["log2_threshold", "prune_bits", "bound_parity_bits", "check_bits", "target_uep"];
 
 /// Settings that usually change together with the code length. In a plot against the length they do not split curves if
 /// the other settings already tell the rows apart. The least informative is dropped first.
@@ -90,6 +95,9 @@ impl<'a> Entry<'a> {
 pub(super) struct Mark {
     /// `None` for a result that does not depend on the horizontal axis.
     pub(super) x: Option<f64>,
+    /// The interval of `x`, if that is a result too.
+    pub(super) x_interval: Option<[f64; 2]>,
+    /// NaN for a bound that limits only the result along the horizontal axis.
     pub(super) y: f64,
     pub(super) low: f64,
     pub(super) high: f64,
@@ -109,12 +117,34 @@ pub(super) struct Curve {
     #[serde(serialize_with = "markup::serialize")]
     pub(super) label: String,
     pub(super) source: Source,
-    /// The marks of each result, by ascending x.
+    /// The marks of each result, by ascending x, or in a trade-off by the parameter that is swept.
     pub(super) lines: Vec<Vec<Mark>>,
 }
 
 pub(super) fn sort(marks: &mut [Mark]) {
     marks.sort_by(|a, b| a.x.unwrap_or(0.0).total_cmp(&b.x.unwrap_or(0.0)));
+}
+
+/// Whether a plot against this column is a *trade-off*: one error probability against another.
+pub(super) fn is_trade_off(x_column: &str) -> bool {
+    Role::of(x_column) == Some(Role::Probability)
+}
+
+/// The number of different values of a setting, counted up to 2.
+fn distinct_values<'a, 'b: 'a>(
+    entries: impl Iterator<Item = &'a Entry<'b>>,
+    column: &str,
+) -> usize {
+    let mut values = entries.filter_map(|entry| entry.row.settings.get(column));
+    values.next().map_or(0, |first| 1 + usize::from(values.any(|value| value != first)))
+}
+
+/// The settings that change along a trade-off curve: the parameters of detectors and bounds, or if none is swept, the
+/// setting that would otherwise be the horizontal axis.
+fn along_trade_off(entries: &[Entry<'_>]) -> Vec<&'static str> {
+    let varies = |column: &&str| distinct_values(entries.iter(), column) > 1;
+    let swept: Vec<&str> = TRADE_OFF_PARAMETERS.into_iter().filter(varies).collect();
+    if swept.is_empty() { X_COLUMNS.into_iter().find(varies).into_iter().collect() } else { swept }
 }
 
 /// The rows of each curve.
@@ -128,6 +158,13 @@ pub(crate) fn groups<'a, 'b>(
         let number = *numbers.entry(entry.identity(&keys[&entry.source])).or_insert(groups.len());
         groups.resize_with(groups.len().max(number + 1), Vec::new);
         groups[number].push(entry);
+    }
+    // Noise can reorder the rates of neighbouring points, so a trade-off follows its parameter.
+    for group in groups.iter_mut().filter(|_| is_trade_off(x_column)) {
+        let mut columns = TRADE_OFF_PARAMETERS.into_iter().chain(X_COLUMNS);
+        let varying = columns.find(|column| distinct_values(group.iter().copied(), column) > 1);
+        let place = |entry: &Entry<'_>| entry.row.get(varying?).as_number();
+        group.sort_by(|a, b| place(a).unwrap_or(0.0).total_cmp(&place(b).unwrap_or(0.0)));
     }
     groups
 }
@@ -157,10 +194,16 @@ pub(super) fn curves(
     };
     let line = |group: &[&Entry<'_>], column: &str| {
         let mark = |entry: &&Entry<'_>| {
-            let y = entry.row.get(column).as_number()?;
+            let x = position(entry.row.get(x_column));
+            let y = match entry.row.get(column).as_number() {
+                _ if x.is_none() && is_trade_off(x_column) => return None,
+                None if entry.is_bound() && is_trade_off(x_column) => f64::NAN,
+                y => y?,
+            };
             let [low, high] = entry.row.interval(column).unwrap_or([y, y]);
             let is_doubtful = *entry.row.get("trusted") == Value::Flag(false);
-            Some(Mark { x: position(entry.row.get(x_column)), y, low, high, is_doubtful })
+            let x_interval = entry.row.interval(x_column).filter(|_| is_trade_off(x_column));
+            Some(Mark { x, x_interval, y, low, high, is_doubtful })
         };
         // A bound without error detection has UEP = TEP, so drawing both would draw one line twice.
         let duplicates_tep = column == "uep"
@@ -170,7 +213,9 @@ pub(super) fn curves(
                 .all(|entry| entry.is_bound() && entry.row.get("uep") == entry.row.get("tep"));
         let mut marks: Vec<Mark> =
             group.iter().filter(|_| !duplicates_tep).filter_map(mark).collect();
-        sort(&mut marks);
+        if !is_trade_off(x_column) {
+            sort(&mut marks);
+        }
         marks
     };
     let curves = groups.iter().zip(labels).map(|(group, label)| Curve {
@@ -197,10 +242,7 @@ pub(crate) fn main_results(entries: &[Entry<'_>]) -> Vec<&'static str> {
 /// The default horizontal axis: the first of [`X_COLUMNS`] that varies, or else the detector or the bound if that
 /// varies, or else the first that is present.
 pub(crate) fn natural_x(entries: &[Entry<'_>]) -> &'static str {
-    let distinct = |column: &str| {
-        let mut values = entries.iter().filter_map(|entry| entry.row.settings.get(column));
-        values.next().map_or(0, |first: &Value| 1 + usize::from(values.any(|value| value != first)))
-    };
+    let distinct = |column: &str| distinct_values(entries.iter(), column);
     let varying =
         X_COLUMNS.into_iter().chain(["detector", "bound"]).find(|column| distinct(column) > 1);
     varying.or_else(|| X_COLUMNS.into_iter().find(|column| distinct(column) > 0)).unwrap_or("n")
@@ -227,8 +269,10 @@ fn curve_keys<'a>(entries: &[Entry<'a>], x_column: &'a str) -> HashMap<usize, Ve
         }
         // Eb/N0 and Es/N0 are one setting on two scales.
         let is_ratio = |column: &str| ["ebn0_db", "esn0_db"].contains(&column);
+        let swept = if is_trade_off(x_column) { along_trade_off(entries) } else { Vec::new() };
         let is_along_x = |column: &str| {
             column == x_column
+                || swept.contains(&column)
                 || is_ratio(column) && is_ratio(x_column)
                 || (column, x_column) == ("crc", "crc_bits")
         };

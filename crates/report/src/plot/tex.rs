@@ -202,6 +202,12 @@ fn trace(layout: &Layout, trace: &Trace) -> String {
             );
         }
     }
+    for ends in layout.horizontal_bars(trace) {
+        tex += &plot(
+            &format!("{thin}, mark=|, mark size={:.2}pt", 0.8 * sizes.marker),
+            ends.iter().map(at),
+        );
+    }
     for limit in &trace.limits {
         tex += &format!(
             "\\draw[{thin}, |->, shift={{(axis cs:{})}}] (0pt,0pt) -- (0pt,-{:.1}pt);\n",

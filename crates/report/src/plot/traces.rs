@@ -26,6 +26,8 @@ pub(super) struct Trace {
     pub(super) markers: Vec<Point>,
     /// The error bars, each as x and its lower and upper end.
     pub(super) bars: Vec<[f64; 3]>,
+    /// The horizontal error bars of a trade-off, each as its two ends.
+    pub(super) horizontal_bars: Vec<[Point; 2]>,
     /// The upper confidence limits of points at which no event was counted.
     pub(super) limits: Vec<Point>,
     pub(super) untrusted: Vec<Point>,
@@ -105,6 +107,16 @@ fn trace(figure: &Figure, marks: &[Mark], curve: Option<usize>, dashes: usize) -
             Some(value) => vec![x.coordinate(value) + shift],
             None => [0.03, 0.5, 0.97].map(|fraction| x.low + fraction * (x.high - x.low)).to_vec(),
         };
+        if coordinates[0].is_infinite() {
+            continue;
+        } else if mark.y.is_nan() {
+            let ends = [y.low, y.high].map(|end| [coordinates[0], end]);
+            if x.holds(coordinates[0]) {
+                trace.lines.push(ends.to_vec());
+                trace.markers.push([coordinates[0], (y.low + y.high) / 2.0]);
+            }
+            continue;
+        }
         let [middle, low, high] = [mark.y, mark.low, mark.high].map(|value| y.coordinate(value));
         if middle.abs() < MAX_COORDINATE {
             line.extend(
@@ -128,6 +140,8 @@ fn trace(figure: &Figure, marks: &[Mark], curve: Option<usize>, dashes: usize) -
         } else if low < high {
             trace.bars.push([coordinates[0], low.max(y.low), high.min(y.high)]);
         }
+        let across = |end: f64| [x.coordinate(end).clamp(x.low, x.high), shown[1]];
+        trace.horizontal_bars.extend(mark.x_interval.map(|ends| ends.map(across)));
         trace.untrusted.extend(mark.is_doubtful.then_some(shown));
     }
     // The dash pattern identifies the quantity, so a marker that lies on no line gets a short one.

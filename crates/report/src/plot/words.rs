@@ -23,6 +23,7 @@ pub(super) fn axis(column: &str, is_result: bool) -> String {
         ("detector", _) => "Detector",
         ("algorithm", _) => "Decoder",
         ("pilots", _) => "Pilot symbols",
+        ("llr_offset_db", _) => "Receiver's error in the SNR (dB)",
         _ => match fields::title(column) {
             Some(title) => title,
             None => return shorten(&column.replace('_', " ")),
@@ -118,6 +119,8 @@ pub(super) fn setting(column: &str, given: &Value) -> String {
         "constraints" => "polar subcode".to_owned(),
         "target_tep" => format!("target TEP {}", power(count)),
         "target_uep" => format!("UEP {}", power(count)),
+        "target_false_alarm" => format!("false alarms {}", power(count)),
+        "llr_offset_db" => format!("SNR off by {} dB", text.replace('-', "−")),
         _ if *given == Value::Flag(true) => axis(column, false),
         _ if *given == Value::Flag(false) => format!("not {}", axis(column, false)),
         _ => format!("{} = {text}", shorten(&column.replace('_', " "))),

@@ -26,6 +26,7 @@ mod run;
 mod soft_bits;
 mod soft_combining;
 mod subcodes;
+mod trade_off;
 mod unfinished;
 mod user_files;
 mod wrong_numbers;

@@ -73,6 +73,7 @@ pub(crate) fn read(
                 || plan.kind == "bound" && !plan.columns.iter().any(|own| own == "ebn0_db")
         };
         let y = if plans.iter().any(is_threshold) { "ebn0_db" } else { "tep" };
+        let y = if plot.x.as_deref() == Some("tep") { "uep" } else { y };
         let axes = [plot.x_column(&tables), plot.y.first().map_or(y, String::as_str)];
         let curves = overlay::read(overlay, axes)?;
         plot.overlays.extend(curves);
@@ -99,7 +100,7 @@ fn read_labels(labels: &mut Labels, node: &Node) -> Result<(), BadInput> {
     let mut curves = Some(node);
     if let Data::Table(_) = *node.data {
         node.entries(&["x", "y", "curves"])?;
-        labels.x = node.get("x").map(text).transpose()?;
+        labels.x = node.get("x").map(text).transpose()?.or(labels.x.take());
         labels.y = node.get("y").map(text).transpose()?.or(labels.y.take());
         curves = node.get("curves");
     }
@@ -112,7 +113,7 @@ fn read_labels(labels: &mut Labels, node: &Node) -> Result<(), BadInput> {
     Ok(())
 }
 
-/// Reads `x`, a setting of the experiments, and `y`, one result or several.
+/// Reads `x`, a setting of the experiments or the error probability of a trade-off, and `y`, one result or several.
 fn read_axes(plot: &mut Plot, node: &Node, experiments: &[&Experiment]) -> Result<(), BadInput> {
     if let Some(x) = node.get("x") {
         let points = experiments.iter().flat_map(|experiment| &experiment.points);
@@ -123,9 +124,15 @@ fn read_axes(plot: &mut Plot, node: &Node, experiments: &[&Experiment]) -> Resul
         if columns.contains(&"target_tep") {
             columns.extend(["target_bler", "target_fer"]);
         }
+        let has_rates = |experiment: &&Experiment| experiment.source.kind != "snr-threshold";
+        if experiments.iter().any(has_rates) {
+            columns.extend(TEP_NAMES.into_iter().chain(["uep", "false_alarm"]));
+        }
         columns.sort_unstable();
         columns.dedup();
-        plot.x = Some(own_name(x.choice(&columns)?));
+        let name = x.choice(&columns)?;
+        plot.labels.x = TEP_NAMES[1..].contains(&name).then(|| name.to_uppercase());
+        plot.x = Some(own_name(name));
     }
     let plottable: Vec<&str> =
         Role::columns(|role| role != Role::Effort).chain(TEP_NAMES[1..].iter().copied()).collect();
