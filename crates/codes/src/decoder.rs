@@ -102,6 +102,12 @@ pub trait DecodingAlgorithm: Send + Sync + RefUnwindSafe {
         None
     }
 
+    /// The factor by which the algorithm multiplies the LLRs before it decodes them. Its metrics are in that unit.
+    #[doc(hidden)]
+    fn llr_scale(&self) -> f64 {
+        1.0
+    }
+
     /// Whether the calibration study of the rare-event estimators covers this decoder. Only a built-in decoder may
     /// return true.
     #[doc(hidden)]

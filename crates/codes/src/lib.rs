@@ -33,6 +33,7 @@
 //!
 //! Indices count from 0, and an LLR is ln P(0)/P(1).
 
+mod adapter;
 mod bits;
 mod block_code;
 mod code;
@@ -49,6 +50,8 @@ mod observation;
 mod outer;
 mod rank;
 
+#[doc(hidden)]
+pub use adapter::{Adapted, Adapter, LlrOffset};
 pub use bits::Bits;
 pub use block_code::{BlockCode, CodeRng, Supports};
 pub use code::Code;

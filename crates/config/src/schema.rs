@@ -44,6 +44,7 @@ const TABLES: [(&str, &[&str]); 8] = [
             "position",
             "signal",
             "sent_rnti",
+            "llr_offset_db",
         ],
     ),
     ("decoder", &[ENTRIES, "algorithm"]),
@@ -72,7 +73,7 @@ const LIST_KEYS: [&str; 8] = [
 ];
 
 /// Built-in keys and columns that an outside part was free to use in version 0.1.0, and so may still have.
-const LATER_KEYS: [&str; 29] = [
+const LATER_KEYS: [&str; 30] = [
     "family",
     "generator_file",
     "parity_check_file",
@@ -102,6 +103,7 @@ const LATER_KEYS: [&str; 29] = [
     "design_distance",
     "constraints_file",
     "constraints",
+    "llr_offset_db",
 ];
 
 /// The tables of a code file.

@@ -32,6 +32,7 @@ mod error_rates;
 mod genie_design;
 mod hybrid_arq;
 mod link_spec;
+mod mismatch;
 mod snr_threshold;
 mod spectrum;
 mod stop;

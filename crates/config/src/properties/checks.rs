@@ -131,8 +131,10 @@ fn soft_output_is_calibrated(trial: &Trial<'_>) -> Outcome {
     let decoder = &trial.link.decoder;
     let model = trial.link.channel.as_model();
     let is_joint = decoder.observation() == ObservationKind::LlrsAndPhase;
-    // LLRs that treat the estimated phase as the true one are overconfident before any decoding.
-    let is_mismatched = matches!(model, Some(Model::PhaseNoise { .. })) && !is_joint;
+    // LLRs that treat the estimated phase as the true one are overconfident before any decoding, and an
+    // offset in the SNR makes them wrong too.
+    let is_mismatched =
+        matches!(model, Some(Model::PhaseNoise { .. })) && !is_joint || decoder.llr_scale() != 1.0;
     let may_list_one_word =
         !trial.has_count_above("decoder", "list_size", 1) || decoder.work().is_some();
     // The decoders of any code estimate the rivals whatever their lists hold.

@@ -78,6 +78,9 @@ pub(super) fn config(registry: &Registry, number: u64) -> Value {
                 config["channel"]["deletions"] = json!(rng.random_range(0..4));
             }
             if make_valid(registry, &mut config, &mut rng) && is_quick(&config) {
+                if !has_symbols && rng.random_bool(0.15) {
+                    config["channel"]["llr_offset_db"] = json!(rng.random_range(-3.0..3.0));
+                }
                 return config;
             }
         }

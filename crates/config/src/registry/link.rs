@@ -47,6 +47,7 @@ impl Registry {
         let (detector, statistic) = self.read_detector(reader, code.parity_bits(), &*decoder)?;
         let mut link = LinkSpec::new(code, channel, decoder);
         link.statistic = statistic;
+        let mut link = with_mismatch(reader, link)?;
         if !is_for_threshold {
             link.signal = signal(reader, &link)?;
         }
@@ -74,6 +75,17 @@ impl Registry {
         reader.record(name, if link.is_weighted() { "weighted" } else { "plain" });
         Ok((link, detector))
     }
+}
+
+/// Applies `channel.llr_offset_db` to a link that has its decoder and its statistic.
+pub(crate) fn with_mismatch(reader: &mut Reader<'_>, link: LinkSpec) -> Result<LinkSpec, BadInput> {
+    let name = ("channel", "llr_offset_db");
+    // A user's channel may have a key of this name, and has then read it.
+    if reader.settings.get(name.1).is_some() {
+        return Ok(link);
+    }
+    let Some(offset_db) = reader.number(name, -60.0..=60.0)? else { return Ok(link) };
+    link.with_llr_offset(offset_db).map_err(|error| reader.error(name, error))
 }
 
 fn has_rare_target(reader: &Reader<'_>) -> bool {

@@ -16,7 +16,7 @@ use crate::runs::{Run, Runs, rates};
 /// Prepares a *family*, which is the runs of one case with different seeds.
 pub(crate) type Family = fn() -> Runs;
 
-pub(crate) const FAMILIES: [(&str, Family); 31] = [
+pub(crate) const FAMILIES: [(&str, Family); 34] = [
     ("(16, 1), phase noise; quadrature", || exact(known::repetition_with_phase_noise(12.9))),
     ("(16, 5), BSC, threshold; enumeration", || exact(known::all_flips(1e-2))),
     ("(64, 32), BEC, SC; exact recursion", || exact(known::erasures(64, 32, 0.02))),
@@ -77,6 +77,16 @@ pub(crate) const FAMILIES: [(&str, Family); 31] = [
     ("(64, 32 + 6), L = 4, Rayleigh, strict soft output; plain", || {
         strict("Rayleigh", STRICT_SOFT_OUTPUT)
     }),
+    ("(64, 32 + 6), L = 4, soft output, SNR 3 dB too high; plain", || {
+        mismatched(short_list(), 3.0)
+    }),
+    ("(64, 32 + 6), L = 4, soft output, SNR 3 dB too low; plain", || {
+        mismatched(short_list(), -3.0)
+    }),
+    ("CCSDS (128, 64), sum-product, SNR 3 dB too high; plain", || {
+        let code = LinearCode::ccsds_telecommand(128).unwrap();
+        mismatched(case(code, SumProduct::new(50), 5.0), 3.0)
+    }),
     ("BCH (64, 36), osd of order 1, strict soft output; plain", || {
         let case = case(bch(64, 36), Osd::new(1), 3.5);
         counted(Case { detector: STRICT_SOFT_OUTPUT, ..case }, Stop::frames(30_000_000))
@@ -113,6 +123,16 @@ fn strict(channel: &str, detector: Detector) -> Runs {
     let mut case = Case::new(code(64, 32, "0x43", Profile::Nr), Model::BiAwgn, 4, db(0.0));
     case.link.channel = crossed::channels().into_iter().find(|own| own.0 == channel).unwrap().1;
     counted(Case { detector, ..crossed::at_tep(case, 1e-2) }, Stop::frames(100_000_000))
+}
+
+fn short_list() -> Case {
+    let case = Case::new(code(64, 32, "0x43", Profile::Nr), Model::BiAwgn, 4, db(4.8));
+    Case { detector: Detector::SoftOutput { log2_threshold: 3.0 }, ..case }
+}
+
+fn mismatched(case: Case, offset_db: f64) -> Runs {
+    let link = case.link.with_llr_offset(offset_db).unwrap();
+    counted(Case { link, ..case }, Stop::frames(20_000_000))
 }
 
 /// The subcode of rate 1/2 of an extended BCH code.

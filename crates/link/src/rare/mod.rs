@@ -79,11 +79,16 @@ impl Setup {
         self.event.as_ref().is_some_and(|event| event.aims_at_acceptance)
     }
 
-    /// The log-likelihood margin, in nats, by which a word must beat its rivals for the strictest threshold to accept
-    /// it.
+    /// The true log-likelihood margin, in nats, by which a word must beat its rivals for threshold number `index` to
+    /// accept it.
+    fn margin(&self, index: usize) -> f64 {
+        let cause = self.grid.statistic.rejection_cause();
+        Scoring::margin_of(cause, self.grid.thresholds[index]) / self.codec.algorithm().llr_scale()
+    }
+
+    /// That margin for the strictest threshold.
     fn strictest_margin(&self) -> f64 {
-        let strictest = self.grid.thresholds[self.grid.thresholds.len() - 1];
-        Scoring::margin_of(self.grid.statistic.rejection_cause(), strictest)
+        self.margin(self.grid.thresholds.len() - 1)
     }
 
     /// With a split CRC, the number of final parity checks that an invalid word must pass to make the strictest

@@ -187,10 +187,7 @@ impl Replicates {
         let missed = if UNION_SLACK * found.high < union { union - found.value } else { 0.0 };
 
         // By Chernoff's bound, a rival that must win by T nats does so e^(T/2) times less often.
-        let grid = &self.setup.grid;
-        let margin = |index: usize| {
-            Scoring::margin_of(grid.statistic.rejection_cause(), grid.thresholds[index])
-        };
+        let margin = |index: usize| self.setup.margin(index);
         let needs_acceptance = self.setup.event.as_ref().is_none_or(|event| event.is_acknowledged);
         let accepted = if needs_acceptance { (-margin(0).max(0.0) / 2.0).exp() } else { 1.0 };
         let missed = [if self.setup.aims_at_acceptance() { accepted } else { 1.0 }, accepted]

@@ -13,6 +13,7 @@ mod docs;
 mod figures;
 mod harq_and_deletions;
 mod insertions;
+mod mismatch;
 mod notation;
 mod other_families;
 mod other_families_references;
