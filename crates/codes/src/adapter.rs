@@ -101,6 +101,12 @@ impl DecodingAlgorithm for Adapted {
         Some(if scales { Self::of(proxy, Arc::clone(&self.adapter)) } else { proxy })
     }
 
+    fn inner_stages(&self) -> Vec<Arc<dyn DecodingAlgorithm>> {
+        let stages = self.inner.inner_stages().into_iter();
+        let scaled = stages.filter(|_| self.adapter.llr_scale().is_some());
+        scaled.map(|stage| Self::of(stage, Arc::clone(&self.adapter))).collect()
+    }
+
     fn llr_scale(&self) -> f64 {
         self.inner.llr_scale() * self.adapter.llr_scale().unwrap_or(1.0)
     }

@@ -108,6 +108,13 @@ pub trait DecodingAlgorithm: Send + Sync + RefUnwindSafe {
         1.0
     }
 
+    /// Algorithms that ignore the outer code, such that this one gives the list of the first of them that has a valid
+    /// word. False alarms can then be averaged over the syndromes. By default there are none.
+    #[doc(hidden)]
+    fn inner_stages(&self) -> Vec<Arc<dyn DecodingAlgorithm>> {
+        Vec::new()
+    }
+
     /// Whether the calibration study of the rare-event estimators covers this decoder. Only a built-in decoder may
     /// return true.
     #[doc(hidden)]

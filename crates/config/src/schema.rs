@@ -50,7 +50,7 @@ const TABLES: [(&str, &[&str]); 8] = [
     ("decoder", &[ENTRIES, "algorithm"]),
     ("detector", &["type", ENTRIES, "check_bits", "crc", "lambda", "theta"]),
     ("bound", &["type", "parity_bits", "s", "log2_threshold", "terms", "log_term"]),
-    ("target", &["tep", "bler", "fer", "uep"]),
+    ("target", &["tep", "bler", "fer", "uep", "false_alarm"]),
     ("stop", &["frames", "errors", "undetected_errors", "precision", "precision_db", "max_frames"]),
 ];
 

@@ -4,12 +4,17 @@ use channels::Level;
 use detect::Detector;
 use montecarlo::Estimate;
 
+use crate::false_alarms::FalseAlarmTarget;
 use crate::stop::Evidence;
+use crate::unreachable::{Halt, Unreachable};
 use crate::{
     BuiltCode, DetectorSpec, ExperimentError, LinkSpec, Method, SignalSpec, SimulationContext,
     Stop, Target, ThresholdExperiment,
 };
 use link::{Distrust, Measured, RESOLVED_PRECISION, RateEstimator};
+
+/// A target for false alarms may take this many frames, even if the stopping rule allows fewer for the error rates.
+const FALSE_ALARM_FRAMES: u64 = 10_000_000;
 
 /// Measures error rates by simulation, on random messages.
 #[derive(Debug, Clone, PartialEq)]
@@ -24,6 +29,10 @@ pub struct ErrorRateExperiment {
     /// A detector that is not fixed takes the parameter with the lowest SNR threshold for this target, so that
     /// parameter is the same at every noise level.
     pub target: Option<Target>,
+    /// The largest rate at which noise alone may be accepted, which [`LinkRates::false_alarm`] then reports. It limits
+    /// the choice of a detector's parameter. Without a `target`, the most permissive one that meets it at `level` is
+    /// chosen.
+    pub false_alarm: Option<f64>,
     /// Whether to count [`LinkRates::ml_bound`]; off by default.
     pub ml_bound: bool,
 }
@@ -52,6 +61,8 @@ pub struct LinkRates {
     /// The undetected error probability. If weighted sampling could not resolve it, the value is zero and only the
     /// upper confidence limit is meaningful.
     pub uep: Estimate,
+    /// The rate at which noise alone is accepted, if that has a target and the link receives its own code.
+    pub false_alarm: Option<Estimate>,
     /// The error rate of the message bits in the decoder's best guess, whether or not the frame is erased.
     pub ber: Estimate,
     /// The decoder's mean [work](codes::DecodingAlgorithm::work) for a block, if it reports any.
@@ -71,7 +82,7 @@ pub struct LinkRates {
 impl ErrorRateExperiment {
     /// Creates an experiment without a target.
     pub fn new(link: LinkSpec, level: Level, stop: Stop) -> Self {
-        Self { link, level, stop, target: None, ml_bound: false }
+        Self { link, level, stop, target: None, false_alarm: None, ml_bound: false }
     }
 
     /// The rates of each detector, all from one decoding of each frame. `None` where a parameter
@@ -86,10 +97,11 @@ impl ErrorRateExperiment {
         simulation: &SimulationContext<'_>,
     ) -> Result<Vec<Option<LinkRates>>, ExperimentError> {
         let mut all = Vec::new();
-        self.run_each(detectors, simulation, |rates| all.push(rates)).map(|()| all)
+        self.run_each(detectors, simulation, |rates| all.push(rates.ok())).map(|()| all)
     }
 
-    /// Works as [`Self::run`], but passes the rates of each detector to `each` as soon as they are known.
+    /// Works as [`Self::run`], but passes the rates of each detector to `each` as soon as they are known, or else
+    /// the limit that was hit.
     ///
     /// # Errors
     /// In the same cases as [`Self::run`].
@@ -97,24 +109,22 @@ impl ErrorRateExperiment {
         &self,
         detectors: &[DetectorSpec],
         simulation: &SimulationContext<'_>,
-        mut each: impl FnMut(Option<LinkRates>),
+        mut each: impl FnMut(Result<LinkRates, Unreachable>),
     ) -> Result<(), ExperimentError> {
         self.link.validate(detectors)?;
         self.stop.validate()?;
         let code = self.link.code.build(Some(self.level))?;
-        let detectors = self.fix(detectors, simulation)?;
+        let limit = self.stop.max_frames.max(FALSE_ALARM_FRAMES);
+        let target_of = |rate| FalseAlarmTarget::new(&self.link, &code.code, rate, limit);
+        let false_alarms = self.false_alarm.map(target_of).transpose()?;
+        let fix = |&spec| self.fix(spec, false_alarms.as_ref(), simulation);
+        let detectors = detectors.iter().map(fix).collect::<Result<Vec<_>, _>>()?;
         let grids: Vec<_> =
             detectors.iter().flatten().map(|&detector| self.link.grid(detector.into())).collect();
         let simulator =
             self.link.simulator(&code.code, Some(self.level))?.with_ml_bound(self.ml_bound);
-        let (mut estimator, mut parts) =
-            (RateEstimator::new(&simulator, self.level, "rates", grids, simulation), 0..);
-        let mut measure = |detector: Option<Detector>| {
-            let Some((detector, part)) =
-                detector.and_then(|detector| Some((detector, parts.next()?)))
-            else {
-                return Ok(None);
-            };
+        let mut estimator = RateEstimator::new(&simulator, self.level, "rates", grids, simulation);
+        let mut measure = |detector: Detector, part: usize| {
             let (measured, precise) =
                 self.stop.run_until_met(simulation.context().progress, |frames| {
                     let measured = estimator.measure(part, 0..1, frames, self.stop.max_frames)?;
@@ -126,7 +136,10 @@ impl ErrorRateExperiment {
                 measured;
             let ([tep, uep], (untrusted_because, _)) =
                 (measured.rates[0], self.distrust(&measured));
-            Ok(Some(LinkRates {
+            let grid = self.link.grid(detector.into());
+            let limited = false_alarms.as_ref().filter(|_| self.link.signal == SignalSpec::Own);
+            let false_alarm = limited.map(|target| target.measure(self.level, &grid, simulation));
+            Ok::<_, ExperimentError>(LinkRates {
                 code: code.clone(),
                 detector,
                 method,
@@ -135,17 +148,25 @@ impl ErrorRateExperiment {
                 undetected_errors,
                 tep,
                 uep: method.censor(uep),
+                false_alarm: false_alarm.transpose()?,
                 ber,
                 work: measured.work,
                 ml_bound: measured.ml_bound,
                 precise,
                 trusted: untrusted_because.is_none(),
                 untrusted_because,
-            }))
+            })
         };
-        detectors.into_iter().try_for_each(|detector| {
-            measure(detector).map(&mut each).inspect(|()| simulation.context().progress.finish())
-        })
+        let mut part = 0;
+        for detector in detectors {
+            each(match detector {
+                Ok(detector) => Ok(measure(detector, part)?),
+                Err(limit) => Err(limit),
+            });
+            part += usize::from(detector.is_ok());
+            simulation.context().progress.finish();
+        }
+        Ok(())
     }
 
     fn evidence(&self, measured: &Measured) -> Evidence {
@@ -173,19 +194,26 @@ impl ErrorRateExperiment {
         }
     }
 
-    /// Gives each detector a parameter, by optimising those that have none for the target.
+    /// Gives a detector its parameter, by optimising it for the targets if it has none.
     fn fix(
         &self,
-        detectors: &[DetectorSpec],
+        spec: DetectorSpec,
+        false_alarms: Option<&FalseAlarmTarget>,
         simulation: &SimulationContext<'_>,
-    ) -> Result<Vec<Option<Detector>>, ExperimentError> {
-        let fix = |&spec: &DetectorSpec| match (spec, self.target) {
-            (DetectorSpec::Fixed(detector), _) => Ok(Some(detector)),
-            (_, Some(target)) => {
-                ThresholdExperiment::new(self.link.weighted(), target).tune(spec, simulation)
+    ) -> Result<Result<Detector, Unreachable>, ExperimentError> {
+        match (spec, self.target, false_alarms) {
+            (DetectorSpec::Fixed(detector), ..) => Ok(Ok(detector)),
+            (_, Some(target), _) => {
+                let mut search = ThresholdExperiment::new(self.link.weighted(), target);
+                search.false_alarm = self.false_alarm;
+                search.tune(spec, simulation)
             }
-            (_, None) => Err(ExperimentError::NoTarget),
-        };
-        detectors.iter().map(fix).collect()
+            (_, None, Some(target)) => {
+                let grid = self.link.grid(spec);
+                let index = target.most_permissive(self.level, &grid, simulation);
+                Halt::split(index.map(|index| spec.kind().with_threshold(grid.thresholds()[index])))
+            }
+            (_, None, None) => Err(ExperimentError::NoTarget),
+        }
     }
 }

@@ -29,6 +29,7 @@ mod design;
 mod detector_spec;
 mod error;
 mod error_rates;
+mod false_alarms;
 mod genie_design;
 mod hybrid_arq;
 mod link_spec;
@@ -37,6 +38,7 @@ mod snr_threshold;
 mod spectrum;
 mod stop;
 mod union;
+mod unreachable;
 
 pub use bound::{BoundExperiment, BoundResult};
 pub use bounds::Bound;
@@ -65,6 +67,7 @@ pub use snr_threshold::{Threshold, ThresholdExperiment};
 pub use spectrum::spectrum;
 pub use stop::Stop;
 pub use union::{UnionBound, UnionResult, UnionSum};
+pub use unreachable::Unreachable;
 
 // Released names of items that have a clearer one now.
 #[doc(hidden)]

@@ -62,7 +62,8 @@ pub enum Sampling {
     #[default]
     Plain,
     /// Rare-event simulation: the noise causes errors more often, and weights undo the bias; see
-    /// [`Method`](crate::Method). False alarms are always sampled plainly.
+    /// [`Method`](crate::Method). False alarms on noise alone are averaged over the syndromes of the outer code,
+    /// and those from a foreign code are counted plainly.
     Weighted,
 }
 
@@ -92,7 +93,7 @@ impl LinkSpec {
     /// Whether weighted sampling is used: it was asked for, and the channel and the signal allow it.
     pub fn is_weighted(&self) -> bool {
         self.sampling == Sampling::Weighted
-            && self.signal == SignalSpec::Own
+            && matches!(self.signal, SignalSpec::Own | SignalSpec::Absent)
             && Simulator::obstacle_to_weighting(&*self.channel, self.code.n()).is_none()
     }
 

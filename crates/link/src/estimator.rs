@@ -9,6 +9,7 @@ use montecarlo::{Cell, Estimate, Sampler};
 use numerics::gaussian::Z_95;
 
 use crate::chain::{ML_ERRORS, WORK};
+use crate::syndrome_average::SyndromeAverage;
 use crate::weighted::{WeightedEstimator, WeightedResult};
 use crate::{Chain, Distrust, LinkError, Method, SimulationContext, Simulator, ThresholdGrid};
 
@@ -52,6 +53,7 @@ pub struct RateEstimator<'a, 'b> {
     simulator: &'b Simulator,
     simulation: &'b SimulationContext<'a>,
     is_weighted: bool,
+    averages_syndromes: bool,
     checks: bool,
     level: Level,
     purpose: &'static str,
@@ -61,6 +63,8 @@ pub struct RateEstimator<'a, 'b> {
     /// Weighted sampling depends on the detector, so each grid and range of thresholds has its own estimator. An entry
     /// is `None` where plain sampling is better for any number of frames.
     rare: HashMap<(usize, Range<usize>), Option<WeightedEstimator<'a>>>,
+    /// The sampler of false alarms for each grid.
+    averages: HashMap<usize, Sampler<'a, SyndromeAverage>>,
 }
 
 impl<'a, 'b> RateEstimator<'a, 'b> {
@@ -77,12 +81,14 @@ impl<'a, 'b> RateEstimator<'a, 'b> {
             simulator,
             simulation,
             is_weighted: simulator.is_weighted(simulation),
+            averages_syndromes: simulator.averages_syndromes(simulation),
             checks: true,
             level,
             purpose,
             grids,
             plain: None,
             rare: HashMap::new(),
+            averages: HashMap::new(),
         }
     }
 
@@ -110,7 +116,9 @@ impl<'a, 'b> RateEstimator<'a, 'b> {
         frames: u64,
         limit: u64,
     ) -> Result<Measured, LinkError> {
-        if self.is_weighted
+        if self.averages_syndromes {
+            return self.averaged(part, thresholds, frames);
+        } else if self.is_weighted
             && let Some(measured) = self.weighted(part, thresholds.clone(), frames, limit)?
         {
             return Ok(measured);
@@ -160,6 +168,42 @@ impl<'a, 'b> RateEstimator<'a, 'b> {
         })
     }
 
+    /// Estimates false alarms by averaging over the syndromes. As in a plain count, every frame is an error, and a false
+    /// alarm is an undetected one.
+    fn averaged(
+        &mut self,
+        part: usize,
+        thresholds: Range<usize>,
+        frames: u64,
+    ) -> Result<Measured, LinkError> {
+        let (simulator, grid) = (self.simulator, &self.grids[part]);
+        let sampler = match self.averages.entry(part) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => entry.insert(simulator.syndrome_average(
+                self.level,
+                self.purpose,
+                grid.clone(),
+                self.simulation,
+            )?),
+        };
+        let tally = sampler.tally(0, frames)?.clone();
+        let accepted = &sampler.simulation().rates(&tally)[thresholds];
+        let [never, always] = [0.0, 1.0].map(|value| Estimate { value, low: value, high: value });
+        let distrust = simulator.uncalibrated(grid);
+        Ok(Measured {
+            method: Method::SyndromeAverage,
+            frames,
+            rates: accepted.iter().map(|&accepted| [always, accepted]).collect(),
+            counts: [frames, effective_count(accepted[0])],
+            ber: never,
+            work: None,
+            ml_bound: None,
+            is_trusted: distrust.is_none(),
+            distrust,
+            is_settled: true,
+        })
+    }
+
     /// Estimates the rates by weighted sampling. Returns `None` if plain sampling makes better use of the frames.
     fn weighted(
         &mut self,
@@ -204,7 +248,7 @@ impl<'a, 'b> RateEstimator<'a, 'b> {
         Ok(Some(Measured {
             method,
             frames,
-            counts: findings.rates[0].map(|rate| (Z_95 / rate.relative_precision()).powi(2) as u64),
+            counts: findings.rates[0].map(effective_count),
             rates: findings.rates,
             ber: findings.ber,
             work,
@@ -214,4 +258,9 @@ impl<'a, 'b> RateEstimator<'a, 'b> {
             is_settled,
         }))
     }
+}
+
+/// The number of events with which a plain count would be as precise.
+fn effective_count(rate: Estimate) -> u64 {
+    (Z_95 / rate.relative_precision()).powi(2) as u64
 }

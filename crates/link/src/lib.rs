@@ -43,6 +43,7 @@ mod rare;
 mod retransmission;
 mod simulator;
 mod source;
+mod syndrome_average;
 mod trust;
 mod weighted;
 mod word_search;

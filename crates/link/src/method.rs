@@ -23,6 +23,8 @@ pub enum Method {
     Annealing,
     /// By importance sampling for the failures that low-weight codewords cause, and by annealing for the rest.
     MixtureAndAnnealing,
+    /// For false alarms on noise alone, by averaging each frame's verdict over the syndromes of the outer code.
+    SyndromeAverage,
 }
 
 impl fmt::Display for Method {
@@ -33,6 +35,7 @@ impl fmt::Display for Method {
             Self::MixtureAndSplitting => "mixture+splitting",
             Self::Annealing => "annealing",
             Self::MixtureAndAnnealing => "mixture+annealing",
+            Self::SyndromeAverage => "syndrome-average",
         })
     }
 }
@@ -41,7 +44,8 @@ impl Method {
     /// Prepares a rate for reporting. A weighted estimate that is not resolved could be far too low, so its value and
     /// its lower limit become zero, and only its upper confidence limit is kept.
     pub fn censor(self, rate: Estimate) -> Estimate {
-        let is_shown = self == Self::Plain || rate.is_resolved(RESOLVED_PRECISION);
+        let is_shown = matches!(self, Self::Plain | Self::SyndromeAverage)
+            || rate.is_resolved(RESOLVED_PRECISION);
         if is_shown { rate } else { Estimate { value: 0.0, low: 0.0, ..rate } }
     }
 }

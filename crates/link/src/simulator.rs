@@ -12,6 +12,7 @@ use crate::compat::outdated::{self, CORRECTED};
 use crate::importance_sampling::Proposal;
 use crate::latent::LatentChannel;
 use crate::rare::{METHOD, PilotRuns, Setup};
+use crate::syndrome_average::SyndromeAverage;
 use crate::weighted::WeightedEstimator;
 use crate::word_search::LowWeightWords;
 use crate::{Distrust, FrameLoop, LinkError, SimulationContext, ThresholdGrid};
@@ -266,6 +267,42 @@ impl Simulator {
             grids,
         };
         Sampler::new(chain, simulation.context())
+    }
+
+    /// Whether false alarms are averaged over the syndromes. Warns if that was asked for and the link does not allow it.
+    pub(crate) fn averages_syndromes(&self, simulation: &SimulationContext<'_>) -> bool {
+        let is_wanted = self.wants_weights && self.signal == ReceivedSignal::Absent;
+        let is_possible = is_wanted && !SyndromeAverage::stages_of(&self.codec).is_empty();
+        if is_wanted && !is_possible {
+            simulation.context().progress.warn(
+                "false alarms are counted plainly, since averaging over the syndromes needs a CRC, and `scl` or `adaptive-scl` on LLRs",
+            );
+        }
+        is_possible
+    }
+
+    /// The sampler of false alarms, for a link that [averages them](Self::averages_syndromes).
+    pub(crate) fn syndrome_average<'a>(
+        &self,
+        level: Level,
+        purpose: &str,
+        grid: ThresholdGrid,
+        simulation: &SimulationContext<'a>,
+    ) -> Result<Sampler<'a, SyndromeAverage>, LinkError> {
+        let OperatingPoint { name, key, received, needs, .. } =
+            self.point(level, purpose, std::slice::from_ref(&grid), simulation)?;
+        let Received::Noise(deviation) = received else {
+            return Err(ChannelError::Other("only noise alone is averaged over syndromes").into());
+        };
+        let average = SyndromeAverage {
+            stages: SyndromeAverage::stages_of(&self.codec),
+            needs,
+            deviation,
+            stream: Stream::new(simulation.seed(), &format!("syndromes of {name}")),
+            key: simulation.part(&format!("{key}, syndrome average 1, {}", grid.key()), 0).key,
+            grid,
+        };
+        Sampler::new(average, simulation.context())
     }
 
     /// Makes the pilot runs and returns the weighted estimator. Returns `None` if wrong words are common enough to

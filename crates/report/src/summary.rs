@@ -16,7 +16,11 @@ pub(crate) struct Summary {
 impl Table {
     pub(crate) fn summary(&self) -> Summary {
         let is_end = |column: &str| column.ends_with("_low") || column.ends_with("_high");
-        let is_filled = |column: &str| self.rows.iter().any(|row| *row.get(column) != Value::Empty);
+        let is_filled = |column: &str| {
+            let has =
+                |row: &Row| *row.get(column) != Value::Empty || row.interval(column).is_some();
+            self.rows.iter().any(has)
+        };
         let constant =
             |column: &str| self.rows.iter().all(|row| row.get(column) == self.rows[0].get(column));
         let (common, header): (Vec<_>, Vec<_>) =
@@ -95,6 +99,7 @@ impl Notation {
             (Value::Number(value), Some([low, high])) if low < high => {
                 format!("{} [{}, {}]", show(*value), show(low), show(high))
             }
+            (Value::Empty, Some([low, high])) => format!("[{}, {}]", show(low), show(high)),
             (Value::Number(value), _) => show(*value),
             (other, _) => other.to_string(),
         }

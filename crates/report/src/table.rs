@@ -105,6 +105,7 @@ impl Table {
                         "status",
                         "method",
                         "untrusted_because",
+                        "unreachable_because",
                         "nature",
                         "closed_form_parity_bits",
                     ]

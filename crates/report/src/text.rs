@@ -9,8 +9,9 @@ const WIDTH: usize = 100;
 
 /// Columns that follow from others or are seldom needed, in the order in which they are left out of a table that is too
 /// wide.
-const DISPENSABLE: [&str; 11] = [
+const DISPENSABLE: [&str; 12] = [
     "untrusted_because",
+    "unreachable_because",
     "constraints",
     "esn0_db",
     "crc_bits",
@@ -45,7 +46,7 @@ impl Table {
             rows.iter().all(|&row| cells[row][column] == cells[rows[0]][column])
         };
         let is_status_word = |column: usize| {
-            ["status", "method", "trusted", "untrusted_because", "nature"]
+            ["status", "method", "trusted", "untrusted_because", "unreachable_because", "nature"]
                 .contains(&header[column].as_str())
         };
         let (mut shown, mut above, mut everywhere) = (Vec::new(), Vec::new(), Vec::new());

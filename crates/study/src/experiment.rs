@@ -49,7 +49,10 @@ pub(crate) fn warnings(table: &Table) -> Vec<String> {
         "frame-limit" => {
             Some("stopped at `stop.max_frames`, short of the precision asked for".to_owned())
         }
-        "unreachable" => Some("could not be shown to meet the target within the limits".to_owned()),
+        "unreachable" => Some(format!(
+            "could not be shown to meet the target: {}",
+            row.get("unreachable_because")
+        )),
         "untrusted" => Some(format!(
             "are not trusted, and their intervals may not hold: {}",
             row.get("untrusted_because")

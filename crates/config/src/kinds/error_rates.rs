@@ -15,6 +15,7 @@ pub(crate) fn read(
     let level = reader.channel_level(&*link.channel)?;
     let mut experiment = ErrorRateExperiment::new(link, level, reader.stop(None)?);
     experiment.target = reader.target()?;
+    experiment.false_alarm = reader.false_alarm_target(&experiment.link)?;
     let name = ("", "count_ml_bound");
     experiment.ml_bound = reader.read(name, |node| node.flag())? == Some(true);
     if experiment.ml_bound
@@ -28,7 +29,8 @@ pub(crate) fn read(
             "it is not counted for the joint receiver, or any other that takes more than LLRs",
         ));
     }
-    if experiment.target.is_none() && !matches!(detector, DetectorSpec::Fixed(_)) {
+    let has_target = experiment.target.is_some() || experiment.false_alarm.is_some();
+    if !has_target && !matches!(detector, DetectorSpec::Fixed(_)) {
         return Err(missing_parameter(
             reader,
             detector,

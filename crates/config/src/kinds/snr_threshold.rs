@@ -13,6 +13,7 @@ pub(crate) fn read(
     let (link, detector) = registry.link(reader, true)?;
     let mut experiment =
         ThresholdExperiment::new(link, reader.target()?.ok_or_else(|| reader.missing_target())?);
+    experiment.false_alarm = reader.false_alarm_target(&experiment.link)?;
     experiment.effort = reader.effort()?;
     Ok((experiment, detector))
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use codes::ObservationKind;
 use detect::Detector;
-use experiments::{Distrust, Estimate, Method, Model, Sampling};
+use experiments::{Distrust, Estimate, Method, Model, Sampling, SignalSpec};
 use numerics::gaussian::Z_95;
 use polar_core::{Bits, Simd};
 
@@ -31,7 +31,7 @@ pub(super) enum Outcome {
 
 type Check = fn(&Trial<'_>) -> Outcome;
 
-pub(super) const CHECKS: [(&str, Check); 10] = [
+pub(super) const CHECKS: [(&str, Check); 11] = [
     ("no error without noise", no_error_without_noise),
     ("every instruction set alike", instruction_sets_agree),
     ("fast against plain arithmetic", fast_arithmetic_matches_floats),
@@ -40,6 +40,7 @@ pub(super) const CHECKS: [(&str, Check); 10] = [
     ("spectrum against brute force", spectrum_matches_enumeration),
     ("BER against the uncoded one", bit_errors_are_plausible),
     ("weighted against plain sampling", weighted_matches_plain),
+    ("averaged against counted false alarms", averaged_false_alarms_match_counted),
     ("HARQ's first round against one frame", hybrid_arq::first_round_matches_one_frame),
     ("repeated bits against one frame", hybrid_arq::repeated_bits_add_their_energy),
 ];
@@ -231,4 +232,19 @@ fn weighted_matches_plain(trial: &Trial<'_>) -> Outcome {
     let plain = trial.rates(db, trial.detector, Sampling::Plain, 200_000, 6);
     let pairs = [(weighted.tep, plain.tep), (weighted.uep, plain.uep), (weighted.ber, plain.ber)];
     require(pairs.iter().all(|&(a, b)| agree(a, b)), || format!("at {db} dB: {pairs:?}"))
+}
+
+fn averaged_false_alarms_match_counted(trial: &Trial<'_>) -> Outcome {
+    let (mut link, decoder) = (trial.link.clone(), &trial.link.decoder);
+    if !link.is_gaussian() || link.code.parity_bits() == 0 || decoder.inner_stages().is_empty() {
+        return Outcome::DoesNotApply;
+    }
+    link.signal = SignalSpec::Absent;
+    let [averaged, counted] =
+        [(Sampling::Weighted, 2), (Sampling::Plain, 16)].map(|(own, times)| {
+            link.sampling = own;
+            trial.rates_of(link.clone(), trial.noisy_db, trial.detector, times * FRAMES as u64, 7)
+        });
+    let holds = averaged.method == Method::SyndromeAverage && agree(averaged.uep, counted.uep);
+    require(holds, || format!("{:?} against {:?}", averaged.uep, counted.uep))
 }

@@ -98,6 +98,18 @@ impl<'a> Trial<'a> {
     ) -> LinkRates {
         let mut link = self.link.clone();
         link.sampling = sampling;
+        self.rates_of(link, db, detector, frames, seed)
+    }
+
+    /// As [`Self::rates`], for a changed copy of the link.
+    pub(super) fn rates_of(
+        &self,
+        link: LinkSpec,
+        db: f64,
+        detector: Detector,
+        frames: u64,
+        seed: u64,
+    ) -> LinkRates {
         let experiment = ErrorRateExperiment::new(link, self.level(db), Stop::frames(frames));
         let simulation = SimulationContext::new(self.number << 8 | seed);
         experiment.run(&[detector.into()], &simulation).unwrap().remove(0).unwrap()

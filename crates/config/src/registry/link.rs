@@ -67,9 +67,9 @@ impl Registry {
         if asked.map_or(is_default, |asked| asked == "weighted") && !needs_plain_sampling {
             link.sampling = Sampling::Weighted;
         }
-        // False alarms are always sampled plainly, so there `sampling = "weighted"` is left unread and is refused as
-        // having no effect.
-        if link.signal == SignalSpec::Own || asked == Some("plain") {
+        // Frames of a foreign code are always sampled plainly, so there `sampling = "weighted"` is left unread and is
+        // refused as having no effect.
+        if !matches!(link.signal, SignalSpec::Foreign(_)) || asked == Some("plain") {
             reader.take(name);
         }
         reader.record(name, if link.is_weighted() { "weighted" } else { "plain" });

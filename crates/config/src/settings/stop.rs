@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use experiments::{Effort, Stop, Target, ThresholdExperiment};
+use experiments::{Effort, LinkSpec, Stop, Target, ThresholdExperiment};
 
 use super::reader::{Name, Reader};
 use crate::error::BadInput;
@@ -104,6 +104,17 @@ impl Reader<'_> {
             (Some(tep), uep) => Target::new(tep, uep.unwrap_or(1.0))
                 .map(Some)
                 .map_err(|error| self.error(self.tep_key(), error)),
+        }
+    }
+
+    /// Reads the largest false-alarm rate that a link may have.
+    pub(crate) fn false_alarm_target(&mut self, link: &LinkSpec) -> Result<Option<f64>, BadInput> {
+        let name = ("target", "false_alarm");
+        match self.number(name, 1e-30..=0.5)? {
+            Some(_) if !link.is_gaussian() => {
+                Err(self.error(name, "noise alone is defined for biawgn and phase-noise"))
+            }
+            rate => Ok(rate),
         }
     }
 

@@ -1,12 +1,15 @@
 //! Cases whose true value is known independently of weighted sampling.
 
+use std::sync::Arc;
+
+use codes::DecodingAlgorithm;
 use experiments::{
-    CodeSpec, Detector, Effort, Estimate, Level, Model, Profile, Sampling, SimulationContext, Stop,
-    Target, ThresholdExperiment,
+    CodeSpec, Detector, Effort, Estimate, Level, Model, Profile, Sampling, SignalSpec,
+    SimulationContext, Stop, Target, ThresholdExperiment,
 };
 use linear::{LinearCode, Osd, SumProduct};
 use numerics::{gaussian, solve};
-use polar_core::Precoding;
+use polar_core::{AdaptiveScl, DecoderSettings, PolarAlgorithm, Precoding};
 
 use crate::crossed;
 use crate::known::{self, Case, code, db, probability, reed_muller};
@@ -16,7 +19,7 @@ use crate::runs::{Run, Runs, rates};
 /// Prepares a *family*, which is the runs of one case with different seeds.
 pub(crate) type Family = fn() -> Runs;
 
-pub(crate) const FAMILIES: [(&str, Family); 34] = [
+pub(crate) const FAMILIES: [(&str, Family); 36] = [
     ("(16, 1), phase noise; quadrature", || exact(known::repetition_with_phase_noise(12.9))),
     ("(16, 5), BSC, threshold; enumeration", || exact(known::all_flips(1e-2))),
     ("(64, 32), BEC, SC; exact recursion", || exact(known::erasures(64, 32, 0.02))),
@@ -107,6 +110,12 @@ pub(crate) const FAMILIES: [(&str, Family); 34] = [
         let code = LinearCode::ccsds_telecommand(128).unwrap();
         counted(case(code, SumProduct::new(50), 5.25), Stop::frames(100_000_000))
     }),
+    ("false alarms, (64, 32 + 6), scl, soft output; plain", || {
+        false_alarms(DecoderSettings::list(8).into_generic())
+    }),
+    ("false alarms, (64, 32 + 6), adaptive-scl, soft output; plain", || {
+        false_alarms(AdaptiveScl(DecoderSettings::list(8)).into_generic())
+    }),
     ("threshold of (16, 1), plain, 0.05 dB; closed form", || repetition(0.05)),
     ("threshold of (16, 1), plain, 0.1 dB; closed form", || repetition(0.1)),
     ("threshold of (16, 1), plain, 0.15 dB; closed form", || repetition(0.15)),
@@ -133,6 +142,14 @@ fn short_list() -> Case {
 fn mismatched(case: Case, offset_db: f64) -> Runs {
     let link = case.link.with_llr_offset(offset_db).unwrap();
     counted(Case { link, ..case }, Stop::frames(20_000_000))
+}
+
+/// On noise alone, the false alarms take the place of the undetected errors.
+fn false_alarms(decoder: Arc<dyn DecodingAlgorithm>) -> Runs {
+    let mut case = Case { detector: Detector::SoftOutput { log2_threshold: 12.0 }, ..short_list() };
+    (case.link.decoder, case.link.signal) = (decoder, SignalSpec::Absent);
+    let plain = crossed::count(&case, Stop::errors(2000, 100_000_000));
+    rates(case, [None, Some(plain.uep)])
 }
 
 /// The subcode of rate 1/2 of an extended BCH code.

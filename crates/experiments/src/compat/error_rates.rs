@@ -102,8 +102,9 @@ impl ErrorRates {
     ) -> Result<(), ExperimentError> {
         let Self { level, stop, target, ml_bound, .. } = *self;
         let link = self.link.checked_spec()?;
-        let experiment = ErrorRateExperiment { link, level, stop, target, ml_bound };
-        experiment.run_each(detectors, simulation, |rates| each(rates.and_then(Rates::of)))
+        let experiment =
+            ErrorRateExperiment { link, level, stop, target, false_alarm: None, ml_bound };
+        experiment.run_each(detectors, simulation, |rates| each(rates.ok().and_then(Rates::of)))
     }
 }
 

@@ -61,13 +61,18 @@ impl SnrThreshold {
         &self,
         detectors: &[DetectorSpec],
         simulation: &SimulationContext<'_>,
-        each: impl FnMut(Option<Threshold>),
+        mut each: impl FnMut(Option<Threshold>),
     ) -> Result<(), ExperimentError> {
-        self.experiment()?.run_each(detectors, simulation, each)
+        self.experiment()?.run_each(detectors, simulation, |found| each(found.ok()))
     }
 
     fn experiment(&self) -> Result<ThresholdExperiment, ExperimentError> {
         let Self { target, effort, .. } = *self;
-        Ok(ThresholdExperiment { link: self.link.checked_spec()?, target, effort })
+        Ok(ThresholdExperiment {
+            link: self.link.checked_spec()?,
+            target,
+            false_alarm: None,
+            effort,
+        })
     }
 }

@@ -204,7 +204,7 @@ impl Design {
         if self.is_joint {
             link.decoder = JointPhase(DecoderSettings::list(self.list_size)).into_generic();
         }
-        ThresholdExperiment { link, target: self.target, effort: self.effort }
+        ThresholdExperiment { link, target: self.target, false_alarm: None, effort: self.effort }
     }
 
     /// Scales the number of information sets, CRCs, precoders and constraints among which the surrogate measures choose.

@@ -12,6 +12,8 @@ use montecarlo::search::Effort;
 use numerics::{gaussian, solve};
 
 use self::search::{Pick, SearchState};
+use crate::false_alarms::FalseAlarmTarget;
+use crate::unreachable::{Halt, Unreachable};
 use crate::{
     BuiltCode, DetectorSpec, ExperimentError, LinkSpec, Method, SignalSpec, SimulationContext,
     Target,
@@ -33,6 +35,9 @@ pub struct ThresholdExperiment {
     pub link: LinkSpec,
     /// The error probabilities to meet.
     pub target: Target,
+    /// The largest rate at which noise alone may be accepted, by a receiver that assumes the SNR of the threshold. By
+    /// default there is no limit.
+    pub false_alarm: Option<f64>,
     /// The precision in dB, and the limit on the frames for each detector.
     pub effort: Effort,
 }
@@ -52,6 +57,8 @@ pub struct Threshold {
     /// The undetected error probability at the threshold. If weighted sampling could not resolve it, the value is zero
     /// and only the upper confidence limit is meaningful.
     pub uep: Estimate,
+    /// The false-alarm rate at the threshold, if it has a target.
+    pub false_alarm: Option<Estimate>,
     /// The method that estimated the rates at the threshold.
     pub method: Method,
     /// The number of frames decoded for this result, including those that chose the parameter.
@@ -76,7 +83,7 @@ impl ThresholdExperiment {
             half_width: Self::DEFAULT_PRECISION_DB,
             max_frames: Self::DEFAULT_MAX_FRAMES,
         };
-        Self { link, target, effort }
+        Self { link, target, false_alarm: None, effort }
     }
 
     /// The code that the search uses.
@@ -105,10 +112,11 @@ impl ThresholdExperiment {
         simulation: &SimulationContext<'_>,
     ) -> Result<Vec<Option<Threshold>>, ExperimentError> {
         let mut all = Vec::new();
-        self.run_each(detectors, simulation, |threshold| all.push(threshold)).map(|()| all)
+        self.run_each(detectors, simulation, |threshold| all.push(threshold.ok())).map(|()| all)
     }
 
-    /// Works as [`Self::run`], but passes each threshold to `each` as soon as it is known.
+    /// Works as [`Self::run`], but passes each threshold to `each` as soon as it is known, or else the limit that
+    /// was hit.
     ///
     /// # Errors
     /// In the same cases as [`Self::run`].
@@ -116,16 +124,15 @@ impl ThresholdExperiment {
         &self,
         detectors: &[DetectorSpec],
         simulation: &SimulationContext<'_>,
-        mut each: impl FnMut(Option<Threshold>),
+        mut each: impl FnMut(Result<Threshold, Unreachable>),
     ) -> Result<(), ExperimentError> {
         let simulator = self.simulator(detectors)?;
-        let mut state = SearchState::new(self, &simulator, detectors, simulation);
-        (0..detectors.len()).try_for_each(|part| {
-            state
-                .threshold(part)
-                .map(&mut each)
-                .inspect(|()| simulation.context().progress.finish())
-        })
+        let mut state = SearchState::new(self, &simulator, detectors, simulation)?;
+        for part in 0..detectors.len() {
+            each(Halt::split(state.threshold(part))?);
+            simulation.context().progress.finish();
+        }
+        Ok(())
     }
 
     /// Measures the threshold of a fixed detector, which is expected within 0.1 dB of `db`.
@@ -137,7 +144,8 @@ impl ThresholdExperiment {
     ) -> Result<Option<Threshold>, ExperimentError> {
         let simulator = self.simulator(&[detector.into()])?;
         let pick = Pick { index: 0, start: vec![db - 0.1, db + 0.1], frames: 0 };
-        SearchState::new(self, &simulator, &[detector.into()], simulation).confirm(0, pick)
+        let mut state = SearchState::new(self, &simulator, &[detector.into()], simulation)?;
+        Ok(Halt::split(state.confirm(0, &pick))?.ok())
     }
 
     /// The detector of a family that has the lowest threshold.
@@ -145,11 +153,11 @@ impl ThresholdExperiment {
         &self,
         spec: DetectorSpec,
         simulation: &SimulationContext<'_>,
-    ) -> Result<Option<Detector>, ExperimentError> {
+    ) -> Result<Result<Detector, Unreachable>, ExperimentError> {
         simulation.once(format!("{self:?} {spec:?}"), || {
             let simulator = self.simulator(&[spec])?;
-            let mut state = SearchState::new(self, &simulator, &[spec], simulation);
-            Ok(state.pick(0)?.map(|pick| state.detector(0, pick.index)))
+            let mut state = SearchState::new(self, &simulator, &[spec], simulation)?;
+            Halt::split(state.pick(0).map(|pick| state.detector(0, pick.index)))
         })
     }
 
@@ -166,6 +174,15 @@ impl ThresholdExperiment {
             _ => return Err(ExperimentError::Stop),
         }
         self.link.simulator(&self.code()?.code, None)
+    }
+
+    fn false_alarm_target(&self) -> Result<Option<FalseAlarmTarget>, ExperimentError> {
+        let Some(target) = self.false_alarm else { return Ok(None) };
+        let max_frames = match self.effort {
+            Effort::Precision { max_frames, .. } | Effort::FramesEach(max_frames) => max_frames,
+            _ => return Err(ExperimentError::Stop),
+        };
+        FalseAlarmTarget::new(&self.link, &self.code()?.code, target, max_frames).map(Some)
     }
 
     pub(crate) fn level_at(&self, db: f64) -> Result<Level, ExperimentError> {

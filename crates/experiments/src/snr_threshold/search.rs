@@ -10,6 +10,8 @@ use montecarlo::search::{Crossing, Effort, Measurement, Outcome, Search};
 use montecarlo::{Estimate, Progress, checkpoint_after};
 
 use super::{RANGE, Threshold, ThresholdExperiment};
+use crate::false_alarms::FalseAlarmTarget;
+use crate::unreachable::{Halt, Unreachable};
 use crate::{DetectorSpec, ExperimentError, Method, SimulationContext};
 
 /// The version of the choice of a detector's parameter, which is part of its stored key. Raise it with every change to
@@ -35,12 +37,18 @@ pub(super) struct SearchState<'a, 'b> {
     simulator: &'b Simulator,
     detectors: Vec<DetectorSpec>,
     grids: Vec<ThresholdGrid>,
+    false_alarms: Option<FalseAlarmTarget>,
     estimators: HashMap<(&'static str, u64), RateEstimator<'a, 'b>>,
 }
 
-/// The outcome of one search, with the frames that were really decoded, and the method that estimated the rates where
-/// they cross the target.
-type Found = (Outcome, Method);
+/// The outcome of one search.
+struct Found {
+    crossing: Crossing,
+    /// The frames that were really decoded.
+    frames: u64,
+    /// The method that estimated the rates where they cross the target.
+    method: Method,
+}
 
 impl<'a, 'b> SearchState<'a, 'b> {
     pub(super) fn new(
@@ -48,28 +56,29 @@ impl<'a, 'b> SearchState<'a, 'b> {
         simulator: &'b Simulator,
         detectors: &[DetectorSpec],
         simulation: &'b SimulationContext<'a>,
-    ) -> Self {
+    ) -> Result<Self, ExperimentError> {
         let grids = detectors.iter().map(|&spec| experiment.link.grid(spec)).collect();
-        Self {
+        Ok(Self {
             experiment,
             simulation,
             simulator,
             detectors: detectors.to_vec(),
             grids,
+            false_alarms: experiment.false_alarm_target()?,
             estimators: HashMap::new(),
-        }
+        })
     }
 
     pub(super) fn detector(&self, part: usize, index: usize) -> Detector {
         self.detectors[part].kind().with_threshold(self.grids[part].thresholds()[index])
     }
 
-    pub(super) fn pick(&mut self, part: usize) -> Result<Option<Pick>, ExperimentError> {
+    pub(super) fn pick(&mut self, part: usize) -> Result<Pick, Halt> {
         // Starting at a multiple of 0.5 dB makes the searches of all detectors visit the same SNR points.
         let start = vec![(2.0 * self.experiment.predicted_db()).ceil() / 2.0];
         let thresholds = self.grids[part].thresholds().len();
         if thresholds == 1 {
-            return Ok(Some(Pick { index: 0, start, frames: 0 }));
+            return Ok(Pick { index: 0, start, frames: 0 });
         }
         let mut effort = self.experiment.effort;
         if let Effort::Precision { half_width, max_frames } = &mut effort {
@@ -80,49 +89,56 @@ impl<'a, 'b> SearchState<'a, 'b> {
             *max_frames /= 2;
         }
         // The tallies of a whole grid are too bulky to store them all, so the choice is stored too.
+        let false_alarm = self.experiment.false_alarm;
         let key = format!(
-            "choice {CHOICE} for {:?} with {effort:?}: {}, {}",
+            "choice {CHOICE} for {:?}{} with {effort:?}: {}, {}",
             self.experiment.target,
+            false_alarm.map_or(String::new(), |rate| format!(" and false alarms {rate:e}")),
             self.simulator.key(self.simulation),
             self.grids[part].key()
         );
         let simulation = self.simulation;
         let numbers = simulation.context().remember(&simulation.part(&key, 0).key, || {
-            let found = self.search("pick", part, 0..thresholds, start, effort)?;
-            let numbers = found.and_then(|(Outcome { crossing, frames, .. }, _)| {
-                crossing.map(|at| {
-                    vec![at.candidate as f64, frames as f64, at.bracket[0], at.bracket[1]]
-                })
-            });
-            Ok::<_, ExperimentError>(numbers.unwrap_or_default())
+            let found = Halt::split(self.search("pick", part, 0..thresholds, start, effort))?;
+            Ok::<_, ExperimentError>(match found {
+                Ok(Found { crossing: Crossing { candidate, bracket, .. }, frames, .. }) => {
+                    vec![candidate as f64, frames as f64, bracket[0], bracket[1]]
+                }
+                Err(limit) => limit.to_numbers().to_vec(),
+            })
         })?;
-        let pick = |(&[index, frames], start): (&[f64; 2], &[f64])| Pick {
-            index: (index as usize).min(thresholds - 1),
-            start: start.to_vec(),
-            frames: frames as u64,
+        let [index, frames, low, high] = numbers[..] else {
+            return Err(Unreachable::from_numbers(&numbers).into());
         };
-        Ok(numbers.split_first_chunk().map(pick))
+        let index = (index as usize).min(thresholds - 1);
+        Ok(Pick { index, start: vec![low, high], frames: frames as u64 })
     }
 
-    pub(super) fn threshold(&mut self, part: usize) -> Result<Option<Threshold>, ExperimentError> {
-        self.pick(part)?.map_or(Ok(None), |pick| self.confirm(part, pick))
+    pub(super) fn threshold(&mut self, part: usize) -> Result<Threshold, Halt> {
+        let mut pick = self.pick(part)?;
+        loop {
+            let mut found = self.confirm(part, &pick)?;
+            let Some(target) = &self.false_alarms else { return Ok(found) };
+            // False alarms depend on the SNR that the receiver assumes, which has moved since the choice.
+            let least = target.most_permissive(found.level, &self.grids[part], self.simulation)?;
+            if least <= pick.index {
+                let grid = self.experiment.link.grid(found.detector.into());
+                found.false_alarm = Some(target.measure(found.level, &grid, self.simulation)?);
+                return Ok(found);
+            }
+            (pick.index, pick.frames) = (least, found.frames);
+        }
     }
 
-    pub(super) fn confirm(
-        &mut self,
-        part: usize,
-        pick: Pick,
-    ) -> Result<Option<Threshold>, ExperimentError> {
+    pub(super) fn confirm(&mut self, part: usize, pick: &Pick) -> Result<Threshold, Halt> {
         let mut effort = self.experiment.effort;
         if let Effort::Precision { max_frames, .. } = &mut effort {
             *max_frames = max_frames.saturating_sub(pick.frames);
             *max_frames -=
                 if self.experiment.link.is_weighted() { *max_frames / CHECK_RATIO } else { 0 };
         }
-        let found = self.search("confirm", part, pick.index..pick.index + 1, pick.start, effort)?;
-        let Some((Outcome { crossing: Some(crossing), frames, .. }, method)) = found else {
-            return Ok(None);
-        };
+        let Found { crossing, frames, method } =
+            self.search("confirm", part, pick.index..pick.index + 1, pick.start.clone(), effort)?;
         let level = self.experiment.level_at(crossing.x.value)?;
         let [low, high] = self.experiment.levels_between(crossing.x.low, crossing.x.high)?;
         let [tep, uep] = crossing.rates.map(|rate| method.censor(rate));
@@ -131,18 +147,19 @@ impl<'a, 'b> SearchState<'a, 'b> {
             Method::Plain => (None, 0),
             _ => self.check(part, pick.index, &crossing, [pick.frames, frames])?,
         };
-        Ok(Some(Threshold {
+        Ok(Threshold {
             detector: self.detector(part, pick.index),
             level,
             estimate: Estimate { value: level.get(), low, high },
             tep,
             uep,
+            false_alarm: None,
             method,
             frames: pick.frames + frames + checked,
             precise: crossing.precise,
             trusted: untrusted_because.is_none(),
             untrusted_because,
-        }))
+        })
     }
 
     /// Measures the rates of threshold number `index` at the crossing once more, on fresh frames and with a cross-check
@@ -180,8 +197,7 @@ impl<'a, 'b> SearchState<'a, 'b> {
         }
     }
 
-    /// Searches for the SNR at which the best of `thresholds` meets the target. Returns `None` if even a run without
-    /// errors could not show that the target is met.
+    /// Searches for the SNR at which the best of `thresholds` meets the target.
     fn search(
         &mut self,
         purpose: &'static str,
@@ -189,20 +205,27 @@ impl<'a, 'b> SearchState<'a, 'b> {
         thresholds: Range<usize>,
         start: Vec<f64>,
         effort: Effort,
-    ) -> Result<Option<Found>, ExperimentError> {
+    ) -> Result<Found, Halt> {
         let Self { experiment, simulator, simulation, .. } = *self;
         let (targets, is_weighted) =
             ([experiment.target.tep(), experiment.target.uep()], experiment.link.is_weighted());
         let (most, most_each) = match effort {
             Effort::Precision { max_frames, .. } => (max_frames, max_frames / 4),
             Effort::FramesEach(frames) => (frames, frames),
-            _ => return Err(ExperimentError::Stop),
+            _ => return Err(ExperimentError::Stop.into()),
         };
-        if !is_weighted && Estimate::binomial(0, most).high > targets[0].min(targets[1]) {
-            return Ok(None);
+        let shortfall = Estimate::binomial(0, most).high / targets[0].min(targets[1]);
+        if !is_weighted && shortfall > 1.0 {
+            return Err(Unreachable::PlainSampling((shortfall * most as f64) as u64).into());
         }
-        let mut visited = HashMap::new();
+        let (mut visited, mut false_alarms) = (HashMap::new(), HashMap::new());
         let measure = |db: f64, frames: u64| {
+            if let Some(target) = self.false_alarms.as_ref().filter(|_| thresholds.len() > 1)
+                && let Entry::Vacant(entry) = false_alarms.entry(db.to_bits())
+            {
+                let level = experiment.level_at(db)?;
+                entry.insert(target.excesses(level, &self.grids[part], simulation)?);
+            }
             let estimator = match self.estimators.entry((purpose, db.to_bits())) {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => entry.insert(
@@ -216,9 +239,16 @@ impl<'a, 'b> SearchState<'a, 'b> {
                     .unchecked(),
                 ),
             };
-            let measured = estimator.measure(part, thresholds.clone(), frames, most_each)?;
+            let mut measured = estimator.measure(part, thresholds.clone(), frames, most_each)?;
+            // A candidate with too many false alarms counts as missing the UEP's target by the same factor.
+            let excesses = false_alarms.get(&db.to_bits()).into_iter().flatten();
+            for ([_, uep], excess) in measured.rates.iter_mut().zip(excesses) {
+                let [value, low, high] =
+                    [uep.value, uep.low, uep.high].map(|rate| rate.max(excess * targets[1]));
+                *uep = Estimate { value, low, high };
+            }
             visited.insert(db.to_bits(), (measured.frames, measured.method));
-            Ok::<_, ExperimentError>(Measurement {
+            Ok::<_, Halt>(Measurement {
                 candidates: measured.rates,
                 frames: measured.frames,
                 is_trusted: measured.is_trusted,
@@ -232,14 +262,16 @@ impl<'a, 'b> SearchState<'a, 'b> {
             progress: simulation.context().progress,
             is_last: search.confirms,
         };
-        let mut outcome = search.run_measured(&progress, measure)?;
-        outcome.frames = visited.values().map(|(frames, _)| frames).sum();
-        let bracket = outcome.crossing.iter().flat_map(|crossing| crossing.bracket);
-        let mut methods = bracket.filter_map(|db| visited.get(&db.to_bits())).map(|found| found.1);
-        Ok(Some((
-            outcome,
-            methods.find(|&method| method != Method::Plain).unwrap_or(Method::Plain),
-        )))
+        let Outcome { crossing, beyond, .. } = search.run_measured(&progress, measure)?;
+        let crossing = crossing.ok_or(match beyond {
+            Some(db) if db == RANGE[0] => Unreachable::AlwaysMet,
+            Some(_) => Unreachable::ErrorFloor,
+            None => Unreachable::Frames,
+        })?;
+        let ends = crossing.bracket.iter().filter_map(|db| visited.get(&db.to_bits()));
+        let weighted = ends.map(|found| found.1).find(|&method| method != Method::Plain);
+        let frames = visited.values().map(|(frames, _)| frames).sum();
+        Ok(Found { crossing, frames, method: weighted.unwrap_or(Method::Plain) })
     }
 }
 

@@ -100,6 +100,9 @@ pub struct Outcome {
     pub crossing: Option<Crossing>,
     /// The frames of all points together.
     pub frames: u64,
+    /// Without a crossing, the end of [`Search::range`] that it is known to lie beyond. If there is none, the frames
+    /// ran out first.
+    pub beyond: Option<f64>,
 }
 
 enum Step {
@@ -150,7 +153,9 @@ impl Search {
             self.next_to_locate(curve, spent, progress)
         })?;
         let Some(grid) = Grid::around(&located, self).filter(|_| self.confirms) else {
-            return Ok(Outcome { crossing: self.read(&located), frames });
+            let crossing = self.read(&located);
+            let beyond = self.end_reached(&located).filter(|_| crossing.is_none());
+            return Ok(Outcome { crossing, frames, beyond });
         };
         let confirmed = self.trace(&mut frames, &mut measure, |curve, _| {
             self.next_to_confirm(curve, &grid, progress)
@@ -161,7 +166,7 @@ impl Search {
             let (found, [low, high]) = (self.read(&located)?, located.confident_bracket()?);
             Some(Crossing { x: Estimate { low, high, ..found.x }, precise: false, ..found })
         });
-        Ok(Outcome { crossing, frames })
+        Ok(Outcome { crossing, frames, beyond: None })
     }
 
     /// Measures a new curve as `next_step` says, until that stops or the frames are spent.
@@ -200,6 +205,15 @@ impl Search {
             let index = curve.points.partition_point(|point| point.x < x);
             curve.points.insert(index, Point { x, frames, candidates, is_trusted });
         }
+    }
+
+    /// The upper end of the range if the targets are missed there with confidence, or the lower if they are met there.
+    fn end_reached(&self, curve: &Curve) -> Option<f64> {
+        let [lowest, highest] = self.range;
+        let (first, last) = (curve.points.first()?, curve.points.last()?);
+        let is_missed = last.x == highest && last.excess(Excess::low) > 0.0;
+        let is_met = first.x == lowest && first.excess(Excess::high) <= 0.0;
+        is_missed.then_some(highest).or(is_met.then_some(lowest))
     }
 
     fn half_width(&self) -> f64 {

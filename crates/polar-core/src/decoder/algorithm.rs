@@ -75,6 +75,12 @@ pub trait PolarAlgorithm: Send + Sync + RefUnwindSafe {
         Arc::new(ForPolarCodes(Arc::new(self)))
     }
 
+    /// See [`DecodingAlgorithm::inner_stages`].
+    #[doc(hidden)]
+    fn inner_stages(&self) -> Vec<Arc<dyn DecodingAlgorithm>> {
+        Vec::new()
+    }
+
     /// Whether the calibration study of the rare-event estimators covers this decoder. Only a built-in decoder may
     /// return true.
     #[doc(hidden)]

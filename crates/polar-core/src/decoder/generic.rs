@@ -66,6 +66,10 @@ where
         })
     }
 
+    fn inner_stages(&self) -> Vec<Arc<dyn DecodingAlgorithm>> {
+        self.0.inner_stages()
+    }
+
     fn is_calibrated(&self) -> bool {
         self.0.is_calibrated()
     }

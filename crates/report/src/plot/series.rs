@@ -228,13 +228,15 @@ pub(super) fn curves(
 
 pub(crate) fn main_results(entries: &[Entry<'_>]) -> Vec<&'static str> {
     let has = |column: &str| entries.iter().any(|entry| entry.row.results.get(column).is_some());
+    let has_tep =
+        |entry: &Entry<'_>| entry.row.is_unfinished() || entry.row.interval("tep").is_some();
     match Role::columns(|role| role == Role::Level).find(|column| has(column)) {
         Some(level) => vec![level],
         None if has("throughput") => {
             ["throughput", "approx_throughput"].into_iter().filter(|column| has(column)).collect()
         }
         None if has("not_unique") => vec!["not_unique", "missing"],
-        None if has("false_alarm") => vec!["false_alarm"],
+        None if has("false_alarm") && !entries.iter().all(has_tep) => vec!["false_alarm"],
         None => vec!["tep", "uep"],
     }
 }

@@ -10,6 +10,7 @@ mod codes;
 mod convolutional;
 mod decoders;
 mod docs;
+mod false_alarms;
 mod figures;
 mod harq_and_deletions;
 mod insertions;

@@ -89,12 +89,35 @@ fn limits_are_reported_as_limits() {
         [&row["status"], &row["ebn0_db"], &row["ebn0_db_high"], &row["tep"]],
         ["unreachable", "", "", ""]
     );
+    assert!(row["unreachable_because"].contains("`stop.max_frames`"), "{row:?}");
 
     let settings =
         "channel = { type = \"biawgn\", ebn0_db = 15 }\nstop = { errors = 10, max_frames = 1e4 }";
     let row = Workdir::new().rows("error-rates", &format!("{link}{settings}")).remove(0);
     assert_eq!([&row["status"], &row["tep"], &row["tep_low"]], ["frame-limit", "0.0", "0.0"]);
     assert!((3.6e-4..3.7e-4).contains(&number(&row, "tep_high")));
+}
+
+#[test]
+fn an_unreachable_target_names_its_limit() {
+    for (settings, limit) in [
+        (
+            "code = { n = 16, k = 4 }\nchannel = { type = \"biawgn\" }\ntarget = { tep = 1e-8 }\nstop = { frames = 1e4 }",
+            "needs over 3.7e8 frames",
+        ),
+        (
+            "code = { n = 16, k = 8 }\nchannel = { type = \"rayleigh\", blocks = 1 }\ntarget = { tep = 1e-4 }\nsampling = \"plain\"",
+            "missed even at 30 dB",
+        ),
+        (
+            "code = { n = 16, k = 1 }\nchannel = { type = \"biawgn\" }\ntarget = { tep = 0.49 }",
+            "met even at −10 dB",
+        ),
+    ] {
+        let workdir = Workdir::new();
+        workdir.write("c.toml", crate::config("snr-threshold", settings));
+        workdir.warn("run c.toml --out out", &[limit]);
+    }
 }
 
 #[test]

@@ -46,6 +46,31 @@ fn points_appear_as_they_finish_and_ctrl_c_says_how_to_go_on() {
     assert!(!workdir.read("out/report.html").to_lowercase().contains("unfinished"));
 }
 
+/// The search would take days. Its first line of progress comes after ten seconds.
+#[cfg(unix)]
+#[test]
+fn an_interrupted_search_writes_its_bracket() {
+    use std::io::{BufRead, BufReader};
+
+    let settings = "code = { n = 16, k = 1 }\nchannel = { type = \"biawgn\" }\ntarget = { tep = 1e-4 }\n\
+                    sampling = \"plain\"\nstop = { precision_db = 0.001, max_frames = 1e15 }";
+    let workdir = Workdir::new();
+    workdir.write("c.toml", config("snr-threshold", settings));
+    let mut command = workdir.command("run c.toml --out out --threads 1");
+    let mut run = command.stderr(std::process::Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(run.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(lines.any(|line| line.contains("threshold 8.")));
+    let kill = format!("kill -INT {}", run.id());
+    std::process::Command::new("sh").args(["-c", &kill]).status().unwrap();
+    assert_eq!(run.wait().unwrap().code(), Some(130));
+    let row = records(&workdir.path("out/a.csv")).remove(0);
+    assert_eq!([&row["status"], &row["ebn0_db"]], ["unfinished", ""]);
+    // Q(√(2·Eb/N0)) is 1e-4 at 8.398 dB. The interval is about two standard errors to each side.
+    let [low, high] = ["ebn0_db_low", "ebn0_db_high"].map(|end| crate::number(&row, end));
+    assert!(((low + high) / 2.0 - 8.398).abs() < high - low, "{row:?}");
+    assert!(workdir.read("out/report.html").contains(&format!("[{low:.3}, {high:.3}]")));
+}
+
 #[test]
 fn a_renamed_experiment_leaves_the_report_and_keeps_its_work() {
     let (workdir, text) = (Workdir::new(), config("error-rates", &ENDLESS.replace(", 40", "")));

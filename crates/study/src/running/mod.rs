@@ -5,7 +5,8 @@ pub mod designed;
 mod output;
 mod rows;
 
-use std::sync::mpsc;
+use std::collections::HashSet;
+use std::sync::{Mutex, mpsc};
 
 use experiments::{Cluster, Context, Progress, SimulationContext, Store, StoreError};
 use report::{Row, Table};
@@ -88,6 +89,7 @@ impl Study {
             observer: *observer,
             cancel,
             warned: Default::default(),
+            bracket: Mutex::default(),
         };
         let store = SharedStore { cluster: *cluster, store };
         let context =
@@ -95,6 +97,7 @@ impl Study {
         Ok(experiment.run(
             &SimulationContext::new(self.seed).with_simd(*simd).with_context(context),
             finished,
+            &|| progress.bracket.lock().ok().and_then(|bracket| *bracket),
         )?)
     }
 }
@@ -105,7 +108,9 @@ struct ForwardedProgress<'a> {
     progress: Box<dyn Progress + 'a>,
     observer: &'a dyn Observer,
     cancel: &'a Cancel,
-    warned: std::sync::Mutex<std::collections::HashSet<String>>,
+    warned: Mutex<HashSet<String>>,
+    /// The latest interval of the threshold that is being searched.
+    bracket: Mutex<Option<[f64; 2]>>,
 }
 
 impl Progress for ForwardedProgress<'_> {
@@ -118,6 +123,7 @@ impl Progress for ForwardedProgress<'_> {
     }
 
     fn narrow(&self, low: f64, high: f64) {
+        _ = self.bracket.lock().map(|mut bracket| *bracket = Some([low, high]));
         self.progress.narrow(low, high);
     }
 
@@ -132,6 +138,7 @@ impl Progress for ForwardedProgress<'_> {
     }
 
     fn finish(&self) {
+        _ = self.bracket.lock().map(|mut bracket| *bracket = None);
         self.progress.finish();
     }
 }

@@ -110,7 +110,9 @@ impl<'a> Output<'a> {
         let wanted: HashSet<String> =
             experiment.points.iter().map(|point| point.settings.key()).collect();
         let still_wanted = finished().filter(|row| wanted.contains(&row.settings.key())).count();
-        if rows.iter().flatten().count() < still_wanted.max(finished().count().min(1)) {
+        if rows.iter().flatten().filter(|row| !row.is_unfinished()).count()
+            < still_wanted.max(finished().count().min(1))
+        {
             return Ok(());
         }
         self.store(experiment, experiment.table_so_far(rows))

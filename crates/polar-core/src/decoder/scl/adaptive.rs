@@ -1,6 +1,10 @@
 //! Adaptive list decoding (Li, Shen and Tse, "An Adaptive Successive Cancellation List Decoder for Polar
 //! Codes with Cyclic Redundancy Check", 2012).
 
+use std::sync::Arc;
+
+use codes::DecodingAlgorithm;
+
 use super::{Decoder, DecoderSettings};
 use crate::decoder::algorithm::PolarAlgorithm;
 use crate::decoder::retry::{fails, regrouping_batch};
@@ -49,9 +53,19 @@ impl PolarAlgorithm for AdaptiveScl {
         Some("mean_list_size")
     }
 
+    fn inner_stages(&self) -> Vec<Arc<dyn DecodingAlgorithm>> {
+        let with_list = |list_size| DecoderSettings { list_size, ..self.0 }.into_generic();
+        list_sizes(self.0.list_size).map(with_list).collect()
+    }
+
     fn is_calibrated(&self) -> bool {
         self.0.is_calibrated()
     }
+}
+
+/// The list size of each stage, up to the longest.
+fn list_sizes(longest: usize) -> impl Iterator<Item = usize> {
+    (0..=longest.next_power_of_two().ilog2()).map(move |stage| longest.min(1 << stage))
 }
 
 /// The adaptive decoder for one code. Each stage is an SCL decoder with one list size.
@@ -81,8 +95,8 @@ impl BatchDecoder for Stages {
         lists.iter_mut().for_each(|list| list.work = 1);
         self.pending.clear();
         self.pending.extend((0..lists.len()).filter(|&frame| fails(&lists[frame])));
-        for stage in 1..=self.longest.next_power_of_two().ilog2() as usize {
-            self.settings.list_size = self.longest.min(1 << stage);
+        for (stage, list_size) in list_sizes(self.longest).enumerate().skip(1) {
+            self.settings.list_size = list_size;
             if self.pending.is_empty() {
                 break;
             } else if stage == self.stages.len() {

@@ -10,6 +10,10 @@ pub(super) mod plain;
 pub(super) mod starts;
 mod survivors;
 
+use std::sync::Arc;
+
+use codes::DecodingAlgorithm;
+
 use cpu::Simd;
 
 pub use self::adaptive::AdaptiveScl;
@@ -277,6 +281,10 @@ impl PolarAlgorithm for DecoderSettings {
 
     fn gives_leads(&self) -> bool {
         self.gives_margins()
+    }
+
+    fn inner_stages(&self) -> Vec<Arc<dyn DecodingAlgorithm>> {
+        vec![self.into_generic()]
     }
 
     fn is_calibrated(&self) -> bool {

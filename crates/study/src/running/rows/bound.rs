@@ -48,6 +48,8 @@ pub(super) fn run(
     columns::estimate(&mut row, "uep", rates.and_then(|rates| rates.uep));
     row.results.set("frames", rates.map(|rates| rates.samples).filter(|&samples| samples > 0));
     columns::status(&mut row, rates.map(|rates| rates.precise));
+    let limit = "the bound has an error floor above the target; lower k, or relax the target";
+    columns::unreachable_because(&mut row, found.is_none().then_some(limit));
     Ok(row)
 }
 

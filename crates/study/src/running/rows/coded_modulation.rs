@@ -45,5 +45,7 @@ pub(super) fn run(Limit { problem, bound, level, target }: &Limit) -> Row {
     columns::estimate(&mut row, "tep", tep.map(exact));
     columns::estimate(&mut row, "uep", tep.map(|tep| exact(tep * undetected_fraction)));
     columns::status(&mut row, tep.map(|_| true));
+    let limit = "the approximation meets the target at no SNR that is searched; lower the rate, or relax the target";
+    columns::unreachable_because(&mut row, tep.is_none().then_some(limit));
     row
 }

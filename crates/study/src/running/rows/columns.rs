@@ -22,6 +22,13 @@ pub(crate) fn status(row: &mut Row, precise: Option<bool>) {
     );
 }
 
+/// Says which limit made a row `unreachable`, and what would lift it.
+pub(super) fn unreachable_because(row: &mut Row, limit: Option<impl ToString>) {
+    if let Some(limit) = limit {
+        row.results.set("unreachable_because", limit.to_string().as_str());
+    }
+}
+
 /// Sets `status` for a result that may be untrusted. `untrusted` takes precedence over the precision.
 pub(crate) fn status_with_trust(row: &mut Row, found: Option<(bool, Option<Distrust>)>) {
     status(row, found.map(|(precise, _)| precise));

@@ -1,8 +1,7 @@
 //! The row of `kind = "error-rates"`.
 
 use experiments::{
-    DetectorSpec, ErrorRateExperiment, ExperimentError, LinkRates, LinkSpec, SignalSpec,
-    SimulationContext,
+    DetectorSpec, ErrorRateExperiment, ExperimentError, LinkRates, SignalSpec, SimulationContext,
 };
 use report::Row;
 
@@ -14,11 +13,15 @@ pub(super) fn run(
     simulation: &SimulationContext<'_>,
     mut each: impl FnMut(Row),
 ) -> Result<(), ExperimentError> {
-    experiment.run_each(detectors, simulation, |rates| each(row(rates.as_ref(), &experiment.link)))
+    experiment.run_each(detectors, simulation, |rates| {
+        let mut row = row(rates.as_ref().ok(), experiment);
+        columns::unreachable_because(&mut row, rates.err());
+        each(row);
+    })
 }
 
-fn row(rates: Option<&LinkRates>, link: &LinkSpec) -> Row {
-    let mut row = Row::default();
+fn row(rates: Option<&LinkRates>, experiment: &ErrorRateExperiment) -> Row {
+    let (mut row, link) = (Row::default(), &experiment.link);
     if let Some(rates) = rates {
         columns::code(&mut row, &rates.code);
     }
@@ -32,6 +35,8 @@ fn row(rates: Option<&LinkRates>, link: &LinkSpec) -> Row {
     columns::estimate(&mut row, "ber", own.map(|rates| rates.ber));
     if link.signal != SignalSpec::Own {
         columns::estimate(&mut row, "false_alarm", rates.map(|rates| rates.uep));
+    } else if experiment.false_alarm.is_some() {
+        columns::estimate(&mut row, "false_alarm", rates.and_then(|rates| rates.false_alarm));
     }
     if let Some(bound) = rates.and_then(|rates| rates.ml_bound) {
         columns::estimate(&mut row, "ml_bound", Some(bound));

@@ -82,4 +82,6 @@ fn last_columns(row: &mut Row, capacity: Option<f64>, rates: Option<&DeliveryRat
         );
     }
     columns::status_with_trust(row, rates.map(|rates| (rates.precise, rates.untrusted_because)));
+    let limit = "no value of the detector's parameter was shown to meet the target; allow more frames or rounds, use a longer CRC, or relax the target";
+    columns::unreachable_because(row, rates.is_none().then_some(limit));
 }

@@ -26,10 +26,12 @@ fn detector_on(task: &Task, decoding: &Decoding) -> Option<DetectorSpec> {
 
 impl Experiment {
     /// Runs every point. `finished` is called with the index and the row of each point as soon as the row is known.
+    /// If a threshold search ends early, it is also called with an unfinished row that has the `bracket` so far.
     pub(crate) fn run(
         &self,
         simulation: &SimulationContext<'_>,
         finished: &dyn Fn(usize, &Row),
+        bracket: &dyn Fn() -> Option<[f64; 2]>,
     ) -> Result<Table, ExperimentError> {
         let mut rows: Vec<Option<Row>> = vec![None; self.points.len()];
         for (first, point) in self.points.iter().enumerate() {
@@ -65,7 +67,11 @@ impl Experiment {
                     error_rates::run(experiment, &detectors, simulation, keep)?;
                 }
                 Task::Shared(Decoding::SnrThreshold(experiment), _) => {
-                    snr_threshold::run(experiment, &detectors, simulation, keep)?;
+                    let outcome = snr_threshold::run(experiment, &detectors, simulation, &mut keep);
+                    if let (Err(_), Some(ends)) = (&outcome, bracket()) {
+                        keep(snr_threshold::unfinished(experiment, ends));
+                    }
+                    outcome?;
                 }
             }
         }

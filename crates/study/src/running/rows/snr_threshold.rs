@@ -4,7 +4,7 @@ use config::internal::level_key;
 use experiments::{
     DetectorSpec, Estimate, ExperimentError, SimulationContext, Threshold, ThresholdExperiment,
 };
-use report::Row;
+use report::{Row, UNFINISHED, Value};
 
 use super::columns;
 
@@ -29,6 +29,9 @@ pub(super) fn run(
         }
         columns::estimate(&mut row, "tep", found.map(|found| found.tep));
         columns::estimate(&mut row, "uep", found.map(|found| found.uep));
+        if experiment.false_alarm.is_some() {
+            columns::estimate(&mut row, "false_alarm", found.and_then(|found| found.false_alarm));
+        }
         row.results.set("frames", found.map(|found| found.frames));
         columns::method_and_status(
             &mut row,
@@ -37,7 +40,22 @@ pub(super) fn run(
         );
         row
     };
-    experiment.run_each(detectors, simulation, |found| each(row(found.as_ref())))
+    experiment.run_each(detectors, simulation, |found| {
+        let mut row = row(found.as_ref().ok());
+        columns::unreachable_because(&mut row, found.err());
+        each(row);
+    })
+}
+
+/// The row of a search that has only come as far as an interval.
+pub(super) fn unfinished(experiment: &ThresholdExperiment, ends: [f64; 2]) -> Row {
+    let (mut row, column) = (Row::default(), level_key(&*experiment.link.channel));
+    row.results.set(column, Value::Empty);
+    for (suffix, end) in ["low", "high"].into_iter().zip(ends) {
+        row.results.set(&format!("{column}_{suffix}"), Value::rounded(end));
+    }
+    row.results.set("status", UNFINISHED);
+    row
 }
 
 /// The probabilities that keep a fixed ratio to the one whose threshold was found, each with its column.

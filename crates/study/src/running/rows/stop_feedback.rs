@@ -34,5 +34,7 @@ pub(super) fn run(
     columns::estimate(&mut row, "uep", rates.map(|rates| rates.uep));
     row.results.set("frames", rates.map(|rates| rates.samples).filter(|&samples| samples > 0));
     columns::status(&mut row, rates.map(|rates| rates.precise));
+    let limit = "no threshold meets the target within the rounds, or within 100,000 bits; allow more rounds, or raise the SNR";
+    columns::unreachable_because(&mut row, rates.is_none().then_some(limit));
     Ok(row)
 }

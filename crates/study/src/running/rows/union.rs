@@ -37,5 +37,7 @@ pub(super) fn run(
     row.results.set("minimum_distance", found.terms.first().map(|term| term.weight));
     row.results.set("terms_used", found.terms.len());
     columns::status(&mut row, found.point.map(|_| true));
+    let limit = "the sum crosses the target at no noise level that is searched; change the target";
+    columns::unreachable_because(&mut row, found.point.is_none().then_some(limit));
     Ok(row)
 }
