@@ -102,6 +102,12 @@ pub trait DecodingAlgorithm: Send + Sync + RefUnwindSafe {
         None
     }
 
+    /// Whether the soft output is a score of the algorithm's own, which the detector `threshold` then tests too.
+    #[doc(hidden)]
+    fn gives_scores(&self) -> bool {
+        false
+    }
+
     /// The factor by which the algorithm multiplies the LLRs before it decodes them. Its metrics are in that unit.
     #[doc(hidden)]
     fn llr_scale(&self) -> f64 {

@@ -38,6 +38,9 @@ pub struct List {
     pub work: u32,
     #[doc(hidden)]
     pub posteriors: Vec<f32>,
+    /// The statistic of a detector that is evaluated on whole batches, by an [`Adapter`](crate::Adapter).
+    #[doc(hidden)]
+    pub score: Option<f64>,
 }
 
 impl List {
@@ -54,6 +57,7 @@ impl List {
             margins: Vec::new(),
             work: 0,
             posteriors: Vec::new(),
+            score: None,
         }
     }
 
@@ -76,8 +80,8 @@ impl List {
         self.inputs.clone_from(&other.inputs);
         self.margins.clone_from(&other.margins);
         self.posteriors.clone_from(&other.posteriors);
-        (self.stride, self.unlisted_metric, self.work) =
-            (other.stride, other.unlisted_metric, other.work);
+        (self.stride, self.unlisted_metric, self.work, self.score) =
+            (other.stride, other.unlisted_metric, other.work, other.score);
     }
 
     /// Removes every word, and keeps the memory.
@@ -88,7 +92,7 @@ impl List {
         self.inputs.clear();
         self.margins.clear();
         self.posteriors.clear();
-        self.unlisted_metric = None;
+        (self.unlisted_metric, self.score) = (None, None);
     }
 
     /// Adds a word, with the three parts of a [`Candidate`]. A word that is already listed is ignored.

@@ -2,8 +2,9 @@
 
 use std::fmt;
 use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
-use codes::List;
+use codes::{Adapter, List};
 
 use crate::ListSummary;
 use crate::summary::ROUNDING;
@@ -58,6 +59,12 @@ pub trait Statistic: Send + Sync + RefUnwindSafe {
     /// The key of the detector with this threshold.
     fn key_at(&self, threshold: f64) -> String {
         format!("{} {threshold}", self.key())
+    }
+
+    /// A step that must follow the decoder for this statistic to have a value.
+    #[doc(hidden)]
+    fn adapter(&self) -> Option<Arc<dyn Adapter>> {
+        None
     }
 
     /// Whether the calibration study of the rare-event estimators covers this statistic. Only a built-in statistic may

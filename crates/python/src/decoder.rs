@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use codes::{BlockCode, ObservationKind};
-use detect::{Receiver, Reception};
+use codes::ObservationKind;
+use detect::Receiver;
 use numpy::{
     Complex64, Element, IntoPyArray, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods,
 };
-use polar_core::{Bits, DecodeError, InputError, Simd};
+use polar_core::{DecodeError, InputError, Simd};
 use pyo3::prelude::*;
 use study::{Decisions, NotLlrs, Receivers, Registry, Rntis, SoftBitCheck};
 
@@ -16,6 +16,7 @@ use crate::arrays::map_rows;
 use crate::code::Code;
 use crate::errors::{bad, guarded, warn};
 use crate::job::{Interrupt, on_arrays};
+use crate::lists::Lists;
 
 /// The keys that belong to the `detector` table.
 #[pyfunction]
@@ -61,29 +62,6 @@ impl From<DecodeError> for Failure {
     }
 }
 
-/// The words of each frame's list, most likely first.
-#[derive(Default)]
-struct Lists {
-    lengths: Vec<usize>,
-    messages: Vec<u8>,
-    metrics: Vec<f64>,
-    valid: Vec<bool>,
-}
-
-impl Lists {
-    fn note(&mut self, code: &dyn BlockCode, reception: &Reception<'_>) {
-        let mut scratch = Bits::default();
-        self.lengths.push(reception.list.len());
-        for word in reception.list.ranked() {
-            let start = self.messages.len();
-            self.messages.resize(start + code.k(), 0);
-            code.unpack_message(word.input, &mut scratch, &mut self.messages[start..]);
-            self.metrics.push(word.metric);
-            self.valid.push(word.syndrome == 0 && word.metric.is_finite());
-        }
-    }
-}
-
 #[pyclass(frozen, module = "polarguard._core")]
 pub(crate) struct Decoder {
     code: Code,
@@ -124,7 +102,7 @@ impl Decoder {
             let decoded = receiver.receive_each(&llrs, |reception| {
                 self.receivers.note(&reception, &mut decisions);
                 if has_lists {
-                    lists.note(code.first(), &reception);
+                    lists.note(code.first(), reception.list);
                 }
             });
             if let (Err(DecodeError::Input(InputError::NotANumber(_))), Some(at)) = (

@@ -51,7 +51,13 @@ fn new_pool() -> PyResult<ThreadPool> {
         .map_err(|error| PyOSError::new_err(error.to_string()))
 }
 
-/// Sets the worker threads of later calls; 0 is one for each core.
+/// Sets the worker threads of later calls.
+///
+/// Args:
+///     threads: Their number; 0 is one for each core.
+///
+/// >>> pg.set_threads(0)
+#[allow(clippy::doc_lazy_continuation, reason = "this is a Python docstring")]
 #[pyfunction]
 pub(crate) fn set_threads(threads: u16) {
     let mut workers = workers();

@@ -10,6 +10,7 @@ mod decoder;
 mod devices;
 mod errors;
 mod job;
+mod lists;
 mod own_parts;
 mod studies;
 

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use channels::ChannelFamily;
 use fields::Value;
 
+use crate::document::Data;
 use crate::error::BadInput;
 use crate::settings::{Name, Reader};
 
@@ -115,6 +116,23 @@ impl Keys<'_, '_> {
         words: &[&'static str],
     ) -> Result<Option<&'static str>, BadInput> {
         self.reader.choice(self.name(key), words)
+    }
+
+    /// A number, a flag or a text, if it is given.
+    ///
+    /// # Errors
+    /// If the value is of another type, or is not finite.
+    #[doc(hidden)]
+    pub fn scalar(&mut self, key: &'static str) -> Result<Option<Value>, BadInput> {
+        self.reader.read(self.name(key), |node| match &*node.data {
+            Data::Flag(flag) => Ok(Value::Flag(*flag)),
+            Data::Text(text) => Ok(Value::Text(text.clone())),
+            Data::Integer(0..) => node.count(0..=u64::MAX).map(Value::Count),
+            Data::Integer(_) | Data::Float(_) => {
+                node.number(f64::MIN..=f64::MAX).map(Value::Number)
+            }
+            Data::Array(_) | Data::Table(_) => Err(node.expected("a number, a flag or a text")),
+        })
     }
 
     /// The path of a file, if it is given. It is relative to the folder of the config.

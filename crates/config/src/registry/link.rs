@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use codes::{ObservationKind, Simd};
+use codes::{Adapted, ObservationKind, Simd};
 use experiments::{CodeSpec, DetectorSpec, LinkSpec, Model, Profile, Sampling, SignalSpec};
 
 use super::Registry;
@@ -47,7 +47,7 @@ impl Registry {
         let (detector, statistic) = self.read_detector(reader, code.parity_bits(), &*decoder)?;
         let mut link = LinkSpec::new(code, channel, decoder);
         link.statistic = statistic;
-        let mut link = with_mismatch(reader, link)?;
+        let mut link = with_adapters(reader, link)?;
         if !is_for_threshold {
             link.signal = signal(reader, &link)?;
         }
@@ -77,8 +77,14 @@ impl Registry {
     }
 }
 
-/// Applies `channel.llr_offset_db` to a link that has its decoder and its statistic.
-pub(crate) fn with_mismatch(reader: &mut Reader<'_>, link: LinkSpec) -> Result<LinkSpec, BadInput> {
+/// Adds the steps around a link's decoder: the one that its statistic needs, and that of `channel.llr_offset_db`.
+pub(crate) fn with_adapters(
+    reader: &mut Reader<'_>,
+    mut link: LinkSpec,
+) -> Result<LinkSpec, BadInput> {
+    if let Some(adapter) = link.statistic.as_ref().and_then(|statistic| statistic.adapter()) {
+        link.decoder = Adapted::of(link.decoder, adapter);
+    }
     let name = ("channel", "llr_offset_db");
     // A user's channel may have a key of this name, and has then read it.
     if reader.settings.get(name.1).is_some() {

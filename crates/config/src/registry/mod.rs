@@ -23,7 +23,7 @@ use self::entries::DeclaredKey;
 pub(crate) use self::entries::Entries;
 pub(crate) use self::general_decoders::log2_window;
 pub use self::keys::Keys;
-pub(crate) use self::link::with_mismatch;
+pub(crate) use self::link::with_adapters;
 pub(crate) use self::parts::missing_parameter;
 pub(crate) use self::symbols::{deletion_family, ids_at};
 use crate::error::BadInput;

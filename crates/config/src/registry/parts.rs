@@ -8,6 +8,7 @@ use detect::RejectionCause;
 use experiments::{CodeChoice, CodeSpec, DetectorSpec, Model, Profile};
 use polar_core::{Precoding, Segmented};
 
+use super::built_in::with_threshold;
 use super::{Detection, Keys, Registry, SupportedCodes};
 use crate::error::BadInput;
 use crate::linear;
@@ -142,11 +143,13 @@ impl Registry {
         decoder: &dyn DecodingAlgorithm,
     ) -> Result<Detection, BadInput> {
         let name = reader.choice_or_first(("detector", "type"), &self.detectors.names())?;
-        let (spec, own) = (self.detectors.get(Some(name)).parse)(&mut Keys::new(
-            reader,
-            "detector",
-            parity_bits,
-        ))?;
+        let keys = &mut Keys::new(reader, "detector", parity_bits);
+        let (spec, own) = if name == "threshold" && decoder.gives_scores() {
+            let score = DetectorSpec::BestSoftOutput.kind().statistic();
+            (with_threshold(keys, DetectorSpec::BestThreshold, -1e6)?, Some(score))
+        } else {
+            (self.detectors.get(Some(name)).parse)(keys)?
+        };
         parameter_key(spec).into_iter().for_each(|key| reader.leave_open(("detector", key)));
         let statistic = own.clone().unwrap_or_else(|| spec.kind().statistic());
         if statistic.needs_soft_output() && !decoder.gives_soft_output() {

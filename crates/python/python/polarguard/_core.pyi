@@ -72,7 +72,7 @@ def set_threads(threads: int) -> None: ...
 def main(arguments: list[str]) -> int: ...
 def run(
     config: str | tuple[_Path],
-    parts: list[tuple[str, str, str, Callable[..., Any]]],
+    parts: list[tuple[str, str, str, list[str], Callable[..., Any]]],
     folder: _Path | None,
     only: list[str],
     fresh: bool,

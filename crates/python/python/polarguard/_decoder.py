@@ -51,13 +51,20 @@ class Decoded(NamedTuple):
 class Decoder:
     """A decoder and a detector for one code. Threads may share it.
 
-    `keys` are those of a config's `decoder` and `detector` tables, such as `list_size` and
-    `log2_threshold`, and `detector` is the detector's type. `negate` reads LLRs as ln P(1)/P(0), as
-    Sionna gives them. For a PDCCH, `rnti` is "any" or the identities to search for. `posteriors`
-    asks SCAN or BP for its soft bits.
+    Args:
+        code: The code.
+        channel: A table of the type "ids" or "bec-deletion". The decoder is then the trellis, and takes
+            received words in place of LLRs. Give the code `bit_reversed=True`, as the experiments do.
+        detector: The detector's type.
+        negate: Whether LLRs are ln P(1)/P(0), as Sionna gives them.
+        posteriors: Whether SCAN or BP also gives its soft bits.
+        rnti: For a PDCCH, "any" or the identities to search for.
+        **keys: The other keys of a config's `decoder` and `detector` tables.
 
-    With a `channel` table of the type "ids" or "bec-deletion", the decoder is the trellis, and takes
-    received words in place of LLRs. Give the code `bit_reversed=True`, as the experiments do.
+    >>> code = pg.Code(n=32, k=4, crc="nr-crc6", construction="nr")
+    >>> decoder = pg.Decoder(code, list_size=8, detector="soft-output", log2_threshold=4)
+    >>> bool(decoder.decode(2.5 - 5.0 * code.encode([1, 0, 1, 1])).probability > 0.99)
+    True
     """
 
     def __init__(
@@ -107,16 +114,23 @@ class Decoder:
         soft_bits: bool = False,
         llr_scale: float | None = None,
     ) -> Decoded:
-        """Decodes LLRs of shape [..., n] on all cores. With `candidates` it also gives each whole list.
+        """Decodes frames on all cores.
 
-        Values without a sign would decode to the zero message, and are refused or warned of. Say what
-        they are: `hard_bits` from a BSC with this `crossover`, or `soft_bits` after all.
+        Values without a sign would decode to the zero message, and are refused or warned of unless
+        `hard_bits` or `soft_bits` says what they are.
 
-        `llr_scale` multiplies every value, to make LLRs in nats of fixed-point numbers. Without it,
-        integers get a warning if the detector or the decoder depends on their unit.
+        Args:
+            llrs: LLRs of shape [..., n]. The trellis decoder takes a received word of any length, or a
+                list of them. A word is an array of 0, 1, and −1 for an erasure, or text of 0, 1 and ?.
+            candidates: Whether to give each whole list too.
+            hard_bits: Whether the values are bits from a BSC.
+            crossover: The crossover probability of that BSC.
+            soft_bits: Whether the values are LLRs although they may not look so.
+            llr_scale: A factor on every value, to make LLRs in nats of fixed-point numbers. Without it,
+                integers get a warning if the detector or the decoder depends on their unit.
 
-        The trellis decoder takes a received word of any length, or a list of them. A word is an array of
-        0, 1, and −1 for an erasure, or text of 0, 1 and ?.
+        >>> pg.Decoder(pg.Code(n=4, k=1, construction="nr")).decode([-1.5, 0.5, -2.0, -0.5]).message
+        array([1], dtype=uint8)
         """
         if self._core.takes_words:
             if soft_bits or llr_scale is not None:
@@ -163,11 +177,21 @@ class Decoder:
         sent_pilots: ArrayLike = 1,
         candidates: bool = False,
     ) -> Decoded:
-        """Decodes QPSK samples of shape [..., n/2] whose phase is unknown and constant over each frame.
+        """Decodes QPSK samples whose phase is unknown and constant over each frame.
 
-        A sample is exp(jθ)·(±1 ± j)/√2, with + for bit 0 and the real part first, in complex noise of the
-        variance `n0`, which may differ from frame to frame. `pilots` of shape [..., p] is what was received
-        for `sent_pilots`. The decoder's `phase` is "pilots", which trusts them, or "joint".
+        The decoder's `phase` is "pilots", which trusts them, or "joint".
+
+        Args:
+            samples: Of shape [..., n/2]. A sample is exp(jθ)·(±1 ± j)/√2 in noise, with + for bit 0 and
+                the real part first.
+            pilots: What was received for the pilots, of shape [..., p].
+            n0: The variance of the complex noise, which may differ from frame to frame.
+            sent_pilots: The pilot symbols that were sent.
+            candidates: Whether to give each whole list too.
+
+        >>> decoder = pg.Decoder(pg.Code(n=4, k=1, construction="nr"))
+        >>> decoder.decode_samples([0.7 - 0.7j, 0.7 - 0.7j], pilots=[1j], n0=0.1).message
+        array([1], dtype=uint8)
         """
         if self._core.takes_words:
             raise ValueError("this decoder takes received words; call decode")
@@ -206,7 +230,7 @@ class Decoder:
             return Decoded(*fields)
         posteriors = fields.pop(4) if self._has_posteriors else None
         rnti = fields[4].reshape(leading) if self._has_rntis else None
-        lists = _padded(leading, self.code.k, *fields[-4:]) if candidates else None
+        lists = padded(leading, self.code.k, *fields[-4:]) if candidates else None
         return Decoded(*fields[:4])._replace(rnti=rnti, candidates=lists, posteriors=posteriors)
 
     def _check_scale(self, llrs: NDArray[Any]) -> None:
@@ -234,7 +258,7 @@ class Decoder:
         return self._rebuild, ()
 
 
-def _padded(leading: tuple[int, ...], k: int, *flat: NDArray[Any]) -> Candidates:
+def padded(leading: tuple[int, ...], k: int, *flat: NDArray[Any]) -> Candidates:
     lengths, messages, metrics, valid = flat
     longest = int(lengths.max(initial=0))
     shape = (*leading, longest)

@@ -14,17 +14,34 @@ from ._code import Code, given
 
 
 class Channel:
-    """A channel at one noise level, from the keys of a config's `channel` table. Eb/N0 refers to `code`."""
+    """A channel at one noise level.
+
+    Args:
+        code: The code whose rate Eb/N0 refers to.
+        **keys: The keys of a config's `channel` table.
+
+    >>> code = pg.Code(n=4, k=1, construction="nr")
+    >>> pg.Channel(code, type="bec", erasure=1).transmit(code.encode([1])).tolist()
+    [0.0, 0.0, 0.0, 0.0]
+    """
 
     def __init__(self, code: Code, **keys: Any) -> None:
         self._n = given(code).n
         self._core = _core.Channel(_settings.dumps(code={"n": code.n, "k": code.k}, channel=keys))
 
     def transmit(self, codewords: ArrayLike, seed: int | None = None) -> Any:
-        """The LLRs of codewords of shape [..., n]. Without a `seed`, the noise is new each time.
+        """The LLRs of codewords.
 
         `bec-deletion` gives n − d symbols instead: 0, 1, or −1 for an erasure. `ids` gives the bits of
         each received word as an array, in nested lists over the leading axes.
+
+        Args:
+            codewords: Bits of shape [..., n].
+            seed: The seed of the noise. Without one, the noise is new each time.
+
+        >>> channel = pg.Channel(pg.Code(n=4, k=1, construction="nr"), type="biawgn", ebn0_db=30)
+        >>> (channel.transmit([0, 1, 1, 0], seed=1) < 0).tolist()
+        [False, True, True, False]
         """
         array = _arrays.bits(codewords, self._n, "code bits")
         seed = secrets.randbits(64) if seed is None else _settings.count("seed", seed, 0, 2**64 - 1)
@@ -48,9 +65,17 @@ class HarqReceived(NamedTuple):
 
 
 class Harq:
-    """The sender and the receiver of a rateless polar link, from the tables of a `harq` experiment.
+    """The sender and the receiver of a rateless polar link, by incremental freezing.
 
-    The channel has only its `type`, and the detector needs its parameters.
+    Args:
+        code: The `code` table of a `harq` experiment.
+        **tables: Its other tables. The channel has only its `type`, and the detector needs its
+            parameters.
+
+    >>> tables = dict(harq=dict(guesses=[0.03, 0.11], first_round_bits=32), channel=dict(type="bsc"))
+    >>> link = pg.Harq(dict(n=64), **tables, detector=dict(type="repeat-top", check_bits=4))
+    >>> link.n, link.rounds
+    (64, 2)
     """
 
     def __init__(self, code: Mapping[str, Any], **tables: Any) -> None:
@@ -58,17 +83,30 @@ class Harq:
         self.n, self.k, self.rounds = self._core.sizes
 
     def send(self, messages: ArrayLike) -> NDArray[np.uint8]:
-        """Blocks of shape [..., rounds, n] for messages of shape [..., k].
+        """Blocks of shape [..., rounds, n]. Each is sent after a NACK of the one before.
 
-        Each block is sent after a NACK of the one before.
+        Args:
+            messages: Bits of shape [..., k].
+
+        >>> tables = dict(harq=dict(guesses=[0.03, 0.11], first_round_bits=32), channel=dict(type="bsc"))
+        >>> link = pg.Harq(dict(n=64), **tables, detector=dict(type="repeat-top", check_bits=4))
+        >>> link.send([1] * link.k).shape
+        (2, 64)
         """
         array = _arrays.bits(messages, self.k, "message bits")
         return self._core.send(array).reshape(*array.shape[:-1], self.rounds, self.n)
 
     def receive(self, symbols: ArrayLike) -> HarqReceived:
-        """Goes through the blocks so far, of shape [..., blocks, n], until one is acknowledged.
+        """Goes through the blocks so far, until one is acknowledged.
 
-        A symbol is +1 for a 0 and −1 for a 1, with any noise added. It is not an LLR.
+        Args:
+            symbols: Of shape [..., blocks, n]. A symbol is +1 for a 0 and −1 for a 1, with any noise
+                added. It is not an LLR.
+
+        >>> tables = dict(harq=dict(guesses=[0.03, 0.11], first_round_bits=32), channel=dict(type="bsc"))
+        >>> link = pg.Harq(dict(n=64), **tables, detector=dict(type="repeat-top", check_bits=4))
+        >>> bool(link.receive(1.0 - 2.0 * link.send([1] * link.k)[:1]).acknowledged)
+        True
         """
         array = _arrays.rows(symbols, self.n, "symbols")
         if array.ndim < 2 or not 1 <= array.shape[-2] <= self.rounds:
@@ -97,10 +135,17 @@ class DeletionDecoded(NamedTuple):
 
 
 class DeletionDecoder:
-    """For erasures followed by `deletions` at unknown places. `algorithm` is "candidates", "ml", or
-    "trellis" with its `list_size`.
+    """A decoder for erasures that are followed by deletions at unknown places.
 
-    Give the code `bit_reversed=True`, as the experiments do.
+    Args:
+        code: The code. Give it `bit_reversed=True`, as the experiments do.
+        deletions: The number of deletions in each word.
+        algorithm: "candidates", which is the default, "ml" or "trellis".
+        list_size: The list size of "trellis".
+
+    >>> code = pg.Code(n=16, k=2, crc="0x13", design_erasure=0.3, bit_reversed=True)
+    >>> bool(pg.DeletionDecoder(code, deletions=2).decode([-1] * 14).accepted)
+    False
     """
 
     def __init__(
@@ -115,7 +160,15 @@ class DeletionDecoder:
         self.code, self._core = code, _core.DeletionDecoder(given(code)._core, tables)
 
     def decode(self, symbols: ArrayLike) -> DeletionDecoded:
-        """Decodes symbols of shape [..., n − d], which are 0, 1, or −1 for an erasure."""
+        """Decodes received words.
+
+        Args:
+            symbols: Of shape [..., n − d]. Each is 0, 1, or −1 for an erasure.
+
+        >>> code = pg.Code(n=16, k=2, crc="0x13", design_erasure=0.3, bit_reversed=True)
+        >>> pg.DeletionDecoder(code).decode(code.encode([0, 0])[1:]).message
+        array([0, 0], dtype=uint8)
+        """
         array = _arrays.rows(symbols, self._core.symbols, "symbols")
         if not np.isin(array, (-1, 0, 1)).all():
             raise ValueError("a symbol is 0, 1, or −1 for an erasure")

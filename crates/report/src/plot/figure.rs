@@ -18,6 +18,8 @@ pub(super) struct Figure {
     pub(super) subtitle: String,
     pub(super) x: Axis,
     pub(super) y: Axis,
+    /// Whether both axes are error probabilities.
+    pub(super) is_trade_off: bool,
     pub(super) curves: Vec<Curve>,
     pub(super) quantities: Vec<Quantity>,
     /// The target values, which are drawn as horizontal lines.
@@ -136,6 +138,7 @@ impl Figure {
             subtitle,
             x,
             y,
+            is_trade_off,
             curves,
             quantities: columns.iter().map(quantity).collect(),
             targets,

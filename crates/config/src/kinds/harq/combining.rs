@@ -9,7 +9,7 @@ use experiments::{
 
 use super::{ROUNDS, SCHEME, effort, levels, targets};
 use crate::error::BadInput;
-use crate::registry::{Registry, with_mismatch};
+use crate::registry::{Registry, with_adapters};
 use crate::settings::{Name, Reader};
 
 const DETECTOR: Name = ("detector", "type");
@@ -48,7 +48,7 @@ pub(super) fn read(
     let mut experiment =
         CombiningExperiment::new(LinkSpec::new(code, channel, decoder), retransmission, level);
     acknowledgement(reader, registry, &mut experiment)?;
-    experiment.link = with_mismatch(reader, experiment.link)?;
+    experiment.link = with_adapters(reader, experiment.link)?;
     (experiment.link.sampling, experiment.stop) = effort(reader)?;
     experiment.validate().map_err(|error| reader.error(SCHEME, error))?;
     Ok(experiment)

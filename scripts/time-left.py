@@ -1,0 +1,62 @@
+#!/usr/bin/env python3
+"""Compares the time left that threshold searches show in their second half with the time that they took.
+
+It needs the Python package. Run it on an idle machine.
+"""
+
+import time
+from itertools import product
+from typing import Any
+
+import polarguard as pg
+
+CODES = [
+    dict(n=64, k=32, crc="nr-crc6", construction="nr"),
+    dict(n=128, k=64, crc="nr-crc11", construction="nr"),
+    dict(n=64, k=32, construction="reed-muller", precoder="0o155"),
+]
+DETECTORS = ["reference", "threshold", "soft-output"]
+TARGETS = [dict(tep=1e-3, uep=1e-5), dict(tep=1e-5, uep=1e-8)]
+FACTOR = 3
+
+# No time under this many seconds is shown.
+SHORTEST = 1.0
+
+
+def search(**settings: Any) -> tuple[float, list[float | None]]:
+    """The seconds of a search, and for each report of its second half the time shown over the time taken."""
+    reports: list[tuple[float, float]] = []
+    started = time.monotonic()
+    pg.snr_threshold(
+        **settings, progress=lambda done, _: reports.append((time.monotonic() - started, done))
+    )
+    total = time.monotonic() - started
+    return total, [
+        max(at * (1 - done) / done, SHORTEST) / max(total - at, SHORTEST) if done else None
+        for at, done in reports
+        if at > total / 2
+    ]
+
+
+def main() -> None:
+    verdicts = []
+    for code, detector, target in product(CODES, DETECTORS, TARGETS):
+        total, reports = search(
+            code=code,
+            channel=dict(type="biawgn"),
+            decoder=dict(list_size=8),
+            detector=dict(type=detector),
+            target=target,
+        )
+        ratios = [ratio for ratio in reports if ratio is not None]
+        verdicts.append(all(1 / FACTOR <= ratio <= FACTOR for ratio in ratios))
+        spread = f"{min(ratios):.2f} to {max(ratios):.2f}" if ratios else "none"
+        print(
+            f"n = {code['n']}, {detector}, UEP {target['uep']:.0e}: {total:.1f} s,",
+            f"shown {len(ratios)} times of {len(reports)}, ratios {spread}",
+        )
+    print(f"{sum(verdicts)} of {len(verdicts)} searches are within a factor of {FACTOR} throughout")
+
+
+if __name__ == "__main__":
+    main()
