@@ -1,7 +1,7 @@
 //! Warns if a given information set or reliability order makes a far better code under another indexing convention.
 
 use experiments::{CodeSpec, Profile};
-use polar_core::{DesignPoint, Probability, reverse_index};
+use polar_core::{DesignPoint, Precoding, Probability, reverse_index};
 
 use crate::settings::Reader;
 
@@ -15,6 +15,10 @@ const FAR_BETTER: f64 = 4.0;
 impl Reader<'_> {
     /// Gives that warning. The code must have been validated.
     pub(super) fn check_numbering(&mut self, code: &CodeSpec) {
+        // A subcode gives up reliable inputs for distance, and its constraints already fix the numbering.
+        if matches!(code.precoding, Precoding::Constraints(_)) {
+            return;
+        }
         let (length, information_bits) =
             (code.n.next_power_of_two(), code.k + code.outer.parity_bits());
         let top = |order: &mut dyn Iterator<Item = usize>| -> Vec<usize> {

@@ -182,3 +182,13 @@ fn published_subcodes_have_their_error_rates_and_their_lightest_words() {
         assert!(printed.ends_with(&format!(",{count},true\n")), "{printed}");
     }
 }
+
+#[test]
+fn a_subcode_with_unreliable_inputs_is_not_taken_for_a_wrong_numbering() {
+    let set = "[7, 11, 13, 14, 15, 22, 23, 25, 26, 27, 28, 29, 30, 31, 39, 41, 43, 44, 45, 46, 47, 51, 53, 54, 55, 57, 58, 59, 60, 61, 62, 63]";
+    let workdir = Workdir::new();
+    workdir.write("plain.toml", format!("code = {{ n = 64, info_set = {set} }}"));
+    workdir.warn("construct plain.toml", &["poor code"]);
+    let code = format!("code = {{ n = 64, info_set = {set}, constraints = [\"56 = 7 + 55\"] }}");
+    workdir.write("subcode.toml", code).warn("construct subcode.toml", &[]);
+}
