@@ -28,7 +28,7 @@ struct State {
 }
 
 impl State {
-    /// The fraction of the current point that is done. It is unknown once there are more frames than expected.
+    /// The fraction of the current point that is done. It is unknown once the expected frames are reached.
     fn fraction_done(&self) -> Option<f64> {
         (0 < self.frames && self.frames < self.expected)
             .then(|| self.frames as f64 / self.expected as f64)

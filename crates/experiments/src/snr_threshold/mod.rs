@@ -1,5 +1,6 @@
 //! The experiment `snr-threshold`: the noisiest channel on which the targets for the TEP and the UEP are both met.
 
+mod progress;
 mod search;
 
 use std::f64::consts::LN_2;

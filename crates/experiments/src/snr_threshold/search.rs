@@ -7,8 +7,9 @@ use std::ops::Range;
 use detect::Detector;
 use link::{Distrust, RESOLVED_PRECISION, RateEstimator, Simulator, ThresholdGrid};
 use montecarlo::search::{Crossing, Effort, Measurement, Outcome, Search};
-use montecarlo::{Estimate, Progress, checkpoint_after};
+use montecarlo::{Estimate, checkpoint_after};
 
+use super::progress::SearchProgress;
 use super::{RANGE, Threshold, ThresholdExperiment};
 use crate::false_alarms::FalseAlarmTarget;
 use crate::unreachable::{Halt, Unreachable};
@@ -48,6 +49,8 @@ struct Found {
     frames: u64,
     /// The method that estimated the rates where they cross the target.
     method: Method,
+    /// A forecast of the frames that the cross-check will take.
+    check_frames: u64,
 }
 
 impl<'a, 'b> SearchState<'a, 'b> {
@@ -137,7 +140,7 @@ impl<'a, 'b> SearchState<'a, 'b> {
             *max_frames -=
                 if self.experiment.link.is_weighted() { *max_frames / CHECK_RATIO } else { 0 };
         }
-        let Found { crossing, frames, method } =
+        let Found { crossing, frames, method, check_frames } =
             self.search("confirm", part, pick.index..pick.index + 1, pick.start.clone(), effort)?;
         let level = self.experiment.level_at(crossing.x.value)?;
         let [low, high] = self.experiment.levels_between(crossing.x.low, crossing.x.high)?;
@@ -145,7 +148,7 @@ impl<'a, 'b> SearchState<'a, 'b> {
         let (untrusted_because, checked) = match method {
             _ if !crossing.resolved => (Some(Distrust::TooFewFrames), 0),
             Method::Plain => (None, 0),
-            _ => self.check(part, pick.index, &crossing, [pick.frames, frames])?,
+            _ => self.check(part, pick.index, &crossing, [pick.frames, frames], check_frames)?,
         };
         Ok(Threshold {
             detector: self.detector(part, pick.index),
@@ -170,6 +173,7 @@ impl<'a, 'b> SearchState<'a, 'b> {
         index: usize,
         crossing: &Crossing,
         [to_pick, to_search]: [u64; 2],
+        expected: u64,
     ) -> Result<(Option<Distrust>, u64), ExperimentError> {
         let (mut frames, limit) = match self.experiment.effort {
             Effort::Precision { max_frames, .. } => {
@@ -181,6 +185,8 @@ impl<'a, 'b> SearchState<'a, 'b> {
         let level = self.experiment.level_at(crossing.x.value)?;
         let mut estimator =
             RateEstimator::new(self.simulator, level, "check", self.grids.clone(), self.simulation);
+        let progress = self.simulation.context().progress;
+        progress.expect(expected.max(frames));
         loop {
             frames = checkpoint_after(frames).min(limit);
             let measured = estimator.measure(part, index..index + 1, frames, limit)?;
@@ -193,6 +199,9 @@ impl<'a, 'b> SearchState<'a, 'b> {
             };
             if is_settled || frames == limit {
                 return Ok((distrust, measured.frames));
+            } else if distrust != Some(Distrust::TooFewFrames) {
+                // Nothing says how long the two methods will take to agree, or to disagree for good.
+                progress.expect(0);
             }
         }
     }
@@ -218,9 +227,11 @@ impl<'a, 'b> SearchState<'a, 'b> {
         if !is_weighted && shortfall > 1.0 {
             return Err(Unreachable::PlainSampling((shortfall * most as f64) as u64).into());
         }
+        let is_last = thresholds.len() == 1;
+        let progress = SearchProgress::new(experiment, simulation.context().progress, is_last);
         let (mut visited, mut false_alarms) = (HashMap::new(), HashMap::new());
         let measure = |db: f64, frames: u64| {
-            if let Some(target) = self.false_alarms.as_ref().filter(|_| thresholds.len() > 1)
+            if let Some(target) = self.false_alarms.as_ref().filter(|_| !is_last)
                 && let Entry::Vacant(entry) = false_alarms.entry(db.to_bits())
             {
                 let level = experiment.level_at(db)?;
@@ -247,7 +258,10 @@ impl<'a, 'b> SearchState<'a, 'b> {
                     [uep.value, uep.low, uep.high].map(|rate| rate.max(excess * targets[1]));
                 *uep = Estimate { value, low, high };
             }
-            visited.insert(db.to_bits(), (measured.frames, measured.method));
+            let is_new = visited.insert(db.to_bits(), (measured.frames, measured.method)).is_none();
+            if is_new && measured.method != Method::Plain {
+                progress.note_shortest_estimate(measured.frames);
+            }
             Ok::<_, Halt>(Measurement {
                 candidates: measured.rates,
                 frames: measured.frames,
@@ -256,12 +270,7 @@ impl<'a, 'b> SearchState<'a, 'b> {
         };
         let mut search = Search::new(targets, RANGE, effort);
         (search.start, search.loosest, search.confirms) =
-            (start, is_weighted.then_some(RESOLVED_PRECISION), thresholds.len() == 1);
-        let progress = ProgressInChannelUnits {
-            experiment,
-            progress: simulation.context().progress,
-            is_last: search.confirms,
-        };
+            (start, is_weighted.then_some(RESOLVED_PRECISION), is_last);
         let Outcome { crossing, beyond, .. } = search.run_measured(&progress, measure)?;
         let crossing = crossing.ok_or(match beyond {
             Some(db) if db == RANGE[0] => Unreachable::AlwaysMet,
@@ -271,29 +280,7 @@ impl<'a, 'b> SearchState<'a, 'b> {
         let ends = crossing.bracket.iter().filter_map(|db| visited.get(&db.to_bits()));
         let weighted = ends.map(|found| found.1).find(|&method| method != Method::Plain);
         let frames = visited.values().map(|(frames, _)| frames).sum();
-        Ok(Found { crossing, frames, method: weighted.unwrap_or(Method::Plain) })
-    }
-}
-
-/// Passes on the progress of a search, with its bracket in the channel's own unit.
-struct ProgressInChannelUnits<'a> {
-    experiment: &'a ThresholdExperiment,
-    progress: &'a dyn Progress,
-    /// Whether this is the final search. If it only chooses a parameter, the cost of the measurement that follows is
-    /// not known, so no forecast is passed on.
-    is_last: bool,
-}
-
-impl Progress for ProgressInChannelUnits<'_> {
-    fn expect(&self, frames: u64) {
-        if self.is_last {
-            self.progress.expect(frames);
-        }
-    }
-
-    fn narrow(&self, low: f64, high: f64) {
-        if let Ok([low, high]) = self.experiment.levels_between(low, high) {
-            self.progress.narrow(low, high);
-        }
+        let (method, check_frames) = (weighted.unwrap_or(Method::Plain), progress.check_frames());
+        Ok(Found { crossing, frames, method, check_frames })
     }
 }

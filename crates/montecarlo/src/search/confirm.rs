@@ -56,8 +56,11 @@ impl Search {
             let point = &points[index];
             (!point.is_trusted || !point.is_precise(grid.span)) && self.can_grow(point)
         });
-        if let Some(index) = unfinished.min_by_key(|&index| points[index].frames) {
-            progress.expect((grid.frames - spent as f64).max(spent as f64 / 4.0) as u64);
+        if let Some(index) = unfinished.clone().min_by_key(|&index| points[index].frames) {
+            let own = unfinished.map(|index| points[index].frames_to_be_precise(grid.span));
+            // The intervals of a point's first few frames are far too wide to extrapolate from.
+            let needed = own.sum::<f64>().min(2.0 * spent as f64).max(spent as f64 / 4.0);
+            progress.expect(needed.max(grid.frames - spent as f64) as u64);
             return Step::Grow(index);
         }
         let Some(positions) = positions else {
@@ -77,8 +80,9 @@ impl Search {
         let [low, x, high] = positions.map(|position| curve.x(position));
         let shortfall = (x - low).max(high - x) / self.half_width();
         progress.narrow(low, high);
-        progress
-            .expect(curve.frames_to_narrow(positions, shortfall).max(spent as f64 / 8.0) as u64);
+        let widest = self.read(curve).map_or(0.0, |at| self.lack_of_resolution(at.rates));
+        let needed = curve.frames_to_narrow(positions, shortfall.max(widest));
+        progress.expect(needed.max(spent as f64 / 8.0) as u64);
         let is_done = self.half_width().is_infinite()
             || shortfall <= 1.0 && self.read(curve).is_some_and(|crossing| crossing.resolved);
         if is_done { Step::Stop } else { Step::Grow(curve.most_undersampled(positions)) }

@@ -105,9 +105,20 @@ impl Point {
 
     /// Whether each rate that matters has an interval no wider than `span`, or is far under its target.
     pub(super) fn is_precise(&self, span: f64) -> bool {
-        self.binding_first().is_none_or(|[binding, other]| {
-            (binding.span() <= span || binding.high() < -2.5)
-                && (other.span() <= span || other.high() <= binding.high().max(0.0))
+        self.widest_span() <= span
+    }
+
+    /// Roughly how many more frames would make this point [precise](Self::is_precise).
+    pub(super) fn frames_to_be_precise(&self, span: f64) -> f64 {
+        self.frames as f64 * ((self.widest_span().min(4.0) / span).powi(2) - 1.0).max(0.0)
+    }
+
+    /// The width of the widest interval of ln(rate), among the rates that are not far under their targets.
+    fn widest_span(&self) -> f64 {
+        self.binding_first().map_or(0.0, |[binding, other]| {
+            let matters = [binding.high() >= -2.5, other.high() > binding.high().max(0.0)];
+            let rates = [binding, other].into_iter().zip(matters).filter(|rate| rate.1);
+            rates.map(|(rate, _)| rate.span()).fold(0.0, f64::max)
         })
     }
 }

@@ -248,15 +248,21 @@ impl Search {
         if x == edge { Step::Stop } else { Step::Add(x) }
     }
 
+    /// The largest relative precision of the rates at a crossing that must meet [`Search::loosest`], over that limit.
+    fn lack_of_resolution(&self, rates: [Estimate; 2]) -> f64 {
+        let matters =
+            |(rate, target): &(Estimate, f64)| rate.value > 0.0 && rate.high >= target / 4.0;
+        let widths = rates.into_iter().zip(self.targets).filter(matters);
+        let widest = widths.map(|(rate, _)| rate.relative_precision()).fold(0.0, f64::max);
+        self.loosest.map_or(0.0, |loosest| widest / loosest)
+    }
+
     fn read(&self, curve: &Curve) -> Option<Crossing> {
         let positions = curve.crossing()?;
         let [low, value, high] = positions.map(|position| curve.x(position));
         let candidate = curve.best_candidate(positions[1]);
         let excesses = curve.at(positions[1]).nth(candidate)?;
         let rates = [0, 1].map(|rate| excesses[rate].rate(self.targets[rate]));
-        let is_resolved = |(rate, target): (&Estimate, f64)| {
-            self.loosest.is_none_or(|loosest| rate.is_resolved(loosest) || rate.high < target / 4.0)
-        };
         let bracket = [0, 1].map(|side| &curve.points[positions[1].segment + side]);
         Some(Crossing {
             x: Estimate { value, low: low.min(value), high: high.max(value) },
@@ -264,7 +270,7 @@ impl Search {
             rates,
             bracket: bracket.map(|point| point.x),
             precise: (value - low).max(high - value) <= self.half_width(),
-            resolved: rates.iter().zip(self.targets).all(is_resolved)
+            resolved: self.lack_of_resolution(rates) < 1.0
                 && bracket.iter().all(|point| point.is_trusted),
         })
     }
