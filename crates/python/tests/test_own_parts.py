@@ -114,7 +114,9 @@ def test_stored_work_is_kept_apart_by_the_parameters(tmp_path):
 
     clipped.key = "1"
     tep = [
-        pg.error_rates(CODE, **POINT, decoder=dict(algorithm=clipped, limit=own), out=tmp_path).tep[0]
+        pg.error_rates(CODE, **POINT, decoder=dict(algorithm=clipped, limit=own), out=tmp_path).tep[
+            0
+        ]
         for own in [0.5, 9, 0.5]
     ]
     assert tep[0] == tep[2] > 2 * tep[1]

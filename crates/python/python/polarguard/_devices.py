@@ -144,7 +144,8 @@ class DeletionDecoder:
         list_size: The list size of "trellis".
 
     >>> code = pg.Code(n=16, k=2, crc="0x13", design_erasure=0.3, bit_reversed=True)
-    >>> bool(pg.DeletionDecoder(code, deletions=2).decode([-1] * 14).accepted)
+    >>> decoder = pg.DeletionDecoder(code, deletions=2, algorithm="ml")
+    >>> bool(decoder.decode([-1] * 14).accepted)
     False
     """
 

@@ -97,7 +97,11 @@ class WrappedDecoder(Wrapped):
             self._warn(f"returns {len(answer)} values, of which only the first three are read")
         if len(answer) > 2 and np.ndim(answer[0]) == 3:
             return (*self._lists(frames, k, *answer[:3]), None)
-        if len(answer) < 2 or np.shape(answer[0]) != (frames, k) or np.shape(answer[1]) != (frames,):
+        if (
+            len(answer) < 2
+            or np.shape(answer[0]) != (frames, k)
+            or np.shape(answer[1]) != (frames,)
+        ):
             raise ValueError(
                 f"the decoder must return messages of shape {[frames, k]}, not {list(np.shape(answer[:1])[1:])}; and if a tuple, also a flag for each"
             )
@@ -106,13 +110,17 @@ class WrappedDecoder(Wrapped):
                 f"the detector tests a score or compares the words of a list, and `{self._name}` returns neither; return (messages, accepted, scores) or `Candidates`, or use the detector `reference`"
             )
         if len(answer) > 2 and not self.has_detector:
-            self._warn("returns a third value, which only the detector `threshold` tests as a score")
+            self._warn(
+                "returns a third value, which only the detector `threshold` tests as a score"
+            )
         scores = _scores(answer[2], frames) if len(answer) > 2 and self.has_detector else None
         messages = _arrays.bits(answer[0], k, "message bits")
         return messages, _arrays.bits(answer[1], frames, "flags"), None, scores
 
     @staticmethod
-    def _lists(frames: int, k: int, messages: Any, metrics: Any, valid: Any) -> tuple[Any, Any, Any]:
+    def _lists(
+        frames: int, k: int, messages: Any, metrics: Any, valid: Any
+    ) -> tuple[Any, Any, Any]:
         shape = (frames, max(np.shape(messages)[1], 1))
         if np.shape(messages) != (*shape, k) or not np.shape(metrics) == np.shape(valid) == shape:
             raise ValueError(
@@ -140,7 +148,7 @@ class WrappedDetector(Wrapped):
     ) -> _Floats:
         frames = len(words[0])
         lists = padded((frames,), k, *words)
-        has_word = lists.valid.any(axis=1)
+        has_word = np.asarray(lists.valid.any(axis=1))
         best = lists.message[np.arange(frames), lists.valid.argmax(axis=1)] * has_word[:, None]
         log2_ratio, log2_odds = np.where(has_word, ratios.reshape(frames, 2).T, np.nan)
         with np.errstate(over="ignore"):

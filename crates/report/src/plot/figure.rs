@@ -60,7 +60,9 @@ impl Figure {
             let is_there = |column: &&str| {
                 entry.row.results.get(column).is_some() || *entry.row.get(column) != Value::Empty
             };
-            entry.row.is_unfinished() || columns.iter().any(is_there)
+            entry.row.is_unfinished()
+                || columns.iter().any(is_there)
+                || is_trade_off && is_there(&x_column)
         };
         groups.retain(|group| group.iter().any(has_result));
         let (subtitle, names) = labels::of(&groups, x_column, &columns, plot.style == Style::Paper);
