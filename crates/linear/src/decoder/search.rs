@@ -6,7 +6,7 @@
 use codes::{InputError, List, Simd};
 use numerics::log_domain::ln_add;
 
-use super::pairs::Pairs;
+use super::pairs::{PAIR_LANES, Pairs};
 use super::reliable_basis::ReliableBasis;
 use super::systematic::{CERTAIN, Frame, Systematic};
 use crate::matrix::{add, ones};
@@ -14,9 +14,8 @@ use crate::matrix::{add, ones};
 /// The number of patterns that are screened at once.
 const LANES: usize = 16;
 
-/// From this weight on, the last two flips of a pattern come from a table of pairs, and so many are screened at once.
+/// From this weight on, the last two flips of a pattern come from a table of pairs.
 const PAIRED_WEIGHT: usize = 3;
-const PAIR_LANES: usize = 64;
 
 /// The screen computes in single precision, and allows for its rounding with this factor.
 const ROUNDING: f64 = 1.0001;
@@ -85,7 +84,7 @@ impl Search {
             screens: vec![0; k + LANES],
             screened: ((1_u64 << redundancy.div_ceil(2).min(32)) - 1) as u32,
             least_cost: 0.0,
-            pairs: Pairs::new(k, PAIR_LANES),
+            pairs: Pairs::new(k, redundancy),
             flipped: vec![0; k],
             partial: vec![(0.0, 0); k],
             parity: vec![0; basis.width],
@@ -117,7 +116,7 @@ impl Search {
             let mut pairs = self.pairs.take_if(|_| weight >= PAIRED_WEIGHT);
             cpu::kernel!(self.simd, || {
                 if let Some(pairs) = pairs.as_mut().filter(|_| weight == PAIRED_WEIGHT) {
-                    pairs.fill(&self.costs, &self.screens);
+                    pairs.fill(&self.basis, &self.costs, &self.other_costs);
                 }
                 self.try_weight(weight, pairs.as_ref());
             });
@@ -197,7 +196,11 @@ impl Search {
     /// Completes the current pattern with each pair of indices from `first` on.
     #[inline(always)]
     fn try_last_pair(&mut self, weight: usize, first: usize, pairs: &Pairs) {
-        let ((metric, screen), mut start) = (self.partial[weight - 2], pairs.starts[first]);
+        let ((metric, _), mut start) = (self.partial[weight - 2], pairs.starts[first]);
+        let flips = self.flipped[..weight - 2]
+            .iter()
+            .map(|&index| self.basis.flips[index * self.basis.width]);
+        let errors = flips.fold(self.basis.errors[0], |sum, flip| sum ^ flip);
         let cost = |search: &Self, index: u8| f64::from(search.costs[usize::from(index)]);
         // No later pair costs less than twice the first index of this one.
         while pairs
@@ -205,14 +208,7 @@ impl Search {
             .get(start)
             .is_some_and(|pair| metric + 2.0 * cost(self, pair[0]) < self.bound)
         {
-            let (budget, least_cost) = ((self.bound * ROUNDING - metric) as f32, self.least_cost);
-            let (costs, screens) =
-                (&pairs.costs[start..][..PAIR_LANES], &pairs.screens[start..][..PAIR_LANES]);
-            let mut passes = [0_u8; PAIR_LANES];
-            for ((passes, cost), own) in passes.iter_mut().zip(costs).zip(screens) {
-                let errors = (screen ^ own).count_ones() as i32 as f32;
-                *passes = u8::from(cost + errors * least_cost < budget);
-            }
+            let passes = pairs.screen(start, errors, (self.bound * ROUNDING - metric) as f32);
             for (index, &eight) in passes.as_chunks::<8>().0.iter().enumerate() {
                 let mut eight = u64::from_le_bytes(eight);
                 while eight != 0 {
