@@ -4,6 +4,8 @@
 It needs the Python package. Run it on an idle machine.
 """
 
+import math
+import re
 import time
 from itertools import product
 from typing import Any
@@ -21,20 +23,26 @@ FACTOR = 3
 
 # No time under this many seconds is shown.
 SHORTEST = 1.0
+SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
+
+
+def shown_seconds(line: str) -> float | None:
+    found = re.search(r"about (\d+) (\w+?)s? left", line)
+    return int(found[1]) * SECONDS.get(found[2], math.inf) if found else None
 
 
 def search(**settings: Any) -> tuple[float, list[float | None]]:
     """The seconds of a search, and for each report of its second half the time shown over the time taken."""
-    reports: list[tuple[float, float]] = []
+    reports: list[tuple[float, float | None]] = []
     started = time.monotonic()
-    pg.snr_threshold(
-        **settings, progress=lambda done, _: reports.append((time.monotonic() - started, done))
-    )
+
+    def note(_: float, line: str) -> None:
+        reports.append((time.monotonic() - started, shown_seconds(line)))
+
+    pg.snr_threshold(**settings, progress=note)
     total = time.monotonic() - started
     return total, [
-        max(at * (1 - done) / done, SHORTEST) / max(total - at, SHORTEST) if done else None
-        for at, done in reports
-        if at > total / 2
+        shown and shown / max(total - at, SHORTEST) for at, shown in reports if at > total / 2
     ]
 
 
@@ -44,7 +52,7 @@ def main() -> None:
         total, reports = search(
             code=code,
             channel=dict(type="biawgn"),
-            decoder=dict(list_size=8),
+            decoder=dict(list_size=32),
             detector=dict(type=detector),
             target=target,
         )

@@ -45,6 +45,9 @@ pub struct Measured {
     pub distrust: Option<Distrust>,
     /// False if more frames might turn untrusted intervals into trusted ones.
     pub is_settled: bool,
+    /// The frames of the shortest run that can be trusted; zero if any can.
+    #[doc(hidden)]
+    pub frames_for_trust: u64,
 }
 
 /// Estimates the error rates of several threshold grids at one noise level. Each simulation starts when it is first
@@ -165,6 +168,7 @@ impl<'a, 'b> RateEstimator<'a, 'b> {
             is_trusted: true,
             distrust: None,
             is_settled: true,
+            frames_for_trust: 0,
         })
     }
 
@@ -201,6 +205,7 @@ impl<'a, 'b> RateEstimator<'a, 'b> {
             is_trusted: distrust.is_none(),
             distrust,
             is_settled: true,
+            frames_for_trust: 0,
         })
     }
 
@@ -238,7 +243,7 @@ impl<'a, 'b> RateEstimator<'a, 'b> {
         } else {
             weighted.measure_unchecked(frames)?
         };
-        let mut work = None;
+        let (mut work, frames_for_trust) = (None, weighted.frames_for_trust());
         if self.checks {
             distrust = distrust.or_else(|| simulator.uncalibrated(grid));
             if simulator.reports_work() {
@@ -256,6 +261,7 @@ impl<'a, 'b> RateEstimator<'a, 'b> {
             is_trusted: distrust.is_none(),
             distrust,
             is_settled,
+            frames_for_trust,
         }))
     }
 }

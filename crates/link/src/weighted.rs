@@ -74,6 +74,11 @@ impl<'a> WeightedEstimator<'a> {
         self.costs().iter().zip(counts).map(|(cost, count)| cost * count).sum()
     }
 
+    /// The frames of the shortest run that can be trusted, as far as its methods have started.
+    pub(crate) fn frames_for_trust(&self) -> u64 {
+        self.frames(TRUSTED)
+    }
+
     /// Whether weighted sampling makes better use of `limit` frames than plain sampling does. With `checks`, this also
     /// makes the pilot run of the second opinion.
     pub(crate) fn beats_counting(

@@ -1,5 +1,6 @@
 //! Describes an experiment's progress, and estimates the time that is left.
 
+use std::collections::VecDeque;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -25,6 +26,39 @@ struct State {
     frames: u64,
     expected: u64,
     bracket: Option<[f64; 2]>,
+    speed: Speed,
+}
+
+/// The speed at which a point's frames are simulated. Pilot runs and searches for codewords report no frames, and can
+/// take most of a short search. So it is the median over short spans of time, and not the mean.
+#[derive(Default)]
+struct Speed {
+    /// The time and the frames at the start of the current span, and the number of reports since.
+    start: Option<(Duration, u64)>,
+    reports: u32,
+    /// The frames a second in the latest spans.
+    spans: VecDeque<f64>,
+    median: Option<f64>,
+}
+
+impl Speed {
+    /// A span lasts at least so long, and has so many reports, since threads may report at nearly the same moment.
+    const SHORTEST_SPAN: Duration = Duration::from_millis(100);
+    const FEWEST_REPORTS: u32 = 8;
+    const SPANS: usize = 31;
+
+    fn note(&mut self, now: Duration, frames: u64) {
+        let (since, before) = *self.start.get_or_insert((now, frames));
+        self.reports += 1;
+        if now - since >= Self::SHORTEST_SPAN && self.reports > Self::FEWEST_REPORTS {
+            self.spans.truncate(Self::SPANS - 1);
+            self.spans.push_front((frames - before) as f64 / (now - since).as_secs_f64());
+            (self.start, self.reports) = (Some((now, frames)), 0);
+            let mut sorted = Vec::from(self.spans.clone());
+            sorted.sort_by(f64::total_cmp);
+            self.median = Some(sorted[sorted.len() / 2]);
+        }
+    }
 }
 
 impl State {
@@ -38,7 +72,10 @@ impl State {
     fn time_left(&self, elapsed: Duration) -> Option<Duration> {
         let (spent, later) =
             ((elapsed - self.earlier).as_secs_f64(), self.points.saturating_sub(self.finished + 1));
-        let known = self.fraction_done().map(|fraction_done| spent / fraction_done);
+        let known = self.fraction_done().map(|fraction_done| match self.speed.median {
+            Some(speed) => spent + (self.expected - self.frames) as f64 / speed,
+            None => spent / fraction_done,
+        });
         let own = known.or((self.finished > 0 && later > 0).then_some(spent))?;
         let each = (self.earlier.as_secs_f64() + own) / (self.finished + 1) as f64;
         Duration::try_from_secs_f64((own - spent + later as f64 * each).max(1.0)).ok()
@@ -92,7 +129,10 @@ impl Tracker {
 
 impl experiments::Progress for Tracker {
     fn advance(&self, frames: u64) {
-        self.update(|state| state.frames += frames);
+        self.update(|state| {
+            state.frames += frames;
+            state.speed.note(self.started.elapsed(), state.frames);
+        });
     }
 
     fn expect(&self, frames: u64) {
@@ -107,6 +147,7 @@ impl experiments::Progress for Tracker {
         self.update(|state| {
             (state.finished, state.earlier) = (state.finished + 1, self.started.elapsed());
             (state.frames, state.expected, state.bracket) = (0, 0, None);
+            state.speed = Speed::default();
         });
     }
 }
@@ -133,5 +174,18 @@ mod tests {
         assert_eq!(state.time_left(elapsed), None);
         (state.points, state.finished, state.earlier) = (4, 1, Duration::from_secs(6));
         assert_eq!(state.time_left(elapsed), Some(Duration::from_secs(10)));
+    }
+
+    #[test]
+    fn a_pause_for_a_pilot_run_does_not_lengthen_the_forecast() {
+        let mut state = State { points: 1, expected: 11_000, ..State::default() };
+        // A frame takes a millisecond, and after the first 200 a minute passes without any.
+        let time =
+            |frames: u64| Duration::from_millis(frames + if frames > 200 { 60_000 } else { 0 });
+        for frames in 1..=1000 {
+            state.frames = frames;
+            state.speed.note(time(frames), frames);
+        }
+        assert_eq!(state.time_left(time(1000)).map(|left| left.as_secs_f64().round()), Some(10.0));
     }
 }

@@ -6,9 +6,9 @@ use montecarlo::Progress;
 
 use super::ThresholdExperiment;
 
-/// The shortest cross-check that can be trusted takes about this many times the frames of the shortest weighted
-/// estimate. It has four times the replicates, and those of a second method, which cost about five times as much.
-const CHECK_OVER_SHORTEST: u64 = 20;
+/// The shortest cross-check that can be trusted takes about this many times the frames of the shortest estimate that
+/// can, since it also runs a second method.
+const CHECK_OVER_ESTIMATE: u64 = 3;
 
 /// Passes on the progress of a search, with its bracket in the channel's own unit, and with the frames of the
 /// cross-check that follows it.
@@ -30,9 +30,9 @@ impl<'a> SearchProgress<'a> {
         Self { experiment, progress, is_last, check_frames: AtomicU64::new(0) }
     }
 
-    /// Notes the frames of the first weighted estimate at the newest SNR point.
+    /// Notes the frames of the shortest weighted estimate that can be trusted, at the latest SNR point.
     pub(super) fn note_shortest_estimate(&self, frames: u64) {
-        self.check_frames.store(frames.saturating_mul(CHECK_OVER_SHORTEST), Ordering::Relaxed);
+        self.check_frames.store(frames.saturating_mul(CHECK_OVER_ESTIMATE), Ordering::Relaxed);
     }
 
     /// The frames that the cross-check is expected to take.

@@ -199,10 +199,9 @@ impl<'a, 'b> SearchState<'a, 'b> {
             };
             if is_settled || frames == limit {
                 return Ok((distrust, measured.frames));
-            } else if distrust != Some(Distrust::TooFewFrames) {
-                // Nothing says how long the two methods will take to agree, or to disagree for good.
-                progress.expect(0);
             }
+            // Beyond the shortest run, nothing says how long the methods take to agree, or to disagree for good.
+            progress.expect(measured.frames_for_trust.saturating_sub(measured.frames));
         }
     }
 
@@ -258,10 +257,8 @@ impl<'a, 'b> SearchState<'a, 'b> {
                     [uep.value, uep.low, uep.high].map(|rate| rate.max(excess * targets[1]));
                 *uep = Estimate { value, low, high };
             }
-            let is_new = visited.insert(db.to_bits(), (measured.frames, measured.method)).is_none();
-            if is_new && measured.method != Method::Plain {
-                progress.note_shortest_estimate(measured.frames);
-            }
+            visited.insert(db.to_bits(), (measured.frames, measured.method));
+            progress.note_shortest_estimate(measured.frames_for_trust);
             Ok::<_, Halt>(Measurement {
                 candidates: measured.rates,
                 frames: measured.frames,

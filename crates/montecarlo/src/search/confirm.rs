@@ -58,9 +58,10 @@ impl Search {
         });
         if let Some(index) = unfinished.clone().min_by_key(|&index| points[index].frames) {
             let own = unfinished.map(|index| points[index].frames_to_be_precise(grid.span));
-            // The intervals of a point's first few frames are far too wide to extrapolate from.
-            let needed = own.sum::<f64>().min(2.0 * spent as f64).max(spent as f64 / 4.0);
-            progress.expect(needed.max(grid.frames - spent as f64) as u64);
+            // Both forecasts extrapolate from few frames, and are more often too high than too low.
+            let planned = Some(grid.frames - spent as f64).filter(|&frames| frames > 0.0);
+            let needed = own.sum::<f64>().min(planned.unwrap_or(f64::INFINITY));
+            progress.expect(needed.max(spent as f64 / 4.0) as u64);
             return Step::Grow(index);
         }
         let Some(positions) = positions else {
@@ -82,7 +83,7 @@ impl Search {
         progress.narrow(low, high);
         let widest = self.read(curve).map_or(0.0, |at| self.lack_of_resolution(at.rates));
         let needed = curve.frames_to_narrow(positions, shortfall.max(widest));
-        progress.expect(needed.max(spent as f64 / 8.0) as u64);
+        progress.expect(needed.max(spent as f64 / 5.0) as u64);
         let is_done = self.half_width().is_infinite()
             || shortfall <= 1.0 && self.read(curve).is_some_and(|crossing| crossing.resolved);
         if is_done { Step::Stop } else { Step::Grow(curve.most_undersampled(positions)) }

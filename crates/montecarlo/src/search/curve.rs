@@ -60,6 +60,12 @@ impl Excess {
     }
 }
 
+/// The further frames, as a multiple of those so far, that make an interval narrower by the factor `shortfall`. The
+/// intervals of short runs allow for unseen errors, and so narrow faster than with the square root of the frames.
+fn growth(shortfall: f64) -> f64 {
+    (shortfall.powf(1.6) - 1.0).clamp(0.0, 1e4)
+}
+
 /// Both rates of every candidate at one x.
 pub(super) struct Point {
     pub(super) x: f64,
@@ -110,7 +116,7 @@ impl Point {
 
     /// Roughly how many more frames would make this point [precise](Self::is_precise).
     pub(super) fn frames_to_be_precise(&self, span: f64) -> f64 {
-        self.frames as f64 * ((self.widest_span().min(4.0) / span).powi(2) - 1.0).max(0.0)
+        self.frames as f64 * growth(self.widest_span().min(4.0) / span)
     }
 
     /// The width of the widest interval of ln(rate), among the rates that are not far under their targets.
@@ -203,7 +209,7 @@ impl Curve {
     pub(super) fn frames_to_narrow(&self, positions: [Position; 3], shortfall: f64) -> f64 {
         let frames: u64 =
             self.points[positions[1].segment..][..2].iter().map(|point| point.frames).sum();
-        frames as f64 * (shortfall * shortfall - 1.0).clamp(0.0, 1e4)
+        frames as f64 * growth(shortfall)
     }
 
     /// The candidate whose worse rate is expected to be lowest in a fresh run at `position`.
