@@ -157,7 +157,7 @@ impl Schema {
             };
             if let Some(key) = added(table).into_iter().filter(can_rename).find(is_taken) {
                 return Err(BadInput(format!(
-                    "the registry's key `{table}.{key}` has the name of another column; rename it"
+                    "the key `{table}.{key}` of a custom part has the name of another column; rename it"
                 )));
             }
         }

@@ -73,16 +73,15 @@ pub(crate) struct Decoder {
 impl Decoder {
     fn check(&self, py: Python<'_>, values: Values<'_>, frames: usize) -> PyResult<()> {
         let (n, mut check) = (self.code.0.code.n(), SoftBitCheck::default());
+        let mut warning = None;
         for frame in 0..frames {
-            if let Some(warning) =
-                check.frame(&values.llrs(frame * n..(frame + 1) * n, 1.0)).map_err(not_llrs)?
-            {
-                warn(py, warning)?;
-            } else if check.is_settled() {
-                break;
+            let llrs = values.llrs(frame * n..(frame + 1) * n, 1.0);
+            warning = warning.or(check.frame(&llrs).map_err(not_llrs)?);
+            if check.is_settled() {
+                return Ok(());
             }
         }
-        Ok(())
+        warning.map_or(Ok(()), |warning| warn(py, warning))
     }
 
     fn decide(

@@ -294,3 +294,8 @@ def test_fixed_point_llrs_need_their_scale() -> None:
             decoder.decode(fixed, llr_scale=scale)
     with pytest.raises(ValueError, match="crossover"):
         decoder.decode(fixed < 0, hard_bits=True, llr_scale=2)
+
+
+def test_an_all_zero_first_word_is_not_taken_for_hard_bits():
+    code = pg.Code(n=4, k=1, construction="nr")
+    assert pg.Decoder(code).decode([[2.5] * 4, [-2.5] * 4]).message.tolist() == [[0], [1]]

@@ -117,7 +117,7 @@ def test_stored_work_is_kept_apart_by_the_parameters(tmp_path):
         pg.error_rates(CODE, **POINT, decoder=dict(algorithm=clipped, limit=own), out=tmp_path).tep[
             0
         ]
-        for own in [0.5, 9, 0.5]
+        for own in [0.5, np.inf, 0.5]
     ]
     assert tep[0] == tep[2] > 2 * tep[1]
 

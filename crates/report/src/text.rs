@@ -73,8 +73,9 @@ impl Table {
                 .max()
                 .unwrap_or(0)
         };
-        let is_vital =
-            |column: &str| column == x_column || column == "status" || main.contains(&column);
+        let is_vital = |column: &str| {
+            [x_column, "status", "false_alarm"].contains(&column) || main.contains(&column)
+        };
         let rank = |&column: &usize| {
             let (name, is_result) = (header[column].as_str(), self.is_result(&header[column]));
             (

@@ -57,6 +57,9 @@ pub(crate) fn warnings(table: &Table) -> Vec<String> {
             "are not trusted, and their intervals may not hold: {}",
             row.get("untrusted_because")
         )),
+        _ if has_too_many_false_alarms(row) => {
+            Some("have more false alarms than `target.false_alarm` allows".to_owned())
+        }
         _ => None,
     };
     let problems: Vec<String> = table.rows.iter().filter_map(problem).collect();
@@ -65,6 +68,13 @@ pub(crate) fn warnings(table: &Table) -> Vec<String> {
         format!("{}: {count} of {} points {problem}", table.name, table.rows.len())
     };
     unique(problems.iter()).into_iter().map(warn).collect()
+}
+
+/// A detector's parameter may be given, or be chosen at another noise level, and can then miss the target.
+fn has_too_many_false_alarms(row: &Row) -> bool {
+    let [low, target] =
+        ["false_alarm_low", "target_false_alarm"].map(|own| row.get(own).as_number());
+    low.zip(target).is_some_and(|(low, target)| low > target)
 }
 
 /// Adds the Es/N0 columns after a threshold in Eb/N0. With pilots, it also adds the Eb/N0 that includes their energy.

@@ -28,11 +28,7 @@ class Wrapped:
         self._warned: set[str] = set()
 
     def __call__(self, parameters: str, *arguments: Any) -> Any:
-        named = {
-            # The engine has no negative integers.
-            key: int(value) if isinstance(value, float) and value < 0 and value % 1 == 0 else value
-            for key, value in json.loads(parameters).items()
-        }
+        named = {key: _parameter(value) for key, value in json.loads(parameters).items()}
         return self._call(lambda *own: self._function(*own, **named), *arguments)
 
     _call: Callable[..., Any]
@@ -167,3 +163,10 @@ def _scores(values: Any, frames: int) -> _Floats:
     if scores.dtype.kind == "b":
         return np.where(scores, np.inf, -np.inf)
     return _arrays.contiguous(np.where(np.isnan(scores), -np.inf, scores), np.float64)
+
+
+def _parameter(value: Any) -> Any:
+    """A named parameter as it was given. The engine has neither infinite numbers nor negative integers."""
+    if value in ("inf", "-inf"):
+        return float(value)
+    return int(value) if isinstance(value, float) and value < 0 and value % 1 == 0 else value

@@ -67,6 +67,11 @@ impl Figure {
         groups.retain(|group| group.iter().any(has_result));
         let (subtitle, names) = labels::of(&groups, x_column, &columns, plot.style == Style::Paper);
         let (mut curves, categories) = series::curves(&groups, names, x_column, &columns);
+        for (curve, group) in curves.iter_mut().zip(&groups).filter(|_| is_trade_off) {
+            if let Some(column) = series::unexpected_sweep(group) {
+                curve.label += &format!(", over {}", words::axis(column, false));
+            }
+        }
         curves.extend(plot.overlays.iter().map(overlay));
         for (curve, label) in
             curves.iter_mut().zip(&plot.labels.curves).filter(|(_, label)| !label.is_empty())

@@ -145,10 +145,8 @@ impl Context<'_> {
                 group.iter().all(has_no_outer_code).then(|| "no CRC".to_owned())
             }
             ("bound", Some(name)) => {
-                let is_for_tep =
-                    ["rcu", "meta-converse", "union"].contains(&name.to_string().as_str());
                 let limits = [
-                    (is_for_tep && self.shows_uep, "TEP only"),
+                    (group[0].is_for_tep_only() && self.shows_uep, "TEP only"),
                     (
                         self.has_joint && *group[0].row.get("pilots") != Value::Empty,
                         "phase from pilots",

@@ -30,8 +30,14 @@ const X_COLUMNS: [&str; 20] = [
 ];
 
 /// The parameters of detectors and bounds that trade the TEP against the UEP.
-const TRADE_OFF_PARAMETERS: [&str; 5] =
-    ["log2_threshold", "prune_bits", "bound_parity_bits", "check_bits", "target_uep"];
+const TRADE_OFF_PARAMETERS: [&str; 6] = [
+    "log2_threshold",
+    "prune_bits",
+    "bound_parity_bits",
+    "check_bits",
+    "target_uep",
+    "target_false_alarm",
+];
 
 /// Settings that usually change together with the code length. In a plot against the length they do not split curves if
 /// the other settings already tell the rows apart. The least informative is dropped first.
@@ -82,6 +88,11 @@ impl<'a> Entry<'a> {
 
     pub(super) fn is_bound(&self) -> bool {
         self.table.kind == "bound"
+    }
+
+    /// Whether the row is of a bound that says nothing of error detection.
+    pub(super) fn is_for_tep_only(&self) -> bool {
+        ["rcu", "meta-converse", "union"].contains(&self.row.get("bound").to_string().as_str())
     }
 
     /// A key that is equal for two entries if they come from the same table and agree in the settings `columns`.
@@ -147,6 +158,17 @@ fn along_trade_off(entries: &[Entry<'_>]) -> Vec<&'static str> {
     if swept.is_empty() { X_COLUMNS.into_iter().find(varies).into_iter().collect() } else { swept }
 }
 
+/// The setting that changes along one trade-off curve.
+fn swept_setting(group: &[&Entry<'_>]) -> Option<&'static str> {
+    let mut columns = TRADE_OFF_PARAMETERS.into_iter().chain(X_COLUMNS);
+    columns.find(|column| distinct_values(group.iter().copied(), column) > 1)
+}
+
+/// That setting, if a reader would not expect it, as with a curve that joins the points of several SNRs.
+pub(super) fn unexpected_sweep(group: &[&Entry<'_>]) -> Option<&'static str> {
+    swept_setting(group).filter(|column| !TRADE_OFF_PARAMETERS.contains(column))
+}
+
 /// The rows of each curve.
 pub(crate) fn groups<'a, 'b>(
     entries: &'b [Entry<'a>],
@@ -161,8 +183,7 @@ pub(crate) fn groups<'a, 'b>(
     }
     // Noise can reorder the rates of neighbouring points, so a trade-off follows its parameter.
     for group in groups.iter_mut().filter(|_| is_trade_off(x_column)) {
-        let mut columns = TRADE_OFF_PARAMETERS.into_iter().chain(X_COLUMNS);
-        let varying = columns.find(|column| distinct_values(group.iter().copied(), column) > 1);
+        let varying = swept_setting(group);
         let place = |entry: &Entry<'_>| entry.row.get(varying?).as_number();
         group.sort_by(|a, b| place(a).unwrap_or(0.0).total_cmp(&place(b).unwrap_or(0.0)));
     }
@@ -197,7 +218,7 @@ pub(super) fn curves(
             let x = position(entry.row.get(x_column));
             let y = match entry.row.get(column).as_number() {
                 _ if x.is_none() && is_trade_off(x_column) => return None,
-                None if entry.is_bound() && is_trade_off(x_column) => f64::NAN,
+                _ if entry.is_for_tep_only() && is_trade_off(x_column) => f64::NAN,
                 y => y?,
             };
             let [low, high] = entry.row.interval(column).unwrap_or([y, y]);

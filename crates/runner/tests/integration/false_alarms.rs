@@ -114,3 +114,11 @@ fn a_target_needs_gaussian_noise() {
     workdir.write("c.toml", config("error-rates", &format!("{LINK}{settings}")));
     workdir.refuse("run c.toml", &["target.false_alarm", "biawgn"]);
 }
+
+#[test]
+fn a_fixed_detector_that_misses_the_target_gets_a_warning() {
+    let workdir = Workdir::new();
+    let settings = "channel = { type = \"biawgn\", ebn0_db = 3 }\ntarget = { false_alarm = 1e-3 }";
+    workdir.write("c.toml", config("error-rates", &format!("{LINK}{settings}")));
+    assert!(workdir.warn("run c.toml --out out", &["more false alarms"]).contains("e-1 ["));
+}

@@ -67,3 +67,12 @@ fn points_without_a_place_on_the_axis_are_counted_in_the_legend() {
     workdir.rows("error-rates", &settings);
     assert!(workdir.words("out/a.svg").contains("not drawn: 1 with UEP = 0"));
 }
+
+#[test]
+fn a_curve_that_joins_several_snrs_says_so() {
+    let settings = "code = { n = 16, k = 6, crc = \"0xB\" }\nchannel = { type = \"biawgn\", ebn0_db = [1, 2] }\n\
+                    plot = { x = \"tep\" }";
+    let workdir = Workdir::new();
+    workdir.rows("error-rates", settings);
+    assert!(workdir.words("out/a.svg").contains("over E"));
+}
