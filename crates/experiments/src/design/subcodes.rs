@@ -24,6 +24,9 @@ const MOST_SPARE: usize = 24;
 /// The most extended BCH codes whose subcodes enter the first generation.
 const BCH_PARENTS: usize = 8;
 
+/// An information set, with the index of the parent whose constraints it keeps, if it has one.
+type Proposal = (Vec<usize>, Option<usize>);
+
 pub(super) struct SubcodeProposer {
     n: usize,
     k: usize,
@@ -153,10 +156,7 @@ impl SubcodeProposer {
         set
     }
 
-    fn first_sets(
-        &self,
-        surrogates: &Surrogates<'_>,
-    ) -> Result<Vec<(Vec<usize>, Option<usize>)>, ExperimentError> {
+    fn first_sets(&self, surrogates: &Surrogates<'_>) -> Result<Vec<Proposal>, ExperimentError> {
         let mut sets = Vec::new();
         for spare in
             (0..=MOST_SPARE.min(self.n - self.k)).step_by(if self.breadth < 12 { 4 } else { 1 })
@@ -188,7 +188,7 @@ impl SubcodeProposer {
         parents: &[Subcode],
         surrogates: &Surrogates<'_>,
         rng: &mut FrameRng,
-    ) -> Vec<(Vec<usize>, Option<usize>)> {
+    ) -> Vec<Proposal> {
         let mut sets = Vec::new();
         for (index, parent) in parents.iter().enumerate().cycle().take(2 * self.breadth) {
             let mut set = parent.set.clone();

@@ -39,7 +39,8 @@ fn array_code() -> LinearCode {
 
 /// Every kind of channel with each of these decoders, which take in turn the detectors that they have.
 pub(crate) fn pairs() -> Vec<([&'static str; 2], Case)> {
-    let decoders: [(&str, fn() -> Case); 8] = [
+    type NewCase = fn() -> Case;
+    let decoders: [(&str, NewCase); 8] = [
         ("osd", || case(bch(64, 36), Osd::new(1), 0.0)),
         ("ml", || {
             case(LinearCode::nr_small_block(24, 5).unwrap(), MaximumLikelihood::default(), 0.0)
