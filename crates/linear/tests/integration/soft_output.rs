@@ -78,8 +78,10 @@ fn osd_estimates_the_rivals_beyond_its_window() {
     };
     let exact = decode(&code, MaximumLikelihood::default(), soft, &llrs);
     for (own, exact) in decode(&code, Osd::new(12), soft, &llrs).iter().zip(&exact) {
-        // Far beyond the window, the minimum distance rules out words that a random code has.
-        let (error, is_far) = (rivals(own) - rivals(exact), rivals(exact) < -22.0);
+        // If all rivals together lie beyond the window, the minimum distance rules out words that a random code has.
+        let ln_odds = -exact.metrics()[0] - rivals(exact);
+        let is_far = ln_odds > Osd::new(12).log2_window * std::f64::consts::LN_2;
+        let error = rivals(own) - rivals(exact);
         assert!(
             error > -2.0 && (error < 1.0 || is_far),
             "{} against {}",
