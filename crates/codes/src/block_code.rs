@@ -56,6 +56,12 @@ pub trait BlockCode: Any + Send + Sync + RefUnwindSafe {
         Ok(message.iter().chain(parity).collect())
     }
 
+    /// Overwrites `input` with that of a message of k bits. A code may override this to avoid allocating.
+    #[doc(hidden)]
+    fn write_input(&self, message: &Bits, input: &mut Bits) {
+        *input = self.input_of(message).unwrap_or_default();
+    }
+
     /// Writes the message of a packed input to the first k of `bits`, a byte each. `scratch` is working memory.
     fn unpack_message(&self, input: &[u64], _scratch: &mut Bits, bits: &mut [u8]) {
         for (index, byte) in bits.iter_mut().take(self.k()).enumerate() {

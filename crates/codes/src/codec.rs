@@ -139,6 +139,15 @@ impl<D: BatchDecoder + ?Sized> CodecDecoder<D> {
         self.blocks.iter().map(|block| block.lists.len()).min().unwrap_or(1)
     }
 
+    /// See [`BatchDecoder::preallocate`].
+    ///
+    /// # Errors
+    /// If a part of a decoder cannot be built.
+    #[doc(hidden)]
+    pub fn preallocate(&mut self) -> Result<(), DecodeError> {
+        self.blocks.iter_mut().try_for_each(|block| block.decoder.preallocate(&mut block.lists))
+    }
+
     /// Decodes frames that follow each other in `values`, and gives for each the lists of its blocks.
     ///
     /// # Errors
@@ -148,7 +157,12 @@ impl<D: BatchDecoder + ?Sized> CodecDecoder<D> {
         &mut self,
         values: &[f32],
     ) -> Result<impl Iterator<Item = impl Iterator<Item = &List> + Clone>, DecodeError> {
-        let (frames, mut start) = ((values.len() / self.frame_length).min(self.batch_size()), 0);
+        // A single short frame notices the time of a division.
+        let frames = match values.len() {
+            length if length == self.frame_length => 1,
+            length => (length / self.frame_length).min(self.batch_size()),
+        };
+        let mut start = 0;
         InputError::check_length("LLRs", frames * self.frame_length, values.len())?;
         for Block { length, stride, decoder, lists } in
             self.blocks.iter_mut().filter(|_| frames > 0)

@@ -24,6 +24,15 @@ pub trait BatchDecoder: Send {
     /// # Errors
     /// If the values are not one frame for each list, or are not numbers.
     fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError>;
+
+    /// Allocates the memory that only rare frames need, in the decoder and in the `lists` that it will fill.
+    ///
+    /// # Errors
+    /// If a part of the decoder cannot be built.
+    #[doc(hidden)]
+    fn preallocate(&mut self, _lists: &mut [List]) -> Result<(), DecodeError> {
+        Ok(())
+    }
 }
 
 /// A way to decode, with its parameters. It builds a [`BatchDecoder`] for each code that it fits.

@@ -79,6 +79,18 @@ pub enum CodeError {
     /// The list size is not supported.
     #[error("the list size must be from 1 to {MAX_LIST_SIZE}, not {0}")]
     ListSize(usize),
+    /// A word length of fixed-point arithmetic is not supported.
+    #[error("{name} must be from {least} to {most}, not {bits}")]
+    WordLength {
+        /// The name of the setting.
+        name: &'static str,
+        /// Its value.
+        bits: u32,
+        /// The smallest value allowed.
+        least: u32,
+        /// The largest value allowed.
+        most: u32,
+    },
     /// The methods of a [`BlockCode`](crate::BlockCode) contradict each other.
     #[error("the code is inconsistent: {0}")]
     Inconsistent(&'static str),

@@ -67,4 +67,4 @@ pub use mother_code::MotherCode;
 pub use observation::{Observation, ObservationKind};
 pub use outer::OuterCode;
 #[doc(hidden)]
-pub use rank::rank;
+pub use rank::{rank, rank_in_place};

@@ -84,6 +84,14 @@ impl List {
             (other.stride, other.unlisted_metric, other.work, other.score);
     }
 
+    /// Makes room for so many words of `stride` packed words each.
+    #[doc(hidden)]
+    pub fn reserve(&mut self, words: usize, stride: usize) {
+        self.metrics.reserve(words);
+        self.syndromes.reserve(words);
+        self.inputs.reserve(words * stride);
+    }
+
     /// Removes every word, and keeps the memory.
     #[inline]
     pub fn clear(&mut self) {

@@ -199,6 +199,16 @@ impl BlockCode for ConvolutionalCode {
         self.outer
     }
 
+    fn write_input(&self, message: &Bits, input: &mut Bits) {
+        input.reset(self.input_length());
+        input.assign(message.words());
+        // With zeros in their place, the parity bits are the syndrome.
+        let parity = self.syndrome(input.words());
+        for (index, position) in (self.k..self.input_length()).rev().enumerate() {
+            input.set(position, parity >> index & 1 == 1);
+        }
+    }
+
     fn syndrome(&self, input: &[u64]) -> u64 {
         let checks = self.checks[..self.input_length()].iter().enumerate();
         checks

@@ -99,6 +99,11 @@ impl BlockCode for LinearCode {
         self.rows.clone()
     }
 
+    fn write_input(&self, message: &Bits, input: &mut Bits) {
+        input.reset(self.k());
+        input.assign(message.words());
+    }
+
     fn draw_input(&self, rng: &mut CodeRng, input: &mut Bits) {
         input.reset(self.k());
         input.randomise(rng);

@@ -74,6 +74,12 @@ pub(super) struct Paths {
 }
 
 impl Paths {
+    /// Makes room for so many paths through a trellis of so many states.
+    pub(super) fn reserve(&mut self, paths: usize, states: usize) {
+        self.found.reserve(paths);
+        self.heap.reserve(2 * paths + states);
+    }
+
     /// Starts a frame.
     pub(super) fn start(&mut self, survivors: Survivors<'_>, llrs: &[f32]) {
         let sign = |&llr: &f32| u64::from(llr < 0.0) + 2 * u64::from(llr == 0.0);

@@ -208,6 +208,16 @@ fn without(sum: f64, metrics: impl Iterator<Item = f64> + Clone) -> f64 {
 }
 
 impl<const N: usize> BatchDecoder for SerialDecoder<N> {
+    fn preallocate(&mut self, lists: &mut [List]) -> Result<(), DecodeError> {
+        self.paths
+            .reserve(self.settings.list_size.max(PATHS_OF_ESTIMATE), self.code.trellis.states());
+        let words = self.code.outer().parity_bits() + 1 + MOST_RIVALS;
+        lists
+            .iter_mut()
+            .for_each(|list| list.reserve(words, self.code.input_length().div_ceil(64)));
+        Ok(())
+    }
+
     fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
         let n = self.code.n();
         InputError::check_length("LLRs", n * lists.len(), llrs.len())?;

@@ -103,6 +103,11 @@ struct Decoder {
 }
 
 impl BatchDecoder for Decoder {
+    fn preallocate(&mut self, lists: &mut [List]) -> Result<(), DecodeError> {
+        self.search.preallocate(lists);
+        Ok(())
+    }
+
     fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
         let Self { search, trellis, needs } = self;
         check_frames(llrs, search.code.n, lists)?;

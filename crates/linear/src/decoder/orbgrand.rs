@@ -7,7 +7,7 @@ use codes::{BatchDecoder, Bits, BlockCode, DecodeError, DecodingAlgorithm, List,
 use super::systematic::{Frame, Systematic};
 use super::untried::{Pattern, Untried};
 use super::{MAX_DENSE_LENGTH, Osd, check_frames, check_sizes};
-use crate::matrix::{add, ones};
+use crate::matrix::ones;
 
 /// ORBGRAND ranks the positions from the least reliable up, and tries error patterns in ascending order of the sum of
 /// their ranks, the *logistic weight*, until they give codewords. Patterns of equal logistic weight come in ascending
@@ -154,11 +154,10 @@ impl Decoder {
             self.found[start + position / 64] |= 1 << (position % 64);
         }
         if self.code.n - self.code.k() > 32 {
-            let mut syndrome = vec![0; self.syndromes[0].words().len()];
-            for position in ones(&self.frame.decisions).chain(ones(&self.found[start..])) {
-                add(&mut syndrome, self.syndromes[position].words());
-            }
-            if syndrome.iter().any(|&word| word != 0) {
+            let ones = || ones(&self.frame.decisions).chain(ones(&self.found[start..]));
+            let syndrome =
+                |word: usize| ones().fold(0, |sum, at| sum ^ self.syndromes[at].words()[word]);
+            if (0..self.syndromes[0].words().len()).any(|word| syndrome(word) != 0) {
                 self.found.truncate(start);
             }
         }
@@ -241,6 +240,14 @@ impl Decoder {
 }
 
 impl BatchDecoder for Decoder {
+    fn preallocate(&mut self, lists: &mut [List]) -> Result<(), DecodeError> {
+        let (words, stride) = (self.settings.list_size, self.frame.decisions.len());
+        self.ranks.reserve(self.code.n);
+        self.found.reserve(words * stride);
+        lists.iter_mut().for_each(|list| list.reserve(words, 2 * stride));
+        Ok(())
+    }
+
     fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
         let (n, width) = (self.code.n, self.frame.decisions.len());
         check_frames(llrs, n, lists)?;

@@ -131,6 +131,11 @@ fn margin(search: &Search, errors: &[u64], order: usize, moves: &mut Vec<f64>) -
 }
 
 impl BatchDecoder for Decoder {
+    fn preallocate(&mut self, lists: &mut [List]) -> Result<(), DecodeError> {
+        self.search.preallocate(lists);
+        Ok(())
+    }
+
     fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
         let Self { search, order, needs, scratch } = self;
         check_frames(llrs, search.code.n, lists)?;

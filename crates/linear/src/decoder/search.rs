@@ -93,6 +93,16 @@ impl Search {
         }
     }
 
+    /// Makes room for the most words that a search can hold, here and in `lists`, and returns their number.
+    pub(super) fn preallocate(&mut self, lists: &mut [List]) -> usize {
+        let (words, stride) = (self.wanted.words + 1, self.frame.decisions.len());
+        self.metrics.reserve(words);
+        self.patterns.reserve(words * stride);
+        // The input of a polar code can be nearly twice as long as its codeword.
+        lists.iter_mut().for_each(|list| list.reserve(words, 2 * stride));
+        words
+    }
+
     /// The error patterns of the listed words, most likely first.
     pub(super) fn patterns(&self) -> impl Iterator<Item = &[u64]> {
         self.patterns.chunks(self.frame.decisions.len())

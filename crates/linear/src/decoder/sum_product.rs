@@ -167,6 +167,11 @@ impl Decoder {
 }
 
 impl BatchDecoder for Decoder {
+    fn preallocate(&mut self, lists: &mut [List]) -> Result<(), DecodeError> {
+        self.scratch.reserve(self.search.as_mut().map_or(0, |search| search.preallocate(lists)));
+        Ok(())
+    }
+
     fn batch_size(&self) -> usize {
         BATCH
     }
