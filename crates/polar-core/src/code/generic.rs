@@ -35,6 +35,10 @@ impl BlockCode for PolarCode {
         self.input_of(message)
     }
 
+    fn write_input(&self, message: &Bits, input: &mut Bits) {
+        self.write_input(message, input);
+    }
+
     fn unpack_message(&self, input: &[u64], scratch: &mut Bits, bits: &mut [u8]) {
         self.unpack_message(input, scratch, bits);
     }

@@ -8,6 +8,7 @@ mod precoding;
 mod segmented;
 mod steps;
 mod subcode;
+mod unpacking;
 
 pub use self::blueprint::Blueprint;
 pub use self::constraints::Constraints;

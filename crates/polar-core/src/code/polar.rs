@@ -9,6 +9,7 @@ use rand::Rng;
 use super::blueprint::Blueprint;
 use super::precoding::{Precoding, through_steps, undo_steps};
 use super::steps::Steps;
+use super::unpacking::Unpacking;
 use crate::transform::{polar_transform, reverse_index};
 use crate::{Bits, CodeError, Construction, InputError, MAX_LENGTH, OuterCode};
 
@@ -28,6 +29,7 @@ struct Layout {
     info_set: Vec<usize>,
     info_mask: Bits,
     message_mask: Bits,
+    unpacking: Unpacking,
     /// The bits of the data word that sum to each parity check, the last parity bit's first.
     data_checks: Vec<Bits>,
     /// The same checks, as masks on the input u.
@@ -85,11 +87,13 @@ impl PolarCode {
             }
         };
         let checks = data_checks.iter().map(on_input).collect();
+        let unpacking = Unpacking::new(message);
         Self(Arc::new(Layout {
             blueprint,
             info_set,
             info_mask,
             message_mask,
+            unpacking,
             data_checks,
             checks,
             steps,
@@ -163,12 +167,17 @@ impl PolarCode {
     /// If the message does not have k bits.
     pub fn input_of(&self, message: &Bits) -> Result<Bits, InputError> {
         InputError::check_length("message bits", self.k(), message.len())?;
-        let mut input = Bits::zeros(self.mother_length());
+        let mut input = Bits::default();
+        self.write_input(message, &mut input);
+        Ok(input)
+    }
+
+    pub(super) fn write_input(&self, message: &Bits, input: &mut Bits) {
+        input.reset(self.mother_length());
         for (&position, bit) in self.blueprint().positions.iter().zip(message.iter()) {
             input.set(position, bit);
         }
-        self.complete(&mut input);
-        Ok(input)
+        self.complete(input);
     }
 
     /// Overwrites `input` with that of a uniformly random message, reusing its storage.
@@ -235,13 +244,14 @@ impl PolarCode {
     /// Writes the message of a packed input to the first k of `bits`, one byte for each bit. `scratch` is working
     /// memory, and reusing it saves an allocation.
     pub fn unpack_message(&self, input: &[u64], scratch: &mut Bits, bits: &mut [u8]) {
+        let k = self.k().min(bits.len());
+        if self.blueprint().precoding == Precoding::None {
+            return self.0.unpacking.unpack(input, &mut bits[..k]);
+        }
         scratch.reset(self.mother_length());
         scratch.assign(input);
         self.undo_precoding(scratch.words_mut());
-        let data = scratch.words();
-        for (bit, &position) in bits.iter_mut().zip(&self.blueprint().positions[..self.k()]) {
-            *bit = (data[position / 64] >> (position % 64) & 1) as u8;
-        }
+        self.0.unpacking.unpack(scratch.words(), &mut bits[..k]);
     }
 
     /// The number of message bits in which two packed inputs differ.
@@ -350,6 +360,12 @@ impl PolarCode {
                 .set(input, is_received.get(input) || (0..is_received.len().ilog2()).any(lower));
         }
         is_received.iter().map(|is_received| !is_received).collect()
+    }
+
+    /// For each input, whether it is shortened or punctured.
+    pub(crate) fn rate_matched_inputs(&self) -> Vec<bool> {
+        let (shortened, punctured) = (self.shortened_inputs(), self.punctured_inputs());
+        shortened.iter().zip(punctured.iter()).map(|(a, b)| a || b).collect()
     }
 
     /// The position in the mother codeword of sent bit number `place`.

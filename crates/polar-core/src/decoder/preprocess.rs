@@ -1,6 +1,8 @@
 //! The step before every decoder: it checks the frames, and reduces each to the LLRs of the mother code in natural
 //! order, with all frozen values zero.
 
+use std::ops::Range;
+
 use cpu::Simd;
 
 use crate::transform::polar_transform;
@@ -12,15 +14,32 @@ pub(super) struct Preprocessor {
     simd: Simd,
     llrs: Vec<f32>,
     offset: Vec<u64>,
+    /// See [`long_runs`].
+    runs: Option<Vec<Range<usize>>>,
+}
+
+/// The positions of the sent bits in the mother codeword as a few ranges, if no bit is repeated and there are so few
+/// ranges that copying them beats moving each LLR.
+fn long_runs(code: &PolarCode) -> Option<Vec<Range<usize>>> {
+    let sent = code.blueprint().sent.as_ref()?;
+    let runs = sent.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len());
+    let (runs, mut distinct): (Vec<_>, _) = (runs.collect(), sent.clone());
+    distinct.extend(&code.blueprint().shortened);
+    distinct.sort_unstable();
+    let has_repeats = distinct.windows(2).any(|pair| pair[0] == pair[1]);
+    (!has_repeats && 4 * runs.len() <= sent.len()).then_some(runs)
 }
 
 impl Preprocessor {
     pub(super) fn new(code: &PolarCode, batch_size: usize, simd: Simd) -> Self {
         let length = code.mother_length();
+        let mut unsent = vec![0.0; length];
+        code.blueprint().shortened.iter().for_each(|&position| unsent[position] = f32::INFINITY);
         Self {
             code: code.clone(),
             simd,
-            llrs: vec![0.0; batch_size * length],
+            llrs: unsent.repeat(batch_size),
+            runs: long_runs(code),
             offset: vec![0; length.div_ceil(64)],
         }
     }
@@ -32,8 +51,7 @@ impl Preprocessor {
         llrs: &'a [f32],
         frozen: Option<&[Bits]>,
     ) -> Result<&'a [f32], InputError> {
-        let (blueprint, length, frames) =
-            (self.code.blueprint(), self.code.mother_length(), llrs.len() / self.code.n());
+        let (blueprint, length) = (self.code.blueprint(), self.code.mother_length());
         let any_nan = cpu::kernel!(self.simd, || llrs
             .iter()
             .fold(0, |any, llr| any | u32::from(llr.is_nan())),);
@@ -42,10 +60,26 @@ impl Preprocessor {
                 llrs.iter().take_while(|llr| !llr.is_nan()).count(),
             ));
         }
-        let prepared = &mut self.llrs[..frames * length];
         if blueprint.sent.is_none() && blueprint.shortened.is_empty() && frozen.is_none() {
             return Ok(llrs);
+        } else if frozen.is_some() {
+            // Frozen values change the signs of the bits that are not sent, which copying runs would not restore.
+            self.runs = None;
         }
+        if let Some(runs) = &self.runs {
+            let (mut rest, mut end) = (llrs, 0);
+            while rest.len() >= self.code.n() {
+                for run in runs {
+                    let (own, later) = rest.split_at(run.len());
+                    self.llrs[end..][run.clone()].copy_from_slice(own);
+                    rest = later;
+                }
+                end += length;
+            }
+            return Ok(&self.llrs[..end]);
+        }
+        let frames = llrs.len() / self.code.n();
+        let prepared = &mut self.llrs[..frames * length];
         for (mother, llrs) in
             prepared.chunks_exact_mut(length).zip(llrs.chunks_exact(self.code.n()))
         {

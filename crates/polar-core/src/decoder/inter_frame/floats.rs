@@ -24,6 +24,8 @@ pub(crate) struct FloatDecoder {
     leftward: Vec<f64>,
     /// The messages that flow from the frozen bits, called β or R. In SC they are the partial sums, as ±1.
     rightward: Vec<f64>,
+    /// The state of the dynamic frozen bits, in SC.
+    state: Vec<u16>,
     input: Bits,
     word: Bits,
 }
@@ -36,6 +38,7 @@ impl FloatDecoder {
             code: code.clone(),
             leftward: vec![0.0; size],
             rightward: vec![0.0; size],
+            state: vec![0; code.steps().words()],
             input: Bits::zeros(n),
             word: Bits::zeros(n),
         }
@@ -86,25 +89,20 @@ impl FloatDecoder {
     /// Decodes by SC, but flips the decisions on the `reversed` inputs.
     pub(crate) fn decode_sc(&mut self, llrs: &[f32], reversed: &[usize], list: &mut List) {
         self.start(llrs);
-        self.decode_sc_node(self.stages(), 0, reversed, &mut vec![0; self.code.steps().words()]);
+        self.state.fill(0);
+        self.decode_sc_node(self.stages(), 0, reversed);
         self.write_list(llrs, list);
     }
 
     /// Decodes the node that has 2^`stage` inputs, starting at input `first`.
-    fn decode_sc_node(
-        &mut self,
-        stage: usize,
-        first: usize,
-        reversed: &[usize],
-        state: &mut [u16],
-    ) {
+    fn decode_sc_node(&mut self, stage: usize, first: usize, reversed: &[usize]) {
         if stage == 0 {
             let bit = if self.code.info_mask().get(first) {
                 (self.leftward[first] < 0.0) != reversed.contains(&first)
             } else {
-                self.code.steps().expected(first, state)
+                self.code.steps().expected(first, &self.state)
             };
-            self.code.steps().advance(first, state, bit);
+            self.code.steps().advance(first, &mut self.state, bit);
             self.rightward[first] = if bit { -1.0 } else { 1.0 };
             return self.input.set(first, bit);
         }
@@ -113,12 +111,12 @@ impl FloatDecoder {
         for at in places.clone() {
             self.leftward[at] = f(self.leftward[n + at], self.leftward[n + at + half]);
         }
-        self.decode_sc_node(stage - 1, first, reversed, state);
+        self.decode_sc_node(stage - 1, first, reversed);
         for at in places.clone() {
             self.leftward[at + half] =
                 self.leftward[n + at + half] + self.rightward[at] * self.leftward[n + at];
         }
-        self.decode_sc_node(stage - 1, first + half, reversed, state);
+        self.decode_sc_node(stage - 1, first + half, reversed);
         for at in places {
             self.rightward[n + at] = self.rightward[at] * self.rightward[at + half];
             self.rightward[n + at + half] = self.rightward[at + half];

@@ -46,10 +46,17 @@ impl Finisher {
         bits: &mut [Row],
         lists: &mut [List],
     ) {
-        let (n, stride) = (llrs.len() / lists.len(), self.width * LANES);
+        let n = llrs.len() / lists.len();
         for (frame, (list, llrs)) in lists.iter_mut().zip(llrs.chunks_exact(n)).enumerate() {
             self.score(s, frame, llrs, bits, &mut list.metrics);
         }
+        self.write_words(s, bits, lists);
+    }
+
+    /// As [`Finisher::finish`], without the metrics.
+    #[inline(always)]
+    pub(crate) fn write_words<S: Lanes>(&self, s: S, bits: &mut [Row], lists: &mut [List]) {
+        let stride = self.width * LANES;
         self.transform(s, bits);
         for (frame, list) in lists.iter_mut().enumerate() {
             copy_inputs(&cast_slice(bits)[frame * self.group..], stride, list);
@@ -82,7 +89,7 @@ impl Finisher {
         match self.group {
             LANES => score_across::<S, 4>(s, llrs, codewords, stride, metrics),
             8 | 16 => score_across::<S, 1>(s, llrs, codewords, stride, metrics),
-            _ => score(s, llrs, codewords, stride, metrics),
+            _ => score_each(s, llrs, codewords, stride, metrics),
         }
     }
 
@@ -124,7 +131,13 @@ impl Finisher {
 
 /// Computes the metric of each path. Packed word w of a path's codeword is `codewords[w * stride + path]`.
 #[inline(always)]
-fn score<S: Lanes>(s: S, llrs: &[f32], codewords: &[u16], stride: usize, metrics: &mut [f64]) {
+pub(crate) fn score_each<S: Lanes>(
+    s: S,
+    llrs: &[f32],
+    codewords: &[u16],
+    stride: usize,
+    metrics: &mut [f64],
+) {
     let mut padded = [[0.0; WORD]];
     let llrs = in_blocks(llrs, &mut padded);
     metrics.fill(0.0);
@@ -140,7 +153,7 @@ fn score<S: Lanes>(s: S, llrs: &[f32], codewords: &[u16], stride: usize, metrics
     }
 }
 
-/// As [`score`], for 8·`R` paths at a time, which is faster where a frame has that many lanes.
+/// As [`score_each`], for 8·`R` paths at a time, which is faster where a frame has that many lanes.
 #[inline(always)]
 fn score_across<S: Lanes, const R: usize>(
     s: S,

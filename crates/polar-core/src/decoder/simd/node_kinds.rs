@@ -17,9 +17,14 @@ pub(crate) enum NodeKind {
 
 /// The kind of every node, numbered as in a heap: the root is 1, and node i has children 2i and 2i + 1.
 pub(crate) fn kinds(code: &PolarCode) -> Vec<NodeKind> {
+    kinds_with_dynamic_leaves(code, code.mother_length())
+}
+
+/// As [`kinds`], but every frozen leaf from input `first` on counts as dynamic, so that a decoder visits each.
+pub(crate) fn kinds_with_dynamic_leaves(code: &PolarCode, first: usize) -> Vec<NodeKind> {
     let n = code.mother_length();
     let mut kinds = vec![NodeKind::Rate0; 2 * n];
-    let dynamic = (0..n).filter(|&input| code.steps().is_dynamic(input));
+    let dynamic = (0..n).filter(|&input| input >= first || code.steps().is_dynamic(input));
     dynamic.for_each(|input| kinds[n + input] = NodeKind::Dynamic);
     code.info_set().iter().for_each(|&index| kinds[n + index] = NodeKind::Rate1);
     for node in (1..n).rev() {

@@ -215,7 +215,7 @@ fn round_precisely(llrs: &[f32], scale: f64, levels: &mut [u16]) {
 
 /// The nearest integer within ±`limit`.
 #[inline(always)]
-fn nearest(units: f32, limit: f32) -> u16 {
+pub(crate) fn nearest(units: f32, limit: f32) -> u16 {
     let units = if units < limit { units } else { limit };
     let units = if units > -limit { units } else { -limit };
     (units + ROUNDER).to_bits() as u16
