@@ -37,7 +37,9 @@ impl PolarAlgorithm for ScFlip {
             states: vec![Row::ZERO; code.steps().words()],
             memory: [(); 3].map(|()| rows.clone()),
             reversed: vec![0; rows.len()],
-            trial_queues: vec![Vec::new(); regrouping_batch(code)],
+            trials: vec![Trials::default(); regrouping_batch(code)],
+            pending: Vec::with_capacity(regrouping_batch(code)),
+            flipped: Vec::with_capacity(self.flips as usize),
             needs_floats: vec![false; regrouping_batch(code)],
             llrs: Vec::new(),
             lists: vec![List::default(); LANES],
@@ -62,12 +64,30 @@ impl PolarAlgorithm for ScFlip {
     }
 }
 
-/// One SC trial: the inputs whose decisions it flips, in ascending order, and a metric that is lower for a more
-/// promising trial.
-#[derive(Clone, Default)]
+/// An SC trial after the first. It flips the decisions that its parent flips, and then that on `input`.
+#[derive(Clone, Copy)]
 struct Trial {
+    /// Lower for a more promising trial.
     metric: f32,
-    inputs: Vec<usize>,
+    /// The parent's index among the trials that were made, unless the parent is SC itself.
+    parent: Option<usize>,
+    input: usize,
+}
+
+/// The trials of one frame.
+#[derive(Clone, Default)]
+struct Trials {
+    made: Vec<Trial>,
+    /// The most promising one is last.
+    queue: Vec<Trial>,
+}
+
+impl Trials {
+    /// The inputs whose decisions the latest trial flips, in descending order.
+    fn flipped(&self) -> impl Iterator<Item = usize> {
+        let parent = |trial: &&Trial| trial.parent.map(|index| &self.made[index]);
+        std::iter::successors(self.made.last(), parent).map(|trial| trial.input)
+    }
 }
 
 struct Decoder {
@@ -79,8 +99,11 @@ struct Decoder {
     states: Vec<Row>,
     /// For each input, a bit for each lane that flips its decision.
     reversed: Vec<u32>,
-    /// Each frame's remaining trials, the most promising last.
-    trial_queues: Vec<Vec<Trial>>,
+    trials: Vec<Trials>,
+    /// The frames that have another trial to make.
+    pending: Vec<usize>,
+    /// [`Trials::flipped`] of the frame that is being examined.
+    flipped: Vec<usize>,
     /// For each frame, whether its trials are repeated in floating point.
     needs_floats: Vec<bool>,
     llrs: Vec<f32>,
@@ -107,23 +130,23 @@ impl Decoder {
     }
 
     /// Repeats a trial in floating point if saturation could have changed its result or the order of the later trials.
-    fn revise(&mut self, frame: usize, lane: usize, trial: &Trial) {
+    fn revise(&mut self, frame: usize, lane: usize) {
         let (InterFrameBatch { floats, llrs, root, scalings, .. }, list) =
             (&mut self.frames, &mut self.lists[lane]);
-        if trial.inputs.is_empty() {
+        if self.flipped.is_empty() {
             let is_refined = scalings[lane].resolution == Resolution::Refined;
             self.needs_floats[frame] = !scalings[lane].is_reliable_for(list)
                 || is_refined && self.settings.flips > 0 && fails(list);
         }
         if self.needs_floats[frame] {
-            floats.decode_sc(&llrs[lane * root.len()..][..root.len()], &trial.inputs, list);
+            floats.decode_sc(&llrs[lane * root.len()..][..root.len()], &self.flipped, list);
         }
     }
 
     /// Queues the trials that extend the failed trial in `lane`, and keeps the `room` most promising ones.
-    fn plan(&mut self, frame: usize, lane: usize, failed: &Trial, room: usize) {
-        let (queue, nats, mut common) =
-            (&mut self.trial_queues[frame], self.frames.scalings[lane].scale.recip() as f32, 0.0);
+    fn plan(&mut self, frame: usize, lane: usize, room: usize) {
+        let Trials { made, queue } = &mut self.trials[frame];
+        let (nats, mut common) = (self.frames.scalings[lane].scale.recip() as f32, 0.0);
         for &input in self.frames.preprocessor.code.info_set() {
             let magnitude = if self.needs_floats[frame] {
                 self.frames.floats.leaves()[input].abs() as f32
@@ -132,69 +155,94 @@ impl Decoder {
             };
             if self.settings.dynamic {
                 common += (-ALPHA * magnitude).exp().ln_1p() / ALPHA
-                    + if failed.inputs.contains(&input) { magnitude } else { 0.0 };
+                    + if self.flipped.contains(&input) { magnitude } else { 0.0 };
             }
             let metric = common + magnitude;
-            if failed.inputs.last() < Some(&input)
+            if self.flipped.first() < Some(&input)
                 && (queue.len() < room || queue.first().is_some_and(|worst| metric < worst.metric))
             {
-                let mut trial = if queue.len() < room { Trial::default() } else { queue.remove(0) };
-                trial.inputs.clone_from(&failed.inputs);
-                trial.inputs.push(input);
+                if queue.len() >= room {
+                    queue.remove(0);
+                }
                 queue.insert(
                     queue.partition_point(|other| other.metric > metric),
-                    Trial { metric, ..trial },
+                    Trial { metric, parent: made.len().checked_sub(1), input },
                 );
             }
         }
+    }
+
+    /// Makes the next trial of each of `frames`, in the round after so many earlier trials.
+    fn try_frames(
+        &mut self,
+        round: usize,
+        frames: &[usize],
+        llrs: &[f32],
+        lists: &mut [List],
+    ) -> Result<(), InputError> {
+        let (n, flips) = (self.frames.preprocessor.code.n(), self.settings.flips as usize);
+        self.llrs.clear();
+        self.reversed.fill(0);
+        for (lane, &frame) in frames.iter().enumerate() {
+            let trials = &mut self.trials[frame];
+            trials.made.extend(trials.queue.pop());
+            trials.flipped().for_each(|input| self.reversed[input] |= 1 << lane);
+            self.llrs.extend_from_slice(&llrs[frame * n..][..n]);
+        }
+        self.frames.load(&self.llrs, frames.len())?;
+        on_lanes!(self.frames.simd, |lanes| self.decode_sc(lanes, frames.len()));
+        for (lane, &frame) in frames.iter().enumerate() {
+            self.flipped.clear();
+            self.flipped.extend(self.trials[frame].flipped());
+            self.revise(frame, lane);
+            // If every trial fails, SC's word is the best guess.
+            let has_failed = fails(&self.lists[lane]);
+            if round == 0 || !has_failed {
+                lists[frame].copy_from(&self.lists[lane]);
+            }
+            lists[frame].work = round as u32 + 1;
+            if !has_failed {
+                self.trials[frame].queue.clear();
+            } else if round < flips && (round == 0 || self.settings.dynamic) {
+                self.plan(frame, lane, flips - round);
+            }
+        }
+        Ok(())
     }
 }
 
 impl BatchDecoder for Decoder {
     fn batch_size(&self) -> usize {
-        self.trial_queues.len()
+        self.trials.len()
+    }
+
+    fn preallocate(&mut self, _: &mut [List]) -> Result<(), DecodeError> {
+        let lists = self.trials.iter_mut().flat_map(|own| [&mut own.made, &mut own.queue]);
+        lists.for_each(|trials| trials.reserve(self.settings.flips as usize));
+        Ok(())
     }
 
     fn decode_into(&mut self, llrs: &[f32], lists: &mut [List]) -> Result<(), DecodeError> {
-        let (n, flips) = (self.frames.preprocessor.code.n(), self.settings.flips as usize);
-        InputError::check_length("LLRs", lists.len().min(self.trial_queues.len()) * n, llrs.len())?;
-        let mut pending: Vec<usize> = (0..lists.len()).collect();
-        self.trial_queues.iter_mut().for_each(Vec::clear);
-        for round in 0..=flips {
-            for frames in pending.chunks(LANES) {
-                let trials: Vec<Trial> = frames
-                    .iter()
-                    .map(|&frame| self.trial_queues[frame].pop().unwrap_or_default())
-                    .collect();
-                self.llrs.clear();
-                self.reversed.fill(0);
-                for (lane, (frame, trial)) in frames.iter().zip(&trials).enumerate() {
-                    self.llrs.extend_from_slice(&llrs[frame * n..][..n]);
-                    trial.inputs.iter().for_each(|&input| self.reversed[input] |= 1 << lane);
-                }
-                self.frames.load(&self.llrs, frames.len())?;
-                on_lanes!(self.frames.simd, |lanes| self.decode_sc(lanes, frames.len()));
-                for (lane, (&frame, trial)) in frames.iter().zip(&trials).enumerate() {
-                    self.revise(frame, lane, trial);
-                    // If every trial fails, SC's word is the best guess.
-                    let has_failed = fails(&self.lists[lane]);
-                    if round == 0 || !has_failed {
-                        lists[frame].copy_from(&self.lists[lane]);
-                    }
-                    lists[frame].work = round as u32 + 1;
-                    if !has_failed {
-                        self.trial_queues[frame].clear();
-                    } else if round < flips && (round == 0 || self.settings.dynamic) {
-                        self.plan(frame, lane, trial, flips - round);
-                    }
-                }
-            }
-            pending.retain(|&frame| !self.trial_queues[frame].is_empty());
-            if pending.is_empty() {
-                break;
-            }
+        let n = self.frames.preprocessor.code.n();
+        InputError::check_length("LLRs", lists.len().min(self.trials.len()) * n, llrs.len())?;
+        let mut pending = std::mem::take(&mut self.pending);
+        pending.clear();
+        pending.extend(0..lists.len().min(self.trials.len()));
+        for Trials { made, queue } in &mut self.trials[..pending.len()] {
+            made.clear();
+            queue.clear();
         }
-        Ok(())
+        let (mut round, mut outcome) = (0, Ok(()));
+        while !pending.is_empty() && outcome.is_ok() {
+            outcome =
+                pending.chunks(LANES).try_for_each(|own| self.try_frames(round, own, llrs, lists));
+            pending.retain(|&frame| {
+                round < self.settings.flips as usize && !self.trials[frame].queue.is_empty()
+            });
+            round += 1;
+        }
+        self.pending = pending;
+        Ok(outcome?)
     }
 }
 
