@@ -34,9 +34,11 @@ pub use codes::{
 pub use compat::{FrameDecoder, SegmentedDecoder};
 pub use construction::{Construction, DesignPoint, SymmetricChannel};
 pub use cpu::{InstructionSet, Simd};
+#[doc(hidden)]
+pub use decoder::Trace;
 pub use decoder::{
-    AdaptiveScl, Arithmetic, BeliefPropagation, Decoder, DecoderSettings, Fano, ForPolarCodes,
-    JointPhase, PolarAlgorithm, ScDecoder, ScFlip, ScOutput, Scan,
+    AdaptiveScl, Arithmetic, BeliefPropagation, Decoder, DecoderSettings, Fano, FixedPoint,
+    ForPolarCodes, JointPhase, PolarAlgorithm, ScDecoder, ScFlip, ScOutput, Scan,
 };
 pub use numerics::{EbN0, Probability};
 pub use rate_matching::RateMatching;

@@ -31,4 +31,4 @@ pub use self::joint_phase::JointPhase;
 pub use self::sc::{ScDecoder, ScOutput};
 pub use self::sc_flip::ScFlip;
 pub use self::scan::Scan;
-pub use self::scl::{AdaptiveScl, Arithmetic, Decoder, DecoderSettings};
+pub use self::scl::{AdaptiveScl, Arithmetic, Decoder, DecoderSettings, FixedPoint, Trace};

@@ -41,6 +41,10 @@ impl PolarAlgorithm for JointPhase {
             return Err(DecodeError::Other(
                 "the joint receiver needs whole QPSK symbols, so n must be even".to_owned(),
             ));
+        } else if self.0.arithmetic == crate::Arithmetic::Fixed {
+            return Err(DecodeError::Other(
+                "the joint receiver has no fixed-point arithmetic".to_owned(),
+            ));
         }
         // A short list gets fewer hypotheses, because early in the decoding it would fill with copies of one path.
         let starts = if self.0.list_size < 32 { self.0.list_size.min(2) } else { HYPOTHESES };
@@ -208,6 +212,12 @@ impl Joint {
 }
 
 impl BatchDecoder for Joint {
+    fn preallocate(&mut self, lists: &mut [List]) -> Result<(), DecodeError> {
+        self.engine.preallocate();
+        lists.iter_mut().for_each(|list| list.reserve(self.paths[0].len(), self.paths[0].stride));
+        Ok(())
+    }
+
     fn batch_size(&self) -> usize {
         self.paths.len()
     }

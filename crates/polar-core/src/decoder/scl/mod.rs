@@ -1,11 +1,13 @@
-//! Successive-cancellation list (SCL) decoding in two arithmetics (Tal and Vardy, 2015), with the
+//! Successive-cancellation list (SCL) decoding in three arithmetics (Tal and Vardy, 2015), with the
 //! LLR-based path metric of Balatsoukas-Stimming, Bastani Parizi and Burg (2015).
 //!
 //! [`plain`] is the textbook recursion in floating point, and [`fast`] is the vectorised min-sum decoder. Both select
-//! their paths by the rule in [`survivors`]. [`adaptive`] doubles the list size until it finds a valid word.
+//! their paths by the rule in [`survivors`]. [`fixed`] has the rules of fixed-point arithmetic, which both can
+//! follow. [`adaptive`] doubles the list size until it finds a valid word.
 
 mod adaptive;
 mod fast;
+mod fixed;
 pub(super) mod plain;
 pub(super) mod starts;
 mod survivors;
@@ -18,6 +20,9 @@ use cpu::Simd;
 
 pub use self::adaptive::AdaptiveScl;
 use self::fast::FastDecoder;
+pub use self::fixed::FixedPoint;
+use self::fixed::plain::PlainFixedDecoder;
+pub use self::fixed::plain::Trace;
 use self::plain::PlainDecoder;
 use self::starts::Starts;
 use self::survivors::LONGEST_IN_PLACE;
@@ -27,7 +32,7 @@ use crate::decoder::preprocess::Preprocessor;
 use crate::{BatchDecoder, Needs};
 use crate::{Bits, CodeError, DecodeError, InputError, List, MAX_LIST_SIZE, PolarCode};
 
-/// How LLRs are combined while the list is built. The final metrics are the same in both.
+/// How LLRs are combined while the list is built. `Fast` and `Exact` give a word the same metric.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Arithmetic {
@@ -37,6 +42,9 @@ pub enum Arithmetic {
     Fast,
     /// Sum-product in double precision, which serves as the reference.
     Exact,
+    /// Min-sum on saturating integers, bit for bit as in hardware, with the word lengths of
+    /// [`DecoderSettings::fixed_point`].
+    Fixed,
 }
 
 /// A list size, an arithmetic and an instruction set.
@@ -51,17 +59,30 @@ pub struct DecoderSettings {
     pub simd: Simd,
     /// Whether to estimate [`List::unlisted_metric`]; off by default. It never changes the words.
     pub soft_output: bool,
+    /// The word lengths, which only [`Arithmetic::Fixed`] has.
+    pub fixed_point: FixedPoint,
 }
 
 impl DecoderSettings {
     /// The fast decoder with this list size.
     pub fn list(list_size: usize) -> Self {
-        Self { list_size, arithmetic: Arithmetic::Fast, simd: Simd::best(), soft_output: false }
+        Self {
+            list_size,
+            arithmetic: Arithmetic::Fast,
+            simd: Simd::best(),
+            soft_output: false,
+            fixed_point: FixedPoint::default(),
+        }
     }
 
     /// The same settings with another arithmetic.
     pub fn with_arithmetic(self, arithmetic: Arithmetic) -> Self {
         Self { arithmetic, ..self }
+    }
+
+    /// The same settings in fixed-point arithmetic with these word lengths.
+    pub fn with_fixed_point(self, fixed_point: FixedPoint) -> Self {
+        Self { arithmetic: Arithmetic::Fixed, fixed_point, ..self }
     }
 
     /// The same settings with another instruction set.
@@ -87,10 +108,12 @@ impl DecoderSettings {
     }
 }
 
-/// The list decoder of the mother code, in either [`Arithmetic`].
+/// The list decoder of the mother code, in any [`Arithmetic`].
 pub(super) enum Engine {
     Fast(Box<FastDecoder>),
     Exact(Box<PlainDecoder<SumProduct>>),
+    /// Fixed point with words that are too long for the lanes of the fast decoder.
+    LongWords(Box<PlainFixedDecoder>),
 }
 
 /// A list decoder for one code. It owns its memory and allocates nothing for a frame.
@@ -182,26 +205,35 @@ impl Engine {
         let tracks_drops = settings.soft_output && paths < all_paths;
         let mut list = List::new(paths, code.mother_length());
         list.unlisted_metric = settings.soft_output.then_some(f64::INFINITY);
+        let fast = || FastDecoder::new(starts, code, paths, tracks_drops, settings.simd);
+        let widths = settings.fixed_point;
         let engine = match settings.arithmetic {
             Arithmetic::Exact => {
                 Self::Exact(Box::new(PlainDecoder::new(code, paths, tracks_drops)))
             }
-            Arithmetic::Fast => Self::Fast(Box::new(FastDecoder::new(
-                starts,
-                code,
-                paths,
-                tracks_drops,
-                settings.simd,
-            ))),
+            Arithmetic::Fast => Self::Fast(Box::new(fast())),
+            Arithmetic::Fixed if fast::fits_lanes(widths) => {
+                Self::Fast(Box::new(fast().in_fixed_point(widths)))
+            }
+            Arithmetic::Fixed => {
+                Self::LongWords(Box::new(PlainFixedDecoder::new(code, paths, tracks_drops, widths)))
+            }
         };
         (engine, list)
+    }
+
+    /// See [`BatchDecoder::preallocate`].
+    pub(super) fn preallocate(&mut self) {
+        if let Self::Fast(decoder) = self {
+            decoder.preallocate();
+        }
     }
 
     /// The number of frames that the engine decodes at once.
     pub(super) fn batch_size(&self) -> usize {
         match self {
             Self::Fast(decoder) => decoder.batch_size(),
-            Self::Exact(_) => 1,
+            Self::Exact(_) | Self::LongWords(_) => 1,
         }
     }
 
@@ -226,6 +258,9 @@ impl Engine {
         match self {
             Self::Fast(decoder) => decoder.decode(llrs, lists),
             Self::Exact(decoder) => lists.iter_mut().for_each(|list| decoder.decode(llrs, list)),
+            Self::LongWords(decoder) => {
+                lists.iter_mut().for_each(|list| decoder.decode(llrs, list))
+            }
         }
         for (list, frozen) in lists.iter_mut().zip(frozen.unwrap_or_default()) {
             preprocessor.restore(frozen, list);
@@ -248,17 +283,24 @@ impl BatchDecoder for Decoder {
             .for_each(|list| list.copy_from(own));
         Ok(self.engine.run(&mut self.preprocessor, llrs, None, lists)?)
     }
+
+    fn preallocate(&mut self, lists: &mut [List]) -> Result<(), DecodeError> {
+        self.engine.preallocate();
+        lists.iter_mut().for_each(|list| list.reserve(self.lists[0].len(), self.lists[0].stride));
+        Ok(())
+    }
 }
 
 /// SCL with this list size and arithmetic.
 impl PolarAlgorithm for DecoderSettings {
     fn key(&self) -> String {
-        let is_exact = match self.arithmetic {
-            Arithmetic::Fast => false,
-            Arithmetic::Exact => true,
+        let arithmetic = match self.arithmetic {
+            Arithmetic::Fast => "exact false".to_owned(),
+            Arithmetic::Exact => "exact true".to_owned(),
+            Arithmetic::Fixed => self.fixed_point.key(),
         };
         let order = if self.list_size > LONGEST_IN_PLACE { ", in tree order" } else { "" };
-        format!("list {}, exact {is_exact}{order}", self.list_size)
+        format!("list {}, {arithmetic}{order}", self.list_size)
     }
 
     fn build(&self, code: &PolarCode, needs: Needs) -> Result<Box<dyn BatchDecoder>, DecodeError> {
@@ -272,11 +314,12 @@ impl PolarAlgorithm for DecoderSettings {
     }
 
     fn needs_true_llrs(&self) -> bool {
-        self.arithmetic == Arithmetic::Exact
+        self.arithmetic != Arithmetic::Fast
     }
 
+    /// Saturation gives most frames the same margin, which could not guide multilevel splitting.
     fn gives_margins(&self) -> bool {
-        true
+        self.arithmetic != Arithmetic::Fixed
     }
 
     fn gives_leads(&self) -> bool {
@@ -288,6 +331,6 @@ impl PolarAlgorithm for DecoderSettings {
     }
 
     fn is_calibrated(&self) -> bool {
-        matches!(self.arithmetic, Arithmetic::Fast | Arithmetic::Exact)
+        matches!(self.arithmetic, Arithmetic::Fast | Arithmetic::Exact | Arithmetic::Fixed)
     }
 }

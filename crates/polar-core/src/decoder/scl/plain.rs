@@ -25,15 +25,48 @@ fn g(a: f64, b: f64, sum: bool) -> f64 {
     if llr.is_nan() { 0.0 } else { llr }
 }
 
-pub(crate) struct PlainDecoder<R> {
-    paths: Paths<R>,
+/// The list at a leaf that has just been decided.
+pub(crate) struct Leaf<'a> {
+    pub(crate) index: usize,
+    /// The LLR of each path that reached the leaf.
+    pub(crate) llrs: &'a [f64],
+    /// At an information bit, the metric of the child that was pruned in favour of each path's flipped one, or of that
+    /// one itself.
+    pub(crate) pruned: &'a [f64],
+    /// The parent, the decision and the metric of each survivor.
+    pub(crate) parents: &'a [usize],
+    pub(crate) bits: &'a [bool],
+    pub(crate) metrics: &'a mut [f64],
+}
+
+/// The steps in which fixed-point numbers differ from floating-point ones. The default methods change nothing.
+pub(crate) trait NumberFormat {
+    /// The LLR that is stored for a sum of two.
+    fn llr(&self, sum: f64) -> f64 {
+        sum
+    }
+
+    /// The path metric that is stored for the sum of a metric and a penalty.
+    fn metric(&self, sum: f64) -> f64 {
+        sum
+    }
+
+    fn finish_leaf(&mut self, _leaf: Leaf<'_>) {}
+}
+
+pub(crate) struct Doubles;
+
+impl NumberFormat for Doubles {}
+
+pub(crate) struct PlainDecoder<R, F = Doubles> {
+    paths: Paths<R, F>,
     llrs: Vec<f64>,
     partial_sums: Vec<bool>,
     origins: Vec<usize>,
 }
 
 /// The state that the recursion carries from leaf to leaf.
-struct Paths<R> {
+struct Paths<R, F> {
     code: PolarCode,
     columns: usize,
     metrics: Vec<f64>,
@@ -53,10 +86,22 @@ struct Paths<R> {
     /// Each path's [margin](List::margins), and a copy to fork from; empty unless margins are requested.
     margins: [Vec<f64>; 2],
     rule: PhantomData<R>,
+    format: F,
 }
 
 impl<R: Rule> PlainDecoder<R> {
     pub(crate) fn new(code: &PolarCode, list_size: usize, tracks_drops: bool) -> Self {
+        Self::with_format(code, list_size, tracks_drops, Doubles)
+    }
+}
+
+impl<R: Rule, F: NumberFormat> PlainDecoder<R, F> {
+    pub(crate) fn with_format(
+        code: &PolarCode,
+        list_size: usize,
+        tracks_drops: bool,
+        format: F,
+    ) -> Self {
         let n = code.mother_length();
         Self {
             paths: Paths {
@@ -73,6 +118,7 @@ impl<R: Rule> PlainDecoder<R> {
                 shortened: code.shortened_inputs(),
                 margins: [(); 2].map(|()| Vec::with_capacity(list_size)),
                 rule: PhantomData,
+                format,
             },
             llrs: vec![0.0; 2 * n * list_size],
             partial_sums: vec![false; n * list_size],
@@ -80,12 +126,22 @@ impl<R: Rule> PlainDecoder<R> {
         }
     }
 
+    pub(crate) fn format(&mut self) -> &mut F {
+        &mut self.paths.format
+    }
+
     pub(crate) fn decode(&mut self, channel: &[f32], list: &mut List) {
+        self.decode_to_path_metrics(channel, list);
+        self.score(channel, &mut list.metrics);
+    }
+
+    /// Decodes a frame, and gives the words the metrics that their paths ended with.
+    pub(crate) fn decode_to_path_metrics(&mut self, channel: &[f32], list: &mut List) {
         self.paths.metrics.clear();
         self.paths.metrics.push(0.0);
         // Path metrics are relative to the total probability, and a list's metrics are relative to the hard decisions.
         self.search(channel, list, |_| Self::hard_decision_metric(channel));
-        self.score(channel, &mut list.metrics);
+        list.metrics.copy_from_slice(&self.paths.metrics);
     }
 
     /// Decodes one frame from several starting paths.
@@ -159,7 +215,7 @@ impl<R: Rule> PlainDecoder<R> {
     }
 }
 
-impl<R: Rule> Paths<R> {
+impl<R: Rule, F: NumberFormat> Paths<R, F> {
     /// Decodes the inputs from `first` on that `llrs` covers. Writes each survivor's codeword to
     /// `partial_sums` and its origin to the first row of `origins`.
     fn subtree(
@@ -193,7 +249,8 @@ impl<R: Rule> Paths<R> {
         // g: α_right = α_b + (1 − 2β_left)·α_a.
         for row in rows.clone() {
             for (path, &from) in origin[..self.metrics.len()].iter().enumerate() {
-                child[row + path] = g(a[row + from], b[row + from], left[row + path]);
+                child[row + path] =
+                    self.format.llr(g(a[row + from], b[row + from], left[row + path]));
             }
         }
         self.subtree(first + half / columns, child, scratch, right, deeper);
@@ -241,8 +298,9 @@ impl<R: Rule> Paths<R> {
             } else {
                 self.code.steps().expected(index, &self.states[0][path * words..])
             };
-            *metric += R::penalty(if partial_sums[path] { -llr } else { llr });
-            self.flipped.push(*metric + llr.abs());
+            let penalty = R::penalty(if partial_sums[path] { -llr } else { llr });
+            *metric = self.format.metric(*metric + penalty);
+            self.flipped.push(self.format.metric(*metric + llr.abs()));
         }
         // Path splitting and pruning: of the 2L children, the L with the lowest PM survive.
         if free {
@@ -277,6 +335,14 @@ impl<R: Rule> Paths<R> {
             state.copy_from_slice(&before[origin[path] * words..][..words]);
             self.code.steps().advance(index, state, partial_sums[path]);
         }
+        self.format.finish_leaf(Leaf {
+            index,
+            llrs: &llrs[..self.flipped.len()],
+            pruned: &self.flipped,
+            parents: origin,
+            bits: partial_sums,
+            metrics: &mut self.metrics,
+        });
     }
 }
 

@@ -14,12 +14,13 @@
 //! halving.
 //!
 //! A *mass* is the negative logarithm of such a probability. It has the same zero as the path metrics, and is stored in
-//! quarters of their quantisation unit.
+//! *steps*, which are quarters of their quantisation unit, or smaller parts of the coarse unit of fixed-point arithmetic.
 
 use std::f32::consts::LN_2;
 
-use crate::PolarCode;
+use super::saturation::Saturation;
 use crate::decoder::simd::lanes::{LANES, Lanes, Row};
+use crate::{FixedPoint, PolarCode};
 
 /// The mass that stands for the probability zero.
 const ZERO_PROBABILITY: u16 = i16::MAX as u16;
@@ -27,22 +28,28 @@ const ZERO_PROBABILITY: u16 = i16::MAX as u16;
 /// With more quantisation units per nat than this, the masses would span less than 32 nats.
 pub(super) const FINEST: f64 = 256.0;
 
-/// With fewer units per nat than this, rounding ln 2 to a quarter unit could change it by 5 %, and the error would add
-/// up over the frozen bits.
-const COARSE: f32 = 4.0;
+/// With fewer steps per nat than this, rounding ln 2 to a step could change it by 5 %, and the error would add up over
+/// the frozen bits.
+const COARSE: f32 = 16.0;
+
+/// In fixed-point arithmetic, a nat has at least 2 to the power of this many steps.
+const FIXED_POINT_STEP_BITS: u32 = 6;
 
 /// The probability that each lane has dropped so far.
 pub(super) struct DroppedMass {
     /// One mass for each path.
     masses: Vec<Row>,
-    /// The quarter units per nat, for each frame.
+    /// log₂ of the steps in a unit.
+    step_bits: u32,
+    saturation: Saturation,
+    /// The steps per nat, for each frame.
     scales: [f32; LANES],
     /// The intercepts of the two lines whose maximum approximates ln(1 + e^−x).
     lines: [Row; 2],
-    /// ln 2, as whole quarter units and a fraction in multiples of 2⁻¹⁵. The fraction is zero unless the scale is below
+    /// ln 2, as whole steps and a fraction in multiples of 2⁻¹⁵. The fraction is zero unless the scale is below
     /// [`COARSE`].
     halving: [Row; 2],
-    /// For each column of 32 paths, the accumulated fractions that do not yet make up a quarter unit.
+    /// For each column of 32 paths, the accumulated fractions that do not yet make up a step.
     remainders: Vec<Row>,
     is_list: bool,
     /// For each input, whether it is shortened or punctured.
@@ -51,26 +58,37 @@ pub(super) struct DroppedMass {
 
 impl DroppedMass {
     pub(super) fn new(code: &PolarCode, list_size: usize) -> Self {
-        let (shortened, punctured) = (code.shortened_inputs(), code.punctured_inputs());
         let (width, is_list) = (list_size.div_ceil(LANES), list_size > 1);
         Self {
             masses: vec![Row::ZERO; width],
+            step_bits: 2,
+            saturation: Saturation::OF_LANES,
             scales: [1.0; LANES],
             lines: [Row::ZERO; 2],
             halving: [Row::ZERO; 2],
             remainders: vec![Row::ZERO; width],
             is_list,
-            is_rate_matched: shortened.iter().zip(punctured.iter()).map(|(a, b)| a || b).collect(),
+            is_rate_matched: code.rate_matched_inputs(),
+        }
+    }
+
+    pub(super) fn in_fixed_point(self, widths: FixedPoint) -> Self {
+        let step_bits = FIXED_POINT_STEP_BITS.saturating_sub(widths.fraction_bits());
+        Self {
+            step_bits: step_bits.max(self.step_bits),
+            saturation: Saturation::of(widths),
+            ..self
         }
     }
 
     /// Starts a frame whose LLRs were multiplied by `scale`, in its group of `group` lanes.
     pub(super) fn start(&mut self, frame: usize, group: usize, scale: f32) {
-        self.scales[frame] = 4.0 * scale;
+        let scale = scale * f32::from(1_u16 << self.step_bits);
+        self.scales[frame] = scale;
         for (line, nats) in self.lines.iter_mut().zip([LN_2, 0.27]) {
-            line.0[frame * group..][..group].fill((4.0 * scale * nats + 0.5).min(8000.0) as u16);
+            line.0[frame * group..][..group].fill((scale * nats + 0.5).min(8000.0) as u16);
         }
-        let exact = (4.0 * scale * LN_2 * 32768.0 + 0.5) as u32;
+        let exact = (scale * LN_2 * 32768.0 + 0.5) as u32;
         let parts = if scale < COARSE {
             [(exact >> 15) as u16, exact as u16 & 0x7FFF]
         } else {
@@ -86,8 +104,8 @@ impl DroppedMass {
     }
 
     #[inline(always)]
-    fn quarters<S: Lanes>(s: S, units: S::Vector) -> S::Vector {
-        s.shl(s.min_u(units, s.splat(ZERO_PROBABILITY / 4)), 2)
+    fn steps<S: Lanes>(&self, s: S, units: S::Vector) -> S::Vector {
+        s.shl(s.min_u(units, s.splat(ZERO_PROBABILITY >> self.step_bits)), self.step_bits)
     }
 
     /// Approximates ln(1 + e^−x) to within 0.04 nats by max(ln 2 − 3x/8, 0.27 − x/16, 0).
@@ -106,12 +124,16 @@ impl DroppedMass {
     /// Adds the probabilities of paths with these `metrics` to `masses`: −ln(e^−mass + e^−metric).
     #[inline(always)]
     fn joined<S: Lanes>(&self, s: S, masses: S::Vector, metrics: S::Vector) -> S::Vector {
-        let added = Self::quarters(s, metrics);
+        let added = self.steps(s, metrics);
         let joined = s.saturating_sub(
             s.min(masses, added),
             self.softplus(s, s.abs(s.saturating_sub(masses, added))),
         );
-        s.select(s.greater(added, s.splat(ZERO_PROBABILITY - 4)), masses, joined)
+        s.select(
+            s.greater(added, s.splat(ZERO_PROBABILITY - (1 << self.step_bits))),
+            masses,
+            joined,
+        )
     }
 
     /// Updates the masses for a subtree of frozen leaves that has these LLRs and starts at input `first`.
@@ -127,7 +149,7 @@ impl DroppedMass {
             (s.load(&self.masses[column]), s.load(&self.remainders[column]));
         for (llrs, &is_rate_matched) in llrs.iter().zip(&self.is_rate_matched[first..]) {
             if !is_rate_matched {
-                let gain = self.softplus(s, Self::quarters(s, s.abs(s.load(llrs))));
+                let gain = self.softplus(s, self.steps(s, s.abs(s.load(llrs))));
                 let gain = if self.is_list { s.shr(gain, 1) } else { gain };
                 let fractions = s.add(remainders, s.load(&self.halving[1]));
                 let halving = s.add(s.load(&self.halving[0]), s.shr(fractions, 15));
@@ -151,9 +173,9 @@ impl DroppedMass {
         let mut masses = s.load(&self.masses[column]);
         for llrs in llrs {
             let cost = s.abs(s.load(llrs));
-            masses = s.saturating_sub(masses, self.softplus(s, Self::quarters(s, cost)));
+            masses = s.saturating_sub(masses, self.softplus(s, self.steps(s, cost)));
             if let Some(metrics) = metrics {
-                masses = self.joined(s, masses, s.saturating_add_u(s.load(metrics), cost));
+                masses = self.joined(s, masses, self.saturation.add(s, s.load(metrics), cost));
             }
         }
         self.masses[column] = s.store(masses);
@@ -173,8 +195,9 @@ impl DroppedMass {
     /// Subtracts `best` from the masses, after it was subtracted from the path metrics.
     #[inline(always)]
     pub(super) fn renormalise<S: Lanes>(&mut self, s: S, best: S::Vector) {
+        let best = self.steps(s, best);
         for masses in &mut self.masses {
-            *masses = s.store(s.saturating_sub(s.load(masses), Self::quarters(s, best)));
+            *masses = s.store(s.saturating_sub(s.load(masses), best));
         }
     }
 

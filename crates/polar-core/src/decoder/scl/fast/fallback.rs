@@ -32,17 +32,28 @@ pub(super) struct Fallback {
 
 impl Fallback {
     pub(super) fn new(code: &PolarCode, list_size: usize, tracks_drops: bool) -> Self {
-        let is_small = code.mother_length() * list_size <= LARGEST_IN_ADVANCE;
         let mut second = List::new(list_size, code.mother_length());
         second.margins.reserve(list_size);
-        Self {
+        let mut fallback = Self {
             code: code.clone(),
             tracks_drops,
-            min_sum: is_small.then(|| PlainDecoder::new(code, list_size, false)),
-            sum_product: (is_small && tracks_drops)
-                .then(|| PlainDecoder::new(code, list_size, true)),
+            min_sum: None,
+            sum_product: None,
             second,
             across: vec![0.0; list_size],
+        };
+        if code.mother_length() * list_size <= LARGEST_IN_ADVANCE {
+            fallback.preallocate();
+        }
+        fallback
+    }
+
+    /// Builds the floating-point decoders.
+    pub(super) fn preallocate(&mut self) {
+        let (code, paths) = (&self.code, self.second.len());
+        self.min_sum.get_or_insert_with(|| PlainDecoder::new(code, paths, false));
+        if self.tracks_drops {
+            self.sum_product.get_or_insert_with(|| PlainDecoder::new(code, paths, true));
         }
     }
 

@@ -169,12 +169,16 @@ impl<'a, S: Lanes, const G: usize> Paths<'a, S, G> {
     #[inline(always)]
     pub(super) fn fork(&mut self, llrs: S::Vector) -> Decided<S::Vector> {
         let s = self.simd;
-        let hard = s.shr(llrs, 15);
+        self.fork_with(s.shr(llrs, 15), s.saturating_add_u(self.metrics, s.abs(llrs)))
+    }
+
+    /// Decides an information bit, given each path's hard decision and the metric of its flipped child.
+    #[inline(always)]
+    pub(super) fn fork_with(&mut self, hard: S::Vector, flipped: S::Vector) -> Decided<S::Vector> {
+        let s = self.simd;
         if G == 1 {
             return self.in_place(hard);
-        }
-        let flipped = s.saturating_add_u(self.metrics, s.abs(llrs));
-        if 2 * self.count <= self.list_size {
+        } else if 2 * self.count <= self.list_size {
             return self.duplicate(hard, flipped);
         }
         if self.count == self.list_size {

@@ -1,9 +1,10 @@
-//! The optional parts of the decoder for up to 32 paths: soft output, precoding and path-metric margins. They are not
-//! inlined, so that decoding without them costs only one branch.
+//! The optional parts of the decoder for up to 32 paths: soft output, precoding, path-metric margins and saturating
+//! metrics. They are not inlined, so that decoding without them costs only one branch.
 
 use super::Tree;
 use crate::decoder::scl::fast::dropped::DroppedMass;
 use crate::decoder::scl::fast::fork::{Decided, Paths};
+use crate::decoder::scl::fast::saturation::Saturation;
 use crate::decoder::simd::dynamic_frozen;
 use crate::decoder::simd::lanes::{LANES, Lanes, Row};
 use crate::decoder::simd::node_kinds::{NodeKind, inputs};
@@ -91,6 +92,10 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             let decided = if self.kinds[node] == NodeKind::Dynamic {
                 let bits = dynamic_frozen::expected(s, steps, self.states);
                 self.rate0(node, &[s.store(dynamic_frozen::against(s, *llrs, bits))]);
+                if let Some(saturation) = self.saturation {
+                    self.paths.metrics = saturation.limit_metrics(s, self.paths.metrics);
+                    self.renormalise();
+                }
                 self.paths.in_place(bits)
             } else {
                 self.fork_and_drop(*llrs)
@@ -121,11 +126,14 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
     fn fork_and_drop(&mut self, llrs: S::Vector) -> Decided<S::Vector> {
         let (s, prunes) = (self.simd, 2 * self.paths.count > self.paths.list_size);
         let kept = s.or(self.paths.metrics, self.paths.vacant);
-        let decided = self.paths.fork(llrs);
+        let saturation = self.saturation.unwrap_or(Saturation::OF_LANES);
+        let flipped = saturation.add(s, self.paths.metrics, s.abs(llrs));
+        let vacant = self.paths.vacant;
+        let decided = self.paths.fork_with(s.shr(llrs, 15), flipped);
         if !prunes || self.dropped.is_none() && self.margins.is_none() {
             return decided;
         }
-        let flipped = s.saturating_add_u(kept, s.abs(llrs));
+        let flipped = s.or(flipped, vacant);
         if !decided.origin.moved {
             self.note_pruned(flipped);
             if let Some(dropped) = &mut self.dropped {

@@ -10,6 +10,7 @@ mod single_path;
 
 use super::dropped::DroppedMass;
 use super::fork::{Decided, Origin, Paths};
+use super::saturation::Saturation;
 use crate::code::Steps;
 use crate::decoder::simd::lanes::{Lanes, Row};
 use crate::decoder::simd::node_kinds::{NodeKind, RENORMALISE_EVERY, WORD, inputs};
@@ -25,7 +26,9 @@ pub(super) struct Tree<'a, S: Lanes, const G: usize> {
     pub(super) states: &'a mut [Row],
     /// Each path's [margin](crate::List::margins), if margins are requested.
     pub(super) margins: Option<&'a mut Row>,
-    /// Whether the soft output, precoding or margins are in use.
+    /// The limits of fixed-point arithmetic, if that is in use.
+    pub(super) saturation: Option<Saturation>,
+    /// Whether the soft output, precoding, margins or saturating metrics are in use.
     pub(super) has_extras: bool,
 }
 
@@ -215,6 +218,9 @@ impl<S: Lanes, const G: usize> Tree<'_, S, G> {
             self.g_within::<BITS, 8>(a, b, left, s.and(places, s.splat(7)), child);
         } else {
             self.g_within::<BITS, G>(a, b, left, places, child);
+        }
+        if let Some(saturation) = self.saturation {
+            saturation.limit_llrs(s, child);
         }
     }
 

@@ -12,6 +12,7 @@ use self::gather::Gather;
 pub(super) use self::paths::Paths;
 use self::paths::least;
 use super::dropped::DroppedMass;
+use super::saturation::Saturation;
 use crate::code::Steps;
 use crate::decoder::simd::dynamic_frozen;
 use crate::decoder::simd::lanes::{Lanes, Row};
@@ -29,6 +30,8 @@ pub(super) struct Tree<'a, S> {
     pub(super) steps: &'a Steps,
     /// Each path's [margin](crate::List::margins); empty unless margins are requested.
     pub(super) margins: &'a mut Vec<Row>,
+    /// The limits of fixed-point arithmetic, if that is in use.
+    pub(super) saturation: Option<Saturation>,
 }
 
 /// The rows that the nodes of a tree of `n` leaves need below its root, for each column.
@@ -115,6 +118,9 @@ impl<S: Lanes> Tree<'_, S> {
         }
         let left_moved = self.child(2 * node, half, child, scratch, left, first);
         self.g(half, llrs, left, left_moved.then_some(first), child);
+        if let Some(saturation) = self.saturation {
+            saturation.limit_llrs(s, &mut child[..half * self.paths.columns()]);
+        }
         let (sums, right) =
             if half < WORD { (bits, short) } else { bits.split_at_mut(words * width) };
         let right_moved = self.child(2 * node + 1, half, child, scratch, right, second);
@@ -202,7 +208,16 @@ impl<S: Lanes> Tree<'_, S> {
     ) -> bool {
         cpu::kernel!(self.simd.proof(), move || {
             if self.kinds[node] == NodeKind::Dynamic {
-                self.dynamic(node, llrs, scratch, bits);
+                if self.steps.is_empty() {
+                    self.rate0(node, 1, llrs);
+                    bits.fill(Row::ZERO);
+                } else {
+                    self.dynamic(node, llrs, scratch, bits);
+                }
+                if let Some(saturation) = self.saturation {
+                    self.paths.limit_metrics(self.simd, saturation);
+                    self.renormalise();
+                }
                 return false;
             }
             let (range, is_full) =
@@ -214,6 +229,9 @@ impl<S: Lanes> Tree<'_, S> {
             self.paths.select(self.simd, if is_full { range } else { (0, u16::MAX) });
             let best_pruned = self.prune(llrs);
             self.paths.advance(self.simd, llrs, bits, origins);
+            if let Some(saturation) = self.saturation {
+                self.paths.limit_metrics(self.simd, saturation);
+            }
             if !self.margins.is_empty() {
                 self.paths.carry(self.simd, origins, self.margins);
                 if let Some(best) = best_pruned {
@@ -235,11 +253,11 @@ impl<S: Lanes> Tree<'_, S> {
     /// Sets the metric of each path's flipped child, which flips the least reliable LLR, and returns [`Paths::range`].
     #[inline(always)]
     fn set_flipped_metrics(&mut self, size: usize, llrs: &[Row]) -> (u16, u16) {
-        let s = self.simd;
+        let (s, saturation) = (self.simd, self.saturation.unwrap_or(Saturation::OF_LANES));
         for column in 0..self.paths.columns() {
             let weakest = s.least_magnitude(&llrs[column * size..][..size]);
             self.paths.flipped[column] =
-                s.store(s.saturating_add_u(s.load(&self.paths.metrics[column]), weakest));
+                s.store(saturation.add(s, s.load(&self.paths.metrics[column]), weakest));
         }
         self.paths.range(s)
     }

@@ -7,6 +7,7 @@
 use bytemuck::cast_slice_mut;
 
 use super::gather::Gather;
+use crate::decoder::scl::fast::saturation::Saturation;
 use crate::decoder::simd::lanes::{LANES, Lanes, Row};
 
 /// The survivors of four parents. The low four bits of the index say which kept children survive, and the high four
@@ -32,7 +33,7 @@ pub(in crate::decoder::scl::fast) struct Paths {
     pub(super) list_size: usize,
     pub(super) count: usize,
     /// The path metrics. The vacant lanes of the last column in use hold `u16::MAX`.
-    pub(super) metrics: Vec<Row>,
+    pub(in crate::decoder::scl::fast) metrics: Vec<Row>,
     /// The metrics of the flipped children.
     pub(super) flipped: Vec<Row>,
     /// Each word of the states of the dynamic frozen bits.
@@ -85,6 +86,15 @@ impl Paths {
         let last = self.columns() - 1;
         self.metrics[last] =
             s.store(s.or(s.load(&self.metrics[last]), s.mask_of(!self.occupied(last))));
+    }
+
+    #[inline(always)]
+    pub(super) fn limit_metrics<S: Lanes>(&mut self, s: S, saturation: Saturation) {
+        let columns = self.columns();
+        for metrics in &mut self.metrics[..columns] {
+            *metrics = s.store(saturation.limit_metrics(s, s.load(metrics)));
+        }
+        self.mark_vacant(s);
     }
 
     /// Subtracts the best metric, and returns it.
