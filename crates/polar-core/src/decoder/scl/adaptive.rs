@@ -80,7 +80,26 @@ struct Stages {
     llrs: Vec<f32>,
 }
 
+impl Stages {
+    /// Builds the decoder of a stage, if that is the first one without a decoder.
+    fn build(&mut self, stage: usize, list_size: usize) -> Result<(), DecodeError> {
+        if stage == self.stages.len() {
+            let settings = DecoderSettings { list_size, ..self.settings };
+            self.stages.push(Decoder::new(self.stages[0].code(), settings)?);
+        }
+        Ok(())
+    }
+}
+
 impl BatchDecoder for Stages {
+    fn preallocate(&mut self, lists: &mut [List]) -> Result<(), DecodeError> {
+        list_sizes(self.longest)
+            .enumerate()
+            .try_for_each(|(stage, size)| self.build(stage, size))?;
+        self.llrs.reserve(self.stages[0].batch_size() * self.stages[0].code().n());
+        self.stages.iter_mut().rev().try_for_each(|stage| stage.preallocate(lists))
+    }
+
     fn batch_size(&self) -> usize {
         self.batch_size
     }
@@ -89,19 +108,18 @@ impl BatchDecoder for Stages {
         let sc = &mut self.stages[0];
         let (n, together) = (sc.code().n(), sc.batch_size());
         InputError::check_length("LLRs", lists.len() * n, llrs.len())?;
-        for (llrs, lists) in llrs.chunks(together * n).zip(lists.chunks_mut(together)) {
-            sc.decode_into(llrs, lists)?;
+        // Zipping the chunks would cost two divisions, which a single short frame notices.
+        for (batch, lists) in lists.chunks_mut(together).enumerate() {
+            sc.decode_into(&llrs[batch * together * n..][..lists.len() * n], lists)?;
         }
         lists.iter_mut().for_each(|list| list.work = 1);
         self.pending.clear();
         self.pending.extend((0..lists.len()).filter(|&frame| fails(&lists[frame])));
         for (stage, list_size) in list_sizes(self.longest).enumerate().skip(1) {
-            self.settings.list_size = list_size;
             if self.pending.is_empty() {
                 break;
-            } else if stage == self.stages.len() {
-                self.stages.push(Decoder::new(self.stages[0].code(), self.settings)?);
             }
+            self.build(stage, list_size)?;
             let decoder = &mut self.stages[stage];
             for frames in self.pending.chunks(decoder.batch_size()) {
                 self.llrs.clear();
@@ -110,7 +128,7 @@ impl BatchDecoder for Stages {
                     .for_each(|frame| self.llrs.extend_from_slice(&llrs[frame * n..][..n]));
                 for (&frame, list) in frames.iter().zip(decoder.decode_batch(&self.llrs)?) {
                     lists[frame].copy_from(list);
-                    lists[frame].work = self.settings.list_size as u32;
+                    lists[frame].work = list_size as u32;
                 }
             }
             self.pending.retain(|&frame| fails(&lists[frame]));

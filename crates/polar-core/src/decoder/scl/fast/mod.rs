@@ -2,12 +2,14 @@
 //!
 //! Each path occupies one lane. A list of up to 32 paths takes the smallest group of 1, 2, 4, 8, 16 or 32 lanes that
 //! holds it, and each other group of the vector decodes another frame; see [`narrow`]. A longer list spans several
-//! vectors; see [`wide`].
+//! vectors; see [`wide`]. A few frames with a list of 1 would leave most lanes idle, and go to [`intra_frame`].
 
 mod dropped;
 mod fallback;
 mod fork;
+mod intra_frame;
 mod narrow;
+mod saturation;
 #[cfg(test)]
 mod tests;
 mod wide;
@@ -16,6 +18,9 @@ use cpu::Simd;
 
 use self::dropped::DroppedMass;
 use self::fallback::{Fallback, Frame};
+use self::intra_frame::IntraFrameSc;
+use self::saturation::Saturation;
+pub(super) use self::saturation::fits_lanes;
 use super::starts::Starts;
 use super::survivors::Survivors;
 use crate::decoder::scoring::score;
@@ -24,7 +29,7 @@ use crate::decoder::simd::lanes::{LANES, Lanes, Row, on_lanes};
 use crate::decoder::simd::node_kinds::{self, NodeKind, WORD};
 use crate::decoder::simd::quantise::{Quantiser, Scaling};
 use crate::decoder::simd::spread::{PADDING, spread, spread_starts};
-use crate::{Bits, List, PolarCode};
+use crate::{Bits, FixedPoint, List, PolarCode};
 
 pub(crate) struct FastDecoder {
     simd: Simd,
@@ -32,6 +37,9 @@ pub(crate) struct FastDecoder {
     /// The number of starting paths, which is a power of two, and each lane's initial metric.
     starts: usize,
     offsets: Row,
+    /// Each lane's last metric, for a list of up to 32 paths.
+    final_metrics: Row,
+    fixed_point: Option<FixedPoint>,
     list_size: usize,
     kinds: Vec<NodeKind>,
     /// The quantised LLRs of each frame of a batch, for all its starting paths, followed by [`PADDING`].
@@ -51,6 +59,8 @@ pub(crate) struct FastDecoder {
     quantiser: Quantiser,
     scalings: [Scaling; LANES],
     fallback: Fallback,
+    /// The decoder of a few frames, for SC without the soft output.
+    intra_frame: Option<IntraFrameSc>,
     /// Room for one codeword.
     word: Bits,
 }
@@ -85,6 +95,8 @@ impl FastDecoder {
             n,
             starts,
             offsets: Row::ZERO,
+            final_metrics: Row::ZERO,
+            fixed_point: None,
             list_size,
             kinds: node_kinds::kinds(code),
             levels: vec![0; LANES / group * (starts * n + PADDING)],
@@ -99,7 +111,32 @@ impl FastDecoder {
             quantiser: Quantiser::new(code),
             scalings: [Scaling::UNIT; LANES],
             fallback: Fallback::new(code, list_size, tracks_drops),
+            intra_frame: (list_size == 1 && !tracks_drops && n >= LANES)
+                .then(|| IntraFrameSc::new(code)),
             word: Bits::zeros(n),
+        }
+    }
+
+    /// The same decoder in fixed-point arithmetic, whose values must [fit the lanes](fits_lanes).
+    pub(super) fn in_fixed_point(self, widths: FixedPoint) -> Self {
+        // A list keeps metrics once it has two paths, and SC only for the soft output.
+        let first_with_metrics = match (self.list_size, &self.dropped) {
+            (1, None) => self.n,
+            (1, Some(_)) => 0,
+            _ => self.code.info_set()[0],
+        };
+        Self {
+            fixed_point: Some(widths),
+            kinds: saturation::kinds(&self.code, widths, first_with_metrics),
+            dropped: self.dropped.map(|dropped| dropped.in_fixed_point(widths)),
+            intra_frame: None,
+            ..self
+        }
+    }
+
+    pub(super) fn preallocate(&mut self) {
+        if self.fixed_point.is_none() {
+            self.fallback.preallocate();
         }
     }
 
@@ -112,7 +149,33 @@ impl FastDecoder {
         if lists.is_empty() {
             return;
         }
+        if self.intra_frame.is_some()
+            && intra_frame::is_quicker(lists.len(), self.n)
+            && lists[0].margins.is_empty()
+        {
+            return on_lanes!(self.simd, |lanes| self.decode_in_turn(lanes, llrs, lists));
+        }
         on_lanes!(self.simd, |lanes| self.decode_on(lanes, llrs, None, lists));
+    }
+
+    /// Decodes one frame after another, each on all the lanes.
+    fn decode_in_turn<S: Lanes>(&mut self, simd: S, llrs: &[f32], lists: &mut [List]) {
+        let Some(decoder) = &mut self.intra_frame else { return };
+        for (frame, list) in lists.iter_mut().enumerate() {
+            let llrs = &llrs[frame * self.n..][..self.n];
+            let scaling = cpu::kernel!(simd.proof(), || decoder.decode(
+                simd,
+                &mut self.quantiser,
+                llrs,
+                list
+            ));
+            if scaling.is_extreme {
+                score(list, llrs, &mut self.word);
+            }
+            if self.fallback.may_revise(scaling) {
+                self.fallback.revise(Frame::Whole(llrs), scaling, list);
+            }
+        }
     }
 
     /// As [`Self::decode`], from several starting paths. There must be at least one frame.
@@ -136,7 +199,10 @@ impl FastDecoder {
                 .zip(self.levels.chunks_exact_mut(span + PADDING))
                 .enumerate()
             {
-                self.scalings[frame] = self.quantiser.quantise(simd, llrs, levels);
+                self.scalings[frame] = match self.fixed_point {
+                    Some(widths) => saturation::quantise(widths, llrs, levels),
+                    None => self.quantiser.quantise(simd, llrs, levels),
+                };
                 if let Some(dropped) = &mut self.dropped {
                     dropped.start(frame, group, self.scalings[frame].scale as f32);
                 }
@@ -160,7 +226,9 @@ impl FastDecoder {
             9..=16 => self.search::<S, 16>(simd),
             _ => self.search::<S, 32>(simd),
         }
-        if let Some(Starts { axes: [_, llrs], across, .. }) = &mut starts {
+        if let Some(widths) = self.fixed_point {
+            return self.finish_in_fixed_point(simd, widths, lists);
+        } else if let Some(Starts { axes: [_, llrs], across, .. }) = &mut starts {
             let frames = llrs.chunks_exact(self.n).zip(across.chunks_mut(self.list_size));
             cpu::kernel!(simd.proof(), || for (frame, (llrs, metrics)) in frames.enumerate() {
                 self.finisher.score(simd, frame, llrs, &self.partial_sums, metrics);
@@ -195,6 +263,26 @@ impl FastDecoder {
         }
     }
 
+    /// Makes the lists, with the metrics that the paths ended with.
+    fn finish_in_fixed_point<S: Lanes>(&mut self, simd: S, widths: FixedPoint, lists: &mut [List]) {
+        cpu::kernel!(simd.proof(), || self.finisher.write_words(
+            simd,
+            &mut self.partial_sums,
+            lists
+        ));
+        let metrics: &[u16] = match &self.memory {
+            Memory::Narrow(..) => &self.final_metrics.0,
+            Memory::Wide(paths) => bytemuck::cast_slice(&paths.metrics),
+        };
+        let (group, unit) = (LANES / self.batch_size(), widths.scale().recip());
+        for (frame, list) in lists.iter_mut().enumerate() {
+            for (metric, &units) in list.metrics.iter_mut().zip(&metrics[frame * group..]) {
+                *metric = f64::from(units) * unit;
+            }
+            self.write_extras(frame, group, false, list);
+        }
+    }
+
     /// Writes a frame's path-metric margins and soft output to its list, if they are requested.
     #[inline(always)]
     fn write_extras(&self, frame: usize, group: usize, has_starts: bool, list: &mut List) {
@@ -225,6 +313,7 @@ impl FastDecoder {
             cpu::kernel!(simd.proof(), || spread_starts::<G>(&self.levels, starts, root));
         }
         let (kinds, steps, dropped) = (&self.kinds, self.code.steps(), self.dropped.as_mut());
+        let saturation = self.fixed_point.map(Saturation::of);
         cpu::kernel!(simd.proof(), || match &mut self.memory {
             Memory::Narrow(survivors, states) => {
                 let paths = fork::Paths::<S, G>::new(
@@ -236,7 +325,10 @@ impl FastDecoder {
                 );
                 states.fill(Row::ZERO);
                 let margins = self.margins.first_mut();
-                let has_extras = dropped.is_some() || !steps.is_empty() || margins.is_some();
+                let has_extras = dropped.is_some()
+                    || !steps.is_empty()
+                    || margins.is_some()
+                    || G > 1 && saturation.is_some();
                 let mut tree = narrow::Tree {
                     simd,
                     kinds,
@@ -245,9 +337,10 @@ impl FastDecoder {
                     steps,
                     states,
                     margins,
+                    saturation,
                     has_extras,
                 };
-                if G == LANES && self.n > WORD && starts == 1 {
+                if G == LANES && self.n > WORD && starts == 1 && saturation.is_none() {
                     let levels = bytemuck::cast_slice(&self.levels[..size]);
                     tree.single_path(
                         1,
@@ -264,6 +357,7 @@ impl FastDecoder {
                     tree.decode(root, scratch, &mut self.partial_sums);
                 }
                 tree.renormalise();
+                self.final_metrics = simd.store(tree.paths.metrics);
             }
             Memory::Wide(paths) => {
                 let (root, scratch) = self.llrs.split_at_mut(size);
@@ -272,12 +366,8 @@ impl FastDecoder {
                 }
                 paths.reset(&self.offsets.0[..starts]);
                 let (width, margins) = (self.list_size.div_ceil(LANES), &mut self.margins);
-                wide::Tree { simd, kinds, width, paths, dropped, steps, margins }.decode(
-                    size,
-                    root,
-                    scratch,
-                    &mut self.partial_sums,
-                );
+                wide::Tree { simd, kinds, width, paths, dropped, steps, margins, saturation }
+                    .decode(size, root, scratch, &mut self.partial_sums);
             }
         });
     }

@@ -1,15 +1,15 @@
 //! Tests of the vectorised list decoder against the plain recursion, on the same quantised LLRs.
 
-use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
 use crate::decoder::node_rules::MinSum;
+use crate::decoder::scl::fixed::plain::PlainFixedDecoder;
 use crate::decoder::scl::plain::PlainDecoder;
 use crate::decoder::simd::{lanes, quantise};
-use crate::decoder::test_frames::faded_frame;
-use crate::{Constraints, Construction, OuterCode, Precoder, Precoding};
+use crate::decoder::test_frames::{faded_frame, random_code};
+use crate::{Construction, OuterCode};
 
 fn quantised(llrs: &[f32]) -> Vec<f32> {
     let mut levels = vec![0; llrs.len()];
@@ -23,33 +23,10 @@ fn every_path_gives_the_plain_min_sum_list_ties_included() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     for case in 0..3000 {
         let n = 1 << rng.random_range(1..=9);
-        let size = rng.random_range(1..=n);
-        let mut indices: Vec<usize> = (0..n).collect();
-        indices.shuffle(&mut rng);
-        let construction =
-            if case % 3 == 0 { Construction::Order(indices) } else { Construction::Nr };
-        let outer =
-            OuterCode::Random { parity_bits: rng.random_range(0..size.min(65)), seed: case };
-        let code = PolarCode::new(n, size - outer.parity_bits(), outer, &construction).unwrap();
-        let frozen = (0..n)
-            .filter(|input| !code.info_set().contains(input) && rng.random_bool(0.2))
-            .collect();
-        let convolution = Precoding::Convolution(
-            Precoder::new(rng.random_range(0..1 << 16) >> rng.random_range(0..16) | 1).unwrap(),
-        );
-        let mut terms = |input: usize| (0..input).filter(|_| rng.random_bool(0.3)).collect();
-        let sums = (0..n).filter(|input| !code.info_set().contains(input));
-        let constraints = Constraints::new(sums.map(|input| (input, terms(input)))).unwrap();
-        let precoding = match case % 8 {
-            0 | 1 | 4 => Precoding::None,
-            2 | 6 => convolution,
-            3 => Precoding::ParityChecks(frozen),
-            _ => Precoding::Constraints(constraints),
-        };
-        let code = code.with_precoding(precoding).unwrap();
+        let code = random_code(n, case, &mut rng);
         let wanted = [1, 2, 3, 4, 6, 8, 13, 16, 24, 32, 32, 33, 64, 100, 256, 1024]
             [rng.random_range(0..if case % 10 == 0 { 16 } else { 15 })];
-        let list_size = wanted.min(1 << size.min(16));
+        let list_size = wanted.min(1 << code.info_set().len().min(16));
 
         let frames = rng.random_range(
             1..=FastDecoder::new(1, &code, list_size, false, Simd::PORTABLE).batch_size(),
@@ -139,4 +116,72 @@ fn in_deep_fades_the_best_valid_word_and_its_margin_are_those_of_min_sum_in_floa
             );
         }
     }
+}
+
+#[test]
+fn a_frame_alone_gets_the_list_that_it_gets_in_a_batch() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(3);
+    for case in 0..400 {
+        let n = 1 << rng.random_range(5..=10);
+        let code = random_code(n, case, &mut rng);
+        // Coarse values make ties and zeros common, and a few huge ones make the sums saturate.
+        let (mean, grain) = (rng.random_range(0.0..4.0), [1.0, 0.001][rng.random_range(0..2)]);
+        let huge = [0.0, 0.0, 0.3][rng.random_range(0..3)];
+        let mut draw = |_| {
+            let llr = ((mean + rng.random_range(-3.0..3.0_f32)) / grain).round() * grain;
+            let size = [1e4, f32::INFINITY][rng.random_range(0..2)];
+            if rng.random_bool(huge) { size.copysign(llr) } else { llr }
+        };
+        let llrs: Vec<f32> = (0..LANES * n).map(&mut draw).collect();
+        for simd in Simd::available() {
+            let mut decoder = FastDecoder::new(1, &code, 1, false, simd);
+            let [mut batch, mut alone] = [(); 2].map(|()| vec![List::new(1, n); LANES]);
+            decoder.decode(&llrs, &mut batch);
+            for (llrs, lists) in llrs.chunks(3 * n).zip(alone.chunks_mut(3)) {
+                decoder.decode(llrs, lists);
+            }
+            assert_eq!(alone, batch, "case {case}: n = {n}, {simd:?}");
+        }
+    }
+}
+
+#[test]
+fn fixed_point_gives_the_list_of_its_plain_twin_bit_for_bit() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(4);
+    let mut soft_gaps = Vec::new();
+    for case in 0..2000 {
+        let n = 1 << rng.random_range(1..=8);
+        let code = random_code(n, case, &mut rng);
+        let wanted = [1, 1, 2, 3, 4, 6, 8, 13, 16, 24, 32, 33, 64, 100][rng.random_range(0..14)];
+        let list_size = wanted.min(1 << code.info_set().len().min(16));
+        let tracks_drops = case % 3 == 1 && list_size < 1 << code.info_set().len().min(16);
+        // Short words make saturation and ties common, and 16 bits reach the limits of the lanes.
+        let mut bits = |least| [rng.random_range(least..=8), 16][usize::from(rng.random_bool(0.2))];
+        let widths = FixedPoint::new(bits(2), bits(0).min(8), bits(2), bits(1)).unwrap();
+        let fast = |simd| FastDecoder::new(1, &code, list_size, tracks_drops, simd);
+        let frames = rng.random_range(1..=fast(Simd::PORTABLE).batch_size());
+        let (mean, gain) = (rng.random_range(0.0..4.0), [1.0, 1.0, 50.0][rng.random_range(0..3)]);
+        // Multiples of 1/16 include the values that lie halfway between two channel values.
+        let mut draw = |_| (16.0 * gain * (mean + rng.random_range(-3.0..3.0_f32))).round() / 16.0;
+        let llrs: Vec<f32> = (0..frames * n).map(&mut draw).collect();
+
+        let mut plain = vec![List::new(list_size, n); frames];
+        let mut twin = PlainFixedDecoder::new(&code, list_size, tracks_drops, widths);
+        llrs.chunks(n).zip(&mut plain).for_each(|(llrs, list)| twin.decode(llrs, list));
+        for simd in Simd::available() {
+            let mut lists = vec![List::new(list_size, n); frames];
+            fast(simd).in_fixed_point(widths).decode(&llrs, &mut lists);
+            for (list, plain) in lists.iter_mut().zip(&plain) {
+                let soft = list.unlisted_metric.zip(plain.unlisted_metric);
+                let is_in_range = |&(_, plain): &(f64, f64)| gain == 1.0 && plain.abs() < 20.0;
+                soft_gaps.extend(soft.filter(is_in_range).map(|(own, plain)| (own - plain).abs()));
+                list.unlisted_metric = plain.unlisted_metric;
+                assert_eq!(list, plain, "case {case}: n = {n}, {widths:?}, {simd:?}");
+            }
+        }
+    }
+    // The vectorised soft output approximates the logarithms, and takes the shortcut through Rate-1 nodes.
+    soft_gaps.sort_by(f64::total_cmp);
+    let median = soft_gaps[soft_gaps.len() / 2];
+    assert!(soft_gaps.len() > 1000 && median < std::f64::consts::LN_2 / 2.0, "{median}");
 }
