@@ -95,7 +95,7 @@ impl Receiver {
             decoder,
             statistic,
             threshold,
-            erasures: code.blocks().iter().map(Erasures::new).collect(),
+            erasures: code.blocks().iter().map(|block| Erasures::new(block, needs.simd)).collect(),
             scrambling: None,
             masks: None,
             message: (vec![0; code.k()], Bits::default()),
@@ -126,6 +126,17 @@ impl Receiver {
     /// still decoded only once.
     pub fn with_masks(self, masks: Masks) -> Self {
         Self { masks: Some((masks, vec![List::default(); self.code.blocks().len()])), ..self }
+    }
+
+    /// Allocates the memory that only rare frames need.
+    ///
+    /// # Errors
+    /// If a part of the decoder cannot be built.
+    #[doc(hidden)]
+    pub fn preallocate(&mut self) -> Result<(), DecodeError> {
+        self.erasures.iter_mut().for_each(Erasures::preallocate);
+        self.message.1.reset(self.code.first().input_length());
+        self.decoder.preallocate()
     }
 
     /// The number of values of one frame; see [`CodecDecoder::frame_length`].
@@ -179,7 +190,8 @@ impl Receiver {
                     .for_each(|frame| numerics::signs::negate_where(scrambling.words(), frame));
                 batch = plain;
             }
-            for (decoded, frame) in decoder.decode_batch(batch)?.zip(batch.chunks_exact(n)) {
+            for (index, decoded) in decoder.decode_batch(batch)?.enumerate() {
+                let frame = &batch[index * n..][..n];
                 let llrs = observation.read(frame).llrs();
                 if let Some((masks, unmasked)) = masks {
                     for (list, decoded) in unmasked.iter_mut().zip(decoded.clone()) {

@@ -27,6 +27,23 @@ impl ListSummary {
     /// Summarises a list. Of equally likely words, the one with the lower index counts as better.
     #[inline]
     pub fn of(list: &List) -> Self {
+        match (list.metrics(), list.syndromes(), list.unlisted_metric()) {
+            (&[metric], [0], None) if metric < f64::INFINITY => Self::LONE_WORD,
+            _ => Self::of_any(list),
+        }
+    }
+
+    /// The summary of a list whose only word is valid, without the soft output. Most lists of SC are such.
+    const LONE_WORD: Self = Self {
+        best_valid: Some(0),
+        best_guess: 0,
+        prune_bits_needed: 0,
+        log2_ratio: f64::INFINITY,
+        log2_odds: None,
+    };
+
+    #[inline]
+    fn of_any(list: &List) -> Self {
         let words =
             || list.metrics().iter().copied().zip(list.syndromes().iter().copied()).enumerate();
         let (mut best, mut best_metric, mut valid) = (None, f64::INFINITY, 0);
@@ -166,4 +183,18 @@ fn log2_ratio(metric: f64, rivals: impl Iterator<Item = f64> + Clone) -> f64 {
 fn with_rival(a: f64, b: f64) -> f64 {
     let (low, gap) = (a.min(b), (a - b).abs());
     if gap < 40.0 { low - (-gap).exp2().ln_1p() * LOG2_E } else { low }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_shortcut_for_a_lone_word_gives_its_summary() {
+        for (metric, syndrome) in [(0.0, 0), (7.5, 0), (7.5, 2), (f64::INFINITY, 0)] {
+            let mut list = List::default();
+            list.push(&[1], metric, syndrome).unwrap();
+            assert_eq!(ListSummary::of(&list), ListSummary::of_any(&list));
+        }
+    }
 }
