@@ -116,7 +116,8 @@ impl CodecFile {
                 rntis.iter().map(|rnti| u64::from(rnti ^ own)),
             ))),
         };
-        if self.decoder.observation() != ObservationKind::Llrs && self.scrambling.is_some() {
+        if self.decoder.observation() != ObservationKind::Llrs && self.scrambling.sequence.is_some()
+        {
             let receiver =
                 if self.channel.is_some() { "trellis decoder" } else { "joint receiver" };
             return Err(BadInput(format!("the {receiver} does not descramble")));
@@ -149,7 +150,8 @@ impl Receivers {
             (Codec::unchecked(code.clone(), decoder.clone()), Needs::new(self.simd, false));
         needs.posteriors = self.gives_posteriors;
         let receiver = Receiver::for_codec(&codec, statistic, spec.kind().threshold(), needs)?;
-        let receiver = scrambling.iter().cloned().try_fold(receiver, Receiver::with_scrambling)?;
+        let receiver =
+            scrambling.sequence.iter().cloned().try_fold(receiver, Receiver::with_scrambling)?;
         Ok(self.masks.iter().cloned().fold(receiver, Receiver::with_masks))
     }
 
@@ -280,28 +282,65 @@ impl Receivers {
         })
     }
 
+    /// A receiver for one thread, which has already allocated the memory that only rare frames need.
+    ///
+    /// # Errors
+    /// If it cannot be built.
+    #[doc(hidden)]
+    pub fn preallocated(&self) -> Result<Receiver, DecodeError> {
+        let spare = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let mut receiver = spare.map_or_else(|| self.build(), Ok)?;
+        receiver.preallocate().map(|()| receiver)
+    }
+
+    /// Overwrites `bits` with one frame's part of [`Decisions::messages`].
+    #[doc(hidden)]
+    #[inline]
+    pub fn write_message(&self, reception: &Reception<'_>, bits: &mut [u8]) {
+        let Some(message) = reception.message else { return bits.fill(0) };
+        bits.iter_mut().zip(message).for_each(|(bit, own)| *bit = *own);
+        self.file.descramble_message(bits);
+    }
+
+    /// One frame's [`Decisions::log2_ratio`].
+    #[doc(hidden)]
+    #[inline]
+    pub fn log2_ratio(&self, Reception { statistic, reading, .. }: &Reception<'_>) -> f64 {
+        match (statistic, &self.file.detector) {
+            (None, _) => f64::NAN,
+            (Some(own), Ok((_, Some(_)))) => *own,
+            (Some(_), _) => reading.log2_odds().unwrap_or(reading.log2_ratio()),
+        }
+    }
+
+    /// A hint if the code is a 5G channel without scrambling, and no frame of `llrs` is accepted.
+    ///
+    /// # Errors
+    /// As for [`Receivers::decide`].
+    pub fn scrambling_hint(&self, llrs: &[f32]) -> Result<Option<String>, DecodeError> {
+        let has_signal = llrs.iter().any(|&llr| llr != 0.0);
+        let Some(keys) = self.file.scrambling.missing_keys.filter(|_| has_signal) else {
+            return Ok(None);
+        };
+        let accepted = self.decide(llrs, |decisions, _| decisions.accepted.contains(&true))?;
+        Ok((!accepted.contains(&true)).then(|| {
+            format!("the first frames are erased; if they come from the air they are scrambled, and the code needs {keys}")
+        }))
+    }
+
     /// Appends the decision on one frame to `decisions`.
     pub fn note(&self, reception: &Reception<'_>, decisions: &mut Decisions) {
-        let Reception { message, statistic, reading, mask, .. } = reception;
-        match message {
-            Some(message) => decisions.messages.extend_from_slice(message),
-            None => decisions.messages.resize(decisions.messages.len() + self.file.code.k(), 0),
-        }
-        let has_user_statistic = matches!(self.file.detector, Ok((_, Some(_))));
-        let ratio = statistic.map(|own| {
-            if has_user_statistic {
-                own
-            } else {
-                reading.log2_odds().unwrap_or(reading.log2_ratio())
-            }
-        });
+        let (Reception { message, reading, mask, .. }, start) =
+            (reception, decisions.messages.len());
+        decisions.messages.resize(start + self.file.code.k(), 0);
+        self.write_message(reception, &mut decisions.messages[start..]);
         let start = decisions.posteriors.len();
         decisions.posteriors.extend_from_slice(reception.list.posteriors());
-        if let Some(scrambling) = &self.file.scrambling {
+        if let Some(scrambling) = &self.file.scrambling.sequence {
             numerics::signs::negate_where(scrambling.words(), &mut decisions.posteriors[start..]);
         }
         decisions.accepted.push(message.is_some());
-        decisions.log2_ratio.push(ratio.unwrap_or(f64::NAN));
+        decisions.log2_ratio.push(self.log2_ratio(reception));
         decisions.probability.push(reading.probability().unwrap_or(f64::NAN));
         decisions
             .rnti

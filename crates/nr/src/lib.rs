@@ -20,9 +20,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A chain runs from CRC attachment to the end of rate matching. [`pdcch_scrambling`] comes after it.
+//! A chain runs from CRC attachment to the end of rate matching. [`pdcch_scrambling`] and [`uci_scrambling`] come after
+//! it, and [`SsbBlock`] has the PBCH's steps before and after it.
 
 mod block;
+mod pbch;
 mod scrambling;
 mod tables;
 
@@ -30,7 +32,8 @@ use numerics::triangular_interleaver;
 use polar_core::{Bits, Blueprint, CodeError, OuterCode, PolarCode, Precoding, Segmented};
 
 use crate::block::Block;
-pub use crate::scrambling::pdcch_scrambling;
+pub use crate::pbch::SsbBlock;
+pub use crate::scrambling::{pdcch_scrambling, uci_scrambling};
 
 // Released names of items that have a clearer one now.
 #[doc(hidden)]
@@ -54,7 +57,7 @@ pub enum NrChannel {
     Uci,
 }
 
-/// Sizes that the standard does not allow.
+/// Sizes and identities that the standard does not allow.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum NrError {
@@ -77,6 +80,14 @@ pub enum NrError {
         most: usize,
         /// The requested number of coded bits.
         bits: usize,
+    },
+    /// The standard does not allow this identity of a cell or of an SS/PBCH block.
+    #[error("{rule}, not {value}")]
+    Identity {
+        /// The rule that is broken.
+        rule: &'static str,
+        /// The value that was given.
+        value: usize,
     },
     /// The chain gave no valid code.
     #[error(transparent)]

@@ -101,7 +101,7 @@ impl Decoder {
             let decoded = receiver.receive_each(&llrs, |reception| {
                 self.receivers.note(&reception, &mut decisions);
                 if has_lists {
-                    lists.note(code.first(), reception.list);
+                    lists.note(&self.code.0, reception.list);
                 }
             });
             if let (Err(DecodeError::Input(InputError::NotANumber(_))), Some(at)) = (
@@ -249,6 +249,16 @@ impl Decoder {
     ) -> PyResult<bool> {
         let llrs = Values::Single(llrs.as_slice()?).llrs(0..llrs.len(), self.sign);
         on_arrays(py, |_| self.receivers.prefers_other_sign(&llrs).map_err(bad))
+    }
+
+    /// A hint if these frames are erased, and may be scrambled.
+    fn scrambling_hint(
+        &self,
+        py: Python<'_>,
+        llrs: PyReadonlyArrayDyn<'_, f32>,
+    ) -> PyResult<Option<String>> {
+        let llrs = Values::Single(llrs.as_slice()?).llrs(0..llrs.len(), self.sign);
+        on_arrays(py, |_| self.receivers.scrambling_hint(&llrs).map_err(bad))
     }
 
     /// Returns the messages, acceptance flags, ratios and probabilities over the leading axes. On request these are

@@ -52,6 +52,9 @@ impl CodeFile {
     /// # Errors
     /// If the message does not have k bits.
     pub fn encode(&self, message: &Bits) -> Result<Bits, InputError> {
+        if self.file.has_scrambled_message() {
+            return self.file.encode(message);
+        }
         Ok(self.file.scramble(self.code.encode(message)?))
     }
 

@@ -10,7 +10,7 @@ mod precoder;
 mod profile;
 
 use experiments::{CodeSpec, ExperimentError, Model, Profile};
-use polar_core::{Bits, CodeError, MAX_LENGTH, OuterCode, RateMatching};
+use polar_core::{CodeError, MAX_LENGTH, OuterCode, RateMatching};
 
 pub use self::precoder::taps_text;
 use self::profile::DESIGN_KEYS;
@@ -19,7 +19,7 @@ use crate::error::BadInput;
 use crate::settings::{Name, Reader};
 
 /// The keys, in the order of their columns.
-pub(crate) const KEYS: [&str; 32] = [
+pub(crate) const KEYS: [&str; 34] = [
     "standard",
     "n",
     "k",
@@ -27,6 +27,8 @@ pub(crate) const KEYS: [&str; 32] = [
     "rnti",
     "scrambling_id",
     "scrambling_rnti",
+    "ssb_index",
+    "max_ssbs",
     "crc",
     "crc_bits",
     "parity_bits",
@@ -113,19 +115,6 @@ impl Reader<'_> {
         self.size_of_codes = n;
         code.validate().map_err(|error| self.code_error(&error))?;
         Ok(code)
-    }
-
-    /// The scrambling sequence of a PDCCH, if `scrambling_id` is given.
-    pub(crate) fn scrambling(&mut self, code: &CodeSpec) -> Result<Option<Bits>, BadInput> {
-        if !matches!(code.profile, Profile::Standard(nr::NrChannel::Pdcch { .. })) {
-            return Ok(None);
-        }
-        let Some(id) = self.count(("code", "scrambling_id"), 0..=u16::MAX.into())? else {
-            return Ok(None);
-        };
-        let rnti = self.count(("code", "scrambling_rnti"), 0..=u16::MAX.into())?;
-        let rnti = self.or(("code", "scrambling_rnti"), rnti, 0);
-        Ok(Some(nr::pdcch_scrambling(code.n, id as u16, rnti as u16)))
     }
 
     /// Reads the remaining keys of a code whose sizes are known. `reversed` is the default of `bit_reversed`.

@@ -25,15 +25,15 @@ impl Registry {
         let channel = self.read_channel(reader)?;
         reader.channel = Some(Arc::clone(&channel));
         let (code, model) = (self.read_code(reader)?, channel.as_model());
+        // Scrambling only relabels the inputs of a symmetric memoryless channel.
+        let is_symmetric = matches!(model, Some(Model::BiAwgn | Model::Bsc | Model::Bec));
+        if reader.scrambling(code.n())?.sequence.is_some() && !is_symmetric {
+            return Err(reader.error(
+                ("code", "scrambling_id"),
+                "scrambling is not simulated on this channel; leave it out",
+            ));
+        }
         if let Some(code) = code.polar() {
-            // Scrambling only relabels the inputs of a symmetric memoryless channel.
-            let is_symmetric = matches!(model, Some(Model::BiAwgn | Model::Bsc | Model::Bec));
-            if reader.scrambling(code)?.is_some() && !is_symmetric {
-                return Err(reader.error(
-                    ("code", "scrambling_id"),
-                    "scrambling is not simulated on this channel; leave it out",
-                ));
-            }
             reader.advise_on_construction(code, model);
         }
         let decoder = self.read_decoder(reader, &code)?;

@@ -245,14 +245,18 @@ class Decoder:
         self, llrs: NDArray[Any], scale: float, accepted: NDArray[np.bool_]
     ) -> None:
         trials = llrs.reshape(-1, self.code.n)[: self._sign_trials]
+        is_first = self._sign_trials == _SIGN_TRIALS
         self._sign_trials = max(0, self._sign_trials - len(trials))
-        if not accepted.ravel()[: len(trials)].all() and self._core.prefers_other_sign(
-            (scale * trials.astype(np.float64)).astype(np.float32)
-        ):
+        if accepted.ravel()[: len(trials)].all():
+            return
+        trials = (scale * trials.astype(np.float64)).astype(np.float32)
+        if self._core.prefers_other_sign(trials):
             self._sign_trials = 0
             warn(
                 "frames that are erased would pass with the opposite sign; change `negate`. Sionna and GNU Radio give ln P(1)/P(0)"
             )
+        elif is_first and (hint := self._core.scrambling_hint(trials)):
+            warn(hint)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._rebuild, ()

@@ -172,6 +172,8 @@ impl DecisionWriter<'_> {
                 "frames that are erased would pass with the opposite sign; {advice}. Sionna and GNU Radio give ln P(1)/P(0)"
             ));
             self.has_warned_of_sign = true;
+        } else if self.frames == 0 {
+            self.receivers.scrambling_hint(trials)?.iter().for_each(|hint| warn(hint));
         }
         Ok(())
     }
