@@ -73,7 +73,7 @@ const LIST_KEYS: [&str; 8] = [
 ];
 
 /// Built-in keys and columns that an outside part was free to use in version 0.1.0, and so may still have.
-const LATER_KEYS: [&str; 30] = [
+const LATER_KEYS: [&str; 36] = [
     "family",
     "generator_file",
     "parity_check_file",
@@ -104,6 +104,12 @@ const LATER_KEYS: [&str; 30] = [
     "constraints_file",
     "constraints",
     "llr_offset_db",
+    "llr_bits",
+    "fraction_bits",
+    "internal_bits",
+    "metric_bits",
+    "ssb_index",
+    "max_ssbs",
 ];
 
 /// The tables of a code file.

@@ -65,6 +65,10 @@ fn no_error_without_noise(trial: &Trial<'_>) -> Outcome {
         && !trial.has("code", "termination", "zero-tail")
         && trial.has_count_above("decoder", "list_size", 0)
         && trial.link.code.n() < 2 * (trial.link.code.k() + trial.link.code.parity_bits());
+    // Saturated LLRs limit how sure a detector can be.
+    let is_saturated =
+        trial.has("decoder", "arithmetic", "fixed") && trial.detector.threshold() > 0.0;
+    let may_erase = may_erase || is_saturated;
     let is_faultless = rates.errors == 0 && rates.ber.value == 0.0;
     require(is_faultless || may_erase && rates.undetected_errors == 0, || {
         format!(
@@ -155,7 +159,8 @@ fn soft_output_is_calibrated(trial: &Trial<'_>) -> Outcome {
         confident_errors += f64::from(is_wrong && probability > 0.999);
     }
     let has_erasures = model == Some(Model::Bec) || trial.has("channel", "type", "bec-deletion");
-    let may_be_cautious = has_erasures || trial.link.code.k() < 4;
+    let may_be_cautious =
+        has_erasures || trial.link.code.k() < 4 || trial.has("decoder", "arithmetic", "fixed");
     let is_under = |count: f64, mean: f64| count <= mean + DEVIATIONS * (mean + 1.0).sqrt();
     let holds = is_under(counted, 2.0 * predicted)
         && (is_under(predicted / 2.0, counted) || may_be_cautious)

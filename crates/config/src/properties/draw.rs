@@ -200,6 +200,11 @@ fn value(key: &str, allowed: &str, rng: &mut Rng) -> Value {
         json!(10_f64.powi(-rng.random_range(6..17)))
     } else if key == "max_queries" {
         json!(rng.random_range(100..3000))
+    } else if key == "fraction_bits" {
+        json!(rng.random_range(0..3))
+    } else if ["llr_bits", "internal_bits", "metric_bits"].contains(&key) {
+        // Above 16 bits the plain decoder takes over.
+        json!(rng.random_range(6..18))
     } else if key == "order" {
         json!(rng.random_range(0..4))
     } else if let Some((low, high)) = range("a whole number from ") {
@@ -231,10 +236,14 @@ pub(super) fn work(config: &Value) -> u64 {
         return config["code"]["n"].as_u64().unwrap() << memory.max(2) >> 1;
     }
     let decoder = config["decoder"].as_object().unwrap();
-    let counts = decoder.iter().filter(|(key, _)| !key.starts_with("max_"));
+    let counts =
+        decoder.iter().filter(|(key, _)| !key.starts_with("max_") && !key.ends_with("_bits"));
     let largest = counts.filter_map(|(_, value)| value.as_u64()).max().unwrap_or(1);
-    let is_scalar =
-        config["decoder"]["algorithm"] == "fano" || config["decoder"]["arithmetic"] == "exact";
+    let has_long_words =
+        decoder.iter().any(|(key, bits)| key.ends_with("_bits") && bits.as_u64() > Some(12));
+    let is_scalar = config["decoder"]["algorithm"] == "fano"
+        || config["decoder"]["arithmetic"] == "exact"
+        || has_long_words;
     let n = config["code"]["n"].as_u64().unwrap();
     if config["decoder"]["algorithm"] == "trellis" {
         // The range of drifts grows with the length.

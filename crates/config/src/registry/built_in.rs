@@ -1,16 +1,22 @@
 //! The built-in entries of the registry. The first code, the first decoder and the first detector are the defaults.
 
+use std::ops::RangeInclusive;
+
 use channels::{Demapper, Fading, Modulated, Modulation};
 use codes::ObservationKind;
 use experiments::{CodeSpec, Detector, DetectorSpec, Model};
 use polar_core::{
-    AdaptiveScl, Arithmetic, DecoderSettings, Fano, ForPolarCodes, JointPhase, MAX_LENGTH,
-    MAX_LIST_SIZE, ScFlip, Scan,
+    AdaptiveScl, Arithmetic, DecoderSettings, Fano, FixedPoint, ForPolarCodes, JointPhase,
+    MAX_LENGTH, MAX_LIST_SIZE, ScFlip, Scan,
 };
 
 use super::{Keys, Registry, for_polar_codes, symbols};
 use crate::error::BadInput;
 use crate::{convolutional, linear, polar};
+
+/// The keys of a list decoder of polar codes.
+const LIST_KEYS: [&str; 6] =
+    ["list_size", "arithmetic", "llr_bits", "fraction_bits", "internal_bits", "metric_bits"];
 
 impl Default for Registry {
     fn default() -> Self {
@@ -21,8 +27,8 @@ impl Default for Registry {
             .code("golay", &[], linear::golay)
             .code("crc", &[], linear::crc)
             .code("convolutional", &convolutional::KEYS, convolutional::code)
-            .block_decoder("scl", &["list_size", "arithmetic", "phase"], scl)
-            .decoder("adaptive-scl", &["list_size", "arithmetic"], adaptive)
+            .block_decoder("scl", &[&LIST_KEYS[..], &["phase"]].concat(), scl)
+            .decoder("adaptive-scl", &LIST_KEYS, adaptive)
             .decoder("sc-flip", &["flips", "dynamic"], sc_flip)
             .decoder("scan", &["iterations"], |keys| Ok(Scan { iterations: iterations(keys, 1)? }))
             .belief_propagation()
@@ -66,22 +72,44 @@ fn polar_code(keys: &mut Keys<'_, '_>) -> Result<CodeSpec, BadInput> {
     keys.reader().polar_code(model)
 }
 
-/// Reads `list_size` and `arithmetic`.
+/// Reads [`LIST_KEYS`].
 pub(crate) fn list_decoder(keys: &mut Keys<'_, '_>) -> Result<DecoderSettings, BadInput> {
     let list_size = keys.optional_count("list_size", 1..=MAX_LIST_SIZE)?.unwrap_or(1);
-    let is_exact = keys.choice("arithmetic", &["fast", "exact"])? == "exact";
+    let arithmetic = keys.choice("arithmetic", &["fast", "exact", "fixed"])?;
     keys.record("list_size", list_size);
-    let arithmetic = if is_exact { Arithmetic::Exact } else { Arithmetic::Fast };
-    Ok(DecoderSettings::list(list_size).with_arithmetic(arithmetic))
+    let settings = DecoderSettings::list(list_size);
+    Ok(match arithmetic {
+        "exact" => settings.with_arithmetic(Arithmetic::Exact),
+        "fixed" => settings.with_fixed_point(word_lengths(keys)?),
+        _ => settings,
+    })
+}
+
+/// By default, internal LLRs have two bits more than channel values, and metrics two more again.
+fn word_lengths(keys: &mut Keys<'_, '_>) -> Result<FixedPoint, BadInput> {
+    let mut read = |(name, range): (&'static str, RangeInclusive<u32>), default: u32| {
+        let (least, most) = range.into_inner();
+        let bits =
+            keys.count(name, least as usize..=most as usize, Some(default.min(most) as usize));
+        bits.map(|bits| bits as u32)
+    };
+    let ([llr, fraction, internal, metric], usual) = (FixedPoint::RANGES, FixedPoint::default());
+    let (llr, fraction) = (read(llr, usual.llr_bits())?, read(fraction, usual.fraction_bits())?);
+    let internal = read(internal, llr + 2)?;
+    let metric = read(metric, internal + 2)?;
+    FixedPoint::new(llr, fraction, internal, metric)
+        .map_err(|error| keys.error("arithmetic", error))
 }
 
 fn scl(keys: &mut Keys<'_, '_>) -> Result<ForPolarCodes, BadInput> {
     let settings = list_decoder(keys)?;
-    Ok(if is_joint(keys)? {
-        for_polar_codes(JointPhase(settings))
+    if !is_joint(keys)? {
+        Ok(for_polar_codes(settings))
+    } else if settings.arithmetic == Arithmetic::Fixed {
+        Err(keys.error("arithmetic", "the joint receiver has no fixed-point arithmetic"))
     } else {
-        for_polar_codes(settings)
-    })
+        Ok(for_polar_codes(JointPhase(settings)))
+    }
 }
 
 /// Reads `phase`, which only the phase-noise channel and a code file without a channel have.

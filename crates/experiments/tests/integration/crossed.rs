@@ -14,8 +14,8 @@ use experiments::{
     Detector, ErrorRateExperiment, LinkRates, Model, Profile, Sampling, SimulationContext, Stop,
 };
 use polar_core::{
-    AdaptiveScl, Arithmetic, BeliefPropagation, DecoderSettings, Fano, JointPhase, PolarAlgorithm,
-    ScFlip, Scan,
+    AdaptiveScl, Arithmetic, BeliefPropagation, DecoderSettings, Fano, FixedPoint, JointPhase,
+    PolarAlgorithm, ScFlip, Scan,
 };
 
 use crate::known::{Case, code, db, probability};
@@ -48,7 +48,8 @@ pub(crate) fn channels() -> [(&'static str, Arc<dyn ChannelFamily>); 10] {
     ]
 }
 
-pub(crate) fn decoders() -> [(&'static str, Arc<dyn DecodingAlgorithm>); 9] {
+pub(crate) fn decoders() -> [(&'static str, Arc<dyn DecodingAlgorithm>); 11] {
+    let fixed = |list_size, widths| DecoderSettings::list(list_size).with_fixed_point(widths);
     let exact = DecoderSettings::list(2).with_arithmetic(Arithmetic::Exact);
     [
         ("scl", DecoderSettings::list(4).into_generic()),
@@ -60,6 +61,8 @@ pub(crate) fn decoders() -> [(&'static str, Arc<dyn DecodingAlgorithm>); 9] {
         ("fano", Fano { max_steps: 400 }.into_generic()),
         ("dynamic sc-flip", ScFlip { flips: 4, dynamic: true }.into_generic()),
         ("scl in exact arithmetic", exact.into_generic()),
+        ("scl in fixed point", fixed(4, FixedPoint::default()).into_generic()),
+        ("sc in fixed point", fixed(1, FixedPoint::new(5, 0, 6, 6).unwrap()).into_generic()),
     ]
 }
 

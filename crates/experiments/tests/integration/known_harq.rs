@@ -171,8 +171,9 @@ pub(crate) fn one_frozen_block(ebn0_db: f64) -> KnownScheme {
 /// The name of the channel, that of the scheme, and each scheme on each kind of channel. The decoders and the rules
 /// for an ACK take turns, and the first round has a rate near 1/2. The noise level is not yet set.
 pub(crate) fn pairs() -> Vec<([&'static str; 2], Scheme)> {
-    // Exact arithmetic would take most of the time, and differs in nothing that hybrid ARQ adds.
-    let decoders = crossed::decoders().into_iter().filter(|(name, _)| !name.contains("exact"));
+    // The other arithmetics would take most of the time, and differ in nothing that hybrid ARQ adds.
+    let is_fast = |name: &str| !name.contains("exact") && !name.contains("fixed");
+    let decoders = crossed::decoders().into_iter().filter(|(name, _)| is_fast(name));
     let mut decoders: Vec<_> = decoders.map(|(_, decoder)| decoder).collect();
     decoders.retain(|own| own.observation() == ObservationKind::Llrs && own.is_calibrated());
     let soft = Detector::SoftOutput { log2_threshold: 6.0 };

@@ -79,6 +79,11 @@ pub(crate) fn read(
     experiment.channel = Some(channel);
     experiment.acknowledgement = acknowledgement(reader, registry)?;
     let decoder = list_decoder(&mut Keys::new(reader, "decoder", 0))?;
+    if decoder.arithmetic == Arithmetic::Fixed {
+        let problem =
+            "incremental freezing has no fixed-point arithmetic; `chase` and `puncturing` do";
+        return Err(reader.error(("decoder", "arithmetic"), problem));
+    }
     (experiment.list_size, experiment.arithmetic) = (decoder.list_size, decoder.arithmetic);
     if matches!(experiment.acknowledgement, Acknowledgement::LlrThreshold(_)) {
         experiment.arithmetic = Arithmetic::Exact;
