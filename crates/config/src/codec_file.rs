@@ -7,14 +7,15 @@ use std::sync::Arc;
 use channels::{ChannelFamily, Level};
 use codes::{Bits, Code, DecodingAlgorithm, InputError};
 use experiments::{CodeChoice, CodeSpec, DetectorSpec, Profile};
-use polar_core::{Blueprint, Segmented};
+use polar_core::{Blueprint, FixedPoint, Segmented};
 
 use crate::document::{NO_FILE, Node};
 use crate::error::BadInput;
 use crate::registry::{Detection, Registry, missing_parameter};
 use crate::schema::{Schema, unique};
+use crate::scrambling::Scrambling;
 use crate::settings::Reader;
-use crate::sweep;
+use crate::{sweep, test_vectors};
 
 /// A code file: a code of any family, with the decoder and the detector that receive it.
 #[derive(Debug, Clone)]
@@ -27,13 +28,15 @@ pub struct CodecFile {
     pub warnings: Vec<String>,
     /// The settings of the code if it is a polar code, or else the error for a command that needs one.
     polar: Result<CodeSpec, BadInput>,
-    pub(crate) scrambling: Option<Bits>,
+    pub(crate) scrambling: Scrambling,
     /// The RNTI that masks the CRC, if the code is a PDCCH.
     pub(crate) rnti: Option<u16>,
     /// The channel that the receiver assumes, if it delivers symbols.
     pub(crate) channel: Option<(Arc<dyn ChannelFamily>, Level)>,
     pub(crate) decoder: Arc<dyn DecodingAlgorithm>,
     pub(crate) list_size: usize,
+    /// The word lengths if the decoder is `scl` in fixed point, or else the error for a command that needs them.
+    pub(crate) fixed_point: Result<FixedPoint, BadInput>,
     /// Only decoding needs the detector's parameter, so the error for a missing one is kept until a receiver is made.
     pub(crate) detector: Result<Detection, BadInput>,
 }
@@ -92,7 +95,7 @@ impl CodecFile {
         let choice = registry.read_code(&mut reader)?;
         let mut level = read_level(&mut reader)?;
         let code = choice.build(level).map_err(|error| reader.code_error(&error))?.code;
-        let scrambling = choice.polar().map_or(Ok(None), |spec| reader.scrambling(spec))?;
+        let scrambling = reader.scrambling(code.n())?;
         let mut replaced = Vec::new();
         if let Some(other) = other {
             replaced = sweep::single_point(other, &["channel"], &schema)?;
@@ -125,8 +128,10 @@ impl CodecFile {
         };
         // A user's decoder may allow `list_size = 0`, and `Receivers::share_size` divides by the list size.
         let list_size = reader.setting("list_size").map_or(1, |size| (size as usize).max(1));
+        let fixed_point = test_vectors::word_lengths(&reader, &*decoder, list_size);
         Ok(Self {
             code,
+            fixed_point,
             tables: root.to_value(),
             warnings: unique(reader.warnings.into_iter()),
             polar,
@@ -196,13 +201,38 @@ impl CodecFile {
     /// # Errors
     /// If the message does not have k bits.
     pub fn encode(&self, message: &Bits) -> Result<Bits, InputError> {
-        Ok(self.scramble(self.code.encode(message)?))
+        InputError::check_length("message bits", self.code.k(), message.len())?;
+        let mut bytes: Vec<u8> = message.iter().map(u8::from).collect();
+        self.scramble_message(&mut bytes);
+        Ok(self.scramble(self.code.encode(&bytes.iter().map(|&bit| bit == 1).collect())?))
+    }
+
+    /// Whether the code is a PBCH whose message is scrambled before it is encoded.
+    #[doc(hidden)]
+    pub fn has_scrambled_message(&self) -> bool {
+        self.scrambling.block.is_some()
+    }
+
+    /// Turns the message of a scrambled PBCH into the payload that is encoded. It leaves any other message as it is.
+    pub(crate) fn scramble_message(&self, bits: &mut [u8]) {
+        if let (Some(block), Some(bits)) = (&self.scrambling.block, bits.first_chunk_mut()) {
+            *bits = block.payload_of(bits);
+        }
+    }
+
+    /// Turns k decoded bits, a byte each, into the message. Only those of a scrambled PBCH change.
+    #[doc(hidden)]
+    #[inline]
+    pub fn descramble_message(&self, bits: &mut [u8]) {
+        if let (Some(block), Some(bits)) = (&self.scrambling.block, bits.first_chunk_mut()) {
+            *bits = block.message_of(bits);
+        }
     }
 
     /// Adds the file's scrambling sequence, if it has one, to a codeword.
     #[doc(hidden)]
     pub fn scramble(&self, codeword: Bits) -> Bits {
-        match &self.scrambling {
+        match &self.scrambling.sequence {
             Some(scrambling) => {
                 codeword.iter().zip(scrambling.iter()).map(|(a, b)| a != b).collect()
             }

@@ -10,6 +10,7 @@ mod options;
 mod report;
 mod run;
 mod spectrum;
+mod vectors;
 
 use std::io::Write;
 
@@ -34,6 +35,8 @@ pub(crate) enum Command {
     Encode(encode::Encode),
     /// Decode LLRs, one frame a row, to CSV
     Decode(decode::Decode),
+    /// Write test vectors of the fixed-point decoder, as CSV and for $readmemh
+    Vectors(vectors::Vectors),
     /// Search for the code with the lowest threshold, and write it as a code file
     Design(design::Design),
     /// Write a commented starter config
@@ -56,6 +59,7 @@ impl Command {
             Self::Spectrum(command) => command.execute(registry)?,
             Self::Encode(command) => command.execute(registry)?,
             Self::Decode(command) => command.execute(registry)?,
+            Self::Vectors(command) => command.execute(registry)?,
             Self::Design(command) => command.execute()?,
             Self::Init(command) => command.execute(program)?,
             Self::Completions { shell } => {
