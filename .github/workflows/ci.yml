@@ -68,6 +68,10 @@ jobs:
       - run: scripts/check-packages.sh
       - run: cargo bench --workspace --bench decode -- --test
       - run: cargo bench --workspace --bench trellis -- --test
+      - run: cargo bench --workspace --bench decoders -- --test
+      - run: cargo bench --workspace --bench latency -- --test
+      - run: scripts/install-capi.sh ~/.local
+      - run: sudo apt-get update && sudo apt-get install -y octave octave-dev && scripts/check-mex.sh
 
   # Wheels are kept as artifacts of the run, and not published.
   wheels:
@@ -102,7 +106,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: scripts/check-python.sh --from-source
-      - run: python3 -m venv env && . env/bin/activate && pip install ./crates/python matplotlib && python crates/python/benches/decode.py && scripts/decoder-costs.py
+      - run: python3 -m venv env && . env/bin/activate && pip install ./crates/python matplotlib && python crates/python/benches/decode.py && scripts/decoder-costs.py && scripts/family-costs.py && scripts/time-left.py
 
   calibration:
     if: github.event_name == 'workflow_dispatch'
