@@ -4,15 +4,12 @@
 It needs the Python package and matplotlib. Run it on an idle machine.
 """
 
-import timeit
-from functools import partial
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pandas
 import tomllib
 from matplotlib import pyplot
+from timing import microseconds
 
 import polarguard as pg
 
@@ -21,15 +18,7 @@ KEYS = ["list_size", "flips", "dynamic", "iterations", "max_steps"]
 FRAMES = 50_000
 
 
-def microseconds(code: pg.Code, ebn0_db: float, keys: dict[str, Any]) -> float:
-    words = code.encode(np.random.default_rng(1).integers(0, 2, (FRAMES, code.k)))
-    llrs = pg.Channel(code, type="biawgn", ebn0_db=ebn0_db).transmit(words, seed=1)
-    decode = partial(pg.Decoder(code, **keys).decode, llrs)
-    return 1e6 * min(timeit.repeat(decode, number=1, repeat=15)) / FRAMES
-
-
 def main() -> None:
-    pg.set_threads(1)
     figure, ax = pyplot.subplots(figsize=(7, 6), layout="constrained")
     for experiment in tomllib.loads((ROOT / "configs/decoders.toml").read_text())["experiment"]:
         table = pandas.read_csv(ROOT / "results/decoders" / f"{experiment['name']}.csv")
@@ -43,7 +32,7 @@ def main() -> None:
                 ", ".join([row["algorithm"], *words]).replace("list_size", "L =").replace("_", " ")
             )
             db, low, high = (row[f"ebn0_db{end}"] for end in ("", "_low", "_high"))
-            cost = microseconds(code, db, {"algorithm": row["algorithm"], **keys})
+            cost = microseconds(code, db, {"algorithm": row["algorithm"], **keys}, FRAMES)
             drawn = ax.errorbar(cost, db, [[db - low], [high - db]], marker="o", capsize=2)
             ax.annotate(
                 label,
