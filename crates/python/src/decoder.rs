@@ -101,7 +101,10 @@ impl Decoder {
             let decoded = receiver.receive_each(&llrs, |reception| {
                 self.receivers.note(&reception, &mut decisions);
                 if has_lists {
-                    lists.note(&self.code.0, reception.list);
+                    let start = lists.messages.len();
+                    lists.note(code.first(), reception.list);
+                    let messages = lists.messages[start..].chunks_mut(code.first().k());
+                    messages.for_each(|message| self.code.0.descramble_message(message));
                 }
             });
             if let (Err(DecodeError::Input(InputError::NotANumber(_))), Some(at)) = (

@@ -1,7 +1,6 @@
 //! Lists of words as flat arrays.
 
-use codes::{Bits, List};
-use study::CodecFile;
+use codes::{Bits, BlockCode, List};
 
 /// The words of each frame's list, most likely first.
 #[derive(Default)]
@@ -13,14 +12,13 @@ pub(crate) struct Lists {
 }
 
 impl Lists {
-    pub(crate) fn note(&mut self, file: &CodecFile, list: &List) {
-        let (code, mut scratch) = (file.code.first(), Bits::default());
+    pub(crate) fn note(&mut self, code: &dyn BlockCode, list: &List) {
+        let mut scratch = Bits::default();
         self.lengths.push(list.len());
         for word in list.ranked() {
             let start = self.messages.len();
             self.messages.resize(start + code.k(), 0);
             code.unpack_message(word.input, &mut scratch, &mut self.messages[start..]);
-            file.descramble_message(&mut self.messages[start..]);
             self.metrics.push(word.metric);
             self.valid.push(word.syndrome == 0 && word.metric.is_finite());
         }
