@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the runner as users would, from git and from the packaged crates, and runs each copy
-# outside the checkout. It checks the last commit.
+# outside the checkout. The example in each packaged crate's README runs too. It checks the last commit.
 #
 #   scripts/check-packages.sh [--unoptimised]
 set -euo pipefail
@@ -48,4 +48,29 @@ for copy in from-git from-packages; do
     grep -q "<svg" "$copy/results/report.html"
 done
 cmp from-git/results/rates.csv from-packages/results/rates.csv
-echo "Both installations work and agree."
+
+# Each example is a project with the dependencies that its README lists. They share a workspace with the runner, so
+# that the libraries keep their features and are not built again.
+block() { sed -n "/^\`\`\`$1/,/^\`\`\`\$/{/^\`\`\`/!p;}" "$2/README.md"; }
+examples=()
+for folder in unpacked/*; do
+    grep -q "Permission is hereby granted" "$folder/LICENSE-MIT"
+    grep -q "Apache License" "$folder/LICENSE-APACHE"
+    grep -q '^readme = "README.md"' "$folder/Cargo.toml"
+    [[ $folder != */polarguard-capi-* ]] || continue
+    name=${folder#unpacked/polarguard-}
+    examples+=("${name%-*}")
+    project=readmes/${name%-*}
+    mkdir -p "$project/src"
+    { printf '[package]\nname = "readme-%s"\nedition = "2024"\n\n' "${name%-*}" && block toml "$folder"; } >"$project/Cargo.toml"
+    block rust "$folder" >"$project/src/main.rs"
+done
+cd readmes
+printf '[workspace]\nresolver = "3"\nmembers = [%s]\n\n' "$(printf '"%s", ' "${examples[@]}")" >Cargo.toml
+sed -n '/^\[profile.release.package\]/,/^$/p' "$checkout/Cargo.toml" >>Cargo.toml
+cp "../$runner/Cargo.lock" .
+cargo build --quiet --release --target-dir ../build "${patches[@]}" --config "patch.crates-io.polarguard-runner.path='$scratch/$runner'"
+for example in "${examples[@]}"; do
+    "../build/release/readme-$example" --help >/dev/null
+done
+echo "Both installations work and agree, and ${#examples[@]} examples run."

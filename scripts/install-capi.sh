@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
-# Builds the C library, and installs it with its header and its pkg-config file.
+# Builds the C library, and installs it with its header, its pkg-config file and its licences.
 #
 #   scripts/install-capi.sh PREFIX
 #
 # LIBRARIES may name a folder in which the libraries are built already.
 set -euo pipefail
-mkdir -p "${1:?give the folder to install into, such as /usr/local}"/{include,lib/pkgconfig}
+mkdir -p "${1:?give the folder to install into, such as /usr/local}"/{include,lib/pkgconfig,share/doc/polarguard}
 prefix=$(cd "$1" && pwd)
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 if [ -z "${LIBRARIES:-}" ]; then
@@ -14,6 +14,7 @@ if [ -z "${LIBRARIES:-}" ]; then
 fi
 
 install -m 644 "$checkout/crates/capi/include/polarguard.h" "$prefix/include"
+install -m 644 "$checkout"/LICENSE-* "$prefix/share/doc/polarguard"
 install -m 644 "$LIBRARIES/libpolarguard.a" "$prefix/lib"
 if [ "$(uname)" = Darwin ]; then
     install "$LIBRARIES/libpolarguard.dylib" "$prefix/lib"

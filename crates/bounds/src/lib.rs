@@ -1,14 +1,4 @@
-//! Finite-blocklength bounds on the total and the undetected error probability.
-//!
-//! ```
-//! use bounds::{Bound, Model, Problem, Settings, Target};
-//!
-//! let problem = Problem::new(128, 64, Model::BiAwgn)?;
-//! let forney = Bound::Forney { log2_threshold: None };
-//! let threshold = problem.threshold(forney, Target::new(1e-3, 1e-5)?, &Settings::default())?;
-//! assert!((threshold.expect("reachable").level.get() - 3.51).abs() < 0.01);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 //!
 //! Equation and theorem numbers are those of Sauter et al., "Undetected Error Probability in the
 //! Short Blocklength Regime". `n` counts code bits, and inputs are uniform.

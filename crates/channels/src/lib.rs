@@ -1,16 +1,4 @@
-//! Binary-input channels. Those without insertions or deletions deliver log-likelihood ratios, ln P(0)/P(1).
-//!
-//! ```
-//! use channels::{BiAwgn, EbN0};
-//! use rand::SeedableRng;
-//!
-//! let channel = BiAwgn::new(EbN0::from_db(20.0)?, 0.5)?;
-//! let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
-//! let mut llrs = [0.0; 4];
-//! channel.transmit(&[0b0110], &mut rng, &mut llrs);
-//! assert_eq!(llrs.map(|llr| llr < 0.0), [false, true, true, false]);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod biawgn;
 mod built_in;

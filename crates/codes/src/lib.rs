@@ -1,35 +1,4 @@
-//! What binary block codes of every family have in common.
-//!
-//! A [`BlockCode`] encodes, and a [`DecodingAlgorithm`] builds its decoder. The two together are a [`Codec`], which
-//! turns each [`Observation`] of a channel into a [`List`] of words. Detectors and simulations need nothing else.
-//!
-//! ```
-//! use codes::{Bits, BlockCode, Code};
-//!
-//! struct Repetition(usize);
-//!
-//! impl BlockCode for Repetition {
-//!     fn key(&self) -> String {
-//!         format!("repetition {}", self.0)
-//!     }
-//!
-//!     fn n(&self) -> usize {
-//!         self.0
-//!     }
-//!
-//!     fn k(&self) -> usize {
-//!         1
-//!     }
-//!
-//!     fn encode_input(&self, input: &[u64], codeword: &mut Bits) {
-//!         *codeword = std::iter::repeat_n(input[0] == 1, self.0).collect();
-//!     }
-//! }
-//!
-//! let code = Code::new(Repetition(3))?;
-//! assert_eq!(code.encode(&"1".parse()?)?.to_string(), "111");
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 //!
 //! Indices count from 0, and an LLR is ln P(0)/P(1).
 

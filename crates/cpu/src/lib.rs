@@ -1,17 +1,4 @@
-//! The SIMD instruction set, chosen at run time.
-//!
-//! A plain `cargo build --release` targets the oldest CPU of its family. [`Simd::run`] compiles a
-//! closure once for each instruction set and calls the copy that this CPU supports.
-//!
-//! ```
-//! let simd = cpu::Simd::best();
-//! let mut values = [1.0_f32; 64];
-//! simd.run(
-//!     #[inline(always)]
-//!     || values.iter_mut().for_each(|value| *value *= 2.0),
-//! );
-//! assert_eq!(values, [2.0; 64]);
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod kernel;
 

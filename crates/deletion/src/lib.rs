@@ -1,22 +1,4 @@
-//! Polar codes on the erasure channel with deletions, after Thomas, Tan, Vardy and Motani, "Polar
-//! Coding for the Binary Erasure Channel With Deletions" (IEEE Communications Letters, 2017). The decoder [`Trellis`] also
-//! takes insertions and substitutions, and many deletions.
-//!
-//! ```
-//! use deletion::{DeletionAlgorithm, DeletionDecoder};
-//! use polar_core::{Bits, Construction, OuterCode, PolarCode};
-//!
-//! let code = PolarCode::new(64, 16, OuterCode::Crc("nr-crc11".parse()?), &Construction::Nr)?.with_bit_reversal(true);
-//! let message: Bits = "1011001110001111".parse()?;
-//! let mut received: Vec<_> = code.encode(&message)?.iter().map(Some).collect();
-//! received[5] = None;
-//! received.remove(40);
-//!
-//! let mut decoder = DeletionDecoder::new(&code, 1, DeletionAlgorithm::MaximumLikelihood)?;
-//! let decision = decoder.decode(&received, |_| {})?;
-//! assert_eq!(decision.input.map(|input| code.message_of(input.words())), Some(message));
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 pub mod analysis;
 mod batch;

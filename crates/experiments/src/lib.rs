@@ -1,21 +1,4 @@
-//! Each kind of polarguard experiment, as a typed library API. TEP is the total error probability, of an erasure or a
-//! wrong word, and UEP is the undetected error probability, of a wrong word that is accepted.
-//!
-//! ```
-//! use std::sync::Arc;
-//!
-//! use experiments::{CodeSpec, Detector, ErrorRateExperiment, Level, LinkSpec};
-//! use experiments::{Model, Profile, SimulationContext, Stop};
-//! use polar_core::{DecoderSettings, EbN0, OuterCode, PolarAlgorithm};
-//!
-//! let code = CodeSpec::new(64, 32, OuterCode::Crc("0x43".parse()?), Profile::Nr);
-//! let link = LinkSpec::new(code, Arc::new(Model::BiAwgn), DecoderSettings::list(8).into_generic());
-//! let experiment = ErrorRateExperiment::new(link, Level::EbN0(EbN0::from_db(2.0)?), Stop::frames(10_000));
-//! let rates = &experiment.run(&[Detector::Reference.into()], &SimulationContext::new(1))?[0];
-//! let rates = rates.as_ref().expect("a fixed detector always has rates");
-//! assert!(rates.uep.high < rates.tep.low);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 //!
 //! Work runs on rayon's current thread pool. Results depend on the seed and the settings, never on
 //! the threads or the instruction set.

@@ -1,24 +1,4 @@
-//! The polar-coded control channels of 5G NR, 3GPP TS 38.212: PBCH, PDCCH and UCI.
-//!
-//! Each chain is described as a [`Segmented`] code, so polarguard's encoder, decoders and detectors
-//! all work on it.
-//!
-//! ```
-//! use codes::{Codec, Needs};
-//! use nr::NrChannel;
-//! use polar_core::{Bits, DecoderSettings, PolarAlgorithm};
-//!
-//! let code = NrChannel::Pdcch { rnti: 0x4601 }.code(108, 20)?;
-//! let payload: Bits = "10110011100011110000".parse()?;
-//! let llrs: Vec<f32> = code.encode(&payload)?.iter().map(|bit| if bit { -3.0 } else { 3.0 }).collect();
-//!
-//! let codec = Codec::new(code.to_generic(), DecoderSettings::list(8).into_generic())?;
-//! let mut decoder = codec.decoder(Needs::default())?;
-//! for lists in decoder.decode_batch(&llrs)? {
-//!     assert_eq!(code.message_of(lists.map(|list| list.ranked()[0].input)), payload);
-//! }
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 //!
 //! A chain runs from CRC attachment to the end of rate matching. [`pdcch_scrambling`] and [`uci_scrambling`] come after
 //! it, and [`SsbBlock`] has the PBCH's steps before and after it.

@@ -1,12 +1,4 @@
-//! Units, special functions, quadrature and one-dimensional solvers shared by the polarguard crates.
-//!
-//! ```
-//! use numerics::{gaussian, solve};
-//!
-//! // How many standard deviations leave a tail of one in a billion?
-//! let x = solve::root(|x| gaussian::ln_tail(x) - 1e-9_f64.ln(), 0.0, 10.0, 1e-12);
-//! assert!((x.unwrap() - 5.9978).abs() < 1e-4);
-//! ```
+#![doc = include_str!("../README.md")]
 
 pub mod bessel;
 pub mod binomial;

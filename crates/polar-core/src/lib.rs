@@ -1,17 +1,4 @@
-//! Polar codes: construction, outer codes, encoding, and successive-cancellation (list) decoding.
-//!
-//! ```
-//! use polar_core::{Bits, Construction, Decoder, DecoderSettings, OuterCode, PolarCode};
-//!
-//! let code = PolarCode::new(32, 8, OuterCode::Crc("nr-crc6".parse()?), &Construction::Nr)?;
-//! let message: Bits = "10110010".parse()?;
-//! let llrs: Vec<f32> = code.encode(&message)?.iter().map(|bit| if bit { -2.0 } else { 2.0 }).collect();
-//!
-//! let mut decoder = Decoder::new(&code, DecoderSettings::list(8))?;
-//! let best = decoder.decode(&llrs)?.ranked()[0];
-//! assert_eq!((code.message_of(best.input), best.syndrome), (message, 0));
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 //!
 //! The codeword is x = u·F^⊗m with F = \[\[1, 0\], \[1, 1\]\]; u is called the *input*. Indices
 //! count from 0, and an LLR is ln P(0)/P(1). A decoder returns a [`List`], and leaves it to a detector to accept a word

@@ -1,16 +1,4 @@
-//! Tables and plots of polarguard results. Everything is returned; no file is touched.
-//!
-//! ```
-//! use report::{Row, Table};
-//!
-//! let mut row = Row::default();
-//! row.settings.set("ebn0_db", 3.0);
-//! row.results.set_interval("tep", 1e-3, 9e-4, 1.1e-3);
-//! let table = Table::new("demo", "error-rates", &["ebn0_db"], vec![row]);
-//! assert_eq!(table.to_csv()?, "ebn0_db,tep,tep_low,tep_high\n3.0,0.001,0.0009,0.0011\n");
-//! assert!(report::Plot::new("Demo").to_svg(&[("", &table)])?.starts_with("<svg"));
-//! # Ok::<(), report::ReportError>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod canvas;
 mod markup;

@@ -1,11 +1,4 @@
-//! The polarguard command line as a library, for a binary that adds its own codes, decoders, channels or detectors.
-//!
-//! ```no_run
-//! fn main() -> std::process::ExitCode {
-//!     let registry = study::Registry::default().channel("flips", &[], |_| Ok(experiments::Model::Bsc));
-//!     runner::main(&registry)
-//! }
-//! ```
+#![doc = include_str!("../README.md")]
 //!
 //! Unlike the other libraries it writes to the terminal, since that is its job.
 
