@@ -15,7 +15,9 @@ import polarguard as pg
 PACKAGE = pathlib.Path(__file__).parents[1]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/tutorial.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "crates/python/README.md", "docs/python.md", "docs/tutorial.md"]
+)
 def test_the_pages_work_as_written(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     matplotlib.use("agg")
