@@ -71,7 +71,12 @@ pub fn read_up_to(path: &Path, mebibytes: u64) -> Result<String, BadInput> {
     of_bytes(path, &bytes_up_to(path, mebibytes)?)
 }
 
-pub(crate) fn bytes_up_to(path: &Path, mebibytes: u64) -> Result<Vec<u8>, BadInput> {
+/// Reads a whole file.
+///
+/// # Errors
+/// If the file cannot be read, or is larger than `mebibytes` MiB.
+#[doc(hidden)]
+pub fn bytes_up_to(path: &Path, mebibytes: u64) -> Result<Vec<u8>, BadInput> {
     let mut bytes = Vec::new();
     open(path)?
         .take((mebibytes << 20) + 1)
@@ -87,8 +92,16 @@ pub(crate) fn bytes_up_to(path: &Path, mebibytes: u64) -> Result<Vec<u8>, BadInp
 }
 
 /// The text of a file's bytes, as [`read_up_to`] gives it.
-pub(crate) fn of_bytes(path: &Path, bytes: &[u8]) -> Result<String, BadInput> {
-    let text = encoding(bytes).map_err(|problem| BadInput::in_file(path, problem))?.decode(bytes).0;
+///
+/// # Errors
+/// If the file is UTF-32.
+#[doc(hidden)]
+pub fn of_bytes(path: &Path, bytes: &[u8]) -> Result<String, BadInput> {
+    of_any_encoding(bytes).map_err(|problem| BadInput::in_file(path, problem))
+}
+
+pub(crate) fn of_any_encoding(bytes: &[u8]) -> Result<String, &'static str> {
+    let text = encoding(bytes)?.decode(bytes).0;
     // DOS editors end a file with Ctrl-Z.
     Ok(text.trim_end_matches('\u{1A}').replace("\r\n", "\n").replace('\r', "\n"))
 }

@@ -1,4 +1,4 @@
-//! The numeric types of binary files, and their conversion to `f32`.
+//! The numeric types of binary files, and their conversion to floats.
 
 use half::f16;
 
@@ -27,11 +27,15 @@ impl Element {
                 bytes.as_chunks().0.iter().map(|&bytes| f32::from(i16::from_le_bytes(bytes))),
             ),
             ('i', 1, _) => values.extend(bytes.iter().map(|&byte| f32::from(byte as i8))),
-            _ => values.extend(bytes.chunks_exact(self.size).map(|bytes| self.value(bytes))),
+            _ => values.extend(self.values(bytes).map(|value| value as f32)),
         }
     }
 
-    fn value(self, bytes: &[u8]) -> f32 {
+    pub fn values(self, bytes: &[u8]) -> impl Iterator<Item = f64> {
+        bytes.chunks_exact(self.size).map(move |bytes| self.value(bytes))
+    }
+
+    fn value(self, bytes: &[u8]) -> f64 {
         let push = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
         let bits = if self.big_endian {
             bytes.iter().fold(0, push)
@@ -40,11 +44,11 @@ impl Element {
         };
         let unused = 64 - 8 * self.size;
         match (self.kind, self.size) {
-            ('f', 2) => f16::from_bits(bits as u16).to_f32(),
-            ('f', 4) => f32::from_bits(bits as u32),
-            ('f', _) => f64::from_bits(bits) as f32,
-            ('i', _) => ((bits << unused) as i64 >> unused) as f32,
-            _ => bits as f32,
+            ('f', 2) => f16::from_bits(bits as u16).to_f64(),
+            ('f', 4) => f32::from_bits(bits as u32).into(),
+            ('f', _) => f64::from_bits(bits),
+            ('i', _) => ((bits << unused) as i64 >> unused) as f64,
+            _ => bits as f64,
         }
     }
 }

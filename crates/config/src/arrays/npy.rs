@@ -2,7 +2,9 @@
 
 use std::io::Read;
 
-use super::Element;
+use super::{Element, transposed};
+use crate::error::quote;
+use crate::matlab::Array;
 
 const MAX_HEADER: u64 = 1 << 16;
 
@@ -43,6 +45,33 @@ impl NpyHeader {
             is_column_major: field("fortran_order", &[',', '}'])
                 .is_some_and(|order| order.trim() == "True"),
         })
+    }
+
+    /// The array of a whole file that has one or two axes. A vector is one row.
+    pub(crate) fn array(mut bytes: &[u8]) -> Result<Array, String> {
+        let header = Self::read(&mut bytes).ok_or("the header of the .npy file is damaged")?;
+        let element = header.element().ok_or_else(|| {
+            format!(
+                "the array's type is `{}`; allowed are bool, integers and floats",
+                quote(&header.descr)
+            )
+        })?;
+        let [rows, columns] = match header.shape[..] {
+            [columns] => [1, columns],
+            [rows, columns] => [rows, columns],
+            ref shape => {
+                return Err(format!("the array has shape {shape:?}, but may have only two axes"));
+            }
+        };
+        let size = rows.saturating_mul(columns).saturating_mul(element.size as u64);
+        let data = usize::try_from(size).ok().and_then(|size| bytes.get(..size));
+        let data = data.ok_or("the file ends before its array does")?;
+        let bytes = if header.is_column_major {
+            data.to_vec()
+        } else {
+            transposed(data, rows as usize, element.size)
+        };
+        Ok(Array { shape: vec![rows, columns], element, bytes, is_unsigned: element.kind == 'u' })
     }
 
     /// The type of the numbers, if they are real.

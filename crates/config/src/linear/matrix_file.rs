@@ -6,12 +6,16 @@ use codes::Bits;
 use linear::LinearCode;
 
 use super::alist;
-use crate::arrays::{NpyHeader, mat};
+use crate::arrays::NpyHeader;
 use crate::error::{BadInput, quote};
+use crate::matlab::{Array, Variable, Workspace};
+use crate::settings::Reader;
 use crate::text;
 
 /// The largest file, in MiB.
 const LARGEST: u64 = 256;
+
+const CONTENTS: &str = "a matrix of 0 and 1";
 
 /// The number of a line, or 0 for the whole file, and what is wrong there.
 pub(crate) type Fault = (usize, String);
@@ -19,22 +23,30 @@ pub(crate) type Fault = (usize, String);
 /// The number of a line that is not empty, and its fields.
 pub(super) type Line<'a> = (usize, Vec<&'a str>);
 
-/// The rows of the matrix. Of several matrices in a `.mat` file, the one with the name `usual` is taken.
-pub(crate) fn read(path: &Path, usual: &str) -> Result<Vec<Bits>, BadInput> {
+/// The rows of the matrix. Of several matrices in a file of MATLAB's, the one with the name `usual` is the default.
+pub(crate) fn read(
+    reader: &mut Reader<'_>,
+    path: &Path,
+    usual: &str,
+) -> Result<Vec<Bits>, BadInput> {
     let bytes = text::bytes_up_to(path, LARGEST)?;
-    let rows = if bytes.starts_with(b"\x93NUMPY") {
-        of_npy(&bytes).map_err(|problem| (0, problem))
-    } else if mat::is_mat(&bytes) {
-        of_mat(&bytes, usual).map_err(|problem| (0, problem))
-    } else if text::is_text(&bytes[..bytes.len().min(4096)]) {
-        of_text(&text::of_bytes(path, &bytes)?)
+    let start = &bytes[..bytes.len().min(4096)];
+    let array = if bytes.starts_with(b"\x93NUMPY") {
+        NpyHeader::array(&bytes)
+    } else if Workspace::is_saved(start) {
+        reader.variable(&bytes, (Some(usual), CONTENTS), may_be_binary)?
+    } else if text::is_text(start) {
+        let text = text::of_bytes(path, &bytes)?;
+        // One array is read as plain rows, since their bits may stand together.
+        if !Workspace::is_program(&text) && reader.peek(("code", "variable")).is_none() {
+            return of_text(&text)
+                .map_err(|(line, problem)| BadInput::at_line(path, line, problem));
+        }
+        reader.variable(&bytes, (Some(usual), CONTENTS), may_be_binary)?
     } else {
-        Err((
-            0,
-            "this is neither an alist, rows of 0 and 1, a .npy file nor a .mat file".to_owned(),
-        ))
+        Err("this is neither an alist, rows of 0 and 1, a .npy file nor a .mat file".to_owned())
     };
-    rows.map_err(|(line, problem)| BadInput::at_line(path, line, problem))
+    array.and_then(|array| of_array(&array)).map_err(|problem| BadInput::in_file(path, problem))
 }
 
 /// Checks the numbers of rows and of columns, before any memory is taken for them.
@@ -48,66 +60,28 @@ pub(super) fn check_shape([rows, columns]: [usize; 2]) -> Result<(), String> {
     ))
 }
 
-/// The matrix with these entries, each after its row and its column.
-fn of_entries(
-    shape: [usize; 2],
-    entries: impl IntoIterator<Item = ([usize; 2], f32)>,
-) -> Result<Vec<Bits>, String> {
-    check_shape(shape)?;
-    let mut rows = vec![Bits::zeros(shape[1]); shape[0]];
-    for ([row, column], value) in entries {
-        if value != 0.0 && value != 1.0 {
+fn may_be_binary(variable: &Variable<'_>) -> bool {
+    let is_bit = |value: f64| value == 0.0 || value == 1.0;
+    matches!(variable.shape.as_deref(), Some([(1..), (2..)]))
+        && variable.array().map_or(true, |array| array.values().all(is_bit))
+}
+
+fn of_array(array: &Array) -> Result<Vec<Bits>, String> {
+    let &[rows, columns] = &array.shape[..] else {
+        return Err(format!("the array has shape {:?}, but a matrix has two axes", array.shape));
+    };
+    let [rows, columns] = [rows, columns].map(|size| usize::try_from(size).unwrap_or(usize::MAX));
+    check_shape([rows, columns])?;
+    let mut matrix = vec![Bits::zeros(columns); rows];
+    for (at, value) in array.values().enumerate().filter(|&(_, value)| value != 0.0) {
+        let (row, column) = (at % rows, at / rows);
+        if value != 1.0 {
             let place = format!("row {}, column {} (counted from 1)", row + 1, column + 1);
             return Err(format!("{place} is {value}; only 0 and 1 are allowed"));
         }
-        rows[row].set(column, value == 1.0);
+        matrix[row].set(column, true);
     }
-    Ok(rows)
-}
-
-fn of_npy(mut bytes: &[u8]) -> Result<Vec<Bits>, String> {
-    let header = NpyHeader::read(&mut bytes).ok_or("the header of the .npy file is damaged")?;
-    let element = header.element().ok_or_else(|| {
-        format!(
-            "the array's type is `{}`; allowed are bool, integers and floats",
-            quote(&header.descr)
-        )
-    })?;
-    let [rows, columns] = match header.shape[..] {
-        [columns] => [1, columns],
-        [rows, columns] => [rows, columns],
-        ref shape => {
-            return Err(format!("the array has shape {shape:?}, but a matrix has two axes"));
-        }
-    }
-    .map(|size| usize::try_from(size).unwrap_or(usize::MAX));
-    check_shape([rows, columns])?;
-    let mut values = Vec::new();
-    let data = bytes.get(..rows * columns * element.size);
-    element.extend(data.ok_or("the file ends before its array does")?, &mut values);
-    let place = |at: usize| {
-        if header.is_column_major { [at % rows, at / rows] } else { [at / columns, at % columns] }
-    };
-    of_entries([rows, columns], (0..).map(place).zip(values))
-}
-
-fn of_mat(bytes: &[u8], usual: &str) -> Result<Vec<Bits>, String> {
-    let mut matrices = mat::matrices(bytes)?;
-    matrices.retain(|matrix| matrix.shape[0] > 0 && matrix.shape[1] > 1 && !matrix.name.is_empty());
-    if matrices.iter().any(|matrix| matrix.name == usual) {
-        matrices.retain(|matrix| matrix.name == usual);
-    }
-    let names: Vec<String> = matrices.iter().map(|matrix| quote(&matrix.name)).collect();
-    match <[mat::Variable; 1]>::try_from(matrices) {
-        Ok([only]) => of_entries(only.shape, only.entries),
-        Err(_) if names.is_empty() => {
-            Err("the .mat file holds no real matrix, unless in a struct or an object".to_owned())
-        }
-        Err(_) => Err(format!(
-            "the .mat file holds the matrices {}; save only one, or name it {usual}",
-            names.join(", ")
-        )),
-    }
+    Ok(matrix)
 }
 
 fn of_text(text: &str) -> Result<Vec<Bits>, Fault> {

@@ -91,7 +91,7 @@ fn of_matrix(reader: &mut Reader<'_>) -> Result<LinearCode, BadInput> {
     })?;
     let (is_generator, is_file) = (key.starts_with("generator"), key.ends_with("file"));
     let rows = if is_file {
-        matrix_file::read(&node.path()?, if is_generator { "G" } else { "H" })?
+        matrix_file::read(reader, &node.path()?, if is_generator { "G" } else { "H" })?
     } else {
         of_array(node)?
     };
@@ -104,6 +104,10 @@ fn of_matrix(reader: &mut Reader<'_>) -> Result<LinearCode, BadInput> {
     let code = code.map_err(|error| node.error(error))?;
     reader
         .record(("code", key), if is_file { node.text()?.to_owned() } else { code.key() }.as_str());
+    if is_file {
+        // Two files of one name may hold different codes.
+        reader.derived.set(key.trim_end_matches("_file"), code.key().as_str());
+    }
     Ok(code)
 }
 

@@ -22,7 +22,11 @@ impl Default for Registry {
     fn default() -> Self {
         Self::empty()
             .code("polar", &polar::KEYS, polar_code)
-            .code("linear", &[&["standard"], &linear::MATRIX_KEYS[..]].concat(), linear::linear)
+            .code(
+                "linear",
+                &[&["standard"], &linear::MATRIX_KEYS[..], &["variable"]].concat(),
+                linear::linear,
+            )
             .code("bch", &[], linear::bch)
             .code("golay", &[], linear::golay)
             .code("crc", &[], linear::crc)

@@ -4,6 +4,7 @@ mod channel;
 mod reader;
 mod sizes;
 mod stop;
+mod variable;
 
 pub use self::channel::level_key;
 pub(crate) use self::reader::{Name, Reader, Values};

@@ -1,7 +1,7 @@
 //! Detects the format of a file from its name and its bytes.
 
 use clap::ValueEnum;
-use config::internal::Element;
+use config::internal::{Element, Workspace};
 use study::text;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -14,7 +14,7 @@ pub(super) enum Format {
     Npy,
     /// An archive of NumPy arrays
     Npz,
-    /// MATLAB's versions 5 to 7
+    /// What MATLAB or Octave saves
     Mat,
     /// Little-endian 32-bit floats, as GNU Radio's file sink writes them
     F32,
@@ -26,15 +26,11 @@ pub(super) enum Format {
     I16,
 }
 
-const SIGNATURES: [(&[u8], Format); 3] =
-    [(b"\x93NUMPY", Format::Npy), (b"PK\x03\x04", Format::Npz), (b"MATLAB 5.0", Format::Mat)];
+const SIGNATURES: [(&[u8], Format); 2] =
+    [(b"\x93NUMPY", Format::Npy), (b"PK\x03\x04", Format::Npz)];
 
 /// The first bytes of formats that are not supported, each with advice for the user.
-const UNSUPPORTED: [(&[u8], &str); 8] = [
-    (
-        b"MATLAB 7.3",
-        "this is a .mat file of version 7.3, which is HDF5; save it again with save(..., '-v7')",
-    ),
+const UNSUPPORTED: [(&[u8], &str); 7] = [
     (b"\x89HDF", "this is an HDF5 file; save the array as .npy, or as .mat with '-v7'"),
     (b"Octave-1-", "this is Octave's own binary format; save it again with -v7"),
     (b"\x1F\x8B\x08", "this file is compressed; pipe it through gunzip"),
@@ -70,9 +66,12 @@ impl Format {
         let signed = SIGNATURES
             .iter()
             .find(|(signature, _)| start.starts_with(signature))
-            .map(|known| known.1);
+            .map(|known| known.1)
+            .or(Workspace::is_saved(start).then_some(Self::Mat));
         Ok(match (self, signed, extension) {
             (Self::Auto, Some(format), _) => format,
+            // Octave's text with one variable is also plain rows between comments.
+            (Self::Text, Some(Self::Mat), _) if start.starts_with(b"#") => Self::Text,
             (given, Some(format), _) if given != format => {
                 return Err(format!(
                     "by its first bytes this file is {}, not {}; leave out --format",

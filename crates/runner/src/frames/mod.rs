@@ -14,7 +14,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Read, Seek};
 use std::path::Path;
 
-use config::internal::Element;
+use config::internal::{Element, Workspace};
 use study::{BadInput, NotLlrs, SoftBitCheck, text};
 use zip::ZipArchive;
 
@@ -35,7 +35,7 @@ pub(crate) struct Layout {
     /// Whether the first row of a text file names its columns
     #[arg(long, value_enum, default_value = "auto", ignore_case = true)]
     header: Header,
-    /// The array to read from a .mat, .m or .npz file [default: the only one that fits]
+    /// The array to read from a .mat, .m or .npz file, such as llr or rx.llr [default: the only one that fits]
     #[arg(long, value_name = "NAME")]
     variable: Option<String>,
     /// Where an array has its frames [default: rows in NumPy's files, whichever fits in MATLAB's]
@@ -74,7 +74,7 @@ impl Layout {
             (self.format.resolve(&start, &extension).map_err(bad)?, text::encoding(&start));
         let is_script = format == Format::Text
             && (extension == "m"
-                || encoding.is_ok_and(|encoding| matlab::is_script(&encoding.decode(&start).0)));
+                || encoding.is_ok_and(|encoding| Workspace::is_script(&encoding.decode(&start).0)));
         if content == Content::Words && (format != Format::Text || is_script) {
             let problem =
                 "received words differ in length, so they are read only from text, one word a line";
@@ -97,6 +97,13 @@ impl Layout {
         let raw = |bytes, kind, size, origin| {
             Box::new(Numbers::new(stream(bytes), Element::little(kind, size), width, origin))
         };
+        let variable = |file: Vec<u8>| {
+            let (variable, note) = matlab::Variable::read(&file, wanted).map_err(bad)?;
+            note.iter().for_each(|note| {
+                crate::progress::note(&format!("note: {}: {note}", path.display()))
+            });
+            Ok::<_, BadInput>(Box::new(variable))
+        };
         let source: Box<dyn Source> = match format {
             Format::Auto => raw(bytes, 'f', 4, TypeOrigin::Guessed),
             Format::F32 => raw(bytes, 'f', 4, TypeOrigin::Declared),
@@ -104,7 +111,7 @@ impl Layout {
             Format::I8 => raw(bytes, 'i', 1, TypeOrigin::Declared),
             Format::I16 => raw(bytes, 'i', 2, TypeOrigin::Declared),
             Format::Npy => Box::new(npy::open(stream(bytes), wanted).map_err(bad)?),
-            Format::Mat => Box::new(matlab::binary(bytes, wanted).map_err(bad)?),
+            Format::Mat => variable(whole(bytes, "a .mat file").map_err(bad)?)?,
             Format::Npz => {
                 // A zip archive has its directory at the end, so it needs a seekable input.
                 let file: Box<dyn Seekable> = if is_live {
@@ -117,14 +124,11 @@ impl Layout {
                 archive = ZipArchive::new(file).map_err(npy::damaged).map_err(bad)?;
                 Box::new(npy::open_member(&mut archive, wanted).map_err(bad)?)
             }
+            Format::Text if is_script => variable(whole(bytes, "MATLAB text").map_err(bad)?)?,
             Format::Text => {
                 let decoded =
                     text::decode(bytes, encoding.map_err(|problem| bad(problem.to_owned()))?);
-                if is_script {
-                    Box::new(matlab::script(decoded, wanted).map_err(bad)?)
-                } else {
-                    Box::new(Rows::new(stream(decoded), content, width, self.header))
-                }
+                Box::new(Rows::new(stream(decoded), content, width, self.header))
             }
         };
         take(&mut Frames {

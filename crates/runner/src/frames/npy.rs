@@ -2,12 +2,12 @@
 
 use std::io::{Cursor, Read, Seek};
 
-use config::internal::NpyHeader;
+use config::internal::{Listed, NpyHeader, transposed};
 use study::quote;
 use zip::ZipArchive;
 
 use super::binary::{Numbers, TypeOrigin};
-use super::shape::{Axis, Wanted, transposed};
+use super::shape::{Axis, Wanted};
 use super::source::{MAX_WHOLE, Stream, stream, too_large};
 
 pub(super) fn open<'a>(mut data: Stream<'a>, wanted: Wanted<'_>) -> Result<Numbers<'a>, String> {
@@ -52,7 +52,10 @@ pub(super) fn open_member<'a>(
     if arrays.is_empty() {
         return Err("this zip archive holds no NumPy array; save a workbook as CSV, and a tensor with numpy.save".to_owned());
     }
-    open(stream(archive.by_index(places[wanted.choose(&arrays)?]).map_err(damaged)?), wanted)
+    let listed = arrays.iter().map(|(name, shape)| Listed { name, shape: Some(shape) }).collect();
+    let chosen =
+        wanted.choice(&wanted.contents()).among(listed, |index| wanted.fits(&arrays[index].1))?;
+    open(stream(archive.by_index(places[chosen]).map_err(damaged)?), wanted)
 }
 
 pub(super) fn damaged(error: zip::result::ZipError) -> String {

@@ -1,7 +1,7 @@
 //! Which axis of an array holds a frame, and which of several arrays is meant.
 
 use clap::ValueEnum;
-use study::quote;
+use config::internal::Choice;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Axis {
@@ -62,57 +62,19 @@ impl Wanted<'_> {
         Ok((count / width, is_transposed))
     }
 
-    /// The index of the named array, or of the only one that holds whole frames.
-    pub(super) fn choose(&self, arrays: &[(String, Vec<u64>)]) -> Result<usize, String> {
-        let width = self.width as u64;
-        let fits = |shape: &[u64]| {
-            !shape.contains(&0)
-                && [Axis::Rows, Axis::Columns].into_iter().any(|axis| {
-                    Self { axis: Some(axis), ..*self }
-                        .frames(shape, axis == Axis::Columns, None)
-                        .is_ok()
-                })
+    /// Whether an array of this shape holds whole frames.
+    pub(super) fn fits(&self, shape: &[u64]) -> bool {
+        let holds_frames = |axis| {
+            Self { axis: Some(axis), ..*self }.frames(shape, axis == Axis::Columns, None).is_ok()
         };
-        let is_meant = |(name, shape): &(String, Vec<u64>)| {
-            self.variable.map_or_else(|| arrays.len() == 1 || fits(shape), |wanted| wanted == name)
-        };
-        let listed: Vec<String> = arrays
-            .iter()
-            .take(20)
-            .map(|(name, shape)| format!("{} {shape:?}", quote(name)))
-            .collect();
-        let listed = if listed.is_empty() {
-            "none; structs, cells and sparse arrays are not read".to_owned()
-        } else {
-            listed.join(", ")
-        };
-        match (
-            (0..arrays.len())
-                .filter(|&index| is_meant(&arrays[index]))
-                .collect::<Vec<_>>()
-                .as_slice(),
-            self.variable,
-        ) {
-            (&[index], _) => Ok(index),
-            ([], Some(name)) => {
-                Err(format!("there is no array `{}`. The arrays are: {listed}", quote(name)))
-            }
-            ([], None) => {
-                Err(format!("no array holds frames of {width} values. The arrays are: {listed}"))
-            }
-            _ => Err(format!(
-                "several arrays could hold the frames; choose one with --variable. The arrays are: {listed}"
-            )),
-        }
+        !shape.contains(&0) && [Axis::Rows, Axis::Columns].into_iter().any(holds_frames)
     }
-}
 
-/// Reorders `items` from `width` runs, each with one value of every frame, to one frame after another. Each value
-/// consists of `size` items.
-pub(super) fn transposed<T: Copy>(items: &[T], width: usize, size: usize) -> Vec<T> {
-    let frames = items.len() / size / width;
-    (0..frames * width)
-        .flat_map(|index| &items[(index % width * frames + index / width) * size..][..size])
-        .copied()
-        .collect()
+    pub(super) fn contents(&self) -> String {
+        format!("frames of {} values", self.width)
+    }
+
+    pub(super) fn choice<'c>(&'c self, contents: &'c str) -> Choice<'c> {
+        Choice { name: self.variable, option: "--variable", contents }
+    }
 }

@@ -1,5 +1,6 @@
 //! The codes that are not polar codes, their matrix files, and the decoders of any code.
 
+use crate::workspaces::{mat_element, mat_file, mat_integers, mat_variable};
 use crate::{Workdir, column, config, decoded, llrs_of_hex, number};
 
 const ALIST: &str = "7 3\n3 4\n2 2 3 2 1 1 1\n4 4 4\n1 2 0\n1 3 0\n1 2 3\n2 3 0\n1 0 0\n2 0 0\n3 0 0\n1 2 3 5\n1 3 4 6\n2 3 4 7\n";
@@ -28,24 +29,10 @@ fn npy(descr: &str, order: &str, data: &[u8]) -> Vec<u8> {
     [b"\x93NUMPY\x01\x00", &[header.len() as u8, 0][..], header.as_bytes(), data].concat()
 }
 
-fn mat_element(kind: u32, data: &[u8]) -> Vec<u8> {
-    let padding = vec![0; data.len().next_multiple_of(8) - data.len()];
-    [&kind.to_le_bytes(), &(data.len() as u32).to_le_bytes(), data, &padding].concat()
-}
-
-fn mat_integers(kind: u32, values: impl IntoIterator<Item = u32>) -> Vec<u8> {
-    mat_element(kind, &values.into_iter().flat_map(u32::to_le_bytes).collect::<Vec<_>>())
-}
-
 /// A file of 3 × 7 matrices, each with its name, its class and its data elements.
 fn mat(variables: &[(&str, u32, &[u8])]) -> Vec<u8> {
-    let mut file = format!("{:124}\0\x01IM", "MATLAB 5.0 MAT-file").into_bytes();
-    for &(name, class, data) in variables {
-        let head =
-            [mat_integers(6, [class, 0]), mat_integers(5, [3, 7]), mat_element(1, name.as_bytes())];
-        file.extend(mat_element(14, &[&head.concat(), data].concat()));
-    }
-    file
+    let variable = |&(name, class, data)| mat_variable(name, class, [3, 7], data);
+    mat_file(&variables.iter().map(variable).collect::<Vec<_>>())
 }
 
 #[test]
