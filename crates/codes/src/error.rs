@@ -128,8 +128,10 @@ pub enum CrcError {
     Degree(u128),
     /// The constant term is missing.
     #[error(
-        "the last bit of {0:#X} is 0, so it may be in Koopman's notation, which leaves out the +1; if so, write {full:#X}",
-        full = .0 << 1 | 1
+        "the last bit of {0:#X} is 0, so it is in another notation. If that is Koopman's, which leaves out the +1, write {full:#X}; \
+        if it is the reflected one of a program that shifts to the right, write {reflected:#X}",
+        full = .0 << 1 | 1,
+        reflected = (.0 << 1 | 1).reverse_bits() >> (.0 << 1 | 1).leading_zeros()
     )]
     Even(u128),
     /// The polynomial has a term above the degree that is stated for it.

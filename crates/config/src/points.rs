@@ -31,6 +31,18 @@ pub struct Point {
     pub task: Task,
 }
 
+impl Point {
+    /// Text that is equal for points that can share their decoded frames, and differs for most others.
+    pub fn decoding_key(&self) -> String {
+        let keys =
+            self.keys.iter().filter(|(table, _)| !["", "detector", "target"].contains(table));
+        let mut keys: Vec<String> =
+            keys.map(|(_, node)| format!("{}={node}", node.key.name)).collect();
+        keys.sort_unstable();
+        keys.join(" ")
+    }
+}
+
 /// The table of an experiment, with its kind.
 #[derive(Clone)]
 pub struct ExperimentTable {

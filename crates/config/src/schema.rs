@@ -73,7 +73,7 @@ const LIST_KEYS: [&str; 8] = [
 ];
 
 /// Built-in keys and columns that an outside part was free to use in version 0.1.0, and so may still have.
-const LATER_KEYS: [&str; 36] = [
+const LATER_KEYS: [&str; 38] = [
     "family",
     "generator_file",
     "parity_check_file",
@@ -110,6 +110,8 @@ const LATER_KEYS: [&str; 36] = [
     "metric_bits",
     "ssb_index",
     "max_ssbs",
+    "frozen_mask",
+    "variable",
 ];
 
 /// The tables of a code file.
@@ -183,6 +185,11 @@ impl Schema {
             let is_bit = |entry: &Node| !matches!(*entry.data, Data::Array(_) | Data::Text(_));
             let is_row = |row: &Node| row.text().is_ok() || row.elements().iter().all(is_bit);
             return node.elements().iter().all(is_row);
+        } else if table == "code" && ["info_mask", "frozen_mask"].contains(&name) {
+            let is_word = |item: &Node| item.flag().is_ok() || item.count(0..=u64::MAX).is_ok();
+            return node.elements().iter().all(is_word);
+        } else if name == "crc" {
+            return polar::crc_of_vector(node).is_some();
         }
         let is_declared = self.lists.contains(&(table, name));
         let is_item = |item: &Node| match *item.data {

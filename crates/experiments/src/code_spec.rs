@@ -257,6 +257,11 @@ impl CodeSpec {
                     Some(level),
                 )
             }
+            Profile::ReedMuller(None) if channel.is_none() && self.is_reed_muller() => {
+                let mut order: Vec<usize> = (0..self.n).rev().collect();
+                order.sort_by_key(|index| index.count_zeros());
+                (Construction::Order(order), None)
+            }
             profile => match self.for_polar_mapping(channel)? {
                 Some((order, level)) => (Construction::Order(order), Some(level)),
                 None => profile.resolve(channel, self.n, self.rate())?,
@@ -282,6 +287,14 @@ impl CodeSpec {
             _ => None,
         };
         Ok(DesignedCode { sc_bounds, code: code.into(), design })
+    }
+
+    /// Whether the sizes are those of a Reed-Muller code, so that there is no tie between rows of one weight to break.
+    fn is_reed_muller(&self) -> bool {
+        let heavy_rows = |least: u32| (0..self.n).filter(|row| row.count_ones() >= least).count();
+        self.n.is_power_of_two()
+            && (0..=self.n.ilog2())
+                .any(|least| heavy_rows(least) == self.k + self.outer.parity_bits())
     }
 
     /// The order of the inputs and its design point, if [`Profile::Unequal`] meets a mapping that follows the transform.

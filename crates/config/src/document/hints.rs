@@ -3,7 +3,7 @@
 use crate::error::quote;
 
 /// Words from other tools and papers, without their punctuation, and the word here that means the same.
-const SYNONYMS: [(&[&str], &str); 12] = [
+const SYNONYMS: [(&[&str], &str); 14] = [
     (&["ebno", "ebn0", "ebnodb", "ebovern0"], "ebn0_db"),
     (&["esno", "esn0", "esnodb", "esovern0"], "esn0_db"),
     (&["designebno", "designebn0", "designebnodb"], "design_ebn0_db"),
@@ -13,14 +13,15 @@ const SYNONYMS: [(&[&str], &str); 12] = [
     (&["frozen", "frozenbits", "frozenpos", "frozenindices"], "frozen_set"),
     (&["infopos", "infoindices", "informationset"], "info_set"),
     (&["crclen", "crclength", "crcsize", "crcdegree"], "crc_bits"),
+    (&["frozenvector", "frozenflags"], "frozen_mask"),
+    (&["crcpoly", "crcpolynomial"], "crc"),
     (&["taps"], "precoder_taps"),
     (&["l", "list"], "list_size"),
     (&["blockerrors", "frameerrors", "minerrors", "maxerrors"], "errors"),
 ];
 
-/// Names of quantities. They are suggested only for a very close match, since a similar spelling often names another
-/// quantity.
-const QUANTITIES: [&str; 18] = [
+/// Names of quantities that differ from others in a letter or two.
+const QUANTITIES: [&str; 19] = [
     "ebn0_db",
     "esn0_db",
     "design_ebn0_db",
@@ -35,6 +36,7 @@ const QUANTITIES: [&str; 18] = [
     "info_set",
     "info_mask",
     "frozen_set",
+    "frozen_mask",
     "errors",
     "undetected_errors",
     "crc_bits",
@@ -66,10 +68,6 @@ fn explanation(given: &str, allowed: &[&str]) -> Option<&'static str> {
         Some(
             "`design_ebn0_db` is for each message bit; add 10·log10(n/k) to an Es/N0 for each code bit",
         )
-    } else if allowed.contains(&"info_mask") && given == "frozenmask" {
-        Some(
-            "`info_mask` has 1 for an information bit, so invert a mask that has 1 for a frozen one",
-        )
     } else {
         None
     }
@@ -82,20 +80,21 @@ fn meant<'a>(given: &str, allowed: &[&'a str]) -> Option<&'a str> {
     {
         return Some(word);
     }
-    let similarity = |word: &str| {
-        strsim::normalized_damerau_levenshtein(given, word)
-            .max(strsim::jaro_winkler(given, word) - 0.2)
-    };
-    let nearest = allowed.iter().rev().max_by(|a, b| similarity(a).total_cmp(&similarity(b)))?;
+    // A similar spelling often names another quantity, so only a slip of the fingers leads to a suggestion.
+    let distance = |word: &str| strsim::damerau_levenshtein(&without_punctuation(word), &letters);
+    let nearest = allowed.iter().min_by_key(|word| distance(word))?;
+    let candidate = without_punctuation(nearest);
     let is_close = if QUANTITIES.contains(nearest) {
-        // One typing error is tolerated, but only after the first four letters, which name the quantity.
-        let candidate = without_punctuation(nearest);
+        // The first four letters name the quantity.
         candidate == letters
-            || candidate.len() > 5
-                && letters.starts_with(&candidate[..4])
-                && strsim::damerau_levenshtein(&candidate, &letters) == 1
+            || candidate.len() > 5 && letters.starts_with(&candidate[..4]) && distance(nearest) == 1
     } else {
-        similarity(nearest) >= 0.5
+        distance(nearest) <= (candidate.len() / 4).clamp(usize::from(candidate.len() > 2), 2)
     };
-    is_close.then_some(nearest)
+    // A word that was cut short is completed if only one begins with it.
+    let mut completions = allowed
+        .iter()
+        .filter(|word| letters.len() >= 4 && without_punctuation(word).starts_with(&letters));
+    let completion = completions.next().filter(|_| completions.next().is_none());
+    is_close.then_some(nearest).or(completion).copied()
 }

@@ -32,7 +32,7 @@ impl Reader<'_> {
     /// The code of `constraints_file`, if that is given. An outer code takes the last of its information inputs.
     pub(super) fn code_of_constraints_file(&mut self) -> Result<Option<CodeSpec>, BadInput> {
         let Some(node) = self.take(FILE) else { return Ok(None) };
-        let blueprint = match constraints_file::read(&node.path()?)? {
+        let blueprint = match constraints_file::read(self, &node.path()?)? {
             Contents::Code(blueprint, is_reversed) => {
                 if is_reversed {
                     let warning = "the file numbers its shortened and punctured bits in bit-reversed order, \

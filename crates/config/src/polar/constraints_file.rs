@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use crate::error::{BadInput, quote};
 use crate::linear::matrix_file::{self, Fault};
+use crate::settings::Reader;
 use crate::text;
 
 /// The largest file, in MiB.
@@ -21,7 +22,7 @@ pub(super) enum Contents {
     Precoder(Vec<Bits>),
 }
 
-pub(super) fn read(path: &Path) -> Result<Contents, BadInput> {
+pub(super) fn read(reader: &mut Reader<'_>, path: &Path) -> Result<Contents, BadInput> {
     let bytes = text::bytes_up_to(path, LARGEST)?;
     let text = text::of_bytes(path, &bytes).unwrap_or_default();
     let is_named_mpec = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("mpec"));
@@ -32,7 +33,7 @@ pub(super) fn read(path: &Path) -> Result<Contents, BadInput> {
     } else if is_named_mpec || first_line.len() == 6 && first_line.iter().all(is_count) {
         of_mpec(&text)
     } else {
-        of_matrix(matrix_file::read(path, "T")?).map_err(|problem| (0, problem))
+        of_matrix(matrix_file::read(reader, path, "T")?).map_err(|problem| (0, problem))
     };
     contents.map_err(|(line, problem)| BadInput::at_line(path, line, problem))
 }

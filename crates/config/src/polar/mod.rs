@@ -2,9 +2,12 @@
 
 mod constraints;
 mod constraints_file;
+mod crc_notation;
+mod mask;
 mod monte_carlo;
 mod numbering;
 mod order_file;
+mod order_text;
 mod outer;
 mod precoder;
 mod profile;
@@ -12,6 +15,7 @@ mod profile;
 use experiments::{CodeSpec, ExperimentError, Model, Profile};
 use polar_core::{CodeError, MAX_LENGTH, OuterCode, RateMatching};
 
+pub(crate) use self::crc_notation::of_vector as crc_of_vector;
 pub use self::precoder::taps_text;
 use self::profile::DESIGN_KEYS;
 use crate::document::Node;
@@ -19,7 +23,7 @@ use crate::error::BadInput;
 use crate::settings::{Name, Reader};
 
 /// The keys, in the order of their columns.
-pub(crate) const KEYS: [&str; 34] = [
+pub(crate) const KEYS: [&str; 36] = [
     "standard",
     "n",
     "k",
@@ -44,7 +48,9 @@ pub(crate) const KEYS: [&str; 34] = [
     "info_set",
     "frozen_set",
     "info_mask",
+    "frozen_mask",
     "order_file",
+    "variable",
     "order",
     "numbering",
     "precoder",
@@ -189,7 +195,7 @@ impl Reader<'_> {
             ExperimentError::Code(CodeError::Dimension { .. }) | ExperimentError::Nr(_) => {
                 &["k", "rate"]
             }
-            _ => &["info_set", "frozen_set", "info_mask", "order_file", "n"],
+            _ => &["info_set", "frozen_set", "info_mask", "frozen_mask", "order_file", "n"],
         };
         let key = keys.iter().find(|&&key| self.peek(("code", key)).is_some()).unwrap_or(&keys[0]);
         self.error(("code", key), error)

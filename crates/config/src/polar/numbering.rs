@@ -3,6 +3,7 @@
 use experiments::{CodeSpec, Profile};
 use polar_core::{DesignPoint, Precoding, Probability, reverse_index};
 
+use super::mask::Mask;
 use crate::settings::Reader;
 
 /// Sets are compared by the sum of their Bhattacharyya parameters, which bounds the error rate of SC decoding. The
@@ -40,8 +41,13 @@ impl Reader<'_> {
                 let complement = match name.1 {
                     "info_set" => "as the frozen bits; then write `frozen_set`",
                     "frozen_set" => "as the information bits; then write `info_set`",
-                    _ => "with 1 for a frozen bit; then invert it",
+                    "info_mask" => "with 1 for a frozen bit; then write `frozen_mask`",
+                    _ => "with 1 for an information bit; then write `info_mask`",
                 };
+                let mask = self.peek(name).filter(|_| name.1.ends_with("mask"));
+                let word_size = mask
+                    .and_then(|node| Mask::read(node, length).ok())
+                    .map_or(1, |mask| mask.word_size);
                 let conventions = vec![
                     ((0..length).filter(|&input| is_frozen[input]).collect(), complement),
                     (mapped(&|input| reverse_index(input, length)), other_numbering),
@@ -52,6 +58,10 @@ impl Reader<'_> {
                     (
                         mapped(&|input| (input + length - 1) % length),
                         "as counted from 1; here indices count from 0",
+                    ),
+                    (
+                        mapped(&|input| input ^ (word_size - 1)),
+                        "with the highest bit of each word first; then join the words to one string of digits",
                     ),
                 ];
                 (name, set.clone(), conventions)

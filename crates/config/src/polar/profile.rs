@@ -6,7 +6,7 @@ use channels::{ChannelFamily, Modulated};
 use experiments::{CodeSpec, Level, Model, Profile};
 use polar_core::{CodeError, Construction, MAX_LENGTH, RateMatching, reverse_index};
 
-use crate::document::Node;
+use super::mask::Mask;
 use crate::error::BadInput;
 use crate::settings::{Name, Reader};
 
@@ -14,8 +14,9 @@ pub(super) const DESIGN_KEYS: [&str; 3] = ["design_ebn0_db", "design_crossover",
 const CONSTRUCTION: Name = ("code", "construction");
 /// The time and memory of the Tal-Vardy construction grow with n, to half a minute and 100 MB at this length.
 const LONGEST_TAL_VARDY: usize = 16_384;
-const SET_KEYS: [&str; 3] = ["info_set", "frozen_set", "info_mask"];
-const SOURCES: [&str; 5] = ["construction", "info_set", "frozen_set", "info_mask", "order_file"];
+const SET_KEYS: [&str; 4] = ["info_set", "frozen_set", "info_mask", "frozen_mask"];
+const SOURCES: [&str; 6] =
+    ["construction", "info_set", "frozen_set", "info_mask", "frozen_mask", "order_file"];
 
 impl Reader<'_> {
     /// Reads how the information set of a code of `n` bits is chosen. The default construction depends on `model`.
@@ -167,10 +168,10 @@ impl Reader<'_> {
         self.at_most_one("code", &SOURCES)?;
         let (name, length) = (self.set_key(), n.next_power_of_two());
         let Some(node) = self.take(name) else { return Ok(None) };
-        let listed = if name.1 == "info_mask" {
-            let mask = mask(node, length)?;
-            self.record(name, mask_text(&mask).as_str());
-            (0..length).filter(|&input| mask[input]).collect()
+        let listed = if name.1.ends_with("mask") {
+            let mask = Mask::read(node, length)?;
+            self.record(name, mask.text().as_str());
+            (0..length).filter(|&input| mask.bits[input]).collect()
         } else {
             self.list(name, |node| Ok(node.count(0..=MAX_LENGTH as u64 - 1)? as usize))?
                 .unwrap_or_default()
@@ -179,7 +180,7 @@ impl Reader<'_> {
         let order = Construction::InfoSet(listed.clone())
             .order(length)
             .map_err(|error| node.error(error))?;
-        Ok(Some(if name.1 == "frozen_set" { order[listed.len()..].to_vec() } else { listed }))
+        Ok(Some(if name.1.starts_with("frozen") { order[listed.len()..].to_vec() } else { listed }))
     }
 
     /// Applies `numbering` to indices of `length` inputs. Those out of range are left for a later error.
@@ -206,7 +207,7 @@ impl Reader<'_> {
         let (name, length, information_bits) =
             (self.set_key(), code.n.next_power_of_two(), code.k + code.outer.parity_bits());
         let Profile::InfoSet(set) = &mut code.profile else { return Ok(()) };
-        let (given, is_frozen) = (set.len(), name.1 == "frozen_set");
+        let (given, is_frozen) = (set.len(), name.1.starts_with("frozen"));
         if is_frozen && given != information_bits {
             let start = if code.rate_matching == Some(RateMatching::Puncturing) {
                 length - code.n
@@ -223,49 +224,11 @@ impl Reader<'_> {
             _ if given + information_bits != length => "",
             "info_set" => "; if they are the frozen ones, write `frozen_set`",
             "frozen_set" => "; if they are the information bits, write `info_set`",
-            _ => "; if 1 stands for a frozen bit, invert the mask",
+            "info_mask" => "; if 1 stands for a frozen bit, write `frozen_mask`",
+            _ => "; if 1 stands for an information bit, write `info_mask`",
         };
         let [needed, given] =
             [information_bits, given].map(|count| if is_frozen { length - count } else { count });
         Err(self.error(name, format!("{}{advice}", CodeError::IndexCount { needed, given })))
     }
-}
-
-/// One flag for each of `length` inputs, from binary or hex digits that may stand in groups.
-fn mask(node: &Node, length: usize) -> Result<Vec<bool>, BadInput> {
-    let text: String = node
-        .text()?
-        .to_lowercase()
-        .chars()
-        .filter(|&c| !c.is_whitespace() && !"_,".contains(c))
-        .collect();
-    let (digits, width) =
-        text.strip_prefix("0x").map_or((text.trim_start_matches("0b"), 1), |hex| (hex, 4));
-    let digits: Vec<u32> = digits
-        .chars()
-        .map(|digit| digit.to_digit(1 << width))
-        .collect::<Option<_>>()
-        .ok_or_else(|| node.expected("binary digits, or hex digits after 0x"))?;
-    let mask: Vec<bool> = digits
-        .iter()
-        .flat_map(|digit| (0..width).rev().map(move |bit| digit >> bit & 1 == 1))
-        .collect();
-    if mask.len() == length {
-        Ok(mask)
-    } else {
-        Err(node.error(format!(
-            "it has {} bits, but there are {length} inputs; leading zeros count",
-            mask.len()
-        )))
-    }
-}
-
-/// The mask as the text of a cell. It is in hex, because a spreadsheet would take binary digits for a number.
-fn mask_text(mask: &[bool]) -> String {
-    let digits =
-        mask.chunks(4).map(|bits| bits.iter().fold(0, |digit, &bit| digit << 1 | u8::from(bit)));
-    let digits: String = digits
-        .map(|digit| if mask.len() < 4 { format!("{digit:02b}") } else { format!("{digit:X}") })
-        .collect();
-    format!("{}{digits}", if mask.len() < 4 { "0b" } else { "0x" })
 }

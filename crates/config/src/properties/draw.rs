@@ -21,13 +21,15 @@ pub(super) type Rng = channels::ChannelRng;
 const PROBE: Value = Value::Bool(true);
 
 /// Code keys that are other spellings of keys that are drawn, or that name files.
-const SPELLINGS: [&str; 9] = [
+const SPELLINGS: [&str; 11] = [
     "constraints_file",
     "constraints[]",
     "rate",
     "crc_bits",
     "frozen_set",
     "info_mask",
+    "frozen_mask",
+    "variable",
     "order_file",
     "order",
     "precoder",

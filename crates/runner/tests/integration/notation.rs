@@ -46,6 +46,75 @@ fn a_crc_is_read_with_its_size_or_warned_of() {
 }
 
 #[test]
+fn a_crc_may_be_a_vector_of_coefficients_or_of_exponents() {
+    let workdir = Workdir::new();
+    workdir.write("message", "1011001110001111");
+    let codeword = |crc: &str| {
+        code(&workdir, &format!("n = 32, k = 16, construction = \"nr\", crc = {crc}"))
+            .warn("encode code.toml message", &[])
+    };
+    for vector in ["[1, 1, 0, 0, 0, 0, 1]", "[6, 5, 0]"] {
+        assert_eq!(codeword(vector), codeword("\"nr-crc6\""));
+    }
+    assert_ne!(codeword("[1, 0, 0, 0, 0, 1, 1]"), codeword("\"nr-crc6\""));
+}
+
+#[test]
+fn the_hint_for_a_reflected_crc_gives_the_polynomial_that_was_meant() {
+    let workdir = Workdir::new();
+    for (written, meant) in [
+        ("0x8408", "0x11021"),
+        ("0xEDB88320", "0x104C11DB7"),
+        ("0x82F63B78", "0x11EDC6F41"),
+        ("0xA001", "0x18005"),
+        ("0x8810", "0x11021"),
+    ] {
+        let keys = format!("n = 128, k = 24, construction = \"nr\", crc = \"{written}\"");
+        let said = code(&workdir, &keys).feed("construct code.toml", "").stderr;
+        let hints: Vec<&str> = said.split("then write ").skip(1).collect();
+        assert!(hints.len() == 1 && hints[0].starts_with(&format!("\"{meant}\"")), "{said}");
+    }
+    // Nothing tells the notation of a polynomial that is not well known, so both readings are named.
+    code(&workdir, "n = 128, k = 24, construction = \"nr\", crc = \"0xB4\"")
+        .refuse("construct code.toml", &["Koopman", "0x169", "reflected", "0x12D"]);
+}
+
+#[test]
+fn a_mask_may_be_a_table_of_words_with_input_0_in_the_lowest_bit() {
+    let workdir = Workdir::new();
+    let set =
+        code(&workdir, "n = 128, k = 50, construction = \"nr\"").succeed("construct code.toml");
+    let info: u128 = set.split_whitespace().map(|index| 1 << index.parse::<u32>().unwrap()).sum();
+    let words = |mask: u128, size: usize| {
+        let word = |start: usize| format!("{:#X}", mask >> start & ((1 << size) - 1));
+        (0..128).step_by(size).map(word).collect::<Vec<_>>().join(", ")
+    };
+    for keys in [
+        format!("frozen_mask = [{}]", words(!info, 32)),
+        format!("frozen_mask = [{}]", words(!info, 1)),
+        format!("frozen_mask = \"{{ {} }}\"", words(!info, 64)),
+        format!("info_mask = [{}]", words(info, 8)),
+    ] {
+        assert_eq!(
+            code(&workdir, &format!("n = 128, k = 50, {keys}")).warn("construct code.toml", &[]),
+            set
+        );
+    }
+    code(&workdir, &format!("n = 128, k = 50, info_mask = [{}]", words(!info, 32)))
+        .refuse("construct code.toml", &["`frozen_mask`"]);
+}
+
+/// RM(3, 7) has 2³ · (127 · 63 · 31 · 15) / (15 · 7 · 3 · 1) words of weight 16.
+#[test]
+fn a_reed_muller_code_needs_a_design_snr_only_between_its_orders() {
+    let workdir = Workdir::new();
+    let keys = |k: usize| format!("n = 128, k = {k}, construction = \"reed-muller\"");
+    let spectrum = code(&workdir, &keys(64)).succeed("spectrum code.toml --terms 1");
+    assert_eq!(spectrum, "weight,count,exact\n16,94488,true\n");
+    code(&workdir, &keys(60)).refuse("spectrum code.toml", &["design_ebn0_db"]);
+}
+
+#[test]
 fn taps_give_the_pac_code_of_the_papers() {
     let workdir = Workdir::new();
     workdir.write("llrs", llrs_of_hex("CBD7B29537D98D4F52E431305EC1013E"));
@@ -265,7 +334,11 @@ fn no_hint_leads_to_another_quantity() {
         ("channel = { ebno_db = 1 }", Some("ebn0_db")),
         ("code = { design_esn0_db = 1 }", None),
         ("code = { frozen_bits = [1] }", Some("frozen_set")),
-        ("code = { frozen_mask = \"10\" }", None),
+        ("code = { frozenMask = \"10\" }", Some("frozen_mask")),
+        ("code = { generater = 1 }", Some("generator")),
+        ("code = { design_error = 1 }", None),
+        ("channel = { insertions = 1 }", Some("insertion")),
+        ("channel = { repetitions = 1 }", None),
         ("code = { info_bits = 4 }", None),
         ("code = { crc_length = 4 }", Some("crc_bits")),
         ("code = { N = 4 }", Some("n")),
