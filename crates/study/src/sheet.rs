@@ -91,6 +91,17 @@ impl Sheet {
         separator: u8,
         header: &[String],
     ) -> Result<Self, BadInput> {
+        let body = text.splitn(above + 1, '\n').nth(above).unwrap_or_default();
+        let rows = rows(body, separator).map(|(line, cells)| (above + line, cells));
+        Self::of_rows(path, (above, header), rows)
+    }
+
+    /// The rows under a header, each after the number of its line.
+    pub(crate) fn of_rows(
+        path: &Path,
+        (above, header): (usize, &[String]),
+        rows: impl IntoIterator<Item = (usize, Vec<String>)>,
+    ) -> Result<Self, BadInput> {
         let columns: Vec<String> = header.iter().map(|name| column(name)).collect();
         let is_repeated = |&index: &usize| {
             !columns[index].is_empty() && columns[..index].contains(&columns[index])
@@ -101,8 +112,7 @@ impl Sheet {
         }
         let named = columns.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
         let (file, mut records) = (Arc::<Path>::from(path), Vec::new());
-        let body = text.splitn(above + 1, '\n').nth(above).unwrap_or_default();
-        for (line, cells) in rows(body, separator).map(|(line, cells)| (above + line, cells)) {
+        for (line, cells) in rows {
             if cells.iter().all(String::is_empty) || cells[0].split(' ').next() == Some("#") {
                 continue;
             } else if cells.len() < named
@@ -130,7 +140,7 @@ pub(crate) fn cells(line: &str, separator: u8) -> Vec<String> {
 }
 
 /// Each row with its line number. The reader cannot fail, since the text is UTF-8 and rows may have any length.
-fn rows(text: &str, separator: u8) -> impl Iterator<Item = (usize, Vec<String>)> {
+pub(crate) fn rows(text: &str, separator: u8) -> impl Iterator<Item = (usize, Vec<String>)> {
     let reader = csv::ReaderBuilder::new()
         .delimiter(separator)
         .flexible(true)
@@ -145,7 +155,7 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = (usize, Vec<String>)>
 }
 
 /// A cell without surrounding spaces and quotes. In a number, a decimal comma becomes a point.
-fn tidy(cell: &str) -> String {
+pub(crate) fn tidy(cell: &str) -> String {
     let cell = cell.trim().trim_matches('"').trim();
     let pointed = cell.replacen(',', ".", 1).replace('−', "-");
     if pointed.parse::<f64>().is_ok() { pointed } else { cell.to_owned() }

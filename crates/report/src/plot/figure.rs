@@ -1,5 +1,7 @@
 //! What a plot shows: its axes, its curves and their labels.
 
+use std::collections::HashSet;
+
 use serde::Serialize;
 
 use super::axis::{Axis, Scale};
@@ -72,7 +74,7 @@ impl Figure {
                 curve.label += &format!(", over {}", words::axis(column, false));
             }
         }
-        curves.extend(plot.overlays.iter().map(overlay));
+        curves.extend((0..plot.overlays.len()).map(|index| overlay(plot, index, &columns)));
         for (curve, label) in
             curves.iter_mut().zip(&plot.labels.curves).filter(|(_, label)| !label.is_empty())
         {
@@ -152,6 +154,19 @@ impl Figure {
             note,
         }
     }
+
+    /// The characters of its titles and labels, in the order in which they first appear.
+    pub(super) fn characters(&self, style: Style) -> Vec<char> {
+        let mut texts = vec![&self.x.title, &self.y.title];
+        texts.extend([&self.title, &self.subtitle].into_iter().filter(|_| style != Style::Paper));
+        texts.extend(self.curves.iter().map(|curve| &curve.label));
+        if let Scale::Categories(names) = &self.x.scale {
+            texts.extend(names);
+        }
+        let mut seen = HashSet::new();
+        let characters = texts.into_iter().flat_map(|text| text.chars());
+        characters.filter(|&own| !own.is_control() && seen.insert(own)).collect()
+    }
 }
 
 fn marks<'a>(curves: impl Iterator<Item = &'a Curve>) -> impl Iterator<Item = &'a Mark> {
@@ -196,18 +211,29 @@ fn y_values(curves: &[Curve], x: &Axis, is_logarithmic: bool) -> Vec<f64> {
     values
 }
 
-fn overlay(Overlay { label, points }: &Overlay) -> Curve {
-    let mut marks: Vec<Mark> = points
-        .iter()
-        .map(|&[x, y, low, high]| Mark {
+fn overlay(plot: &Plot, index: usize, columns: &[&str]) -> Curve {
+    let line = |points: &[[f64; 4]]| {
+        let mark = |&[x, y, low, high]: &[f64; 4]| Mark {
             x: Some(x),
             x_interval: None,
             y,
             low,
             high,
             is_doubtful: false,
-        })
-        .collect();
-    series::sort(&mut marks);
-    Curve { label: plain(label, LONGEST), source: Source::Outside, lines: vec![marks] }
+        };
+        let mut marks: Vec<Mark> = points.iter().map(mark).collect();
+        series::sort(&mut marks);
+        marks
+    };
+    let further = columns.iter().skip(1).map(|&column| {
+        let result =
+            plot.further_results.iter().find(|own| own.overlay == index && own.column == column);
+        result.map_or_else(Vec::new, |result| line(&result.points))
+    });
+    let Overlay { label, points } = &plot.overlays[index];
+    Curve {
+        label: plain(label, LONGEST),
+        source: Source::Outside,
+        lines: [line(points)].into_iter().chain(further).collect(),
+    }
 }

@@ -3,7 +3,7 @@
 //! A curve is described by *facets*: properties, such as the code size or the decoder, that hold for all its points. A
 //! facet that every curve shares goes to the subtitle, and the others go to the labels.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::series::Entry;
 use super::words::{setting, value};
@@ -240,20 +240,25 @@ pub(super) fn of(
             .iter()
             .map(|group| shared(group, column).map(|given| setting(column, given)))
             .collect();
-        let settles = |(own, text): (&Vec<String>, &Option<String>)| {
-            labels.iter().zip(&texts).any(|(other, theirs)| other == own && theirs != text)
-        };
-        let needed: Vec<bool> = labels.iter().zip(&texts).map(settles).collect();
+        // For each label, the first text that comes with it, and whether any other does.
+        let mut seen: HashMap<&Vec<String>, (&Option<String>, bool)> = HashMap::new();
+        for (label, text) in labels.iter().zip(&texts) {
+            let (first, differs) = seen.entry(label).or_insert((text, false));
+            *differs |= *first != text;
+        }
+        let needed: Vec<bool> = labels.iter().map(|label| seen[label].1).collect();
         labels
             .iter_mut()
             .zip(texts)
             .zip(needed)
             .for_each(|((label, text), is_needed)| label.extend(text.filter(|_| is_needed)));
     }
+    let mut uses: HashMap<&Vec<String>, usize> = HashMap::new();
+    labels.iter().for_each(|label| *uses.entry(label).or_default() += 1);
     let finish =
         |(label, group): (&Vec<String>, &Vec<&Entry<'_>>)| match shorten(&group[0].table.name) {
             name if label.is_empty() => name,
-            name if labels.iter().filter(|other| *other == label).count() > 1 => {
+            name if uses[label] > 1 => {
                 format!("{name}: {}", label.join(", "))
             }
             _ => label.join(", "),

@@ -10,6 +10,7 @@ mod legend;
 mod pen;
 pub(crate) mod series;
 mod tex;
+mod tex_text;
 mod traces;
 mod words;
 
@@ -54,6 +55,17 @@ pub struct Plot {
     /// Additional curves that come from no table, such as published results.
     #[serde(default)]
     pub overlays: Vec<Overlay>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    further_results: Vec<FurtherResult>,
+}
+
+/// The points that an overlay has for another result of the plot than the first.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+struct FurtherResult {
+    /// The index in [`Plot::overlays`].
+    overlay: usize,
+    column: String,
+    points: Vec<[f64; 4]>,
 }
 
 /// What a plot is made for.
@@ -122,6 +134,19 @@ impl Plot {
         Self { title: title.to_owned(), ..Self::default() }
     }
 
+    /// Adds an overlay whose points are those of the plot's first result, with the points of `further` results, each
+    /// after its column. They share one entry of the legend.
+    pub fn add_overlay(&mut self, overlay: Overlay, further: Vec<(String, Vec<[f64; 4]>)>) {
+        let index = self.overlays.len();
+        let results = further.into_iter().map(|(column, points)| FurtherResult {
+            overlay: index,
+            column,
+            points,
+        });
+        self.further_results.extend(results);
+        self.overlays.push(overlay);
+    }
+
     /// The column along the horizontal axis.
     pub fn x_column(&self, tables: &[(&str, &Table)]) -> &str {
         self.x.as_deref().unwrap_or_else(|| series::natural_x(&series::Entry::all(tables)))
@@ -150,6 +175,33 @@ impl Plot {
             }
             Format::Tex => Ok(tex::picture(&layout).into()),
         }
+    }
+
+    /// A sentence that names the characters of the plot that one of its [formats](Plot::formats) cannot show, if there
+    /// are any. SVG leaves them to the viewer's fonts.
+    pub fn missing_characters(&self, tables: &[(&str, &Table)]) -> Option<String> {
+        let has = |formats: &[Format]| formats.iter().any(|format| self.formats.contains(format));
+        let (is_drawn, is_typeset) = (has(&[Format::Pdf, Format::Png]), has(&[Format::Tex]));
+        let font = Font::new().ok().filter(|_| is_drawn || is_typeset)?;
+        let characters = Figure::of(self, tables).characters(self.style);
+        let missing = |is_wanted: bool, is_known: &dyn Fn(char) -> bool, consequence: &str| {
+            let own: String =
+                characters.iter().filter(|&&own| is_wanted && !is_known(own)).collect();
+            (!own.is_empty()).then(|| format!("{consequence} {own}"))
+        };
+        let parts = [
+            missing(
+                is_drawn,
+                &|own| font.has(own),
+                "PDF and PNG files show a replacement mark for",
+            ),
+            missing(
+                is_typeset,
+                &|own| tex_text::source(own).is_some(),
+                "the TeX file needs XeLaTeX or LuaLaTeX, and a font that has",
+            ),
+        ];
+        parts.into_iter().flatten().reduce(|first, second| format!("{first}; {second}"))
     }
 
     /// The plot as SVG text; see [`Plot::render`].

@@ -72,11 +72,14 @@ pub(crate) fn read(
             plan.kind == "snr-threshold"
                 || plan.kind == "bound" && !plan.columns.iter().any(|own| own == "ebn0_db")
         };
-        let y = if plans.iter().any(is_threshold) { "ebn0_db" } else { "tep" };
-        let y = if plot.x.as_deref() == Some("tep") { "uep" } else { y };
-        let axes = [plot.x_column(&tables), plot.y.first().map_or(y, String::as_str)];
-        let curves = overlay::read(overlay, axes)?;
-        plot.overlays.extend(curves);
+        let x = plot.x_column(&tables).to_owned();
+        let y: Vec<String> = match x.as_str() {
+            _ if !plot.y.is_empty() => plot.y.clone(),
+            "tep" => vec!["uep".to_owned()],
+            _ if plans.iter().any(is_threshold) => vec!["ebn0_db".to_owned()],
+            _ => vec!["tep".to_owned(), "uep".to_owned()],
+        };
+        overlay::add(&mut plot, overlay, &overlay::Axes { x, y })?;
     }
     Ok(plot)
 }
