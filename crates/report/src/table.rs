@@ -1,5 +1,7 @@
 //! The rows of one experiment, and their CSV.
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{Fields, ReportError, Role, Value};
@@ -113,14 +115,14 @@ impl Table {
                 };
                 let is_chosen = chosen.contains(column)
                     || [
+                        "seed",
                         "crc_bits",
                         "precoder_taps",
                         "design_sc_lower_bound",
                         "design_sc_upper_bound",
                     ]
                     .contains(&&**column)
-                    || column == "esn0_db" && !chosen.iter().any(|other| other == "ebn0_db")
-                    || column.strip_prefix("design_").and_then(get) == Some(value);
+                    || column == "esn0_db" && !chosen.iter().any(|other| other == "ebn0_db");
                 let fields = if is_result {
                     &mut row.results
                 } else if is_chosen {
@@ -133,12 +135,11 @@ impl Table {
             row
         };
         let kind = if columns.iter().any(|column| column == "nature") { "bound" } else { "" };
-        Self {
-            name: name.to_owned(),
-            kind: kind.to_owned(),
-            columns: columns.to_vec(),
-            rows: cells.iter().map(row).collect(),
+        let mut rows: Vec<Row> = cells.iter().map(row).collect();
+        for level in columns.iter().filter_map(|column| column.strip_prefix("design_")) {
+            mark_following_designs(&mut rows, level);
         }
+        Self { name: name.to_owned(), kind: kind.to_owned(), columns: columns.to_vec(), rows }
     }
 
     /// The columns that are in [`Row::chosen`] of some row and in [`Row::settings`] of none.
@@ -173,6 +174,30 @@ impl Table {
     /// Whether a column holds a result in some row.
     pub(crate) fn is_result(&self, column: &str) -> bool {
         self.rows.iter().any(|row| row.results.get(column).is_some())
+    }
+}
+
+/// Moves a design point to [`Row::chosen`] where it follows the channel's noise `level`. One that equals the level stays a
+/// setting if the same code with the same design point is also run at other levels.
+fn mark_following_designs(rows: &mut [Row], level: &str) {
+    let design = format!("design_{level}");
+    let without = |fields: &Fields, left_out: &str| {
+        let mut kept = Fields::default();
+        fields
+            .iter()
+            .filter(|own| own.0 != left_out)
+            .for_each(|(column, value)| kept.set(column, value.clone()));
+        kept
+    };
+    let is_at_design = |row: &Row| row.settings.get(&design) == Some(row.get(level));
+    let curve = |row: &Row| without(&row.settings, level).key();
+    let mut fixed: HashSet<String> =
+        rows.iter().filter(|row| !is_at_design(row)).map(curve).collect();
+    for row in rows {
+        if is_at_design(row) && !fixed.remove(&curve(row)) {
+            row.chosen.set(&design, row.get(level).clone());
+            row.settings = without(&row.settings, &design);
+        }
     }
 }
 

@@ -34,6 +34,10 @@ impl Font {
         ttf_parser::Face::parse(dejavu::sans_condensed::regular(), 0).map(Self).map_err(failure)
     }
 
+    pub(crate) fn has(&self, character: char) -> bool {
+        self.0.glyph_index(character).is_some()
+    }
+
     /// A character that the font lacks is shown as U+FFFD.
     fn id(&self, character: char) -> GlyphId {
         self.0.glyph_index(character).or(self.0.glyph_index('\u{FFFD}')).unwrap_or_default()

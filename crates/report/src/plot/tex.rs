@@ -4,69 +4,10 @@ use super::axis::{Axis, Scale};
 use super::layout::{Layout, Ticks};
 use super::legend::Sample;
 use super::pen::{DASHES, GREY, Pen, Sizes};
+use super::tex_text::escape;
 use super::traces::Trace;
 use crate::canvas::{Colour, Point, Stroke};
 use crate::markup::with_math;
-
-/// Symbols that pdfLaTeX does not know, and their commands in mathematics.
-const SYMBOLS: [(char, &str); 30] = [
-    ('−', "-"),
-    ('≤', "\\leq"),
-    ('≥', "\\geq"),
-    ('×', "\\times"),
-    ('·', "\\cdot"),
-    ('±', "\\pm"),
-    ('≈', "\\approx"),
-    ('→', "\\to"),
-    ('∞', "\\infty"),
-    ('…', "\\dots"),
-    ('<', "<"),
-    ('>', ">"),
-    ('|', "|"),
-    ('α', "\\alpha"),
-    ('β', "\\beta"),
-    ('γ', "\\gamma"),
-    ('δ', "\\delta"),
-    ('ε', "\\epsilon"),
-    ('η', "\\eta"),
-    ('θ', "\\theta"),
-    ('κ', "\\kappa"),
-    ('λ', "\\lambda"),
-    ('μ', "\\mu"),
-    ('µ', "\\mu"),
-    ('π', "\\pi"),
-    ('ρ', "\\rho"),
-    ('σ', "\\sigma"),
-    ('τ', "\\tau"),
-    ('φ', "\\phi"),
-    ('Δ', "\\Delta"),
-];
-
-/// Escapes text so that LaTeX prints it literally.
-fn escape(text: &str) -> String {
-    let one = |character: char| {
-        let raised =
-            "⁰¹²³⁴⁵⁶⁷⁸⁹⁻".chars().zip("0123456789-".chars()).find(|pair| pair.0 == character);
-        match (character, SYMBOLS.iter().find(|symbol| symbol.0 == character), raised) {
-            (_, Some((_, command)), _) => format!("${command}$"),
-            (.., Some((_, digit))) => format!("$^{{{digit}}}$"),
-            ('#' | '$' | '%' | '&' | '_' | '{' | '}', ..) => format!("\\{character}"),
-            ('\\', ..) => "\\textbackslash{}".to_owned(),
-            ('^', ..) => "\\textasciicircum{}".to_owned(),
-            ('~', ..) => "\\textasciitilde{}".to_owned(),
-            // Braces stop ligatures, optional arguments and babel's shorthands.
-            ('-' | '`' | '[' | ']' | '*', ..) => format!("{{}}{character}{{}}"),
-            ('"', ..) => "\\texttt{\\char34}".to_owned(),
-            (' '..='~' | 'À'..='Ï' | 'Ñ'..='Ý' | 'ß'..='ï' | 'ñ'..='ý' | '–' | '—', ..) => {
-                character.to_string()
-            }
-            // Only XeTeX and LuaTeX accept any Unicode character, so other engines print a question mark.
-            _ => format!("\\ifdefined\\Umathchar {character}\\else?\\fi{{}}"),
-        }
-    };
-    // Adjacent superscript characters are merged into one exponent, and a hyphen needs braces only after it.
-    text.chars().map(one).collect::<String>().replace("}$$^{", "").replace("{}-{}", "-{}")
-}
 
 fn lines(lines: &[String]) -> String {
     lines.iter().map(|line| with_math(line, escape)).collect::<Vec<_>>().join("\\\\")

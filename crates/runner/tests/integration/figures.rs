@@ -1,4 +1,4 @@
-//! Plots for papers: their keys, their files and curves from elsewhere.
+//! Plots for papers: their keys and their files.
 
 use crate::{Workdir, config};
 
@@ -7,7 +7,7 @@ channel = { type = "biawgn", ebn0_db = [1, 2, 3] }
 decoder = { list_size = [2, 8] }
 stop = { frames = 2000 }"#;
 
-fn workdir(plot: &str) -> Workdir {
+pub(crate) fn workdir(plot: &str) -> Workdir {
     let workdir = Workdir::new();
     workdir.write(
         "c.toml",
@@ -82,80 +82,17 @@ fn labels_and_ranges_are_the_users_and_stay_text_in_latex() {
     assert_eq!(["xmin=", "xmax=", "ymin=", "ymax="].map(end), [0.0, 4.0, 1e-4, 1.0]);
 }
 
-fn overlaid(file: &[u8], overlay: &str) -> Workdir {
-    let workdir = workdir(&format!("overlays = [{overlay}]"));
-    workdir.write("theirs.csv", file);
-    workdir
-}
-
-fn overlays(workdir: &Workdir) -> String {
-    workdir.succeed("run c.toml --out out");
-    let stored: serde_json::Value =
-        serde_json::from_str(&workdir.read("out/results.json")).unwrap();
-    stored["experiments"][0]["plot"]["overlays"].to_string()
-}
-
 #[test]
-fn a_curve_from_elsewhere_is_read_as_its_program_saved_it() {
-    let utf_16: Vec<u8> = "\u{FEFF}x\ty\r\n1\t0.25\r\n2.5\t0.01\r\n"
-        .encode_utf16()
-        .flat_map(u16::to_le_bytes)
-        .collect();
-    for file in [
-        &b"ebn0_db,frames,BLER\n2.5,7,1e-2\n1,9,0.25\n3,0,\n"[..],
-        b"1, 0.25\n2.5, 0.01\n3, NaN\n",
-        b"sep=;\r\nFigure 3, 2020\r\n\"Eb/N0 (dB)\";FER;;\r\n1;0,25;;\r\n2,5;1,0E-02;;\r\n;;;\r\n",
-        b"# snr  rate\n  1.0e+00   2.5e-01\n# a remark\n\n2.5 0.01",
-        &utf_16,
-    ] {
-        let workdir = overlaid(file, "\"theirs.csv\"");
-        assert_eq!(
-            overlays(&workdir),
-            r#"[{"label":"theirs","points":[[1.0,0.25,0.25,0.25],[2.5,0.01,0.01,0.01]]}]"#,
-            "{}",
-            String::from_utf8_lossy(file)
-        );
-        // The points are stored, so the file may go.
-        std::fs::remove_file(workdir.path("theirs.csv")).unwrap();
-        workdir.succeed("report out");
-        assert!(workdir.read("out/a.svg").contains(">theirs<"));
-    }
-    let workdir = overlaid(
-        b"L,snr,p,p_low,p_high\n4,1,0.2,0.1,0.3\n8,1,0.1,,\n",
-        r#"{ file = "theirs.csv", label = "A", x = "snr", y = "p", by = "L" }"#,
-    );
-    assert_eq!(
-        overlays(&workdir),
-        r#"[{"label":"A, 4","points":[[1.0,0.2,0.1,0.3]]},{"label":"A, 8","points":[[1.0,0.1,0.1,0.1]]}]"#
-    );
-}
-
-#[test]
-fn a_curve_that_would_be_drawn_wrong_is_refused() {
-    for (file, words) in [
-        ("esn0_db,bler\n1,0.1\n", &["ebn0_db", "esn0_db"][..]),
-        ("snr,ber\n1,0.1\n", &["`tep`", "ber"]),
-        ("a,b,c\n1,2,3\n", &["a, b, c", "`x`"]),
-        ("x,y\n1,0.1\n1,0.2\n", &["two values", "`by`"]),
-        ("x,y\n1,0.1\n2,O.2\n", &["theirs.csv:3", "O.2"]),
-        ("x,y\n1,O.1\n2,0.2\n", &["theirs.csv:2", "O.1"]),
-        ("1,O.1\n2,0.2\n", &["theirs.csv:1", "O.1"]),
-        ("l,0.1\n2,0.2\n", &["theirs.csv:1", "`l`"]),
-        ("esn0_db,bler\ndB,-\n1,0.1\n", &["esn0_db"]),
-        ("", &["two numbers"]),
-    ] {
-        overlaid(file.as_bytes(), "\"theirs.csv\"").refuse("run c.toml", words);
-    }
-    for (plot, words) in [
-        ("style = \"papr\"", &["paper"][..]),
-        ("formats = [\"eps\"]", &["pdf"]),
-        ("x_range = [1, 1]", &["x_range", "different"]),
-        ("y_range = [nan, 1]", &["y_range"]),
-        ("labels = 3", &["labels"]),
-        ("overlays = \"absent.csv\"", &["absent.csv"]),
-    ] {
-        workdir(plot).refuse("run c.toml", words);
-    }
+fn a_character_is_drawn_or_named_in_one_warning() {
+    let labelled =
+        |label: &str| workdir(&format!("formats = [\"pdf\", \"tex\"], labels = [\"{label}\"]"));
+    let known = labelled("Arıkan, it’s ω at 90°");
+    known.warn("run c.toml --out out", &[]);
+    let tex = known.read("out/a.tex");
+    assert!(tex.contains("Arıkan, it’s $\\omega$ at 90$^\\circ$") && !tex.contains('?'), "{tex}");
+    let unknown = labelled("极化 ω");
+    unknown.warn("run c.toml --out out", &["PDF", "XeLaTeX", "极", "化"]);
+    unknown.warn("report out", &["极", "化"]);
 }
 
 #[test]
