@@ -1,11 +1,17 @@
 //! An experiment of a study: its points, and the table of their rows.
 
+use std::collections::HashMap;
+
 use config::internal::{ExperimentTable, Point, unique};
 use report::{Plot, Row, Table, UNFINISHED, Value};
+
+/// The column of the seed, or of the seeds of merged runs.
+pub(crate) const SEED: &str = "seed";
 
 #[derive(Clone)]
 pub(crate) struct Experiment {
     pub(crate) name: String,
+    pub(crate) seed: u64,
     /// Its table in the config.
     pub(crate) source: ExperimentTable,
     /// The order of the settings' columns.
@@ -32,6 +38,10 @@ impl Experiment {
         for (row, point) in rows.iter_mut().zip(&self.points) {
             row.settings = point.settings.clone();
             point.derived.iter().for_each(|(column, value)| row.chosen.set(column, value.clone()));
+            // An outside part may have a key of this name.
+            if row.settings.get(SEED).is_none() {
+                row.chosen.set(SEED, self.seed);
+            }
             add_derived_thresholds(row, point.symbol_gain_db);
         }
         Table::new(
@@ -63,9 +73,10 @@ pub(crate) fn warnings(table: &Table) -> Vec<String> {
         _ => None,
     };
     let problems: Vec<String> = table.rows.iter().filter_map(problem).collect();
+    let mut counts: HashMap<&String, usize> = HashMap::new();
+    problems.iter().for_each(|problem| *counts.entry(problem).or_default() += 1);
     let warn = |problem: &String| {
-        let count = problems.iter().filter(|other| *other == problem).count();
-        format!("{}: {count} of {} points {problem}", table.name, table.rows.len())
+        format!("{}: {} of {} points {problem}", table.name, counts[problem], table.rows.len())
     };
     unique(problems.iter()).into_iter().map(warn).collect()
 }

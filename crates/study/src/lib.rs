@@ -1,20 +1,4 @@
-//! Batch studies as a library: configs, sweeps, resuming, results, plots and regression checks.
-//!
-//! ```
-//! use study::{Options, Registry, Study};
-//!
-//! let config = r#"
-//!     [[experiment]]
-//!     name = "curve"
-//!     kind = "error-rates"
-//!     code = { n = 32, k = 16 }
-//!     channel = { type = "biawgn", ebn0_db = [1, 3] }
-//! "#;
-//! let tables = Study::from_toml(config, &Registry::default())?.run(&Options::default())?;
-//! let tep = |row: usize| tables[0].rows[row].get("tep").as_number();
-//! assert!(tep(1) < tep(0));
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 //!
 //! A [`Registry`] adds codes, decoders, channels and detectors of one's own. The examples `own_code`, `own_decoder` and
 //! `own_channel` show how. The crate `config` reads the files, and its items are exported here too.
@@ -23,6 +7,7 @@ mod checking;
 mod compat;
 mod error;
 mod experiment;
+mod merging;
 mod names;
 mod options;
 mod plotting;

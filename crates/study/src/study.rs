@@ -85,7 +85,7 @@ impl Study {
         }
         let (mut names, default_title) =
             (HashSet::new(), if nodes.len() == 1 { &title } else { "" });
-        let read = |node| experiment(node, default_title, &mut names, &mut reader);
+        let read = |node| experiment(node, seed, default_title, &mut names, &mut reader);
         let experiments = nodes.iter().map(read).collect::<Result<Vec<_>, _>>()?;
         let plots = root.get("plot").map(Node::elements).unwrap_or_default().iter();
         let plots = plots
@@ -117,6 +117,7 @@ impl Study {
 
 fn experiment(
     node: &Node,
+    seed: u64,
     default_title: &str,
     names: &mut HashSet<String>,
     reader: &mut PointReader<'_>,
@@ -128,7 +129,7 @@ fn experiment(
     let plot = Plot::new(title);
 
     let points = reader.read(&source)?;
-    let mut experiment = Experiment { name, source, columns: reader.columns(), plot, points };
+    let mut experiment = Experiment { name, seed, source, columns: reader.columns(), plot, points };
     if let Some(axes) = node.get("plot") {
         axes.entries(&plotting::KEYS)?;
         experiment.plot = plotting::read(experiment.plot.clone(), axes, &[&experiment])?;

@@ -6,6 +6,7 @@ mod decode;
 mod design;
 mod encode;
 mod init;
+mod merge;
 mod options;
 mod report;
 mod run;
@@ -27,6 +28,8 @@ pub(crate) enum Command {
     Check(check::Check),
     /// Redraw plots and the report from stored results, and overlay several folders
     Report(report::Report),
+    /// Pool the results of several folders, from other seeds or machines
+    Merge(merge::Merge),
     /// Print a code's information set, ascending, on one line
     Construct(construct::Construct),
     /// Count a code's lightest codewords, to CSV
@@ -55,6 +58,7 @@ impl Command {
             Self::Run(command) => command.execute(registry)?,
             Self::Check(command) => return command.execute(registry),
             Self::Report(command) => command.execute()?,
+            Self::Merge(command) => command.execute()?,
             Self::Construct(command) => command.execute(registry)?,
             Self::Spectrum(command) => command.execute(registry)?,
             Self::Encode(command) => command.execute(registry)?,

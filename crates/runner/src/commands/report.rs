@@ -39,6 +39,7 @@ impl Report {
             self.folders.iter().map(|path| Folder::open(path)).collect::<Result<_, _>>()?;
         results.iter().flat_map(Folder::warnings).for_each(|warning| warn(&warning));
         results.iter_mut().for_each(|folder| folder.restyle(self.style, &self.format));
+        results.iter().flat_map(Folder::drawing_warnings).for_each(|warning| warn(&warning));
         let mut written = Vec::new();
         for (folder, results) in self.folders.iter().zip(&results).filter(|_| self.out.is_none()) {
             Folder::draw(&[("", results)], folder)?;

@@ -8,26 +8,29 @@ use config::BadInput;
 use report::{Format, Page, Style, Table};
 
 use crate::error::StudyError;
-use crate::storing::results::{RESULTS, Results, Run, Stored};
+use crate::storing::results::{RESULTS, Results, Run};
 
-/// Adds an experiment to `results`, and rewrites the folder.
-pub(crate) fn store(
-    stored: Stored,
-    results: &mut Results,
+/// Writes `results.json`, the report, and the files of each experiment that `has_changed`. One file that cannot be
+/// written does not hold up the others.
+pub(crate) fn write_all(
+    results: &Results,
     folder: &Path,
+    has_changed: impl Fn(&str) -> bool,
 ) -> Result<(), StudyError> {
-    write(&folder.join(format!("{}.csv", stored.table.name)), &stored.table.to_csv()?)?;
-    let name = stored.table.name.clone();
-    results.insert(stored);
+    let mut written = Ok(());
+    for table in
+        results.experiments.iter().map(|own| &own.table).filter(|own| has_changed(&own.name))
+    {
+        written = written.and(write(&folder.join(format!("{}.csv", table.name)), &table.to_csv()?));
+    }
     let path = folder.join(RESULTS);
     let json = serde_json::to_string(results)
         .map_err(|error| StudyError::Write { path: path.clone(), source: error.into() })?;
-    write(&path, &(json + "\n"))?;
-    draw(&[("", results)], folder, |changed| changed == name)
+    written.and(write(&path, &(json + "\n"))).and(draw(&[("", results)], folder, has_changed))
 }
 
 /// The results that a run left in its folder.
-pub struct Folder(Results);
+pub struct Folder(pub(crate) Results);
 
 impl Folder {
     /// Reads `results.json`.
@@ -52,6 +55,11 @@ impl Folder {
             (count > 0).then(|| format!("{name}: {count} of {} points are unfinished", rows.len()))
         });
         self.0.warnings().chain(unfinished)
+    }
+
+    /// Warnings about characters that a plot cannot show in one of its formats.
+    pub fn drawing_warnings(&self) -> impl Iterator<Item = String> {
+        self.0.drawing_warnings()
     }
 
     /// Gives every plot this style, if there is one, and these formats beside its own. Nothing is stored.
@@ -99,6 +107,7 @@ fn draw(
     let title =
         sources.iter().map(|(_, results)| results.title.as_str()).find(|title| !title.is_empty());
     let (mut page, mut drawn) = (Page::new(title.unwrap_or("polarguard results")), Vec::new());
+    let mut written = Ok(());
     for (name, plot, members, has_tables) in joint.chain(single) {
         let members: Vec<_> = members
             .iter()
@@ -115,24 +124,22 @@ fn draw(
             for (extension, format) in Format::ALL {
                 let path = folder.join(format!("{name}.{extension}"));
                 if format == Format::Svg {
-                    write(&path, svg)?;
+                    written = written.and(write(&path, svg));
                 } else if plot.formats.contains(&format) {
-                    write(&path, plot.render(&tables, format)?)?;
+                    written = written.and(write(&path, plot.render(&tables, format)?));
                 }
             }
         }
-        for (label, Stored { run, table, .. }) in members.into_iter().filter(|_| has_tables) {
-            let Run { seed, build, simd, threads, ranks, seconds } = run;
+        for (label, stored) in members.into_iter().filter(|_| has_tables) {
+            let describe = |Run { seed, build, simd, threads, ranks, seconds }: &Run| {
+                format!("seed {seed}; {build}; {simd}; {ranks} × {threads} threads; {seconds} s")
+            };
+            let runs: Vec<String> = stored.runs().map(|(run, _)| describe(run)).collect();
             let source = if label.is_empty() { String::new() } else { format!("{label}: ") };
-            page.add_table(
-                table,
-                &format!(
-                    "{source}seed {seed}; {build}; {simd}; {ranks} × {threads} threads; {seconds} s"
-                ),
-            );
+            page.add_table(&stored.table, &format!("{source}{}", runs.join(". Merged with ")));
         }
     }
-    write(&folder.join("report.html"), &page.to_html()?)
+    written.and(write(&folder.join("report.html"), &page.to_html()?))
 }
 
 /// Replaces a file in one step, so that a crash or a full disk leaves the old one whole.

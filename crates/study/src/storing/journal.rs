@@ -5,7 +5,8 @@
 //! check and is passed over, so nothing is ever rewritten.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 use std::fs::{File, TryLockError};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -55,6 +56,34 @@ fn prefix(key: u128, record: &str) -> String {
 }
 
 const PREFIX_LENGTH: usize = 50;
+
+/// The key and the record of a line that passes its check.
+fn parse(line: &[u8]) -> Option<(u128, &str)> {
+    let (start, record) =
+        str::from_utf8(line).ok()?.trim_end_matches('\n').split_at_checked(PREFIX_LENGTH)?;
+    let key = u128::from_str_radix(start.get(..32)?, 16).ok()?;
+    (prefix(key, record) == start).then_some((key, record))
+}
+
+/// Calls `visit` with each intact record of the journal in a file, and returns false if that is in another format.
+fn for_each_record(
+    file: File,
+    mut visit: impl FnMut(u128, &str) -> io::Result<()>,
+) -> io::Result<bool> {
+    let (mut reader, mut line) = (BufReader::new(file), Vec::new());
+    reader.by_ref().take(MAX_LINE).read_until(b'\n', &mut line)?;
+    if !HEADER.as_bytes().starts_with(&line) {
+        return Ok(false);
+    }
+    loop {
+        line.clear();
+        if reader.by_ref().take(MAX_LINE).read_until(b'\n', &mut line)? == 0 {
+            return Ok(true);
+        } else if let Some((key, record)) = parse(&line) {
+            visit(key, record)?;
+        }
+    }
+}
 
 impl Journal {
     pub(crate) fn open(
@@ -119,13 +148,7 @@ impl Journal {
         }
         let mut is_torn = false;
         while next(&mut line)? > 0 {
-            let whole = str::from_utf8(&line).ok().map(|line| line.trim_end_matches('\n'));
-            if let Some((start, record)) =
-                whole.and_then(|line| line.split_at_checked(PREFIX_LENGTH))
-                && let Some(key) =
-                    start.get(..32).and_then(|key| u128::from_str_radix(key, 16).ok())
-                && prefix(key, record) == start
-            {
+            if let Some((key, record)) = parse(&line) {
                 self.index
                     .borrow_mut()
                     .entry(key)
@@ -135,6 +158,62 @@ impl Journal {
             (offset, is_torn) = (offset + line.len() as u64, !line.ends_with(b"\n"));
         }
         (&self.file).write_all(if is_torn { b"\n" } else { b"" }).map(|()| true)
+    }
+
+    /// Appends the records that the journal of another folder has and this one lacks.
+    pub(crate) fn copy_from(&self, folder: &Path) -> Result<(), StudyError> {
+        let path = folder.join(FILE);
+        let other = match File::open(&path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
+            opened => opened.map_err(|error| BadInput::in_file(&path, error))?,
+        };
+        // Windows would not let a second handle read the locked file.
+        if path.canonicalize().ok() == self.path.canonicalize().ok() {
+            return Ok(());
+        }
+        let mut known: HashMap<u128, HashSet<u128>> = HashMap::new();
+        let copied = for_each_record(other, |key, record| {
+            let hashes = match known.entry(key) {
+                Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) => {
+                    entry.insert(self.records(key)?.iter().map(|own| hash(&[own])).collect())
+                }
+            };
+            if hashes.insert(hash(&[record])) { self.append(key, record) } else { Ok(()) }
+        });
+        match copied.map_err(|source| StudyError::Write { path: self.path.clone(), source })? {
+            true => Ok(()),
+            false => Err(BadInput::in_file(
+                &path,
+                "not a journal of format 1, the one that this runner reads",
+            )
+            .into()),
+        }
+    }
+
+    fn records(&self, key: u128) -> io::Result<Vec<String>> {
+        let read = |&(offset, length): &(u64, usize)| {
+            let mut file = &self.file;
+            file.seek(SeekFrom::Start(offset))?;
+            io::read_to_string(file.take(length as u64))
+        };
+        self.index.borrow().get(&key).into_iter().flatten().map(read).collect()
+    }
+
+    fn append(&self, key: u128, record: &str) -> io::Result<()> {
+        let mut file = &self.file;
+        let offset = file.seek(SeekFrom::End(0))?;
+        file.write_all(format!("{}{record}\n", prefix(key, record)).as_bytes())?;
+        self.index
+            .borrow_mut()
+            .entry(key)
+            .or_default()
+            .push((offset + PREFIX_LENGTH as u64, record.len()));
+        if self.synced.get().elapsed() > SYNC_EVERY {
+            self.synced.set(Instant::now());
+            file.sync_data()?;
+        }
+        Ok(())
     }
 
     fn error(&self, error: &io::Error) -> StoreError {
@@ -147,37 +226,17 @@ impl Journal {
 
 impl Store for Journal {
     fn load(&self, key: &str) -> Result<Vec<String>, StoreError> {
-        let read = |&(offset, length): &(u64, usize)| {
-            let mut file = &self.file;
-            file.seek(SeekFrom::Start(offset))?;
-            io::read_to_string(file.take(length as u64))
-        };
-        let index = self.index.borrow();
-        index
-            .get(&hash(&[key]))
-            .into_iter()
-            .flatten()
-            .map(read)
-            .collect::<Result<_, _>>()
-            .map_err(|error| self.error(&error))
+        self.records(hash(&[key])).map_err(|error| self.error(&error))
     }
 
     fn save(&self, key: &str, record: &str) -> Result<(), StoreError> {
-        let (key, mut file) = (hash(&[key]), &self.file);
-        let mut append = || {
-            let offset = file.seek(SeekFrom::End(0))?;
-            file.write_all(format!("{}{record}\n", prefix(key, record)).as_bytes())?;
-            self.index
-                .borrow_mut()
-                .entry(key)
-                .or_default()
-                .push((offset + PREFIX_LENGTH as u64, record.len()));
-            if self.synced.get().elapsed() > SYNC_EVERY {
-                self.synced.set(Instant::now());
-                file.sync_data()?;
-            }
-            Ok(())
-        };
-        append().map_err(|error| self.error(&error))
+        self.append(hash(&[key]), record).map_err(|error| self.error(&error))
+    }
+}
+
+/// Closing the file is not enough to free the folder, since a process that was forked during the run has it open too.
+impl Drop for Journal {
+    fn drop(&mut self) {
+        _ = self.file.unlock();
     }
 }

@@ -66,12 +66,14 @@ fn is_first_version(build: &str) -> bool {
     build.starts_with("polarguard 0.1.0 ")
 }
 
+/// Whether a fault could have affected a row that was made by `build`.
+pub(crate) fn applies(row: &Row, build: &str) -> bool {
+    is_first_version(build) && of_row(row).is_some()
+}
+
 /// Marks as untrusted the rows that a fault could have affected, in a table that was made by `build`.
 pub(crate) fn mark(table: &mut Table, build: &str) {
-    if !is_first_version(build) {
-        return;
-    }
-    for row in table.rows.iter_mut().filter(|row| of_row(row).is_some()) {
+    for row in table.rows.iter_mut().filter(|row| applies(row, build)) {
         row.results.set("trusted", false);
         row.results.set("status", "untrusted");
     }

@@ -41,6 +41,26 @@ pub(crate) struct Stored {
     pub(crate) plot: Plot,
     #[serde(flatten)]
     pub(crate) table: Table,
+    /// If the table is that of several runs together, each of them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) merged: Vec<Source>,
+}
+
+/// One of the runs of a merged experiment.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Source {
+    #[serde(flatten)]
+    pub(crate) run: Run,
+    #[serde(flatten)]
+    pub(crate) table: Table,
+}
+
+impl Stored {
+    /// Each run behind the table, with its own rows.
+    pub(crate) fn runs(&self) -> impl Iterator<Item = (&Run, &Table)> {
+        let own = self.merged.is_empty().then_some((&self.run, &self.table));
+        own.into_iter().chain(self.merged.iter().map(|source| (&source.run, &source.table)))
+    }
 }
 
 /// How an experiment was run.
@@ -107,6 +127,8 @@ impl Results {
         results
             .experiments
             .iter_mut()
+            // The rows of a merged table were marked before they were merged.
+            .filter(|stored| stored.merged.is_empty())
             .for_each(|stored| outdated::mark(&mut stored.table, &stored.run.build));
         let mut names = results
             .experiments
@@ -125,7 +147,21 @@ impl Results {
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
         self.experiments
             .iter()
-            .flat_map(|stored| outdated::warnings(&stored.table, &stored.run.build))
+            .flat_map(Stored::runs)
+            .flat_map(|(run, table)| outdated::warnings(table, &run.build))
+    }
+
+    /// A warning for each plot with characters that one of its formats cannot show.
+    pub(crate) fn drawing_warnings(&self) -> impl Iterator<Item = String> {
+        let single = self
+            .experiments
+            .iter()
+            .map(|own| (&own.table.name, &own.plot, std::slice::from_ref(&own.table.name)));
+        let joint = self.plots.iter().map(|own| (&own.name, &own.plot, &own.experiments[..]));
+        single.chain(joint).filter_map(|(name, plot, members)| {
+            let tables = members.iter().filter_map(|member| Some(("", &self.get(member)?.table)));
+            Some(format!("{name}: {}", plot.missing_characters(&tables.collect::<Vec<_>>())?))
+        })
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<&Stored> {
