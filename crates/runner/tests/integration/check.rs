@@ -112,3 +112,24 @@ fn every_spelling_of_a_setting_finds_its_row() {
         workdir.succeed("check c.toml --baseline base");
     }
 }
+
+#[test]
+fn a_failure_names_the_key_that_differs_or_the_direction_of_the_move() {
+    let workdir = Workdir::new();
+    workdir.write("c.toml", curve(3.0, "2")).succeed("run c.toml --out base");
+    let said =
+        |config| workdir.write("c.toml", config).feed("check c.toml --baseline base", "").stdout;
+    let missing = said(curve(4.0, "2"));
+    assert!(missing.contains("design_ebn0_db = 4.0 in place of 3.0"), "{missing}");
+
+    let (csv, row) = (workdir.read("base/a.csv"), records(&workdir.path("base/a.csv")).remove(0));
+    let cells = |factor: f64| {
+        ["tep", "tep_low", "tep_high"].map(|own| (factor * number(&row, own)).to_string())
+    };
+    for (factor, direction) in [(2.0, "errors better"), (0.5, "errors worse")] {
+        workdir
+            .write("base/a.csv", csv.replacen(&cells(1.0).join(","), &cells(factor).join(","), 1));
+        let moved = said(curve(3.0, "2"));
+        assert!(moved.contains("tep moved") && moved.contains(direction), "{moved}");
+    }
+}

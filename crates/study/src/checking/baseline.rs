@@ -1,14 +1,22 @@
 //! The CSV files of an earlier run, and which point each of their rows belongs to.
 
+use std::collections::VecDeque;
 use std::path::Path;
 
 use config::internal;
 use config::internal::Point;
 use config::{BadInput, Registry, quote};
+use report::Value;
 
 use super::rows::records;
 use crate::experiment::Experiment;
 use crate::sheet::Record;
+
+/// The most rows without a point for which the nearest point is looked for.
+const MOST_EXPLAINED: usize = 50;
+
+/// The index of the point that matches a row of the baseline, or else the end of a sentence on why none does.
+pub(super) type Counterpart = Result<usize, String>;
 
 /// Whether a setting determines the quantity that is measured, and not only the stopping rule or the sampling method.
 pub(super) fn identifies_point(column: &str) -> bool {
@@ -50,33 +58,24 @@ impl Baseline {
     }
 
     /// Restricts an experiment to the points that the baseline has, with the parameters that the baseline chose for
-    /// them. It also returns the index of the point that matches each row of the baseline.
+    /// them. It also returns the counterpart of each row of the baseline.
     pub(crate) fn align(
         &self,
         experiment: &Experiment,
         registry: &Registry,
-    ) -> Result<(Experiment, Vec<Option<usize>>), BadInput> {
+    ) -> Result<(Experiment, Vec<Counterpart>), BadInput> {
         self.check_settings(experiment)?;
         let mut aligned = experiment.clone();
-        let mut unclaimed: Vec<Option<Point>> = aligned.points.drain(..).map(Some).collect();
+        let (mut unclaimed, mut unmatched) =
+            (VecDeque::from(std::mem::take(&mut aligned.points)), 0);
         let claim = |record: &Record| {
-            let fits = |point: &Point| {
-                let is_open = |column: &str| {
-                    point.open.iter().any(|(table, key)| internal::column(table, key) == column)
-                };
-                let mut settings = point
-                    .settings
-                    .iter()
-                    .filter(|&(column, _)| identifies_point(column) && record.has(column));
-                settings.all(|(column, value)| record.equals(column, value) || is_open(column))
-            };
             // Rows come in the order of the points, so the first that fits is the right one.
-            let Some(point) = unclaimed
-                .iter_mut()
-                .find(|slot| slot.as_ref().is_some_and(fits))
-                .and_then(Option::take)
-            else {
-                return Ok(None);
+            let place =
+                unclaimed.iter().position(|point| differences(record, point).next().is_none());
+            let Some(point) = place.and_then(|place| unclaimed.remove(place)) else {
+                unmatched += 1;
+                let points = if unmatched <= MOST_EXPLAINED { &experiment.points[..] } else { &[] };
+                return Ok(Err(nearest(record, points)));
             };
             let point = experiment.source.adopt(point, |column| record.text(column), registry);
             aligned.points.push(point.map_err(|error| {
@@ -85,7 +84,7 @@ impl Baseline {
                     self.name, record.line
                 ))
             })?);
-            Ok(Some(aligned.points.len() - 1))
+            Ok(Ok(aligned.points.len() - 1))
         };
         let counterparts = self.records.iter().map(claim).collect::<Result<_, BadInput>>()?;
         Ok((aligned, counterparts))
@@ -113,22 +112,61 @@ impl Baseline {
         Ok(())
     }
 
-    /// A row's file and line, and the settings that tell it from the others.
-    pub(super) fn describe(&self, record: &Record, columns: &[String]) -> String {
-        let varies = |column: &String| {
-            self.records.iter().any(|other| other.text(column) != record.text(column))
+    /// Each row's file and line, and the settings that tell it from the others.
+    pub(super) fn places(&self, columns: &[String]) -> Vec<String> {
+        let varies = |column: &&String| {
+            self.records.iter().any(|other| other.text(column) != self.records[0].text(column))
         };
-        let is_setting = |column: &String| {
-            !record.text(column).is_empty() && !record.has(&format!("{column}_low"))
+        let columns: Vec<&String> = columns.iter().filter(varies).collect();
+        let place = |record: &Record| {
+            let is_setting = |column: &&&String| {
+                !record.text(column).is_empty() && !record.has(&format!("{column}_low"))
+            };
+            let settings = columns.iter().filter(is_setting);
+            let settings: Vec<String> = settings
+                .map(|column| format!("{column} = {}", quote(record.text(column))))
+                .collect();
+            format!(
+                "{}.csv:{}{}",
+                self.name,
+                record.line,
+                if settings.is_empty() {
+                    String::new()
+                } else {
+                    format!(" ({})", settings.join(", "))
+                }
+            )
         };
-        let columns = columns.iter().filter(|column| is_setting(column) && varies(column));
-        let settings: Vec<String> =
-            columns.map(|column| format!("{column} = {}", quote(record.text(column)))).collect();
-        format!(
-            "{}.csv:{}{}",
-            self.name,
-            record.line,
-            if settings.is_empty() { String::new() } else { format!(" ({})", settings.join(", ")) }
-        )
+        self.records.iter().map(place).collect()
+    }
+}
+
+/// The settings of a point that a row of the baseline has otherwise.
+fn differences<'a>(
+    record: &Record,
+    point: &'a Point,
+) -> impl Iterator<Item = (&'a str, &'a Value)> {
+    let is_open =
+        |column: &str| point.open.iter().any(|(table, key)| internal::column(table, key) == column);
+    point.settings.iter().filter(move |&(column, value)| {
+        identifies_point(column)
+            && record.has(column)
+            && !record.equals(column, value)
+            && !is_open(column)
+    })
+}
+
+/// How the most similar point differs from a row.
+fn nearest(record: &Record, points: &[Point]) -> String {
+    let Some(point) = points.iter().min_by_key(|point| differences(record, point).count()) else {
+        return String::new();
+    };
+    let describe = |(column, value): (&str, &Value)| match record.text(column) {
+        "" => format!("{column} = {}, which the baseline lacks", quote(&value.to_string())),
+        own => format!("{column} = {} in place of {}", quote(&value.to_string()), quote(own)),
+    };
+    match differences(record, point).map(describe).collect::<Vec<_>>() {
+        none if none.is_empty() => "; an earlier row has the same settings".to_owned(),
+        all => format!("; its nearest has {}", all.join(", and ")),
     }
 }

@@ -5,7 +5,7 @@ use config::internal::unique;
 use numerics::gaussian::{self, Z_95};
 use report::{Role, Row, Table};
 
-use super::baseline::{self, Baseline};
+use super::baseline::{self, Baseline, Counterpart};
 use crate::sheet::Record;
 use crate::storing::outdated;
 
@@ -27,6 +27,7 @@ pub struct CheckOutcome {
 
 struct Comparison {
     description: String,
+    is_better: Option<bool>,
     /// The difference in standard errors of both runs together.
     score: f64,
 }
@@ -43,7 +44,7 @@ impl Findings {
     pub(crate) fn compare(
         &mut self,
         baseline: &Baseline,
-        counterparts: &[Option<usize>],
+        counterparts: &[Counterpart],
         table: &Table,
         settings: &[String],
     ) -> Result<(), BadInput> {
@@ -56,20 +57,27 @@ impl Findings {
             self.remarks
                 .push(format!("{}: the stored {fault}; make the baseline again", baseline.name));
         }
-        for (old, counterpart) in baseline.records.iter().zip(counterparts) {
-            let place = baseline.describe(old, settings);
+        let places = baseline.places(settings);
+        for ((old, counterpart), place) in baseline.records.iter().zip(counterparts).zip(places) {
             // If the baseline has a setting that the run neither read nor chose, the two rows are different points.
-            let covers = |new: &&Row| {
-                let is_lost = |column: &String| {
+            let new = counterpart.clone().and_then(|index| {
+                let new = &table.rows[index];
+                let is_lost = |column: &&String| {
                     baseline::identifies_point(column)
                         && !old.text(column).is_empty()
                         && new.get(column).to_string().is_empty()
                 };
-                new.get("status").to_string() == "unreachable" || !settings.iter().any(is_lost)
-            };
-            match counterpart.map(|index| &table.rows[index]).filter(covers) {
-                Some(new) => self.compare_row(&place, old, new)?,
-                None => self.failures.push(format!("{place}: the config has no such point")),
+                let lost = settings
+                    .iter()
+                    .find(is_lost)
+                    .filter(|_| new.get("status").to_string() != "unreachable");
+                lost.map_or(Ok(new), |column| Err(format!("; its nearest has no `{column}`")))
+            });
+            match new {
+                Ok(new) => self.compare_row(&place, old, new)?,
+                Err(why) => {
+                    self.failures.push(format!("{place}: the config has no such point{why}"))
+                }
             }
         }
         Ok(())
@@ -119,6 +127,8 @@ impl Findings {
                     );
                     self.comparisons.push(Comparison {
                         description,
+                        // A bound is neither better nor worse for having moved.
+                        is_better: is_better(column, now > before).filter(|_| !old.has("nature")),
                         score: score(
                             [ends[0], before, ends[1]].map(|value| value + shift),
                             [low, now, high],
@@ -149,10 +159,13 @@ impl Findings {
         let limit = gaussian::inverse_tail(FALSE_ALARM / (2.0 * count.max(1) as f64));
         let largest =
             self.comparisons.iter().map(|comparison| comparison.score).fold(0.0, f64::max);
-        for Comparison { description, score } in
+        for Comparison { description, is_better, score } in
             self.comparisons.iter().filter(|comparison| comparison.score > limit)
         {
-            self.failures.push(format!("{description}, {:.1} standard errors", score.min(999.0)));
+            let direction =
+                is_better.map_or("", |is_better| if is_better { " better" } else { " worse" });
+            self.failures
+                .push(format!("{description}, {:.1} standard errors{direction}", score.min(999.0)));
         }
         let lines = self
             .remarks
@@ -167,6 +180,18 @@ impl Findings {
         };
         let text = format!("{}{summary} (limit {limit:.1})\n", lines.collect::<String>());
         CheckOutcome { passed: self.failures.is_empty(), text }
+    }
+}
+
+/// Whether a result has moved for the better, if it has a good direction.
+fn is_better(column: &str, has_risen: bool) -> Option<bool> {
+    let is_cost = column.ends_with("_db") || column.starts_with("mean_");
+    match Role::of(column)? {
+        role if is_cost || role == Role::Probability => Some(!has_risen),
+        Role::Level => Some(has_risen),
+        _ => {
+            (column.ends_with("throughput") || column == "spectral_efficiency").then_some(has_risen)
+        }
     }
 }
 

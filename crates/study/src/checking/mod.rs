@@ -24,7 +24,7 @@ impl Study {
         baseline: &Path,
         options: &Options<'_>,
     ) -> Result<CheckOutcome, StudyError> {
-        let experiments = self.select(options.only)?;
+        let (experiments, options) = (self.select(options.only)?, &options.for_this_rank());
         let baselines = Baseline::load_all(baseline, |name| {
             options.only.is_empty() || options.only.contains(name)
         })?;
