@@ -6,11 +6,26 @@
 pub(crate) use self::world::World;
 
 /// The number of processes that `mpirun` says it started.
-fn launched() -> u64 {
+fn launched() -> Option<u64> {
     ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"]
         .iter()
         .find_map(|name| std::env::var(name).ok()?.parse().ok())
-        .unwrap_or(1)
+}
+
+/// Whether a launcher has confined this process to one of several cores. Only Linux tells.
+pub(crate) fn is_bound_to_one_core() -> bool {
+    let read = |path: &str| Some(std::fs::read_to_string(path).ok()?.trim().to_owned());
+    let is_bound = || {
+        let status = launched().and(read("/proc/self/status"))?;
+        let allowed =
+            status.lines().find_map(|line| line.strip_prefix("Cpus_allowed_list:"))?.trim();
+        let first = allowed.split([',', '-']).next()?;
+        let core =
+            read(&format!("/sys/devices/system/cpu/cpu{first}/topology/thread_siblings_list"));
+        let is_one_core = allowed == first || core.is_some_and(|core| core == allowed);
+        Some(is_one_core && read("/sys/devices/system/cpu/online")? != allowed)
+    };
+    is_bound().unwrap_or(false)
 }
 
 #[cfg(not(feature = "mpi"))]
@@ -21,7 +36,7 @@ mod world {
 
     impl World {
         pub(crate) fn join() -> Result<Self, BadInput> {
-            if super::launched() > 1 {
+            if super::launched() > Some(1) {
                 return Err(BadInput(
                     "started by mpirun, but built without MPI; build with --features mpi"
                         .to_owned(),
@@ -62,7 +77,7 @@ mod world {
 
     impl World {
         pub(crate) fn join() -> Result<Self, BadInput> {
-            if super::launched() == 1 && std::env::var_os("PMIX_RANK").is_none() {
+            if super::launched() <= Some(1) && std::env::var_os("PMIX_RANK").is_none() {
                 return Ok(Self(None));
             }
             // Only the main thread calls MPI.

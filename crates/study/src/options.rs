@@ -1,8 +1,8 @@
 //! The options of a run: its folder, observer, processes and cancellation. None of them changes a result.
 
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use experiments::{Cluster, Progress};
 use polar_core::Simd;
@@ -27,7 +27,7 @@ impl Observer for () {}
 
 /// Stops a run from another thread. All clones share one flag.
 #[derive(Debug, Clone, Default)]
-pub struct Cancel(Arc<AtomicBool>);
+pub struct Cancel(Arc<AtomicBool>, Arc<Mutex<()>>);
 
 impl Cancel {
     /// Makes the run return [`StudyError::Cancelled`](crate::StudyError::Cancelled) once the current batch of frames,
@@ -39,6 +39,12 @@ impl Cancel {
     /// Whether [`Cancel::cancel`] has been called.
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
+    }
+
+    /// The lock that a run holds while it writes its results. A program that ends the process takes it first.
+    #[doc(hidden)]
+    pub fn writing(&self) -> MutexGuard<'_, ()> {
+        self.1.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -88,5 +94,14 @@ impl<'a> Options<'a> {
     /// The defaults, with a folder.
     pub fn in_folder(folder: &'a Path) -> Self {
         Self { folder: Some(folder), ..Self::default() }
+    }
+
+    /// The same options, but without a folder and an observer on the ranks other than 0.
+    pub(crate) fn for_this_rank(&self) -> Self {
+        if self.cluster.rank() == 0 {
+            self.clone()
+        } else {
+            Self { folder: None, observer: &(), ..self.clone() }
+        }
     }
 }

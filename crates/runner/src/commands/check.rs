@@ -3,10 +3,12 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use experiments::Cluster;
 use study::{Registry, Study};
 
 use super::options::Selection;
 use crate::progress::Terminal;
+use crate::ranks::World;
 
 #[derive(clap::Args)]
 pub(crate) struct Check {
@@ -20,11 +22,17 @@ pub(crate) struct Check {
 impl Check {
     pub(crate) fn execute(self, registry: &Registry) -> anyhow::Result<u8> {
         let study = Study::from_path(&self.selection.config, registry)?;
-        let (terminal, mut options) = (Terminal::default(), self.selection.start()?);
-        options.observer = &terminal;
-        let outcome = study.check(&self.baseline, &options)?;
-        // The exit code reports the outcome even if standard output is closed.
-        _ = write!(std::io::stdout(), "{}", outcome.text);
+        let (world, terminal) = (World::join()?, Terminal::default());
+        let check = || {
+            let mut options = self.selection.start(&world)?;
+            options.observer = &terminal;
+            anyhow::Ok(study.check(&self.baseline, &options)?)
+        };
+        let outcome = check().inspect_err(|error| world.abort(error))?;
+        if world.rank() == 0 {
+            // The exit code reports the outcome even if standard output is closed.
+            _ = write!(std::io::stdout(), "{}", outcome.text);
+        }
         Ok(u8::from(!outcome.passed))
     }
 }

@@ -2,13 +2,16 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use experiments::Designed;
+use experiments::{Cluster, Designed};
 use study::{DesignFile, StudyError, designed};
 
 use super::options::Processor;
-use crate::progress::note;
+use crate::interrupt::{self, Watch};
+use crate::progress::{note, warn};
+use crate::ranks::World;
 
 #[derive(clap::Args)]
 pub(crate) struct Design {
@@ -30,14 +33,35 @@ pub(crate) struct Design {
 
 impl Design {
     pub(crate) fn execute(self) -> anyhow::Result<()> {
+        let world = World::join()?;
+        if world.rank() > 0 {
+            interrupt::wait_for_rank_0();
+            return Ok(());
+        } else if world.size() > 1 {
+            warn("the search runs on rank 0 alone, and the other ranks stay idle");
+        }
+        self.processor.check_binding(&world);
+        self.search().inspect_err(|error| world.abort(error))
+    }
+
+    fn search(&self) -> anyhow::Result<()> {
         let mut file = DesignFile::load(&self.requirement)?;
         file.design.budget = Duration::from_secs(self.seconds.into());
-        let (simd, cancel) = (self.processor.start()?, crate::interrupt::watch());
+        let simd = self.processor.start()?;
+        let outcome = Arc::new(Outcome {
+            design: file.design.clone(),
+            out: self.out.clone(),
+            best: Mutex::default(),
+        });
+        let watch = Watch::start({
+            let outcome = Arc::clone(&outcome);
+            move || _ = outcome.show(true)
+        });
 
-        let (started, mut best) = (Instant::now(), None::<Designed>);
-        let outcome = file.search(self.out.as_deref(), self.resume, (simd, &cancel), |latest| {
-            let is_new_best =
-                best.as_ref().is_none_or(|best| best.raced.is_none() || best.code != latest.code);
+        let started = Instant::now();
+        let found = file.search(self.out.as_deref(), self.resume, (simd, &watch.cancel), |latest| {
+            let earlier = outcome.best().replace(latest.clone());
+            let is_new_best = earlier.is_none_or(|best| best.raced.is_none() || best.code != latest.code);
             if let Some((level, _)) = latest.raced.filter(|_| is_new_best) {
                 let (seconds, keys) =
                     (started.elapsed().as_secs(), designed::short_keys(&latest.code).join(", "));
@@ -48,31 +72,47 @@ impl Design {
                     level.get()
                 ));
             }
-            best = Some(latest.clone());
         });
-        if let Some(best) = outcome.as_ref().ok().or(best.as_ref()) {
-            let text = designed::text(&file.design, best);
-            note(
-                text.lines()
-                    .next()
-                    .unwrap_or_default()
-                    .trim_start_matches("# ")
-                    .trim_end_matches(','),
-            );
-            match &self.out {
-                None => std::io::stdout().write_all(text.as_bytes())?,
-                Some(path) if matches!(outcome, Err(StudyError::Cancelled)) => {
-                    note(&format!(
-                        "{} has the best code so far; add --resume to go on",
-                        path.display()
-                    ));
-                }
-                Some(_) => {}
-            }
-            if best.threshold.is_none() {
-                note("An `snr-threshold` experiment on the code measures its threshold");
-            }
+        drop(watch);
+        if let Ok(found) = &found {
+            *outcome.best() = Some(found.clone());
         }
-        Ok(outcome.map(drop)?)
+        outcome.show(matches!(found, Err(StudyError::Cancelled)))?;
+        Ok(found.map(drop)?)
+    }
+}
+
+/// What the search has found so far.
+struct Outcome {
+    design: experiments::Design,
+    out: Option<PathBuf>,
+    best: Mutex<Option<Designed>>,
+}
+
+impl Outcome {
+    fn best(&self) -> MutexGuard<'_, Option<Designed>> {
+        self.best.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn show(&self, is_cancelled: bool) -> std::io::Result<()> {
+        let Some(best) = self.best().take() else { return Ok(()) };
+        let text = designed::text(&self.design, &best);
+        note(
+            text.lines().next().unwrap_or_default().trim_start_matches("# ").trim_end_matches(','),
+        );
+        match &self.out {
+            None => std::io::stdout().write_all(text.as_bytes())?,
+            Some(path) if is_cancelled => {
+                note(&format!(
+                    "{} has the best code so far; add --resume to go on",
+                    path.display()
+                ));
+            }
+            Some(_) => {}
+        }
+        if best.threshold.is_none() {
+            note("An `snr-threshold` experiment on the code measures its threshold");
+        }
+        Ok(())
     }
 }

@@ -3,8 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use experiments::Cluster;
 use polar_core::{InstructionSet, Simd};
 use study::{BadInput, CodecFile, Options, Registry};
+
+use crate::ranks::{self, World};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum SimdChoice {
@@ -26,6 +29,16 @@ pub(super) struct Processor {
 }
 
 impl Processor {
+    /// Warns if an MPI launcher has confined the process to one core, unless one thread was asked for.
+    pub(super) fn check_binding(&self, world: &World) {
+        if world.rank() == 0 && self.threads != Some(1) && ranks::is_bound_to_one_core() {
+            crate::progress::warn(
+                "this MPI rank is bound to one core, so its threads share that core. \
+                Add --bind-to none to mpirun, or start one rank for each core with --threads 1",
+            );
+        }
+    }
+
     /// Starts the threads, and gives the instruction set.
     pub(super) fn start(&self) -> anyhow::Result<Simd> {
         let threads = self.threads.map_or(0, usize::from);
@@ -62,9 +75,11 @@ pub(super) struct Selection {
 }
 
 impl Selection {
-    /// Starts the threads.
-    pub(super) fn start(&self) -> anyhow::Result<Options<'_>> {
+    /// Starts the threads of this rank.
+    pub(super) fn start<'a>(&'a self, world: &'a World) -> anyhow::Result<Options<'a>> {
+        self.processor.check_binding(world);
         let mut options = Options::default();
+        options.cluster = world;
         (options.simd, options.only) = (self.processor.start()?, &self.only);
         Ok(options)
     }

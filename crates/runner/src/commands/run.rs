@@ -7,6 +7,7 @@ use experiments::Cluster;
 use study::{Registry, Study, StudyError};
 
 use super::options::Selection;
+use crate::interrupt::{self, Watch};
 use crate::progress::{Terminal, note, warn};
 use crate::ranks::World;
 
@@ -46,23 +47,29 @@ impl Run {
             .out
             .clone()
             .unwrap_or_else(|| Path::new("out").join(stem.unwrap_or("stdin".as_ref())));
-        let (terminal, mut options) = (Terminal::default(), self.selection.start()?);
+        let (terminal, mut options) = (Terminal::default(), self.selection.start(world)?);
         (options.folder, options.fresh) = (Some(folder.as_path()), self.fresh);
-        (options.observer, options.cluster) = (&terminal, world);
-        // With several ranks a signal ends the processes at once: if cancelled, they would stop at different frames and
-        // wait for each other.
-        if world.size() == 1 {
-            options.cancel = crate::interrupt::watch();
+        options.observer = &terminal;
+        let farewell = format!(
+            "Stopped. {} has what is finished, and marks the rest as unfinished.\nThe same command{} goes on from here.",
+            folder.join("report.html").display(),
+            if self.fresh { " without --fresh" } else { "" }
+        );
+        // Only rank 0 is cancelled. It then ends the others, which would otherwise wait for it.
+        let watch = if world.rank() == 0 {
+            let farewell = farewell.clone();
+            Some(Watch::start(move || note(&farewell)))
+        } else {
+            interrupt::wait_for_rank_0();
+            None
+        };
+        options.cancel = watch.as_ref().map(|watch| watch.cancel.clone()).unwrap_or_default();
+        let outcome = study.run(&options);
+        drop(watch);
+        if matches!(outcome, Err(StudyError::Cancelled)) {
+            note(&farewell);
         }
-        study.run(&options).inspect_err(|error| {
-            if matches!(error, StudyError::Cancelled) {
-                note(&format!(
-                    "Stopped. {} has what is finished, and marks the rest as unfinished.\nThe same command{} goes on from here.",
-                    folder.join("report.html").display(),
-                    if self.fresh { " without --fresh" } else { "" }
-                ));
-            }
-        })?;
+        outcome?;
         if world.rank() == 0 {
             note(&format!("Tables and plots: {}", folder.join("report.html").display()));
         }

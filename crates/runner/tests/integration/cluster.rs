@@ -39,6 +39,7 @@ fn ranks_give_the_bytes_of_one_process_and_resume_each_others_work() {
     let mut run = start(mpirun(&workdir, "2", "run c.toml --out resumed --threads 1"));
     await_journal(&workdir, "resumed", journal_size(&workdir, "one") / 3, &mut run);
     assert!(signal(&mut run, "TERM"));
+    assert!(workdir.read("resumed/report.html").contains("points unfinished"));
     assert!(
         mpirun(&workdir, "3", "run c.toml --out resumed --threads 1")
             .output()
@@ -47,6 +48,37 @@ fn ranks_give_the_bytes_of_one_process_and_resume_each_others_work() {
             .success()
     );
     assert_same_results(&workdir, "one", "resumed");
+}
+
+#[test]
+fn check_and_design_speak_once_and_a_rank_on_one_core_is_warned_of() {
+    let workdir = Workdir::new();
+    let link = "code = { n = 16, k = 8 }\nchannel = { type = \"biawgn\" }";
+    workdir.rows("error-rates", &link.replace("\" }", "\", ebn0_db = 2 }"));
+    workdir.write("need.toml", format!("{link}\ntarget = {{ tep = 1e-2 }}"));
+    let printed = |mut command: Command| {
+        let output = command.output().unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|own| String::from_utf8(own).unwrap());
+        assert!(output.status.success(), "{stderr}");
+        (stdout, stderr)
+    };
+    let check = "check config.toml --baseline out";
+    assert_eq!(printed(mpirun(&workdir, "2", check)).0, workdir.succeed(check));
+    let (code, warning) = printed(mpirun(&workdir, "2", "design need.toml --seconds 1"));
+    assert!(code.matches("[code]").count() == 1 && warning.contains("rank 0 alone"), "{code}");
+
+    for (policy, is_warned) in [("core", !is_one_core()), ("none", false)] {
+        let mut command = mpirun(&workdir, "1", check);
+        command.env("OMPI_MCA_hwloc_base_binding_policy", policy);
+        assert_eq!(printed(command).1.contains("bound to one core"), is_warned, "{policy}");
+    }
+}
+
+/// Whether all processors of this machine are threads of one core, or the system does not tell.
+fn is_one_core() -> bool {
+    let read = |file: &str| std::fs::read_to_string(format!("/sys/devices/system/cpu/{file}")).ok();
+    read("cpu0/topology/thread_siblings_list") == read("online")
 }
 
 #[test]

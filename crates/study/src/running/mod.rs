@@ -26,28 +26,31 @@ impl Study {
     ///
     /// # Errors
     /// If `options.only` names no experiment, the folder is in use or cannot be read or written, or an experiment fails
-    /// or is cancelled.
+    /// or is cancelled. A table or a plot that cannot be written is reported only after all experiments have run.
     pub fn run(&self, options: &Options<'_>) -> Result<Vec<Table>, StudyError> {
-        let (experiments, mut options) = (self.select(options.only)?, options.clone());
-        if options.cluster.rank() > 0 {
-            (options.folder, options.observer) = (None, &());
-        }
+        let (experiments, options) = (self.select(options.only)?, options.for_this_rank());
         self.warnings.iter().for_each(|warning| options.observer.warn(warning));
         let mut folder =
             options.folder.map(|path| Output::open(path, self, &options)).transpose()?;
-        let mut tables = Vec::new();
+        let (mut tables, mut written) = (Vec::new(), Ok(()));
         for experiment in experiments {
             let table = match &mut folder {
-                Some((output, journal)) => self.run_into(output, experiment, journal, &options)?,
+                Some((output, journal)) => {
+                    let table = self.run_into(output, experiment, journal, &options)?;
+                    written = written.and(output.store(experiment, table.clone()));
+                    table
+                }
                 None => self.run_one(experiment, &(), &options, &|_, _| {})?,
             };
             warnings(&table).iter().for_each(|warning| options.observer.warn(warning));
             options.observer.finish(&table);
             tables.push(table);
         }
-        let outdated = folder.iter().flat_map(|(output, _)| output.results.warnings());
-        outdated.for_each(|warning| options.observer.warn(&warning));
-        Ok(tables)
+        for results in folder.iter().map(|(output, _)| &output.results) {
+            let warnings = results.warnings().chain(results.drawing_warnings());
+            warnings.for_each(|warning| options.observer.warn(&warning));
+        }
+        written.map(|()| tables)
     }
 
     fn run_into(
@@ -66,7 +69,7 @@ impl Study {
             (outcome, writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         });
         match outcome {
-            Ok(table) => output.store(experiment, table.clone()).map(|()| table),
+            Ok(table) => Ok(table),
             Err(StudyError::Cancelled) => {
                 output.store_draft(experiment, &rows).and(Err(StudyError::Cancelled))
             }

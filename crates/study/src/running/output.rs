@@ -9,7 +9,8 @@ use report::{Row, Table};
 
 use crate::error::StudyError;
 use crate::experiment::Experiment;
-use crate::options::Options;
+use crate::merging;
+use crate::options::{Cancel, Options};
 use crate::storing::folder;
 use crate::storing::journal::{Earlier, Journal};
 use crate::storing::results::{Results, Run, Stored};
@@ -18,12 +19,16 @@ use crate::study::Study;
 /// The least time between two drafts.
 const PAUSE: Duration = Duration::from_secs(1);
 
+/// How often the writer of drafts looks whether the run has been cancelled.
+const POLL: Duration = Duration::from_millis(50);
+
 pub(crate) struct Output<'a> {
     path: &'a Path,
     pub(crate) results: Results,
     /// When the current experiment started.
     started: Instant,
     run: Run,
+    cancel: Cancel,
 }
 
 impl<'a> Output<'a> {
@@ -61,18 +66,28 @@ impl<'a> Output<'a> {
         let run = Run::new(study.seed, options);
         // Experiments that have not begun are stored as unfinished, so that a plot of several does not look complete.
         for experiment in study.select(options.only)? {
-            if results.get(&experiment.name).is_none() {
+            let earlier = results.get(&experiment.name);
+            if earlier.is_some_and(|stored| !stored.merged.is_empty()) {
+                options.observer.warn(&format!(
+                    "{}: the folder holds merged results, so this run's are merged with them",
+                    experiment.name
+                ));
+            } else if earlier.is_none() {
                 let (plot, table) = (experiment.plot.clone(), experiment.table_so_far(&[]));
-                results.insert(Stored { run: run.clone(), plot, table });
+                results.insert(Stored { run: run.clone(), plot, table, merged: Vec::new() });
             }
         }
         if options.only.is_empty() {
             results.experiments.sort_by_key(place);
         }
-        Ok((Self { path, results, started: Instant::now(), run }, journal))
+        Ok((
+            Self { path, results, started: Instant::now(), run, cancel: options.cancel.clone() },
+            journal,
+        ))
     }
 
-    /// Stores drafts of an experiment as its rows arrive, until the channel closes, and gives the rows.
+    /// Stores drafts of an experiment as its rows arrive, until the channel closes, and gives the rows. After a
+    /// cancellation it stores them at once, since the experiment may be in a step that cannot be cancelled.
     pub(crate) fn follow(
         &mut self,
         experiment: &Experiment,
@@ -80,17 +95,19 @@ impl<'a> Output<'a> {
     ) -> Vec<Option<Row>> {
         self.started = Instant::now();
         let mut rows = vec![None; experiment.points.len()];
-        let (mut due, mut has_new_rows) = (self.started + PAUSE, false);
+        let (mut due, mut has_new_rows, mut was_cancelled) = (self.started + PAUSE, false, false);
         loop {
-            if has_new_rows && Instant::now() >= due {
+            if has_new_rows
+                && (Instant::now() >= due || !was_cancelled && self.cancel.is_cancelled())
+            {
+                arrivals.try_iter().for_each(|(index, row)| rows[index] = Some(row));
+                was_cancelled = self.cancel.is_cancelled();
                 let began = Instant::now();
                 // A write error that persists is reported with the last draft or the finished table.
                 _ = self.store_draft(experiment, &rows);
                 (due, has_new_rows) = (Instant::now() + PAUSE.max(20 * began.elapsed()), false);
             }
-            let wait =
-                if has_new_rows { due.saturating_duration_since(Instant::now()) } else { PAUSE };
-            match arrivals.recv_timeout(wait) {
+            match arrivals.recv_timeout(POLL) {
                 Ok((index, row)) => (rows[index], has_new_rows) = (Some(row), true),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return rows,
@@ -125,10 +142,14 @@ impl<'a> Output<'a> {
     ) -> Result<(), StudyError> {
         let seconds = self.started.elapsed().as_millis() as f64 / 1000.0;
         let run = Run { seconds, ..self.run.clone() };
-        folder::store(
-            Stored { run, plot: experiment.plot.clone(), table },
-            &mut self.results,
-            self.path,
-        )
+        let mut stored = Stored { run, plot: experiment.plot.clone(), table, merged: Vec::new() };
+        if let Some(earlier) =
+            self.results.get(&experiment.name).filter(|own| !own.merged.is_empty())
+        {
+            stored = Stored { plot: stored.plot.clone(), ..merging::merge(&[earlier, &stored])?.0 };
+        }
+        self.results.insert(stored);
+        let _writing = self.cancel.writing();
+        folder::write_all(&self.results, self.path, |name| name == experiment.name)
     }
 }

@@ -10,6 +10,8 @@ mod snr_threshold;
 mod stop_feedback;
 mod union;
 
+use std::collections::HashMap;
+
 use config::internal::{Decoding, Task};
 use experiments::{DetectorSpec, ExperimentError, SimulationContext, StoreError};
 use report::{Row, Table};
@@ -34,6 +36,10 @@ impl Experiment {
         bracket: &dyn Fn() -> Option<[f64; 2]>,
     ) -> Result<Table, ExperimentError> {
         let mut rows: Vec<Option<Row>> = vec![None; self.points.len()];
+        let mut similar: HashMap<String, Vec<usize>> = HashMap::new();
+        for (index, point) in self.points.iter().enumerate() {
+            similar.entry(point.decoding_key()).or_default().push(index);
+        }
         for (first, point) in self.points.iter().enumerate() {
             if rows[first].is_some() {
                 continue;
@@ -41,8 +47,11 @@ impl Experiment {
                 return Err(StoreError::cancelled().into());
             }
             let (indices, detectors): (Vec<_>, Vec<_>) = match &point.task {
-                Task::Shared(decoding, _) => (self.points.iter().enumerate().skip(first))
-                    .filter_map(|(index, point)| Some((index, detector_on(&point.task, decoding)?)))
+                Task::Shared(decoding, _) => similar[&point.decoding_key()]
+                    .iter()
+                    .filter_map(|&index| {
+                        Some((index, detector_on(&self.points[index].task, decoding)?))
+                    })
                     .unzip(),
                 _ => (vec![first], Vec::new()),
             };
