@@ -16,17 +16,18 @@ pub(crate) struct Code(pub(crate) CodecFile);
 
 fn build(
     py: Python<'_>,
-    read: impl FnOnce(&Registry) -> Result<CodecFile, BadInput> + Send,
+    read: impl FnOnce(&Registry) -> Result<CodecFile, BadInput> + Send + 'static,
 ) -> PyResult<Code> {
-    // The Monte Carlo construction uses threads, which must be the package's own.
-    job::on_arrays(py, |_| read(&Registry::default()).map(Code).map_err(bad))
+    // A construction may take long and use threads, so it is a job that Ctrl-C can leave behind.
+    job::run(py, None, move |_| read(&Registry::default()).map(Code).map_err(bad))
 }
 
 impl Code {
     /// The code of `tables`, for a receiver that assumes the table `channel`. It gives the warnings about that pair.
     pub(crate) fn received_on(py: Python<'_>, tables: &str, channel: &str) -> PyResult<Self> {
         let (tables, channel) = (json(tables)?, json(channel)?);
-        let code = build(py, |registry| CodecFile::from_value_on(&tables, &channel, registry))?;
+        let code =
+            build(py, move |registry| CodecFile::from_value_on(&tables, &channel, registry))?;
         code.warn(py).map(|()| code)
     }
 }
@@ -36,17 +37,18 @@ impl Code {
     #[new]
     pub(crate) fn new(py: Python<'_>, tables: &str) -> PyResult<Self> {
         let tables = json(tables)?;
-        build(py, |registry| CodecFile::from_value(&tables, registry))
+        build(py, move |registry| CodecFile::from_value(&tables, registry))
     }
 
     #[staticmethod]
     fn from_file(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        build(py, |registry| CodecFile::load(&path, registry))
+        build(py, move |registry| CodecFile::load(&path, registry))
     }
 
     #[staticmethod]
     fn from_toml(py: Python<'_>, text: &str) -> PyResult<Self> {
-        build(py, |registry| CodecFile::from_toml(text, registry))
+        let text = text.to_owned();
+        build(py, move |registry| CodecFile::from_toml(&text, registry))
     }
 
     #[getter]

@@ -299,3 +299,21 @@ def test_fixed_point_llrs_need_their_scale() -> None:
 def test_an_all_zero_first_word_is_not_taken_for_hard_bits():
     code = pg.Code(n=4, k=1, construction="nr")
     assert pg.Decoder(code).decode([[2.5] * 4, [-2.5] * 4]).message.tolist() == [[0], [1]]
+
+
+def test_channels_and_links_survive_pickling():
+    def copy(own):
+        return pickle.loads(pickle.dumps(own))
+
+    code = pg.Code(n=16, k=4, crc="0x13", construction="nr", bit_reversed=True)
+    sent = code.encode([1, 0, 1, 1])
+    channel = pg.Channel(code, type="biawgn", ebn0_db=np.float64(2))
+    assert (copy(channel).transmit(sent, seed=1) == channel.transmit(sent, seed=1)).all()
+    assert list(copy(pg.DeletionDecoder(code)).decode(sent[1:]).message) == [1, 0, 1, 1]
+    harq = pg.Harq(
+        dict(n=32),
+        harq=dict(guesses=[0.03, 0.11], first_round_bits=16),
+        channel=dict(type="bsc"),
+        detector=dict(type="repeat-top", check_bits=4),
+    )
+    assert (copy(harq).send(np.ones(harq.k)) == harq.send(np.ones(harq.k))).all()

@@ -202,3 +202,11 @@ def test_a_plot_has_the_tables_numbers(tmp_path):
         assert "L = 4" in ax.containers[1].get_label()
     with pytest.raises(ValueError, match="no table has a column `snr`"):
         pg.plot(table, x="snr")
+
+
+def test_a_curve_that_passes_through_its_design_snr_is_one_curve():
+    code = dict(n=32, k=16, design_ebn0_db=2)
+    channel = dict(type="biawgn", ebn0_db=[1, 2, 3])
+    table = pg.error_rates(code, channel=channel, stop=dict(frames=2000))
+    ax = pg.plot(table, Figure().subplots(), y="bler")
+    assert [list(curve[0].get_xdata()) for curve in ax.containers] == [[1, 2, 3]]

@@ -1,5 +1,7 @@
 """Codes, channels, decoders and detectors that are functions, against their built-in twins."""
 
+import multiprocessing
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -169,3 +171,18 @@ def test_the_trade_off_is_one_curve_beside_the_bounds():
     )
     assert ax.xaxis.label.get_fontsize() == 8 and len(ax.get_legend().get_texts()) == 3
     assert pg.plot(table, style="paper").figure.get_figwidth() == 3.5
+
+
+def test_a_process_pool_that_outlives_a_run_does_not_keep_its_folder(tmp_path):
+    pools = []
+
+    def pooled(llrs):
+        if not pools:
+            pools.append(multiprocessing.Pool(1))
+        return scored(pools[0].apply(np.asarray, [llrs]))
+
+    try:
+        first, second = (pg.error_rates(CODE, **POINT, decoder=pooled, out=tmp_path) for _ in "12")
+    finally:
+        pools[0].terminate()
+    assert first.errors[0] == second.errors[0] > 0

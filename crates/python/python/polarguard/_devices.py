@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import secrets
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,16 @@ from . import _arrays, _core, _settings, _words
 from ._code import Code, given
 
 
-class Channel:
+class _Rebuilt:
+    """An object that is pickled as the call that made it."""
+
+    _rebuild: Callable[[], Any]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._rebuild, ()
+
+
+class Channel(_Rebuilt):
     """A channel at one noise level.
 
     Args:
@@ -26,7 +36,7 @@ class Channel:
     """
 
     def __init__(self, code: Code, **keys: Any) -> None:
-        self._n = given(code).n
+        self._n, self._rebuild = given(code).n, partial(Channel, code, **_settings.plain(keys))
         self._core = _core.Channel(_settings.dumps(code={"n": code.n, "k": code.k}, channel=keys))
 
     def transmit(self, codewords: ArrayLike, seed: int | None = None) -> Any:
@@ -64,7 +74,7 @@ class HarqReceived(NamedTuple):
     """The number of blocks that the receiver used."""
 
 
-class Harq:
+class Harq(_Rebuilt):
     """The sender and the receiver of a rateless polar link, by incremental freezing.
 
     Args:
@@ -81,6 +91,7 @@ class Harq:
     def __init__(self, code: Mapping[str, Any], **tables: Any) -> None:
         self._core = _core.Harq(_settings.dumps(code=code, **tables))
         self.n, self.k, self.rounds = self._core.sizes
+        self._rebuild = partial(Harq, _settings.plain(code), **_settings.plain(tables))
 
     def send(self, messages: ArrayLike) -> NDArray[np.uint8]:
         """Blocks of shape [..., rounds, n]. Each is sent after a NACK of the one before.
@@ -134,7 +145,7 @@ class DeletionDecoded(NamedTuple):
     list_size: NDArray[np.uint32]
 
 
-class DeletionDecoder:
+class DeletionDecoder(_Rebuilt):
     """A decoder for erasures that are followed by deletions at unknown places.
 
     Args:
@@ -159,6 +170,7 @@ class DeletionDecoder:
         decoder = {"algorithm": algorithm, "list_size": list_size}
         tables = _settings.dumps(channel={"deletions": deletions}, decoder=decoder)
         self.code, self._core = code, _core.DeletionDecoder(given(code)._core, tables)
+        self._rebuild = partial(DeletionDecoder, code, deletions, algorithm, list_size)
 
     def decode(self, symbols: ArrayLike) -> DeletionDecoded:
         """Decodes received words.
