@@ -115,4 +115,5 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: scripts/property-test.sh
+      - run: scripts/fuzz.sh
       - run: scripts/calibrate.sh
