@@ -56,6 +56,11 @@ fn the_tutorial_works_as_written() {
             && printed.contains("ok: ")
     );
     assert!(workdir.path("out/curve/bler.pdf").exists() && workdir.path("better.toml").exists());
+    let result = |file: &str, row: usize, column: &str| {
+        crate::number(&crate::records(&workdir.path(file))[row], column)
+    };
+    assert!(result("out/families/bch.csv", 0, "ebn0_db_high") < result("out/families/polar.csv", 0, "ebn0_db_low"));
+    assert!(workdir.words("out/trade-off/trade-off.svg").contains("UEP"));
     for row in crate::records(&workdir.path("out/link/detectors.csv")) {
         let line = text.lines().find(|line| line.starts_with(&format!("| `{}`", row["detector"])));
         let quoted: f64 = line.unwrap().rsplit('|').nth(1).unwrap().trim().parse().unwrap();
