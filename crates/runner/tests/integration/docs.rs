@@ -59,7 +59,10 @@ fn the_tutorial_works_as_written() {
     let result = |file: &str, row: usize, column: &str| {
         crate::number(&crate::records(&workdir.path(file))[row], column)
     };
-    assert!(result("out/families/bch.csv", 0, "ebn0_db_high") < result("out/families/polar.csv", 0, "ebn0_db_low"));
+    assert!(
+        result("out/families/bch.csv", 0, "ebn0_db_high")
+            < result("out/families/polar.csv", 0, "ebn0_db_low")
+    );
     assert!(workdir.words("out/trade-off/trade-off.svg").contains("UEP"));
     for row in crate::records(&workdir.path("out/link/detectors.csv")) {
         let line = text.lines().find(|line| line.starts_with(&format!("| `{}`", row["detector"])));

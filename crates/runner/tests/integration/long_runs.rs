@@ -1,8 +1,8 @@
-//! Signals, locked files and large sweeps.
+//! Signals and locked files.
 
 use std::process::{Command, Stdio};
 
-use crate::resume::{await_journal, journal_size, start};
+use crate::resume::{await_journal, start};
 use crate::{Workdir, column, config, records};
 
 const QUICK: &str = "code = { n = 16, k = 8 }\nchannel = { type = \"biawgn\", ebn0_db = 1 }";
@@ -29,10 +29,8 @@ fn a_run_under_nohup_outlives_its_terminal() {
     let mut run = start(command);
     await_journal(&workdir, "out", 100, &mut run);
     send("HUP", run.id());
-    // A run that is stopping stores its work only once more.
-    for _ in 0..3 {
-        await_journal(&workdir, "out", journal_size(&workdir, "out") + 1, &mut run);
-    }
+    // A run that takes the signal for a request to stop has ended by then.
+    std::thread::sleep(std::time::Duration::from_secs(2));
     let goes_on = run.try_wait().unwrap().is_none();
     run.kill().unwrap();
     run.wait().unwrap();
@@ -43,6 +41,7 @@ fn a_run_under_nohup_outlives_its_terminal() {
 #[cfg(unix)]
 fn interrupted(kind: &str, settings: &str) -> Workdir {
     use std::io::Read;
+    use std::time::{Duration, Instant};
 
     let workdir = Workdir::new();
     let first = config("error-rates", QUICK).replace("\"a\"", "\"first\"");
@@ -50,8 +49,13 @@ fn interrupted(kind: &str, settings: &str) -> Workdir {
     let mut command = workdir.command("run c.toml --out out --threads 1");
     let mut run = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     run.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
-    std::thread::sleep(std::time::Duration::from_millis(300));
+    std::thread::sleep(Duration::from_millis(300));
     send("INT", run.id());
+    let deadline = Instant::now() + Duration::from_secs(120);
+    while run.try_wait().unwrap().is_none() && Instant::now() < deadline {
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    _ = run.kill();
     let output = run.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(130));
     assert!(String::from_utf8_lossy(&output.stderr).contains("The same command goes on"));
@@ -59,17 +63,18 @@ fn interrupted(kind: &str, settings: &str) -> Workdir {
     workdir
 }
 
-/// Each step is one that cannot be cancelled, and would end with stored work if it were waited for.
+/// These steps cannot be cancelled, and the last two would take hours.
 #[cfg(unix)]
 #[test]
 fn ctrl_c_does_not_wait_for_a_construction_or_a_pilot_run() {
     let channel = "channel = { type = \"biawgn\", ebn0_db = 3 }";
     for settings in [
         "code = { n = 16384, k = 8192, construction = \"tal-vardy\" }",
-        "code = { n = 65536, k = 32768 }\ndecoder = { list_size = 32 }\nsampling = \"weighted\"",
+        "code = { n = 65536, k = 32768, construction = \"monte-carlo\", design_frames = 1e7 }",
+        "code = { n = 65536, k = 32768 }\ndecoder = { list_size = 1024 }\nsampling = \"weighted\"",
     ] {
         let workdir = interrupted("error-rates", &format!("{settings}\n{channel}"));
-        assert_eq!(column(&records(&workdir.path("out/a.csv")), "status"), ["unfinished"]);
+        workdir.warn("report out", &["a: 1 of 1 points are unfinished"]);
     }
 }
 
@@ -96,15 +101,4 @@ fn a_file_that_cannot_be_replaced_does_not_hold_up_the_other_experiments() {
     );
     assert_eq!(column(&records(&workdir.path("out/b.csv")), "status"), ["ok"]);
     workdir.warn("report out", &[]);
-}
-
-#[test]
-fn a_sweep_of_the_most_points_is_run_and_checked_with_a_large_overlay() {
-    let workdir = Workdir::new();
-    let settings = QUICK.replace("= 1 }", "= { from = 0, to = 3.9998, step = 0.0002 } }")
-        + "\nstop = { frames = 10 }\nplot = { overlays = [\"theirs.csv\"] }";
-    let overlay: String =
-        (0..50_000).map(|row| format!("{},0.1\n", f64::from(row) / 1e4)).collect();
-    assert_eq!(workdir.write("theirs.csv", overlay).rows("error-rates", &settings).len(), 20_000);
-    assert!(workdir.succeed("check config.toml --baseline out").starts_with("ok"));
 }

@@ -69,10 +69,10 @@ fn merging_a_folder_with_itself_changes_nothing() {
 /// Of 30 intervals at 95 %, more than 7 miss with a probability under 1e-4.
 #[test]
 fn pooled_weighted_runs_cover_the_exact_rate_with_narrower_intervals() {
-    let (workdir, rest) = (Workdir::new(), "sampling = \"weighted\"\nstop = { frames = 20000 }");
+    let (workdir, rest) = (Workdir::new(), "sampling = \"weighted\"\nstop = { frames = 200000 }");
     let levels = "{ from = 9, to = 11.9, step = 0.1 }";
-    let runs = [1, 2, 3].map(|seed| run(&workdir, &format!("s{seed}"), seed, levels, rest));
-    workdir.succeed("merge s1 s2 s3 --out all");
+    let runs = [1, 2].map(|seed| run(&workdir, &format!("s{seed}"), seed, levels, rest));
+    workdir.succeed("merge s1 s2 --out all");
     let all = records(&workdir.path("all/a.csv"));
     let misses = all.iter().filter(|row| {
         let exact =
@@ -83,8 +83,8 @@ fn pooled_weighted_runs_cover_the_exact_rate_with_narrower_intervals() {
     let width = |rows: &[Record]| -> f64 {
         rows.iter().map(|row| (number(row, "tep_high") / number(row, "tep_low")).ln()).sum()
     };
-    let ratio = 3.0 * width(&all) / runs.iter().map(|rows| width(rows)).sum::<f64>();
-    assert!((ratio * 3_f64.sqrt() - 1.0).abs() < 0.15, "{ratio}");
+    let ratio = 2.0 * width(&all) / runs.iter().map(|rows| width(rows)).sum::<f64>();
+    assert!((ratio * 2_f64.sqrt() - 1.0).abs() < 0.15, "{ratio}");
 }
 
 #[test]

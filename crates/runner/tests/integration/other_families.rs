@@ -110,7 +110,7 @@ fn a_broken_matrix_is_refused_with_its_line() {
         ("1,,1,0\n0,,1,1\n".into(), &["matrix:1:", "empty"]),
         ("".into(), &["matrix:", "0 rows"]),
         (npy("|u1", "False", &[2; 21]), &["row 1, column 1", "is 2"]),
-        (mat(&[("A", 6, &full), ("B", 6, &full)]), &["A, B", "name it H"]),
+        (mat(&[("A", 6, &full), ("B", 6, &full)]), &["A [3, 7], B [3, 7]", "`code.variable`"]),
         (mat(&[("H", 6, &full)])[..170].into(), &["cut off"]),
     ];
     for (file, words) in cases {

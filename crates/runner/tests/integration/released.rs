@@ -145,8 +145,17 @@ const SOUND: [&str; 5] = ["plain", "decoders", "joint", "false-alarms", "bound"]
 #[test]
 fn sound_work_of_the_second_release_is_reused_and_keeps_its_bytes() {
     let (workdir, only) = (workdir(SECOND), SOUND.map(|name| format!(" --only {name}")).concat());
-    let tables = |folder: &str| SOUND.map(|name| workdir.read(&format!("{folder}/{name}.csv")));
-    let (journal, released) = (workdir.read("out/progress.journal"), tables("out"));
+    let table = |folder: &str, name: &str| workdir.read(&format!("{folder}/{name}.csv"));
+    let (journal, released) =
+        (workdir.read("out/progress.journal"), SOUND.map(|name| table("out", name)));
+    // The column `seed` is new.
+    let tables = |folder: &str| -> Vec<String> {
+        SOUND
+            .iter()
+            .zip(&released)
+            .map(|(name, old)| in_columns_of(old, &table(folder, name)))
+            .collect()
+    };
     workdir.succeed(&format!("run c.toml --out out{only}"));
     assert!(workdir.read("out/progress.journal") == journal);
     assert_eq!(tables("out"), released);

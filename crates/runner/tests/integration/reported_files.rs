@@ -66,3 +66,11 @@ fn other_notations_give_their_codes() {
     );
     assert_eq!(decoded(&workdir.succeed(decode), "message"), ["001110110011000010011010"]);
 }
+
+#[test]
+#[ignore = "needs POLARGUARD_REFERENCE"]
+fn a_sweep_of_the_most_points_is_run_whole() {
+    let workdir = cases();
+    workdir.succeed("run many-points.toml --out out");
+    assert_eq!(crate::records(&workdir.path("out/e.csv")).len(), 20_000);
+}

@@ -66,9 +66,9 @@ fn raw_numbers_need_their_format_and_are_never_guessed() {
         ),
         [MESSAGE; 4]
     );
-    workdir
-        .write("wide.dat", bytes(|llr| (llr as i16).to_le_bytes().into()))
-        .warn("decode code.toml wide.dat --format i8", &["may be i16"]);
+    workdir.write("wide.dat", bytes(|llr| (llr as i16).to_le_bytes().into()));
+    let misread = workdir.feed("decode code.toml wide.dat --format i8", "");
+    assert!(misread.code == 0 && misread.stderr.lines().next().unwrap().contains("may be i16"));
 
     let foreign: [(&str, Vec<u8>, &str); 8] = [
         ("a.cfile", floats.clone(), "complex"),
