@@ -73,7 +73,7 @@ const LIST_KEYS: [&str; 8] = [
 ];
 
 /// Built-in keys and columns that an outside part was free to use in version 0.1.0, and so may still have.
-const LATER_KEYS: [&str; 38] = [
+const LATER_KEYS: [&str; 39] = [
     "family",
     "generator_file",
     "parity_check_file",
@@ -112,6 +112,7 @@ const LATER_KEYS: [&str; 38] = [
     "max_ssbs",
     "frozen_mask",
     "variable",
+    "file_digest",
 ];
 
 /// The tables of a code file.

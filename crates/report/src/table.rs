@@ -116,6 +116,7 @@ impl Table {
                 let is_chosen = chosen.contains(column)
                     || [
                         "seed",
+                        "file_digest",
                         "crc_bits",
                         "precoder_taps",
                         "design_sc_lower_bound",

@@ -54,6 +54,11 @@ impl Reader<'_> {
             }
         };
         self.record(FILE, node.text()?);
+        let equations = match &blueprint.precoding {
+            Precoding::Constraints(constraints) => constraints.to_string(),
+            _ => String::new(),
+        };
+        self.record_digest(&format!("{:?} {:?} {equations}", blueprint.positions, blueprint.sent));
         let n = blueprint.sent.as_ref().map_or(blueprint.mother_length, Vec::len);
         let parity_bits = self.size(("code", "parity_bits"), 0..=64)?;
         let k = blueprint

@@ -44,6 +44,7 @@ impl Reader<'_> {
             (Some("least-reliable-first"), false) => order.reverse(),
             _ => self.record(name, DIRECTIONS[0]),
         }
+        self.record_digest(&format!("{order:?}"));
         Ok(Some(order))
     }
 

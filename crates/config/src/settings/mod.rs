@@ -1,6 +1,7 @@
 //! Reads the settings of one point as typed values.
 
 mod channel;
+mod digest;
 mod reader;
 mod sizes;
 mod stop;

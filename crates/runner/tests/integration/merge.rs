@@ -99,8 +99,52 @@ fn thresholds_of_other_seeds_stay_apart_and_other_kinds_are_refused() {
     assert!(workdir.succeed("merge s1 s2 --out all").contains("1 kept apart"));
     let apart = ["s1", "s2"].map(|folder| records(&workdir.path(&format!("{folder}/a.csv"))));
     assert_eq!(records(&workdir.path("all/a.csv")), apart.concat());
+    workdir.succeed("check c.toml --baseline all");
 
     run(&workdir, "rates", 1, "2", "stop = { frames = 10 }");
     workdir.refuse("merge s1 rates --out other", &["`a`", "rename"]);
     workdir.refuse("merge s1 absent --out other", &["absent"]);
+}
+
+#[test]
+fn a_pooled_row_is_ok_only_by_the_stopping_rule_that_it_shows() {
+    let workdir = Workdir::new();
+    run(&workdir, "short", 1, "4", "stop = { frames = 100 }");
+    run(&workdir, "long", 2, "4", "stop = { errors = 1000, max_frames = 5000 }");
+    workdir.succeed("merge short long --out all");
+    assert_eq!(column(&records(&workdir.path("all/a.csv")), "status"), ["frame-limit"]);
+
+    run(&workdir, "up", 1, "4", "stop = { frames = [1000, 4000] }");
+    run(&workdir, "down", 2, "4", "stop = { frames = [4000, 1000] }");
+    workdir.succeed("merge up down --out swept");
+    assert_eq!(column(&records(&workdir.path("swept/a.csv")), "frames"), ["2000", "8000"]);
+}
+
+/// Each pair has one information set, so only the files' contents tell the two apart.
+#[test]
+fn files_of_one_name_with_other_codes_are_not_pooled() {
+    let freezing = "code = { n = 8, order_file = \"f\", order = \"least-reliable-first\" }\n\
+        harq = { guesses = [0.03, 0.11], first_round_bits = 4 }\ndetector = { type = \"repeat-top\", check_bits = 1 }";
+    for (kind, settings, files) in [
+        ("harq", freezing, ["0 1 2 4 3 5 6 7", "0 1 2 4 7 6 5 3"]),
+        (
+            "error-rates",
+            "code = { constraints_file = \"f\" }",
+            [
+                "8 4 2 3 0 0\nA A A\n1 0\n1 1\n1 2\n2 3 4\n",
+                "8 4 2 3 0 0\nA A A\n1 0\n1 1\n1 2\n1 4\n",
+            ],
+        ),
+    ] {
+        let workdir = Workdir::new();
+        let rest = "channel = { type = \"bsc\", crossover = 0.08 }\nstop = { frames = 200 }";
+        for (seed, file) in (1..).zip(files) {
+            workdir.write(
+                "c.toml",
+                format!("seed = {seed}\n{}", config(kind, &format!("{settings}\n{rest}"))),
+            );
+            workdir.write("f", file).succeed(&format!("run c.toml --out s{seed}"));
+        }
+        assert!(workdir.succeed("merge s1 s2 --out all").contains("1 kept apart"));
+    }
 }

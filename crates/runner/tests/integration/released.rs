@@ -191,3 +191,12 @@ fn work_that_a_fault_could_touch_is_marked_and_recomputed() {
     assert_eq!(workdir.feed("report out", "").stderr, "");
     assert!(!workdir.feed("run c.toml --out out", "").stderr.contains("the stored"));
 }
+
+#[test]
+fn a_recomputed_row_replaces_an_outdated_one_in_a_merge() {
+    let workdir = workdir(SECOND);
+    workdir.succeed("run c.toml --out fresh --only fading");
+    workdir.succeed("merge out fresh --out all");
+    assert_eq!(workdir.read("all/fading.csv"), workdir.read("fresh/fading.csv"));
+    assert!(!workdir.feed("report all", "").stderr.contains("fading: the stored"));
+}

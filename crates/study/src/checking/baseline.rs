@@ -9,7 +9,7 @@ use config::{BadInput, Registry, quote};
 use report::Value;
 
 use super::rows::records;
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, SEED};
 use crate::sheet::Record;
 
 /// The most rows without a point for which the nearest point is looked for.
@@ -68,11 +68,17 @@ impl Baseline {
         let mut aligned = experiment.clone();
         let (mut unclaimed, mut unmatched) =
             (VecDeque::from(std::mem::take(&mut aligned.points)), 0);
+        let is_merged = self.records.iter().any(|own| own.text(SEED) != self.records[0].text(SEED));
         let claim = |record: &Record| {
             // Rows come in the order of the points, so the first that fits is the right one.
             let place =
                 unclaimed.iter().position(|point| differences(record, point).next().is_none());
-            let Some(point) = place.and_then(|place| unclaimed.remove(place)) else {
+            // A merged baseline may have a row of each seed for one point.
+            let again = || {
+                let is_same = |point: &&Point| differences(record, point).next().is_none();
+                is_merged.then(|| experiment.points.iter().find(is_same).cloned())?
+            };
+            let Some(point) = place.and_then(|place| unclaimed.remove(place)).or_else(again) else {
                 unmatched += 1;
                 let points = if unmatched <= MOST_EXPLAINED { &experiment.points[..] } else { &[] };
                 return Ok(Err(nearest(record, points)));

@@ -50,8 +50,11 @@ pub(super) fn pooled(rows: &[&Row]) -> Row {
             pooled.results.set_interval(column, value, low, high);
         }
     }
-    let with_status = |status: &str| rows.iter().find(|row| *row.get("status") == status.into());
-    if let Some(row) = with_status("untrusted").or(with_status("ok")) {
+    // The row shows the stopping rule of the longest run, which any run with that rule may have met.
+    let is_untrusted = |row: &&&Row| *row.get("status") == "untrusted".into();
+    let is_precise =
+        |row: &&&Row| *row.get("status") == "ok".into() && row.settings == longest.settings;
+    if let Some(row) = rows.iter().find(is_untrusted).or_else(|| rows.iter().find(is_precise)) {
         for column in ["trusted", "untrusted_because", "status"] {
             row.results
                 .get(column)

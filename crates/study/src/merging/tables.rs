@@ -52,19 +52,30 @@ fn group_key(row: &Row, Source { run, table }: &Source) -> String {
     format!("{} {:?} {results}", key_without(&row.chosen, |column| column == SEED), row.info_set)
 }
 
+/// What identifies the point of each row: its settings without `stop`, and its rank by frames among the rows that a sweep
+/// over `stop` gives the same settings.
+fn points_of(table: &Table) -> Vec<(String, usize)> {
+    let settings =
+        |row: &Row| (key_without(&row.settings, |column| column.starts_with("stop_")), 0);
+    let mut points: Vec<(String, usize)> = table.rows.iter().map(settings).collect();
+    let mut by_frames: Vec<usize> = (0..points.len()).collect();
+    by_frames.sort_by_key(|&index| {
+        (table.rows[index].is_unfinished(), pooling::frames(&table.rows[index]))
+    });
+    let mut ranks: HashMap<String, usize> = HashMap::new();
+    for index in by_frames {
+        points[index].1 =
+            *ranks.entry(points[index].0.clone()).and_modify(|rank| *rank += 1).or_default();
+    }
+    points
+}
+
 impl<'a> Matching<'a> {
     fn of(sources: &[&'a Source]) -> Self {
         let (mut matching, mut places) = (Self { points: Vec::new(), repeated: 0 }, HashMap::new());
         for (index, source) in sources.iter().enumerate() {
-            // A sweep over `stop` gives several rows with the same other settings, which are matched in their order.
-            let mut occurrences: HashMap<String, usize> = HashMap::new();
-            for row in &source.table.rows {
-                let settings = key_without(&row.settings, |column| column.starts_with("stop_"));
-                let occurrence = *occurrences
-                    .entry(settings.clone())
-                    .and_modify(|count| *count += 1)
-                    .or_default();
-                let place = *places.entry((settings, occurrence)).or_insert(matching.points.len());
+            for (row, point) in source.table.rows.iter().zip(points_of(&source.table)) {
+                let place = *places.entry(point).or_insert(matching.points.len());
                 matching.points.resize_with(matching.points.len().max(place + 1), Vec::new);
                 matching.add(place, (index, row), sources);
             }
@@ -74,10 +85,17 @@ impl<'a> Matching<'a> {
 
     fn add(&mut self, place: usize, (index, row): Part<'a>, sources: &[&Source]) {
         let groups = &mut self.points[place];
-        if row.is_unfinished() && !groups.is_empty() {
+        // A finished row replaces an unfinished one, and a sound row one that an earlier version may have got wrong.
+        let worth = |(index, row): Part<'_>| {
+            (!row.is_unfinished(), !outdated::applies(row, &sources[index].run.build))
+        };
+        groups.retain(|group| worth(group.parts[0]) >= worth((index, row)));
+        if groups
+            .iter()
+            .any(|group| row.is_unfinished() || worth(group.parts[0]) > worth((index, row)))
+        {
             return;
         }
-        groups.retain(|group| !group.parts[0].1.is_unfinished());
         let key = group_key(row, sources[index]);
         let Some(group) = groups.iter_mut().find(|group| group.key == key) else {
             return groups.push(Group { key, parts: vec![(index, row)] });
@@ -87,7 +105,10 @@ impl<'a> Matching<'a> {
             None => group.parts.push((index, row)),
             Some(earlier) => {
                 self.repeated += 1;
-                if pooling::frames(row) > pooling::frames(earlier.1) {
+                let length = |(index, row): Part<'_>| {
+                    (pooling::frames(row), !outdated::is_first_version(&sources[index].run.build))
+                };
+                if length((index, row)) > length(*earlier) {
                     *earlier = (index, row);
                 }
             }

@@ -62,7 +62,7 @@ fn of_row(row: &Row) -> Option<&'static str> {
     of_weighted(&cell).or_else(|| of_decoding(&cell)).filter(|_| has_numbers)
 }
 
-fn is_first_version(build: &str) -> bool {
+pub(crate) fn is_first_version(build: &str) -> bool {
     build.starts_with("polarguard 0.1.0 ")
 }
 
