@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::literal::{self, Fault};
 use super::statements::{Assignment, assignments};
-use super::{Array, LARGEST, TOO_LARGE, Variable, Workspace};
+use super::{Array, COMPUTED, LARGEST, TOO_LARGE, Variable, Workspace};
 use crate::error::quote;
 
 /// Whether the first line that is no comment assigns to a variable, and some line opens an array.
@@ -104,7 +104,7 @@ pub(super) fn list(text: &str, workspace: &mut Workspace<'_>) {
         }
     }
     for name in script.computed.into_iter().filter(|name| !script.histories.contains_key(name)) {
-        workspace.pass_over(name, "not plain numbers");
+        workspace.pass_over(name, COMPUTED);
     }
     let mut histories: Vec<_> = script.histories.into_iter().collect();
     histories.sort_by_key(|(_, history)| history.line);

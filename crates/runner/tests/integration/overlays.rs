@@ -57,6 +57,15 @@ fn a_curve_that_would_be_drawn_wrong_is_refused() {
     for (file, words) in [
         ("esn0_db,bler\n1,0.1\n", &["ebn0_db", "esn0_db"][..]),
         ("snr,ber\n1,0.1\n", &["`tep`", "ber"]),
+        ("ebn0_db,throughput\n1,0.1\n", &["`tep`", "throughput"]),
+        ("EbN0,BER_SCL\n1,0.1\n", &["`tep`", "ber_scl"]),
+        ("Eb/N0,Bit error rate\n1,0.1\n", &["`tep`", "bit error rate"]),
+        ("crossover,tep\n0.1,0.1\n", &["ebn0_db", "crossover"]),
+        ("EsN0_dB_vec,FER\n1,0.1\n", &["ebn0_db", "esn0_db_vec"]),
+        ("# BLER vs EbN0\n1 0.1 500\n", &["1, 2, 3"]),
+        ("EbN0 = 1:3;\nerrs = [100 50 10];\nfer = errs / 1000;", &["`fer` is computed"]),
+        ("snr = 1:2;\nfer = [0.1 0.01];\nEbN0 = snr + 3;", &["`EbN0` is computed"]),
+        ("p = [0.1 0.01];\nsnr = [1 2];", &["p, snr", "`x`"]),
         ("a,b,c\n1,2,3\n", &["a, b, c", "`x`"]),
         ("x,y\n1,0.1\n1,0.2\n", &["two values", "`by`"]),
         ("x,y\n1,0.1\n2,O.2\n", &["theirs.csv:3", "O.2"]),
@@ -102,7 +111,9 @@ fn the_tables_of_other_simulators_are_read_unchanged() {
         mat_vector("BLER", &[0.25, 0.01]),
     ]);
     let script = "EbNo_dB = 1:1.5:2.5;\nFER = [0.25 0.01];\n";
-    for file in [aff3ct.as_bytes(), sionna.as_bytes(), &saved, script.as_bytes()] {
+    let unordered =
+        mat_file(&[mat_vector("BLER_SC", &[0.25, 0.01]), mat_vector("SNR_dB", &[1.0, 2.5])]);
+    for file in [aff3ct.as_bytes(), sionna.as_bytes(), &saved, &unordered, script.as_bytes()] {
         assert_eq!(
             overlays(&overlaid(file, "\"theirs.csv\"")),
             r#"[{"label":"theirs","points":[[1.0,0.25,0.25,0.25],[2.5,0.01,0.01,0.01]]}]"#,
@@ -132,4 +143,12 @@ fn an_overlay_with_both_rates_is_one_entry_with_two_lines() {
     let drawn: Vec<f64> = tex.split(',').filter_map(rates).collect();
     assert!([0.375, 0.125, 0.0625, 0.03125].iter().all(|rate| drawn.contains(rate)), "{tex}");
     assert_eq!(workdir.words("out/a.svg").matches("theirs").count(), 1);
+}
+
+#[test]
+fn a_column_that_is_named_goes_to_its_own_result() {
+    let workdir = workdir(r#"y = ["tep", "uep"], overlays = [{ file = "theirs.csv", y = "uep" }]"#);
+    workdir.write("theirs.csv", "ebn0_db,uep,tep\n1,0.0625,0.375\n");
+    assert_eq!(overlays(&workdir), r#"[{"label":"theirs","points":[]}]"#);
+    assert!(workdir.read("out/results.json").contains(r#""column":"uep","points":[[1.0,0.0625,"#));
 }

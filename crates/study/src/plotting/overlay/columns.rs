@@ -3,8 +3,9 @@
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use config::internal::{Node, alternatives};
+use config::internal::{Node, alternatives, unique};
 use config::{BadInput, quote};
+use report::Role;
 
 use super::Axes;
 use crate::sheet;
@@ -39,8 +40,8 @@ impl Request<'_> {
         Ok(self.node.get("label").map_or(Ok(default.unwrap_or(&stem)), Node::text)?.to_owned())
     }
 
-    /// Selects among `columns`, which [`sheet::column`] has named.
-    pub(super) fn select(&self, columns: &[String]) -> Result<Selection, BadInput> {
+    /// Selects among `columns`, which [`sheet::column`] has named. Only if they are `in_order` does x come before y.
+    pub(super) fn select(&self, columns: &[String], in_order: bool) -> Result<Selection, BadInput> {
         let known: Vec<usize> = (0..columns.len()).filter(|&at| !columns[at].is_empty()).collect();
         let names: Vec<&str> = known.iter().map(|&at| columns[at].as_str()).collect();
         let only = |is_meant: &dyn Fn(&str) -> bool| {
@@ -61,12 +62,14 @@ impl Request<'_> {
         let by_name = |wanted: &str| {
             only(&|own| own == wanted)
                 .or_else(|| only(&|own| normalised(own) == normalised(wanted)))
+                .or_else(|| only(&|own| known.len() == 2 && is_about(own, wanted)))
         };
         // Of two columns, an axis gets the first that the other axis has not taken.
         let by_place = |axis: usize, taken: Option<usize>, wanted: &str| {
             let column = known.iter().copied().find(|&at| known.len() == 2 && Some(at) != taken);
+            let key = ["x", "y"][axis];
+            let column = if in_order || taken.is_some() { column } else { only(&|own| own == key) };
             column.filter(|&at| !is_known_quantity(&columns[at])).ok_or_else(|| {
-                let key = ["x", "y"][axis];
                 self.node.error(format!(
                     "the plot's `{key}` is `{wanted}`, but {} has {}; name its column with `{key}`",
                     self.file,
@@ -79,9 +82,13 @@ impl Request<'_> {
             given.iter().map(named).collect::<Result<Vec<usize>, _>>()
         };
         let Axes { x, y: results } = self.axes;
-        let mut y: Vec<(usize, usize)> =
-            all_named("y")?.into_iter().map(|column| (column, 0)).collect();
-        let names_y = y.len() > 1;
+        let result_of =
+            |column: usize| results.iter().position(|own| is_about(&columns[column], own));
+        let mut y: Vec<(usize, usize)> = all_named("y")?
+            .into_iter()
+            .map(|column| (column, result_of(column).unwrap_or(0)))
+            .collect();
+        let names_y = unique(y.iter().map(|own| own.1)).len() < y.len();
         if y.is_empty() {
             y.extend(
                 (0..).zip(results).filter_map(|(result, name)| Some((by_name(name)?, result))),
@@ -104,7 +111,26 @@ fn normalised(heading: &str) -> String {
     letters.trim_end_matches("db").replace("no", "n0")
 }
 
+/// The known quantities that a heading mentions, as `BLER_SC` mentions the TEP.
+fn quantities(heading: &str) -> Vec<String> {
+    let spelled = heading
+        .replace("bit error", "ber ")
+        .replace("block error", "tep ")
+        .replace("frame error", "tep ");
+    let words: Vec<&str> = spelled.split(|own: char| !own.is_alphanumeric()).collect();
+    let is_known = |name: &String| {
+        ["ebn0", "esn0"].contains(&name.as_str())
+            || Role::columns(|_| true).any(|own| normalised(own) == *name)
+    };
+    let phrases = (1..=3).flat_map(|length| words.windows(length));
+    unique(phrases.map(|phrase| normalised(&phrase.join("_"))).filter(is_known))
+}
+
+fn is_about(heading: &str, column: &str) -> bool {
+    normalised(heading) == normalised(column) || quantities(heading) == [normalised(column)]
+}
+
 /// Whether a heading names a known quantity. Such a column is never assigned to an axis by its position alone.
 pub(super) fn is_known_quantity(heading: &str) -> bool {
-    ["ebn0", "esn0", "tep", "uep", "ber", "n", "k"].contains(&normalised(heading).as_str())
+    ["n", "k"].contains(&normalised(heading).as_str()) || !quantities(heading).is_empty()
 }

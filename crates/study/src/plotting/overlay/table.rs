@@ -35,7 +35,7 @@ pub(super) fn read(
         (sections, request.label(has_names.then_some(""))?)
     };
     for Section { name, sheet: Sheet { columns, records } } in &sections {
-        let selection = request.select(columns)?;
+        let selection = request.select(columns, true)?;
         for &(y, result) in &selection.y {
             for record in records {
                 let Some(point) = point(record, &columns[selection.x], &columns[y])? else {
@@ -93,7 +93,12 @@ fn sections(path: &Path, text: &str) -> Result<Vec<Section>, BadInput> {
         );
     }
     let count = lines[first].len();
-    let is_words = |cells: &[String]| cells.len() >= count && !cells.iter().any(is_number);
+    let joins_title = |cell: &String| {
+        ["vs", "vs.", "versus", "against", "over"].contains(&cell.to_lowercase().as_str())
+    };
+    let is_words = |cells: &[String]| {
+        cells.len() >= count && !cells.iter().any(|cell| is_number(cell) || joins_title(cell))
+    };
     // A row of units must not hide the names above it.
     let has_known_quantity =
         |line: usize| lines[line].iter().any(|cell| is_known_quantity(&sheet::column(cell)));

@@ -1,7 +1,7 @@
 //! Curves in the variables of MATLAB or Octave.
 
-use config::BadInput;
 use config::internal::{Variable, Workspace};
+use config::{BadInput, quote};
 
 use super::Curves;
 use super::columns::Request;
@@ -62,6 +62,7 @@ pub(super) fn read(
     let mut columns: Vec<Column> =
         workspace.variables.iter().filter_map(Column::of).take(1000).collect();
     // A lone matrix is a table, whose columns are called 1, 2, and so on.
+    let is_table = columns.len() == 1;
     if let [Column { rows: rows @ (2..), values: Ok(values), .. }] = &columns[..] {
         let column = |(values, number): (&[f64], usize)| Column {
             name: number.to_string(),
@@ -70,8 +71,14 @@ pub(super) fn read(
         };
         columns = values.chunks(*rows).zip(1..).map(column).collect();
     }
+    // No other vector must stand in for one that a script computes.
+    columns.extend(workspace.computed().take(1000).map(|name| Column {
+        name: sheet::column(name),
+        rows: 0,
+        values: Err(format!("`{}` is computed; only plain numbers are read", quote(name))),
+    }));
     let names: Vec<String> = columns.iter().map(|column| column.name.clone()).collect();
-    let selection = request.select(&names).map_err(|error| match workspace.unread() {
+    let selection = request.select(&names, is_table).map_err(|error| match workspace.unread() {
         Some(unread) => BadInput(format!("{error}. Passed over: {unread}")),
         None => error,
     })?;
