@@ -32,7 +32,7 @@ const READERS: [(&str, &[&[u8]]); 4] = [
             b"G = [1 1 1];\nH = np.array([[1, 1, 0], [0, 1, 1]])",
         ],
     ),
-    ("code = { constraints_file = 'f' }", &[b"8 4 4 3 0 0\n1 0\n1 1\n1 2\n2 3 4\n"]),
+    ("code = { constraints_file = 'f' }", &[b"8 4 4 3 0 0\nA A A\n1 0\n1 1\n1 2\n2 3 4\n"]),
     (
         "code = { n = 4, k = 2 }\nplot = { overlays = ['f'] }",
         &[

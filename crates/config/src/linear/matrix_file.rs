@@ -42,11 +42,24 @@ pub(crate) fn read(
             return of_text(&text)
                 .map_err(|(line, problem)| BadInput::at_line(path, line, problem));
         }
-        reader.variable(&bytes, (Some(usual), CONTENTS), may_be_binary)?
+        reader.variable(
+            without_trailing_commas(&text).as_bytes(),
+            (Some(usual), CONTENTS),
+            may_be_binary,
+        )?
     } else {
         Err("this is neither an alist, rows of 0 and 1, a .npy file nor a .mat file".to_owned())
     };
     array.and_then(|array| of_array(&array)).map_err(|problem| BadInput::in_file(path, problem))
+}
+
+/// A comma at the end of a line continues a list in Python. In a matrix, the line ends a row all the same.
+fn without_trailing_commas(script: &str) -> String {
+    let line = |line: &str| {
+        let code = line.split(['#', '%']).next().unwrap_or_default();
+        format!("{}{}\n", code.trim_end().trim_end_matches(','), &line[code.len()..])
+    };
+    script.lines().map(line).collect()
 }
 
 /// Checks the numbers of rows and of columns, before any memory is taken for them.

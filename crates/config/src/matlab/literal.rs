@@ -21,6 +21,10 @@ const CONVERSIONS: [(&str, Option<[f64; 2]>); 11] = [
     ("uint32(", Some([0.0, 4_294_967_295.0])),
 ];
 
+/// Further functions that leave a matrix of bits as it is.
+const CONVERSIONS_OF_BITS: [&str; 7] =
+    ["logical(", "sparse(", "gf(", "matrix(", "np.matrix(", "np.asarray(", "tensor("];
+
 /// Why an array cannot be read, with its shape if that is known.
 pub(super) struct Fault {
     pub(super) shape: Option<Vec<u64>>,
@@ -43,12 +47,38 @@ pub(super) fn read(value: &str) -> Option<Result<Array, Fault>> {
     Some(bracketed(before.trim(), inside))
 }
 
+/// Whether the brackets of a text without comments, if it has any, enclose rows of bits on which nothing operates.
+pub(super) fn is_bare(code: &str) -> bool {
+    let Some((before, inside)) = code.split_once('[') else { return true };
+    let before = before.trim_end().rsplit(['=', '\n']).next().unwrap_or_default().trim();
+    let after = inside.rsplit_once(']').map_or("", |(_, after)| after);
+    let after = after.split_once("dtype=").map_or(after, |(after, _)| after);
+    let is_conversion = CONVERSIONS.iter().any(|conversion| conversion.0 == before)
+        || CONVERSIONS_OF_BITS.contains(&before);
+    (before.is_empty() || is_conversion)
+        && after.chars().all(|own| own.is_whitespace() || "),;".contains(own))
+        && !has_blocks(inside)
+}
+
+/// Whether MATLAB would join the inner brackets of an array otherwise than as its rows. NumPy has no semicolons.
+fn has_blocks(inside: &str) -> bool {
+    let inside = inside.rsplit_once(']').map_or(inside, |(inside, _)| inside);
+    let is_one_row = |row: &str| {
+        let row = row.trim_matches(|own: char| own.is_whitespace() || own == ',');
+        let inner = row.strip_prefix('[').and_then(|row| row.strip_suffix(']')).unwrap_or(row);
+        !inner.contains(['[', ']'])
+    };
+    inside.contains(';') && !inside.split([';', '\n']).all(is_one_row)
+}
+
 fn bracketed(before: &str, inside: &str) -> Result<Array, Fault> {
     let ([rows, columns], mut values, after) = rows(inside)?;
     let shape = vec![rows as u64, columns as u64];
     let fault = |problem: String| Fault { shape: Some(shape.clone()), problem };
     let conversion = CONVERSIONS.iter().find(|conversion| conversion.0 == before);
-    if conversion.is_none() && !before.is_empty() {
+    if has_blocks(inside) {
+        return Err("it is made of blocks; write out its rows".to_owned().into());
+    } else if conversion.is_none() && !before.is_empty() {
         let problem = "the array is part of an expression; only plain numbers in brackets are read";
         return Err(fault(problem.to_owned()));
     } else if !after.chars().all(|own| own.is_whitespace() || ".')".contains(own)) {

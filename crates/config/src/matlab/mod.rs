@@ -29,6 +29,7 @@ const DEEPEST: usize = 16;
 const MOST_VARIABLES: usize = 100_000;
 
 const CUT_OFF: &str = "the file is cut off; copy or save it again";
+const COMPUTED: &str = "not plain numbers";
 const DAMAGED: &str = "the file is damaged";
 const COMPLEX: &str = "it is complex; samples must be demodulated to LLRs first";
 const TOO_LARGE: &str = "it is over the limit of 256 MiB after decompression; \
@@ -95,13 +96,12 @@ impl<'a> Workspace<'a> {
         script::is_script(start)
     }
 
-    /// Whether a text does more than write out one array: it has several assignments, or transposes.
+    /// Whether a text does more than write out the rows of one matrix of bits.
     pub(crate) fn is_program(text: &str) -> bool {
-        match &statements::assignments(text)[..] {
-            [] => false,
-            [only] => only.value.trim_end_matches([')', ' ']).ends_with('\''),
-            _ => true,
-        }
+        let lines = text.lines().filter_map(|line| line.split(['#', '%']).next());
+        statements::assignments(text).len() > 1
+            || text.lines().any(|line| ["%{", "#{"].contains(&line.trim()))
+            || !literal::is_bare(&lines.collect::<Vec<_>>().join("\n"))
     }
 
     /// Lists a file that was written by `save`, or else a script.
@@ -156,6 +156,11 @@ impl<'a> Workspace<'a> {
     pub fn unread(&self) -> Option<String> {
         let names = self.passed_over.iter().map(|(name, what)| format!("{} ({what})", quote(name)));
         (!self.passed_over.is_empty()).then(|| abridged(names))
+    }
+
+    /// The variables of a script whose values are computed.
+    pub fn computed(&self) -> impl Iterator<Item = &str> {
+        self.passed_over.iter().filter(|own| own.1 == COMPUTED).map(|own| own.0.as_str())
     }
 
     /// All variables but `chosen`, if there are any.

@@ -47,6 +47,10 @@ impl<'t> Entry<'t> {
         }
         let members = match entry.kind() {
             "" => return Err(CUT_OFF),
+            // The indices that `sort` and `find` return are saved as a member with their values.
+            "lazy_index" if depth <= DEEPEST => {
+                return Ok(Self { name: entry.name, ..Self::take(text, depth + 1)? });
+            }
             "cell" => count(&entry.shape().ok_or(CUT_OFF)?),
             "struct" | "scalar struct" => entry.number("length").ok_or(CUT_OFF)?,
             _ => entry.number("length").unwrap_or(0),

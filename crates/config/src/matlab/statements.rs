@@ -62,16 +62,21 @@ impl Statement {
                 }
                 '(' | '[' | '{' => self.depth += 1,
                 ')' | ']' | '}' => self.depth = self.depth.saturating_sub(1),
-                '=' if self.depth == 0 && self.sign.is_none() => {
+                // The body of a loop may follow its header without a comma.
+                '=' if self.depth == 0 && (self.sign.is_none() || self.is_loop()) => {
                     let compares =
                         rest.starts_with('=') || self.text.ends_with(['=', '<', '>', '~', '!']);
-                    self.sign = (!compares).then_some(self.text.len());
+                    self.sign = (!compares).then_some(self.text.len()).or(self.sign);
                 }
                 _ => {}
             }
             self.text.push(character);
         }
         false
+    }
+
+    fn is_loop(&self) -> bool {
+        ["for ", "parfor "].iter().any(|word| self.text.trim_start().starts_with(word))
     }
 
     /// Whether the brackets of an assignment's value are open, so that it goes on in the next line.

@@ -102,7 +102,10 @@ pub(crate) fn of_vector(node: &Node) -> Option<u128> {
         items.iter().map(|item| item.count(0..=64).ok()).collect::<Option<_>>()?;
     if numbers.last() == Some(&0) && numbers.is_sorted_by(|a, b| a > b) {
         Some(numbers.iter().map(|&exponent| 1 << exponent).sum())
-    } else if (1..=65).contains(&numbers.len()) && numbers.iter().all(|&number| number <= 1) {
+    } else if (1..=65).contains(&numbers.len())
+        && numbers[0] == 1
+        && numbers.iter().all(|&number| number <= 1)
+    {
         Some(numbers.iter().fold(0, |polynomial, &bit| polynomial << 1 | u128::from(bit)))
     } else {
         None

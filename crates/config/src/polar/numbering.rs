@@ -67,7 +67,7 @@ impl Reader<'_> {
                 (name, set.clone(), conventions)
             }
             Profile::Order(order) if order.len().is_power_of_two() => {
-                let conventions = vec![
+                let mut conventions = vec![
                     (
                         top(&mut order.iter().rev().copied()),
                         "in the other direction; then change `order`",
@@ -77,6 +77,13 @@ impl Reader<'_> {
                         other_numbering,
                     ),
                 ];
+                for ranks in [order.clone(), order.iter().rev().copied().collect()] {
+                    let mut inverse: Vec<usize> = (0..ranks.len()).collect();
+                    inverse.sort_by_key(|&input| ranks[input]);
+                    let how = "as the rank of each index; then list the indices in the order of their ranks";
+                    conventions.push((top(&mut inverse.iter().copied()), how));
+                    conventions.push((top(&mut inverse.iter().rev().copied()), how));
+                }
                 (("code", "order_file"), top(&mut order.iter().copied()), conventions)
             }
             _ => return,

@@ -15,7 +15,9 @@ pub(super) fn read(path: &Path, text: &str) -> Result<(Vec<usize>, bool), BadInp
         [(length, _), (channel, _), _, body @ ..] if is_word(channel) && !is_word(length) => {
             (Some(*length), body)
         }
-        [(header, number), ..] if ranks_come_second(header) => {
+        [(header, number), (row, _), ..]
+            if ranks_come_second(header) && fields(row).count() == 2 =>
+        {
             let problem = "a table has the rank first and then the index, \
                 with the rows in the order of the ranks; \
                 sort this one, and swap its columns";
@@ -27,10 +29,7 @@ pub(super) fn read(path: &Path, text: &str) -> Result<(Vec<usize>, bool), BadInp
     let (mut order, mut is_two_columns) = (Vec::new(), true);
     for &(line, number) in body {
         let before = order.len();
-        for field in line
-            .split(|character: char| character.is_whitespace() || ",;[]\"".contains(character))
-            .filter(|field| !field.is_empty())
-        {
+        for field in fields(line) {
             order.push(field.parse().ok().and_then(index).ok_or_else(|| {
                 BadInput::at_line(path, number, format!("`{}` is not an index", quote(field)))
             })?);
@@ -55,12 +54,17 @@ pub(super) fn read(path: &Path, text: &str) -> Result<(Vec<usize>, bool), BadInp
     }
 }
 
+fn fields(line: &str) -> impl Iterator<Item = &str> {
+    let fields = line.split(|own: char| own.is_whitespace() || ",;[]\"".contains(own));
+    fields.filter(|field| !field.is_empty())
+}
+
 /// Whether a header such as `index,rank` announces the rank of each index, which is the inverse order.
 fn ranks_come_second(header: &str) -> bool {
     let header = header.to_lowercase();
-    header.split_once([',', ';', '\t']).is_some_and(|(first, second)| {
-        first.contains("ind") && ["rank", "reliab"].iter().any(|word| second.contains(word))
-    })
+    let is_rank = |name: &str| ["rank", "reliab"].iter().any(|word| name.contains(word));
+    let names = header.split_once([',', ';', '\t']).or_else(|| header.split_once(' '));
+    names.is_some_and(|(first, second)| !is_rank(first) && is_rank(second))
 }
 
 /// The indices of rows of rank and index, whose ranks count up from 0 or from 1.

@@ -22,7 +22,13 @@ impl Reader<'_> {
             let name = given.or(usual.filter(is_there));
             let choice = Choice { name, option: "`code.variable`", contents };
             let chosen = workspace.choose(&choice, fits)?;
-            if let (None, Some(unread)) = (name, workspace.unread()) {
+            if name.is_none() && usual.is_some() && ["G", "H"].contains(&chosen.name.as_str()) {
+                let warning = format!(
+                    "the matrix is named `{}`, so this key may give the dual code. Naming it ends this warning",
+                    chosen.name
+                );
+                self.warn(VARIABLE, warning);
+            } else if let (None, Some(unread)) = (name, workspace.unread()) {
                 let warning = format!(
                     "reading `{}`, and passing over {unread}. Naming it ends this warning",
                     quote(&chosen.name)

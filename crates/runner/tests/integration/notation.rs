@@ -181,9 +181,10 @@ fn every_spelling_of_a_set_gives_the_same_code() {
         let keys = "n = 8, k = 4, order_file = \"rank.csv\", order = \"least-reliable-first\"";
         assert_eq!(code(&workdir, keys).warn("construct code.toml", &[]), "3 5 6 7\n");
     }
-    workdir
-        .write("rank.csv", "index,rank\n0,0\n1,1\n2,2\n3,3")
-        .refuse("construct code.toml", &["swap"]);
+    for header in ["index,rank", "index rank", "bit,rank", "channel\treliability"] {
+        let table = format!("{header}\n0,0\n1,1\n2,2\n3,3");
+        workdir.write("rank.csv", table).refuse("construct code.toml", &["swap"]);
+    }
     workdir
         .write("rank.csv", "0,0\n1,1\n2,2\n4,3\n3,4\n5,5\n6,6\n7,7")
         .refuse("construct code.toml", &["count up"]);
@@ -225,6 +226,24 @@ fn a_set_that_is_far_better_in_another_convention_is_warned_of() {
     workdir.write("order", "0 1 2 4 3 5 6 7");
     code(&workdir, "n = 8, k = 4, order_file = \"order\", order = \"most-reliable-first\"")
         .warn("construct code.toml", &["other direction"]);
+}
+
+#[test]
+fn a_list_of_ranks_in_place_of_an_order_is_warned_of() {
+    let weight = |input: usize| {
+        (0..6)
+            .map(|digit| (input >> digit & 1) as f64 * 2_f64.powf(f64::from(digit) / 4.0))
+            .sum::<f64>()
+    };
+    let ranks: Vec<usize> = (0..64)
+        .map(|input| (0..64).filter(|&other| weight(other) < weight(input)).count())
+        .collect();
+    let workdir = Workdir::new();
+    code(
+        workdir.write("ranks", format!("{ranks:?}")),
+        "n = 64, k = 32, order_file = \"ranks\", order = \"least-reliable-first\"",
+    )
+    .warn("construct code.toml", &["the rank of each index"]);
 }
 
 #[test]

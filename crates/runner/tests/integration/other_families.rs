@@ -85,6 +85,32 @@ fn a_parity_check_matrix_gives_one_code_in_every_format() {
 }
 
 #[test]
+fn a_matrix_in_a_script_is_read_as_matlab_reads_it_or_refused() {
+    let rows = ROWS.map(|row| row.chars().map(String::from).collect::<Vec<_>>().join(", "));
+    let matrix = format!("[{}]", rows.join("; "));
+    for script in [
+        format!("n = 7;\nH = [{}];", rows.join(", % a row\n")),
+        format!("%{{\nH = [1 1 1 1 1 1 1];\n%}}\nH = {matrix};"),
+        format!("H = logical([[{}]]);", rows.join("]; [")),
+    ] {
+        assert_eq!(encode_units(&with_matrix("parity_check_file", script)), GENERATOR);
+    }
+    for (script, cause) in [
+        (format!("H = fliplr({matrix});"), "expression"),
+        (format!("H = 1 - {matrix};"), "expression"),
+        (format!("H = {matrix} == 0;"), "follows the array"),
+        (format!("H = {matrix};\nfor i = 1:2 H(i, 5) = 1; end"), "line 2 changes it"),
+        ("H = [[1 0; 0 1], [1 1; 0 1]];".to_owned(), "blocks"),
+        ("H = [[1 0], [1 1]; [0 1], [0 1]];".to_owned(), "blocks"),
+        ("H = [[1 0] 1 1; [0 1] 0 1];".to_owned(), "blocks"),
+    ] {
+        with_matrix("parity_check_file", script).refuse("spectrum c.toml", &[cause]);
+    }
+    let named_h = mat(&[("H", 6, &mat_element(2, &entries(true)))]);
+    with_matrix("generator_file", named_h).warn("spectrum c.toml", &["`H`", "dual code"]);
+}
+
+#[test]
 fn a_matrix_with_a_row_for_each_code_bit_is_turned_with_a_warning() {
     let workdir = with_matrix("parity_check_file", "110\n101\n111\n011\n100\n010\n001\n");
     assert!(workdir.warn("spectrum c.toml", &["length 7", "n = 3"]).contains("\n3,7,true\n"));

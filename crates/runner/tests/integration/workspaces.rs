@@ -101,7 +101,12 @@ fn a_script_is_read_with_its_transposition_or_refused_for_its_later_change() {
 fn an_order_is_read_from_any_language_and_from_0_or_1() {
     let order: [u8; 16] = [0, 1, 2, 4, 8, 3, 5, 9, 6, 10, 12, 7, 11, 13, 14, 15];
     let from_1 = order.map(|index| f64::from(index + 1));
-    let files: [Vec<u8>; 7] = [
+    let files: [Vec<u8>; 8] = [
+        format!(
+            "# Created by Octave\n# name: Q\n# type: lazy_index\n# name: index_value\n# type: matrix\n# rows: 1\n# columns: 16\n {}\n\n\n",
+            from_1.map(|index| index.to_string()).join(" ")
+        )
+        .into(),
         "Q = [1 2 3 5 9 4 ... % the first six\n 6 10 7 11 13 8 12 14 15 16];".into(),
         format!("N = 16;\nQ = {from_1:?}';").into(),
         format!("{from_1:?}").into(),

@@ -62,6 +62,7 @@ fn a_variable_that_a_later_statement_changes_is_refused_by_name() {
         "if flip, x = fliplr(x); end",
         "if flip x = -x; end",
         "x = [x, 3];",
+        "for i = 1:2 x(i) = -x(i); end",
     ] {
         let problem = x_of(&format!("x = [1 2];\n{change}\n")).unwrap_err();
         assert!(problem.starts_with("`x`: line 2"), "{change}: {problem}");
