@@ -181,6 +181,7 @@ def test_a_process_pool_that_outlives_a_run_does_not_keep_its_folder(tmp_path):
             pools.append(multiprocessing.Pool(1))
         return scored(pools[0].apply(np.asarray, [llrs]))
 
+    pooled.key = "1"
     try:
         first, second = (pg.error_rates(CODE, **POINT, decoder=pooled, out=tmp_path) for _ in "12")
     finally:

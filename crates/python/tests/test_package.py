@@ -12,7 +12,9 @@ def test_the_wheel_has_its_description_and_both_licences():
 
 
 def test_the_wheel_has_the_notices_of_what_is_compiled_into_it():
-    notices = (importlib.resources.files("polarguard") / "THIRD-PARTY-NOTICES.txt").read_text("utf-8")
+    notices = (importlib.resources.files("polarguard") / "THIRD-PARTY-NOTICES.txt").read_text(
+        "utf-8"
+    )
     listed, texts = notices.split("=" * 80, 1)
     for name in ["tiny-skia", "dejavu", "encoding_rs", "pyo3", "rayon"]:
         assert f"\n{name}-" in listed and f"{name}-" in texts, name
