@@ -28,6 +28,9 @@ const MOST_ELEMENTS: u64 = 10_000;
 const DEEPEST: usize = 16;
 const MOST_VARIABLES: usize = 100_000;
 
+/// Early files of version 7.3 say 7.0. Those of version 7 say 5.0.
+const HDF5_HEADER: &[u8] = b"MATLAB 7.";
+
 const CUT_OFF: &str = "the file is cut off; copy or save it again";
 const COMPUTED: &str = "not plain numbers";
 const DAMAGED: &str = "the file is damaged";
@@ -86,7 +89,7 @@ impl<'a> Workspace<'a> {
     /// Whether a file that begins with `start` was written by `save`.
     pub fn is_saved(start: &[u8]) -> bool {
         level5::is_level5(start)
-            || start.starts_with(b"MATLAB 7.3")
+            || start.starts_with(HDF5_HEADER)
             || level4::is_level4(start)
             || octave::is_octave(start)
     }
@@ -110,7 +113,7 @@ impl<'a> Workspace<'a> {
     /// If the file is neither, or is cut off or damaged so that its variables cannot be listed.
     pub fn read(bytes: &'a [u8]) -> Result<Self, String> {
         let mut workspace = Self::default();
-        if bytes.starts_with(b"MATLAB 7.3") {
+        if bytes.starts_with(HDF5_HEADER) {
             level7_3::list(bytes, &mut workspace)
                 .map_err(|problem| format!("this .mat file has version 7.3, and {problem}"))?;
         } else if level5::is_level5(bytes) {
