@@ -125,11 +125,13 @@ fn the_tables_of_other_simulators_are_read_unchanged() {
 
 #[test]
 fn a_digitised_figure_has_a_curve_for_each_pair_of_columns() {
-    let workdir = overlaid(b"SC,,SCL,\nX,Y,X,Y\n1,0.5,1.5,0.125\n2,0.25,,\n", "\"theirs.csv\"");
-    assert_eq!(
-        overlays(&workdir),
-        r#"[{"label":"SC","points":[[1.0,0.5,0.5,0.5],[2.0,0.25,0.25,0.25]]},{"label":"SCL","points":[[1.5,0.125,0.125,0.125]]}]"#
-    );
+    let file = "SC,,SCL,\nX,Y,X,Y\n1,0.5,1.5,0.125\n2,0.25,,\n";
+    for file in [file.to_owned(), file.replace(',', "\t"), file.replace("Y\n", "Y\n,,,\n")] {
+        assert_eq!(
+            overlays(&overlaid(file.as_bytes(), "\"theirs.csv\"")),
+            r#"[{"label":"SC","points":[[1.0,0.5,0.5,0.5],[2.0,0.25,0.25,0.25]]},{"label":"SCL","points":[[1.5,0.125,0.125,0.125]]}]"#
+        );
+    }
 }
 
 #[test]

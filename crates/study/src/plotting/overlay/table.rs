@@ -81,7 +81,8 @@ fn sections(path: &Path, text: &str) -> Result<Vec<Section>, BadInput> {
         cells
     };
     let lines: Vec<Vec<String>> = text.lines().take(first + 1).map(cells).collect();
-    if let [.., names, axes, _] = &lines[..]
+    let filled: Vec<&Vec<String>> = lines.iter().filter(|cells| !cells.is_empty()).collect();
+    if let [.., names, axes, _] = filled[..]
         && axes.len() >= 4
         && axes.chunks(2).all(|pair| pair == ["X", "Y"])
     {
@@ -131,7 +132,9 @@ fn pairs(
             let cell = |at: usize| cells.get(2 * pair + at).cloned().unwrap_or_default();
             (*line, vec![cell(0), cell(1)])
         });
-        let name = names.get(2 * pair).filter(|name| !name.is_empty());
+        // Where spaces separate the columns, the empty cells between the names are lost.
+        let step = if names.len() == count && !names.contains(&String::new()) { 1 } else { 2 };
+        let name = names.get(step * pair).filter(|name| !name.is_empty());
         Ok(Section {
             name: Some(name.map_or_else(|| format!("curve {}", pair + 1), String::clone)),
             sheet: Sheet::of_rows(path, (0, &["x".to_owned(), "y".to_owned()]), own)?,
