@@ -72,6 +72,10 @@ fi
 # A manifest names its benchmarks, so newer ones must stay. The released ones overwrite the others.
 rm -rf mixed/crates/runner mixed/crates/*/{tests,examples}
 cp -R old/crates/runner mixed/crates
+# The released runner may use crates that today's workspace does not list.
+dependencies() { sed -n '/^\[workspace.dependencies\]/,/^\[workspace.lints/{/ = /p;}' "$1/Cargo.toml"; }
+awk 'NR == FNR { listed[$1]; next } !($1 in listed)' <(dependencies mixed) <(dependencies old) >dropped
+sed -i.orig '/^\[workspace.dependencies\]/r dropped' mixed/Cargo.toml
 for folder in old/crates/*/{tests,benches,examples}; do
     cp -R "$folder" "mixed/$(dirname "${folder#old/}")"
 done
