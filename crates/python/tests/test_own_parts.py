@@ -179,7 +179,7 @@ def test_a_process_pool_that_outlives_a_run_does_not_keep_its_folder(tmp_path):
     def pooled(llrs):
         if not pools:
             pools.append(multiprocessing.Pool(1))
-        return scored(pools[0].apply(np.asarray, [llrs]))
+        return scored(pools[0].apply(np.asarray, [llrs]))[:2]
 
     pooled.key = "1"
     try:

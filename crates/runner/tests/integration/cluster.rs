@@ -55,7 +55,10 @@ fn check_and_design_speak_once_and_a_rank_on_one_core_is_warned_of() {
     let workdir = Workdir::new();
     let link = "code = { n = 16, k = 8 }\nchannel = { type = \"biawgn\" }";
     workdir.rows("error-rates", &link.replace("\" }", "\", ebn0_db = 2 }"));
-    workdir.write("need.toml", format!("{link}\ntarget = {{ tep = 1e-2 }}"));
+    workdir.write(
+        "need.toml",
+        format!("{link}\ndecoder = {{ list_size = 2 }}\ntarget = {{ tep = 1e-2 }}"),
+    );
     let printed = |mut command: Command| {
         let output = command.output().unwrap();
         let [stdout, stderr] =
