@@ -44,10 +44,12 @@ def draw_code(ax: Axes, experiment: dict[str, Any], row: pandas.Series, number: 
     db, low, high = row.ebn0_db, row.ebn0_db_low, row.ebn0_db_high
     label = experiment["title"]
     style = f"{MARKERS[number]}C{number}"
-    ax.errorbar(cost, db, [[db - low], [high - db]], fmt=style, capsize=2, label=label)
-    if row.status != "ok":
-        ax.annotate(row.status, (cost, db), (7, -3), textcoords="offset points", size=8)
-    print(f"| {label} | {db:.2f} [{low:.2f}, {high:.2f}] | {cost:.2g} | {row.status} |")
+    if row.status == "ok":
+        ax.errorbar(cost, db, [[db - low], [high - db]], fmt=style, capsize=2, label=label)
+    else:
+        # The search did not close its bracket, so only the lower end is drawn.
+        ax.errorbar(cost, low, 0.3, lolims=True, fmt=style, label=label)
+    print(f"| {label} | {db:.2f} [{low:.2f}, {high:.2f}] | {cost:.3g} | {row.status} |")
 
 
 def main() -> None:
