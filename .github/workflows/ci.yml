@@ -19,6 +19,13 @@ jobs:
           fetch-depth: 0
       - run: .ci/run
 
+  crossed-pairs:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - run: scripts/crossed-pairs.sh
+
   portability:
     strategy:
       fail-fast: false

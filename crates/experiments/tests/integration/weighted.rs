@@ -168,6 +168,7 @@ fn weighted_matches_plain_for_the_joint_receiver() {
 }
 
 #[test]
+#[ignore = "a long study, which scripts/crossed-pairs.sh runs"]
 fn weighted_matches_plain_for_every_decoder_on_every_channel() {
     let check = |(names, case): ([&str; 2], Case)| {
         let case = crossed::at_tep(case, 7e-4);
