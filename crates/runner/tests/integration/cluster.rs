@@ -39,7 +39,6 @@ fn ranks_give_the_bytes_of_one_process_and_resume_each_others_work() {
     let mut run = start(mpirun(&workdir, "2", "run c.toml --out resumed --threads 1"));
     await_journal(&workdir, "resumed", journal_size(&workdir, "one") / 3, &mut run);
     assert!(signal(&mut run, "TERM"));
-    assert!(workdir.read("resumed/report.html").contains("points unfinished"));
     assert!(
         mpirun(&workdir, "3", "run c.toml --out resumed --threads 1")
             .output()
@@ -48,6 +47,22 @@ fn ranks_give_the_bytes_of_one_process_and_resume_each_others_work() {
             .success()
     );
     assert_same_results(&workdir, "one", "resumed");
+}
+
+/// The second point would take years, and has stored work only once the first is finished.
+#[test]
+fn a_job_that_is_terminated_leaves_a_last_draft() {
+    let workdir = Workdir::new();
+    let settings = "code = { n = 32, k = 8 }\nchannel = { type = \"biawgn\", ebn0_db = [0, 40] }\n\
+                    stop = { errors = 50, max_frames = 1e15 }";
+    workdir.write("c.toml", crate::config("error-rates", &settings.replace(", 40", "")));
+    workdir.succeed("run c.toml --out first");
+    workdir.write("c.toml", crate::config("error-rates", settings));
+    let mut run = start(mpirun(&workdir, "2", "run c.toml --out out --threads 1"));
+    await_journal(&workdir, "out", 2 * journal_size(&workdir, "first"), &mut run);
+    assert!(signal(&mut run, "TERM"));
+    let rows = crate::records(&workdir.path("out/a.csv"));
+    assert_eq!(crate::column(&rows, "status"), ["ok", "unfinished"]);
 }
 
 #[test]
