@@ -1,22 +1,13 @@
 //! Signals and locked files.
 
+#[cfg(unix)]
 use std::process::{Command, Stdio};
 
-use crate::resume::{await_journal, start};
+#[cfg(unix)]
+use crate::resume::{await_journal, send, start};
 use crate::{Workdir, column, config, records};
 
 const QUICK: &str = "code = { n = 16, k = 8 }\nchannel = { type = \"biawgn\", ebn0_db = 1 }";
-
-#[cfg(unix)]
-fn send(name: &str, process: u32) {
-    assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill -{name} {process}")])
-            .status()
-            .unwrap()
-            .success()
-    );
-}
 
 #[cfg(unix)]
 #[test]
@@ -28,7 +19,7 @@ fn a_run_under_nohup_outlives_its_terminal() {
     command.args(["run", "c.toml", "--out", "out", "--threads", "1"]);
     let mut run = start(command);
     await_journal(&workdir, "out", 100, &mut run);
-    send("HUP", run.id());
+    assert!(send("HUP", &run));
     // A run that takes the signal for a request to stop has ended by then.
     std::thread::sleep(std::time::Duration::from_secs(2));
     let goes_on = run.try_wait().unwrap().is_none();
@@ -50,7 +41,7 @@ fn interrupted(kind: &str, settings: &str) -> Workdir {
     let mut run = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     run.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
     std::thread::sleep(Duration::from_millis(300));
-    send("INT", run.id());
+    assert!(send("INT", &run));
     let deadline = Instant::now() + Duration::from_secs(120);
     while run.try_wait().unwrap().is_none() && Instant::now() < deadline {
         std::thread::sleep(Duration::from_millis(20));

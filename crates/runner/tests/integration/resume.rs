@@ -95,12 +95,14 @@ pub(crate) fn await_journal(workdir: &Workdir, folder: &str, size: u64, run: &mu
 }
 
 #[cfg(unix)]
+pub(crate) fn send(name: &str, run: &Child) -> bool {
+    let kill = format!("kill -{name} {}", run.id());
+    Command::new("sh").args(["-c", &kill]).stderr(Stdio::null()).status().unwrap().success()
+}
+
+#[cfg(unix)]
 pub(crate) fn signal(run: &mut Child, name: &str) -> bool {
-    Command::new("sh")
-        .args(["-c", &format!("kill -{name} {}", run.id())])
-        .stderr(Stdio::null())
-        .status()
-        .unwrap();
+    send(name, run);
     !run.wait().unwrap().success()
 }
 

@@ -26,10 +26,7 @@ fn points_appear_as_they_finish_and_ctrl_c_says_how_to_go_on() {
         std::thread::sleep(Duration::from_millis(20));
     }
     let was_shown = shows("Unfinished: 1 of 3");
-    std::process::Command::new("sh")
-        .args(["-c", &format!("kill -INT {}", run.id())])
-        .status()
-        .unwrap();
+    crate::resume::send("INT", &run);
     let output = run.wait_with_output().unwrap();
     assert!(was_shown && output.status.code() == Some(130));
     assert!(String::from_utf8_lossy(&output.stderr).contains("The same command goes on"));
@@ -60,8 +57,7 @@ fn an_interrupted_search_writes_its_bracket() {
     let mut run = command.stderr(std::process::Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(run.stderr.take().unwrap()).lines().map(Result::unwrap);
     assert!(lines.any(|line| line.contains("threshold 8.")));
-    let kill = format!("kill -INT {}", run.id());
-    std::process::Command::new("sh").args(["-c", &kill]).status().unwrap();
+    crate::resume::send("INT", &run);
     assert_eq!(run.wait().unwrap().code(), Some(130));
     let row = records(&workdir.path("out/a.csv")).remove(0);
     assert_eq!([&row["status"], &row["ebn0_db"]], ["unfinished", ""]);
