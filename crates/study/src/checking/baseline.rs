@@ -70,13 +70,12 @@ impl Baseline {
             (VecDeque::from(std::mem::take(&mut aligned.points)), 0);
         let is_merged = self.records.iter().any(|own| own.text(SEED) != self.records[0].text(SEED));
         let claim = |record: &Record| {
+            let fits = |point: &Point| differences(record, point).next().is_none();
             // Rows come in the order of the points, so the first that fits is the right one.
-            let place =
-                unclaimed.iter().position(|point| differences(record, point).next().is_none());
+            let place = unclaimed.iter().position(fits);
             // A merged baseline may have a row of each seed for one point.
             let again = || {
-                let is_same = |point: &&Point| differences(record, point).next().is_none();
-                is_merged.then(|| experiment.points.iter().find(is_same).cloned())?
+                is_merged.then(|| experiment.points.iter().find(|&point| fits(point)).cloned())?
             };
             let Some(point) = place.and_then(|place| unclaimed.remove(place)).or_else(again) else {
                 unmatched += 1;
