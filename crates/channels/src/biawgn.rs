@@ -4,7 +4,8 @@ use cpu::Simd;
 use numerics::{EbN0, gaussian, signs};
 use rand::Rng;
 
-use crate::{ChannelError, Information, noise};
+use crate::inter_frame::{Generators, INTER_FRAME_LANES};
+use crate::{ChannelError, ChannelRng, Information, noise};
 
 /// BPSK in Gaussian noise: y = x + z with x = +1 for bit 0, z ~ N(0, σ²) and Eb/N0 = 1/(2Rσ²).
 /// The LLR is 2y/σ².
@@ -56,7 +57,7 @@ impl BiAwgn {
     /// pushes toward the bit that was sent.
     #[inline(always)]
     pub fn demodulate(&self, codeword: &[u64], noise: &mut [f32]) {
-        let (mean, deviation) = (self.mean_llr as f32, (2.0 * self.mean_llr).sqrt() as f32);
+        let (mean, deviation) = self.mean_and_deviation();
         for llr in noise.iter_mut() {
             *llr = mean + deviation * *llr;
         }
@@ -69,5 +70,34 @@ impl BiAwgn {
             noise::fill(rng, llrs);
             self.demodulate(codeword, llrs);
         });
+    }
+
+    /// As [`BiAwgn::transmit`] for each codeword, its generator, and its equal share of `llrs`.
+    pub(crate) fn transmit_inter_frame(
+        &self,
+        codewords: [&[u64]; INTER_FRAME_LANES],
+        rngs: &[ChannelRng; INTER_FRAME_LANES],
+        llrs: &mut [f32],
+    ) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(token) = crate::inter_frame::avx512_token(self.simd) {
+            return cpu::kernel!(token, || {
+                let (mut generators, moments) = (Generators::load(rngs), self.mean_and_deviation());
+                noise::avx512::fill_llrs(token, &mut generators, codewords, moments, llrs);
+            });
+        }
+        let n = llrs.len() / INTER_FRAME_LANES;
+        cpu::kernel!(self.simd, || {
+            noise::fill_inter_frame(self.simd, &mut Generators::load(rngs), llrs, n);
+            for (codeword, llrs) in codewords.into_iter().zip(llrs.chunks_exact_mut(n)) {
+                self.demodulate(codeword, llrs);
+            }
+        });
+    }
+
+    /// The mean and the standard deviation of the LLR of a sent zero.
+    #[inline(always)]
+    fn mean_and_deviation(&self) -> (f32, f32) {
+        (self.mean_llr as f32, (2.0 * self.mean_llr).sqrt() as f32)
     }
 }

@@ -5,10 +5,10 @@ use num_complex::Complex64;
 use numerics::{Probability, gaussian, signs};
 
 use crate::family::one_by_one;
-use crate::inter_frame::{Generators, INTER_FRAME_LANES};
+use crate::inter_frame::INTER_FRAME_LANES;
 use crate::{
     AnyChannel, Bec, BiAwgn, Bsc, ChannelError, ChannelFamily, ChannelRng, DynChannel, Level,
-    Model, Modulated, PhaseNoise, noise,
+    Model, Modulated, PhaseNoise,
 };
 
 /// A family of channels whose distribution is known, as bounds, code design and importance sampling need it to be.
@@ -123,16 +123,12 @@ impl DynChannel for ModelChannel {
         rngs: [ChannelRng; INTER_FRAME_LANES],
         llrs: &mut [f32],
     ) {
-        let (AnyChannel::BiAwgn(channel), n @ 1..) = (self.channel, llrs.len() / INTER_FRAME_LANES)
-        else {
-            return one_by_one(self, codewords, rngs, llrs);
-        };
-        cpu::kernel!(self.simd, || {
-            noise::fill_inter_frame(self.simd, &mut Generators::load(&rngs), llrs, n);
-            for (codeword, llrs) in codewords.into_iter().zip(llrs.chunks_exact_mut(n)) {
-                channel.demodulate(codeword, llrs);
+        match self.channel {
+            AnyChannel::BiAwgn(channel) if llrs.len() >= INTER_FRAME_LANES => {
+                channel.transmit_inter_frame(codewords, &rngs, llrs);
             }
-        });
+            _ => one_by_one(self, codewords, rngs, llrs),
+        }
     }
 
     fn transmit_normals(&self, codeword: &[u64], normals: &[f32], llrs: &mut [f32]) {

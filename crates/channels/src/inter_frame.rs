@@ -7,6 +7,13 @@ pub const INTER_FRAME_LANES: usize = 8;
 
 type Lanes = [u64; INTER_FRAME_LANES];
 
+/// The proof that AVX-512 may be used, if `simd` asks for it.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn avx512_token(simd: cpu::Simd) -> Option<pulp::x86::V4> {
+    pulp::x86::V4::try_new().filter(|_| simd.instruction_set() == cpu::InstructionSet::Avx512)
+}
+
 /// The state of xoshiro256++ (Blackman and Vigna) in each lane. A lane gives the draws of its [`ChannelRng`].
 pub(crate) struct Generators([Lanes; 4]);
 
@@ -30,9 +37,7 @@ impl Generators {
         rows: &mut [[u64; DRAWS]; INTER_FRAME_LANES],
     ) {
         #[cfg(target_arch = "x86_64")]
-        if let Some(token) = pulp::x86::V4::try_new()
-            .filter(|_| simd.instruction_set() == cpu::InstructionSet::Avx512)
-        {
+        if let Some(token) = avx512_token(simd) {
             return self.draw_avx512(token, rows);
         }
         let _ = simd;
@@ -48,7 +53,7 @@ impl Generators {
 
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    fn draw_avx512<const DRAWS: usize>(
+    pub(crate) fn draw_avx512<const DRAWS: usize>(
         &mut self,
         token: pulp::x86::V4,
         rows: &mut [[u64; DRAWS]; INTER_FRAME_LANES],

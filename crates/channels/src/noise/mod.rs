@@ -1,5 +1,8 @@
 //! Gaussian noise by the Box–Muller transform, written so that it compiles to vector code.
 
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx512;
+
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2};
 
 use cpu::Simd;
@@ -38,6 +41,10 @@ pub(crate) fn fill_inter_frame(
     frames: &mut [f32],
     len: usize,
 ) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(token) = crate::inter_frame::avx512_token(simd) {
+        return avx512::fill(token, generators, frames, len);
+    }
     let (stride, whole) = (frames.len() / INTER_FRAME_LANES, len - len % (4 * PAIRS));
     let mut draws = Rows([[0; 2 * PAIRS]; INTER_FRAME_LANES]);
     for start in (0..whole).step_by(4 * PAIRS) {
