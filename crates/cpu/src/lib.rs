@@ -1,9 +1,12 @@
 #![doc = include_str!("../README.md")]
 
+mod aligned;
 mod kernel;
 
 use std::fmt;
 
+#[doc(hidden)]
+pub use aligned::Aligned;
 pub use kernel::{Baseline, Proof};
 
 /// A family of vector instructions. Results never depend on it, only speed does.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use channels::{ChannelError, DynChannel, INTER_FRAME_LANES};
+use cpu::Aligned;
 use montecarlo::{FrameRng, Stream};
 
 /// The sender of one frame at a time.
@@ -21,6 +22,7 @@ pub trait Transmitter {
 }
 
 /// A channel, and the random numbers of each frame that is sent through it.
+#[cfg_attr(test, derive(Clone))]
 pub struct FrameLoop {
     channel: Arc<dyn DynChannel>,
     stream: Stream,
@@ -30,7 +32,7 @@ pub struct FrameLoop {
 /// The working memory of one thread, with a slot for each frame of a batch.
 pub struct Batch<T> {
     pub(crate) transmitters: Vec<T>,
-    pub(crate) values: Vec<f32>,
+    pub(crate) values: Aligned<f32>,
     pub(crate) weights: Vec<f64>,
     generators: Vec<FrameRng>,
 }
@@ -81,7 +83,7 @@ impl FrameLoop {
         let size = self.batch_size(wanted);
         Batch {
             transmitters: vec![transmitter; size],
-            values: vec![0.0; size * self.frame_length],
+            values: Aligned::filled(0.0, size * self.frame_length),
             weights: vec![1.0; size],
             generators: Vec::new(),
         }

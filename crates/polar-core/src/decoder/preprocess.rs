@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use cpu::Simd;
+use cpu::{Aligned, Simd};
 
 use crate::transform::polar_transform;
 use crate::{Bits, InputError, List, PolarCode};
@@ -12,7 +12,7 @@ use crate::{Bits, InputError, List, PolarCode};
 pub(super) struct Preprocessor {
     pub(super) code: PolarCode,
     simd: Simd,
-    llrs: Vec<f32>,
+    llrs: Aligned<f32>,
     offset: Vec<u64>,
     /// See [`long_runs`].
     runs: Option<Vec<Range<usize>>>,
@@ -33,12 +33,14 @@ fn long_runs(code: &PolarCode) -> Option<Vec<Range<usize>>> {
 impl Preprocessor {
     pub(super) fn new(code: &PolarCode, batch_size: usize, simd: Simd) -> Self {
         let length = code.mother_length();
-        let mut unsent = vec![0.0; length];
-        code.blueprint().shortened.iter().for_each(|&position| unsent[position] = f32::INFINITY);
+        let mut llrs = Aligned::filled(0.0, batch_size * length);
+        for frame in llrs.chunks_exact_mut(length) {
+            code.blueprint().shortened.iter().for_each(|&position| frame[position] = f32::INFINITY);
+        }
         Self {
             code: code.clone(),
             simd,
-            llrs: unsent.repeat(batch_size),
+            llrs,
             runs: long_runs(code),
             offset: vec![0; length.div_ceil(64)],
         }
