@@ -97,6 +97,16 @@ impl Bits {
         &mut self.words
     }
 
+    /// As [`Bits::words_mut`] after a change of length, for a caller that writes every word.
+    #[doc(hidden)]
+    #[inline]
+    pub fn words_to_overwrite(&mut self, len: usize) -> &mut [u64] {
+        if len != self.len {
+            self.reset(len);
+        }
+        &mut self.words
+    }
+
     /// Keeps the first `len` bits. Those after them in their last word must be zero.
     #[doc(hidden)]
     #[inline]

@@ -25,20 +25,84 @@ pub(crate) const LOWER_HALVES: [u64; 6] = [
 ///
 /// The number of words is a power of two. A string shorter than a word is padded with zeros,
 /// which the transform leaves alone.
-#[inline]
 pub(crate) fn polar_transform(words: &mut [u64]) {
-    for word in words.iter_mut() {
-        for (stage, mask) in LOWER_HALVES.into_iter().enumerate() {
-            *word ^= *word >> (1 << stage) & mask;
+    polar_transform_inlined(words);
+}
+
+/// As [`polar_transform`], for a kernel whose instruction set it should use.
+#[inline(always)]
+pub(crate) fn polar_transform_inlined(words: &mut [u64]) {
+    butterflies::<Sum>(words);
+}
+
+/// An operation on pairs of bits, applied to 64 pairs at a time.
+pub(crate) trait Butterfly {
+    /// The new values of the lower and the upper bits.
+    fn across_words(lower: u64, upper: u64) -> [u64; 2];
+
+    /// The same for the pairs within a word whose lower bits are `mask`, and whose upper bits are `span` above those.
+    fn within_word(word: u64, mask: u64, span: u32) -> u64;
+}
+
+/// Arıkan's kernel.
+struct Sum;
+
+impl Butterfly for Sum {
+    #[inline(always)]
+    fn across_words(lower: u64, upper: u64) -> [u64; 2] {
+        [lower ^ upper, upper]
+    }
+
+    #[inline(always)]
+    fn within_word(word: u64, mask: u64, span: u32) -> u64 {
+        word ^ word >> span & mask
+    }
+}
+
+/// Applies every stage of butterflies to a power of two of words, from the widest span to the narrowest.
+#[inline(always)]
+pub(crate) fn butterflies<B: Butterfly>(words: &mut [u64]) {
+    match words.len() {
+        1 => return butterflies_of::<B, 1>(&mut words.as_chunks_mut().0[0]),
+        2 => return butterflies_of::<B, 2>(&mut words.as_chunks_mut().0[0]),
+        4 => return butterflies_of::<B, 4>(&mut words.as_chunks_mut().0[0]),
+        _ => {}
+    }
+    let blocks = words.as_chunks_mut::<8>().0;
+    let mut half = blocks.len() / 2;
+    while half > 0 {
+        // In each pair, the index of the lower block has a zero in the bit `half`.
+        let mut index = 0;
+        while index < blocks.len() {
+            let (mut lower, mut upper) = (blocks[index], blocks[index + half]);
+            for word in 0..8 {
+                [lower[word], upper[word]] = B::across_words(lower[word], upper[word]);
+            }
+            (blocks[index], blocks[index + half]) = (lower, upper);
+            index = (index + half + 1) & !half;
+        }
+        half /= 2;
+    }
+    for block in blocks {
+        butterflies_of::<B, 8>(block);
+    }
+}
+
+/// As [`butterflies`], for so few words that the loops unroll.
+#[inline(always)]
+fn butterflies_of<B: Butterfly, const WORDS: usize>(words: &mut [u64; WORDS]) {
+    for half in [4, 2, 1] {
+        for lower in 0..WORDS {
+            if half < WORDS && lower & half == 0 {
+                [words[lower], words[lower + half]] =
+                    B::across_words(words[lower], words[lower + half]);
+            }
         }
     }
-    let mut half = 1;
-    while half < words.len() {
-        for block in words.chunks_exact_mut(2 * half) {
-            let (lower, upper) = block.split_at_mut(half);
-            lower.iter_mut().zip(upper).for_each(|(lower, upper)| *lower ^= *upper);
+    for stage in [5, 4, 3, 2, 1, 0] {
+        for word in words.iter_mut() {
+            *word = B::within_word(*word, LOWER_HALVES[stage], 1 << stage);
         }
-        half *= 2;
     }
 }
 

@@ -3,6 +3,7 @@
 mod blueprint;
 mod constraints;
 mod generic;
+mod parity;
 mod polar;
 mod precoding;
 mod segmented;

@@ -3,14 +3,16 @@
 use std::sync::Arc;
 
 use codes::BlockCode;
+use cpu::Simd;
 use numerics::signs::bit;
 use rand::Rng;
 
 use super::blueprint::Blueprint;
+use super::parity::ParityEncoder;
 use super::precoding::{Precoding, through_steps, undo_steps};
 use super::steps::Steps;
 use super::unpacking::Unpacking;
-use crate::transform::{polar_transform, reverse_index};
+use crate::transform::{polar_transform, polar_transform_inlined, reverse_index};
 use crate::{Bits, CodeError, Construction, InputError, MAX_LENGTH, OuterCode};
 
 /// An (n, k) code. Cloning is cheap.
@@ -30,14 +32,15 @@ struct Layout {
     info_mask: Bits,
     message_mask: Bits,
     unpacking: Unpacking,
-    /// The bits of the data word that sum to each parity check, the last parity bit's first.
-    data_checks: Vec<Bits>,
-    /// The same checks, as masks on the input u.
+    parity_encoder: ParityEncoder,
+    /// The inputs that sum to each parity check, the last parity bit's first.
     checks: Vec<Bits>,
     /// It is empty unless frozen bits depend on earlier inputs.
     steps: Steps,
     /// See [`Precoding::is_interrupted`].
     is_interrupted: bool,
+    /// The instruction set of the encoder.
+    simd: Simd,
 }
 
 impl PolarCode {
@@ -87,6 +90,9 @@ impl PolarCode {
             }
         };
         let checks = data_checks.iter().map(on_input).collect();
+        let parity_positions = parity.iter().rev().copied().collect();
+        let parity_encoder =
+            ParityEncoder::new(&data_checks, parity_positions, blueprint.parity_mask);
         let unpacking = Unpacking::new(message);
         Self(Arc::new(Layout {
             blueprint,
@@ -94,10 +100,11 @@ impl PolarCode {
             info_mask,
             message_mask,
             unpacking,
-            data_checks,
+            parity_encoder,
             checks,
             steps,
             is_interrupted,
+            simd: Simd::best(),
         }))
     }
 
@@ -182,8 +189,8 @@ impl PolarCode {
 
     /// Overwrites `input` with that of a uniformly random message, reusing its storage.
     pub fn draw_input<R: Rng + ?Sized>(&self, rng: &mut R, input: &mut Bits) {
-        input.reset(self.mother_length());
-        for (word, mask) in input.words_mut().iter_mut().zip(self.0.message_mask.words()) {
+        let words = input.words_to_overwrite(self.mother_length());
+        for (word, mask) in words.iter_mut().zip(self.0.message_mask.words()) {
             *word = rng.next_u64() & mask;
         }
         self.complete(input);
@@ -191,9 +198,8 @@ impl PolarCode {
 
     /// Turns a data word that holds only the message into the input, by adding the parity bits and precoding.
     fn complete(&self, data: &mut Bits) {
-        let parity = self.failures(&self.0.data_checks, data.words());
-        for (index, &position) in self.blueprint().positions[self.k()..].iter().rev().enumerate() {
-            data.words_mut()[position / 64] |= (parity >> index & 1) << (position % 64);
+        if !self.checks().is_empty() {
+            cpu::kernel!(self.0.simd, || self.0.parity_encoder.encode(data.words_mut()));
         }
         self.precode(data);
     }
@@ -208,9 +214,11 @@ impl PolarCode {
     pub fn encode_input(&self, input: &[u64], codeword: &mut Bits) {
         let length = self.mother_length();
         let Some(sent) = &self.blueprint().sent else {
-            codeword.reset(length);
-            codeword.assign(input);
-            return polar_transform(codeword.words_mut());
+            return cpu::kernel!(self.0.simd, || {
+                codeword.words_to_overwrite(length);
+                codeword.assign(input);
+                polar_transform_inlined(codeword.words_mut());
+            });
         };
         // The mother codeword is stored after the sent bits, so that one buffer holds both.
         let front = sent.len().div_ceil(64);
@@ -259,30 +267,32 @@ impl PolarCode {
         if a == b {
             return 0;
         }
-        let mut buffer = [0; MAX_LENGTH / 64];
-        let difference = &mut buffer[..self.0.message_mask.words().len()];
+        // Clearing the buffer for the longest code would take as long as decoding a short one.
+        if self.mother_length() <= 1024 {
+            self.distance_in(&mut [0; 1024 / 64], a, b)
+        } else {
+            self.distance_in(&mut [0; MAX_LENGTH / 64], a, b)
+        }
+    }
+
+    fn distance_in(&self, buffer: &mut [u64], a: &[u64], b: &[u64]) -> u32 {
+        let mask = self.0.message_mask.words();
+        let difference = &mut buffer[..mask.len()];
         difference
             .iter_mut()
             .zip(a.iter().zip(b))
             .for_each(|(difference, (a, b))| *difference = a ^ b);
         self.undo_precoding(difference);
-        difference
-            .iter()
-            .zip(self.0.message_mask.words())
-            .map(|(difference, mask)| (difference & mask).count_ones())
-            .sum()
+        difference.iter().zip(mask).map(|(difference, mask)| (difference & mask).count_ones()).sum()
     }
 
     /// The parity bits of a packed input that disagree with its message. Bit 0 is the last one.
     pub fn syndrome(&self, input: &[u64]) -> u64 {
-        self.failures(self.checks(), input)
-    }
-
-    fn failures(&self, checks: &[Bits], word: &[u64]) -> u64 {
-        let sums = checks
+        let sums = self
+            .checks()
             .iter()
             .rev()
-            .fold(0, |sums, check| sums << 1 | u64::from(inner_product(check.words(), word)));
+            .fold(0, |sums, check| sums << 1 | u64::from(inner_product(check.words(), input)));
         sums ^ self.blueprint().parity_mask
     }
 

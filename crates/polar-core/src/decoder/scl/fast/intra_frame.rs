@@ -10,7 +10,7 @@ use crate::decoder::simd::finish::score_each;
 use crate::decoder::simd::lanes::{LANES, Lanes, Row};
 use crate::decoder::simd::node_kinds::{self, NodeKind, WORD};
 use crate::decoder::simd::quantise::{Quantiser, Scaling};
-use crate::transform::polar_transform;
+use crate::transform::{polar_transform, polar_transform_inlined};
 use crate::{List, PolarCode};
 
 /// Whether decoding so many frames of `n` bits in turn is quicker than giving each a lane. The rows of a batch of long
@@ -126,7 +126,7 @@ impl IntraFrameSc {
             let high = if let [_, row] = rows { signs(s, s.load(row)) } else { 0 };
             *word = u64::from(signs(s, s.load(&rows[0]))) | u64::from(high) << LANES;
         }
-        polar_transform(&mut list.inputs);
+        polar_transform_inlined(&mut list.inputs);
         list.syndromes[0] = self.syndrome(s);
         scaling
     }
