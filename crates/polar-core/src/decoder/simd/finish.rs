@@ -58,6 +58,9 @@ impl Finisher {
     pub(crate) fn write_words<S: Lanes>(&self, s: S, bits: &mut [Row], lists: &mut [List]) {
         let stride = self.width * LANES;
         self.transform(s, bits);
+        if self.group == 1 && bits.len() >= 4 {
+            return self.write_single_words(s, bits, lists);
+        }
         for (frame, list) in lists.iter_mut().enumerate() {
             copy_inputs(&cast_slice(bits)[frame * self.group..], stride, list);
             list.syndromes.fill(self.parity_mask);
@@ -71,6 +74,24 @@ impl Finisher {
                         *syndrome ^= u64::from(failed) << (part * WORD);
                     }
                 }
+            }
+        }
+    }
+
+    /// Copies the `inputs` and their syndromes to lists of one word, for a code of 64 bits or more.
+    #[inline(always)]
+    fn write_single_words<S: Lanes>(&self, s: S, inputs: &[Row], lists: &mut [List]) {
+        let mut syndromes = [self.parity_mask; LANES];
+        for (part, checks) in self.checks.chunks(WORD).enumerate() {
+            let failed = s.store(self.syndromes(s, checks, inputs));
+            for (syndrome, &failed) in syndromes.iter_mut().zip(&failed.0) {
+                *syndrome ^= u64::from(failed) << (part * WORD);
+            }
+        }
+        for (frame, list) in (0..LANES).zip(lists) {
+            list.syndromes[0] = syndromes[frame];
+            for (word, [a, b, c, d]) in list.inputs.iter_mut().zip(inputs.as_chunks().0) {
+                *word = join([a.0[frame], b.0[frame], c.0[frame], d.0[frame]]);
             }
         }
     }
@@ -140,16 +161,17 @@ pub(crate) fn score_each<S: Lanes>(
 ) {
     let mut padded = [[0.0; WORD]];
     let llrs = in_blocks(llrs, &mut padded);
-    metrics.fill(0.0);
-    for (part, llrs) in llrs.chunks(WORDS_IN_SUM).enumerate() {
-        let codewords = &codewords[part * WORDS_IN_SUM * stride..];
-        for (path, metric) in metrics.iter_mut().enumerate() {
+    for (path, metric) in metrics.iter_mut().enumerate() {
+        let (mut total, mut place) = (0.0, path);
+        for llrs in llrs.chunks(WORDS_IN_SUM) {
             let mut sums = S::Floats::zeroed();
-            for (index, llrs) in llrs.iter().enumerate() {
-                sums = s.add_disagreements(sums, llrs, codewords[index * stride + path]);
+            for llrs in llrs {
+                sums = s.add_disagreements(sums, llrs, codewords[place]);
+                place += stride;
             }
-            *metric += f64::from(tree_sum(bytemuck::cast(sums)));
+            total += f64::from(tree_sum(bytemuck::cast(sums)));
         }
+        *metric = total;
     }
 }
 
@@ -191,9 +213,13 @@ fn copy_inputs(inputs: &[u16], stride: usize, list: &mut List) {
             inputs.get(start..start + len).unwrap_or(&NONE[..len])
         });
         for path in 0..len {
-            let quarters = [a[path], b[path], c[path], d[path]].map(u64::from);
-            list.inputs[path * list.stride + index] =
-                quarters[0] | quarters[1] << 16 | quarters[2] << 32 | quarters[3] << 48;
+            list.inputs[path * list.stride + index] = join([a[path], b[path], c[path], d[path]]);
         }
     }
+}
+
+/// The word of four quarters, of which the first is the lowest.
+#[inline(always)]
+fn join([a, b, c, d]: [u16; 4]) -> u64 {
+    u64::from(a) | u64::from(b) << 16 | u64::from(c) << 32 | u64::from(d) << 48
 }
