@@ -95,11 +95,9 @@ impl InterFrameBatch {
 
     fn spread<S: Lanes>(&mut self, s: S) {
         let n = self.root.len();
+        let scalings = &mut self.scalings[..self.llrs.len() / n];
         cpu::kernel!(s.proof(), || {
-            let frames = self.llrs.chunks_exact(n).zip(self.levels.chunks_exact_mut(n + PADDING));
-            for ((llrs, levels), scaling) in frames.zip(&mut self.scalings) {
-                *scaling = self.quantiser.quantise(s, llrs, levels);
-            }
+            self.quantiser.quantise_batch(s, &self.llrs, n, &mut self.levels, scalings);
         });
         cpu::kernel!(s.proof(), || spread::<S, 1>(s, &self.levels, &mut self.root));
     }

@@ -6,7 +6,8 @@
 
 use super::blocks::{in_blocks, tree_sum};
 use super::lanes::{LANES, Lanes};
-use crate::transform::LOWER_HALVES;
+use super::spread::PADDING;
+use crate::transform::{Butterfly, butterflies};
 use crate::{Bits, Candidate, List, PolarCode};
 
 /// The integer that a typical magnitude becomes. Rounding then costs under 0.001 dB, and a sum
@@ -99,11 +100,53 @@ impl Quantiser {
     /// Quantises a frame's N LLRs, or N for each of its starting paths. `levels` has a vector of padding after them.
     #[inline(always)]
     pub(crate) fn quantise<S: Lanes>(&mut self, s: S, llrs: &[f32], levels: &mut [u16]) -> Scaling {
-        let (n, scaling) = (self.info_mask.len(), quantise(llrs, levels));
+        let scaling = round(llrs, mean_magnitude(llrs), levels);
+        self.verify(s, llrs, levels, scaling)
+    }
+
+    /// As [`Quantiser::quantise`], for frames of `span` LLRs. The levels of each are followed by [`PADDING`].
+    #[inline(always)]
+    pub(crate) fn quantise_batch<S: Lanes>(
+        &mut self,
+        s: S,
+        llrs: &[f32],
+        span: usize,
+        levels: &mut [u16],
+        scalings: &mut [Scaling],
+    ) {
+        // Each step waits on a long chain of operations. The chains of a few frames overlap, while their LLRs still fit
+        // the first-level cache.
+        const TOGETHER: usize = 4;
+        let stride = span + PADDING;
+        for (group, scalings) in scalings.chunks_mut(TOGETHER).enumerate() {
+            let llrs_of = |frame: usize| &llrs[(group * TOGETHER + frame) * span..][..span];
+            let levels = &mut levels[group * TOGETHER * stride..];
+            let mut means = [None; TOGETHER];
+            for (frame, mean) in means.iter_mut().enumerate().take(scalings.len()) {
+                *mean = mean_magnitude(llrs_of(frame));
+            }
+            for (frame, scaling) in scalings.iter_mut().enumerate() {
+                *scaling = round(llrs_of(frame), means[frame], &mut levels[frame * stride..]);
+            }
+            for (frame, scaling) in scalings.iter_mut().enumerate() {
+                *scaling = self.verify(s, llrs_of(frame), &mut levels[frame * stride..], *scaling);
+            }
+        }
+    }
+
+    /// Keeps a frame's `levels` if they resolve every decision, and otherwise refines them.
+    #[inline(always)]
+    fn verify<S: Lanes>(
+        &mut self,
+        s: S,
+        llrs: &[f32],
+        levels: &mut [u16],
+        scaling: Scaling,
+    ) -> Scaling {
         let (mut start, mut is_resolved) = (0, true);
         while start < llrs.len() {
             is_resolved &= self.resolves(s, &levels[start..]);
-            start += n;
+            start += self.info_mask.len();
         }
         if is_resolved { scaling } else { self.refine(s, llrs, levels, scaling) }
     }
@@ -156,44 +199,47 @@ impl Quantiser {
     }
 }
 
-/// Turns the erasure pattern of the code bits into that of the inputs, and returns whether a `wanted` input is erased.
-/// The output of f is erased if either of its LLRs is, and that of g if both are.
-#[inline(always)]
-fn erases_any(erased: &mut [u64], wanted: &[u64]) -> bool {
-    let mut half = erased.len() / 2;
-    while half > 0 {
-        // In each pair, the index of the lower word has a zero in the bit `half`.
-        let mut lower = 0;
-        while lower < erased.len() {
-            let (a, b) = (erased[lower], erased[lower + half]);
-            (erased[lower], erased[lower + half]) = (a | b, a & b);
-            lower = (lower + half + 1) & !half;
-        }
-        half /= 2;
+/// How erasures pass a stage of SC: the output of f is erased if either of its LLRs is, and that of g if both are.
+struct Erasure;
+
+impl Butterfly for Erasure {
+    #[inline(always)]
+    fn across_words(lower: u64, upper: u64) -> [u64; 2] {
+        [lower | upper, lower & upper]
     }
-    let mut any = 0;
-    for (&(mut word), wanted) in erased.iter().zip(wanted) {
-        for stage in (0..LOWER_HALVES.len()).rev() {
-            // If only the upper bit of a pair is erased, the erasure moves to the lower bit.
-            let moving = word >> (1 << stage) & !word & LOWER_HALVES[stage];
-            word ^= moving | moving << (1 << stage);
-        }
-        any |= word & wanted;
+
+    #[inline(always)]
+    fn within_word(word: u64, mask: u64, span: u32) -> u64 {
+        // If only the upper bit of a pair is erased, the erasure moves to the lower bit.
+        let moving = word >> span & !word & mask;
+        word ^ moving ^ moving << span
     }
-    any != 0
 }
 
-/// Quantises with the step that suits the mean magnitude.
+/// Turns the erasure pattern of the code bits into that of the inputs, and returns whether a `wanted` input is erased.
 #[inline(always)]
-pub(crate) fn quantise(llrs: &[f32], levels: &mut [u16]) -> Scaling {
-    let (scale, limit) = match mean_magnitude(llrs) {
+fn erases_any(erased: &mut [u64], wanted: &[u64]) -> bool {
+    butterflies::<Erasure>(erased);
+    erased.iter().zip(wanted).fold(0, |any, (erased, wanted)| any | erased & wanted) != 0
+}
+
+/// Quantises with the step that suits the [mean magnitude](mean_magnitude).
+#[inline(always)]
+fn round(llrs: &[f32], mean: Option<f32>, levels: &mut [u16]) -> Scaling {
+    let (scale, limit) = match mean {
         Some(mean) if SINGLE_PRECISION.contains(&mean) => (TYPICAL / mean, f32::from(i16::MAX)),
         Some(_) => return quantise_extreme(llrs, levels),
         // Every LLR is infinite or zero, so any common magnitude ranks the paths correctly. With this scale ln 2, the
         // cost of an erasure, is one unit.
         None => (std::f32::consts::LOG2_E, TYPICAL),
     };
-    for (level, &llr) in levels.iter_mut().zip(llrs) {
+    let (vectors, rest) = llrs.as_chunks::<LANES>();
+    for (levels, llrs) in levels.as_chunks_mut::<LANES>().0.iter_mut().zip(vectors) {
+        for lane in 0..LANES {
+            levels[lane] = nearest(llrs[lane] * scale, limit);
+        }
+    }
+    for (level, &llr) in levels[vectors.len() * LANES..].iter_mut().zip(rest) {
         *level = nearest(llr * scale, limit);
     }
     Scaling { scale: scale.into(), ..Scaling::UNIT }

@@ -14,7 +14,7 @@ mod saturation;
 mod tests;
 mod wide;
 
-use cpu::Simd;
+use cpu::{Aligned, Simd};
 
 use self::dropped::DroppedMass;
 use self::fallback::{Fallback, Frame};
@@ -43,9 +43,9 @@ pub(crate) struct FastDecoder {
     list_size: usize,
     kinds: Vec<NodeKind>,
     /// The quantised LLRs of each frame of a batch, for all its starting paths, followed by [`PADDING`].
-    levels: Vec<u16>,
+    levels: Aligned<u16>,
     /// The quantised LLRs of the nodes below the root, while the list has a single path.
-    single_path_levels: Vec<i16>,
+    single_path_levels: Aligned<i16>,
     /// The LLRs of the root, followed by those of the nodes below it.
     llrs: Vec<Row>,
     /// The partial sums β, packed.
@@ -99,8 +99,8 @@ impl FastDecoder {
             fixed_point: None,
             list_size,
             kinds: node_kinds::kinds(code),
-            levels: vec![0; LANES / group * (starts * n + PADDING)],
-            single_path_levels: vec![0; n],
+            levels: Aligned::filled(0, LANES / group * (starts * n + PADDING)),
+            single_path_levels: Aligned::filled(0, n),
             llrs: vec![Row::ZERO; n + if width == 1 { n } else { width * wide::scratch_rows(n) }],
             partial_sums: vec![Row::ZERO; n.div_ceil(WORD) * width],
             memory,
@@ -191,20 +191,26 @@ impl FastDecoder {
         lists: &mut [List],
     ) {
         let (group, span) = (LANES / self.batch_size(), self.starts * self.n);
-        cpu::kernel!(simd.proof(), || {
+        let frames = lists.len();
+        if !self.starts_with_one_path(frames) {
             // Groups without a frame get the largest LLRs, so that they never force the slower branches.
-            self.levels[lists.len() * (span + PADDING)..].fill(i16::MAX as u16);
-            for (frame, (llrs, levels)) in llrs
-                .chunks_exact(span)
-                .zip(self.levels.chunks_exact_mut(span + PADDING))
-                .enumerate()
-            {
-                self.scalings[frame] = match self.fixed_point {
-                    Some(widths) => saturation::quantise(widths, llrs, levels),
-                    None => self.quantiser.quantise(simd, llrs, levels),
-                };
-                if let Some(dropped) = &mut self.dropped {
-                    dropped.start(frame, group, self.scalings[frame].scale as f32);
+            self.levels[frames * (span + PADDING)..].fill(i16::MAX as u16);
+        }
+        cpu::kernel!(simd.proof(), || {
+            let scalings = &mut self.scalings[..frames];
+            if let Some(widths) = self.fixed_point {
+                let levels = self.levels.chunks_exact_mut(span + PADDING);
+                for ((llrs, levels), scaling) in
+                    llrs.chunks_exact(span).zip(levels).zip(&mut *scalings)
+                {
+                    *scaling = saturation::quantise(widths, llrs, levels);
+                }
+            } else {
+                self.quantiser.quantise_batch(simd, llrs, span, &mut self.levels, scalings);
+            }
+            if let Some(dropped) = &mut self.dropped {
+                for (frame, scaling) in scalings.iter().enumerate() {
+                    dropped.start(frame, group, scaling.scale as f32);
                 }
             }
         });
@@ -219,12 +225,12 @@ impl FastDecoder {
         self.margins.clear();
         self.margins.resize(lists[0].margins.len().div_ceil(LANES), Row([u16::MAX; LANES]));
         match self.list_size {
-            1 => self.search::<S, 1>(simd),
-            2 => self.search::<S, 2>(simd),
-            3..=4 => self.search::<S, 4>(simd),
-            5..=8 => self.search::<S, 8>(simd),
-            9..=16 => self.search::<S, 16>(simd),
-            _ => self.search::<S, 32>(simd),
+            1 => self.search::<S, 1>(simd, frames),
+            2 => self.search::<S, 2>(simd, frames),
+            3..=4 => self.search::<S, 4>(simd, frames),
+            5..=8 => self.search::<S, 8>(simd, frames),
+            9..=16 => self.search::<S, 16>(simd, frames),
+            _ => self.search::<S, 32>(simd, frames),
         }
         if let Some(widths) = self.fixed_point {
             return self.finish_in_fixed_point(simd, widths, lists);
@@ -305,9 +311,20 @@ impl FastDecoder {
             Some(best + dropped.metric_above_best(frame, group, self.list_size) + unchecked);
     }
 
+    /// Whether a batch of so many frames holds a single path until its first information bit, and is decoded by
+    /// [`narrow::Tree::single_path`]. Every group of lanes then decodes that one frame.
+    fn starts_with_one_path(&self, frames: usize) -> bool {
+        frames == 1
+            && self.starts == 1
+            && self.list_size > 1
+            && self.n > WORD
+            && self.fixed_point.is_none()
+    }
+
     /// Runs the list decoder, and leaves the survivors' codewords in `self.partial_sums`.
-    fn search<S: Lanes, const G: usize>(&mut self, simd: S) {
+    fn search<S: Lanes, const G: usize>(&mut self, simd: S, frames: usize) {
         let (size, starts) = (self.n, self.starts);
+        let starts_with_one_path = self.starts_with_one_path(frames);
         if G > 1 && starts > 1 {
             let root = &mut self.llrs[..size];
             cpu::kernel!(simd.proof(), || spread_starts::<G>(&self.levels, starts, root));
@@ -340,7 +357,7 @@ impl FastDecoder {
                     saturation,
                     has_extras,
                 };
-                if G == LANES && self.n > WORD && starts == 1 && saturation.is_none() {
+                if G > 1 && starts_with_one_path {
                     let levels = bytemuck::cast_slice(&self.levels[..size]);
                     tree.single_path(
                         1,

@@ -7,14 +7,14 @@ use super::*;
 use crate::decoder::node_rules::MinSum;
 use crate::decoder::scl::fixed::plain::PlainFixedDecoder;
 use crate::decoder::scl::plain::PlainDecoder;
-use crate::decoder::simd::{lanes, quantise};
+use crate::decoder::simd::lanes;
 use crate::decoder::test_frames::{faded_frame, random_code};
 use crate::{Construction, OuterCode};
 
 fn quantised(llrs: &[f32]) -> Vec<f32> {
-    let mut levels = vec![0; llrs.len()];
-    quantise::quantise(llrs, &mut levels);
-    levels.into_iter().map(|level| f32::from(level as i16)).collect()
+    let mut levels = vec![0; llrs.len() + PADDING];
+    Quantiser::unrefined(llrs.len()).quantise(lanes::portable::Portable, llrs, &mut levels);
+    levels[..llrs.len()].iter().map(|&level| f32::from(level as i16)).collect()
 }
 
 /// The plain decoder has no shortcuts, no sorting network and no saturation.

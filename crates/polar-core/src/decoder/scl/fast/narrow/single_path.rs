@@ -1,4 +1,4 @@
-//! Decoding up to the first information bit, for a frame that occupies a whole vector.
+//! Decoding up to the first information bit, for a frame that has the vector to itself.
 //!
 //! Until that bit the list has a single path, so each LLR is stored once rather than in every lane. The LLRs of the
 //! largest subtrees then never fill the cache.
