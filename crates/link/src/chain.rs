@@ -38,6 +38,8 @@ pub struct Chain {
     /// Whether a frame adds its posterior error probability, from the soft output, in place of 0 or 1. That lowers the
     /// variance greatly, but is only as accurate as the soft output.
     pub(crate) takes_expectation: bool,
+    /// Whether a list of the sent word alone adds to no cell of any grid. Most lists of SC are such.
+    pub(crate) skips_lone_sent_words: bool,
     pub(crate) needs: Needs,
     /// The number of frames that the decoder takes at once.
     pub(crate) batch_size: usize,
@@ -104,23 +106,13 @@ impl Chain {
         for values in frames.values.chunks(decoder.batch_size() * length) {
             let lists = decoder.decode_batch(values)?.zip(values.chunks_exact(length));
             for ((lists, frame), (sent, &weight)) in lists.zip(&mut sent) {
-                let llrs = observation.read(frame).llrs();
-                let Some((summary, contribution)) = self.compare(lists.clone(), sent, weight)
-                else {
-                    continue;
-                };
+                let is_skipped = self.skips_lone_sent_words
+                    && lists.clone().next().is_some_and(|list| sent.is_lone_word_of(list));
+                if !is_skipped {
+                    let llrs = observation.read(frame).llrs();
+                    self.record_errors(lists.clone(), llrs, sent, weight, tallies);
+                }
                 for (grid, tally) in self.grids.iter().zip(tallies.iter_mut()) {
-                    grid.record(
-                        grid.value(&summary, lists.clone(), llrs),
-                        contribution,
-                        &mut tally.cells,
-                    );
-                    if let Some(cell) = tally.cells.get_mut(grid.cells() + ML_ERRORS)
-                        && contribution.wrong > 0.0
-                        && sent.is_ml_error(self.codec.code(), lists.clone(), llrs)
-                    {
-                        cell.hit();
-                    }
                     if let Some(cell) = tally.cells.get_mut(grid.cells() + WORK) {
                         let work: f64 = lists.clone().map(|list| f64::from(list.work())).sum();
                         cell.record(work / self.codec.code().blocks().len() as f64);
@@ -129,6 +121,30 @@ impl Chain {
             }
         }
         Ok(())
+    }
+
+    /// Adds a frame's errors to the tally of every grid.
+    #[inline(never)]
+    fn record_errors<'a>(
+        &self,
+        lists: impl Iterator<Item = &'a List> + Clone,
+        llrs: &[f32],
+        sent: &Sent,
+        weight: f64,
+        tallies: &mut [Tally],
+    ) {
+        let Some((summary, contribution)) = self.compare(lists.clone(), sent, weight) else {
+            return;
+        };
+        for (grid, tally) in self.grids.iter().zip(tallies) {
+            grid.record(grid.value(&summary, lists.clone(), llrs), contribution, &mut tally.cells);
+            if let Some(cell) = tally.cells.get_mut(grid.cells() + ML_ERRORS)
+                && contribution.wrong > 0.0
+                && sent.is_ml_error(self.codec.code(), lists.clone(), llrs)
+            {
+                cell.hit();
+            }
+        }
     }
 
     /// Summarises the lists of a frame's blocks, and compares them with what was sent.
@@ -209,7 +225,9 @@ mod tests {
     use channels::Model;
     use codes::{Bits, BlockCode};
     use detect::Detector;
-    use polar_core::{Construction, DecoderSettings, OuterCode, PolarAlgorithm, PolarCode};
+    use polar_core::{
+        AdaptiveScl, Construction, DecoderSettings, OuterCode, PolarAlgorithm, PolarCode,
+    };
 
     use super::*;
     use crate::{ReceivedSignal, SimulationContext, Simulator};
@@ -248,6 +266,53 @@ mod tests {
             .sampler(level, "test", vec![grid], false, &SimulationContext::new(1))
             .unwrap();
         assert!(sampler.tally(0, 200).unwrap().cells[cell].count() > 0);
+    }
+
+    #[test]
+    fn skipping_lone_sent_words_changes_no_tally() {
+        let outer = OuterCode::Crc("0xB".parse().unwrap());
+        let code = Code::new(PolarCode::new(64, 32, outer, &Construction::Nr).unwrap()).unwrap();
+        let decoders = [
+            DecoderSettings::list(1).into_generic(),
+            AdaptiveScl(DecoderSettings::list(4)).into_generic(),
+        ];
+        let detectors = [
+            Detector::Reference,
+            Detector::SplitCrc { prune_bits: 1 },
+            Detector::Threshold { log2_threshold: 3.0 },
+        ];
+        for (decoder, model) in
+            decoders.iter().flat_map(|own| [(own, Model::BiAwgn), (own, Model::Bec)])
+        {
+            let codec = Codec::new(code.clone(), decoder.clone()).unwrap();
+            let simulator = Simulator::for_codec(codec, Arc::new(model)).with_ml_bound(true);
+            let (level, grids) =
+                (model.level_at(2.0, 0.5).unwrap(), detectors.map(ThresholdGrid::of));
+            let context = SimulationContext::new(1);
+            let mut sampler =
+                simulator.sampler(level, "test", grids.to_vec(), false, &context).unwrap();
+            let empty: Vec<Tally> =
+                (0..3).map(|grid| sampler.tally(grid, 0).unwrap().clone()).collect();
+            let chain = sampler.simulation();
+            assert!(chain.skips_lone_sent_words);
+            let plain = Chain {
+                codec: chain.codec.clone(),
+                received: Received::Own,
+                frames: chain.frames.clone(),
+                proposal: None,
+                skips_lone_sent_words: false,
+                grids: grids.to_vec(),
+                parts: chain.parts(),
+                ..*chain
+            };
+            let [quick, plain] = [chain, &plain].map(|chain| {
+                let mut tallies = empty.clone();
+                chain.run(&mut chain.worker().unwrap(), 0..3000, &mut tallies).unwrap();
+                tallies
+            });
+            assert_eq!(quick, plain);
+            assert!(ThresholdGrid::bit_errors(&plain[0]).count() > 0);
+        }
     }
 
     #[test]

@@ -90,6 +90,16 @@ impl ThresholdGrid {
         summary.best_valid().map(|_| self.statistic.value(summary, &mut lists, llrs))
     }
 
+    /// Whether every threshold accepts a list whose only word is valid, whatever its metric and the LLRs.
+    pub(crate) fn accepts_lone_word(&self) -> bool {
+        let list = List::new(1, 1);
+        // The built-in statistics read only the summary, and a user's may read anything.
+        self.statistic.is_calibrated()
+            && !self.statistic.needs_soft_output()
+            && self.passed(self.value(&ListSummary::of(&list), [&list].into_iter(), &[]))
+                == self.thresholds.len()
+    }
+
     /// The number of thresholds at which a frame is accepted.
     #[inline]
     pub(crate) fn passed(&self, value: Option<f64>) -> usize {

@@ -253,6 +253,9 @@ impl Simulator {
         let parts = grids.iter().map(part).collect::<Result<_, LinkError>>()?;
         let chain = Chain {
             codec: self.codec.clone(),
+            skips_lone_sent_words: matches!(received, Received::Own)
+                && !needs.soft_output
+                && grids.iter().all(ThresholdGrid::accepts_lone_word),
             received,
             takes_expectation,
             proposal: proposal.map(|proposal| (proposal, self.latent(&channel, simulation))),

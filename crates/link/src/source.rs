@@ -52,6 +52,17 @@ impl Sent {
         blocks.reduce(|a, b| (a.0.and(b.0), a.1 + b.1))
     }
 
+    /// Whether the frame has one block, and `list` only its sent word, which the channel does not rule out.
+    #[inline]
+    pub(crate) fn is_lone_word_of(&self, list: &List) -> bool {
+        match (&self.inputs[..], list.metrics(), list.syndromes()) {
+            ([sent], &[metric], [0]) if metric < f64::INFINITY => {
+                list.candidate(0).input.iter().eq(sent.words())
+            }
+            _ => false,
+        }
+    }
+
     /// Whether some block has a valid word that is strictly more likely than its sent one, by the frame's LLRs. A
     /// maximum-likelihood decoder fails on such a frame too. `code` is the receiver's, which the lists belong to; it
     /// differs from the sender's if the signal is foreign.
