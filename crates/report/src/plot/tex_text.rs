@@ -1,8 +1,9 @@
 //! Text as LaTeX source that prints it literally, without any package.
 
-/// Symbols that pdfLaTeX does not know in text, each with its command in mathematics.
-const SYMBOLS: &str = "− - ≤ \\leq ≥ \\geq ≠ \\neq × \\times · \\cdot ± \\pm ≈ \\approx ∼ \\sim → \\to ← \\gets ∞ \\infty \
-    … \\dots < < > > | | ° ^\\circ ′ ' √ \\surd ∈ \\in ⊕ \\oplus ⊗ \\otimes ℓ \\ell \
+/// Symbols that pdfLaTeX does not know in text, each with its command in mathematics. The short form `\to` would end
+/// an argument inside pgfplots, and so break the legend.
+const SYMBOLS: &str = "− - ≤ \\leq ≥ \\geq ≠ \\neq × \\times · \\cdot ± \\pm ≈ \\approx ∼ \\sim → \\rightarrow ← \\gets \
+    ∞ \\infty … \\dots < < > > | | ° ^\\circ ′ ' √ \\surd ∈ \\in ⊕ \\oplus ⊗ \\otimes ℓ \\ell \
     α \\alpha β \\beta γ \\gamma δ \\delta ε \\epsilon ϵ \\epsilon ζ \\zeta η \\eta θ \\theta ι \\iota κ \\kappa \
     λ \\lambda μ \\mu µ \\mu ν \\nu ξ \\xi ο o π \\pi ρ \\rho σ \\sigma ς \\varsigma τ \\tau υ \\upsilon φ \\phi ϕ \\phi \
     χ \\chi ψ \\psi ω \\omega Γ \\Gamma Δ \\Delta ∆ \\Delta Θ \\Theta Λ \\Lambda Ξ \\Xi Π \\Pi Σ \\Sigma Υ \\Upsilon \

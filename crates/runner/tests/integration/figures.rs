@@ -69,7 +69,7 @@ fn report_restyles_stored_results_and_stores_nothing() {
 #[test]
 fn labels_and_ranges_are_the_users_and_stay_text_in_latex() {
     let workdir = workdir(
-        r#"y = "bler", formats = "tex", y_range = [1, 1e-4], x_range = [0, 4], labels = { x = "SNR & 5 %", curves = ['\input{a}_$#^~'] }"#,
+        r#"y = "bler", formats = "tex", y_range = [1, 1e-4], x_range = [0, 4], labels = { x = "SNR & 5 %", curves = ['\input{a}_$#^~→'] }"#,
     );
     workdir.succeed("run c.toml --out out");
     let (svg, tex) = (workdir.read("out/a.svg"), workdir.read("out/a.tex"));
@@ -78,6 +78,8 @@ fn labels_and_ranges_are_the_users_and_stay_text_in_latex() {
         tex.contains("SNR \\& 5 \\%") && tex.contains("\\_\\$\\#") && !tex.contains("\\input{a}"),
         "{tex}"
     );
+    // A legend with `\to` does not compile.
+    assert!(tex.contains("$\\rightarrow$"), "{tex}");
     let end = |name: &str| between(&tex, name, ',').next().unwrap().trim().parse::<f64>().unwrap();
     assert_eq!(["xmin=", "xmax=", "ymin=", "ymax="].map(end), [0.0, 4.0, 1e-4, 1.0]);
 }
