@@ -24,6 +24,32 @@ fn edge_llr(edge: usize) -> f64 {
 static EDGES: LazyLock<[f64; CELLS + 1]> =
     LazyLock::new(|| std::array::from_fn(|edge| 1.0 / (1.0 + edge_llr(edge).exp())));
 
+/// The number of low bits of a crossover probability that [`CELL_TABLE`] ignores. Seven bits of its mantissa remain.
+const IGNORED_BITS: u32 = 45;
+
+/// Entry i is the number of edges above all the crossover probabilities whose leading bits are i less than those of 1.
+static CELL_TABLE: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    let (least, one) = (leading_bits(EDGES[CELLS - 1]) - 1, leading_bits(1.0));
+    let ends = (least..=one).rev().map(|bits| f64::from_bits((bits + 1) << IGNORED_BITS));
+    ends.map(|end| EDGES.partition_point(|&edge| edge >= end) as u8).collect()
+});
+
+fn leading_bits(p: f64) -> u64 {
+    p.to_bits() >> IGNORED_BITS
+}
+
+/// The number of edges above a positive crossover probability. A binary search would take most of the construction's
+/// time.
+fn edges_above(p: f64) -> usize {
+    let (edges, table) = (&*EDGES, &*CELL_TABLE);
+    let entry = leading_bits(1.0).saturating_sub(leading_bits(p)) as usize;
+    let mut count = usize::from(table[entry.min(table.len() - 1)]);
+    while edges[count] > p {
+        count += 1;
+    }
+    count
+}
+
 /// A binary memoryless symmetric channel, as a mixture of BSCs in which the receiver knows which BSC each bit went
 /// through.
 #[derive(Debug, Clone, PartialEq)]
@@ -140,8 +166,7 @@ impl Grid {
 
     fn add(&mut self, probability: f64, p: f64) {
         if probability > 0.0 {
-            let cell = &mut self.cells
-                [if p == 0.0 { CELLS + 1 } else { EDGES.partition_point(|&edge| edge > p) }];
+            let cell = &mut self.cells[if p == 0.0 { CELLS + 1 } else { edges_above(p) }];
             *cell = (cell.0 + probability, cell.1 + probability * p);
         }
     }
@@ -168,5 +193,19 @@ impl Grid {
             probabilities[cleaner] += (1.0 - share) * probability;
         }
         probabilities.into_iter().zip(*EDGES).filter(|bsc| bsc.0 > 0.0).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_table_finds_the_cell_that_a_binary_search_does() {
+        let at_edges = EDGES[..CELLS].iter().flat_map(|&p| [p.next_down(), p, p.next_up()]);
+        let spread = (0..70_000).map(|step| 0.99_f64.powi(step));
+        for p in at_edges.chain(spread).chain([5e-324, f64::NAN]) {
+            assert_eq!(edges_above(p), EDGES.partition_point(|&edge| edge > p), "{p}");
+        }
     }
 }
