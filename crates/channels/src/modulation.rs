@@ -78,13 +78,16 @@ impl Demapper {
             .for_each(|(distance, x)| *distance = 0.5 * (y - gain * x).powi(2));
         for (bit, llr) in llrs.iter_mut().enumerate().take(amplitudes.len().ilog2() as usize) {
             let [zero, one] = [0, 1].map(|value| {
-                let own = (0..amplitudes.len())
-                    .filter(|label| label >> bit & 1 == value)
-                    .map(|label| distances[label]);
+                // The labels that have this value at this bit, in ascending order.
+                let below = (1 << bit) - 1;
+                let own = (0..amplitudes.len() / 2)
+                    .map(|rest| distances[(rest & !below) << 1 | value << bit | rest & below]);
                 let nearest = own.clone().fold(f32::INFINITY, f32::min);
                 let others = own.map(|distance| nearest - distance).filter(|&gap| gap > -17.0);
                 if self == Self::Exact {
-                    nearest - others.map(f32::exp).sum::<f32>().ln()
+                    // The nearest point's term is 1, and is often the only one.
+                    let sum: f32 = others.map(|gap| if gap == 0.0 { 1.0 } else { gap.exp() }).sum();
+                    if sum == 1.0 { nearest } else { nearest - sum.ln() }
                 } else {
                     nearest
                 }

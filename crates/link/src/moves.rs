@@ -11,7 +11,9 @@ pub(crate) fn redraw(share: f32, rng: &mut FrameRng, old: &[f32], fresh: &mut [f
     for (fresh, old) in fresh.chunks_mut(64).zip(old.chunks(64)) {
         let redrawn = bernoulli_word(share, rng);
         for (position, (fresh, &old)) in fresh.iter_mut().zip(old).enumerate() {
-            *fresh = if redrawn >> position & 1 == 1 { *fresh } else { old };
+            // A branch on a random bit would often be mispredicted.
+            let kept = ((redrawn >> position & 1) as u32).wrapping_neg();
+            *fresh = f32::from_bits(fresh.to_bits() & kept | old.to_bits() & !kept);
         }
     }
 }
