@@ -199,7 +199,7 @@ impl PolarCode {
     /// Turns a data word that holds only the message into the input, by adding the parity bits and precoding.
     fn complete(&self, data: &mut Bits) {
         if !self.checks().is_empty() {
-            cpu::kernel!(self.0.simd, || self.0.parity_encoder.encode(data.words_mut()));
+            self.0.parity_encoder.encode(self.0.simd, data.words_mut());
         }
         self.precode(data);
     }

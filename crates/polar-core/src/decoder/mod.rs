@@ -18,7 +18,7 @@ mod sc_flip;
 mod scan;
 mod scl;
 mod scoring;
-mod simd;
+pub(crate) mod simd;
 #[cfg(test)]
 mod test_frames;
 #[cfg(test)]

@@ -7,7 +7,7 @@
 mod blocks;
 pub(super) mod dynamic_frozen;
 pub(super) mod finish;
-pub(super) mod lanes;
+pub(crate) mod lanes;
 pub(super) mod node_kinds;
 pub(super) mod quantise;
 pub(super) mod spread;

@@ -35,7 +35,7 @@ macro_rules! on_lanes {
 pub(crate) use on_lanes;
 
 /// A vector in memory.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub(crate) struct Row(pub(crate) [u16; LANES]);
 
@@ -135,6 +135,22 @@ pub(crate) trait Lanes: Copy {
         llrs: &[f32; 16],
         words: &[[u16; 8]; R],
     );
+
+    /// For each place in a block, the sum of the finite magnitudes there, in order; and the number of all those above
+    /// zero.
+    #[inline(always)]
+    fn sum_magnitudes(self, blocks: &[[f32; 16]]) -> ([f32; 16], u32) {
+        let (mut sums, mut counts) = ([0.0_f32; 16], [0_u32; 16]);
+        for block in blocks {
+            for lane in 0..16 {
+                let magnitude = if block[lane].abs() <= f32::MAX { block[lane].abs() } else { 0.0 };
+                sums[lane] += magnitude;
+                counts[lane] += u32::from(magnitude > 0.0);
+            }
+        }
+        // Without `black_box`, the order in which a caller adds up the sums makes the compiler split the vectors above.
+        (std::hint::black_box(sums), counts.iter().sum())
+    }
 
     /// Adds to `sums` the magnitude of each LLR whose sign disagrees with its bit of `word`.
     fn add_disagreements(self, sums: Self::Floats, llrs: &[f32; 16], word: u16) -> Self::Floats;
