@@ -100,8 +100,9 @@ impl Quantiser {
     /// Quantises a frame's N LLRs, or N for each of its starting paths. `levels` has a vector of padding after them.
     #[inline(always)]
     pub(crate) fn quantise<S: Lanes>(&mut self, s: S, llrs: &[f32], levels: &mut [u16]) -> Scaling {
-        let scaling = round(llrs, mean_magnitude(llrs), levels);
-        self.verify(s, llrs, levels, scaling)
+        let mut scaling = round(llrs, mean_magnitude(s, llrs), levels);
+        self.verify(s, llrs, levels, &mut scaling);
+        scaling
     }
 
     /// As [`Quantiser::quantise`], for frames of `span` LLRs. The levels of each are followed by [`PADDING`].
@@ -123,32 +124,28 @@ impl Quantiser {
             let levels = &mut levels[group * TOGETHER * stride..];
             let mut means = [None; TOGETHER];
             for (frame, mean) in means.iter_mut().enumerate().take(scalings.len()) {
-                *mean = mean_magnitude(llrs_of(frame));
+                *mean = mean_magnitude(s, llrs_of(frame));
             }
             for (frame, scaling) in scalings.iter_mut().enumerate() {
                 *scaling = round(llrs_of(frame), means[frame], &mut levels[frame * stride..]);
             }
             for (frame, scaling) in scalings.iter_mut().enumerate() {
-                *scaling = self.verify(s, llrs_of(frame), &mut levels[frame * stride..], *scaling);
+                self.verify(s, llrs_of(frame), &mut levels[frame * stride..], scaling);
             }
         }
     }
 
     /// Keeps a frame's `levels` if they resolve every decision, and otherwise refines them.
     #[inline(always)]
-    fn verify<S: Lanes>(
-        &mut self,
-        s: S,
-        llrs: &[f32],
-        levels: &mut [u16],
-        scaling: Scaling,
-    ) -> Scaling {
+    fn verify<S: Lanes>(&mut self, s: S, llrs: &[f32], levels: &mut [u16], scaling: &mut Scaling) {
         let (mut start, mut is_resolved) = (0, true);
         while start < llrs.len() {
             is_resolved &= self.resolves(s, &levels[start..]);
             start += self.info_mask.len();
         }
-        if is_resolved { scaling } else { self.refine(s, llrs, levels, scaling) }
+        if !is_resolved {
+            *scaling = self.refine(s, llrs, levels, *scaling);
+        }
     }
 
     /// Recomputes the step from the mean of the unresolved magnitudes, until no decision depends on unresolved levels
@@ -228,7 +225,10 @@ fn erases_any(erased: &mut [u64], wanted: &[u64]) -> bool {
 fn round(llrs: &[f32], mean: Option<f32>, levels: &mut [u16]) -> Scaling {
     let (scale, limit) = match mean {
         Some(mean) if SINGLE_PRECISION.contains(&mean) => (TYPICAL / mean, f32::from(i16::MAX)),
-        Some(_) => return quantise_extreme(llrs, levels),
+        Some(_) => {
+            let scale = quantise_extreme(llrs, levels);
+            return Scaling { scale, is_extreme: true, ..Scaling::UNIT };
+        }
         // Every LLR is infinite or zero, so any common magnitude ranks the paths correctly. With this scale ln 2, the
         // cost of an erasure, is one unit.
         None => (std::f32::consts::LOG2_E, TYPICAL),
@@ -245,11 +245,12 @@ fn round(llrs: &[f32], mean: Option<f32>, levels: &mut [u16]) -> Scaling {
     Scaling { scale: scale.into(), ..Scaling::UNIT }
 }
 
+/// Quantises in double precision, and returns the scale.
 #[cold]
-fn quantise_extreme(llrs: &[f32], levels: &mut [u16]) -> Scaling {
+fn quantise_extreme(llrs: &[f32], levels: &mut [u16]) -> f64 {
     let scale = f64::from(TYPICAL) / precise_mean_magnitude(llrs, f64::MAX).unwrap_or(1.0);
     round_precisely(llrs, scale, levels);
-    Scaling { scale, resolution: Resolution::Ordinary, is_extreme: true }
+    scale
 }
 
 #[inline(always)]
@@ -269,20 +270,10 @@ pub(crate) fn nearest(units: f32, limit: f32) -> u16 {
 
 /// The mean of the finite magnitudes above zero, if there are any. It may overflow or underflow.
 #[inline(always)]
-fn mean_magnitude(llrs: &[f32]) -> Option<f32> {
-    const WIDTH: usize = 16;
-    let (mut sums, mut counts) = ([0.0_f32; WIDTH], [0_u32; WIDTH]);
-    let mut padded = [[0.0; WIDTH]];
-    for block in in_blocks(llrs, &mut padded) {
-        for lane in 0..WIDTH {
-            let magnitude = if block[lane].abs() <= f32::MAX { block[lane].abs() } else { 0.0 };
-            sums[lane] += magnitude;
-            counts[lane] += u32::from(magnitude > 0.0);
-        }
-    }
-    let count: u32 = counts.iter().sum();
-    // Without `black_box`, the order of the final sum makes the compiler split the vectors of the loop above.
-    (count > 0).then(|| tree_sum(std::hint::black_box(sums)) / count as f32)
+fn mean_magnitude<S: Lanes>(s: S, llrs: &[f32]) -> Option<f32> {
+    let mut padded = [[0.0; 16]];
+    let (sums, count) = s.sum_magnitudes(in_blocks(llrs, &mut padded));
+    (count > 0).then(|| tree_sum(sums) / count as f32)
 }
 
 /// As [`mean_magnitude`] in double precision, for the magnitudes up to `limit`.

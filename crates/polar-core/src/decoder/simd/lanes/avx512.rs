@@ -135,6 +135,23 @@ impl Lanes for V4 {
     }
 
     #[inline(always)]
+    fn sum_magnitudes(self, blocks: &[[f32; 16]]) -> ([f32; 16], u32) {
+        let f = self.avx512f;
+        let (mut sums, mut count) = (f._mm512_setzero_ps(), 0);
+        let (one, largest) =
+            (f._mm512_set1_epi32(1), f._mm512_set1_epi32(f32::MAX.to_bits() as i32));
+        for &block in blocks {
+            let magnitudes = f._mm512_abs_ps(bytemuck::cast(block));
+            // Subtracting one from the bits makes zero the largest value.
+            let below = f._mm512_sub_epi32(bytemuck::cast(magnitudes), one);
+            let counted = f._mm512_cmplt_epu32_mask(below, largest);
+            sums = f._mm512_mask_add_ps(sums, counted, sums, magnitudes);
+            count += counted.count_ones();
+        }
+        (bytemuck::cast(sums), count)
+    }
+
+    #[inline(always)]
     fn add_disagreements(self, sums: __m512, llrs: &[f32; 16], word: u16) -> __m512 {
         let (f, llrs) = (self.avx512f, bytemuck::cast(*llrs));
         let zero = f._mm512_setzero_ps();
