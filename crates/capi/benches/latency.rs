@@ -16,15 +16,16 @@ use polarguard::{polarguard_decode_f32, polarguard_free, polarguard_new};
 use rand::SeedableRng;
 
 /// n, k, the Es/N0 as a ratio at which the contest's winner has a TEP of 1e-3, the CRC, the longest list, and the dB
-/// by which the design SNR exceeds that of the channel.
+/// by which the design SNR exceeds that of the channel. The last three were chosen, on other frames, for a TEP no
+/// higher than the winner's.
 const CASES: [(usize, usize, f64, &str, usize, f64); 12] = [
-    (80, 64, 2.559_116, "0x19B", 32, 0.0),
-    (128, 64, 1.032_690, "0xE5", 32, 1.0),
-    (160, 128, 2.203_383, "0x7D9", 32, 0.0),
-    (256, 64, 0.410_147, "0xB85", 64, 1.0),
-    (256, 128, 0.899_435, "0x1F13", 64, 1.0),
-    (320, 256, 2.056_317, "0x7D9", 32, 0.0),
-    (512, 128, 0.361_360, "0x1F13", 64, 1.0),
+    (80, 64, 2.559_116, "0x43", 16, 0.0),
+    (128, 64, 1.032_690, "0x73", 32, 0.0),
+    (160, 128, 2.203_383, "0x19B", 32, 0.0),
+    (256, 64, 0.410_147, "0x2CF", 64, 1.0),
+    (256, 128, 0.899_435, "0xB85", 64, 0.5),
+    (320, 256, 2.056_317, "0x2CF", 16, 0.0),
+    (512, 128, 0.361_360, "0xB85", 128, 1.0),
     (512, 256, 0.820_295, "0x1F13", 64, 1.0),
     (640, 512, 1.897_099, "0x1F13", 32, 0.0),
     (1024, 256, 0.333_380, "0x1F13", 64, 1.0),
@@ -32,7 +33,7 @@ const CASES: [(usize, usize, f64, &str, usize, f64); 12] = [
     (2048, 512, 0.322_062, "0x1F13", 32, 0.5),
 ];
 
-const FRAMES: usize = 100_000;
+const FRAMES: usize = 1_000_000;
 
 fn microseconds(work: impl FnOnce()) -> f64 {
     let start = Instant::now();
