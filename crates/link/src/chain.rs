@@ -269,6 +269,20 @@ mod tests {
     }
 
     #[test]
+    fn a_foreign_code_of_another_length_is_refused() {
+        let code =
+            |n| Code::new(PolarCode::new(n, 16, OuterCode::None, &Construction::Nr).unwrap());
+        let codec = Codec::new(code(32).unwrap(), DecoderSettings::list(2).into_generic()).unwrap();
+        let simulator = Simulator::for_codec(codec, Arc::new(Model::BiAwgn))
+            .with_signal(ReceivedSignal::Foreign(code(64).unwrap()));
+        let (level, context) =
+            (Model::BiAwgn.level_at(0.0, 0.5).unwrap(), SimulationContext::new(1));
+        let grids = vec![ThresholdGrid::of(Detector::Reference)];
+        let error = simulator.sampler(level, "test", grids, false, &context).err().unwrap();
+        assert!(error.to_string().contains("as long as the receiver's"), "{error}");
+    }
+
+    #[test]
     fn skipping_lone_sent_words_changes_no_tally() {
         let outer = OuterCode::Crc("0xB".parse().unwrap());
         let code = Code::new(PolarCode::new(64, 32, outer, &Construction::Nr).unwrap()).unwrap();

@@ -158,6 +158,10 @@ impl Simulator {
                 )
                 .into());
             }
+            (ReceivedSignal::Foreign(other), _) if other.n() != code.n() => {
+                let problem = "a foreign signal needs a code as long as the receiver's";
+                return Err(ChannelError::Other(problem).into());
+            }
             (ReceivedSignal::Foreign(other), _) => (Received::Foreign(other.clone()), other.key()),
         };
         let key =
