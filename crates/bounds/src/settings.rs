@@ -42,9 +42,11 @@ impl Settings<'_> {
     }
 
     pub(crate) fn validate(&self) -> Result<(), BoundError> {
-        let samples = (100..=self.max_samples).contains(&self.min_samples)
-            && self.max_samples <= Self::MAX_SAMPLES;
-        BoundError::check("samples", self.max_samples as f64, samples, "from 100 to 1e6")?;
+        let (least, most) = (self.min_samples, self.max_samples);
+        let is_allowed = (100..=Self::MAX_SAMPLES).contains(&most);
+        BoundError::check("samples", most as f64, is_allowed, "from 100 to 1e6")?;
+        let is_allowed = (100..=most).contains(&least);
+        BoundError::check("min_samples", least as f64, is_allowed, "from 100 to max_samples")?;
         let precision = if self.precision > 0.0 { self.precision_db } else { self.precision };
         BoundError::check("precision", precision, precision > 0.0, "above 0")
     }
