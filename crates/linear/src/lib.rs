@@ -11,6 +11,8 @@ mod spectrum;
 mod standards;
 
 pub use code::LinearCode;
+#[doc(hidden)]
+pub use decoder::MAX_DENSE_LENGTH;
 pub use decoder::{MaximumLikelihood, Orbgrand, Osd, SumProduct};
 pub use error::LinearError;
 #[doc(hidden)]

@@ -87,10 +87,13 @@ impl Registry {
             fitting.sort_by_key(|own| own.about.is_general);
             reader.has_parity_checks = Segmented::from_generic(&built).is_none();
             let Some(first) = fitting.first() else {
-                return Err(reader.error(
-                    ("code", "family"),
-                    "no decoder fits this code; add one to the registry",
-                ));
+                let problem = format!(
+                    "no decoder fits this code of {} bits; `ml`, `osd` and `orbgrand` take up to {}, so shorten the \
+                    code or add a decoder to the registry",
+                    code.n(),
+                    ::linear::MAX_DENSE_LENGTH
+                );
+                return Err(reader.error(("code", "family"), problem));
             };
             if name.is_none() && !fits(entry.about) {
                 entry = first;

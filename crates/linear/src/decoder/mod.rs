@@ -21,7 +21,7 @@ pub use self::osd::Osd;
 pub use self::sum_product::SumProduct;
 
 /// The most code bits for the decoders that work on dense matrices.
-const MAX_DENSE_LENGTH: usize = 2048;
+pub const MAX_DENSE_LENGTH: usize = 2048;
 
 /// Checks that `llrs` are numbers, and `n` for each of the lists.
 fn check_frames(llrs: &[f32], n: usize, lists: &[List]) -> Result<(), InputError> {

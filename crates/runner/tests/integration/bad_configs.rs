@@ -69,3 +69,10 @@ fn missing_and_empty_files_and_repeated_names_are_refused() {
         .write("code.toml", "code = { n = 8, k = [3, 4] }")
         .refuse("construct code.toml", &["code.k", "sweep"]);
 }
+
+#[test]
+fn a_code_that_is_too_long_for_every_decoder_is_told_the_limit() {
+    Workdir::new()
+        .write("code.toml", r#"code = { standard = "nr-uci", k = 7, n = 2049 }"#)
+        .refuse("spectrum code.toml", &["2049 bits", "up to 2048"]);
+}
