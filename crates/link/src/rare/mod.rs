@@ -19,6 +19,7 @@ mod annealing;
 mod frames;
 mod low_weight;
 mod outcome;
+mod outliers;
 mod phase_jumps;
 mod pilot;
 mod replicates;

@@ -8,12 +8,12 @@ use montecarlo::annealing::Schedule;
 use montecarlo::splitting::Plan;
 use montecarlo::{Cell, Estimate, FrameRng, Part, Simulation, Stream, Tally};
 
-use super::Setup;
 use super::annealing::{Annealed, Target};
 use super::frames::FrameEvaluator;
 use super::phase_jumps::PhaseJumps;
 use super::scoring::Scoring;
 use super::splitting::Scored;
+use super::{Setup, outliers};
 use crate::{LinkError, Method};
 
 /// The cells of a tally are, in order: the bit errors; the wrong words of the weights at which the search missed
@@ -27,11 +27,6 @@ const RUNS: usize = 4;
 /// The union bound is used below a rate of 1e-6. There, overlapping error events made it too high by at most this
 /// factor for the codes of the calibration study.
 const UNION_SLACK: f64 = 1.25;
-
-/// Annealing on a fading channel reweights its failures toward stronger gains. Unlike the weights toward weaker noise,
-/// those weights have no upper bound, and about one replicate in a hundred comes out at three times the mean. So the
-/// upper confidence limit allows for one more replicate that exceeds the mean by this multiple of it.
-const FADING_OUTLIER: f64 = 2.0;
 
 /// One run of a replicate.
 pub(super) enum Run {
@@ -167,6 +162,17 @@ impl Replicates {
         1e6 * least.max(1e-12 * self.probability())
     }
 
+    /// The excess over the mean of a large replicate of annealing that the `count` in `cell` may not include. A second
+    /// opinion gives no interval to the user, and a wider one would only make it less likely to object.
+    fn outlier(&self, cell: Cell, count: u64) -> f64 {
+        if self.remainder.scorer.is_some() {
+            return 0.0;
+        }
+        let has_gains = !self.setup.latent.gains.is_empty();
+        let fading = if has_gains { outliers::with_fading(cell, count) } else { 0.0 };
+        if self.is_second_opinion { fading } else { fading.max(outliers::next_record(cell, count)) }
+    }
+
     pub(crate) fn findings(&self, tally: &Tally) -> Findings {
         let (cells, count, runs) = (&tally.cells, tally.frames, &self.remainder.runs);
         // Failures come in correlated *families*, each the descendants of one frame. The upper limit allows for one
@@ -176,10 +182,8 @@ impl Replicates {
             cell.dispersion(count).max((run.probability() / run.worth()).max(jump) / self.unit())
         };
         let families: Vec<f64> = runs.iter().zip(&cells[RUNS..]).map(family).collect();
-        let anneals_gains = self.remainder.scorer.is_none() && !self.setup.latent.gains.is_empty();
-        let outlier = if anneals_gains { FADING_OUTLIER / count.max(1) as f64 } else { 0.0 };
         let estimate = |cell: Cell, unseen: f64| {
-            let unseen = unseen.max(outlier * cell.sum());
+            let unseen = unseen.max(self.outlier(cell, count));
             Estimate::of_replicates(cell, count, unseen).scaled(self.unit()).at_most(1.0)
         };
         let (union, found) =
