@@ -108,7 +108,7 @@ pub(crate) const FAMILIES: [(&str, Family); 36] = [
     }),
     ("CCSDS (128, 64), sum-product; plain", || {
         let code = LinearCode::ccsds_telecommand(128).unwrap();
-        counted(case(code, SumProduct::new(50), 5.25), Stop::frames(100_000_000))
+        counted(case(code, SumProduct::new(50), 5.25), Stop::frames(500_000_000))
     }),
     ("false alarms, (64, 32 + 6), scl, soft output; plain", || {
         false_alarms(DecoderSettings::list(8).into_generic())
