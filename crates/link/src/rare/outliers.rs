@@ -1,4 +1,4 @@
-//! Upper confidence limits allow for one more large replicate of annealing than a run has met.
+//! Upper confidence limits allow for one more large replicate than a run has met.
 
 use montecarlo::Cell;
 
@@ -7,8 +7,8 @@ use montecarlo::Cell;
 /// exceeds the mean by this multiple of it.
 const FADING_OUTLIER: f64 = 2.0;
 
-/// A kind of failure that is rare at strong noise and common at the true noise takes over the few replicates that meet
-/// it, and their distribution has a power-law tail. With a tail index α, the next value to exceed the largest so far is
+/// The replicates of annealing have a power-law tail, probably because a kind of failure that is rare at strong noise
+/// dominates the few that meet it. With a tail index α, the next value to exceed the largest so far is
 /// on average α/(α − 1) times as large. The lowest index that was measured is 1.6 ± 0.3, by Hill's estimator on the
 /// largest 30 of 1884 replicates of the CCSDS (128, 64) code under sum-product decoding at a TEP of 5e-6. This factor
 /// is that of α = 1.5.
@@ -19,9 +19,14 @@ pub(super) fn with_fading(cell: Cell, count: u64) -> f64 {
     FADING_OUTLIER / count.max(1) as f64 * cell.sum()
 }
 
+/// The excess over the mean of the largest of the `count` replicates in `cell`.
+pub(super) fn largest_excess(cell: Cell, count: u64) -> f64 {
+    cell.largest() - cell.sum() / count.max(1) as f64
+}
+
 /// The excess over the mean of the next replicate that is larger than all `count` in `cell`.
 pub(super) fn next_record(cell: Cell, count: u64) -> f64 {
-    NEXT_RECORD * (cell.largest() - cell.sum() / count.max(1) as f64)
+    NEXT_RECORD * largest_excess(cell, count)
 }
 
 #[cfg(test)]

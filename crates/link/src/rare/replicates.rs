@@ -163,7 +163,7 @@ impl Replicates {
     }
 
     /// The excess over the mean of a large replicate of annealing that the `count` in `cell` may not include. A second
-    /// opinion gives no interval to the user, and a wider one would only make it less likely to object.
+    /// opinion gets no allowance for the next record, since a wider interval would make it less likely to object.
     fn outlier(&self, cell: Cell, count: u64) -> f64 {
         if self.remainder.scorer.is_some() {
             return 0.0;
@@ -200,7 +200,7 @@ impl Replicates {
         // undetected errors come in few and large families. The largest excess of any replicate could have been one.
         let has_proxy =
             self.remainder.scorer.as_ref().is_some_and(|own| own != self.setup.codec.algorithm());
-        let largest_excess = cells[RUNS].largest() - cells[RUNS].sum() / count.max(1) as f64;
+        let largest_excess = outliers::largest_excess(cells[RUNS], count);
         let undetected_family =
             if has_proxy { families[0].max(largest_excess) } else { families[0] };
         let threshold = |(index, cells): (usize, &[Cell])| {
